@@ -1,0 +1,3 @@
+# The (1+λ) EA alone.
+name: ea
+portfolio: [ea]

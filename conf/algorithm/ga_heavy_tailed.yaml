@@ -1,0 +1,5 @@
+# The GA that draws λ anew in each iteration, with a chance proportional to λ^-beta.
+name: ga_heavy_tailed
+portfolio: [ga_heavy_tailed]
+lambda_max: n
+beta: 2.5

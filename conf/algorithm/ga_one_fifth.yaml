@@ -1,0 +1,5 @@
+# The GA whose λ falls by `factor` after a success, and grows by its fourth root after a failure.
+name: ga_one_fifth
+portfolio: [ga_one_fifth]
+lambda_max: n
+factor: 1.5

@@ -1,0 +1,11 @@
+# Any number of algorithms in a row (Section 7). Each but the last exits by `failures` or `distance`.
+name: ladder
+stages:
+  - algorithm: ea
+    lambda: 1
+    failures: 4*ln(n)
+  - algorithm: ga
+    lambda: 2*ln(n)/3
+    failures: 2*ln(n)
+  - algorithm: ga
+    lambda: min(n, 4*ln(n))

@@ -1,0 +1,3 @@
+# Randomised local search: flip one bit.
+name: rls
+portfolio: [rls]

@@ -1,0 +1,2 @@
+# joblib on this machine, with `jobs` workers.
+name: local

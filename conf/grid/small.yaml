@@ -1,0 +1,2 @@
+# @package _global_
+n: 2^6..2^10

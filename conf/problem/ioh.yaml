@@ -1,0 +1,4 @@
+name: ioh
+function: 1 # a PBO problem's number or name
+instance: 1
+optimum: null # the fitness at which a run has finished; null is ioh's, where that is known

@@ -1,0 +1,2 @@
+name: jump
+gap: 2

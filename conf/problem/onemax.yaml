@@ -1,0 +1,2 @@
+name: onemax
+hidden: null # n zeros and ones, or `random`; null is all ones

@@ -1,0 +1,3 @@
+name: planted_sat
+clauses: null # null is 4·n·ln n
+instance: 1 # the seed of the clauses

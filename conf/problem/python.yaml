@@ -1,0 +1,5 @@
+name: python
+function: ??? # module.name or file.py:name
+maximize: true
+optimum: null # the fitness at which a run has finished
+version: null # set it to allow reuse, and change it when anything that the function uses changes

@@ -1,0 +1,1 @@
+"""The edge: command lines, Hydra and the terminal."""

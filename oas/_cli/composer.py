@@ -1,0 +1,180 @@
+"""Composing configs with Hydra, before anything runs."""
+
+import argparse
+import copy
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn
+
+import hydra
+import yaml
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override, OverrideType
+from hydra.errors import HydraException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+
+from oas._cli.quoting import quote_override
+from oas._config.shipped import CONF
+from oas._errors import OasError
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise OasError(f"{message}; see --help")
+
+
+def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
+    """Hydra's flags. Those that only show something are kept in `show`, for Hydra itself."""
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("--multirun", "-m", action="store_true")
+    parser.add_argument("--run", "-r", action="store_true")
+    for flag, short in (
+        ("--config-dir", "-cd"),
+        ("--config-path", "-cp"),
+        ("--config-name", "-cn"),
+    ):
+        parser.add_argument(flag, short)
+    parser.add_argument("--cfg", "-c", choices=["job", "hydra", "all"])
+    parser.add_argument("--package", "-p")
+    parser.add_argument("--info", "-i", nargs="?", const="all")
+    parser.add_argument("--shell-completion", "-sc", action="store_true")
+    for flag in ("--resolve", "--hydra-help", "--version"):
+        parser.add_argument(flag, action="store_true")
+    flags = parser.parse_intermixed_args(arguments)
+    shown = ("cfg", "info", "shell_completion", "hydra_help", "version")
+    flags.show = [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
+        for name in (*shown, "package", "resolve")
+        if (value := getattr(flags, name)) and any(getattr(flags, other) for other in shown)
+    ]
+    return flags
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except MissingMandatoryValue as error:
+        raise OasError(f"{error.full_key}: required; set it as {error.full_key}=…") from None
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
+        text = str(error).partition("Config search path")[0].partition("\n    full_key")[0]
+        cause = str(error.__cause__ or "").partition("\n    full_key")[0]
+        source = getattr(error, "full_key", None) or "config"
+        raise OasError(f"{source}: {text} {'' if cause in text else cause}") from None
+
+
+class Composer:
+    def __init__(self, flags: argparse.Namespace, default_name: str) -> None:
+        self._name = flags.config_name or default_name
+        folders = [Path(path).resolve() for path in (flags.config_path, flags.config_dir) if path]
+        for folder in folders:
+            if not folder.is_dir():
+                raise OasError(f"--config-dir: {folder} is not a folder")
+        # A root config that the user names wins over ours, so a run's config.yaml reruns it.
+        file = self._name.removesuffix(".yaml") + ".yaml"
+        named = (folder for folder in folders if flags.config_name and (folder / file).is_file())
+        self._root = next(named, CONF)
+        others = [f"'file://{folder}'" for folder in [CONF, *folders] if folder != self._root]
+        self._search = [f"hydra.searchpath=[{','.join(others)}]"] if others else []
+
+        GlobalHydra.instance().clear()
+        hydra.initialize_config_dir(str(self._root), job_name="oas", version_base="1.3")
+        self.loader = GlobalHydra.instance().config_loader()
+        self._parser = OverridesParser.create(self.loader)
+        self.parse = cache(self._parse)
+        self._compose = cache(self._compose_afresh)
+        self._options = cache(self.loader.get_group_options)
+        if self._search:
+            self.with_hydra([])  # The loader learns the search path by composing.
+
+    def show(self, flags: argparse.Namespace) -> int:
+        """Leave --cfg, --info and the like to Hydra."""
+        overrides = [quote_override(override) for override in flags.overrides]
+        if flags.cfg:
+            for override in overrides:
+                if self.parse(override).is_sweep_override():
+                    raise OasError(f"{override}: --cfg shows one config, not a sweep")
+            self._plain(overrides)
+        GlobalHydra.instance().clear()
+        sys.argv[1:] = [*overrides, *([] if flags.shell_completion else self._search), *flags.show]
+        hydra.main(str(self._root), self._name, version_base="1.3")(_never_run)()
+        return 0
+
+    def _parse(self, argument: str) -> Override:
+        try:
+            return self._parser.parse_overrides([quote_override(argument)])[0]
+        except HydraException as error:
+            cause = str(error).partition("\nSee http")[0]
+            raise OasError(f"{argument}: expected KEY=VALUE in Hydra's syntax ({cause})") from None
+
+    def _is_structural(self, argument: str) -> bool:
+        """Whether Hydra must compose anew for it, which takes a hundred times longer."""
+        override = self.parse(argument)
+        key = override.key_or_group
+        if override.type != OverrideType.CHANGE or key.startswith(("hydra", "output")):
+            return True
+        if (options := self._options(key)) and override.value() not in (*options, None):
+            if isinstance(override.value(), dict):
+                return False
+            raise OasError(f"{key}: {override.value()!r} is none of {', '.join(options)}")
+        return bool(options)
+
+    def _compose_afresh(self, overrides: tuple[str, ...]) -> tuple[DictConfig, DictConfig]:
+        quoted = [*map(quote_override, overrides), *self._search]
+        with _explained():
+            full = hydra.compose(self._name, quoted, return_hydra_config=True)
+        job = OmegaConf.masked_copy(full, [str(key) for key in full if key != "hydra"])
+        OmegaConf.set_struct(job, True)
+        return full, job
+
+    def with_hydra(self, overrides: Sequence[str]) -> DictConfig:
+        """The config with its `hydra` node, after the overrides that choose groups."""
+        return self._compose(tuple(filter(self._is_structural, overrides)))[0]
+
+    def experiment(self, overrides: Sequence[str]) -> str | None:
+        return self.with_hydra(overrides).hydra.runtime.choices.get("experiment")
+
+    def _plain(self, overrides: Sequence[str]) -> DictConfig:
+        structural = tuple(filter(self._is_structural, overrides))
+        job = copy.deepcopy(self._compose(structural)[1])
+        for override in (self.parse(o) for o in overrides if o not in structural):
+            key = override.key_or_group
+            try:
+                OmegaConf.update(job, key, override.value())
+            except (OmegaConfBaseException, ValueError, TypeError, IndexError):
+                parent = key.rpartition(".")[0]
+                node = OmegaConf.select(job, parent, throw_on_resolution_failure=False)
+                is_group = parent and isinstance(node, DictConfig)
+                known = [f"{parent}.{name}" for name in node] if is_group else [*map(str, job)]
+                known += [] if is_group else [g for g in ("experiment", "grid") if "cases" in job]
+                raise OasError(f"{key}: unknown key; here there are {', '.join(known)}") from None
+        return job
+
+    def settings(self, overrides: Sequence[str]) -> dict[str, Any]:
+        """The composed config as plain values."""
+        job, full = self._plain(overrides), self.with_hydra(overrides)
+        if "${hydra:" in str(job):
+            HydraConfig.instance().set_config(copy.deepcopy(full))
+        return plain_values(job, full.hydra.runtime.choices)
+
+
+def plain_values(job: DictConfig, choices: Mapping[str, str]) -> dict[str, Any]:
+    if "cases" in job:
+        job.cases = {}  # They are spent, and may refer to keys that this case lacks.
+    with _explained():
+        values: Any = OmegaConf.to_container(job, resolve=True, throw_on_missing=True)
+    for group in ("algorithm", "switch"):
+        if isinstance(values.get(group), dict):
+            values[group].setdefault("name", choices.get(group))
+    return values
+
+
+def _never_run(config: DictConfig) -> None:
+    raise AssertionError("Hydra was asked to show a config, not to run it")

@@ -1,0 +1,57 @@
+"""Running a checked sweep, here or through one of Hydra's launchers."""
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import yaml
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig
+
+from oas._cli.composer import Composer, plain_values
+from oas._cli.expansion import Point
+from oas._cli.quoting import quote_override
+from oas._cli.shell import complain
+from oas._config.configuration import Configuration, configurations
+from oas._store.store import Store
+from oas._sweep.execute import Outcome, execute
+from oas._sweep.workers import die_with
+
+
+def launch(
+    composer: Composer, points: Sequence[Point], checked: Sequence[Configuration], sweep: str
+) -> list[Outcome]:
+    config = composer.with_hydra(points[0].overrides)
+    Store(checked[0].session)  # It names an unwritable `output` before Hydra stumbles over it.
+    if config.hydra.runtime.choices["hydra/launcher"] != "basic":
+        return _through_hydra(composer, config, points, sweep)
+    folder = Path(config.hydra.sweep.dir).expanduser()
+    folder.mkdir(parents=True, exist_ok=True)
+    log = {"sweep": sweep, "overrides": [list(point.overrides) for point in points]}
+    (folder / "overrides.yaml").write_text(yaml.safe_dump(log, allow_unicode=True), "utf-8")
+    return execute(checked, sweep, complain)
+
+
+def _through_hydra(
+    composer: Composer, config: DictConfig, points: Sequence[Point], sweep: str
+) -> list[Outcome]:
+    from hydra._internal.callbacks import Callbacks
+    from hydra.core.plugins import Plugins
+    from hydra.types import HydraContext
+
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+    launcher = Plugins.instance().instantiate_launcher(
+        hydra_context=HydraContext(composer.loader, Callbacks(config)),
+        task_function=partial(_launched, sweep, os.getpid()),
+        config=config,
+    )
+    jobs = [[quote_override(override) for override in point.overrides] for point in points]
+    return [outcome for job in launcher.launch(jobs, 0) for outcome in job.return_value]
+
+
+def _launched(sweep: str, parent: int, config: DictConfig) -> list[Outcome]:
+    if os.getppid() == parent:
+        die_with(parent)
+    settings = plain_values(config, HydraConfig.get().runtime.choices)
+    return execute(configurations(settings), sweep, complain)

@@ -1,0 +1,82 @@
+"""What all commands share: help, one-line errors and a prompt end on a signal."""
+
+import io
+import os
+import signal
+import socket
+import sys
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from oas._errors import OasError
+
+_GRACE_SECONDS = 1.2
+
+
+def run_command(main: Callable[[list[str]], int], usage: str | None) -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    if {"-h", "--help"} & set(sys.argv):
+        print((usage or "").strip())
+        sys.exit(0)
+    _end_on_signals()
+    try:
+        status = main(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os._exit(1)
+    except (OasError, OSError) as error:
+        complain(" ".join(str(error).split()))
+        _leave(1 if isinstance(error, OSError) else 2)
+    sys.exit(status)
+
+
+def complain(message: str) -> None:
+    # On a terminal, clear the progress bar's line first.
+    print("\r\x1b[K" * sys.stderr.isatty() + f"error: {message}", file=sys.stderr, flush=True)
+
+
+def _leave(status: int) -> NoReturn:
+    """End now, without waiting for batches that are under way."""
+    if multiprocessing := sys.modules.get("multiprocessing"):
+        for child in multiprocessing.active_children():
+            os.kill(child.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+    sys.stdout.flush()
+    os._exit(status)
+
+
+def _end_on_signals() -> None:
+    """A thread waits for the signal, since Python's handlers do not run inside compiled code.
+
+    Nothing needs unwinding: the store is built to survive SIGKILL.
+    """
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
+    signal.set_wakeup_fd(sender.detach())
+    endings = (signal.SIGINT, signal.SIGTERM)
+
+    def watch() -> None:
+        while (number := receiver.recv(1)[0]) not in endings:
+            pass
+        if writing := getattr(sys.modules.get("oas._store.store"), "WRITING", None):
+            writing.acquire(timeout=_GRACE_SECONDS)
+        complain("interrupted; the same command goes on from the finished batches")
+        _leave(128 + number)
+
+    for ending in endings:
+        signal.signal(ending, lambda *_: None)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def key_values(arguments: Sequence[str]) -> dict[str, Any]:
+    """`a=1 b.c=2` as nested text values, for the commands that need no config groups."""
+    values: dict[str, Any] = {}
+    for argument in arguments:
+        key, equals, value = argument.partition("=")
+        group, dot, name = key.partition(".")
+        if not equals or (dot and not isinstance(values.setdefault(group, {}), dict)):
+            raise OasError(f"{argument}: expected KEY=VALUE; --help lists the keys")
+        (values[group] if dot else values)[name or key] = value
+    return values

@@ -1,0 +1,1 @@
+"""From plain settings to checked jobs."""

@@ -1,0 +1,131 @@
+"""Formulas such as `n/ln(n)^2`. They are parsed and walked, never executed."""
+
+import ast
+import decimal
+import operator
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+from oas._errors import OasError
+from oas._whole import MAX_NUMBER, require_whole
+
+Formula = int | float | str
+Names = Mapping[str, Callable[..., Any]]
+"""Variables and further functions. A variable is a function of nothing, called when needed."""
+
+# Decimals keep n - 1 exact at n = 2^400, and trap 9^9^9 before computing it.
+_ARITHMETIC = decimal.Context(prec=170, Emax=160, rounding=decimal.ROUND_HALF_UP)
+_WITHOUT_NOISE = decimal.Context(prec=160)
+_OPERATORS: dict[type, Callable[..., Decimal]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+
+
+@lru_cache(maxsize=4096)
+def _ln(x: Decimal) -> Decimal:
+    if x <= 0:
+        raise decimal.InvalidOperation
+    return x.ln()
+
+
+def _to_whole(x: Decimal, rounding: str) -> Decimal:
+    # log2(8) must not fall a last digit short of 3.
+    return _WITHOUT_NOISE.plus(x).to_integral_value(rounding)
+
+
+_FUNCTIONS: dict[str, Callable[..., Decimal]] = {
+    "ln": _ln,
+    "log2": lambda x: _ln(x) / _ln(Decimal(2)),
+    "logp": lambda x: max(Decimal(1), _ln(max(x, Decimal(1)))),
+    "sqrt": lambda x: x.sqrt(),
+    "min": lambda *values: min(values),
+    "max": lambda *values: max(values),
+    "floor": lambda x: _to_whole(x, decimal.ROUND_FLOOR),
+    "ceil": lambda x: _to_whole(x, decimal.ROUND_CEILING),
+    "e": lambda: Decimal(1).exp(),
+}
+
+
+class _NotAllowed(Exception):
+    pass
+
+
+@lru_cache(maxsize=4096)
+def _parse(text: str) -> tuple[ast.expr, str]:
+    # `lambda` is a keyword to Python's parser.
+    source = re.sub(r"\blambda\b|λ", "lambda_ga", text.strip()).replace("^", "**")
+    if len(source) > 1000 or "#" in source:
+        raise SyntaxError
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return ast.parse(source, mode="eval").body, source
+
+
+def _walk(node: ast.expr, source: str, names: Names) -> Decimal:
+    match node:
+        case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
+            return +Decimal(ast.get_source_segment(source, node) or "")
+        case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+            return _OPERATORS[type(op)](_walk(left, source, names), _walk(right, source, names))
+        case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
+            return _OPERATORS[type(op)](_walk(operand, source, names))
+        case ast.Name(name) | ast.Call(ast.Name(name), keywords=[]) if name in names:
+            arguments = [_walk(argument, source, names) for argument in getattr(node, "args", [])]
+            return Decimal(names[name](*arguments))
+    raise _NotAllowed
+
+
+def evaluate(key: str, formula: Formula, names: Names) -> Decimal:
+    text, known = str(formula), {**_FUNCTIONS, **names}
+    try:
+        with decimal.localcontext(_ARITHMETIC):
+            value = _walk(*_parse(text), known)
+        if value.is_finite():
+            return value
+        fault = "divides by zero"
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError, _NotAllowed):
+        fault = f"is not a number or a formula of + - * / ^ ( ) {', '.join(known)}"
+    except ZeroDivisionError:
+        fault = "divides by zero"
+    except decimal.Overflow:
+        fault = "is too large: values must stay below 10^160"
+    except decimal.InvalidOperation:
+        fault = "is undefined (0/0, or ln or sqrt out of range); logp(x) = max(1, ln x) is safe"
+    at_n = f" at n = {names['n']()}" if "n" in names and "is not" not in fault else ""
+    raise OasError(f"{key}: {text[:80]!r}{at_n} {fault}")
+
+
+def whole(key: str, formula: Formula, names: Names, least: int, most: int = MAX_NUMBER) -> int:
+    """A number must be whole as given. A formula is rounded, and one for a count is at least 1."""
+    value = evaluate(key, formula, names)
+    rounded = int(_to_whole(value, decimal.ROUND_HALF_UP))
+    if not names or re.fullmatch(r"[-+\d.eE\s]*\d[.\s]*", str(formula)):
+        return require_whole(
+            key, rounded if _WITHOUT_NOISE.plus(value) == rounded else formula, least, most
+        )
+    try:
+        return require_whole(key, max(rounded, 1) if least == 1 else rounded, least, most)
+    except OasError as error:
+        raise OasError(f"{error} (from {formula!r})") from None
+
+
+def sizes(n: Formula | list[Formula]) -> list[int]:
+    """A size, a doubling range `2^10..2^20`, or a list of these."""
+    if isinstance(n, list):
+        if not n:
+            raise OasError("n: the list of sizes is empty")
+        return [size for item in n for size in sizes(item)]
+    first, dots, last = str(n).partition("..")
+    low = whole("n", first, {}, 1)
+    high = whole("n", last, {}, low) if dots else low
+    return [low << doublings for doublings in range((high // low).bit_length())]

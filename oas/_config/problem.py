@@ -1,0 +1,43 @@
+"""From the `problem` group to a problem: its name is a module, its other keys are arguments."""
+
+import json
+import pkgutil
+from collections.abc import Mapping
+from functools import lru_cache
+from importlib import import_module
+from typing import Any
+
+from pydantic import ConfigDict, ValidationError, validate_call
+
+from oas import _problems
+from oas._config.schema import first_fault
+from oas._errors import OasError
+from oas._problems.problem import MAX_BITS, Problem
+from oas._whole import compact
+
+
+def build_problem(settings: Mapping[str, Any], n: int | None) -> Problem:
+    """Configurations of a sweep share one problem, so a file is read once."""
+    return _build(json.dumps(settings, sort_keys=True), n)
+
+
+@lru_cache
+def _builder(name: str) -> Any:
+    modules = [module.name for module in pkgutil.iter_modules(_problems.__path__)]
+    module = import_module(f"oas._problems.{name}") if name in modules else None
+    if not module or not hasattr(module, "build"):
+        raise OasError(f"problem.name: there is no problem {name!r}; yours is problem=python")
+    config = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
+    return validate_call(config=config)(module.build)
+
+
+@lru_cache(maxsize=256)
+def _build(settings: str, n: int | None) -> Problem:
+    arguments = json.loads(settings)
+    name = str(arguments.pop("name", None))
+    if name != "onemax" and n is not None and n > MAX_BITS:
+        raise OasError(f"n: {name} runs on engine=bits, which goes up to {compact(MAX_BITS)}")
+    try:
+        return _builder(name)(n=n, **arguments)
+    except ValidationError as error:
+        raise first_fault(error, "" if error.errors()[0]["loc"] == ("n",) else "problem.") from None

@@ -1,0 +1,121 @@
+"""The typed schemas of the config groups. They hold for users' own YAML too."""
+
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
+
+from oas._errors import OasError
+
+
+def _number_or_text(value: object) -> object:
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise ValueError(f"must be a number or a formula, not {value}")
+    return value
+
+
+Formula = Annotated[int | float | str, PlainValidator(_number_or_text)]
+
+
+class Schema(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, coerce_numbers_to_str=True, defer_build=True
+    )
+
+
+class Shape(Schema):
+    factor: float = Field(1.5, gt=1, allow_inf_nan=False)
+    beta: float = Field(2.5, gt=0, allow_inf_nan=False)
+
+
+class StageSettings(Shape):
+    algorithm: str
+    lam: Formula = Field(1, alias="lambda")
+    failures: Formula | None = None
+    distance: Formula | None = None
+    successes: Formula | None = None
+
+
+class Algorithm(Shape):
+    """One or two algorithms that `lambdas` and `switch` complete, or stages in full."""
+
+    name: str
+    portfolio: list[str] | None = Field(None, min_length=1, max_length=2)
+    lambda_max: Formula = "n"
+    stages: list[StageSettings] | None = None
+
+
+class Lambdas(Schema):
+    ea: Formula = 1
+    ga: Formula = "ln(n)"
+
+
+class Switch(Schema):
+    name: str
+    k: Formula | None = None
+    distance: Formula | None = None
+    successes: Formula | None = None
+
+
+class Rule(Schema):
+    algorithm: Algorithm
+    lambdas: Lambdas
+    switch: Switch
+    start: Formula | None = None
+    target: Formula = 0
+
+
+class Executor(Schema):
+    name: Literal["local", "dask"] = "local"
+    address: str | None = None
+
+
+class Tracking(Schema):
+    uri: str | None = None
+    experiment: str = Field("oas", min_length=1, max_length=200)
+
+
+class Place(Schema):
+    """Where results are kept."""
+
+    output: str = Field("outputs", min_length=1)
+    tracking: Tracking = Tracking()
+
+
+class Session(Place):
+    """How and where a sweep runs. None of it changes a result."""
+
+    jobs: int | None = Field(None, ge=-1, le=4096, strict=True)
+    executor: Executor = Executor()
+    fresh: bool = False
+
+
+class Settings(Rule, Session):
+    problem: dict[str, Any]
+    n: Any
+    engine: str
+    runs: Formula
+    seed: Formula
+    budget: Formula | None
+    cases: dict[str, str] = Field(default_factory=dict)
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+def first_fault(error: ValidationError, prefix: str = "") -> OasError:
+    fault = error.errors()[0]
+    cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
+        cause = "unknown key"
+    elif fault["type"].startswith("missing"):
+        cause = "required"
+    elif fault["type"] != "value_error":
+        cause += f", not {str(fault['input'])[:60]!r}"
+    return OasError(f"{prefix}{'.'.join(map(str, fault['loc']))}: {cause}")
+
+
+def validated(schema: type[S], values: object, prefix: str = "") -> S:
+    try:
+        return schema.model_validate(values)
+    except ValidationError as error:
+        raise first_fault(error, prefix) from None

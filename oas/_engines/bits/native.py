@@ -1,0 +1,86 @@
+"""How the compiled search calls a problem, be it compiled too or a Python function."""
+
+import ctypes
+import math
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from oas._problems.problem import Patched
+
+_PATCHED = types.float64(
+    types.CPointer(types.int64),
+    types.CPointer(types.uint8),
+    types.int64,
+    types.float64,
+    types.CPointer(types.uint32),
+    types.int64,
+)
+
+
+@intrinsic
+def call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
+    """Call the C function at an address, for a float. Arrays are passed as pointers.
+
+    A search that takes its problem as an address is compiled once for all problems.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        passed = []
+        for index, kind in enumerate(arguments):
+            value = builder.extract_value(values[1], index)
+            is_array = isinstance(kind, types.Array)
+            passed.append(
+                context.make_array(kind)(context, builder, value).data if is_array else value
+            )
+        function = ir.FunctionType(ir.DoubleType(), [value.type for value in passed])
+        return builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
+
+    return types.float64(address, arguments), generate
+
+
+@lru_cache
+def native(patched: Patched) -> Any:
+    return numba.cfunc(_PATCHED, cache=True, error_model="numpy")(patched)
+
+
+def ask_python(
+    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
+) -> float:
+    """The `Patched` of any Python function: `data[0]` is the address of a callback that reads x."""
+    for i in range(count):
+        x[flips[i]] ^= 1
+    fitness = call_address(data[0], ())
+    for i in range(count):
+        x[flips[i]] ^= 1
+    return fitness
+
+
+class Callback:
+    """A Python function at an address. If it raises, it returns NaN and keeps the exception."""
+
+    def __init__(self, function: Callable[[], float]) -> None:
+        self.error: BaseException | None = None
+        # ctypes swallows exceptions. A generator resumes inside its `try`, so it also catches a
+        # Ctrl-C that arrived during compiled code, which a function would meet before its `try`.
+        calls = self._calls(function)
+        next(calls)
+        self._pointer = ctypes.CFUNCTYPE(ctypes.c_double)(calls.__next__)
+        self.address = ctypes.cast(self._pointer, ctypes.c_void_p).value or 0
+
+    def _calls(self, function: Callable[[], float]) -> Iterator[float]:
+        try:
+            yield 0.0
+            while True:
+                yield function()
+        except GeneratorExit:
+            return
+        except BaseException as error:
+            self.error = error
+        yield math.nan

@@ -1,0 +1,35 @@
+"""How hot loops are compiled."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+_PACKAGE = Path(__file__).parents[1]
+_SOURCES = sorted([*_PACKAGE.glob("_engines/**/*.py"), *_PACKAGE.glob("_plan/*.py")])
+_SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def _cached(function: Callable[..., Any], **options: Any) -> Any:
+    # numba's cache misses a change to a callee in another file. It is filed by name, so the
+    # digest in the name keeps stale machine code from running.
+    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    return numba.njit(cache=True, **_OPTIONS, **options)(function)
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile on first use and cache on disk. Threads run the result in parallel."""
+    return _cached(function)
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Like `compiled`, without reference counting: it cannot allocate, and arrays pass for free."""
+    return _cached(function, _nrt=False)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A piece of a kernel."""
+    return numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function)

@@ -1,0 +1,1 @@
+"""The engines whose only state is the distance to OneMax's optimum."""

@@ -1,0 +1,152 @@
+"""Approximate values on OneMax at any size: cost ÷ drift, integrated over cells of levels.
+
+The distance is treated as continuous. Within a cell the automaton's states exchange probability
+at fixed rates per level, and each state spends evaluations at a fixed rate per level.
+"""
+
+import math
+
+import numpy as np
+
+from oas._engines.jit import compiled
+from oas._plan.job import Job
+from oas._engines.onemax.tables import plan_table
+from oas._plan.automaton import UNSWITCHED, automaton
+from oas._results.expectation import Expectation
+
+_CELLS_PER_E_FOLD = 400
+_SINGLE_LEVELS = 256
+
+
+def cells(job: Job) -> tuple[np.ndarray, np.ndarray]:
+    """Ascending edges, where cell i is (edges[i], edges[i+1]], and a distance to stand for each."""
+    top = float(max(job.target, job.mean_start))
+    # Below this distance success is so rare that a level costs a + b/d, and wide cells will do.
+    harmonic = max(1.0, 0.01 * job.n / max(s.lam**2 * (s.failures or 1) for s in job.plan))
+    steps = np.arange(math.ceil(_CELLS_PER_E_FOLD * math.log(max(top, 1.0) / harmonic)))
+    marks = [*job.checkpoints, *(stage.distance or 0 for stage in job.plan), *range(_SINGLE_LEVELS)]
+    edges = np.append(np.round(top * np.exp(-steps / _CELLS_PER_E_FOLD)), np.array(marks, float))
+    edges = np.unique(np.clip(edges, float(job.target), top))
+    # At the logarithmic mean, width/d is the cell's harmonic sum.
+    widths = np.diff(edges)
+    return edges, np.where(widths > 1, widths / np.log1p(widths / (edges[:-1] + 0.5)), edges[1:])
+
+
+def solve(job: Job) -> Expectation:
+    edges, distances = cells(job)
+    table = plan_table(job.plan, job.n, distances)
+    costs, switches, switch_chances, switch_distances = _integrate(
+        table, edges, automaton(job.plan)
+    )
+    cost_from = 1 + np.append(costs.sum(axis=1)[::-1].cumsum()[::-1], 0.0)
+    possible = switch_chances > 0
+    return Expectation(
+        mean=float(cost_from[0]),
+        std=math.nan,
+        switches=switches,
+        spent=costs.sum(axis=0),
+        curve=cost_from[edges.searchsorted(np.array(job.checkpoints, float))],
+        switch_distances=switch_distances[possible],
+        switch_chances=switch_chances[possible],
+    )
+
+
+@compiled
+def _visits(
+    table: np.ndarray, cell: int, top: float, states: np.ndarray, visit: np.ndarray
+) -> None:
+    """What follows from arriving on a level in each state, up to the next success.
+
+    A row holds the chance of each next state, then the evaluations in each stage, the number of
+    switches and the gain.
+    """
+    count = len(states)
+    visit[:] = 0.0
+    for current in range(count - 1, -1, -1):
+        state, give_up = states[current], 1.0
+        hazard = table[state.stage, 0, cell]
+        if top > state.distance and hazard > 0:  # The table is 0 where a stage is out of reach.
+            p, succeed = -math.expm1(-hazard), -math.expm1(-hazard * state.patience)
+            give_up = math.exp(-hazard * state.patience)
+            visit[current, state.on_success] += p
+            visit[current, states[state.on_failure].on_success] += max(0.0, succeed - p)
+            visit[current, count + state.stage] = state.cost * succeed / p
+            visit[current, -1] = succeed * (1 + table[state.stage, 1:, cell].sum())
+        if give_up > 0 and state.on_switch >= 0:
+            visit[current, -2] = give_up
+            for j in range(visit.shape[1]):
+                visit[current, j] += give_up * visit[state.on_switch, j]
+
+
+@compiled
+def _relax(mass: np.ndarray, moves: np.ndarray, stays: np.ndarray) -> None:
+    """Solve mass' (I - Q) = mass in place, where `moves` is Q off its diagonal.
+
+    The elimination never subtracts, so rates of 1e-70 and of 1e70 both keep their digits.
+    """
+    count = len(mass)
+    stays[:] = 1.0
+    for s in range(count):
+        total = stays[s]
+        for t in range(s + 1, count):
+            total += moves[s, t]
+        moves[s, s] = total
+        for u in range(s + 1, count):
+            mass[u] += mass[s] * (moves[s, u] / total)
+            if moves[u, s] > 0:
+                stays[u] += moves[u, s] * (stays[s] / total)
+                for t in range(s + 1, count):
+                    moves[u, t] += moves[u, s] * (moves[s, t] / total)
+    for s in range(count - 1, -1, -1):
+        for u in range(s + 1, count):
+            mass[s] += mass[u] * moves[u, s]
+        mass[s] /= moves[s, s]
+
+
+@compiled
+def _integrate(
+    table: np.ndarray, edges: np.ndarray, states: np.ndarray
+) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
+    count, stages, size = len(states), len(table), len(edges) - 1
+    costs, switches = np.zeros((size, stages)), 0.0
+    switch_chances, switch_distances = np.zeros(size), np.zeros(size)
+    visit, moves = np.empty((count, count + stages + 2)), np.empty((count, count))
+    mass, before, leaving, stays = np.zeros(count), np.zeros(count), np.zeros(count), np.ones(count)
+    mass[UNSWITCHED] = 1.0
+
+    for cell in range(size - 1, -1, -1):
+        top, width = edges[cell + 1], edges[cell + 1] - edges[cell]
+        _visits(table, cell, top, states, visit)
+
+        # The trapezoid rule, leaning to the cell's end where a state empties faster than that.
+        explicit = (width + 1) / 2
+        for s in range(count):
+            gain = visit[s, -1]
+            visit[s, s] = leaving[s] = 0.0
+            for j in range(visit.shape[1] - 1):
+                visit[s, j] = visit[s, j] / gain if gain > 0 else 0.0
+                leaving[s] += visit[s, j] if j < count else 0.0
+            before[s] = mass[s]
+            if mass[s] > 1e-9 and explicit * leaving[s] > 1:
+                explicit = 1 / leaving[s]
+        implicit = width - explicit
+
+        for s in range(count):
+            before[s] *= min(explicit, 1 / leaving[s])
+            mass[s] = max(0.0, mass[s] - before[s] * leaving[s])
+        for s in range(count):
+            for t in range(count):
+                mass[t] += before[s] * visit[s, t]
+                moves[s, t] = implicit * visit[s, t]
+        _relax(mass, moves, stays)
+
+        for s in range(count):
+            levels = before[s] + implicit * mass[s]
+            switches += levels * visit[s, -2]
+            for stage in range(stages):
+                costs[cell, stage] += levels * visit[s, count + stage]
+        early, late = before[UNSWITCHED], implicit * mass[UNSWITCHED]
+        switch_chances[cell] = (early + late) * leaving[UNSWITCHED]
+        offset = (early * (explicit - 1) + late * (explicit + width - 1)) / (2 * (early + late))
+        switch_distances[cell] = top - offset
+    return costs, switches, switch_chances, switch_distances

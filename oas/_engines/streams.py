@@ -1,0 +1,105 @@
+"""One random stream per run, usable inside compiled loops.
+
+The generator is SFC64, bit for bit NumPy's. NumPy's own objects cost more to create than a small
+run takes, and a draw from them cannot be inlined.
+"""
+
+import math
+
+import numpy as np
+
+from oas._engines.jit import inlined
+
+_U = np.uint64
+
+
+@inlined
+def next_word(rng: np.ndarray) -> np.uint64:
+    a, b, c, counter = rng[0], rng[1], rng[2], rng[3]
+    word = a + b + counter
+    rng[0] = b ^ (b >> _U(11))
+    rng[1] = c + (c << _U(3))
+    rng[2] = ((c << _U(24)) | (c >> _U(40))) + word
+    rng[3] = counter + _U(1)
+    return word
+
+
+@inlined
+def seed_run(rng: np.ndarray, key: np.ndarray, run: int) -> None:
+    """Start the stream of one run from the three words of its job's key."""
+    rng[0], rng[1], rng[2], rng[3] = key[0] ^ _U(run), key[1], key[2], _U(1)
+    for _ in range(24):
+        next_word(rng)
+
+
+@inlined
+def _fraction(word: np.uint64) -> float:
+    return float(np.int64(word >> _U(11))) * 2.0**-53
+
+
+@inlined
+def uniform(rng: np.ndarray) -> float:
+    return _fraction(next_word(rng))
+
+
+@inlined
+def below(rng: np.ndarray, bound: int) -> np.int64:
+    """A uniform integer in [0, bound), for bound < 2^32, by Lemire's unbiased method."""
+    while True:
+        product = (next_word(rng) >> _U(32)) * _U(bound)
+        low = product & _U(0xFFFFFFFF)
+        if low >= _U(bound) or low >= _U(2**32) % _U(bound):
+            return np.int64(product >> _U(32))
+
+
+@inlined
+def invert(rng: np.ndarray, cdf: np.ndarray) -> int:
+    """A draw from a distribution function on 0, 1, …, which ends in 1 and has 4 entries or more."""
+    u = uniform(rng)
+    # The usual values are summed, not searched: their branches cannot be predicted.
+    value = (u >= cdf[0]) + (u >= cdf[1]) + (u >= cdf[2])
+    if u >= cdf[3]:
+        while u >= cdf[value]:
+            value += 1
+    return value
+
+
+@inlined
+def count_heads(rng: np.ndarray, coins: int) -> int:
+    """A draw from Bin(coins, 1/2)."""
+    heads = 0
+    for done in range(0, coins, 64):
+        word = next_word(rng) >> _U(max(0, 64 - (coins - done)))
+        while word:
+            word &= word - _U(1)
+            heads += 1
+    return heads
+
+
+def _ziggurat_edges() -> np.ndarray:
+    """Right edges of 256 layers of equal area under exp(-x) (Marsaglia and Tsang, 2000)."""
+    base = 7.69711747013105
+    area = (base + 1) * math.exp(-base)
+    edges = [base + 1, base]
+    while len(edges) < 256:
+        edges.append(-math.log(math.exp(-edges[-1]) + area / edges[-1]))
+    return np.array([*edges, 0.0])
+
+
+_EDGES = _ziggurat_edges()
+_HEIGHTS = np.array([math.exp(-edge) for edge in _EDGES])
+
+
+@inlined
+def exponential(rng: np.ndarray) -> float:
+    """A draw from Exp(1). Divided by -ln(1-p) and rounded down, it counts failures at chance p."""
+    while True:
+        word = next_word(rng)
+        layer = np.int64(word & _U(255))
+        x = _fraction(word) * _EDGES[layer]
+        if x < _EDGES[layer + 1]:
+            return x
+        if layer == 0:
+            return _EDGES[1] - math.log1p(-uniform(rng))
+        if _HEIGHTS[layer] + uniform(rng) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer]) < math.exp(-x):
+            return x

@@ -1,0 +1,8 @@
+class OasError(Exception):
+    """A fault that the user can mend. The message is one line and names the key or file."""
+
+
+def describe(error: BaseException) -> str:
+    """Any exception as one line."""
+    text = " ".join(str(error).split())
+    return text if isinstance(error, OasError) else f"{type(error).__name__}: {text}"

@@ -1,0 +1,68 @@
+"""A job is all that decides the results of a configuration."""
+
+import hashlib
+import json
+import math
+from dataclasses import astuple, dataclass
+from functools import cached_property
+
+import numpy as np
+
+from oas._plan.stage import Plan
+from oas._problems.problem import Problem
+
+DEFAULT_SEED = 2026
+_VERSIONS = {"levels": 1, "bits": 1, "exact": 1, "limit": 1}
+"""Raise an engine's number whenever the same job would give other results: it ends their reuse."""
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Job:
+    plan: Plan
+    problem: Problem
+    engine: str
+    start: int | None = None
+    target: int = 0
+    budget: int | None = None
+    seed: int = DEFAULT_SEED
+
+    @property
+    def n(self) -> int:
+        return self.problem.n
+
+    @property
+    def samples(self) -> bool:
+        return self.engine in ("levels", "bits")
+
+    @property
+    def mean_start(self) -> int:
+        return self.n // 2 if self.start is None else self.start
+
+    @cached_property
+    def identity(self) -> str:
+        return digest(
+            self.engine,
+            _VERSIONS[self.engine],
+            [astuple(stage) for stage in self.plan],
+            self.problem.identity,
+            [self.start, self.target, self.budget, self.seed if self.samples else None],
+        )[:32]
+
+    @property
+    def stream_key(self) -> np.ndarray:
+        """Rivals get independent streams. A target or a budget only cuts the same runs short."""
+        text = digest(self.seed, self.n, self.start, [astuple(stage) for stage in self.plan])
+        return np.array([int(text[i : i + 16], 16) for i in (0, 16, 32)], dtype=np.uint64)
+
+    @cached_property
+    def checkpoints(self) -> list[int]:
+        """The distances of the fixed-target curve, descending: powers of √2, then the target."""
+        if not self.problem.has_distance:
+            return []
+        top = self.mean_start
+        grid = {(math.isqrt(4 << half) + 1) // 2 for half in range(2 * top.bit_length())} | {top}
+        return sorted({d for d in grid if self.target < d <= top} | {self.target}, reverse=True)

@@ -1,0 +1,26 @@
+"""LeadingOnes: the length of the longest prefix of ones."""
+
+import numpy as np
+
+from oas._problems.problem import Problem
+
+
+def _patched(
+    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
+) -> float:
+    prefix, leftmost = int(fitness), n
+    for i in range(count):
+        leftmost = min(leftmost, flips[i])
+    if leftmost != prefix:
+        return min(leftmost, prefix)
+    for i in range(count):
+        x[flips[i]] ^= 1
+    while prefix < n and x[prefix]:
+        prefix += 1
+    for i in range(count):
+        x[flips[i]] ^= 1
+    return prefix
+
+
+def build(n: int) -> Problem:
+    return Problem("leadingones", n, optimum=n, patched=_patched, needs_budget=False)

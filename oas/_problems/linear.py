@@ -1,0 +1,29 @@
+"""A linear function with random weights. They are whole, so that patches add no rounding error."""
+
+import numpy as np
+
+from oas._whole import require_whole
+from oas._problems.problem import Problem
+
+
+def _patched(
+    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
+) -> float:
+    for i in range(count):
+        fitness += -data[flips[i]] if x[flips[i]] else data[flips[i]]
+    return fitness
+
+
+def build(n: int, max_weight: int = 100, instance: int = 1) -> Problem:
+    require_whole("problem.max_weight", max_weight, 1, 2**26)
+    rng = np.random.default_rng(require_whole("problem.instance", instance, 0))
+    weights = rng.integers(1, max_weight, size=n, endpoint=True)
+    return Problem(
+        "linear",
+        n,
+        optimum=int(weights.sum()),
+        patched=_patched,
+        data=weights,
+        needs_budget=False,
+        params={"max_weight": max_weight, "instance": instance},
+    )

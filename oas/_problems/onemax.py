@@ -1,0 +1,45 @@
+"""OneMax: the number of bits that agree with a hidden string, by default all ones."""
+
+import numpy as np
+
+from oas._errors import OasError
+from oas._problems.problem import MAX_BITS, Problem
+
+
+def _against_ones(
+    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
+) -> float:
+    for i in range(count):
+        fitness += 1.0 - 2.0 * x[flips[i]]
+    return fitness
+
+
+def _against_hidden(
+    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
+) -> float:
+    for i in range(count):
+        fitness += 1.0 - 2.0 * (x[flips[i]] == data[flips[i]])
+    return fitness
+
+
+def build(n: int, hidden: str | None = None) -> Problem:
+    if hidden is None:
+        return Problem("onemax", n, n, _against_ones, needs_budget=False, has_distance=True)
+    if hidden == "random" and n <= MAX_BITS:
+        bits = np.random.default_rng(n).integers(2, size=n)
+    elif len(hidden) == n and set(hidden) <= {"0", "1"}:
+        bits = np.array([int(bit) for bit in hidden])
+    else:
+        raise OasError(f"problem.hidden: must be n = {n} zeros and ones, or `random` up to 2^26")
+    return Problem(
+        "onemax",
+        n,
+        optimum=n,
+        patched=_against_hidden,
+        data=bits,
+        zero_fitness=n - int(bits.sum()),
+        needs_budget=False,
+        has_distance=True,
+        solution=bits,
+        params={"hidden": hidden},
+    )

@@ -1,0 +1,26 @@
+"""Random 3-SAT, with clauses drawn uniformly from those that the all-ones string satisfies."""
+
+import math
+
+import numpy as np
+
+from oas._whole import require_whole
+from oas._problems.clauses import satisfied_clauses
+from oas._problems.problem import Problem
+
+
+def build(n: int, clauses: int | None = None, instance: int = 1) -> Problem:
+    require_whole("n", n, 3)
+    clauses = round(4 * n * math.log(n)) if clauses is None else clauses
+    require_whole("problem.clauses", clauses, 1, 2**24)
+    rng = np.random.default_rng(require_whole("problem.instance", instance, 0))
+
+    first, second, third = (rng.integers(n - taken, size=clauses) for taken in range(3))
+    second += second >= first
+    third += third >= np.minimum(first, second)
+    third += third >= np.maximum(first, second)
+    positive = rng.integers(1, 8, size=(clauses, 1)) >> np.arange(3) & 1
+    literals = (np.column_stack([first, second, third]) + 1) * (2 * positive - 1)
+    closed = np.pad(literals, ((0, 0), (0, 1))).ravel()
+    params = {"clauses": clauses, "instance": instance}
+    return satisfied_clauses("planted_sat", n, closed, None, params)

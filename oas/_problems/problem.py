@@ -1,0 +1,51 @@
+"""What the engines know of a problem."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+MAX_BITS = 2**26
+
+Patched = Callable[[np.ndarray, np.ndarray, int, float, np.ndarray, int], float]
+"""`patched(data, x, n, fitness, flips, count)`: the fitness of x with `flips[:count]` flipped.
+
+`fitness` is that of x, and x must be left as it was found. numba compiles the function with bare
+pointers for the arrays, so it can index them and nothing more.
+"""
+Objective = Callable[[np.ndarray], Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Either `patched` with its `data`, or a Python function from `make_function`."""
+
+    name: str
+    n: int
+    optimum: float | None
+    """A run has finished once its fitness is this good."""
+    patched: Patched | None = None
+    data: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))
+    zero_fitness: float = 0.0
+    """Of the all-zeros string. A start point is evaluated as a patch to it."""
+    make_function: Callable[[], Objective] | None = None
+    maximize: bool = True
+    needs_budget: bool = True
+    has_distance: bool = False
+    """Whether n - fitness is the Hamming distance to `solution`, which defaults to all ones."""
+    solution: np.ndarray | None = None
+    params: Mapping[str, Any] = field(default_factory=dict)
+    """What tells this instance from others, for people."""
+    fingerprint: str = ""
+    """What decides the fitness besides the name, n and `data`."""
+    reusable: bool = True
+    """False if the fitness can change while the identity stays the same."""
+
+    @cached_property
+    def identity(self) -> list[object]:
+        content = hashlib.sha256(self.data.tobytes()).hexdigest()
+        optimum = None if self.optimum is None else float(self.optimum)
+        return [self.name, self.n, optimum, self.maximize, content, self.fingerprint]

@@ -1,0 +1,114 @@
+"""Tables as text, CSV and LaTeX."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": "$<$",
+    ">": "$>$",
+    "|": "$|$",
+    "[": "{[}",
+    "*": "{*}",
+    "λ": r"$\lambda$",
+    "Θ": r"$\Theta$",
+    "±": r"$\pm$",
+    "≈": r"$\approx$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "→": r"$\to$",
+    "√": r"$\surd$",
+    "·": r"$\cdot$",
+    "∞": r"$\infty$",
+    "²": "$^2$",
+    "³": "$^3$",
+    "⁴": "$^4$",
+    "₁": "$_1$",
+    "₂": "$_2$",
+    "′": "$'$",
+    "–": "--",
+}
+
+
+@dataclass(frozen=True)
+class Number:
+    """A cell that is shown as `text`, and exported to CSV in full."""
+
+    value: float | None
+    text: str
+    radius: float | None = None
+    """Of its 95% confidence interval."""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | Number
+
+
+def number(value: float | None, style: str = "", radius: float | None = None) -> Number:
+    def shown(x: float) -> str:
+        return format(x, style or (".5g" if abs(value or 0) >= 1e13 else ",.1f"))
+
+    if value is None:
+        return Number(None, "–")
+    return Number(value, shown(value) + (f" ± {shown(radius)}" if radius else ""), radius)
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    def is_numeric(self, column: int) -> bool:
+        return any(isinstance(row[column], Number) for row in self.rows)
+
+    def text(self) -> str:
+        lines = [[str(cell) for cell in row] for row in [self.header, *self.rows]]
+        for column in range(len(self.header)):
+            width = max(len(line[column]) for line in lines)
+            pad = str.rjust if self.is_numeric(column) else str.ljust
+            for line in lines:
+                line[column] = pad(line[column], width)
+        return "\n".join("  ".join(line).rstrip() for line in lines)
+
+    def csv(self) -> str:
+        """A confidence interval gets a column of its own."""
+        spread = [
+            any(getattr(row[i], "radius", None) for row in self.rows)
+            for i in range(len(self.header))
+        ]
+        out = io.StringIO()
+        writer = csv.writer(out, lineterminator="\n")
+        for row in [self.header, *self.rows]:
+            cells: list[object] = []
+            for cell, has_radius in zip(row, spread, strict=True):
+                if isinstance(cell, Number):
+                    cells += [cell.value, cell.radius][: 1 + has_radius]
+                else:
+                    # A spreadsheet would take this text for a formula.
+                    text = "'" + cell if cell.lstrip().startswith(tuple("=+-@")) else cell
+                    cells += [text, f"{text} ci95"][: 1 + has_radius]
+            writer.writerow(cells)
+        return out.getvalue()
+
+    def latex(self) -> str:
+        """It needs the booktabs package."""
+
+        def escaped(cell: Cell) -> str:
+            text = "".join(_LATEX.get(char, char) for char in str(cell))
+            return re.sub(r"\\textasciicircum\{\}(\d+)", r"$^{\1}$", text)
+
+        def line(row: Sequence[Cell]) -> str:
+            return " & ".join(map(escaped, row)) + r" \\"
+
+        alignment = "".join("r" if self.is_numeric(i) else "l" for i in range(len(self.header)))
+        head = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(self.header), r"\midrule"]
+        return "\n".join([*head, *map(line, self.rows), r"\bottomrule", r"\end{tabular}", ""])

@@ -1,0 +1,1 @@
+"""What engines return, and the statistics drawn from it."""

@@ -1,0 +1,20 @@
+"""The outcome of an engine that does not sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Expectation:
+    mean: float
+    std: float
+    """NaN where the engine does not compute it."""
+    switches: float
+    spent: np.ndarray
+    """Mean evaluations per stage."""
+    curve: np.ndarray
+    """Mean evaluations until each of the job's checkpoints."""
+    switch_distances: np.ndarray
+    """Ascending, with `switch_chances`: the law of the distance at the first switch."""
+    switch_chances: np.ndarray

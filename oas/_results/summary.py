@@ -1,0 +1,125 @@
+"""Metrics and tables. All engines use the same names, so that they compare side by side."""
+
+import math
+
+import numpy as np
+
+from oas._plan.job import Job
+from oas._results.expectation import Expectation
+from oas._results.runs import Runs
+
+Columns = dict[str, np.ndarray]
+_QUANTILES = {"min": 0, "q05": 5, "q25": 25, "median": 50, "q75": 75, "q95": 95, "max": 100}
+
+
+def metrics(job: Job, result: Runs | Expectation) -> dict[str, float]:
+    """A metric that is undefined, such as the switch distance of no switch, is left out."""
+    found = _sampled(job, result) if isinstance(result, Runs) else _expected(job, result)
+    if "evaluations_mean" in found:
+        found["evaluations_per_n"] = found["evaluations_mean"] / job.n
+    found["log2_n"] = math.log2(job.n)
+    return {name: float(value) for name, value in found.items() if math.isfinite(value)}
+
+
+def _mean_and_spread(name: str, values: np.ndarray) -> dict[str, float]:
+    with np.errstate(invalid="ignore"):  # A user's function may return infinities.
+        found = {f"{name}_mean": values.mean()} if len(values) else {}
+        return found | ({f"{name}_std": values.std(ddof=1)} if len(values) > 1 else {})
+
+
+def confidence_radius(sem: float, count: int) -> float:
+    """Half the width of Student's 95% interval."""
+    from scipy.special import stdtrit
+
+    return sem * stdtrit(count - 1, 0.975)
+
+
+def _sampled(job: Job, runs: Runs) -> dict[str, float]:
+    rows, columns = runs.rows, run_columns(job, runs)
+    evaluations, finished = rows["evaluations"].astype(float), rows["finished"]
+    at_switch = "switch_distance" if job.problem.has_distance else "switch_fitness"
+    found = {
+        "switch_rate": np.mean(rows["switches"] > 0),
+        "switches_mean": rows["switches"].mean(),
+        **_mean_and_spread(at_switch, np.ma.compressed(columns[at_switch])),
+        **_mean_and_spread("best_fitness", rows["fitness"]),
+        "best_fitness": rows["fitness"].max() if job.problem.maximize else rows["fitness"].min(),
+        "success_rate": finished.mean(),
+        "ert": evaluations.sum() / finished.sum() if finished.any() else math.inf,
+    }
+    if finished.all():
+        found |= _mean_and_spread("evaluations", evaluations)
+        quantiles = np.percentile(evaluations, list(_QUANTILES.values()))
+        found |= {f"evaluations_{name}": q for name, q in zip(_QUANTILES, quantiles, strict=True)}
+        found |= _spending(job, runs.spent.mean(axis=0))
+        if len(runs) > 1:
+            found["evaluations_sem"] = found["evaluations_std"] / math.sqrt(len(runs))
+            found["evaluations_ci95"] = confidence_radius(found["evaluations_sem"], len(runs))
+    return found
+
+
+def _expected(job: Job, result: Expectation) -> dict[str, float]:
+    rate = result.switch_chances.sum()
+    found = {
+        "evaluations_mean": result.mean,
+        "evaluations_std": result.std,
+        "evaluations_sem": 0.0,
+        "ert": result.mean,
+        "success_rate": 1.0,
+        "switch_rate": min(rate, 1.0),
+        "switches_mean": result.switches,
+        **_spending(job, result.spent),
+    }
+    if rate > 0:
+        chances = result.switch_chances / rate
+        mean = found["switch_distance_mean"] = (chances * result.switch_distances).sum()
+        variance = (chances * (result.switch_distances - mean) ** 2).sum()
+        found["switch_distance_std"] = math.sqrt(variance)
+    return found
+
+
+def _by_family(job: Job, spent: np.ndarray) -> dict[str, np.ndarray]:
+    """Sums the last axis, which is by stage."""
+    families = np.array([stage.family for stage in job.plan])
+    return {name: spent[..., families == name].sum(axis=-1) for name in dict.fromkeys(families)}
+
+
+def _spending(job: Job, spent: np.ndarray) -> dict[str, float]:
+    found = {}
+    for family, evaluations in _by_family(job, spent).items():
+        found[f"evaluations_{family}"] = float(evaluations)
+        found[f"share_{family}"] = float(evaluations / spent.sum()) if spent.any() else math.nan
+    if len(found) < 2 * len(job.plan):
+        found |= {f"evaluations_stage_{index}": value for index, value in enumerate(spent)}
+    return found
+
+
+def run_columns(job: Job, runs: Runs) -> Columns:
+    """A row per run. What a run without a switch lacks is masked."""
+    rows, unswitched = runs.rows, runs.rows["switches"] == 0
+    columns = {"run": np.arange(len(runs)), "evaluations": rows["evaluations"]}
+    if job.problem.has_distance:
+        columns["switch_distance"] = (job.n - rows["switch_fitness"]).astype(np.int64)
+    else:
+        columns["switch_fitness"] = rows["switch_fitness"]
+    columns["switch_evaluations"] = rows["switch_evaluations"]
+    for name in list(columns)[2:]:
+        columns[name] = np.ma.masked_where(unswitched, columns[name])
+    columns |= {"switches": rows["switches"], "finished": rows["finished"]}
+    columns["best_fitness"] = rows["fitness"]
+    return columns | {f"evaluations_{name}": v for name, v in _by_family(job, runs.spent).items()}
+
+
+def fixed_target(job: Job, result: Runs | Expectation) -> Columns:
+    """Mean evaluations until each distance, as far down as every run came."""
+    distances = np.array(job.checkpoints, dtype=object)
+    if isinstance(result, Expectation):
+        means, sems = result.curve, np.zeros(len(distances))
+    else:
+        distances = distances[distances >= job.n - result.rows["fitness"].min()]
+        means, sems = np.empty((2, len(distances)))
+        for index, distance in enumerate(distances):
+            hits = result.first_hits(job.n - distance)
+            means[index] = hits.mean()
+            sems[index] = hits.std(ddof=1) / math.sqrt(len(hits)) if len(hits) > 1 else math.nan
+    return {"distance": distances, "evaluations_mean": means, "evaluations_sem": sems}

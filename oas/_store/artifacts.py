@@ -1,0 +1,94 @@
+"""The files of a configuration's run: how they are written, and read back."""
+
+import csv
+import io
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from oas._plan.job import Job
+from oas._results.expectation import Expectation
+from oas._results.runs import POINT, RUN, Runs
+from oas._results.summary import Columns, run_columns
+from oas._store.record import Stored
+from oas._store.store import Store
+
+_CHUNK = 10_000
+_MOST_BINS = 4096
+
+
+def files_of(
+    job: Job, result: Runs | Expectation, curve: Columns, config: Mapping[str, Any]
+) -> dict[str, Callable[[Path], object]]:
+    text = yaml.safe_dump(dict(config), sort_keys=False, allow_unicode=True)
+    files: dict[str, Callable[[Path], object]] = {
+        "config.yaml": lambda path: path.write_text(text, encoding="utf-8")
+    }
+    if job.problem.has_distance:
+        files["fixed_target.csv"] = partial(_write_csv, curve)
+    if isinstance(result, Runs):
+        files["runs.csv"] = partial(_write_csv, run_columns(job, result))
+        files["trace.npz"] = partial(
+            np.savez_compressed,
+            points=result.rows["points"],
+            evaluations=result.trace["evaluations"],
+            fitness=result.trace["fitness"],
+        )
+    elif len(job.plan) > 1:
+        distances, chances = result.switch_distances, result.switch_chances
+        files["switch_distance.npz"] = partial(np.savez, distance=distances, probability=chances)
+        files["switch_distance.csv"] = partial(_write_csv, _binned(distances, chances))
+    return files
+
+
+def _binned(distances: np.ndarray, chances: np.ndarray) -> Columns:
+    """Few enough rows for the UI to show."""
+    starts = np.arange(0, len(distances), len(distances) // _MOST_BINS + 1)
+    return {
+        "distance": distances[starts],
+        "up_to": np.maximum.reduceat(distances, starts),
+        "probability": np.add.reduceat(chances, starts),
+    }
+
+
+def _write_csv(columns: Columns, path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        for first in range(0, len(next(iter(columns.values()))), _CHUNK):
+            chunks = (column[first : first + _CHUNK].tolist() for column in columns.values())
+            writer.writerows(zip(*chunks, strict=True))
+
+
+def read_table(store: Store, run: Stored, name: str) -> Any:
+    """A CSV artifact as a DataFrame."""
+    import pandas as pd
+
+    content = io.BytesIO(store.read(run, name))
+    return pd.read_csv(content, dtype={"distance": float}, float_precision="round_trip")
+
+
+def read_runs(store: Store, run: Stored) -> Runs:
+    """Each run's evaluations, outcome and trace."""
+    table = read_table(store, run, "runs.csv")
+    with np.load(io.BytesIO(store.read(run, "trace.npz"))) as arrays:
+        rows, trace = np.zeros(len(table), RUN), np.empty(arrays["points"].sum(), POINT)
+        trace["evaluations"], trace["fitness"] = arrays["evaluations"], arrays["fitness"]
+        rows["points"] = arrays["points"]
+    rows["evaluations"], rows["finished"] = table["evaluations"], table["finished"]
+    rows["fitness"] = table["best_fitness"]
+    return Runs(rows, np.empty((len(rows), 0)), trace)
+
+
+def read_switch_law(store: Store, run: Stored) -> tuple[np.ndarray, np.ndarray]:
+    """The ascending distances of the first switch, and their chances or frequencies."""
+    if "runs" in run.params:
+        column = read_table(store, run, "runs.csv")["switch_distance"]
+        distances, counts = np.unique(column.dropna(), return_counts=True)
+        return distances, counts / len(column)
+    with np.load(io.BytesIO(store.read(run, "switch_distance.npz"))) as arrays:
+        return arrays["distance"], arrays["probability"]

@@ -1,0 +1,111 @@
+"""The calls to MLflow. Importing this module imports MLflow, which takes seconds."""
+
+import logging
+import os
+import tempfile
+import time
+from pathlib import Path
+
+from oas._errors import OasError
+from oas._store.record import (
+    CURVE_METRIC,
+    FORMAT,
+    FORMAT_TAG,
+    ID_TAG,
+    KIND_TAG,
+    Record,
+    Stored,
+    check_format,
+)
+from oas._version import __version__
+
+# A user's own choices win. With MLflow's retries, a server that is gone is noticed after minutes.
+os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
+os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2")
+os.environ.setdefault("MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR", "1")
+os.environ.setdefault("MLFLOW_HTTP_REQUEST_TIMEOUT", "15")
+os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
+os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "CRITICAL")
+
+from mlflow import MlflowClient, MlflowException
+from mlflow.entities import Metric, Param
+
+logging.getLogger("urllib3").setLevel(logging.ERROR)
+
+
+def create_database(uri: str) -> None:
+    MlflowClient(uri).search_experiments(max_results=1)
+
+
+class Client:
+    def __init__(self, uri: str, experiment: str, artifact_location: str | None) -> None:
+        self._client = MlflowClient(uri)
+        self._name, self._artifact_location = experiment, artifact_location
+        self._experiment_id: str | None = None
+
+    def experiment_id(self) -> str | None:
+        if self._experiment_id is None and (
+            found := self._client.get_experiment_by_name(self._name)
+        ):
+            where = f"tracking.experiment={self._name}"
+            if found.lifecycle_stage != "active":
+                raise OasError(f"{where}: is deleted in MLflow; restore it or choose another name")
+            check_format(found.tags.get(FORMAT_TAG, str(FORMAT)), where)
+            self._experiment_id = found.experiment_id
+        return self._experiment_id
+
+    def _created_experiment_id(self) -> str:
+        if self.experiment_id() is None:
+            # Without its kind, the UI opens an experiment on traces of language models.
+            tags = {FORMAT_TAG: str(FORMAT), "mlflow.experimentKind": "custom_model_development"}
+            try:
+                self._client.create_experiment(self._name, self._artifact_location, tags)
+            except MlflowException:
+                if self.experiment_id() is None:  # Else another machine was first.
+                    raise
+        return str(self.experiment_id())
+
+    def runs(self, identity: str | None) -> list[tuple[str, Stored]]:
+        """The runs of oas that are not deleted, newest first, each with its status."""
+        if (experiment_id := self.experiment_id()) is None:
+            return []
+        # An identity is a hexadecimal digest, so no user's text gets into the filter.
+        wanted = f"tags.`{ID_TAG}` " + (f"= '{identity}'" if identity else "!= ''")
+        found, token = [], None
+        while True:
+            page = self._client.search_runs([experiment_id], wanted, page_token=token)
+            for run in page:
+                data, info = run.data, run.info
+                check_format(data.tags[FORMAT_TAG], f"MLflow run {info.run_id}")
+                stored = Stored(info.run_id, info.run_name, data.params, data.metrics, data.tags)
+                found.append((info.status, stored))
+            if not (token := page.token):
+                return found
+
+    def log(self, record: Record, folder: Path) -> Stored:
+        """Log a record whose files are in `folder`. It counts once the last call has finished it."""
+        tags = {**record.tags, ID_TAG: record.identity, KIND_TAG: record.kind}
+        tags |= {FORMAT_TAG: str(FORMAT), "oas.version": __version__}
+        tags |= {"error": record.error[:5000]} if record.error else {}
+        name, now = record.name[:250], int(time.time() * 1000)
+        run_id = self._client.create_run(self._created_experiment_id(), now, tags, name).info.run_id
+        metrics = [Metric(key, value, now, 0) for key, value in record.metrics.items()]
+        metrics += [Metric(CURVE_METRIC, value, now, step) for step, value in record.curve.items()]
+        params = [Param(key, value) for key, value in record.params.items()]
+        self._client.log_batch(run_id, metrics, params, synchronous=True)
+        self._client.log_artifacts(run_id, str(folder))
+        self._client.set_terminated(run_id, "FAILED" if record.error else "FINISHED")
+        return Stored(run_id, name, record.params, record.metrics, tags)
+
+    def retire(self, run_id: str, status: str) -> None:
+        if status == "RUNNING":
+            self._client.set_terminated(run_id, "KILLED")
+        self._client.delete_run(run_id)
+
+    def tag(self, run_id: str, key: str, value: str) -> None:
+        self._client.set_tag(run_id, key, value, synchronous=True)
+
+    def download(self, run_id: str, name: str) -> bytes:
+        os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")
+        with tempfile.TemporaryDirectory() as folder:
+            return Path(self._client.download_artifacts(run_id, name, folder)).read_bytes()

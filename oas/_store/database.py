@@ -1,0 +1,81 @@
+"""The SQLite file under `output`, read without MLflow.
+
+This takes milliseconds where importing MLflow takes seconds, works in a read-only folder, and
+goes on working when a newer MLflow wants its schema upgraded.
+"""
+
+import sqlite3
+from collections import defaultdict
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from oas._store.record import FORMAT_TAG, ID_TAG, Stored, check_format
+
+
+class Database:
+    def __init__(self, output: Path) -> None:
+        self.path = output / "mlflow.db"
+        self.artifacts = output / "artifacts"
+
+    def _connect(self) -> closing[sqlite3.Connection]:
+        return closing(sqlite3.connect(f"{self.path.as_uri()}?mode=rw", uri=True, timeout=30))
+
+    def _rows(self, query: str, *arguments: object) -> list[Any]:
+        if not self.path.exists():
+            return []
+        with self._connect() as connection:
+            return connection.execute(query, arguments).fetchall()
+
+    def check_format(self) -> None:
+        query = "SELECT value FROM tags WHERE key = ? UNION SELECT value FROM experiment_tags WHERE key = ?"
+        for (version,) in self._rows(query, FORMAT_TAG, FORMAT_TAG):
+            check_format(version, str(self.path))
+
+    def experiment_id(self, name: str) -> str | None:
+        rows = self._rows("SELECT experiment_id FROM experiments WHERE name = ?", name)
+        return str(rows[0][0]) if rows else None
+
+    def runs(self, experiment: str | None, identity: str | None) -> list[tuple[str, Stored]]:
+        """The runs of oas that are not deleted, newest first, each with its status."""
+        heads = self._rows(
+            """SELECT run_uuid, runs.name, status
+            FROM tags JOIN runs USING (run_uuid) JOIN experiments USING (experiment_id)
+            WHERE key = ? AND value = coalesce(?, value) AND runs.lifecycle_stage = 'active'
+                AND experiments.name = coalesce(?, experiments.name)
+            ORDER BY start_time DESC""",
+            ID_TAG,
+            identity,
+            experiment,
+        )
+        if not heads:
+            return []
+        values: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
+        tables = ("params", "latest_metrics", "tags")
+        with self._connect() as connection:
+            for run_id, _, _ in heads:
+                for table in tables:
+                    query = f"SELECT key, value FROM {table} WHERE run_uuid = ?"
+                    values[run_id, table].update(connection.execute(query, (run_id,)))
+        return [
+            (status, Stored(run_id, name, *(values[run_id, table] for table in tables)))
+            for run_id, name, status in heads
+        ]
+
+    def follow_move(self) -> None:
+        """MLflow keeps absolute artifact paths. Point ours to where the folder is now."""
+        ours = "SELECT experiment_id FROM experiment_tags WHERE key = :tag"
+        here = {"tag": FORMAT_TAG, "root": self.artifacts.as_uri()}
+        query = "SELECT artifact_location FROM experiments JOIN experiment_tags USING (experiment_id) WHERE key = ?"
+        if all(root == here["root"] for (root,) in self._rows(query, FORMAT_TAG)):
+            return
+        with self._connect() as connection, connection:
+            connection.execute(
+                f"UPDATE experiments SET artifact_location = :root WHERE experiment_id IN ({ours})",
+                here,
+            )
+            connection.execute(
+                "UPDATE runs SET artifact_uri = :root || '/' || run_uuid || '/artifacts' "
+                f"WHERE experiment_id IN ({ours})",
+                here,
+            )

@@ -1,0 +1,1 @@
+"""Studies declared in YAML, and the verdicts on their claims."""

@@ -1,0 +1,1 @@
+"""Computing the configurations of a sweep and storing each one once."""

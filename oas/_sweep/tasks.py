@@ -1,0 +1,83 @@
+"""Batches of work. Workers import this module, and through it neither Hydra nor MLflow."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from oas._engines.compute import simulate, solve
+from oas._errors import describe
+from oas._plan.job import Job
+from oas._results.expectation import Expectation
+from oas._results.runs import Runs
+
+_BATCH_SECONDS = 1.0
+_WORTH_SPLITTING_SECONDS = 0.05
+_MOST_RUNS = 50_000
+_RUNS_PER_TABLE = 25
+"""`levels` builds its tables per batch, which takes as long as several runs."""
+
+
+@dataclass(frozen=True)
+class Task:
+    owner: int
+    """The index of its configuration."""
+    job: Job
+    first: int
+    count: int
+
+    @property
+    def seconds(self) -> float:
+        return self.count * _seconds_per_run(self.job)
+
+    @property
+    def holds_the_gil(self) -> bool:
+        return self.job.problem.make_function is not None
+
+
+Done = tuple[int, int, Runs | Expectation | str]
+"""A task's owner and first run, and its result or what went wrong."""
+
+
+def perform(task: Task) -> Done:
+    try:
+        job = task.job
+        result = simulate(job, task.first, task.count) if job.samples else solve(job)
+    except Exception as error:  # One configuration's fault must not end the others.
+        return task.owner, task.first, describe(error)
+    return task.owner, task.first, result
+
+
+def _seconds_per_run(job: Job) -> float:
+    """A rough guess. It shapes batches and the progress bar, never a result."""
+    if job.engine == "limit":
+        return 0.02
+    levels = max(0, job.mean_start - job.target) + 200
+    if job.engine != "bits":
+        return levels * (1e-8 if job.samples else 4e-7)
+    evaluations = job.budget or (30 * job.n if job.problem.name != "leadingones" else job.n**2)
+    return evaluations * (2e-5 if job.problem.make_function else 5e-8) + 1e-8 * job.n
+
+
+def tasks_for(
+    owner: int, job: Job, runs: int, present: Mapping[int, int], workers: int
+) -> Iterator[Task]:
+    """Batches for the runs that `present` (first run: count) lacks."""
+    first = 0
+    for begin, count in [*sorted(present.items()), (runs, 0)]:
+        if missing := begin - first:
+            pieces = _pieces(job, missing, workers)
+            cuts = [first + missing * piece // pieces for piece in range(pieces + 1)]
+            yield from (Task(owner, job, cuts[i], cuts[i + 1] - cuts[i]) for i in range(pieces))
+        first = begin + count
+
+
+def _pieces(job: Job, runs: int, workers: int) -> int:
+    seconds = runs * _seconds_per_run(job)
+    pieces = math.ceil(seconds / _BATCH_SECONDS)
+    if job.engine == "levels":
+        pieces = min(pieces, math.ceil(runs / _RUNS_PER_TABLE))
+    if job.problem.make_function:
+        pieces = max(pieces, 8 * workers)  # It may be far slower than guessed.
+    elif seconds > _WORTH_SPLITTING_SECONDS:
+        pieces = math.ceil(pieces / workers) * workers
+    return min(runs, max(pieces, math.ceil(runs / _MOST_RUNS)))

@@ -1,0 +1,146 @@
+"""Who performs the tasks: this thread, a pool of threads or of processes, or a Dask cluster."""
+
+import logging
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from oas._errors import OasError, describe
+from oas._sweep.tasks import Done, Task, perform
+
+_WORTH_THREADS_SECONDS = 0.05
+_WORTH_PROCESSES_SECONDS = 1.0
+Wanted = Callable[[Task], bool]
+
+
+def die_with(parent: int) -> None:
+    """In a worker: leave Ctrl-C to the parent, and end when it does, even by SIGKILL."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _in_parallel(
+    tasks: Sequence[Task], wanted: Wanted, jobs: int, **backend: Any
+) -> Iterator[Done]:
+    import joblib
+
+    with joblib.parallel_config(**backend), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*tasks.*cancelled|.*tasks have been successfully")
+        parallel = joblib.Parallel(
+            jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None
+        )
+        yield from parallel(joblib.delayed(perform)(task) for task in tasks if wanted(task))
+
+
+def local_cores() -> int:
+    import joblib
+
+    return joblib.cpu_count()
+
+
+class LocalWorkers:
+    """Compiled engines release the GIL, so threads do. A Python function needs processes."""
+
+    def __init__(self, jobs: int) -> None:
+        self.count = jobs
+
+    def perform(self, tasks: Sequence[Task], wanted: Wanted) -> Iterator[Done]:
+        compiled = [task for task in tasks if not task.holds_the_gil]
+        rest = yield from self._here(compiled, wanted, _WORTH_THREADS_SECONDS)
+        if rest:
+            yield from _in_parallel(rest, wanted, self.count, backend="threading")
+        interpreted = [task for task in tasks if task.holds_the_gil]
+        rest = yield from self._here(interpreted, wanted, _WORTH_PROCESSES_SECONDS)
+        if rest:
+            yield from self._in_processes(rest, wanted)
+
+    def _here(self, tasks: list[Task], wanted: Wanted, seconds: float) -> Any:
+        """Perform tasks while that looks quicker than starting workers. Return the others."""
+        if self.count > 1 and sum(task.seconds for task in tasks) > seconds:
+            return tasks
+        spent = 0.0
+        for index, task in enumerate(tasks):
+            if self.count > 1 and spent > _WORTH_PROCESSES_SECONDS:
+                return tasks[index:]
+            if wanted(task):
+                began = time.monotonic()
+                done = perform(task)
+                spent += time.monotonic() - began
+                yield done
+        return []
+
+    def _in_processes(self, tasks: list[Task], wanted: Wanted) -> Iterator[Done]:
+        from concurrent.futures.process import BrokenProcessPool
+
+        # After an early exit, loky's helper would print what it is cleaning up.
+        os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+        backend = {"backend": "loky", "initializer": die_with, "initargs": (os.getpid(),)}
+        left = {(task.owner, task.first): task for task in tasks}
+        try:
+            for done in _in_parallel(tasks, wanted, self.count, **backend):
+                del left[done[:2]]
+                yield done
+        except BrokenProcessPool:
+            # A dead worker takes the pool with it. Going by configuration finds the culprit.
+            owners = dict.fromkeys(owner for owner, _ in left)
+            if len(owners) == 1:
+                yield *next(iter(left)), "a worker process died: a crash, or out of memory"
+                return
+            for owner in owners:
+                yield from self._in_processes(
+                    [t for t in left.values() if t.owner == owner], wanted
+                )
+
+
+class DaskWorkers:
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        # A cluster's workers may still be queueing, and joblib runs one job in this process.
+        self.count = max(2, sum(client.nthreads().values()))
+
+    def perform(self, tasks: Sequence[Task], wanted: Wanted) -> Iterator[Done]:
+        backend = {"backend": "dask", "client": self._client, "wait_for_workers_timeout": 0}
+        try:
+            yield from _in_parallel(tasks, wanted, max(self.count, 64), **backend)
+        except Exception as error:
+            raise OasError(
+                f"executor: the Dask cluster failed ({describe(error)[:300]}); "
+                "the same command goes on from the finished batches"
+            ) from None
+
+
+@contextmanager
+def workers(executor: str, address: str | None, jobs: int | None) -> Iterator[Any]:
+    count = jobs if jobs and jobs > 0 else local_cores()
+    if executor == "local":
+        yield LocalWorkers(count)
+        return
+    try:
+        from distributed import Client, LocalCluster
+    except ImportError:
+        raise OasError(
+            "executor: dask needs an extra: pip install '.[dask]' in oas's folder"
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    with ExitStack() as stack:
+        local = {"n_workers": count, "threads_per_worker": 1, "host": "127.0.0.1"}
+        local |= {"dashboard_address": None, "silence_logs": logging.CRITICAL}
+        try:
+            cluster = address or stack.enter_context(LocalCluster(**local))
+            client = stack.enter_context(Client(cluster, timeout=15))
+        except (OSError, ValueError) as error:
+            raise OasError(
+                f"executor.address: no scheduler at {address}: {describe(error)}"
+            ) from None
+        yield DaskWorkers(client)

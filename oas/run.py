@@ -1,0 +1,59 @@
+"""Run switching rules and log them to MLflow.
+
+  python -m oas.run switch=kfail n=2^10,2^14 -m           -m sweeps over a,b,c
+  python -m oas.run switch=distance 'switch.distance=n/ln(n)^2' n=2^10..2^16
+  python -m oas.run switch=kfail,hh engine=exact n=2^20 -m
+  python -m oas.run problem=leadingones n=100 algorithm=ea
+  python -m oas.run experiment=theorem_5_1
+
+algorithm   ea_ga, ea, ga, ladder, rls, ga_one_fifth, ga_heavy_tailed
+switch      kfail (switch.k), distance (switch.distance), hh (switch.k),
+            back (switch.k, switch.successes)
+lambdas     log, best, sqrt_log, parallel; or set lambdas.ea (1), lambdas.ga (ln n)
+n, grid     1024, 2^10, 1e6, [64,100], 2^10..2^20; grid=small, medium, large, huge
+experiment  theorem_2_1, theorem_3_1, theorem_4_1, corollary_4_2, corollary_4_3,
+            theorem_5_1, lemma_5_2, lemma_5_3, theorem_6_1, baselines
+problem     onemax, leadingones, jump, linear, planted_sat, maxsat, ioh, python
+engine      auto, levels, bits, exact, limit (an approximation, for huge n)
+also        start, target, runs (100), seed, budget, jobs, output, fresh, executor
+
+Formulas take n, lambda, + - * / ^, ln, log2, logp, sqrt, min, max, floor, ceil, e.
+--cfg job shows the config; --config-dir DIR adds your own YAML. The first value is
+the default. More: python -m oas.tune, oas.pipeline, oas.report, oas.export.
+"""
+
+import shlex
+
+from oas._cli.shell import run_command
+
+__all__: list[str] = []
+
+
+def _main(arguments: list[str]) -> int:
+    from oas._cli.composer import Composer, parse_flags
+
+    flags = parse_flags(arguments)
+    composer = Composer(flags, "config")
+    if flags.show:
+        return composer.show(flags)
+
+    from oas._cli.expansion import checked_sweep, points
+    from oas._cli.launch import launch
+    from oas._cli.terminal import print_outcomes
+    from oas._store.store import Store
+    from oas._sweep.execute import sweep_name
+
+    sweep = list(points(composer, flags.overrides, flags.multirun))
+    checked = checked_sweep(composer, sweep)
+    name = sweep_name(composer.experiment(sweep[0].overrides) or "sweep", checked)
+    outcomes = launch(composer, sweep, checked, name)
+
+    print_outcomes(outcomes)
+    for session in {c.session.output: c.session for c in checked}.values():
+        print(f"\nReport: python -m oas.report sweep={name} output={shlex.quote(session.output)}")
+        print(f"Browse: {Store(session).how_to_browse()}")
+    return int(any(outcome.error for outcome in outcomes))
+
+
+if __name__ == "__main__":
+    run_command(_main, __doc__)
