@@ -1,1 +1,37 @@
-"""Online algorithm selection."""
+"""Online algorithm selection. The names in `__all__` are the public API; all else is private."""
+
+from typing import TYPE_CHECKING, Any
+
+from oas._errors import OasError
+from oas._plan.stage import Stage
+from oas._version import __version__
+
+if TYPE_CHECKING:
+    from oas._api import Exact, Optimized, Switch, exact, load, optimize, plan, simulate
+
+__all__ = [
+    "Exact",
+    "OasError",
+    "Optimized",
+    "Stage",
+    "Switch",
+    "__version__",
+    "exact",
+    "load",
+    "optimize",
+    "plan",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # On first use, since every command and worker imports this package and `--help` must be quick.
+    if name not in __all__:
+        raise AttributeError(f"module 'oas' has no attribute {name!r}")
+    from oas import _api
+
+    return getattr(_api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

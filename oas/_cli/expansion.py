@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from oas._cli.composer import Composer
 from oas._config.configuration import Configuration, configurations
+from oas._config.tuning import Tuning, tunings
 from oas._errors import OasError
 
 MAX_SWEEP = 100_000
@@ -42,7 +43,7 @@ def _product(composer: Composer, arguments: Sequence[str]) -> Iterator[tuple[str
     return itertools.product(*choices)
 
 
-def _under(composer: Composer, defaults: Sequence[str], typed: Sequence[str]) -> list[str]:
+def under(composer: Composer, defaults: Sequence[str], typed: Sequence[str]) -> list[str]:
     """What is typed wins over a default for the same key, or for a key in the same group."""
     keys = tuple(composer.parse(argument).key_or_group + "." for argument in typed)
     kept = [d for d in defaults if not f"{composer.parse(d).key_or_group}.".startswith(keys)]
@@ -59,7 +60,7 @@ def points(composer: Composer, arguments: Sequence[str], multirun: bool) -> Iter
             raise OasError("hydra/sweeper: only `basic` works, as a sweep is checked as a whole")
         shared = [f"{key}={value}" for key, value in (config.hydra.sweeper.params or {}).items()]
         for label, line in _cases(config.get("cases")):
-            merged = _under(composer, _under(composer, shared, line), typed)
+            merged = under(composer, under(composer, shared, line), typed)
             yield from (Point(overrides, label) for overrides in _product(composer, merged))
 
 
@@ -79,3 +80,8 @@ def checked_sweep(composer: Composer, sweep: Sequence[Point]) -> list[Configurat
         found += configurations(composer.settings(point.overrides), point.case)
         _check_size(len(found))
     return found
+
+
+def checked_tunings(composer: Composer, arguments: Sequence[str], multirun: bool) -> list[Tuning]:
+    sweep = points(composer, arguments, multirun)
+    return [tuning for point in sweep for tuning in tunings(composer.settings(point.overrides))]

@@ -1,8 +1,9 @@
-"""What the terminal says about a finished sweep."""
+"""What the terminal says about finished work."""
 
 from collections.abc import Sequence
 
-from oas._report.results_table import results_table
+from oas._report.results_table import results_table, tuning_table
+from oas._store.record import Stored
 from oas._sweep.execute import Outcome
 
 
@@ -26,3 +27,16 @@ def print_outcomes(outcomes: Sequence[Outcome]) -> None:
         table = results_table("results", stored)
         print(f"{table.text()}\n\n{table.caption}")
     print(f"Configurations: {tally(outcomes)}.")
+
+
+def print_tuning(runs: Sequence[Stored], reused: bool) -> None:
+    table = tuning_table("tuning", runs)
+    print(f"{table.text()}\n\n{table.caption}" + "\nReused from the store." * reused + "\n")
+    for run in runs:
+        if "command" in run.tags:
+            print(f"{run.params['tuned']}:\n  {run.tags['command']}")
+        if "on_edge" in run.tags:
+            print(
+                f"  {run.tags['on_edge']} is on the edge of the search range: better may lie beyond"
+            )
+    print()

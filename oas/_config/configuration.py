@@ -30,6 +30,10 @@ class Configuration:
     """A config with numbers in place of formulas, which reruns it."""
 
     @property
+    def label(self) -> str:
+        return self.case or self.series
+
+    @property
     def identity(self) -> str:
         return digest(self.job.identity, self.runs, self.algorithm, self.switch)[:32]
 

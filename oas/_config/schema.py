@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
 
 from oas._errors import OasError
 
@@ -14,6 +14,7 @@ def _number_or_text(value: object) -> object:
 
 
 Formula = Annotated[int | float | str, PlainValidator(_number_or_text)]
+one_or_more = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 
 
 class Schema(BaseModel):
@@ -79,6 +80,17 @@ class Place(Schema):
 
     output: str = Field("outputs", min_length=1)
     tracking: Tracking = Tracking()
+
+
+class Selection(Place):
+    """Stored sweeps, by the beginnings of their names, and a folder for what is made of them."""
+
+    sweep: str = ""
+    to: str | None = None
+
+    @property
+    def sweeps(self) -> list[str]:
+        return [name for name in self.sweep.split(",") if name]
 
 
 class Session(Place):

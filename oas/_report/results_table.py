@@ -1,7 +1,8 @@
-"""The table of a sweep, for the terminal and for reports."""
+"""The tables of a sweep and of a tuning, for the terminal and for reports."""
 
 from collections.abc import Sequence
 
+from oas._plan.naming import engine_label, short
 from oas._report.table import Cell, Table, number
 from oas._store.record import Stored
 
@@ -33,4 +34,27 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
     caption = "Means; ± gives the 95% confidence interval of simulated runs."
     if unfinished:
         caption += " Where a run hit its budget there is no mean of evaluations: see the ERT."
+    return Table(name, caption, header, rows)
+
+
+def tuning_table(name: str, runs: Sequence[Stored]) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            short(int(run.params["n"])),
+            run.params["tuned"],
+            run.params["plan"] + (" [edge]" if "on_edge" in run.tags else ""),
+            number(run.metrics["evaluations_per_n"], ".3f"),
+            number(run.metrics.get("gap"), ".1%"),
+            number(run.metrics.get("portfolio_gap"), ".1%"),
+            engine_label(run.params["engine"]),
+        ]
+        for run in runs
+    ]
+    caption = (
+        "Gap: the excess over the bound. Own gap: the excess over the best choice, at each distance, "
+        "among the winner's own algorithms."
+    )
+    if any("on_edge" in run.tags for run in runs):
+        caption += " [edge]: a setting lies on the edge of its search range."
+    header = ["n", "rule", "best settings", "evaluations/n", "gap", "own gap", "engine"]
     return Table(name, caption, header, rows)

@@ -67,14 +67,17 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
-    def is_numeric(self, column: int) -> bool:
-        return any(isinstance(row[column], Number) for row in self.rows)
+    @property
+    def numeric(self) -> list[bool]:
+        return [
+            any(isinstance(row[i], Number) for row in self.rows) for i in range(len(self.header))
+        ]
 
     def text(self) -> str:
         lines = [[str(cell) for cell in row] for row in [self.header, *self.rows]]
-        for column in range(len(self.header)):
+        for column, numeric in enumerate(self.numeric):
             width = max(len(line[column]) for line in lines)
-            pad = str.rjust if self.is_numeric(column) else str.ljust
+            pad = str.rjust if numeric else str.ljust
             for line in lines:
                 line[column] = pad(line[column], width)
         return "\n".join("  ".join(line).rstrip() for line in lines)
@@ -109,6 +112,6 @@ class Table:
         def line(row: Sequence[Cell]) -> str:
             return " & ".join(map(escaped, row)) + r" \\"
 
-        alignment = "".join("r" if self.is_numeric(i) else "l" for i in range(len(self.header)))
+        alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
         head = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(self.header), r"\midrule"]
         return "\n".join([*head, *map(line, self.rows), r"\bottomrule", r"\end{tabular}", ""])

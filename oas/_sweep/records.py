@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import replace
 
 from oas._config.configuration import Configuration
-from oas._plan.job import digest
+from oas._plan.job import Job, digest
 from oas._plan.naming import job_name, job_params, problem_label
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
@@ -13,18 +13,21 @@ from oas._store.artifacts import files_of
 from oas._store.record import SWEEP_PREFIX, Record
 
 
+def engine_tags(job: Job) -> dict[str, str]:
+    note = {"approximation": "engine=limit treats the distance as continuous"}
+    return note if job.engine == "limit" else {}
+
+
 def bare_record(configuration: Configuration, sweep: str) -> Record:
     job, runs = configuration.job, configuration.runs
     tags = {"sweep": sweep, SWEEP_PREFIX + sweep: configuration.series[:5000]}
     tags["oas.problem"] = problem_label(job)
-    if job.engine == "limit":
-        tags["approximation"] = "engine=limit treats the distance as continuous"
     return Record(
         configuration.identity,
         "configuration",
         job_name(job, runs, configuration.switch or configuration.algorithm),
         job_params(job, runs, configuration.algorithm, configuration.switch),
-        tags,
+        tags | engine_tags(job),
     )
 
 

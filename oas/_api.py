@@ -1,0 +1,211 @@
+"""The Python API. It imports neither Hydra nor MLflow."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from oas._config.formula import Formula, whole
+from oas._config.problem import build_problem
+from oas._config.rule import Resolver
+from oas._config.schema import Place, Rule, validated
+from oas._config.shipped import CONF
+from oas._engines import compute
+from oas._engines.limits import MAX_RUNS, checked_job
+from oas._errors import OasError
+from oas._plan.job import DEFAULT_SEED
+from oas._plan.naming import DEFAULT_RUNS
+from oas._plan.stage import Stage
+from oas._problems import onemax
+from oas._problems.problem import Problem
+from oas._results.summary import fixed_target, metrics, run_columns
+from oas._store.record import CURVE_METRIC
+from oas._store.store import Store
+from oas._whole import require_whole
+
+RuleOrPlan = str | Sequence[Stage]
+
+
+def plan(
+    rule: str,
+    n: int,
+    *,
+    lambda_ea: Formula | None = None,
+    lambda_ga: Formula | None = None,
+    k: Formula | None = None,
+    distance: Formula | None = None,
+    successes: Formula | None = None,
+) -> tuple[Stage, ...]:
+    """The stages of a rule at size n, with the command line's defaults and formulas.
+
+    `rule` is an option of the `switch` group or of the `algorithm` group.
+    """
+    files = {
+        group: {path.stem: path for path in sorted((CONF / group).glob("*.yaml"))}
+        for group in ("switch", "algorithm", "lambdas")
+    }
+    if rule not in (known := [*files["switch"], *files["algorithm"]]):
+        raise OasError(f"rule: {rule!r} is none of {', '.join(known)}")
+    defaults = {"switch": "kfail", "algorithm": "ea_ga", "lambdas": "log"}
+    settings = {
+        group: yaml.safe_load(files[group].get(rule, files[group][default]).read_bytes())
+        for group, default in defaults.items()
+    }
+    given = {"lambdas": {"ea": lambda_ea, "ga": lambda_ga}}
+    given["switch"] = {"k": k, "distance": distance, "successes": successes}
+    for group, values in given.items():
+        for key, value in values.items():
+            if value is not None and key not in settings[group]:
+                raise OasError(f"{key}: the rule {rule} has no such setting")
+            settings[group] |= {} if value is None else {key: str(value)}
+    return Resolver(validated(Rule, settings), whole("n", n, {}, 1)).plan()
+
+
+def _stages(rule: RuleOrPlan, n: int) -> Sequence[Stage]:
+    return plan(rule, n) if isinstance(rule, str) else rule
+
+
+@dataclass(frozen=True)
+class Switch:
+    evaluations: int
+    fitness: float
+    stage: int
+    """The index of the stage entered."""
+
+
+@dataclass(frozen=True)
+class Optimized:
+    x: np.ndarray
+    fitness: float
+    evaluations: int
+    switches: tuple[Switch, ...]
+    finished: bool
+    """Whether the fitness reached `optimum`."""
+
+
+def optimize(
+    f: Callable[[np.ndarray], Any],
+    n: int,
+    *,
+    budget: int,
+    rule: RuleOrPlan = "kfail",
+    optimum: float | None = None,
+    maximize: bool = True,
+    seed: int = DEFAULT_SEED,
+) -> Optimized:
+    """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
+
+    It ends at `optimum`, or before an iteration that `budget` evaluations would not cover.
+    """
+    from oas._engines.bits.engine import search
+
+    n, name = whole("n", n, {}, 1), getattr(f, "__qualname__", repr(f))
+    problem = Problem(name, n, optimum, make_function=lambda: f, maximize=maximize)
+    job = checked_job(_stages(rule, n), problem, "bits", budget=budget, seed=seed)
+    switches: list[Switch] = []
+    runs, x = search(job, 0, 1, lambda *switch: switches.append(Switch(*switch)))
+    row = runs.rows[0]
+    return Optimized(
+        x.astype(np.int64),
+        float(row["fitness"]),
+        int(row["evaluations"]),
+        tuple(switches),
+        bool(row["finished"]),
+    )
+
+
+def simulate(
+    rule: RuleOrPlan,
+    n: int,
+    *,
+    runs: int = DEFAULT_RUNS,
+    problem: str | Mapping[str, Any] = "onemax",
+    engine: Literal["auto", "levels", "bits"] = "auto",
+    start: int | None = None,
+    target: int = 0,
+    budget: int | None = None,
+    seed: int = DEFAULT_SEED,
+) -> pd.DataFrame:
+    """A row per seeded run, the same as in the command line's `runs.csv`.
+
+    `problem` is a name, or the keys of the `problem` group, such as `{"name": "jump", "gap": 3}`.
+    """
+    n = whole("n", n, {}, 1)
+    built = build_problem({"name": problem} if isinstance(problem, str) else problem, n)
+    job = checked_job(_stages(rule, n), built, engine, start, target, budget, seed)
+    if not job.samples:
+        raise OasError(f"engine: {engine} does not sample; call oas.exact")
+    result = compute.simulate(job, 0, require_whole("runs", runs, 1, MAX_RUNS))
+    return pd.DataFrame(run_columns(job, result))
+
+
+@dataclass(frozen=True)
+class Exact:
+    mean: float
+    std: float
+    """NaN from `limit`."""
+    metrics: Mapping[str, float]
+    """Under the names that MLflow gets."""
+    fixed_target: pd.Series
+    """Mean evaluations by distance."""
+    switch_distance: pd.Series
+    """The chance of the first switch by distance. It sums to the chance of a switch."""
+    approximate: bool
+
+
+def exact(
+    rule: RuleOrPlan,
+    n: int,
+    *,
+    start: int | None = None,
+    target: int = 0,
+    engine: Literal["exact", "limit"] = "exact",
+) -> Exact:
+    """Expected values on OneMax. `engine="limit"` approximates them at any size."""
+    n = whole("n", n, {}, 1)
+    job = checked_job(_stages(rule, n), onemax.build(n), engine, start, target)
+    if job.samples:
+        raise OasError(f"engine: {engine} samples; call oas.simulate")
+    result = compute.solve(job)
+    curve = fixed_target(job, result)
+    return Exact(
+        result.mean,
+        result.std,
+        metrics(job, result),
+        pd.Series(curve["evaluations_mean"], curve["distance"]),
+        pd.Series(result.switch_chances, result.switch_distances),
+        approximate=engine == "limit",
+    )
+
+
+def load(
+    output: str | os.PathLike[str] = "outputs", tracking_uri: str | None = None
+) -> pd.DataFrame:
+    """A row per stored configuration or tuner's winner, with its params and metrics.
+
+    Only a tracking server makes this import MLflow.
+    """
+    place = validated(Place, {"output": os.fspath(output), "tracking": {"uri": tracking_uri}})
+    rows = [
+        {"name": run.name, "kind": run.kind, "sweep": run.tags.get("sweep")}
+        | {key: _typed(key, value) for key, value in run.params.items()}
+        | {key: value for key, value in run.metrics.items() if key != CURVE_METRIC}
+        | {"run_id": run.run_id}
+        for run in Store(place, writing=False).all()
+        if run.kind != "report"
+    ]
+    # Numbers that a float would round, such as n = 2^256 - 1, stay Python's integers.
+    huge = {key for row in rows for key, v in row.items() if isinstance(v, int) and v > 2**53}
+    frame = pd.DataFrame(rows, dtype=object)
+    return frame.assign(**{key: pd.Series(frame[key].tolist()) for key in frame if key not in huge})
+
+
+def _typed(key: str, text: str) -> object:
+    if key in ("factor", "beta", "optimum"):
+        return float(text)
+    is_text = key in ("problem_hidden", "problem_version", "algorithm", "switch")
+    return int(text) if text.isdecimal() and not is_text else text

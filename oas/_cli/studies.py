@@ -1,0 +1,85 @@
+"""Running what a study declares."""
+
+import argparse
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from oas._cli.composer import Composer
+from oas._cli.expansion import checked_sweep, checked_tunings, points, under
+from oas._cli.shell import complain
+from oas._cli.terminal import tally
+from oas._config.configuration import Configuration
+from oas._config.schema import Place
+from oas._config.tuning import Tuning
+from oas._errors import OasError
+from oas._report.rows import Row
+from oas._store.store import Store
+from oas._study.data import Data, check_selectors
+from oas._study.schema import Study
+from oas._sweep.execute import execute, sweep_name
+from oas._sweep.tuning import tune
+
+_FOR_THE_TUNER = ("output", "tracking.", "fresh", "n=")
+
+
+@contextmanager
+def _within(path: Path, key: str) -> Iterator[None]:
+    try:
+        yield
+    except (OasError, ValueError) as error:
+        raise OasError(f"{path}: {key}: {error}") from None
+
+
+def _arguments(composer: Composer, line: str, path: Path, typed: Sequence[str]) -> list[str]:
+    here = str(path.resolve().parent)
+    return under(composer, [word.replace("{here}", here) for word in shlex.split(line)], typed)
+
+
+def _check(
+    study: Study, path: Path, flags: argparse.Namespace
+) -> tuple[dict[str, list[Configuration]], dict[str, list[Tuning]]]:
+    sweeps: dict[str, list[Configuration]] = {}
+    composer = Composer(flags, "config")
+    for name, lines in study.experiments.items():
+        with _within(path, f"experiments.{name}"):
+            commands = [_arguments(composer, line, path, flags.overrides) for line in lines]
+            sweep = [point for command in commands for point in points(composer, command, True)]
+            sweeps[name] = checked_sweep(composer, sweep)
+
+    tunings: dict[str, list[Tuning]] = {}
+    composer = Composer(flags, "tune")
+    typed = [override for override in flags.overrides if override.startswith(_FOR_THE_TUNER)]
+    for name, lines in study.tunings.items():
+        with _within(path, f"tunings.{name}"):
+            commands = [_arguments(composer, line, path, typed) for line in lines]
+            tunings[name] = [t for c in commands for t in checked_tunings(composer, c, True)]
+
+    labels = {name: [c.label for c in sweep] for name, sweep in sweeps.items()}
+    labels |= {name: [x for t in group for x in t.labels] for name, group in tunings.items()}
+    for key, item in study.items().items():
+        check_selectors(f"{path}: {key}", item, labels)
+    return sweeps, tunings
+
+
+def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data, bool]:
+    """Check all of it, then run what is missing. Also return whether a configuration failed."""
+    sweeps, tunings = _check(study, path, flags)
+    configurations = [configuration for sweep in sweeps.values() for configuration in sweep]
+    places: list[Place] = [c.session for c in configurations]
+    places += [tuning.place for group in tunings.values() for tuning in group]
+    if len({(place.output, place.tracking) for place in places}) != 1:
+        raise OasError(f"{path}: a study needs one `output` and `tracking` for all its experiments")
+
+    outcomes = execute(configurations, sweep_name(path.stem, configurations), complain)
+    if outcomes:
+        print(f"Configurations: {tally(outcomes)}.", flush=True)
+    stored = {outcome.configuration.identity: outcome.stored for outcome in outcomes}
+    rows = {
+        name: [Row(run, c.label) for c in sweep if (run := stored[c.identity])]
+        for name, sweep in sweeps.items()
+    }
+    for name, group in tunings.items():
+        rows[name] = [Row(run, run.params["tuned"]) for tuning in group for run in tune(tuning)[0]]
+    return Data(Store(places[0]), rows), any(outcome.error for outcome in outcomes)

@@ -1,0 +1,83 @@
+"""Rank tests and effect sizes between simulated configurations."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import mannwhitneyu
+
+from oas._plan.naming import short
+from oas._report.rows import Row
+from oas._report.table import Cell, Table, number
+from oas._store.artifacts import read_table
+from oas._store.store import Store
+
+_LEVEL = 0.05
+
+
+@dataclass(frozen=True)
+class Contest:
+    a: Row
+    b: Row
+    effect: float
+    """Vargha and Delaney's A: the chance that a run of `a` beats one of `b`, ties counting half."""
+    p: float
+    """Of the two-sided Mann-Whitney test, with Holm's correction."""
+
+    @property
+    def verdict(self) -> str:
+        return "undecided" if self.p >= _LEVEL else "wins" if self.effect > 0.5 else "loses"
+
+
+def _sign(row: Row) -> int:
+    return -1 if row.run.params.get("maximize") == "False" else 1
+
+
+def strength(row: Row) -> tuple[float, float]:
+    """Smaller is better: by ERT, or by fitness where no run finished."""
+    metrics = row.run.metrics
+    return metrics.get("ert", math.inf), -_sign(row) * metrics.get("best_fitness_mean", 0.0)
+
+
+def contests(store: Store, pairs: Sequence[tuple[Row, Row]]) -> list[Contest]:
+    """A finished run beats a slower one and any unfinished one. Those rank by their fitness."""
+    outcomes = {}
+    for row in {row.run.run_id: row for pair in pairs for row in pair}.values():
+        table = read_table(store, row.run, "runs.csv")
+        cost = np.where(
+            table["finished"], table["evaluations"], -_sign(row) * table["best_fitness"]
+        )
+        outcomes[row.run.run_id] = np.rec.fromarrays([~table["finished"], cost])
+
+    effects, chances = [], []
+    for a, b in pairs:
+        first, second = outcomes[a.run.run_id], outcomes[b.run.run_id]
+        both = np.concatenate([first, second], dtype=[("f0", bool), ("f1", float)])
+        ranks = np.unique(both, return_inverse=True)[1]
+        test = mannwhitneyu(ranks[: len(first)], ranks[len(first) :])
+        effects.append(1 - test.statistic / (len(first) * len(second)))
+        chances.append(np.nan_to_num(test.pvalue, nan=1.0))
+    order, corrected = np.argsort(chances), np.empty(len(pairs))
+    corrected[order] = np.maximum.accumulate(np.sort(chances) * np.arange(len(pairs), 0, -1))
+    return [
+        Contest(a, b, float(effect), min(1.0, float(p)))
+        for (a, b), effect, p in zip(pairs, effects, corrected, strict=True)
+    ]
+
+
+def contest_table(name: str, caption: str, results: Sequence[Contest]) -> Table:
+    rows: list[list[Cell]] = []
+    for contest in results:
+        a, b = contest.a, contest.b
+        ratio = strength(a)[0] / strength(b)[0]
+        labels = [row.run.name if a.label == b.label else row.label for row in (a, b)]
+        rows.append([a.problem, short(a.n), labels[0], contest.verdict, labels[1]])
+        rows[-1] += [number(None if math.isnan(ratio) else ratio, ".2f")]
+        rows[-1] += [number(contest.effect, ".2f"), number(contest.p, ".2g")]
+    method = (
+        "Two-sided Mann-Whitney tests at the 5% level, with Holm's correction over the table. "
+        "A12 is the chance that a run of A beats a run of B; unfinished runs rank last, by fitness."
+    )
+    header = ["problem", "n", "A", "result", "B", "ERT of A/B", "A12", "p"]
+    return Table(name, f"{caption} {method}".strip(), header, rows)

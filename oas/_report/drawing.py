@@ -1,0 +1,219 @@
+"""Drawing plots with matplotlib, at the width of a paper's page."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+
+from oas._report.plots import Curve, HeatMap, Panel, Plot
+
+# From the colour-blind-safe palettes of Okabe and Ito, and of Tol. Markers repeat the difference.
+_LOOKS = {
+    "ea": ("#0072B2", "o"),
+    "ga": ("#E69F00", "s"),
+    "distance": ("#009E73", "D"),
+    "kfail": ("#D55E00", "^"),
+    "hh": ("#CC79A7", "v"),
+    "back": ("#56B4E9", "P"),
+    "ladder": ("#332288", "X"),
+    "rls": ("#888888", "<"),
+    "ga_one_fifth": ("#882255", ">"),
+    "ga_heavy_tailed": ("#999933", "p"),
+    "bound": ("#000000", "d"),
+}
+_OTHER_LOOK = ("#444444", "h")
+_MARKERS = "osD^vPX<>phd"
+_ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
+    "points": ("simulated, 95% interval", {"linestyle": "", "marker": "o"}),
+    "exact": ("exact", {"linestyle": "-"}),
+    "limit": ("limit (approximation)", {"linestyle": "--"}),
+}
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#e6e6e6",
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
+}
+_STAR: dict[str, Any] = {
+    "marker": "*",
+    "markersize": 12,
+    "linestyle": "",
+    "markeredgecolor": "black",
+}
+_WINDOW = "#dddddd"
+
+
+def _plain(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def draw(plot: Plot, folder: Path) -> None:
+    """Write NAME.pdf and NAME.png."""
+    with mpl.rc_context(_STYLE):
+        content = plot.content
+        figure = (
+            _heat_map(plot, content) if isinstance(content, HeatMap) else _panels(plot, content)
+        )
+        figure.savefig(folder / f"{plot.name}.pdf", metadata={"CreationDate": None})
+        figure.savefig(folder / f"{plot.name}.png", dpi=200)
+
+
+def _looks(curves: Sequence[Curve]) -> dict[str, tuple[str, str]]:
+    """Per label: the colour of its rule, and a marker that no label of that colour has."""
+    rules = {curve.label: curve.rule for curve in curves}
+    looks = {}
+    for label, rule in rules.items():
+        colour, marker = _LOOKS.get(rule, _OTHER_LOOK)
+        alike = [other for other in rules if _LOOKS.get(rules[other], _OTHER_LOOK)[0] == colour]
+        markers = marker + _MARKERS.replace(marker, "")
+        looks[label] = (colour, markers[alike.index(label) % len(markers)])
+    return looks
+
+
+def _panels(plot: Plot, panels: Sequence[Panel]) -> Figure:
+    curves = [curve for panel in panels for curve in panel.curves]
+    looks = _looks(curves)
+    handles: list[Any] = [
+        Line2D([], [], color=colour, marker=marker, label=_plain(label))
+        for label, (colour, marker) in looks.items()
+    ]
+    for style, (label, line) in _ENGINES.items():
+        if any(curve.style == style for curve in curves):
+            handles.append(Line2D([], [], color="black", label=label, **line))
+    if panels[0].marks:
+        handles.append(Line2D([], [], color="white", label=_plain(panels[0].note), **_STAR))
+    if panels[0].window:
+        handles.append(Patch(color=_WINDOW, label=_plain(panels[0].note)))
+
+    columns = min(len(panels), 2 if len(panels) == 4 else 3)
+    rows = math.ceil(len(panels) / columns)
+    legend_columns = max(1, min(4, 100 // (8 + max(len(h.get_label()) for h in handles))))
+    height = (3.4 if len(panels) == 1 else 2.3 * rows) + 0.19 * math.ceil(
+        len(handles) / legend_columns
+    )
+    figure = Figure((7, height), layout="constrained")
+    for index, panel in enumerate(panels):
+        axes = figure.add_subplot(rows, columns, index + 1)
+        _panel(axes, plot, panel, looks)
+        axes.set_xlabel(_plain(plot.x_label) if index >= len(panels) - columns else "")
+        axes.set_ylabel(_plain(plot.y_label) if index % columns == 0 else "")
+    figure.legend(handles=handles, loc="outside lower center", ncols=legend_columns)
+    return figure
+
+
+def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str]]) -> None:
+    def place(x: Any) -> Any:
+        return np.log2(x) if plot.x_scale == "size" else x
+
+    for curve in panel.curves:
+        (colour, marker), x = looks[curve.label], place(curve.x)
+        styles = {other.style for other in panel.curves if other.label == curve.label}
+        look: dict[str, Any] = {"color": colour, "marker": marker}
+        if curve.style == "points":
+            line = ":" if len(styles) == 1 else ""
+            axes.errorbar(
+                x, curve.y, curve.radius, linestyle=line, elinewidth=0.8, zorder=3, **look
+            )
+        elif curve.style == "band":
+            axes.fill_between(
+                x,
+                curve.y - curve.radius,
+                curve.y + curve.radius,
+                color=colour,
+                alpha=0.2,
+                linewidth=0,
+            )
+            axes.plot(x, curve.y, markevery=0.2, markersize=3, **look)
+        else:
+            has_points = "points" in styles and curve.style == "exact"
+            look["marker"] = marker if len(x) == 1 or not has_points else ""
+            every = 0.1 if len(x) > 12 else 1
+            axes.plot(
+                x,
+                curve.y,
+                markerfacecolor="white",
+                markevery=every,
+                **look,
+                **_ENGINES[curve.style][1],
+            )
+    for x, y in panel.marks:
+        axes.plot(place(x), y, color="white", zorder=4, **_STAR)
+    if panel.window:
+        axes.axvspan(*panel.window, color=_WINDOW, zorder=0)
+
+    axes.set_title(_plain(panel.title))
+    axes.set_axisbelow(True)
+    axes.grid()
+    if plot.x_scale == "size":
+        _size_axis(axes, np.concatenate([place(curve.x) for curve in panel.curves]))
+    else:
+        axes.set_xscale(plot.x_scale)
+    if plot.y_scale == "log":
+        axes.set_yscale("log")
+        _plain_log_ticks(axes.yaxis, *axes.get_ylim())
+    elif min(curve.y.min() for curve in panel.curves) >= 0:
+        axes.set_ylim(
+            0, 1.05 * max((c.y + np.nan_to_num(c.radius)).max() for c in panel.curves) or 1
+        )
+
+
+def _plain_log_ticks(axis: Any, low: float, high: float) -> None:
+    if 0.001 < low < high < 10_000 and high < 300 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high > 8 * low else "all"))
+        axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _size_axis(axes: Axes, exponents: np.ndarray) -> None:
+    low, high = exponents.min(), exponents.max()
+    if low >= 1 and high > 4 * low:
+        axes.set_xscale("log")
+        ticks = [
+            tick for tick in (1, 2, 4, 6, 10, 14, 20, 32, 64, 128, 256, 400) if low <= tick <= high
+        ]
+    else:
+        step = max(1, math.ceil((high - low) / 6))
+        ticks = list(range(math.floor(low), math.ceil(high) + 1, step))
+    axes.set_xticks(ticks, [f"$2^{{{tick}}}$" for tick in ticks])
+    axes.set_xticks([], minor=True)
+
+
+def _heat_map(plot: Plot, heat: HeatMap) -> Figure:
+    (xs, columns), (ys, rows) = (np.unique(v, return_inverse=True) for v in (heat.x, heat.y))
+    grid = np.full((len(ys), len(xs)), np.nan)
+    grid[rows, columns] = heat.value
+    figure = Figure((7, 4.4), layout="constrained")
+    axes = figure.add_subplot()
+    norm = LogNorm() if heat.value.min() > 0 else None
+    mesh = axes.pcolormesh(
+        range(len(xs)), range(len(ys)), grid, shading="nearest", cmap="viridis_r", norm=norm
+    )
+    bar = figure.colorbar(mesh, label=_plain(heat.label))
+    _plain_log_ticks(bar.ax.yaxis, heat.value.min(), heat.value.max())
+    if grid.size <= 200:
+        for column, row, value in zip(columns, rows, heat.value, strict=True):
+            colour = "white" if mesh.norm(value) > 0.5 else "black"
+            axes.text(column, row, f"{value:.3g}", ha="center", va="center", size=7, color=colour)
+    best = heat.value.argmin()
+    label = f"best cell: {heat.value[best]:.4g} at ({heat.x[best]:g}, {heat.y[best]:g})"
+    corner = (columns[best] - 0.5, rows[best] - 0.5)
+    axes.add_patch(Rectangle(corner, 1, 1, fill=False, linewidth=2, label=label))
+    axes.set_xticks(range(len(xs)), [f"{x:g}" for x in xs])
+    axes.set_yticks(range(len(ys)), [f"{y:g}" for y in ys])
+    axes.set(xlabel=_plain(plot.x_label), ylabel=_plain(plot.y_label))
+    figure.legend(loc="outside lower center")
+    return figure

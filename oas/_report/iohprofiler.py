@@ -1,0 +1,73 @@
+"""Stored runs in IOHprofiler's format, for IOHanalyzer and iohinspector."""
+
+import json
+import zlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from oas._report.rows import Row
+from oas._results.runs import Runs
+from oas._store.artifacts import read_runs
+from oas._store.store import Store
+
+
+def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
+    """One data set per problem and series, one scenario per size. Return the number of runs."""
+    groups: dict[tuple[str, ...], dict[int, Row]] = {}
+    for row in sorted(rows, key=lambda row: int(row.run.params["runs"])):
+        key = (row.problem, row.label, row.engine, row.run.params["seed"])
+        groups.setdefault(key, {})[row.n] = row  # A smaller `runs` is part of a larger one.
+
+    total = 0
+    for key, by_size in groups.items():
+        (problem, label, engine, seed), params = key, next(iter(by_size.values())).run.params
+        # ioh's own problems keep their numbers. Ours get steady ones above them.
+        number = int(params.get("problem_number") or 100 + zlib.crc32(problem.encode()) % 65000)
+        stem, scenarios = f"f{number}_{params['problem']}", []
+        home = folder / f"{stem}_{zlib.crc32(repr(key).encode()):08x}"
+        (home / f"data_{stem}").mkdir(parents=True, exist_ok=True)
+        for n, row in sorted(by_size.items()):
+            runs, path = read_runs(store, row.run), f"data_{stem}/IOHprofiler_f{number}_DIM{n}.dat"
+            with (home / path).open("w", encoding="ascii") as file:
+                file.writelines(_lines(runs))
+            instance = int(params.get("problem_instance", 1))
+            scenarios.append({"dimension": n, "path": path, "runs": _summaries(runs, instance)})
+            total += len(runs)
+        twins = sum(other[:2] == key[:2] for other in groups) > 1
+        info = f"engine={engine} seed={seed}"
+        description = {
+            "version": "0.3.18",
+            "suite": "PBO" if params["problem"] == "ioh" else "oas",
+            "function_id": number,
+            "function_name": params["problem_function"] if params["problem"] == "ioh" else problem,
+            "maximization": params.get("maximize") != "False",
+            "algorithm": {"name": f"{label} {info}" if twins else label, "info": info},
+            "attributes": ["evaluations", "raw_y"],
+            "scenarios": scenarios,
+        }
+        (home / f"IOHprofiler_{stem}.json").write_text(json.dumps(description), "ascii")
+    return total
+
+
+def _traces(runs: Runs) -> list[np.ndarray]:
+    return np.split(runs.trace, runs.rows["points"].cumsum()[:-1])
+
+
+def _lines(runs: Runs) -> Iterator[str]:
+    for trace, spent in zip(_traces(runs), runs.rows["evaluations"].tolist(), strict=True):
+        points = trace.tolist()
+        if spent > points[-1][0]:
+            points.append((spent, points[-1][1]))
+        yield "evaluations raw_y\n"
+        yield from (f"{evaluations} {fitness!r}\n" for evaluations, fitness in points)
+
+
+def _summaries(runs: Runs, instance: int) -> list[dict[str, Any]]:
+    lasts = (trace[-1].tolist() for trace in _traces(runs))
+    return [
+        {"instance": instance, "evals": spent, "best": {"evals": found_at, "y": best, "x": []}}
+        for spent, (found_at, best) in zip(runs.rows["evaluations"].tolist(), lasts, strict=True)
+    ]

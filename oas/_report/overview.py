@@ -1,0 +1,59 @@
+"""The report on any stored sweep."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from oas._report.comparison import contest_table, contests, strength
+from oas._report.page import Report
+from oas._report.plots import Panel, Plot, curves_through
+from oas._report.results_table import results_table
+from oas._report.rows import Row, distinct_runs, grouped
+from oas._store.store import Store
+
+_CURVES_PER_PLOT = 10
+_ALL_PAIRS_UP_TO = 6
+_UNITS = {"scaling": "n", "scaling_loglog": "(n ln ln n)"}
+
+
+def overview(store: Store, rows: Sequence[Row], title: str) -> Report:
+    ordered = sorted(distinct_runs(rows), key=lambda row: (row.problem, row.n, row.run.name))
+    tables = [results_table("results", [row.run for row in ordered])]
+    if pairs := list(_rivals([row for row in ordered if row.sampled])):
+        tables.append(contest_table("comparisons", "", contests(store, pairs)))
+    return Report(title, "", [], list(_scaling_plots(rows)), tables)
+
+
+def _rivals(rows: Sequence[Row]) -> Iterator[tuple[Row, Row]]:
+    for rivals in grouped(rows, lambda row: row.task).values():
+        # The same stream with fewer runs is no independent sample.
+        by_runs = sorted(rivals, key=lambda row: int(row.run.params["runs"]))
+        streams = {(r.engine, r.run.params["plan"], r.run.params["seed"]): r for r in by_runs}
+        ranked = sorted(streams.values(), key=strength)
+        pairs = itertools.combinations(ranked, 2)
+        # The first pairs are those of the best with each other one.
+        yield from (
+            pairs if len(ranked) <= _ALL_PAIRS_UP_TO else itertools.islice(pairs, len(ranked) - 1)
+        )
+
+
+def _scaling_plots(rows: Sequence[Row]) -> Iterator[Plot]:
+    count = itertools.count(1)
+    solved = (row for row in rows if "ert" in row.run.metrics)
+    for problem, of_problem in grouped(solved, lambda row: row.problem).items():
+        series = list(grouped(of_problem, lambda row: row.label).values())
+        for first in range(0, len(series), _CURVES_PER_PLOT):
+            shown = [row for group in series[first : first + _CURVES_PER_PLOT] for row in group]
+            finished = all(row.run.metrics["success_rate"] == 1 for row in shown)
+            index, measure = next(count), "evaluations" if finished else "ERT"
+            for name, unit in _UNITS.items():
+                label, curves = f"{measure} / {unit}", curves_through(shown, partial(_point, name))
+                caption = f"{label} on {problem}."
+                yield Plot(f"{name}_{index}", caption, "problem size n", label, [Panel(curves)])
+
+
+def _point(name: str, row: Row) -> tuple[float, float, float]:
+    unit = row.n * (1.0 if name == "scaling" else math.log(max(math.e, math.log(row.n))))
+    metrics = row.run.metrics
+    return row.n, metrics["ert"] / unit, metrics.get("evaluations_ci95", 0.0) / unit

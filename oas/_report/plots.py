@@ -1,0 +1,69 @@
+"""Plots as data, so that matplotlib is needed only to draw them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from oas._report.rows import Row, grouped
+
+Scale = Literal["linear", "log", "size"]
+"""`size` is an axis of n, labelled in powers of two."""
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    rule: str
+    style: Literal["exact", "limit", "points", "band"]
+    """The last two are simulated: with error bars, or as a line in its band."""
+    x: np.ndarray
+    y: np.ndarray
+    radius: np.ndarray
+    """Of the 95% confidence intervals."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    curves: Sequence[Curve]
+    title: str = ""
+    marks: Sequence[tuple[float, float]] = ()
+    window: tuple[float, float] | None = None
+    note: str = ""
+    """What the marks or the window are, for the legend."""
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    x: np.ndarray
+    y: np.ndarray
+    value: np.ndarray
+    label: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    name: str
+    caption: str
+    x_label: str
+    y_label: str
+    content: Sequence[Panel] | HeatMap
+    x_scale: Scale = "size"
+    y_scale: Scale = "linear"
+
+
+def curve_of(row: Row, x: np.ndarray, y: np.ndarray, radius: np.ndarray) -> Curve:
+    style = "points" if row.sampled else "limit" if row.engine == "limit" else "exact"
+    return Curve(row.label, row.run.rule, style, x, y, radius)  # type: ignore[arg-type]
+
+
+def curves_through(
+    rows: Iterable[Row], point: Callable[[Row], tuple[float, float, float] | None]
+) -> list[Curve]:
+    """A curve per label and engine, through each row's (x, y, radius)."""
+    curves = []
+    for group in grouped(rows, lambda row: (row.label, row.sampled or row.engine)).values():
+        if points := sorted(set(filter(None, map(point, group)))):
+            curves.append(curve_of(group[0], *np.array(points, dtype=float).T))
+    return curves

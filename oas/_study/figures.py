@@ -1,0 +1,164 @@
+"""The kinds of figure that a study can ask for."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from oas._errors import OasError
+from oas._plan.naming import short
+from oas._report.plots import Curve, HeatMap, Panel, Plot, curve_of, curves_through
+from oas._report.rows import Row, grouped
+from oas._results.summary import confidence_radius
+from oas._store.artifacts import read_runs, read_switch_law, read_table
+from oas._study.data import Data
+from oas._study.schema import FigureSpec
+
+_TARGETS = 25
+_BINS = 160
+
+
+def figure(name: str, spec: FigureSpec, data: Data) -> Plot | None:
+    """None if there is nothing to draw."""
+    rows = data.rows(spec)
+    plot = _KINDS[spec.kind](spec, data, rows)
+    content = plot.content
+    if not isinstance(content, HeatMap):
+        panels = (replace(p, curves=[c for c in p.curves if len(c.x)]) for p in content)
+        content = [panel for panel in panels if panel.curves]
+    if not len(content.value if isinstance(content, HeatMap) else content):
+        return None
+    labels = {"x_label": spec.x_label or plot.x_label, "y_label": spec.y_label or plot.y_label}
+    approximate = " From the limit approximation in part or in whole." * any(
+        row.engine == "limit" for row in rows
+    )
+    return replace(plot, name=name, caption=spec.caption + approximate, content=content, **labels)  # type: ignore[arg-type]
+
+
+def _axis_label(formula: object) -> str:
+    label = str(formula).replace("evaluations_mean", "evaluations").replace("/", " / ")
+    return "problem size n" if label == "n" else label
+
+
+def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+    point = partial(data.point, spec.x, spec.y)
+    marks = []
+    for row in rows if spec.mark else []:
+        at, wanted = point(row), data.value(row, spec.mark or 0)
+        if at and wanted is not None and abs(at[0] - wanted) <= 0.5 and not row.sampled:
+            marks.append(at[:2])
+    panel = Panel(curves_through(rows, point), marks=marks, note=spec.label or str(spec.mark))
+    labels = _axis_label(spec.x), _axis_label(spec.y)
+    return Plot("", "", *labels, [panel], "size" if spec.x == "n" else "log", spec.y_scale)
+
+
+def _heat_map(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+    cells = [[data.value(row, formula) for formula in (spec.x, spec.y, spec.value)] for row in rows]
+    x, y, value = np.array([cell for cell in cells if None not in cell], float).reshape(-1, 3).T
+    if len({*zip(x, y, strict=True)}) < len(
+        {row.run.run_id for row in rows if data.value(row, spec.value)}
+    ):
+        raise OasError("several results fall on one cell; narrow them with `where` or `engines`")
+    heat = HeatMap(x, y, value, spec.label or _axis_label(spec.value))
+    return Plot("", "", _axis_label(spec.x), _axis_label(spec.y), heat)
+
+
+def _by_size(rows: Sequence[Row], curve: Callable[[Row], Curve]) -> list[Panel]:
+    return [
+        Panel([curve(row) for row in group], f"n = {short(n)}")
+        for n, group in sorted(grouped(rows, lambda row: row.n).items())
+    ]
+
+
+def _target_curve(data: Data, row: Row) -> Curve:
+    """Both axes divided by n, by descending distance."""
+    table = read_table(data.store, row.run, "fixed_target.csv")
+    distance, mean, sem = table.to_numpy(float).T / float(row.n)
+    radius = sem * confidence_radius(1.0, int(row.run.params["runs"])) if row.sampled else sem
+    return curve_of(row, distance, mean, radius)
+
+
+def _fixed_target(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+    def curve(row: Row) -> Curve:
+        whole = _target_curve(data, row)
+        shown = np.flatnonzero(whole.x > 0)[:: 2 if row.sampled else 1]
+        return replace(whole, x=whole.x[shown], y=whole.y[shown], radius=whole.radius[shown])
+
+    return Plot("", "", "target distance / n", "evaluations / n", _by_size(rows, curve), "log")
+
+
+def _progress_cost(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+    """The slope of the fixed-target curve."""
+
+    def curve(row: Row) -> Curve:
+        whole = _target_curve(data, row)
+        # The levels between two checkpoints, by the logarithmic mean of their distances.
+        edges = whole.x + 0.5 / row.n
+        middles = np.diff(edges) / np.diff(np.log(edges))
+        slopes = -np.diff(whole.y) / np.diff(whole.x)
+        return replace(whole, x=middles, y=slopes, radius=np.zeros(len(slopes)))
+
+    panels = _by_size(rows, curve)
+    return Plot("", "", "distance / n", "evaluations per unit of progress", panels, "log", "log")
+
+
+def _switch_distance(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+    def curve(row: Row) -> Curve:
+        distances, chances = read_switch_law(data.store, row.run)
+        # Whole numbers as edges, so that no bin holds more levels than its width says.
+        bins = _BINS // 4 if row.sampled else _BINS * 2
+        edges = np.unique(np.round(np.geomspace(max(1, row.n // 1000), float(row.n), bins)))
+        shares = np.histogram(distances, edges - 0.5, weights=chances)[0]
+        runs = int(row.run.params.get("runs", 0))
+        radius = 1.96 * np.sqrt(shares * (1 - shares) / runs) if runs else 0 * shares
+        decades, shown = np.diff(np.log10(edges - 0.5)), shares > (0 if runs else 1e-7)
+        middles = np.sqrt((edges[1:] - 0.5) * (edges[:-1] - 0.5)) / row.n
+        return curve_of(row, *(v[shown] for v in (middles, shares / decades, radius / decades)))
+
+    rows = [row for row in rows if "switch_distance_mean" in row.run.metrics]
+    panels = _by_size(rows, curve)
+    if spec.window:
+        firsts = [group[0] for _, group in sorted(grouped(rows, lambda row: row.n).items())]
+        for index, row in enumerate(firsts):
+            low, high = ((data.value(row, end) or 0) / row.n for end in spec.window)
+            note = spec.label or f"{spec.window[0]} to {spec.window[1]}"
+            panels[index] = replace(panels[index], window=(low, high), note=note)
+    return Plot("", "", "switch distance / n", "probability per decade", panels, "log")
+
+
+def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+    """Targets are evenly spaced from the median start to the best fitness that any rival found."""
+    panels = []
+    for rivals in grouped((row for row in rows if row.sampled), lambda row: row.task).values():
+        first, all_runs = rivals[0], [read_runs(data.store, row.run) for row in rivals]
+        maximize = first.run.params.get("maximize") != "False"
+        trace = np.concatenate([runs.trace for runs in all_runs])
+        best = trace["fitness"].max() if maximize else trace["fitness"].min()
+        start = np.median(trace["fitness"][trace["evaluations"] == 1])
+        targets = np.linspace(start, best, _TARGETS + 1)[1:]
+        times = np.geomspace(1, max(runs.rows["evaluations"].max() for runs in all_runs), 80)
+        curves = []
+        for row, runs in zip(rivals, all_runs, strict=True):
+            hits = np.array([runs.first_hits(target, maximize) for target in targets])
+            shares = np.array([(hits <= time).mean(axis=0) for time in times])
+            radius = (
+                confidence_radius(1.0, len(runs))
+                * shares.std(axis=1)
+                / np.sqrt(max(1, len(runs) - 1))
+            )
+            curves.append(
+                Curve(row.label, row.run.rule, "band", times, shares.mean(axis=1), radius)
+            )
+        panels.append(Panel(curves, f"{first.problem}\nn = {short(first.n)}"))
+    return Plot("", "", "evaluations", "share of targets hit", panels, "log")
+
+
+_KINDS = {
+    "lines": _lines,
+    "heatmap": _heat_map,
+    "fixed_target": _fixed_target,
+    "progress_cost": _progress_cost,
+    "switch_distance": _switch_distance,
+    "ecdf": _ecdf,
+}

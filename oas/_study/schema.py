@@ -1,0 +1,95 @@
+"""What a study's YAML file may hold."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import yaml
+from pydantic import Field
+
+from oas._config.schema import Formula, Schema, one_or_more, validated
+from oas._config.shipped import PIPELINES
+from oas._errors import OasError
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,80}$")]
+Lines = Annotated[list[str], one_or_more]
+
+
+class Item(Schema):
+    of: Lines = Field(min_length=1)
+    """`EXPERIMENT`, or `EXPERIMENT/CASE` by the beginning of the case's label."""
+    where: Lines = Field(default_factory=list)
+    engines: Annotated[list[Literal["levels", "bits", "exact", "limit"]], one_or_more] | None = None
+    against: Lines = Field(default_factory=list)
+
+
+class Claim(Item):
+    statement: str
+    kind: Literal["growth", "at_most", "faster", "agreement"] = "growth"
+    value: Formula = "evaluations_mean"
+    bound: Formula = 1
+    label: str | None = None
+    tolerance: float = Field(0.1, ge=0)
+
+
+class FigureSpec(Item):
+    caption: str = ""
+    kind: Literal[
+        "lines", "heatmap", "fixed_target", "progress_cost", "switch_distance", "ecdf"
+    ] = "lines"
+    x: Formula = "n"
+    y: Formula = "evaluations_mean/n"
+    value: Formula = "evaluations_mean/n"
+    x_label: str | None = None
+    y_label: str | None = None
+    label: str | None = None
+    y_scale: Literal["linear", "log"] = "linear"
+    mark: Formula | None = None
+    window: tuple[Formula, Formula] | None = None
+
+
+class TableSpec(Item):
+    caption: str = ""
+    kind: Literal["results", "sizes", "tuning", "ert", "comparison"] = "results"
+    value: Formula = "evaluations_mean/n"
+
+
+class Study(Schema):
+    title: str
+    summary: str = ""
+    experiments: dict[Name, Lines] = Field(default_factory=dict)
+    tunings: dict[Name, Lines] = Field(default_factory=dict)
+    claims: dict[Name, Claim] = Field(default_factory=dict)
+    figures: dict[Name, FigureSpec] = Field(default_factory=dict)
+    tables: dict[Name, TableSpec] = Field(default_factory=dict)
+
+    def items(self) -> dict[str, Item]:
+        """By their keys in the file."""
+        parts = ("claims", "figures", "tables")
+        return {f"{p}.{name}": item for p in parts for name, item in getattr(self, p).items()}
+
+
+def studies() -> dict[str, Path]:
+    """The shipped ones, and those in ./pipelines."""
+    folders = (PIPELINES, Path("pipelines"))
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.yaml"))}
+
+
+def find_study(name: str) -> Path:
+    if Path(name).is_file():
+        return Path(name)
+    if name not in (known := studies()):
+        raise OasError(f"{name}: is neither a file nor one of the studies {', '.join(known)}")
+    return known[name]
+
+
+def read_study(path: Path) -> Study:
+    try:
+        content = yaml.safe_load(path.read_bytes())
+    except yaml.YAMLError as error:
+        raise OasError(f"{path}: is not valid YAML in UTF-8 or UTF-16: {error}") from None
+    if not isinstance(content, dict):
+        raise OasError(f"{path}: must map title, experiments, claims, figures and tables")
+    study = validated(Study, content, f"{path}: ")
+    if not study.experiments and not study.tunings:
+        raise OasError(f"{path}: needs `experiments` or `tunings`")
+    return study

@@ -1,0 +1,86 @@
+"""The kinds of table that a study can ask for."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+from oas._errors import OasError
+from oas._plan.naming import short
+from oas._report.comparison import contest_table, contests, strength
+from oas._report.results_table import results_table, tuning_table
+from oas._report.rows import Row, distinct_runs, grouped
+from oas._report.table import Cell, Number, Table, number
+from oas._study.data import Data
+from oas._study.schema import TableSpec
+
+
+def table(name: str, spec: TableSpec, data: Data) -> Table:
+    rows = data.rows(spec)
+    if spec.kind != "sizes" and any(
+        (r.run.kind == "tuning") != (spec.kind == "tuning") for r in rows
+    ):
+        raise OasError("`tunings` go into tables of kind tuning or sizes, and only they")
+    made = _KINDS[spec.kind](spec, data, rows)
+    return replace(made, name=name, caption=f"{spec.caption} {made.caption}".strip())
+
+
+def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
+    """A row per label and a column per size, from the most precise engine."""
+    cells: dict[tuple[str, int], Number] = {}
+    approximate = set()
+    for row in sorted(rows, key=lambda row: (row.engine == "exact", not row.sampled)):
+        _, value, radius = data.point("n", spec.value, row) or (0, None, None)
+        cells[row.label, row.n] = number(value, ".2f", radius)
+        (approximate.add if row.engine == "limit" else approximate.discard)((row.label, row.n))
+    sizes = sorted({row.n for row in rows})
+    marked = {n for _, n in approximate}
+    header = ["rule", *(f"n = {short(n)}" + " (≈)" * (n in marked) for n in sizes)]
+    lines: list[list[Cell]] = [
+        [label, *(cells.get((label, n), number(None)) for n in sizes)]
+        for label in dict.fromkeys(row.label for row in rows)
+    ]
+    return Table("", "(≈) marks the limit approximation." * bool(marked), header, lines)
+
+
+def _ert(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
+    def cell(row: Row | None) -> Number:
+        if row is None:
+            return number(None)
+        ert, rate = row.run.metrics.get("ert", math.inf), row.run.metrics["success_rate"]
+        if rate == 0:
+            return Number(ert, f"∞ (f {row.run.metrics.get('best_fitness_mean', math.nan):.4g})")
+        return Number(ert, f"{ert:,.0f}" + (f" ({rate:.0%})" if rate < 1 else ""))
+
+    labels = list(dict.fromkeys(row.label for row in rows))
+    lines: list[list[Cell]] = []
+    for rivals in grouped(rows, lambda row: row.task).values():
+        by_label = {row.label: row for row in rivals}
+        lines.append([rivals[0].problem, short(rivals[0].n), *map(cell, map(by_label.get, labels))])
+    caption = (
+        "ERT is all evaluations spent, divided by the finished runs. In brackets: the success "
+        "rate if below 100%, or the mean best fitness f if no run finished."
+    )
+    return Table("", caption, ["problem", "n", *labels], lines)
+
+
+def _comparison(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
+    rivals = grouped((r for r in data.rows(spec, spec.against) if r.sampled), lambda row: row.task)
+    pairs = [
+        (row, min(rivals[task], key=strength))
+        for task, group in grouped((row for row in rows if row.sampled), lambda r: r.task).items()
+        for row in group
+        if task in rivals
+    ]
+    results = contests(data.store, pairs)
+    counts = Counter(contest.verdict for contest in results)
+    tally = f"A wins {counts['wins']}, loses {counts['loses']}, undecided {counts['undecided']}."
+    return contest_table("", tally, results)
+
+
+_KINDS = {
+    "results": lambda spec, data, rows: results_table("", [r.run for r in distinct_runs(rows)]),
+    "tuning": lambda spec, data, rows: tuning_table("", [r.run for r in distinct_runs(rows)]),
+    "sizes": _sizes,
+    "ert": _ert,
+    "comparison": _comparison,
+}

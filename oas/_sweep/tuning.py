@@ -1,0 +1,94 @@
+"""Running the tuner at one size, and storing each winner as a run."""
+
+import itertools
+import math
+import shlex
+from dataclasses import replace
+
+from tqdm import tqdm
+
+from oas._config.tuning import Tuning
+from oas._engines.compute import solve
+from oas._plan.job import Job, digest
+from oas._plan.naming import job_name, job_params
+from oas._plan.stage import Stage
+from oas._results.summary import metrics
+from oas._store.record import Record, Stored
+from oas._store.store import Store
+from oas._sweep.records import engine_tags
+from oas._tuner.bound import bound, lambda_grid, wide_portfolio
+from oas._tuner.families import Winner, best_ladders, best_of_rule
+from oas._whole import compact
+
+_SEARCH_VERSION = 1
+
+
+def tune(tuning: Tuning) -> tuple[list[Stored], bool]:
+    """The winners and, last, the bound; and whether they were stored already."""
+    job, labels, store = tuning.job, tuning.labels, Store(tuning.place)
+    search = [_SEARCH_VERSION, job.identity, labels, tuning.lambda_max]
+    identities = [digest(search, label)[:32] for label in labels]
+    found = [run for identity in identities if (run := store.find(identity))]
+    if len(found) == len(labels) and not tuning.fresh:
+        return found, True
+
+    ladders = itertools.islice(best_ladders(job, tuning.lambda_max), max(tuning.ladders, default=0))
+    searches = itertools.chain(
+        (best_of_rule(rule, job, tuning.lambda_max) for rule in tuning.rules),
+        (winner for m, winner in enumerate(ladders, start=1) if m in tuning.ladders),
+    )
+    winners = list(tqdm(searches, total=len(labels) - 1, disable=None, delay=1, leave=False))
+    lambdas = {stage.lam for winner in winners for stage in winner.plan}
+    lambdas.update(lambda_grid(min(job.n, tuning.lambda_max)))
+    least = bound(job, wide_portfolio(lambdas, job.n))
+
+    records = [_winner_record(job, *pair, least) for pair in zip(labels, winners, strict=False)]
+    records.append(_bound_record(job, max(lambdas), least))
+    return [
+        store.save(replace(record, identity=identity), replace=tuning.fresh)
+        for record, identity in zip(records, identities, strict=True)
+    ], False
+
+
+def _winner_record(setting: Job, label: str, winner: Winner, least: float) -> Record:
+    job, rule = replace(setting, plan=winner.plan), label.split()[0]
+    found = metrics(job, solve(job))
+    own = bound(job, tuple(Stage(stage.algorithm, stage.lam) for stage in job.plan))
+    found |= {"gap": found["evaluations_mean"] / least - 1}
+    found |= {"portfolio_gap": found["evaluations_mean"] / own - 1}
+    algorithm, switch = (rule, None) if rule in ("ea", "ga", "ladder") else ("ea_ga", rule)
+    params = job_params(job, 1, algorithm, switch) | {"tuned": label}
+    tags = engine_tags(job) | {"command": _command(job, algorithm, switch)}
+    tags |= {"on_edge": ", ".join(winner.on_edge)} if winner.on_edge else {}
+    return Record("", "tuning", job_name(job, 1, f"best {label}"), params, tags, found)
+
+
+def _bound_record(job: Job, lambda_max: int, least: float) -> Record:
+    params = job_params(replace(job, plan=()), 1, "bound", None)
+    params |= {
+        "tuned": "bound",
+        "plan": f"the EA or a GA with λ ≤ {lambda_max}, chosen per distance",
+    }
+    found = {"evaluations_mean": least, "evaluations_per_n": least / job.n}
+    found["log2_n"] = math.log2(job.n)
+    name = job_name(replace(job, plan=()), 1, "bound")
+    return Record("", "tuning", name, params, engine_tags(job), found)
+
+
+def _command(job: Job, algorithm: str, switch: str | None) -> str:
+    first, last = job.plan[0], job.plan[-1]
+    keys: dict[str, object] = {"switch": switch} if switch else {"algorithm": algorithm}
+    if algorithm == "ladder":
+        stages = (
+            f"{{algorithm:{stage.algorithm},lambda:{stage.lam}"
+            + ("}" if stage.distance is None else f",distance:{stage.distance}}}")
+            for stage in job.plan
+        )
+        keys["algorithm.stages"] = f"[{','.join(stages)}]"
+    elif algorithm != "ea":
+        keys |= {"lambdas.ga": last.lam, "switch.k": first.failures}
+        keys["switch.distance"] = first.distance
+        keys["switch.successes"] = last.successes if switch == "back" else None
+    keys |= {"start": job.start, "target": job.target or None, "engine": job.engine}
+    overrides = shlex.join(f"{key}={value}" for key, value in keys.items() if value is not None)
+    return f"python -m oas.run n={compact(job.n)} {overrides}"

@@ -1,0 +1,40 @@
+"""Find the best settings of each switching rule on OneMax, and the bound that none can beat.
+
+  python -m oas.tune n=2^14
+  python -m oas.tune n=2^64 rules=[ga,kfail] m=[2,3,4]
+
+n           a size, a list or a doubling range
+rules       any of [ea,ga,distance,kfail,hh,back]; all by default
+m           the numbers of algorithms of the ladders to find; [3] by default, [] for none
+engine      auto (exact up to n = 2^15), exact, or limit (an approximation)
+lambda_max  the largest λ tried (1024)
+also        start, target, output, fresh, tracking.uri, tracking.experiment
+"""
+
+from oas._cli.shell import run_command
+
+__all__: list[str] = []
+
+
+def _main(arguments: list[str]) -> int:
+    from oas._cli.composer import Composer, parse_flags
+
+    flags = parse_flags(arguments)
+    composer = Composer(flags, "tune")
+    if flags.show:
+        return composer.show(flags)
+
+    from oas._cli.expansion import checked_tunings
+    from oas._cli.terminal import print_tuning
+    from oas._store.store import Store
+    from oas._sweep.tuning import tune
+
+    checked = checked_tunings(composer, flags.overrides, flags.multirun)
+    for tuning in checked:
+        print_tuning(*tune(tuning))
+    print(f"Browse: {Store(checked[-1].place).how_to_browse()}")
+    return 0
+
+
+if __name__ == "__main__":
+    run_command(_main, __doc__)
