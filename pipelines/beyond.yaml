@@ -22,7 +22,7 @@ claims:
     bound: n*logp(logp(n))
     label: evaluations / (n ln ln n)
   back_beats_kfail:
-    statement: With the best settings, switching back beats switching for good at every size here.
+    statement: With the best settings, and up to 16 successes, switching back beats switching for good at every size here.
     kind: faster
     of: best/back
     against: best/kfail

@@ -14,10 +14,10 @@ experiments:
   theorem_3_1:
     - experiment=theorem_3_1
     - experiment=theorem_3_1 engine=exact
-    - experiment=theorem_3_1 engine=limit n=[2^32,2^64,2^128,2^256]
+    - experiment=theorem_3_1 engine=limit n=[2^16,2^32,2^64,2^128,2^256]
   theorem_4_1:
     - experiment=theorem_4_1 engine=levels,exact
-    - experiment=theorem_4_1 engine=limit n=[2^64,2^256]
+    - experiment=theorem_4_1 engine=limit n=[2^16,2^64,2^256]
   landscape: >-
     switch=distance engine=exact n=2^16 lambdas.ga=4,6,9,13,18,25,35,50,70
     switch.distance=128,256,512,1024,2048,4096,8192,16384,32768
@@ -42,7 +42,7 @@ experiments:
   baselines:
     - experiment=baselines engine=levels,exact
     - experiment=baselines engine=limit grid=huge
-  parts: algorithm=ea,ga engine=exact n=2^20
+  ga: algorithm=ga engine=exact n=2^20
 
 claims:
   theorem_2_1:
@@ -69,7 +69,7 @@ claims:
     label: evaluations / bound, at the worst D and λ₂
   corollary_4_2: &loglog
     statement: "Corollary 4.2: inside the stated ranges of D and λ, switching takes O(n log log n) evaluations."
-    of: corollary_4_2/inside
+    of: corollary_4_2/distance
     bound: n*logp(logp(n))
     label: evaluations / (n ln ln n)
   corollary_4_3:
@@ -114,7 +114,7 @@ claims:
   switching_wins:
     statement: Each of the three rules beats both algorithms alone at every size here.
     kind: faster
-    of: ["corollary_4_2/inside: D = n/ln n", "theorem_5_1/kfail, k = λ", theorem_6_1]
+    of: ["corollary_4_2/distance, D = n/ln n", "theorem_5_1/kfail, k = λ", theorem_6_1]
     against: baselines
     engines: [exact, limit]
     label: evaluations / those of the better algorithm alone
@@ -143,7 +143,7 @@ claims:
 figures:
   scaling:
     caption: Evaluations per bit on OneMax, for the algorithms alone and the three switching rules.
-    of: &all [baselines, "corollary_4_2/inside: D = n/ln n", "theorem_5_1/kfail, k = λ", theorem_6_1]
+    of: &all [baselines, "corollary_4_2/distance, D = n/ln n", "theorem_5_1/kfail, k = λ", theorem_6_1]
     y_scale: log
   scaling_practical:
     caption: The same at the sizes that can be simulated.
@@ -158,9 +158,10 @@ figures:
   progress_cost:
     caption: >-
       Why switching helps. Far from the optimum the EA gains a bit for fewer evaluations than the
-      GA, near it for many more. Each rule follows the cheaper of the two.
+      GA, near it for many more. kfail follows the cheaper of the two, and hh stays near it.
     kind: progress_cost
-    of: [parts, "theorem_5_1/kfail, k = λ", theorem_6_1]
+    window: [n/2000, n/2]
+    of: [baselines/(1+1) EA, ga, "theorem_5_1/kfail, k = λ", theorem_6_1]
     engines: exact
     where: n == 2^20
   fixed_target:
@@ -196,6 +197,7 @@ figures:
   ea_regimes:
     caption: "Theorem 3.1: the (1+λ) EA to distance D, at n = 2^16."
     of: theorem_3_1
+    engines: [levels, exact]
     where: n == 2^16
     x: lambda_ea
     x_label: the EA's λ

@@ -1,5 +1,6 @@
 """What all commands share: help, one-line errors and a prompt end on a signal."""
 
+import gc
 import io
 import os
 import signal
@@ -22,6 +23,8 @@ def run_command(main: Callable[[list[str]], int], usage: str | None) -> NoReturn
         print((usage or "").strip())
         sys.exit(0)
     _end_on_signals()
+    # Imports make a million lasting objects. Scanning them, now and at exit, takes a second.
+    gc.set_threshold(200_000)
     try:
         status = main(sys.argv[1:])
         sys.stdout.flush()
@@ -30,6 +33,7 @@ def run_command(main: Callable[[list[str]], int], usage: str | None) -> NoReturn
     except (OasError, OSError) as error:
         complain(" ".join(str(error).split()))
         _leave(1 if isinstance(error, OSError) else 2)
+    gc.freeze()
     sys.exit(status)
 
 

@@ -6,8 +6,8 @@ from importlib.metadata import version
 from typing import Any
 
 from oas._errors import OasError
-from oas._whole import require_whole
 from oas._problems.problem import Problem
+from oas._whole import require_whole
 
 _WITHIN_REACH = (1, 2, 3)
 """OneMax, LeadingOnes and Linear."""

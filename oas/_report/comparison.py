@@ -76,7 +76,8 @@ def contest_table(name: str, caption: str, results: Sequence[Contest]) -> Table:
         rows[-1] += [number(None if math.isnan(ratio) else ratio, ".2f")]
         rows[-1] += [number(contest.effect, ".2f"), number(contest.p, ".2g")]
     method = (
-        "Two-sided Mann-Whitney tests at the 5% level, with Holm's correction over the table. "
+        "Results are two-sided Mann-Whitney tests at the 5% level, with Holm's correction over the "
+        "table. They rank typical runs, so they can differ from the ERT, which slow runs dominate. "
         "A12 is the chance that a run of A beats a run of B; unfinished runs rank last, by fitness."
     )
     header = ["problem", "n", "A", "result", "B", "ERT of A/B", "A12", "p"]

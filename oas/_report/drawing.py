@@ -1,6 +1,8 @@
 """Drawing plots with matplotlib, at the width of a paper's page."""
 
 import math
+import re
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -33,7 +35,7 @@ _LOOKS = {
 _OTHER_LOOK = ("#444444", "h")
 _MARKERS = "osD^vPX<>phd"
 _ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
-    "points": ("simulated, 95% interval", {"linestyle": "", "marker": "o"}),
+    "points": ("simulated", {"linestyle": "", "marker": "o"}),
     "exact": ("exact", {"linestyle": "-"}),
     "limit": ("limit (approximation)", {"linestyle": "--"}),
 }
@@ -58,7 +60,8 @@ _WINDOW = "#dddddd"
 
 
 def _plain(text: str) -> str:
-    return text.replace("$", r"\$")
+    """Users' text stays text, but for powers such as 2^20."""
+    return re.sub(r"\b2\^(\d+)", r"$2^{\1}$", text.replace("$", r"\$"))
 
 
 def draw(plot: Plot, folder: Path) -> None:
@@ -92,7 +95,8 @@ def _panels(plot: Plot, panels: Sequence[Panel]) -> Figure:
         for label, (colour, marker) in looks.items()
     ]
     for style, (label, line) in _ENGINES.items():
-        if any(curve.style == style for curve in curves):
+        if drawn := [curve for curve in curves if curve.style == style]:
+            label += ", 95% interval" * any(np.any(curve.radius > 0) for curve in drawn)
             handles.append(Line2D([], [], color="black", label=label, **line))
     if panels[0].marks:
         handles.append(Line2D([], [], color="white", label=_plain(panels[0].note), **_STAR))
@@ -110,7 +114,7 @@ def _panels(plot: Plot, panels: Sequence[Panel]) -> Figure:
         axes = figure.add_subplot(rows, columns, index + 1)
         _panel(axes, plot, panel, looks)
         axes.set_xlabel(_plain(plot.x_label) if index >= len(panels) - columns else "")
-        axes.set_ylabel(_plain(plot.y_label) if index % columns == 0 else "")
+        axes.set_ylabel(_plain(textwrap.fill(plot.y_label, 38)) if index % columns == 0 else "")
     figure.legend(handles=handles, loc="outside lower center", ncols=legend_columns)
     return figure
 
@@ -124,7 +128,7 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
         styles = {other.style for other in panel.curves if other.label == curve.label}
         look: dict[str, Any] = {"color": colour, "marker": marker}
         if curve.style == "points":
-            line = ":" if len(styles) == 1 else ""
+            line = ":" if len(styles) == 1 and len(set(x)) == len(x) else ""
             axes.errorbar(
                 x, curve.y, curve.radius, linestyle=line, elinewidth=0.8, zorder=3, **look
             )
@@ -162,6 +166,7 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
         _size_axis(axes, np.concatenate([place(curve.x) for curve in panel.curves]))
     else:
         axes.set_xscale(plot.x_scale)
+        _plain_log_ticks(axes.xaxis, *axes.get_xlim())
     if plot.y_scale == "log":
         axes.set_yscale("log")
         _plain_log_ticks(axes.yaxis, *axes.get_ylim())
@@ -173,7 +178,11 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
 
 def _plain_log_ticks(axis: Any, low: float, high: float) -> None:
     if 0.001 < low < high < 10_000 and high < 300 * low:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high > 8 * low else "all"))
+        axis.set_major_locator(
+            ticker.LogLocator(
+                subs=(1, 2, 5) if high > 8 * low else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+            )
+        )
         axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
         axis.set_minor_formatter(ticker.NullFormatter())
 

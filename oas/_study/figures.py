@@ -97,7 +97,9 @@ def _progress_cost(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
         edges = whole.x + 0.5 / row.n
         middles = np.diff(edges) / np.diff(np.log(edges))
         slopes = -np.diff(whole.y) / np.diff(whole.x)
-        return replace(whole, x=middles, y=slopes, radius=np.zeros(len(slopes)))
+        ends = [(data.value(row, end) or 0) / row.n for end in spec.window or (0, "n")]
+        shown = (ends[0] <= middles) & (middles <= ends[1])
+        return replace(whole, x=middles[shown], y=slopes[shown], radius=np.zeros(shown.sum()))
 
     panels = _by_size(rows, curve)
     return Plot("", "", "distance / n", "evaluations per unit of progress", panels, "log", "log")
@@ -137,7 +139,7 @@ def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
         best = trace["fitness"].max() if maximize else trace["fitness"].min()
         start = np.median(trace["fitness"][trace["evaluations"] == 1])
         targets = np.linspace(start, best, _TARGETS + 1)[1:]
-        times = np.geomspace(1, max(runs.rows["evaluations"].max() for runs in all_runs), 80)
+        times = np.geomspace(5, max(runs.rows["evaluations"].max() for runs in all_runs), 80)
         curves = []
         for row, runs in zip(rivals, all_runs, strict=True):
             hits = np.array([runs.first_hits(target, maximize) for target in targets])

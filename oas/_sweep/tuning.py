@@ -54,8 +54,9 @@ def _winner_record(setting: Job, label: str, winner: Winner, least: float) -> Re
     job, rule = replace(setting, plan=winner.plan), label.split()[0]
     found = metrics(job, solve(job))
     own = bound(job, tuple(Stage(stage.algorithm, stage.lam) for stage in job.plan))
-    found |= {"gap": found["evaluations_mean"] / least - 1}
-    found |= {"portfolio_gap": found["evaluations_mean"] / own - 1}
+    for name, floor in (("gap", least), ("portfolio_gap", own)):
+        # A winner that attains its bound may fall below it by rounding.
+        found[name] = max(0.0, found["evaluations_mean"] / floor - 1)
     algorithm, switch = (rule, None) if rule in ("ea", "ga", "ladder") else ("ea_ga", rule)
     params = job_params(job, 1, algorithm, switch) | {"tuned": label}
     tags = engine_tags(job) | {"command": _command(job, algorithm, switch)}

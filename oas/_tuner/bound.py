@@ -9,7 +9,7 @@ import numpy as np
 
 from oas._engines.jit import compiled
 from oas._engines.onemax.exact import start_law
-from oas._engines.onemax.limit import cells
+from oas._engines.onemax.limit import cells, hazards_and_gains
 from oas._engines.onemax.tables import plan_table
 from oas._plan.job import Job
 from oas._plan.stage import Plan, Stage
@@ -40,8 +40,8 @@ def wide_portfolio(lambdas: Iterable[int], n: int) -> Plan:
 def cell_costs(job: Job, portfolio: Plan) -> tuple[np.ndarray, np.ndarray]:
     """The cells' edges, and the evaluations to cross them as [algorithm, cell]."""
     edges, distances = cells(replace(job, plan=portfolio))
-    table = plan_table(portfolio, job.n, distances)
-    drift = -np.expm1(-table[:, 0]) * (1 + table[:, 1:].sum(axis=1))
+    hazards, gains = hazards_and_gains(portfolio, job.n, distances)
+    drift = -np.expm1(-hazards) * gains
     with np.errstate(divide="ignore"):
         return edges, np.array([[stage.cost] for stage in portfolio]) * np.diff(edges) / drift
 

@@ -38,7 +38,7 @@ def _search(
     def cost(point: Point) -> float:
         return solve(replace(job, plan=plan(*point))).mean
 
-    best = minimise(cost, axes, clipped, 0 if job.engine == "exact" else 1e-3)
+    best = minimise(cost, axes, clipped, 0 if job.engine == "exact" else 0.012)
     edge = [axis.name for axis, x in zip(axes, best, strict=True) if axis.capped and x == axis.most]
     return Winner(plan(*best), edge)
 

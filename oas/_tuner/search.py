@@ -50,7 +50,8 @@ def minimise(
         return rival if cost(rival) < cost(point) * (1 - 1e-12) else point
 
     everything = range(len(axes))
-    starts = sorted(dict.fromkeys(seeds), key=cost)[:_STARTS]
+    ranked = sorted(dict.fromkeys(seeds), key=cost)
+    starts = ranked[: min(_STARTS, 1 + len(ranked) // 3)]
     best = min((descend(start, everything, 0.3) for start in starts), key=cost)
     # A step of 1 is large for a small number, and may pay only once its neighbours have followed.
     while True:

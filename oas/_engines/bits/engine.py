@@ -10,9 +10,9 @@ from oas._engines.bits.iterations import Search
 from oas._engines.bits.loop import MAX_POINTS, STAGE, Rules, run_batch
 from oas._engines.bits.native import Callback, ask_python, native
 from oas._engines.limits import MAX_BUDGET
-from oas._plan.job import Job
 from oas._errors import OasError, describe
 from oas._plan.automaton import automaton
+from oas._plan.job import Job
 from oas._plan.stage import ALGORITHMS, Plan
 from oas._problems.problem import Objective
 from oas._results.runs import POINT, RUN, Runs

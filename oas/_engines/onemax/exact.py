@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from oas._engines.jit import inlined, kernel
-from oas._plan.job import Job
 from oas._engines.onemax.tables import blocks
 from oas._engines.onemax.transitions import ROWS
 from oas._plan.automaton import UNSWITCHED, automaton
+from oas._plan.job import Job
 from oas._results.expectation import Expectation
 
 _RING = 32

@@ -4,12 +4,12 @@ import numpy as np
 
 from oas._engines.jit import inlined, kernel
 from oas._engines.limits import MAX_BUDGET
-from oas._plan.job import Job
 from oas._engines.onemax.tables import blocks
 from oas._engines.onemax.transitions import ROWS
 from oas._engines.streams import count_heads, exponential, seed_run, uniform
 from oas._engines.switching import take_switch
 from oas._plan.automaton import automaton
+from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Runs
 
 _CURSOR = np.dtype([("distance", np.int64), ("state", np.int64), ("checkpoint", np.int64)])

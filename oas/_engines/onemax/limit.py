@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from oas._engines.jit import compiled
-from oas._plan.job import Job
+from oas._engines.jit import compiled, inlined
 from oas._engines.onemax.tables import plan_table
 from oas._plan.automaton import UNSWITCHED, automaton
+from oas._plan.job import Job
+from oas._plan.stage import Plan
 from oas._results.expectation import Expectation
 
 _CELLS_PER_E_FOLD = 400
@@ -32,11 +33,16 @@ def cells(job: Job) -> tuple[np.ndarray, np.ndarray]:
     return edges, np.where(widths > 1, widths / np.log1p(widths / (edges[:-1] + 0.5)), edges[1:])
 
 
+def hazards_and_gains(plan: Plan, n: int, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The hazard, and the mean gain of a success, as [stage, distance]."""
+    table = plan_table(plan, n, distances)
+    return table[:, 0].copy(), 1 + table[:, 1:].sum(axis=1)
+
+
 def solve(job: Job) -> Expectation:
     edges, distances = cells(job)
-    table = plan_table(job.plan, job.n, distances)
     costs, switches, switch_chances, switch_distances = _integrate(
-        table, edges, automaton(job.plan)
+        *hazards_and_gains(job.plan, job.n, distances), edges, automaton(job.plan)
     )
     cost_from = 1 + np.append(costs.sum(axis=1)[::-1].cumsum()[::-1], 0.0)
     possible = switch_chances > 0
@@ -51,9 +57,14 @@ def solve(job: Job) -> Expectation:
     )
 
 
-@compiled
+@inlined
 def _visits(
-    table: np.ndarray, cell: int, top: float, states: np.ndarray, visit: np.ndarray
+    hazards: np.ndarray,
+    gains: np.ndarray,
+    cell: int,
+    top: float,
+    states: np.ndarray,
+    visit: np.ndarray,
 ) -> None:
     """What follows from arriving on a level in each state, up to the next success.
 
@@ -64,21 +75,21 @@ def _visits(
     visit[:] = 0.0
     for current in range(count - 1, -1, -1):
         state, give_up = states[current], 1.0
-        hazard = table[state.stage, 0, cell]
+        hazard = hazards[state.stage, cell]
         if top > state.distance and hazard > 0:  # The table is 0 where a stage is out of reach.
             p, succeed = -math.expm1(-hazard), -math.expm1(-hazard * state.patience)
             give_up = math.exp(-hazard * state.patience)
             visit[current, state.on_success] += p
             visit[current, states[state.on_failure].on_success] += max(0.0, succeed - p)
             visit[current, count + state.stage] = state.cost * succeed / p
-            visit[current, -1] = succeed * (1 + table[state.stage, 1:, cell].sum())
+            visit[current, -1] = succeed * gains[state.stage, cell]
         if give_up > 0 and state.on_switch >= 0:
             visit[current, -2] = give_up
             for j in range(visit.shape[1]):
                 visit[current, j] += give_up * visit[state.on_switch, j]
 
 
-@compiled
+@inlined
 def _relax(mass: np.ndarray, moves: np.ndarray, stays: np.ndarray) -> None:
     """Solve mass' (I - Q) = mass in place, where `moves` is Q off its diagonal.
 
@@ -105,9 +116,9 @@ def _relax(mass: np.ndarray, moves: np.ndarray, stays: np.ndarray) -> None:
 
 @compiled
 def _integrate(
-    table: np.ndarray, edges: np.ndarray, states: np.ndarray
+    hazards: np.ndarray, gains: np.ndarray, edges: np.ndarray, states: np.ndarray
 ) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
-    count, stages, size = len(states), len(table), len(edges) - 1
+    count, stages, size = len(states), len(hazards), len(edges) - 1
     costs, switches = np.zeros((size, stages)), 0.0
     switch_chances, switch_distances = np.zeros(size), np.zeros(size)
     visit, moves = np.empty((count, count + stages + 2)), np.empty((count, count))
@@ -116,7 +127,7 @@ def _integrate(
 
     for cell in range(size - 1, -1, -1):
         top, width = edges[cell + 1], edges[cell + 1] - edges[cell]
-        _visits(table, cell, top, states, visit)
+        _visits(hazards, gains, cell, top, states, visit)
 
         # The trapezoid rule, leaning to the cell's end where a state empties faster than that.
         explicit = (width + 1) / 2

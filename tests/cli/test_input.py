@@ -1,0 +1,138 @@
+import subprocess
+import sys
+
+import pytest
+
+import oas
+from oas import OasError
+from oas._cli.composer import Composer, parse_flags
+from oas._cli.expansion import checked_sweep, points
+from oas._config.shipped import CONF
+from tests.commands import finish, start
+
+
+def sweep(line, *flags):
+    composer = Composer(parse_flags(flags), "config")
+    return checked_sweep(composer, list(points(composer, line.split(), True)))
+
+
+BAD = {
+    "n=0": "n: must be a whole number from 1",
+    "n=abc": "n: 'abc' is not a number or a formula of",
+    "n=2^^3": "n: '2^^3' is not",
+    "n=9^9^9": "n: '9^9^9' is too large",
+    "n=10/3": "n: must be a whole number",
+    "n=null": "n: must be",
+    "n=2^12..2^10": "n: must be a whole number from 2^12",
+    "runs=-1": "runs: must be a whole number from 1 to 10000000",
+    "runs=1e8": "runs: must be",
+    "lambdas.ga=0": "lambdas.ga: must be a whole number from 1 to 2^10",
+    "lambdas.ga=2.5": "lambdas.ga: must be a whole number",
+    "lambdas.ga=2*n": "lambdas.ga: must be a whole number from 1 to 2^10, not 2^11",
+    "lambdas.ga=true": "lambdas.ga: must be a number or a formula",
+    "algorithm=ea lambdas.ga=0": "lambdas.ga: must be",
+    "start=1025": "start: must be a whole number from 0 to 2^10",
+    "nope=1": "nope: unknown key; here there are n, engine",
+    "+nope=1": "nope: unknown key",
+    "switch.distance=3": "switch.distance: unknown key; here there are switch.name, switch.k",
+    "switch=nope": "switch: 'nope' is none of back, distance, hh, kfail",
+    "switch.k=1/(n-n)": "switch.k: '1/(n-n)' at n = 1024 divides by zero",
+    "switch.k=exp(n)": "switch.k: 'exp(n)' is not a number or a formula of + - * / ^ ( ) ln",
+    "jobs=0": "jobs: must be",
+    "engine=nope": "engine: 'nope' is none of",
+    "engine=exact n=2^30": "n: engine=exact goes up to 2^26; use engine=levels or engine=limit",
+    "n=2^40": "n: engine=levels goes up to 2^32; use engine=limit",
+    "engine=exact budget=9": "budget: engine=exact computes whole runs only; use engine=levels",
+    "engine=limit n=2^14 lambdas.ga=5000": "lambdas.ga: engine=limit goes up to λ = 4096 for the GA; use engine=bits",
+    "engine=exact problem=leadingones": "engine: exact knows onemax alone, not leadingones; use engine=bits",
+    "engine=levels algorithm=rls": "engine: levels knows the EA and the static GA alone",
+    "problem=jump": "budget: required",
+    "problem=jump problem.gap=x budget=9": "problem.gap: must be a valid integer",
+    "problem=leadingones switch=distance": "switch: no exit by distance, as leadingones's fitness",
+    "problem=maxsat": "problem.path: required",
+    "problem=python problem.function=no.such budget=9": "problem.function: cannot load no.such",
+    "problem=ioh problem.function=26": "problem.function: '26' is neither 1 to 25",
+    "algorithm=ladder algorithm.stages=[{algorithm:ea},{algorithm:ga}]": "algorithm.stages.0: needs",
+    "seed=range(1000000000)": "sweep: holds more than the limit",
+    "kfail": "kfail: expected KEY=VALUE",
+}
+
+
+@pytest.mark.parametrize("line", BAD)
+def test_bad_input_names_its_key(line):
+    with pytest.raises(OasError) as raised:
+        sweep(line)
+    assert str(raised.value).startswith(BAD[line])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["n=64,4", "lambdas.ga=5", "-m"], "lambdas.ga: must be"),
+        (["n=8,16"], "n=8,16: sweeps over several values, so add -m"),
+        (["output=file/below"], "output: file/below must be a writable folder"),
+        (["--nope"], "unrecognized arguments"),
+    ],
+)
+def test_an_error_is_one_line_and_comes_before_any_run(arguments, message, tmp_path):
+    (tmp_path / "file").touch()
+    out, err = finish(start(*arguments, cwd=tmp_path), status=2)
+    assert err.startswith(f"error: {message}")
+    assert (out, err.count("\n")) == ("", 1)
+    assert [path.name for path in tmp_path.iterdir()] == ["file"]
+
+
+@pytest.mark.parametrize(
+    ("override", "lambdas"),
+    [
+        ("2*ln(n),min(n,3),2^2", [14, 3, 4]),
+        ("range(1,4)", [1, 2, 3]),
+        ("choice(2^3,sqrt(n))", [8, 32]),
+        ("'max(2,3)',\"n/2\"", [3, 512]),
+        ("${runs}", [100]),
+        ("${runs}^1/(5*2)", [10]),
+    ],
+)
+def test_formulas_and_hydras_syntax_sweep_alike(override, lambdas):
+    assert [c.job.plan[1].lam for c in sweep(f"lambdas.ga={override}")] == lambdas
+
+
+def test_n_wins_over_a_grid_in_any_order():
+    assert [c.job.n for c in sweep("n=[2^3,9] grid=large")] == [8, 9]
+    assert [c.job.n for c in sweep("grid=small")] == [64, 128, 256, 512, 1024]
+
+
+@pytest.mark.parametrize("name", [path.stem for path in sorted((CONF / "experiment").iterdir())])
+def test_named_configs_are_open_to_overrides(name):
+    configurations = sweep(f"experiment={name} n=1,2,50 runs=3 engine=auto")
+    assert {(c.job.n, c.runs) for c in configurations} == {(1, 3), (2, 3), (50, 3)}
+    assert {c.job.n for c in sweep(f"experiment={name} grid=small")} == {64, 128, 256, 512, 1024}
+
+
+def test_a_typed_value_wins_over_a_named_configs_sweep():
+    assert [c.job.plan[1].lam for c in sweep("experiment=theorem_2_1 lambdas.ga=7")] == [7, 7, 7]
+
+
+def test_a_users_rule_is_a_yaml_file(tmp_path):
+    (tmp_path / "switch").mkdir()
+    (tmp_path / "switch" / "either.yaml").write_text("k: 3*lambda\ndistance: sqrt(n)\n")
+    [configuration] = sweep("switch=either", "--config-dir", str(tmp_path))
+    assert configuration.switch == "either"
+    assert configuration.job.plan == (oas.Stage("ea", 1, 21, 32), oas.Stage("ga", 7))
+
+    (tmp_path / "switch" / "typo.yaml").write_text("kk: 3\n")
+    with pytest.raises(OasError, match=r"switch\.kk: unknown key"):
+        sweep("switch=typo", "--config-dir", str(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("flags", "shown"), [(["--help"], "n=2^10,2^14 -m"), (["n=2^5", "--cfg", "job"], "2^5")]
+)
+def test_help_and_cfg_import_nothing_heavy(flags, shown, tmp_path):
+    command = [sys.executable, "-X", "importtime", "-m", "oas.run", *flags]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
+    assert shown in done.stdout
+    assert len(done.stdout.splitlines()) < 40
+    assert "oas._cli" in done.stderr
+    assert "mlflow" not in done.stderr
+    assert "numba" not in done.stderr

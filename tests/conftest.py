@@ -1,0 +1,43 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import settings
+
+from oas import run
+
+os.environ.pop("MLFLOW_TRACKING_URI", None)
+os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    from oas._store.client import create_database
+
+    path = tmp_path_factory.mktemp("template") / "mlflow.db"
+    create_database(f"sqlite:///{path}")
+    return path
+
+
+@pytest.fixture
+def output(tmp_path, monkeypatch, empty_database):
+    """The default results folder of a new working directory, spared MLflow's slow set-up."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "outputs").mkdir()
+    shutil.copy(empty_database, tmp_path / "outputs")
+    return tmp_path / "outputs"
+
+
+@pytest.fixture
+def cli(output, capsys):
+    """Run a command in this process, and return what it printed."""
+
+    def call(*arguments, command=run, status=0):
+        capsys.readouterr()
+        assert command._main(list(arguments)) == status
+        printed = capsys.readouterr()
+        return printed.out + printed.err
+
+    return call

@@ -1,0 +1,67 @@
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from oas._engines import streams
+from oas._engines.compute import simulate
+from oas._engines.limits import checked_job
+from oas._problems import onemax
+from oas._results.runs import Runs
+from tests.engines.laws import LEVEL, sized_plans
+
+
+def state():
+    return np.random.SFC64(7).state["state"]["state"]
+
+
+def test_the_generator_is_numpys_sfc64():
+    rng = state()
+    assert [streams.next_word(rng) for _ in range(50)] == np.random.SFC64(7).random_raw(50).tolist()
+
+
+def test_the_ziggurat_is_exponential_into_its_tail():
+    draws = numba.njit(lambda rng: np.array([streams.exponential(rng) for _ in range(3_000_000)]))(
+        state()
+    )
+    edges = np.append(np.linspace(0, 11, 221), np.inf)
+    expected = -np.diff(np.exp(-edges)) * len(draws)
+    assert stats.chisquare(np.histogram(draws, edges)[0], expected).pvalue > LEVEL
+
+
+@pytest.mark.parametrize("engine", ["levels", "bits"])
+@given(sized=sized_plans, cut=st.integers(1, 19))
+def test_a_run_does_not_depend_on_its_batch(engine, sized, cut):
+    job = checked_job(sized[1], onemax.build(sized[0]), engine)
+    whole, parts = (
+        simulate(job, 0, 20),
+        Runs.join([simulate(job, 0, cut), simulate(job, cut, 20 - cut)]),
+    )
+    assert np.array_equal(whole.rows, parts.rows)
+    assert np.array_equal(whole.trace, parts.trace)
+
+
+def test_nor_on_where_the_blocks_of_levels_fall():
+    from oas import plan
+
+    job = checked_job(plan("back", 100_000), onemax.build(100_000))
+    whole = simulate(job, 0, 6)
+    assert np.array_equal(whole.rows, np.concatenate([simulate(job, i, 1).rows for i in range(6)]))
+
+
+@pytest.mark.parametrize("engine", ["levels", "bits"])
+@given(sized=sized_plans, budget=st.integers(1, 300))
+def test_a_budget_cuts_the_same_runs_short(engine, sized, budget):
+    n, plan = sized
+    free, cut = (
+        simulate(checked_job(plan, onemax.build(n), engine, budget=b), 0, 20)
+        for b in (None, budget)
+    )
+    finished = free.rows["evaluations"] <= budget
+    assert np.array_equal(cut.rows["finished"], finished)
+    assert np.array_equal(cut.rows[finished], free.rows[finished])
+    assert np.array_equal(cut.spent.sum(axis=1) + 1, cut.rows["evaluations"])
+    left = budget - cut.rows["evaluations"][~finished]
+    assert np.all((left >= 0) & (left < max(stage.cost for stage in plan)))

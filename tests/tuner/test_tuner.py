@@ -1,0 +1,84 @@
+import itertools
+import shlex
+
+import pytest
+
+import oas
+from oas import Stage, tune
+from oas._engines.compute import solve
+from oas._engines.limits import checked_job
+from oas._plan.job import Job
+from oas._problems import onemax
+from oas._tuner.bound import bound, rung, wide_portfolio
+from oas._tuner.families import best_ladders, best_of_rule
+
+
+def job(n, engine="exact"):
+    return checked_job([Stage("ea")], onemax.build(n), engine)
+
+
+def mean(plan, n):
+    return solve(Job(tuple(plan), onemax.build(n), "exact")).mean
+
+
+def every_plan(rule, n, lambdas):
+    if rule == "ga":
+        return ([Stage("ga", lam)] for lam in lambdas)
+    if rule == "distance":
+        return ([Stage("ea", distance=d), Stage("ga", lam)] for lam in lambdas for d in range(n))
+    streaks = {"kfail": [None], "hh": [1], "back": range(1, 17)}[rule]
+    grid = itertools.product(lambdas, range(1, 60), streaks)
+    return ([Stage("ea", failures=k), Stage("ga", lam, successes=s)] for lam, k, s in grid)
+
+
+@pytest.mark.parametrize("n", [40, 100])
+@pytest.mark.parametrize("rule", ["ga", "distance", "kfail", "hh", "back"])
+def test_winners_equal_exhaustive_search(rule, n):
+    best = min(mean(plan, n) for plan in every_plan(rule, n, range(2, 11)))
+    assert mean(best_of_rule(rule, job(n), 1024).plan, n) == pytest.approx(best, rel=1e-9)
+
+
+def test_ladders_equal_exhaustive_search():
+    n, lambdas = 60, range(1, 11)
+    for m, winner in enumerate(itertools.islice(best_ladders(job(n), 1024), 3), start=1):
+        best = min(
+            mean(map(rung, lams, (*exits, None)), n)
+            for lams in itertools.combinations(lambdas, m)
+            for exits in itertools.combinations(range(16, 0, -1), m - 1)
+        )
+        assert mean(winner.plan, n) == pytest.approx(best, rel=1e-9)
+
+
+def test_the_bound_is_the_best_of_all_choices_per_distance():
+    n, portfolio = 6, (Stage("ea", 1), Stage("ga", 2), Stage("ea", 3))
+    policies = itertools.product(portfolio, repeat=n)
+    plans = (
+        [Stage(s.algorithm, s.lam, distance=n - 1 - i or None) for i, s in enumerate(p)]
+        for p in policies
+    )
+    assert bound(job(n), portfolio) == pytest.approx(min(mean(plan, n) for plan in plans))
+
+
+def test_leaving_out_hopeless_lambdas_and_the_limit_keep_the_bound():
+    n, lambdas = 4096, [1, 4, 8, 16, 32, 64, 128]
+    full = bound(job(n), tuple(map(rung, lambdas)))
+    assert bound(job(n), wide_portfolio(lambdas, n)) == full
+    assert bound(job(n, "limit"), wide_portfolio(lambdas, n)) == pytest.approx(full, rel=1e-3)
+
+
+def test_the_printed_commands_run_the_winners(cli):
+    printed = cli("n=200", "start=n/3", command=tune)
+    winners = oas.load().dropna(subset="gap")
+    commands = [line for line in printed.splitlines() if "python -m oas.run" in line]
+    assert len(commands) == len(winners) == 7
+    for command, expected in zip(commands, winners.evaluations_mean, strict=True):
+        cli(*shlex.split(command)[3:])
+        assert oas.load().evaluations_mean.iloc[-1] == expected
+    assert (winners.gap >= winners.portfolio_gap).all()
+    assert "Reused" in cli("n=200", "start=n/3", command=tune)
+
+
+def test_a_winner_on_the_edge_is_pointed_out(cli):
+    arguments = ["n=500", "rules=ga", "m=[]"]
+    assert "λ is on the edge" in cli(*arguments, "lambda_max=3", command=tune)
+    assert "edge" not in cli(*arguments, command=tune).partition("Browse")[0]
