@@ -20,4 +20,6 @@ def require_whole(key: str, value: object, least: int, most: int = MAX_NUMBER) -
         if least <= number <= most:
             return number
         value = compact(number)
-    raise OasError(f"{key}: must be a whole number from {least} to {compact(most)}, not {value}")
+    raise OasError(
+        f"{key}: must be a whole number from {compact(least)} to {compact(most)}, not {value}"
+    )

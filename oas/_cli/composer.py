@@ -2,6 +2,7 @@
 
 import argparse
 import copy
+import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,12 +11,16 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import hydra
+import hydra.version
 import yaml
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, OverrideType
-from hydra.errors import HydraException
+from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
@@ -58,11 +63,21 @@ def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _explained(folders: Sequence[Path] = ()) -> Iterator[None]:
     try:
         yield
     except MissingMandatoryValue as error:
         raise OasError(f"{error.full_key}: required; set it as {error.full_key}=…") from None
+    except UnicodeDecodeError as error:
+        # The error lacks the file's name, but holds some of its bytes.
+        files = (file for folder in folders for file in folder.rglob("*.yaml"))
+        file = next((file for file in files if error.object in file.read_bytes()), "config")
+        raise OasError(f"{file}: is not UTF-8, which Hydra needs; save it as UTF-8") from None
+    except MissingConfigException as error:
+        group, _, name = (error.missing_cfg_file or "").rpartition("/")
+        if error.options:
+            raise OasError(f"{group}: {name!r} is none of {', '.join(error.options)}") from None
+        raise OasError(f"config: {str(error).splitlines()[0]}") from None
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
         text = str(error).partition("Config search path")[0].partition("\n    full_key")[0]
         cause = str(error.__cause__ or "").partition("\n    full_key")[0]
@@ -72,6 +87,7 @@ def _explained() -> Iterator[None]:
 
 class Composer:
     def __init__(self, flags: argparse.Namespace, default_name: str) -> None:
+        hydra.version.setbase("1.3")
         self._name = flags.config_name or default_name
         folders = [Path(path).resolve() for path in (flags.config_path, flags.config_dir) if path]
         for folder in folders:
@@ -80,19 +96,19 @@ class Composer:
         # A root config that the user names wins over ours, so a run's config.yaml reruns it.
         file = self._name.removesuffix(".yaml") + ".yaml"
         named = (folder for folder in folders if flags.config_name and (folder / file).is_file())
+        self._folders = folders
         self._root = next(named, CONF)
-        others = [f"'file://{folder}'" for folder in [CONF, *folders] if folder != self._root]
-        self._search = [f"hydra.searchpath=[{','.join(others)}]"] if others else []
+        self._others = [f"file://{folder}" for folder in [CONF, *folders] if folder != self._root]
 
+        search_path = create_config_search_path(str(self._root))
+        for other in self._others:
+            search_path.prepend("oas", other, anchor=SearchPathQuery(provider="schema"))
         GlobalHydra.instance().clear()
-        hydra.initialize_config_dir(str(self._root), job_name="oas", version_base="1.3")
-        self.loader = GlobalHydra.instance().config_loader()
+        self.loader = Hydra.create_main_hydra2("oas", search_path).config_loader
         self._parser = OverridesParser.create(self.loader)
         self.parse = cache(self._parse)
         self._compose = cache(self._compose_afresh)
         self._options = cache(self.loader.get_group_options)
-        if self._search:
-            self.with_hydra([])  # The loader learns the search path by composing.
 
     def show(self, flags: argparse.Namespace) -> int:
         """Leave --cfg, --info and the like to Hydra."""
@@ -103,7 +119,9 @@ class Composer:
                     raise OasError(f"{override}: --cfg shows one config, not a sweep")
             self._plain(overrides)
         GlobalHydra.instance().clear()
-        sys.argv[1:] = [*overrides, *([] if flags.shell_completion else self._search), *flags.show]
+        if self._others:
+            overrides.append(f"hydra.searchpath={self._others}")
+        sys.argv[1:] = [*overrides, *flags.show]
         hydra.main(str(self._root), self._name, version_base="1.3")(_never_run)()
         return 0
 
@@ -120,15 +138,16 @@ class Composer:
         key = override.key_or_group
         if override.type != OverrideType.CHANGE or key.startswith(("hydra", "output")):
             return True
-        if (options := self._options(key)) and override.value() not in (*options, None):
-            if isinstance(override.value(), dict):
-                return False
-            raise OasError(f"{key}: {override.value()!r} is none of {', '.join(options)}")
-        return bool(options)
+        is_group = re.fullmatch(r"[\w/]+", key) and self._options(key)
+        if is_group and not isinstance(override.value(), str | dict):
+            raise OasError(
+                f"{key}: {override.value()!r} is none of {', '.join(self._options(key))}"
+            )
+        return bool(is_group) and isinstance(override.value(), str)
 
     def _compose_afresh(self, overrides: tuple[str, ...]) -> tuple[DictConfig, DictConfig]:
-        quoted = [*map(quote_override, overrides), *self._search]
-        with _explained():
+        quoted = [*map(quote_override, overrides)]
+        with _explained(self._folders):
             full = hydra.compose(self._name, quoted, return_hydra_config=True)
         job = OmegaConf.masked_copy(full, [str(key) for key in full if key != "hydra"])
         OmegaConf.set_struct(job, True)

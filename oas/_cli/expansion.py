@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from oas._cli.composer import Composer
 from oas._config.configuration import Configuration, configurations
+from oas._config.problem import sharing_builder
 from oas._config.tuning import Tuning, tunings
 from oas._errors import OasError
 
@@ -76,8 +77,9 @@ def _cases(cases: object) -> list[tuple[str | None, list[str]]]:
 
 def checked_sweep(composer: Composer, sweep: Sequence[Point]) -> list[Configuration]:
     found: list[Configuration] = []
+    build = sharing_builder()
     for point in sweep:
-        found += configurations(composer.settings(point.overrides), point.case)
+        found += configurations(composer.settings(point.overrides), point.case, build)
         _check_size(len(found))
     return found
 

@@ -1,4 +1,4 @@
-"""Quote what Hydra's grammar rejects, such as `2^10` and `ln(n)`, and leave its own syntax alone."""
+"""Quote what Hydra's grammar rejects, such as `2^10` and `ln(n)`, but not its own syntax."""
 
 import re
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from oas._config.formula import sizes, whole
-from oas._config.problem import build_problem
+from oas._config.problem import Builder, build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Session, Settings, validated
 from oas._engines.limits import MAX_BUDGET, MAX_RUNS, checked_job
 from oas._errors import OasError
 from oas._plan.job import Job, digest
+from oas._problems.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -38,19 +39,20 @@ class Configuration:
         return digest(self.job.identity, self.runs, self.algorithm, self.switch)[:32]
 
 
-def configurations(config: Mapping[str, Any], case: str | None = None) -> list[Configuration]:
+def configurations(
+    config: Mapping[str, Any], case: str | None = None, build: Builder = build_problem
+) -> list[Configuration]:
     """One per size in a composed config."""
     settings = validated(Settings, config)
     if settings.jobs == 0:
         raise OasError("jobs: must be at least 1, or null or -1 for all cores")
     all_sizes: list[int] | list[None] = [None] if settings.n is None else sizes(settings.n)
-    return [_at_size(config, settings, n, case) for n in all_sizes]
+    return [_at_size(config, settings, build(settings.problem, n), case) for n in all_sizes]
 
 
 def _at_size(
-    config: Mapping[str, Any], settings: Settings, n: int | None, case: str | None
+    config: Mapping[str, Any], settings: Settings, problem: Problem, case: str | None
 ) -> Configuration:
-    problem = build_problem(settings.problem, n)
     resolver = Resolver(settings, problem.n)
     job = checked_job(
         resolver.plan(),
@@ -77,7 +79,8 @@ def _at_size(
 
 def _series(settings: Settings, switches: bool) -> str:
     algorithm, lambdas = settings.algorithm, settings.lambdas
-    portfolio, words = algorithm.portfolio or [], {}
+    portfolio = algorithm.portfolio or []
+    words: dict[str, object] = {}
     if "ea" in portfolio and lambdas.ea != 1:
         words["λ_ea"] = lambdas.ea
     if "ga" in portfolio:

@@ -2,8 +2,8 @@
 
 import json
 import pkgutil
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Callable, Mapping
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -15,13 +15,16 @@ from oas._errors import OasError
 from oas._problems.problem import MAX_BITS, Problem
 from oas._whole import compact
 
-
-def build_problem(settings: Mapping[str, Any], n: int | None) -> Problem:
-    """Configurations of a sweep share one problem, so a file is read once."""
-    return _build(json.dumps(settings, sort_keys=True), n)
+Builder = Callable[[Mapping[str, Any], int | None], Problem]
 
 
-@lru_cache
+def sharing_builder() -> Builder:
+    """For one sweep: its configurations share their problems, so a file is read once."""
+    build = cache(lambda text, n: build_problem(json.loads(text), n))
+    return lambda settings, n: build(json.dumps(settings, sort_keys=True, default=str), n)
+
+
+@cache
 def _builder(name: str) -> Any:
     modules = [module.name for module in pkgutil.iter_modules(_problems.__path__)]
     module = import_module(f"oas._problems.{name}") if name in modules else None
@@ -31,9 +34,8 @@ def _builder(name: str) -> Any:
     return validate_call(config=config)(module.build)
 
 
-@lru_cache(maxsize=256)
-def _build(settings: str, n: int | None) -> Problem:
-    arguments = json.loads(settings)
+def build_problem(settings: Mapping[str, Any], n: int | None) -> Problem:
+    arguments = dict(settings)
     name = str(arguments.pop("name", None))
     if name != "onemax" and n is not None and n > MAX_BITS:
         raise OasError(f"n: {name} runs on engine=bits, which goes up to {compact(MAX_BITS)}")

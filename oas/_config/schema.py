@@ -24,13 +24,13 @@ class Schema(BaseModel):
 
 
 class Shape(Schema):
-    factor: float = Field(1.5, gt=1, allow_inf_nan=False)
-    beta: float = Field(2.5, gt=0, allow_inf_nan=False)
+    factor: float = Field(default=1.5, gt=1, allow_inf_nan=False)
+    beta: float = Field(default=2.5, gt=0, allow_inf_nan=False)
 
 
 class StageSettings(Shape):
     algorithm: str
-    lam: Formula = Field(1, alias="lambda")
+    lam: Formula = Field(default=1, alias="lambda")
     failures: Formula | None = None
     distance: Formula | None = None
     successes: Formula | None = None
@@ -40,7 +40,7 @@ class Algorithm(Shape):
     """One or two algorithms that `lambdas` and `switch` complete, or stages in full."""
 
     name: str
-    portfolio: list[str] | None = Field(None, min_length=1, max_length=2)
+    portfolio: list[str] | None = Field(default=None, min_length=1, max_length=2)
     lambda_max: Formula = "n"
     stages: list[StageSettings] | None = None
 
@@ -72,13 +72,13 @@ class Executor(Schema):
 
 class Tracking(Schema):
     uri: str | None = None
-    experiment: str = Field("oas", min_length=1, max_length=200)
+    experiment: str = Field(default="oas", min_length=1, max_length=200)
 
 
 class Place(Schema):
     """Where results are kept."""
 
-    output: str = Field("outputs", min_length=1)
+    output: str = Field(default="outputs", min_length=1)
     tracking: Tracking = Tracking()
 
 
@@ -96,7 +96,7 @@ class Selection(Place):
 class Session(Place):
     """How and where a sweep runs. None of it changes a result."""
 
-    jobs: int | None = Field(None, ge=-1, le=4096, strict=True)
+    jobs: int | None = Field(default=None, ge=-1, le=4096, strict=True)
     executor: Executor = Executor()
     fresh: bool = False
 

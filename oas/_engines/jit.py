@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,14 @@ import numba
 _PACKAGE = Path(__file__).parents[1]
 _SOURCES = sorted([*_PACKAGE.glob("_engines/**/*.py"), *_PACKAGE.glob("_plan/*.py")])
 _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_njit: Any = partial(numba.njit, nogil=True, error_model="numpy")
 
 
 def _cached(function: Callable[..., Any], **options: Any) -> Any:
     # numba's cache misses a change to a callee in another file. It is filed by name, so the
     # digest in the name keeps stale machine code from running.
     function.__qualname__ += f"_{_SOURCE_DIGEST}"
-    return numba.njit(cache=True, **_OPTIONS, **options)(function)
+    return _njit(cache=True, **options)(function)
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -32,4 +33,4 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A piece of a kernel."""
-    return numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function)
+    return _njit(forceinline=True, _nrt=False)(function)

@@ -15,11 +15,16 @@ from oas._errors import OasError, describe
 from oas._problems.problem import Problem
 
 
-@lru_cache
 def _module(location: str) -> ModuleType:
     if not location.endswith(".py"):
         return importlib.import_module(location)
     file = Path(location).expanduser().resolve()
+    return _run_file(file, file.read_bytes())
+
+
+@lru_cache
+def _run_file(file: Path, content: bytes) -> ModuleType:
+    """Once for each content."""
     spec = importlib.util.spec_from_file_location(f"oas_user_{file.stem}", file)
     assert spec and spec.loader
     sys.path.append(str(file.parent))  # As for a script, so that it finds its neighbours.
@@ -70,6 +75,6 @@ def build(
         maximize=maximize,
         params={"function": function} | ({} if version is None else {"version": version}),
         fingerprint=f"{function} {version} {hashlib.sha256(content).hexdigest()}",
-        # A function can read files, the clock or other modules: only its author knows it is as before.
+        # A function can read files or other modules. Only its author knows that it is as before.
         reusable=version is not None,
     )

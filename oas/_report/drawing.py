@@ -215,7 +215,7 @@ def _heat_map(plot: Plot, heat: HeatMap) -> Figure:
     _plain_log_ticks(bar.ax.yaxis, heat.value.min(), heat.value.max())
     if grid.size <= 200:
         for column, row, value in zip(columns, rows, heat.value, strict=True):
-            colour = "white" if mesh.norm(value) > 0.5 else "black"
+            colour = "white" if np.greater(mesh.norm(value), 0.5) else "black"
             axes.text(column, row, f"{value:.3g}", ha="center", va="center", size=7, color=colour)
     best = heat.value.argmin()
     label = f"best cell: {heat.value[best]:.4g} at ({heat.x[best]:g}, {heat.y[best]:g})"

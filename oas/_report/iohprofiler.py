@@ -16,7 +16,7 @@ from oas._store.store import Store
 
 def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
     """One data set per problem and series, one scenario per size. Return the number of runs."""
-    groups: dict[tuple[str, ...], dict[int, Row]] = {}
+    groups: dict[tuple[str, str, str, str], dict[int, Row]] = {}
     for row in sorted(rows, key=lambda row: int(row.run.params["runs"])):
         key = (row.problem, row.label, row.engine, row.run.params["seed"])
         groups.setdefault(key, {})[row.n] = row  # A smaller `runs` is part of a larger one.

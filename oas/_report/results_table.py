@@ -51,8 +51,8 @@ def tuning_table(name: str, runs: Sequence[Stored]) -> Table:
         for run in runs
     ]
     caption = (
-        "Gap: the excess over the bound. Own gap: the excess over the best choice, at each distance, "
-        "among the winner's own algorithms."
+        "Gap: the excess over the bound. Own gap: the excess over the best choice, at each "
+        "distance, among the winner's own algorithms."
     )
     if any("on_edge" in run.tags for run in runs):
         caption += " [edge]: a setting lies on the edge of its search range."

@@ -69,7 +69,7 @@ def read_table(store: Store, run: Stored, name: str) -> Any:
     import pandas as pd
 
     content = io.BytesIO(store.read(run, name))
-    return pd.read_csv(content, dtype={"distance": float}, float_precision="round_trip")
+    return pd.read_csv(content, dtype={"distance": float})
 
 
 def read_runs(store: Store, run: Stored) -> Runs:

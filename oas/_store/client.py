@@ -38,9 +38,16 @@ def create_database(uri: str) -> None:
 
 
 class Client:
-    def __init__(self, uri: str, experiment: str, artifact_location: str | None) -> None:
+    def __init__(
+        self, uri: str, experiment: str, artifact_location: str | None, tags: dict[str, str]
+    ) -> None:
         self._client = MlflowClient(uri)
         self._name, self._artifact_location = experiment, artifact_location
+        # Without its kind, the UI opens an experiment on traces of language models.
+        self._tags = tags | {
+            FORMAT_TAG: str(FORMAT),
+            "mlflow.experimentKind": "custom_model_development",
+        }
         self._experiment_id: str | None = None
 
     def experiment_id(self) -> str | None:
@@ -56,10 +63,8 @@ class Client:
 
     def _created_experiment_id(self) -> str:
         if self.experiment_id() is None:
-            # Without its kind, the UI opens an experiment on traces of language models.
-            tags = {FORMAT_TAG: str(FORMAT), "mlflow.experimentKind": "custom_model_development"}
             try:
-                self._client.create_experiment(self._name, self._artifact_location, tags)
+                self._client.create_experiment(self._name, self._artifact_location, self._tags)
             except MlflowException:
                 if self.experiment_id() is None:  # Else another machine was first.
                     raise
@@ -83,7 +88,7 @@ class Client:
                 return found
 
     def log(self, record: Record, folder: Path) -> Stored:
-        """Log a record whose files are in `folder`. It counts once the last call has finished it."""
+        """Log a record whose files are in `folder`. It counts only after the last call."""
         tags = {**record.tags, ID_TAG: record.identity, KIND_TAG: record.kind}
         tags |= {FORMAT_TAG: str(FORMAT), "oas.version": __version__}
         tags |= {"error": record.error[:5000]} if record.error else {}

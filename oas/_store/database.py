@@ -10,7 +10,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from oas._store.record import FORMAT_TAG, ID_TAG, Stored, check_format
+from oas._store.record import BESIDE_TAG, FORMAT_TAG, ID_TAG, Stored, check_format
 
 
 class Database:
@@ -28,7 +28,8 @@ class Database:
             return connection.execute(query, arguments).fetchall()
 
     def check_format(self) -> None:
-        query = "SELECT value FROM tags WHERE key = ? UNION SELECT value FROM experiment_tags WHERE key = ?"
+        query = """SELECT value FROM tags WHERE key = ?
+            UNION SELECT value FROM experiment_tags WHERE key = ?"""
         for (version,) in self._rows(query, FORMAT_TAG, FORMAT_TAG):
             check_format(version, str(self.path))
 
@@ -64,18 +65,19 @@ class Database:
 
     def follow_move(self) -> None:
         """MLflow keeps absolute artifact paths. Point ours to where the folder is now."""
-        ours = "SELECT experiment_id FROM experiment_tags WHERE key = :tag"
-        here = {"tag": FORMAT_TAG, "root": self.artifacts.as_uri()}
-        query = "SELECT artifact_location FROM experiments JOIN experiment_tags USING (experiment_id) WHERE key = ?"
-        if all(root == here["root"] for (root,) in self._rows(query, FORMAT_TAG)):
-            return
-        with self._connect() as connection, connection:
-            connection.execute(
-                f"UPDATE experiments SET artifact_location = :root WHERE experiment_id IN ({ours})",
-                here,
-            )
-            connection.execute(
-                "UPDATE runs SET artifact_uri = :root || '/' || run_uuid || '/artifacts' "
-                f"WHERE experiment_id IN ({ours})",
-                here,
-            )
+        root = self.artifacts.as_uri()
+        moved = self._rows(
+            """SELECT experiment_id FROM experiments JOIN experiment_tags USING (experiment_id)
+            WHERE key = ? AND artifact_location != ?""",
+            BESIDE_TAG,
+            root,
+        )
+        for (experiment,) in moved:
+            with self._connect() as connection, connection:
+                for change in (
+                    "experiments SET artifact_location = ?",
+                    "runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts'",
+                ):
+                    connection.execute(
+                        f"UPDATE {change} WHERE experiment_id = ?", (root, experiment)
+                    )

@@ -10,6 +10,8 @@ FORMAT = 1
 FORMAT_TAG = "oas.format"
 ID_TAG = "oas.id"
 KIND_TAG = "oas.kind"
+BESIDE_TAG = "oas.artifacts_beside_database"
+"""On an experiment whose artifacts move with its database."""
 SWEEP_PREFIX = "oas.sweep."
 """A run has such a tag for each sweep that it is part of. The value is its series there."""
 CURVE_METRIC = "fixed_target_evaluations"

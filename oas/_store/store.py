@@ -19,7 +19,7 @@ from filelock import FileLock
 from oas._config.schema import Place
 from oas._errors import OasError, describe
 from oas._store.database import Database
-from oas._store.record import ID_TAG, SWEEP_PREFIX, Record, Stored
+from oas._store.record import BESIDE_TAG, ID_TAG, SWEEP_PREFIX, Record, Stored
 
 if TYPE_CHECKING:
     from oas._store.client import Client
@@ -38,7 +38,7 @@ class Store:
 
     def __init__(self, place: Place, writing: bool = True) -> None:
         self.output = Path(place.output).expanduser().resolve()
-        self._experiment = place.tracking.experiment
+        self._experiment, self._writing = place.tracking.experiment, writing
         self._database = Database(self.output)
         uri = place.tracking.uri or os.environ.get("MLFLOW_TRACKING_URI")
         self._uri = uri or _sqlite_uri(self._database.path)
@@ -78,9 +78,8 @@ class Store:
             on_disk = self._is_local or getattr(error, "errno", None)
             where = f"output: {self.output}" if on_disk else f"tracking.uri: {self._shown_uri}"
             cause = re.sub(r"//[^/\s]*@", "//", describe(root))[:400]
-            raise OasError(
-                f"{where} failed ({cause}); once it works, the same command logs what was computed"
-            ) from None
+            hint = "; once it works, the same command logs what was computed" * self._writing
+            raise OasError(f"{where} failed ({cause}){hint}") from None
 
     @cached_property
     def _lock(self) -> FileLock:
@@ -96,10 +95,12 @@ class Store:
                 if not self._database.path.exists():
                     with self._scratch() as folder:
                         client.create_database(_sqlite_uri(folder / "mlflow.db"))
+                        # A copy, as MLflow keeps the draft open.
                         shutil.copyfile(folder / "mlflow.db", folder / "complete")
                         (folder / "complete").replace(self._database.path)
         artifacts = None if self._is_server else self._database.artifacts.as_uri()
-        return client.Client(self._uri, self._experiment, artifacts)
+        tags = {BESIDE_TAG: "true"} if self._is_local else {}
+        return client.Client(self._uri, self._experiment, artifacts, tags)
 
     @contextmanager
     def _scratch(self) -> Iterator[Path]:
@@ -131,7 +132,7 @@ class Store:
         return next((run for status, run in runs if status == "FINISHED"), None)
 
     def _settle(self, identity: str, keep: Stored | None = None) -> Stored | None:
-        """Retire all runs of an identity but `keep` and the newest finished one. Return that one."""
+        """Retire an identity's runs but for `keep` and the newest finished one, and return that."""
         runs = self._runs(identity)
         finished = next((run for status, run in runs if status == "FINISHED"), None)
         for status, run in runs:
@@ -166,14 +167,9 @@ class Store:
                         self._client.tag(run.run_id, key, series)
 
     def read(self, run: Stored, name: str) -> bytes:
-        if self._is_local:
-            path = self._database.artifacts / run.run_id / "artifacts" / name
-            try:
-                return path.read_bytes()
-            except OSError as error:
-                raise OasError(f"{path}: {error.strerror}; it belongs to {run.name}") from None
+        path = self._database.artifacts / run.run_id / "artifacts" / name
         with self.faults_explained():
-            return self._client.download(run.run_id, name)
+            return path.read_bytes() if path.is_file() else self._client.download(run.run_id, name)
 
     def how_to_browse(self) -> str:
         with self.faults_explained():

@@ -27,7 +27,7 @@ def table(name: str, spec: TableSpec, data: Data) -> Table:
 def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     """A row per label and a column per size, from the most precise engine."""
     cells: dict[tuple[str, int], Number] = {}
-    approximate = set()
+    approximate: set[tuple[str, int]] = set()
     for row in sorted(rows, key=lambda row: (row.engine == "exact", not row.sampled)):
         _, value, radius = data.point("n", spec.value, row) or (0, None, None)
         cells[row.label, row.n] = number(value, ".2f", radius)

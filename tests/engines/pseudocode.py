@@ -43,7 +43,7 @@ def iteration(stage, x, adapted, f, rng):
 
 
 def run(plan, n, rng, f=sum, start=None, target=0, budget=float("inf")):
-    """Evaluations, the distance n - f at the first switch (-1 for none), switches, final distance."""
+    """Evaluations, the distance n - f at the first switch or -1, switches, the final distance."""
     x = [rng.randrange(2) for _ in range(n)] if start is None else [0] * start + [1] * (n - start)
     evaluations, switch_distances = 1, []
     index, failures, successes, adapted = 0, 0, 0, 1.0

@@ -14,7 +14,9 @@ CLEAN = "p cnf 4 3\n1 -2 3 0\n-1 4 0\n2 -3 -4 0\n"
 FORMS = {
     "satlib": (CLEAN + "%\n0\n\n").encode(),
     "across lines": b"p  cnf 4  3 \n1 -2\n3\n0 -1 4 0 2 -3 -4 0",
-    "comments": b"c caf\xe9 \x85 1 0\np cnf 4 3\ncomment\n1 -2\nc \xff\n3 0 c why\n-1 4 0\n2 -3 -4 0\nc",
+    "comments": (
+        b"c caf\xe9 \x85 1 0\np cnf 4 3\ncomment\n1 -2\nc \xff\n3 0 c why\n-1 4 0\n2 -3 -4 0\nc"
+    ),
     "tabs and CRLF": CLEAN.replace(" ", "\t").replace("\n", "\r\n").encode(),
     "CR": CLEAN.replace("\n", "\r").encode(),
     "repeated literal": CLEAN.replace("-1 4", "4 -1 4").encode(),

@@ -79,7 +79,7 @@ def rls(search: Search, fitness: float) -> Offspring:
 def ea(
     search: Search, fitness: float, lam: int, flip_cdf: np.ndarray, copies: int
 ) -> tuple[Offspring, int]:
-    """The (1+λ) EA, whose next `copies` offspring flip nothing. It returns that number's next value.
+    """The (1+λ) EA, whose next `copies` offspring flip nothing. It also returns that count anew.
 
     `flip_cdf` is the distribution function of Bin(n, 1/n) - 1, given that a bit flips.
     """

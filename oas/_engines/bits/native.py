@@ -24,8 +24,7 @@ _PATCHED = types.float64(
 )
 
 
-@intrinsic
-def call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
+def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
     """Call the C function at an address, for a float. Arrays are passed as pointers.
 
     A search that takes its problem as an address is compiled once for all problems.
@@ -43,6 +42,9 @@ def call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
         return builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
 
     return types.float64(address, arguments), generate
+
+
+call_address: Any = intrinsic(_call_address)
 
 
 @lru_cache
