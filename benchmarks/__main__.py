@@ -18,4 +18,7 @@ with on_cores(1):
             target = f"≤ {at_most}" if at_most else f"≥ {at_least}" if at_least else ""
             missed = value > (at_most or value) or value < (at_least or value)
             shown = f"{value:.2f}" if value < 100 else f"{value:.0f}"
-            print(f"| {case} | {shown} | {target}{', missed' * missed} | {detail} |", flush=True)
+            print(
+                f"| {case} | {shown} | {target}{', missed' if missed else ''} | {detail} |",
+                flush=True,
+            )

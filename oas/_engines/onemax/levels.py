@@ -1,5 +1,8 @@
 """Sampled runs on OneMax whose state is the distance: a wait and a gain are drawn per level."""
 
+import math
+from typing import Any
+
 import numpy as np
 
 from oas._engines.jit import inlined, kernel
@@ -12,7 +15,9 @@ from oas._plan.automaton import automaton
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Runs
 
-_CURSOR = np.dtype([("distance", np.int64), ("state", np.int64), ("checkpoint", np.int64)])
+_CURSOR = np.dtype(
+    [("distance", np.int64), ("state", np.int64), ("checkpoint", np.int64), ("draw", np.float64)]
+)
 _OUT_OF_BUDGET = -1
 
 
@@ -47,17 +52,94 @@ def _begin(
     for run in range(len(cursors)):
         seed_run(rngs[run], key, first + run)
         cursors[run].distance = count_heads(rngs[run], n) if start < 0 else start
+        cursors[run].draw = exponential(rngs[run])
 
 
 @inlined
-def _draw_gain(rng: np.ndarray, transitions: np.ndarray, column: np.uint64) -> int:
+def _draw_gain(rng: np.ndarray, table: np.ndarray, stage: np.uint64, column: np.uint64) -> int:
     u = uniform(rng)
     # The usual gains are summed, not searched: their branches cannot be predicted.
-    gain = 1 + (u < transitions[1, column]) + (u < transitions[2, column])
-    if u < transitions[3, column]:
-        while gain < ROWS and u < transitions[gain, column]:
+    gain = 1 + (u < table[stage, 1, column]) + (u < table[stage, 2, column])
+    if u < table[stage, 3, column]:
+        while gain < ROWS and u < table[stage, gain, column]:
             gain += 1
     return gain
+
+
+@inlined
+def _stay(
+    rng: np.ndarray,
+    table: np.ndarray,
+    low: int,
+    state: Any,
+    d: int,
+    floor: int,
+    allowance: int,
+    draw: float,
+) -> tuple[int, int, float, float]:
+    """Improve in one state down to `floor`, or until the patience or the allowance runs out.
+
+    An Exp(1) draw over the hazard is the number of failures. Return the distance, the evaluations
+    up to the last success, the last number of failures, and the next draw.
+    """
+    stage, cost, patience, spent = np.uint64(state.stage), state.cost, state.patience, 0
+    while True:
+        column = np.uint64(d - low)
+        hazard = table[stage, 0, column]
+        if draw >= patience * hazard:
+            # The law is memoryless, so what is left of the draw serves the next stage.
+            return d, spent, patience, draw - patience * hazard
+        failures = draw / hazard
+        if spent + (int(failures) + 1) * cost > allowance:
+            return d, spent, math.inf, draw
+        spent += (int(failures) + 1) * cost
+        d -= _draw_gain(rng, table, stage, column)
+        draw = exponential(rng)
+        if d <= floor:
+            return d, spent, failures, draw
+
+
+@inlined
+def _takes_turns(states: np.ndarray, current: int) -> bool:
+    """Whether the next stage only ever steps in for one success."""
+    state = states[current]
+    if state.on_success != current or math.isinf(state.patience):
+        return False
+    helper = states[state.on_switch]
+    after = states[helper.on_success]
+    is_plain = math.isinf(helper.patience) and helper.distance < 0
+    return is_plain and math.isinf(after.distance) and after.on_switch == current
+
+
+@inlined
+def _take_turns(
+    rng: np.ndarray, table: np.ndarray, low: int, state: Any, d: int, floor: int, draw: float
+) -> tuple[int, int, int, int, int, float]:
+    """The same draws as `_stay` in two stages by turns, without a branch to mispredict per turn.
+
+    Return the distance, the iterations of each stage, the turns of the second, whether the last
+    success was its, and the next draw.
+    """
+    own, patience = np.uint64(state.stage), state.patience
+    tries = helper_tries = turns = 0
+    while True:
+        column = np.uint64(d - low)
+        spare = patience * table[own, 0, column]
+        helped = np.int64(draw >= spare)
+        stage = own + np.uint64(helped)
+        wait = int((draw - helped * spare) / table[stage, 0, column]) + 1
+        tries, helper_tries, turns = tries + wait, helper_tries + helped * wait, turns + helped
+        d -= _draw_gain(rng, table, stage, column)
+        draw = exponential(rng)
+        if d <= floor:
+            own_tries = tries - helper_tries + turns * int(patience)
+            return d, own_tries, helper_tries, turns, helped, draw
+
+
+@inlined
+def _spend(row: Any, spent: np.ndarray, state: Any, evaluations: int) -> None:
+    row.evaluations += evaluations
+    spent[state.stage] += evaluations
 
 
 @kernel
@@ -77,48 +159,40 @@ def _cross(
     n, budget = limits
     for run in range(len(rows)):
         rng, cursor, row = rngs[run], cursors[run], rows[run]
-        d, current, checkpoint = cursor.distance, cursor.state, cursor.checkpoint
+        d, current, draw = cursor.distance, cursor.state, cursor.draw
         while d >= low and current != _OUT_OF_BUDGET:
-            state = states[current]
+            state, arrival, failures = states[current], d, 0.0
             if d <= state.distance:
                 current = take_switch(state, row, float(n - d))
                 continue
-            while d <= checkpoints[checkpoint]:
-                checkpoint += 1
+            while d <= checkpoints[cursor.checkpoint]:
+                cursor.checkpoint += 1
+            floor = max(low - 1, checkpoints[cursor.checkpoint], int(state.distance))
 
-            # Stay in this loop for as long as nothing but the distance changes.
-            transitions, cost, patience = table[state.stage], state.cost, state.patience
-            floor = max(low - 1, checkpoints[checkpoint], int(state.distance))
-            steady, arrival = state.on_success == current, d
-            evaluations = row.evaluations
-            while True:
-                column = np.uint64(d - low)
-                failures = exponential(rng) / transitions[0, column]
-                after = evaluations + (int(failures) + 1) * cost
-                stuck = failures >= patience or after > budget
-                if stuck:
-                    break
-                evaluations = after
-                d -= _draw_gain(rng, transitions, column)
-                if d <= floor or not steady:
-                    break
+            if budget == MAX_BUDGET and _takes_turns(states, current):
+                helper = states[state.on_switch]
+                d, own, others, turns, helped, draw = _take_turns(
+                    rng, table, low, state, d, floor, draw
+                )
+                _spend(row, spent[run], state, own * state.cost)
+                _spend(row, spent[run], helper, others * helper.cost)
+                row.switches += 2 * turns - helped
+                current = helper.on_success if helped else current
+            else:
+                floor = floor if state.on_success == current else d - 1
+                d, evaluations, failures, draw = _stay(
+                    rng, table, low, state, d, floor, budget - row.evaluations, draw
+                )
+                _spend(row, spent[run], state, evaluations)
+                current = states[state.on_failure if failures >= 1 else current].on_success
 
             if d < arrival:
                 d = max(d, 0)
-                point = trace[run, checkpoint + 1]
-                point.evaluations, point.fitness = evaluations, n - d
-            exhausted = stuck and (failures < patience or evaluations + patience * cost > budget)
-            if exhausted:
-                evaluations += (budget - evaluations) // cost * cost
-            elif stuck:
-                evaluations += int(patience) * cost
-            spent[run, state.stage] += evaluations - row.evaluations
-            row.evaluations = evaluations
-
-            if exhausted:
-                current = _OUT_OF_BUDGET
-            elif stuck:
-                current = take_switch(state, row, float(n - d))
-            else:
-                current = states[state.on_failure if failures >= 1 else current].on_success
-        cursor.distance, cursor.state, cursor.checkpoint = d, current, checkpoint
+                point = trace[run, cursor.checkpoint + 1]
+                point.evaluations, point.fitness = row.evaluations, n - d
+            if failures >= state.patience:
+                affordable = (budget - row.evaluations) // state.cost
+                _spend(row, spent[run], state, int(min(failures, affordable)) * state.cost)
+                gave_up = failures <= affordable
+                current = take_switch(state, row, float(n - d)) if gave_up else _OUT_OF_BUDGET
+        cursor.distance, cursor.state, cursor.draw = d, current, draw
