@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from oas import plan
 from oas._engines import streams
 from oas._engines.compute import simulate
 from oas._engines.limits import checked_job
@@ -44,8 +45,6 @@ def test_a_run_does_not_depend_on_its_batch(engine, sized, cut):
 
 
 def test_nor_on_where_the_blocks_of_levels_fall():
-    from oas import plan
-
     job = checked_job(plan("back", 100_000), onemax.build(100_000))
     whole = simulate(job, 0, 6)
     assert np.array_equal(whole.rows, np.concatenate([simulate(job, i, 1).rows for i in range(6)]))
@@ -54,9 +53,9 @@ def test_nor_on_where_the_blocks_of_levels_fall():
 @pytest.mark.parametrize("engine", ["levels", "bits"])
 @given(sized=sized_plans, budget=st.integers(1, 300))
 def test_a_budget_cuts_the_same_runs_short(engine, sized, budget):
-    n, plan = sized
+    n, stages = sized
     free, cut = (
-        simulate(checked_job(plan, onemax.build(n), engine, budget=b), 0, 20)
+        simulate(checked_job(stages, onemax.build(n), engine, budget=b), 0, 20)
         for b in (None, budget)
     )
     finished = free.rows["evaluations"] <= budget
@@ -64,4 +63,12 @@ def test_a_budget_cuts_the_same_runs_short(engine, sized, budget):
     assert np.array_equal(cut.rows[finished], free.rows[finished])
     assert np.array_equal(cut.spent.sum(axis=1) + 1, cut.rows["evaluations"])
     left = budget - cut.rows["evaluations"][~finished]
-    assert np.all((left >= 0) & (left < max(stage.cost for stage in plan)))
+    assert np.all((left >= 0) & (left < max(stage.cost for stage in stages)))
+
+
+def test_taking_turns_is_the_general_loop_draw_for_draw():
+    """A budget, even one that is never reached, keeps `levels` in its general loop."""
+    jobs = (checked_job(plan("hh", 50_000), onemax.build(50_000), budget=b) for b in (None, 2**60))
+    fast, general = (simulate(job, 0, 20) for job in jobs)
+    for part in ("rows", "spent", "trace"):
+        assert np.array_equal(getattr(fast, part), getattr(general, part))

@@ -56,11 +56,11 @@ def _begin(
 
 
 @inlined
-def _draw_gain(rng: np.ndarray, table: np.ndarray, stage: np.uint64, column: np.uint64) -> int:
-    u = uniform(rng)
+def _gain(u: float, table: np.ndarray, stage: np.uint64, column: np.uint64) -> int:
     # The usual gains are summed, not searched: their branches cannot be predicted.
     gain = 1 + (u < table[stage, 1, column]) + (u < table[stage, 2, column])
-    if u < table[stage, 3, column]:
+    gain += u < table[stage, 3, column]
+    if u < table[stage, 4, column]:
         while gain < ROWS and u < table[stage, gain, column]:
             gain += 1
     return gain
@@ -93,7 +93,7 @@ def _stay(
         if spent + (int(failures) + 1) * cost > allowance:
             return d, spent, math.inf, draw
         spent += (int(failures) + 1) * cost
-        d -= _draw_gain(rng, table, stage, column)
+        d -= _gain(uniform(rng), table, stage, column)
         draw = exponential(rng)
         if d <= floor:
             return d, spent, failures, draw
@@ -129,7 +129,10 @@ def _take_turns(
         stage = own + np.uint64(helped)
         wait = int((draw - helped * spare) / table[stage, 0, column]) + 1
         tries, helper_tries, turns = tries + wait, helper_tries + helped * wait, turns + helped
-        d -= _draw_gain(rng, table, stage, column)
+        # Both gains, so that the next distance does not wait for `helped` to pick a table.
+        u = uniform(rng)
+        own_gain = _gain(u, table, own, column)
+        d -= own_gain + helped * (_gain(u, table, own + np.uint64(1), column) - own_gain)
         draw = exponential(rng)
         if d <= floor:
             own_tries = tries - helper_tries + turns * int(patience)
