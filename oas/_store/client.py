@@ -43,7 +43,7 @@ class Client:
     ) -> None:
         self._client = MlflowClient(uri)
         self._name, self._artifact_location = experiment, artifact_location
-        # Without its kind, the UI opens an experiment on traces of language models.
+        # The kind tells the UI that these are runs, not traces of language models.
         self._tags = tags | {
             FORMAT_TAG: str(FORMAT),
             "mlflow.experimentKind": "custom_model_development",
