@@ -15,6 +15,8 @@ def compact(number: int) -> str:
 
 
 def require_whole(key: str, value: object, least: int, most: int = MAX_NUMBER) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if isinstance(value, Integral) and not isinstance(value, bool):
         number = int(value)
         if least <= number <= most:

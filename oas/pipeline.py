@@ -14,7 +14,7 @@ __all__: list[str] = []
 
 
 def _main(arguments: list[str]) -> int:
-    from oas._cli.composer import parse_flags
+    from oas._cli.flags import parse_flags
     from oas._study.schema import find_study, read_study, studies
 
     flags = parse_flags(arguments)

@@ -30,7 +30,8 @@ __all__: list[str] = []
 
 
 def _main(arguments: list[str]) -> int:
-    from oas._cli.composer import Composer, parse_flags
+    from oas._cli.composer import Composer
+    from oas._cli.flags import parse_flags
 
     flags = parse_flags(arguments)
     composer = Composer(flags, "config")

@@ -40,7 +40,6 @@ def _through_hydra(
     from hydra.core.plugins import Plugins
     from hydra.types import HydraContext
 
-    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     launcher = Plugins.instance().instantiate_launcher(
         hydra_context=HydraContext(composer.loader, Callbacks(config)),
         task_function=partial(_launched, sweep, os.getpid()),

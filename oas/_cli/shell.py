@@ -59,6 +59,8 @@ def _end_on_signals() -> None:
     receiver, sender = socket.socketpair()
     sender.setblocking(False)
     signal.set_wakeup_fd(sender.detach())
+    # A worker pool's helper process would go on to print what it cleans up.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     endings = (signal.SIGINT, signal.SIGTERM)
 
     def watch() -> None:

@@ -174,7 +174,9 @@ class Store:
     def how_to_browse(self) -> str:
         with self.faults_explained():
             local = self._database.experiment_id(self._experiment) if self._is_local else None
-            page = f"#/experiments/{local or self._client.experiment_id()}/runs?workflowType=machine_learning"
+            number = local or self._client.experiment_id()
+        # A new browser opens any experiment on traces of language models, unless the link says so.
+        page = f"#/experiments/{number}/runs?workflowType=machine_learning"
         if self._is_server:
             return f"{self._shown_uri.rstrip('/')}/{page}"
         command = [sys.executable, "-m", "mlflow", "ui", "--backend-store-uri", self._shown_uri]

@@ -5,16 +5,15 @@ import math
 import shlex
 from dataclasses import replace
 
-from tqdm import tqdm
-
 from oas._config.tuning import Tuning
 from oas._engines.compute import solve
 from oas._plan.job import Job, digest
-from oas._plan.naming import job_name, job_params
+from oas._plan.naming import job_name, job_params, short
 from oas._plan.stage import Stage
 from oas._results.summary import metrics
 from oas._store.record import Record, Stored
 from oas._store.store import Store
+from oas._sweep.progress import progress
 from oas._sweep.records import engine_tags
 from oas._tuner.bound import bound, lambda_grid, wide_portfolio
 from oas._tuner.families import Winner, best_ladders, best_of_rule
@@ -37,7 +36,7 @@ def tune(tuning: Tuning) -> tuple[list[Stored], bool]:
         (best_of_rule(rule, job, tuning.lambda_max) for rule in tuning.rules),
         (winner for m, winner in enumerate(ladders, start=1) if m in tuning.ladders),
     )
-    winners = list(tqdm(searches, total=len(labels) - 1, disable=None, delay=1, leave=False))
+    winners = list(progress(f"tuning n={short(job.n)}", len(labels) - 1, searches))
     lambdas = {stage.lam for winner in winners for stage in winner.plan}
     lambdas.update(lambda_grid(min(job.n, tuning.lambda_max)))
     least = bound(job, wide_portfolio(lambdas, job.n))

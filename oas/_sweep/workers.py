@@ -83,8 +83,6 @@ class LocalWorkers:
     def _in_processes(self, tasks: list[Task], wanted: Wanted) -> Iterator[Done]:
         from concurrent.futures.process import BrokenProcessPool
 
-        # After an early exit, loky's helper would print what it is cleaning up.
-        os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
         backend = {"backend": "loky", "initializer": die_with, "initargs": (os.getpid(),)}
         left = {(task.owner, task.first): task for task in tasks}
         try:

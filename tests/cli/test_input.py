@@ -5,8 +5,9 @@ import pytest
 
 import oas
 from oas import OasError
-from oas._cli.composer import Composer, parse_flags
+from oas._cli.composer import Composer
 from oas._cli.expansion import checked_sweep, points
+from oas._cli.flags import parse_flags
 from oas._config.shipped import CONF
 from tests.commands import finish, start
 

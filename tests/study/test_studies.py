@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from oas import OasError, pipeline
-from oas._cli.composer import parse_flags
+from oas._cli.flags import parse_flags
 from oas._cli.studies import _check
 from oas._study.schema import read_study, studies
 from tests.commands import artifact, mlflow_runs

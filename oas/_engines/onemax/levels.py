@@ -125,7 +125,7 @@ def _take_turns(
     while True:
         column = np.uint64(d - low)
         spare = patience * table[own, 0, column]
-        helped = np.int64(draw >= spare)
+        helped = int(draw >= spare)
         stage = own + np.uint64(helped)
         wait = int((draw - helped * spare) / table[stage, 0, column]) + 1
         tries, helper_tries, turns = tries + wait, helper_tries + helped * wait, turns + helped

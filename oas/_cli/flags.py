@@ -1,0 +1,40 @@
+"""The flags of a command line."""
+
+import argparse
+from collections.abc import Sequence
+from typing import NoReturn
+
+from oas._errors import OasError
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise OasError(f"{message}; see --help")
+
+
+def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
+    """Hydra's flags. Those that only show something are kept in `show`, for Hydra itself."""
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("--multirun", "-m", action="store_true")
+    parser.add_argument("--run", "-r", action="store_true")
+    for flag, short in (
+        ("--config-dir", "-cd"),
+        ("--config-path", "-cp"),
+        ("--config-name", "-cn"),
+    ):
+        parser.add_argument(flag, short)
+    parser.add_argument("--cfg", "-c", choices=["job", "hydra", "all"])
+    parser.add_argument("--package", "-p")
+    parser.add_argument("--info", "-i", nargs="?", const="all")
+    parser.add_argument("--shell-completion", "-sc", action="store_true")
+    for flag in ("--resolve", "--hydra-help", "--version"):
+        parser.add_argument(flag, action="store_true")
+    flags = parser.parse_intermixed_args(arguments)
+    shown = ("cfg", "info", "shell_completion", "hydra_help", "version")
+    flags.show = [
+        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
+        for name in (*shown, "package", "resolve")
+        if (value := getattr(flags, name)) and any(getattr(flags, other) for other in shown)
+    ]
+    return flags
