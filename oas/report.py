@@ -4,7 +4,7 @@
   python -m oas.report sweep=theorem_5_1,baselines
 
 sweep   names of sweeps, or their beginnings, separated by commas; all by default
-to      the folder to write; under OUTPUT/reports by default
+to      the folder to write; under OUTPUT/reports/sweeps by default
 also    output (outputs), tracking.uri, tracking.experiment
 """
 
@@ -29,7 +29,9 @@ def _main(arguments: list[str]) -> int:
 
     report = overview(store, stored_rows(store, selection.sweeps), selection.sweep or "All sweeps")
     name = re.sub(r"[^\w-]", "_", selection.sweep)[:100] or "all"
-    page = write_report(report, Path(selection.to or store.output / "reports" / name).expanduser())
+    page = write_report(
+        report, Path(selection.to or store.output / "reports" / "sweeps" / name).expanduser()
+    )
     for table in report.tables:
         print(f"{table.text()}\n\n{table.caption}\n")
     print(f"Report: {page}")

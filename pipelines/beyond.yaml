@@ -41,11 +41,14 @@ claims:
 
 figures:
   rules:
-    caption: The rules over two algorithms, each with its best settings.
+    caption: The rules over two algorithms, each with its best settings. distance, kfail and back coincide.
     of: [best/ga, best/distance, best/kfail, best/hh, best/back, best/bound]
   ladders:
     caption: The best ladders of m algorithms, with exits by distance.
-    of: [best/ladder, best/bound]
+    of: best/ladder
+    y: 100*gap
+    y_label: excess over the bound, in %
+    y_scale: log
   careless:
     caption: After only 2λ failures, switching for good fails at large n, and switching back does not.
     of: careless

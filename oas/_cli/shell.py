@@ -7,6 +7,7 @@ import signal
 import socket
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
@@ -23,6 +24,9 @@ def run_command(main: Callable[[list[str]], int], usage: str | None) -> NoReturn
         print((usage or "").strip())
         sys.exit(0)
     _end_on_signals()
+    # Set before any thread starts: filters that threads add side by side can get lost.
+    warnings.filterwarnings("ignore", module="urllib3")
+    warnings.filterwarnings("ignore", r"\d+ tasks", module="joblib")  # Dropped after an error.
     # Imports make a million lasting objects. Scanning them, now and at exit, takes a second.
     gc.set_threshold(200_000)
     try:

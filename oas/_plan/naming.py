@@ -9,7 +9,7 @@ from oas._whole import compact
 DEFAULT_RUNS = 100
 
 
-def short(number: int) -> str:
+def _short(number: int) -> str:
     text = compact(number)
     return text if len(text) < 13 else f"{number:.4g}"
 
@@ -27,7 +27,7 @@ def _exits(stage: Stage) -> dict[str, int]:
 def _words(values: dict[str, Any]) -> list[str]:
     signs = {"lambda_ea": "λ_ea", "lambda_ga": "λ", "lambda_max": "λ_max", "distance": "D"}
     return [
-        f"{signs.get(key, key)}={short(value) if isinstance(value, int) else value}"
+        f"{signs.get(key, key)}={_short(value) if isinstance(value, int) else value}"
         for key, value in values.items()
     ]
 
@@ -89,7 +89,7 @@ def job_name(job: Job, runs: int, rule: str) -> str:
     if job.samples:
         unusual["runs"] = None if runs == DEFAULT_RUNS else runs
         unusual["seed"] = None if job.seed == DEFAULT_SEED else job.seed
-    words = [rule, f"n={short(job.n)}", plan_summary(job.plan)]
+    words = [rule, f"n={compact(job.n)}", plan_summary(job.plan)]
     words += _words({key: value for key, value in unusual.items() if value is not None})
     if (problem := problem_label(job)) != "onemax":
         words.append(f"on {problem}")

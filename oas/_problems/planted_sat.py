@@ -11,6 +11,7 @@ from oas._whole import require_whole
 
 def build(n: int, clauses: int | None = None, instance: int = 1) -> Problem:
     require_whole("n", n, 3)
+    params = {"instance": instance} | ({} if clauses is None else {"clauses": clauses})
     clauses = round(4 * n * math.log(n)) if clauses is None else clauses
     require_whole("problem.clauses", clauses, 1, 2**24)
     rng = np.random.default_rng(require_whole("problem.instance", instance, 0))
@@ -22,5 +23,4 @@ def build(n: int, clauses: int | None = None, instance: int = 1) -> Problem:
     positive = rng.integers(1, 8, size=(clauses, 1)) >> np.arange(3) & 1
     literals = (np.column_stack([first, second, third]) + 1) * (2 * positive - 1)
     closed = np.pad(literals, ((0, 0), (0, 1))).ravel()
-    params = {"clauses": clauses, "instance": instance}
     return satisfied_clauses("planted_sat", n, closed, None, params)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import mannwhitneyu
 
-from oas._plan.naming import short
 from oas._report.rows import Row
 from oas._report.table import Cell, Table, number
 from oas._store.artifacts import read_table
 from oas._store.store import Store
+from oas._whole import compact
 
 _LEVEL = 0.05
 
@@ -72,7 +72,7 @@ def contest_table(name: str, caption: str, results: Sequence[Contest]) -> Table:
         a, b = contest.a, contest.b
         ratio = strength(a)[0] / strength(b)[0]
         labels = [row.run.name if a.label == b.label else row.label for row in (a, b)]
-        rows.append([a.problem, short(a.n), labels[0], contest.verdict, labels[1]])
+        rows.append([a.problem, compact(a.n), labels[0], contest.verdict, labels[1]])
         rows[-1] += [number(None if math.isnan(ratio) else ratio, ".2f")]
         rows[-1] += [number(contest.effect, ".2f"), number(contest.p, ".2g")]
     method = (

@@ -123,6 +123,7 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
     def place(x: Any) -> Any:
         return np.log2(x) if plot.x_scale == "size" else x
 
+    exact = {curve.label: curve for curve in panel.curves if curve.style == "exact"}
     for curve in panel.curves:
         (colour, marker), x = looks[curve.label], place(curve.x)
         styles = {other.style for other in panel.curves if other.label == curve.label}
@@ -143,6 +144,9 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
             )
             axes.plot(x, curve.y, markevery=0.2, markersize=3, **look)
         else:
+            if (before := exact.get(curve.label)) and before.x[-1] < curve.x[0]:
+                bridge = [place(before.x[-1]), x[0]], [before.y[-1], curve.y[0]]
+                axes.plot(*bridge, color=colour, linestyle="--", zorder=1)
             has_points = "points" in styles and curve.style == "exact"
             look["marker"] = marker if len(x) == 1 or not has_points else ""
             every = 0.1 if len(x) > 12 else 1
@@ -189,6 +193,9 @@ def _plain_log_ticks(axis: Any, low: float, high: float) -> None:
 
 def _size_axis(axes: Axes, exponents: np.ndarray) -> None:
     low, high = exponents.min(), exponents.max()
+    if len(sizes := np.unique(exponents)) <= 6 and high < 20 and np.any(sizes % 1):
+        axes.set_xticks(sizes, [f"{2**size:.0f}" for size in sizes])
+        return
     if low >= 1 and high > 4 * low:
         axes.set_xscale("log")
         ticks = [

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from oas._plan.naming import engine_label, short
+from oas._plan.naming import engine_label
 from oas._report.table import Cell, Table, number
 from oas._store.record import Stored
+from oas._whole import compact
 
 
 def results_table(name: str, runs: Sequence[Stored]) -> Table:
@@ -40,7 +41,7 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
 def tuning_table(name: str, runs: Sequence[Stored]) -> Table:
     rows: list[list[Cell]] = [
         [
-            short(int(run.params["n"])),
+            compact(int(run.params["n"])),
             run.params["tuned"],
             run.params["plan"] + (" [edge]" if "on_edge" in run.tags else ""),
             number(run.metrics["evaluations_per_n"], ".3f"),

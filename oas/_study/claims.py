@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from oas._plan.naming import short
 from oas._report.page import Verdict
 from oas._report.plots import Curve, Panel, Plot, curves_through
 from oas._report.rows import Row, grouped
 from oas._study.data import Data
 from oas._study.schema import Claim
+from oas._whole import compact
 
 _LEAST_SPAN = 1.5
 """ln n must grow by this factor over the sizes, or no growth in it could show."""
@@ -110,7 +110,7 @@ def _growth(claim: Claim, curves: Sequence[Curve]) -> Judged:
     exponent, low, high = exponents[label]
     worst = f", the largest, for {label}" if len(exponents) > 1 else ""
     return exponent <= claim.tolerance, (
-        f"Growth exponent {exponent:+.2f} over n = {short(low)} to {short(high)}{worst}; "
+        f"Growth exponent {exponent:+.2f} over n = {compact(low)} to {compact(high)}{worst}; "
         f"at most {claim.tolerance:g} passes."
     )
 
@@ -122,7 +122,7 @@ def _largest(curves: Sequence[Curve], radii: int) -> tuple[float, str]:
         for curve in curves
         for n, y, radius in zip(curve.x, curve.y, curve.radius, strict=True)
     )
-    return value, f"at n = {short(int(n))} for {label}"
+    return value, f"at n = {compact(int(n))} for {label}"
 
 
 def _at_most(claim: Claim, curves: Sequence[Curve]) -> Judged:

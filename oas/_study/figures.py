@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from oas._errors import OasError
-from oas._plan.naming import short
 from oas._report.plots import Curve, HeatMap, Panel, Plot, curve_of, curves_through
 from oas._report.rows import Row, grouped
 from oas._results.summary import confidence_radius
 from oas._store.artifacts import read_runs, read_switch_law, read_table
 from oas._study.data import Data
 from oas._study.schema import FigureSpec
+from oas._whole import compact
 
 _TARGETS = 25
 _BINS = 160
@@ -66,7 +66,7 @@ def _heat_map(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
 
 def _by_size(rows: Sequence[Row], curve: Callable[[Row], Curve]) -> list[Panel]:
     return [
-        Panel([curve(row) for row in group], f"n = {short(n)}")
+        Panel([curve(row) for row in group], f"n = {compact(n)}")
         for n, group in sorted(grouped(rows, lambda row: row.n).items())
     ]
 
@@ -152,7 +152,7 @@ def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
             curves.append(
                 Curve(row.label, row.run.rule, "band", times, shares.mean(axis=1), radius)
             )
-        panels.append(Panel(curves, f"{first.problem}\nn = {short(first.n)}"))
+        panels.append(Panel(curves, f"{first.problem}\nn = {compact(first.n)}"))
     return Plot("", "", "evaluations", "share of targets hit", panels, "log")
 
 

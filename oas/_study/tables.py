@@ -5,13 +5,13 @@ from collections import Counter
 from dataclasses import replace
 
 from oas._errors import OasError
-from oas._plan.naming import short
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.results_table import results_table, tuning_table
 from oas._report.rows import Row, distinct_runs, grouped
 from oas._report.table import Cell, Number, Table, number
 from oas._study.data import Data
 from oas._study.schema import TableSpec
+from oas._whole import compact
 
 
 def table(name: str, spec: TableSpec, data: Data) -> Table:
@@ -34,7 +34,7 @@ def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
         (approximate.add if row.engine == "limit" else approximate.discard)((row.label, row.n))
     sizes = sorted({row.n for row in rows})
     marked = {n for _, n in approximate}
-    header = ["rule", *(f"n = {short(n)}" + " (≈)" * (n in marked) for n in sizes)]
+    header = ["rule", *(f"n = {compact(n)}" + " (≈)" * (n in marked) for n in sizes)]
     lines: list[list[Cell]] = [
         [label, *(cells.get((label, n), number(None)) for n in sizes)]
         for label in dict.fromkeys(row.label for row in rows)
@@ -55,7 +55,9 @@ def _ert(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     lines: list[list[Cell]] = []
     for rivals in grouped(rows, lambda row: row.task).values():
         by_label = {row.label: row for row in rivals}
-        lines.append([rivals[0].problem, short(rivals[0].n), *map(cell, map(by_label.get, labels))])
+        lines.append(
+            [rivals[0].problem, compact(rivals[0].n), *map(cell, map(by_label.get, labels))]
+        )
     caption = (
         "ERT is all evaluations spent, divided by the finished runs. In brackets: the success "
         "rate if below 100%, or the mean best fitness f if no run finished."

@@ -8,7 +8,7 @@ from dataclasses import replace
 from oas._config.tuning import Tuning
 from oas._engines.compute import solve
 from oas._plan.job import Job, digest
-from oas._plan.naming import job_name, job_params, short
+from oas._plan.naming import job_name, job_params
 from oas._plan.stage import Stage
 from oas._results.summary import metrics
 from oas._store.record import Record, Stored
@@ -36,7 +36,7 @@ def tune(tuning: Tuning) -> tuple[list[Stored], bool]:
         (best_of_rule(rule, job, tuning.lambda_max) for rule in tuning.rules),
         (winner for m, winner in enumerate(ladders, start=1) if m in tuning.ladders),
     )
-    winners = list(progress(f"tuning n={short(job.n)}", len(labels) - 1, searches))
+    winners = list(progress(f"tuning n={compact(job.n)}", len(labels) - 1, searches))
     lambdas = {stage.lam for winner in winners for stage in winner.plan}
     lambdas.update(lambda_grid(min(job.n, tuning.lambda_max)))
     least = bound(job, wide_portfolio(lambdas, job.n))

@@ -5,7 +5,6 @@ import os
 import signal
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -35,8 +34,7 @@ def _in_parallel(
 ) -> Iterator[Done]:
     import joblib
 
-    with joblib.parallel_config(**backend), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*tasks.*cancelled|.*tasks have been successfully")
+    with joblib.parallel_config(**backend):
         parallel = joblib.Parallel(
             jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None
         )

@@ -1,0 +1,37 @@
+"""format_1.zip is an `output` folder as format version 1 wrote it. It is never regenerated."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import oas
+from oas import export, report
+from oas._plan.job import _VERSIONS
+from tests.commands import artifact
+
+
+@pytest.fixture
+def old(output):
+    shutil.unpack_archive(Path(__file__).with_name("format_1.zip"), output)
+    return oas.load().set_index("engine")
+
+
+def test_it_loads_reports_and_exports(old, cli):
+    assert old.evaluations_mean["exact"] == pytest.approx(865.285833)
+    assert "hh n=100" in cli(command=report)
+    assert "20 runs" in cli(command=export)
+
+
+@pytest.mark.parametrize("engine", ["levels", "bits"])
+def test_an_engine_samples_as_before_unless_its_version_has_changed(engine, old, cli, output):
+    arguments = ["switch=hh", "n=100", "runs=10", f"engine={engine}"]
+    assert ("1 reused" in cli(*arguments)) == (_VERSIONS[engine] == 1)
+    if _VERSIONS[engine] == 1:
+        cli(*arguments, "fresh=true")
+        files = [
+            artifact(output, run, "runs.csv")
+            for run in (old.run_id[engine], oas.load().run_id.iloc[-1])
+        ]
+        assert files[0] != files[1]
+        assert files[0].read_text() == files[1].read_text()
