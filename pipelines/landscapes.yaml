@@ -3,7 +3,7 @@ summary: >
   The paper's rules with their default settings (λ = ln n), against their two parts alone and
   against the field's usual baselines, on real bit strings. Nothing is tuned to a problem, and each
   problem has one size and one instance. A run has 100,000 evaluations. The ioh problems need
-  the extra `ioh`.
+  the package's extra of that name.
 
 experiments:
   all:
@@ -37,3 +37,5 @@ tables:
     kind: comparison
     of: *rules
     against: [all/RLS, all/one-fifth, all/heavy-tailed]
+  results:
+    of: all
