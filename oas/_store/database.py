@@ -7,10 +7,23 @@ goes on working when a newer MLflow wants its schema upgraded.
 import sqlite3
 from collections import defaultdict
 from contextlib import closing
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from oas._errors import OasError
 from oas._store.record import BESIDE_TAG, FORMAT_TAG, ID_TAG, Stored, check_format
+
+
+def sqlite_uri(path: Path) -> str:
+    text = path.as_posix()
+    if "?" in text or "%" in text:
+        # SQLAlchemy cuts a URI at ?, and decodes % from version 2.1 on.
+        if not version("sqlalchemy").startswith("2.0"):
+            text = text.replace("%", "%25").replace("?", "%3F")
+        elif "?" in text:
+            raise OasError(f"output: {path.parent} has a ?, which SQLAlchemy 2.0 cannot open")
+    return f"sqlite:///{text}"
 
 
 class Database:
@@ -30,8 +43,8 @@ class Database:
     def check_format(self) -> None:
         query = """SELECT value FROM tags WHERE key = ?
             UNION SELECT value FROM experiment_tags WHERE key = ?"""
-        for (version,) in self._rows(query, FORMAT_TAG, FORMAT_TAG):
-            check_format(version, str(self.path))
+        for (found,) in self._rows(query, FORMAT_TAG, FORMAT_TAG):
+            check_format(found, str(self.path))
 
     def experiment_id(self, name: str) -> str | None:
         rows = self._rows("SELECT experiment_id FROM experiments WHERE name = ?", name)

@@ -12,13 +12,12 @@ from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
-from urllib.parse import quote
 
 from filelock import FileLock
 
 from oas._config.schema import Place
 from oas._errors import OasError, describe
-from oas._store.database import Database
+from oas._store.database import Database, sqlite_uri
 from oas._store.record import BESIDE_TAG, ID_TAG, SWEEP_PREFIX, Record, Stored
 
 if TYPE_CHECKING:
@@ -26,11 +25,6 @@ if TYPE_CHECKING:
 
 WRITING = threading.Lock()
 """Held while a run is being logged. Whoever ends the process early takes it first."""
-
-
-def _sqlite_uri(path: Path) -> str:
-    # SQLAlchemy cuts a URI at ? and decodes %. All else stays, as MLflow also reads it as a path.
-    return "sqlite:///" + re.sub(r"\?|%(?=[0-9a-fA-F]{2})", lambda m: quote(m[0]), path.as_posix())
 
 
 class Store:
@@ -41,8 +35,8 @@ class Store:
         self._experiment, self._writing = place.tracking.experiment, writing
         self._database = Database(self.output)
         uri = place.tracking.uri or os.environ.get("MLFLOW_TRACKING_URI")
-        self._uri = uri or _sqlite_uri(self._database.path)
-        self._is_local = self._uri == _sqlite_uri(self._database.path)
+        self._uri = uri or sqlite_uri(self._database.path)
+        self._is_local = self._uri == sqlite_uri(self._database.path)
         self._is_server = "sql" not in self._uri.partition(":")[0]
         if writing:
             try:
@@ -94,7 +88,7 @@ class Store:
                 # Built aside, as a kill during its migrations would leave it unusable for good.
                 if not self._database.path.exists():
                     with self._scratch() as folder:
-                        client.create_database(_sqlite_uri(folder / "mlflow.db"))
+                        client.create_database(sqlite_uri(folder / "mlflow.db"))
                         # A copy, as MLflow keeps the draft open.
                         shutil.copyfile(folder / "mlflow.db", folder / "complete")
                         (folder / "complete").replace(self._database.path)

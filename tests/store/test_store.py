@@ -19,7 +19,7 @@ from tests.commands import (
 )
 
 
-@pytest.mark.parametrize("name", ["résumé 実験", "50%25 #1?"])
+@pytest.mark.parametrize("name", ["résumé 実験", "50%25 #1"])
 def test_a_moved_folder_loads_reports_and_grows(name, cli, output):
     cli("n=[20,40]")
     before, moved = oas.load(), output.rename(output.with_name(name))
