@@ -69,13 +69,15 @@ def callbacks() -> Iterator[Ratio]:
             function(x)
         return calls
 
-    def searched(function: Callable[[np.ndarray], float]) -> int:
-        return oas.optimize(function, n, budget=calls).evaluations
+    def optimized() -> int:
+        return oas.optimize(_walls, n, budget=calls).evaluations
 
-    functions = {"a Python function": _walls}
+    cases = {"a Python function": (_walls, optimized)}
     for name in ("IsingTorus", "OneMax"):
-        functions[f"ioh's {name}"] = ioh.get_problem(name, 1, n, ioh.ProblemClass.PBO)
-    for name, function in functions.items():
-        bare, within = best_times(partial(alone, function), partial(searched, function), rounds=9)
+        problem = {"name": "ioh", "function": name}
+        searched = partial(_evaluations, "kfail", n, problem=problem, budget=calls, runs=1)
+        cases[f"ioh's {name}"] = ioh.get_problem(name, 1, n, ioh.ProblemClass.PBO), searched
+    for name, (function, searched) in cases.items():
+        bare, within = best_times(partial(alone, function), searched, rounds=9)
         detail = f"{within * 1e6:.1f} µs, {bare * 1e6:.1f} µs"
         yield Ratio(f"{name} ÷ itself alone", within / bare, detail, 1.5)

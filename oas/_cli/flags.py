@@ -1,6 +1,7 @@
 """The flags of a command line."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -31,6 +32,8 @@ def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
     for flag in ("--resolve", "--hydra-help", "--version"):
         parser.add_argument(flag, action="store_true")
     flags = parser.parse_intermixed_args(arguments)
+    # Many Hydra projects add these groups with a +. Here they are in the defaults already.
+    flags.overrides = [re.sub(r"^\+(?=(experiment|grid)=)", "", word) for word in flags.overrides]
     shown = ("cfg", "info", "shell_completion", "hydra_help", "version")
     flags.show = [
         f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")

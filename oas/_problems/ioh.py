@@ -46,6 +46,7 @@ def build(n: int, function: str, instance: int = 1, optimum: float | None = None
         n,
         optimum,
         make_function=partial(_create, number, instance, n),
+        needs_copy=False,
         needs_budget=number not in _WITHIN_REACH or optimum != stated,
         params={"function": names[number], "number": number, "instance": instance},
         fingerprint=f"{number} {instance} {version('ioh')}",

@@ -32,6 +32,8 @@ class Problem:
     zero_fitness: float = 0.0
     """Of the all-zeros string. A start point is evaluated as a patch to it."""
     make_function: Callable[[], Objective] | None = None
+    needs_copy: bool = True
+    """False for a function that is known to take bytes, and to leave them alone."""
     maximize: bool = True
     needs_budget: bool = True
     has_distance: bool = False

@@ -53,7 +53,9 @@ Cell = str | Number
 
 def number(value: float | None, style: str = "", radius: float | None = None) -> Number:
     def shown(x: float) -> str:
-        return format(x, style or (".5g" if abs(value or 0) >= 1e13 else ",.1f"))
+        return format(x, style or (".5g" if abs(value or 0) >= 1e13 else ",.1f")).replace(
+            "inf", "∞"
+        )
 
     if value is None:
         return Number(None, "–")

@@ -101,7 +101,7 @@ def test_formulas_and_hydras_syntax_sweep_alike(override, lambdas):
 
 def test_n_wins_over_a_grid_in_any_order():
     assert [c.job.n for c in sweep("n=[2^3,9] grid=large")] == [8, 9]
-    assert [c.job.n for c in sweep("grid=small")] == [64, 128, 256, 512, 1024]
+    assert [c.job.n for c in sweep("+grid=small")] == [64, 128, 256, 512, 1024]
 
 
 @pytest.mark.parametrize("name", [path.stem for path in sorted((CONF / "experiment").iterdir())])

@@ -1,20 +1,18 @@
-"""Sets up the compiled search for a job, and reports what went wrong inside it."""
+"""Sets up the compiled search for a job."""
 
 import math
 from collections.abc import Callable
-from numbers import Real
 
 import numpy as np
 
 from oas._engines.bits.iterations import Search
 from oas._engines.bits.loop import MAX_POINTS, STAGE, Rules, run_batch
 from oas._engines.bits.native import Callback, ask_python, native
+from oas._engines.bits.objective import blame, fitness_of
 from oas._engines.limits import MAX_BUDGET
-from oas._errors import OasError, describe
 from oas._plan.automaton import automaton
 from oas._plan.job import Job
 from oas._plan.stage import ALGORITHMS, Plan
-from oas._problems.problem import Objective
 from oas._results.runs import POINT, RUN, Runs
 
 OnSwitch = Callable[[int, float, int], None]
@@ -42,7 +40,7 @@ def search(
     callbacks = [Callback(float), Callback(report_switch)]
     data = problem.data
     if problem.make_function:
-        callbacks.append(Callback(_fitness_of(problem.make_function(), x, sign)))
+        callbacks.append(Callback(fitness_of(problem.make_function(), x, sign, problem.needs_copy)))
         data = np.array([callbacks[-1].address])
     patched = native(problem.patched or ask_python)
     buffers, copy_spacing = (
@@ -74,49 +72,13 @@ def search(
     while done < count:
         more = run_batch(state, rules, first + done, rows[done:], spent[done:], buffer)
         if more < 0:
-            raise _blame(job, first + done + ~more, callbacks)
+            raise blame(job, first + done + ~more, callbacks)
         traces.append(buffer[: rows["points"][done : done + more].sum()].copy())
         done += more
     trace = np.concatenate(traces)
     for fitness in (rows["fitness"], rows["switch_fitness"], trace["fitness"]):
         fitness *= sign
     return Runs(rows, spent, trace), x
-
-
-class _NotANumber(Exception):
-    pass
-
-
-def _fitness_of(function: Objective, x: np.ndarray, sign: float) -> Callable[[], float]:
-    # A copy, so that the function cannot corrupt the search; wide, so that sum(x) cannot overflow.
-    copy_as, wide = x.astype, np.dtype(np.int64)
-    numbers = {float, int, np.float64, np.int64}
-
-    def fitness() -> float:
-        value = function(copy_as(wide))
-        if (type(value) in numbers or _is_number(value)) and (number := float(value)) == number:
-            return sign * number
-        raise _NotANumber(" ".join(repr(value).split())[:60])
-
-    return fitness
-
-
-def _is_number(value: object) -> bool:
-    if hasattr(value, "item"):  # NumPy's scalars, and the 0-d arrays of any array library
-        return getattr(value, "ndim", 0) == 0 and isinstance(value.item(), Real)
-    return hasattr(value, "__float__")
-
-
-def _blame(job: Job, run: int, callbacks: list[Callback]) -> BaseException:
-    error = next(callback.error for callback in callbacks if callback.error)
-    if isinstance(error, KeyboardInterrupt):
-        return error
-    is_value = isinstance(error, _NotANumber)
-    what = f"returned {error}, which is not a number" if is_value else f"raised {describe(error)}"
-    name = job.problem.params.get("function", job.problem.name)
-    blamed = OasError(f"{name} {what} (seed={job.seed}, run {run})")
-    blamed.__cause__ = None if is_value else error
-    return blamed
 
 
 def _stage_table(plan: Plan, n: int) -> tuple[np.ndarray, np.ndarray]:
