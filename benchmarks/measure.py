@@ -31,14 +31,13 @@ def on_cores(count: int) -> Iterator[None]:
 
 
 def best_times(*works: Callable[[], float | None], rounds: int = 5) -> list[float]:
-    """The least time of each, taking turns after a warm-up; per unit, if it returns a count."""
+    """The least time of each, taking turns; per unit, if it returns a count of units."""
     best = [float("inf")] * len(works)
-    for round_ in range(rounds + 1):
+    for _ in range(rounds + 1):  # One more, as the first may have to compile.
         for index, work in enumerate(works):
             began = time.perf_counter()
             units = work() or 1
-            if round_:
-                best[index] = min(best[index], (time.perf_counter() - began) / units)
+            best[index] = min(best[index], (time.perf_counter() - began) / units)
     return best
 
 

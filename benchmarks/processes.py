@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import Ratio, best_times, on_cores, process
@@ -40,9 +41,12 @@ def startup() -> Iterator[Ratio]:
 
 def cores() -> Iterator[Ratio]:
     with _existing_store() as folder:
-        one, _ = _run(folder, "n=2^22", "runs=2400")
-        with on_cores(2):
-            two, _ = _run(folder, "n=2^22", "runs=2400")
+
+        def long_job(count: int) -> None:
+            with on_cores(count):
+                _run(folder, "n=2^22", "runs=2000")
+
+        one, two = best_times(partial(long_job, 1), partial(long_job, 2), rounds=2)
     yield Ratio("one core ÷ two cores", one / two, f"{one:.0f} s, {two:.0f} s", at_least=1.8)
 
 
