@@ -111,6 +111,11 @@ class Store:
             return self._database.runs(self._experiment if identity else None, identity)
         return self._client.runs(identity)
 
+    def prepare(self) -> None:
+        """Do the slow part of the first `save` now."""
+        with self.faults_explained():
+            self._client.experiment_id()
+
     def all(self) -> list[Stored]:
         """Every finished run, oldest first."""
         with self.faults_explained():

@@ -72,6 +72,7 @@ class _Execution:
     def run(self, outcomes: list[Outcome]) -> None:
         try:
             if pending := [outcome for outcome in outcomes if not self._reuse(outcome)]:
+                self._logging.append(self._logger.submit(self._store.prepare))
                 self._compute(pending)
             for future in progress("logging", len(self._logging), self._logging):
                 future.result()
