@@ -13,8 +13,9 @@ from tests.commands import finish, start
 
 
 def sweep(line, *flags):
-    composer = Composer(parse_flags(flags), "config")
-    return checked_sweep(composer, list(points(composer, line.split(), True)))
+    parsed = parse_flags([*line.split(), *flags])
+    composer = Composer(parsed, "config")
+    return checked_sweep(composer, list(points(composer, parsed.overrides, True)))
 
 
 BAD = {
