@@ -31,7 +31,7 @@ class Contest:
 
 
 def _sign(row: Row) -> int:
-    return -1 if row.run.params.get("maximize") == "False" else 1
+    return 1 if row.maximize else -1
 
 
 def strength(row: Row) -> tuple[float, float]:

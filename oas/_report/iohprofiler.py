@@ -17,13 +17,14 @@ from oas._store.store import Store
 def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
     """One data set per problem and series, one scenario per size. Return the number of runs."""
     groups: dict[tuple[str, str, str, str], dict[int, Row]] = {}
-    for row in sorted(rows, key=lambda row: int(row.run.params["runs"])):
+    for row in sorted(rows, key=lambda row: row.runs):
         key = (row.problem, row.label, row.engine, row.run.params["seed"])
         groups.setdefault(key, {})[row.n] = row  # A smaller `runs` is part of a larger one.
 
     total = 0
     for key, by_size in groups.items():
-        (problem, label, engine, seed), params = key, next(iter(by_size.values())).run.params
+        (problem, label, engine, seed), first = key, next(iter(by_size.values()))
+        params = first.run.params
         # ioh's own problems keep their numbers. Ours get steady ones above them.
         number = int(params.get("problem_number") or 100 + zlib.crc32(problem.encode()) % 65000)
         stem, scenarios = f"f{number}_{params['problem']}", []
@@ -43,7 +44,7 @@ def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
             "suite": "PBO" if params["problem"] == "ioh" else "oas",
             "function_id": number,
             "function_name": params["problem_function"] if params["problem"] == "ioh" else problem,
-            "maximization": params.get("maximize") != "False",
+            "maximization": first.maximize,
             "algorithm": {"name": f"{label} {info}" if twins else label, "info": info},
             "attributes": ["evaluations", "raw_y"],
             "scenarios": scenarios,

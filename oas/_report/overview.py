@@ -28,7 +28,7 @@ def overview(store: Store, rows: Sequence[Row], title: str) -> Report:
 def _rivals(rows: Sequence[Row]) -> Iterator[tuple[Row, Row]]:
     for rivals in grouped(rows, lambda row: row.task).values():
         # The same stream with fewer runs is no independent sample.
-        by_runs = sorted(rivals, key=lambda row: int(row.run.params["runs"]))
+        by_runs = sorted(rivals, key=lambda row: row.runs)
         streams = {(r.engine, r.run.params["plan"], r.run.params["seed"]): r for r in by_runs}
         ranked = sorted(streams.values(), key=strength)
         pairs = itertools.combinations(ranked, 2)

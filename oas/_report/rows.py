@@ -26,8 +26,17 @@ class Row:
         return self.run.params["engine"]
 
     @property
+    def runs(self) -> int:
+        """0 for an engine that does not sample."""
+        return int(self.run.params.get("runs", 0))
+
+    @property
     def sampled(self) -> bool:
-        return "runs" in self.run.params
+        return self.runs > 0
+
+    @property
+    def maximize(self) -> bool:
+        return self.run.params.get("maximize") != "False"
 
     @property
     def problem(self) -> str:

@@ -86,7 +86,7 @@ def _standard_errors(claim: Claim, data: Data) -> tuple[list[Curve], str]:
         if not row.sampled or not truth or not truth["evaluations_std"]:
             return None
         difference = row.run.metrics["evaluations_mean"] - truth["evaluations_mean"]
-        return row.n, difference / truth["evaluations_std"] * int(row.run.params["runs"]) ** 0.5, 0
+        return row.n, difference / truth["evaluations_std"] * row.runs**0.5, 0
 
     # One curve per rule: there may be dozens of cases.
     by_rule = (Row(row.run, row.run.rule) for row in rows)

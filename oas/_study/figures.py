@@ -56,26 +56,38 @@ def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
 def _heat_map(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     cells = [[data.value(row, formula) for formula in (spec.x, spec.y, spec.value)] for row in rows]
     x, y, value = np.array([cell for cell in cells if None not in cell], float).reshape(-1, 3).T
-    if len({*zip(x, y, strict=True)}) < len(
-        {row.run.run_id for row in rows if data.value(row, spec.value)}
-    ):
+    results = {row.run.run_id for row, cell in zip(rows, cells, strict=True) if cell[2]}
+    if len({*zip(x, y, strict=True)}) < len(results):
         raise OasError("several results fall on one cell; narrow them with `where` or `engines`")
     heat = HeatMap(x, y, value, spec.label or _axis_label(spec.value))
     return Plot("", "", _axis_label(spec.x), _axis_label(spec.y), heat)
 
 
-def _by_size(rows: Sequence[Row], curve: Callable[[Row], Curve]) -> list[Panel]:
+def _by_size(
+    rows: Sequence[Row],
+    curve: Callable[[Row], Curve],
+    window: Callable[[Row], tuple[float, float] | None] = lambda row: None,
+    note: str = "",
+) -> list[Panel]:
     return [
-        Panel([curve(row) for row in group], f"n = {compact(n)}")
+        Panel([*map(curve, group)], f"n = {compact(n)}", window=window(group[0]), note=note)
         for n, group in sorted(grouped(rows, lambda row: row.n).items())
     ]
+
+
+def _window(spec: FigureSpec, data: Data, row: Row) -> tuple[float, float] | None:
+    """Its ends divided by n."""
+    if spec.window is None:
+        return None
+    low, high = ((data.value(row, end) or 0) / row.n for end in spec.window)
+    return low, high
 
 
 def _target_curve(data: Data, row: Row) -> Curve:
     """Both axes divided by n, by descending distance."""
     table = read_table(data.store, row.run, "fixed_target.csv")
     distance, mean, sem = table.to_numpy(float).T / float(row.n)
-    radius = sem * confidence_radius(1.0, int(row.run.params["runs"])) if row.sampled else sem
+    radius = sem * confidence_radius(1.0, row.runs) if row.sampled else sem
     return curve_of(row, distance, mean, radius)
 
 
@@ -97,8 +109,8 @@ def _progress_cost(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
         edges = whole.x + 0.5 / row.n
         middles = np.diff(edges) / np.diff(np.log(edges))
         slopes = -np.diff(whole.y) / np.diff(whole.x)
-        ends = [(data.value(row, end) or 0) / row.n for end in spec.window or (0, "n")]
-        shown = (ends[0] <= middles) & (middles <= ends[1])
+        low, high = _window(spec, data, row) or (0, 1)
+        shown = (low <= middles) & (middles <= high)
         return replace(whole, x=middles[shown], y=slopes[shown], radius=np.zeros(shown.sum()))
 
     panels = _by_size(rows, curve)
@@ -112,20 +124,14 @@ def _switch_distance(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
         bins = _BINS // 4 if row.sampled else _BINS * 2
         edges = np.unique(np.round(np.geomspace(max(1, row.n // 1000), float(row.n), bins)))
         shares = np.histogram(distances, edges - 0.5, weights=chances)[0]
-        runs = int(row.run.params.get("runs", 0))
-        radius = 1.96 * np.sqrt(shares * (1 - shares) / runs) if runs else 0 * shares
-        decades, shown = np.diff(np.log10(edges - 0.5)), shares > (0 if runs else 1e-7)
+        radius = 1.96 * np.sqrt(shares * (1 - shares) / row.runs) if row.sampled else 0 * shares
+        decades, shown = np.diff(np.log10(edges - 0.5)), shares > (0 if row.sampled else 1e-7)
         middles = np.sqrt((edges[1:] - 0.5) * (edges[:-1] - 0.5)) / row.n
         return curve_of(row, *(v[shown] for v in (middles, shares / decades, radius / decades)))
 
     rows = [row for row in rows if "switch_distance_mean" in row.run.metrics]
-    panels = _by_size(rows, curve)
-    if spec.window:
-        firsts = [group[0] for _, group in sorted(grouped(rows, lambda row: row.n).items())]
-        for index, row in enumerate(firsts):
-            low, high = ((data.value(row, end) or 0) / row.n for end in spec.window)
-            note = spec.label or f"{spec.window[0]} to {spec.window[1]}"
-            panels[index] = replace(panels[index], window=(low, high), note=note)
+    note = spec.label or " to ".join(map(str, spec.window or ()))
+    panels = _by_size(rows, curve, partial(_window, spec, data), note)
     return Plot("", "", "switch distance / n", "probability per decade", panels, "log")
 
 
@@ -134,15 +140,14 @@ def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     panels = []
     for rivals in grouped((row for row in rows if row.sampled), lambda row: row.task).values():
         first, all_runs = rivals[0], [read_runs(data.store, row.run) for row in rivals]
-        maximize = first.run.params.get("maximize") != "False"
         trace = np.concatenate([runs.trace for runs in all_runs])
-        best = trace["fitness"].max() if maximize else trace["fitness"].min()
+        best = trace["fitness"].max() if first.maximize else trace["fitness"].min()
         start = np.median(trace["fitness"][trace["evaluations"] == 1])
         targets = np.linspace(start, best, _TARGETS + 1)[1:]
         times = np.geomspace(5, max(runs.rows["evaluations"].max() for runs in all_runs), 80)
         curves = []
         for row, runs in zip(rivals, all_runs, strict=True):
-            hits = np.array([runs.first_hits(target, maximize) for target in targets])
+            hits = np.array([runs.first_hits(target, first.maximize) for target in targets])
             shares = np.array([(hits <= time).mean(axis=0) for time in times])
             radius = (
                 confidence_radius(1.0, len(runs))
