@@ -1,0 +1,23 @@
+"""What a command line computes, in brief. `released_jobs.json` holds this for format 1."""
+
+import hashlib
+
+from oas._cli.composer import Composer
+from oas._cli.expansion import checked_sweep, points
+from oas._cli.flags import parse_flags
+from oas._engines.compute import simulate, solve
+
+
+def configurations(*arguments):
+    flags = parse_flags(arguments)
+    composer = Composer(flags, "config")
+    return checked_sweep(composer, list(points(composer, flags.overrides, True)))
+
+
+def outcome(configuration):
+    if not configuration.job.samples:
+        return solve(configuration.job).mean
+    runs = simulate(configuration.job, 0, configuration.runs)
+    fields = ("evaluations", "finished", "fitness", "switches", "switch_fitness", "points")
+    parts = [*(runs.rows[field] for field in fields), runs.spent, runs.trace]
+    return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()[:16]
