@@ -24,22 +24,18 @@ from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
+from oas._cli.config_files import read_files_tolerantly
 from oas._cli.quoting import quote_override
 from oas._config.shipped import CONF
 from oas._errors import OasError
 
 
 @contextmanager
-def _explained(folders: Sequence[Path] = ()) -> Iterator[None]:
+def explained() -> Iterator[None]:
     try:
         yield
     except MissingMandatoryValue as error:
         raise OasError(f"{error.full_key}: required; set it as {error.full_key}=…") from None
-    except UnicodeDecodeError as error:
-        # The error lacks the file's name, but holds some of its bytes.
-        files = (file for folder in folders for file in folder.rglob("*.yaml"))
-        file = next((file for file in files if error.object in file.read_bytes()), "config")
-        raise OasError(f"{file}: is not UTF-8, which Hydra needs; save it as UTF-8") from None
     except MissingConfigException as error:
         group, _, name = (error.missing_cfg_file or "").rpartition("/")
         if error.options:
@@ -55,6 +51,7 @@ def _explained(folders: Sequence[Path] = ()) -> Iterator[None]:
 class Composer:
     def __init__(self, flags: argparse.Namespace, default_name: str) -> None:
         hydra.version.setbase("1.3")
+        read_files_tolerantly()
         self._name = flags.config_name or default_name
         folders = [Path(path).resolve() for path in (flags.config_path, flags.config_dir) if path]
         for folder in folders:
@@ -63,7 +60,6 @@ class Composer:
         # A root config that the user names wins over ours, so a run's config.yaml reruns it.
         file = self._name.removesuffix(".yaml") + ".yaml"
         named = (folder for folder in folders if flags.config_name and (folder / file).is_file())
-        self._folders = folders
         self._root = next(named, CONF)
         self._others = [f"file://{folder}" for folder in [CONF, *folders] if folder != self._root]
 
@@ -114,7 +110,7 @@ class Composer:
 
     def _compose_afresh(self, overrides: tuple[str, ...]) -> tuple[DictConfig, DictConfig]:
         quoted = [*map(quote_override, overrides)]
-        with _explained(self._folders):
+        with explained():
             full = hydra.compose(self._name, quoted, return_hydra_config=True)
         job = OmegaConf.masked_copy(full, [str(key) for key in full if key != "hydra"])
         OmegaConf.set_struct(job, True)
@@ -154,7 +150,7 @@ class Composer:
 def plain_values(job: DictConfig, choices: Mapping[str, str]) -> dict[str, Any]:
     if "cases" in job:
         job.cases = {}  # They are spent, and may refer to keys that this case lacks.
-    with _explained():
+    with explained():
         values: Any = OmegaConf.to_container(job, resolve=True, throw_on_missing=True)
     for group in ("algorithm", "switch"):
         if isinstance(values.get(group), dict):

@@ -64,6 +64,7 @@ class _NotAllowed(Exception):
 def _parse(text: str) -> tuple[ast.expr, str]:
     # `lambda` is a keyword to Python's parser.
     source = re.sub(r"\blambda\b|λ", "lambda_ga", text.strip()).replace("^", "**")
+    source = re.sub(r"(?<![\w.])0+(?=\d)", "", source)  # It refuses 0100, too.
     if len(source) > 1000 or "#" in source:
         raise SyntaxError
     with warnings.catch_warnings():

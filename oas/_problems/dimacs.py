@@ -1,7 +1,6 @@
 """DIMACS CNF files, as people have them."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
@@ -14,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from oas._encoding import encoding_of
 from oas._errors import OasError
 from oas._problems.problem import MAX_BITS
 
@@ -37,20 +37,10 @@ def read_cnf(path: Path) -> tuple[int, np.ndarray]:
             if stream.read(1):
                 raise OasError(f"{path}: holds more than the limit of {MAX_BYTES >> 20} MiB")
             stream.seek(0)
-            return _parse(io.TextIOWrapper(stream, _encoding(head), errors="replace"), path)
+            return _parse(io.TextIOWrapper(stream, encoding_of(head), errors="replace"), path)
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise OasError(f"problem.path: cannot read {path}: {cause}") from None
-
-
-def _encoding(head: bytes) -> str:
-    if head in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
-        return "utf-32"
-    if head[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-        return "utf-16"
-    if b"\0" in head[:2]:
-        return "utf-16-be" if head[0] == 0 else "utf-16-le"
-    return "utf-8-sig"  # Other code pages differ from it in comments only.
 
 
 def _parse(lines: Iterable[str], path: Path) -> tuple[int, np.ndarray]:

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-import yaml
 from pydantic import Field
 
 from oas._config.schema import Formula, Schema, one_or_more, validated
 from oas._config.shipped import PIPELINES
+from oas._config.yaml_files import read_mapping
 from oas._errors import OasError
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,80}$")]
@@ -83,13 +83,7 @@ def find_study(name: str) -> Path:
 
 
 def read_study(path: Path) -> Study:
-    try:
-        content = yaml.safe_load(path.read_bytes())
-    except yaml.YAMLError as error:
-        raise OasError(f"{path}: is not valid YAML in UTF-8 or UTF-16: {error}") from None
-    if not isinstance(content, dict):
-        raise OasError(f"{path}: must map title, experiments, claims, figures and tables")
-    study = validated(Study, content, f"{path}: ")
+    study = validated(Study, read_mapping(path), f"{path}: ")
     if not study.experiments and not study.tunings:
         raise OasError(f"{path}: needs `experiments` or `tunings`")
     return study
