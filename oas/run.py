@@ -32,11 +32,12 @@ __all__: list[str] = []
 def _main(arguments: list[str]) -> int:
     from oas._cli.composer import Composer
     from oas._cli.flags import parse_flags
+    from oas._cli.showing import show
 
     flags = parse_flags(arguments)
     composer = Composer(flags, "config")
     if flags.show:
-        return composer.show(flags)
+        return show(composer, flags)
 
     from oas._cli.expansion import checked_sweep, points
     from oas._cli.launch import launch
@@ -46,8 +47,8 @@ def _main(arguments: list[str]) -> int:
 
     sweep = list(points(composer, flags.overrides, flags.multirun))
     checked = checked_sweep(composer, sweep)
-    name = sweep_name(composer.experiment(sweep[0].overrides) or "sweep", checked)
-    outcomes = launch(composer, sweep, checked, name)
+    name = sweep_name(composer.choices(sweep[0].overrides).get("experiment") or "sweep", checked)
+    outcomes = launch(composer, sweep, checked, name, flags.multirun)
 
     print_outcomes(outcomes)
     for session in {c.session.output: c.session for c in checked}.values():

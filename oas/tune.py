@@ -19,11 +19,12 @@ __all__: list[str] = []
 def _main(arguments: list[str]) -> int:
     from oas._cli.composer import Composer
     from oas._cli.flags import parse_flags
+    from oas._cli.showing import show
 
     flags = parse_flags(arguments)
     composer = Composer(flags, "tune")
     if flags.show:
-        return composer.show(flags)
+        return show(composer, flags)
 
     from oas._cli.expansion import checked_tunings
     from oas._cli.terminal import print_tuning

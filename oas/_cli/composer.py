@@ -3,7 +3,6 @@
 import argparse
 import copy
 import re
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -13,6 +12,7 @@ from typing import Any
 import hydra
 import hydra.version
 import yaml
+from hydra._internal.config_loader_impl import ConfigLoaderImpl, get_overrides_dirname
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
@@ -52,19 +52,20 @@ class Composer:
     def __init__(self, flags: argparse.Namespace, default_name: str) -> None:
         hydra.version.setbase("1.3")
         read_files_tolerantly()
-        self._name = flags.config_name or default_name
-        folders = [Path(path).resolve() for path in (flags.config_path, flags.config_dir) if path]
-        for folder in folders:
-            if not folder.is_dir():
-                raise OasError(f"--config-dir: {folder} is not a folder")
-        # A root config that the user names wins over ours, so a run's config.yaml reruns it.
-        file = self._name.removesuffix(".yaml") + ".yaml"
-        named = (folder for folder in folders if flags.config_name and (folder / file).is_file())
-        self._root = next(named, CONF)
-        self._others = [f"file://{folder}" for folder in [CONF, *folders] if folder != self._root]
+        self.name = flags.config_name or default_name
+        given = {"--config-path": flags.config_path, "--config-dir": flags.config_dir}
+        for flag, path in given.items():
+            if path and not Path(path).is_dir():
+                raise OasError(f"{flag}: {path} is not a folder")
+        folders = [Path(path).resolve() for path in given.values() if path]
+        # A root config that the user points to wins over ours, so a run's config.yaml reruns it.
+        file = self.name.removesuffix(".yaml") + ".yaml"
+        roots = folders if flags.config_name else folders[: bool(flags.config_path)]
+        self.root = next((folder for folder in roots if (folder / file).is_file()), CONF)
+        self.others = [f"file://{folder}" for folder in [CONF, *folders] if folder != self.root]
 
-        search_path = create_config_search_path(str(self._root))
-        for other in self._others:
+        search_path = create_config_search_path(str(self.root))
+        for other in self.others:
             search_path.prepend("oas", other, anchor=SearchPathQuery(provider="schema"))
         GlobalHydra.instance().clear()
         self.loader = Hydra.create_main_hydra2("oas", search_path).config_loader
@@ -72,21 +73,6 @@ class Composer:
         self.parse = cache(self._parse)
         self._compose = cache(self._compose_afresh)
         self._options = cache(self.loader.get_group_options)
-
-    def show(self, flags: argparse.Namespace) -> int:
-        """Leave --cfg, --info and the like to Hydra."""
-        overrides = [quote_override(override) for override in flags.overrides]
-        if flags.cfg:
-            for override in overrides:
-                if self.parse(override).is_sweep_override():
-                    raise OasError(f"{override}: --cfg shows one config, not a sweep")
-            self._plain(overrides)
-        GlobalHydra.instance().clear()
-        if self._others:
-            overrides.append(f"hydra.searchpath={self._others}")
-        sys.argv[1:] = [*overrides, *flags.show]
-        hydra.main(str(self._root), self._name, version_base="1.3")(_never_run)()
-        return 0
 
     def _parse(self, argument: str) -> Override:
         try:
@@ -99,64 +85,91 @@ class Composer:
         """Whether Hydra must compose anew for it, which takes a hundred times longer."""
         override = self.parse(argument)
         key = override.key_or_group
-        if override.type != OverrideType.CHANGE or key.startswith(("hydra", "output")):
+        if override.is_hydra_override() or override.package is not None:
             return True
-        is_group = re.fullmatch(r"[\w/]+", key) and self._options(key)
-        if is_group and not isinstance(override.value(), str | dict):
-            raise OasError(
-                f"{key}: {override.value()!r} is none of {', '.join(self._options(key))}"
-            )
-        return bool(is_group) and isinstance(override.value(), str)
+        options = self._options(key) if re.fullmatch(r"[\w/]+", key) else []
+        if options and not override.is_delete() and not isinstance(override.value(), str | dict):
+            raise OasError(f"{key}: {override.value()!r} is none of {', '.join(options)}")
+        return bool(options) and not isinstance(override.value(), dict)
 
     def _compose_afresh(self, overrides: tuple[str, ...]) -> tuple[DictConfig, DictConfig]:
         quoted = [*map(quote_override, overrides)]
         with explained():
-            full = hydra.compose(self._name, quoted, return_hydra_config=True)
+            full = hydra.compose(self.name, quoted, return_hydra_config=True)
         job = OmegaConf.masked_copy(full, [str(key) for key in full if key != "hydra"])
         OmegaConf.set_struct(job, True)
         return full, job
 
-    def with_hydra(self, overrides: Sequence[str]) -> DictConfig:
-        """The config with its `hydra` node, after the overrides that choose groups."""
-        return self._compose(tuple(filter(self._is_structural, overrides)))[0]
+    def _groups_composed(self, overrides: Sequence[str]) -> tuple[DictConfig, DictConfig]:
+        """With and without the `hydra` node, before any override of a value. Both are shared."""
+        return self._compose(tuple(filter(self._is_structural, overrides)))
 
-    def experiment(self, overrides: Sequence[str]) -> str | None:
-        return self.with_hydra(overrides).hydra.runtime.choices.get("experiment")
+    def choices(self, overrides: Sequence[str]) -> Mapping[str, str]:
+        return self._groups_composed(overrides)[0].hydra.runtime.choices
 
-    def _plain(self, overrides: Sequence[str]) -> DictConfig:
-        structural = tuple(filter(self._is_structural, overrides))
-        job = copy.deepcopy(self._compose(structural)[1])
-        for override in (self.parse(o) for o in overrides if o not in structural):
-            key = override.key_or_group
+    def _overridden(self, base: DictConfig, overrides: Sequence[str], strict: bool) -> DictConfig:
+        """Hydra's own last step, on a copy."""
+        config = copy.deepcopy(base)
+        for override in (self.parse(o) for o in overrides if not self._is_structural(o)):
             try:
-                OmegaConf.update(job, key, override.value())
-            except (OmegaConfBaseException, ValueError, TypeError, IndexError):
-                parent = key.rpartition(".")[0]
-                node = OmegaConf.select(job, parent, throw_on_resolution_failure=False)
-                is_group = parent and isinstance(node, DictConfig)
-                known = [f"{parent}.{name}" for name in node] if is_group else [*map(str, job)]
-                known += [] if is_group else [g for g in ("experiment", "grid") if "cases" in job]
-                raise OasError(f"{key}: unknown key; here there are {', '.join(known)}") from None
-        return job
+                ConfigLoaderImpl._apply_overrides_to_config([override], config)
+            except (HydraException, ValueError, TypeError, IndexError) as error:
+                if strict:
+                    raise _refusal(override, config, error) from None
+        return config
+
+    def job(self, overrides: Sequence[str]) -> DictConfig:
+        return self._overridden(self._groups_composed(overrides)[1], overrides, strict=True)
+
+    def whole(self, overrides: Sequence[str], strict: bool = True) -> DictConfig:
+        """With the `hydra` node. Unless strict, it skips keys that only a case may bring."""
+        config = self._overridden(self._groups_composed(overrides)[0], overrides, strict)
+        config.hydra.overrides.task = [
+            quote_override(o) for o in overrides if not self.parse(o).is_hydra_override()
+        ]
+        dirname = config.hydra.job.config.override_dirname
+        config.hydra.job.override_dirname = get_overrides_dirname(
+            [o for o in map(self.parse, overrides) if not o.is_hydra_override()],
+            dirname.exclude_keys,
+            dirname.item_sep,
+            dirname.kv_sep,
+        )
+        HydraConfig.instance().set_config(config)
+        OmegaConf.set_readonly(config.hydra, None)
+        return config
 
     def settings(self, overrides: Sequence[str]) -> dict[str, Any]:
         """The composed config as plain values."""
-        job, full = self._plain(overrides), self.with_hydra(overrides)
-        if "${hydra:" in str(job):
-            HydraConfig.instance().set_config(copy.deepcopy(full))
-        return plain_values(job, full.hydra.runtime.choices)
+        job = self.job(overrides)
+        if re.search(r"\$\{\s*hydra", str(job)):
+            job = self.whole(overrides)
+        return plain_values(job, self.choices(overrides))
 
 
-def plain_values(job: DictConfig, choices: Mapping[str, str]) -> dict[str, Any]:
-    if "cases" in job:
-        job.cases = {}  # They are spent, and may refer to keys that this case lacks.
+def _refusal(override: Override, config: DictConfig, error: Exception) -> OasError:
+    key = override.key_or_group
+    if override.type != OverrideType.CHANGE:
+        return OasError(f"{key}: {str(error).splitlines()[0]}")
+    parent = key.rpartition(".")[0]
+    node = OmegaConf.select(config, parent, throw_on_resolution_failure=False)
+    if parent and isinstance(node, DictConfig):
+        known = [f"{parent}.{name!s}" for name in node]
+    else:
+        known = [str(name) for name in config if name != "hydra"]
+        known += ["experiment", "grid"] if "cases" in config else []
+    if key in known:
+        return OasError(f"{key}: {error.__cause__ or error}".partition("\n")[0])
+    return OasError(f"{key}: unknown key; here there are {', '.join(known)}")
+
+
+def plain_values(config: DictConfig, choices: Mapping[str, str]) -> dict[str, Any]:
+    # The cases are spent, and may refer to keys that this one lacks.
     with explained():
-        values: Any = OmegaConf.to_container(job, resolve=True, throw_on_missing=True)
+        values = {str(key): config[key] for key in config if key not in ("hydra", "cases")}
+        for key, node in values.items():
+            if OmegaConf.is_config(node):
+                values[key] = OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
     for group in ("algorithm", "switch"):
         if isinstance(values.get(group), dict):
             values[group].setdefault("name", choices.get(group))
     return values
-
-
-def _never_run(config: DictConfig) -> None:
-    raise AssertionError("Hydra was asked to show a config, not to run it")

@@ -3,9 +3,8 @@
 import re
 from pathlib import Path
 
-from hydra._internal.core_plugins.file_config_source import FileConfigSource
+from hydra._internal.core_plugins import file_config_source
 from hydra._internal.sources_registry import SourcesRegistry
-from hydra.core.plugins import Plugins
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
 
@@ -16,7 +15,9 @@ _OPENING = re.compile(r"(?:[ \t]*(?:#.*|---.*|%.*)?(?:\n|\Z))*")
 _PACKAGE = re.compile(r"#\s*@package[ \t]+(\S+)")
 
 
-class _TolerantSource(FileConfigSource):
+class FileConfigSource(file_config_source.FileConfigSource):
+    """Hydra lets a source stand in for its own only under the same name."""
+
     def load_config(self, config_path: str) -> ConfigResult:
         path = Path(self.path, self._normalize_file_name(config_path))
         if not path.is_file():
@@ -33,5 +34,4 @@ class _TolerantSource(FileConfigSource):
 
 
 def read_files_tolerantly() -> None:
-    Plugins.instance()  # It registers Hydra's own reader, and refuses a second one.
-    SourcesRegistry.instance().types["file"] = _TolerantSource
+    SourcesRegistry.instance().types["file"] = FileConfigSource

@@ -2,11 +2,11 @@
 
 import itertools
 import math
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from oas._cli.composer import Composer
+from oas._cli.composer import Composer, explained
+from oas._cli.quoting import split_line
 from oas._config.configuration import Configuration, configurations
 from oas._config.problem import sharing_builder
 from oas._config.tuning import Tuning, tunings
@@ -44,7 +44,7 @@ def _product(composer: Composer, arguments: Sequence[str]) -> Iterator[tuple[str
     return itertools.product(*choices)
 
 
-def under(composer: Composer, defaults: Sequence[str], typed: Sequence[str]) -> list[str]:
+def with_defaults(composer: Composer, defaults: Sequence[str], typed: Sequence[str]) -> list[str]:
     """What is typed wins over a default for the same key, or for a key in the same group."""
     keys = tuple(composer.parse(argument).key_or_group + "." for argument in typed)
     kept = [d for d in defaults if not f"{composer.parse(d).key_or_group}.".startswith(keys)]
@@ -53,15 +53,17 @@ def under(composer: Composer, defaults: Sequence[str], typed: Sequence[str]) -> 
 
 def points(composer: Composer, arguments: Sequence[str], multirun: bool) -> Iterator[Point]:
     for typed in _product(composer, arguments):
-        config = composer.with_hydra(typed)
+        config = composer.whole(typed, strict=False)
         sweeps = [a for a in arguments if composer.parse(a).is_sweep_override()]
         if sweeps and not multirun and getattr(config.hydra.mode, "name", None) != "MULTIRUN":
             raise OasError(f"{sweeps[0]}: sweeps over several values, so add -m")
         if config.hydra.runtime.choices.get("hydra/sweeper") != "basic":
             raise OasError("hydra/sweeper: only `basic` works, as a sweep is checked as a whole")
-        shared = [f"{key}={value}" for key, value in (config.hydra.sweeper.params or {}).items()]
-        for label, line in _cases(config.get("cases")):
-            merged = under(composer, under(composer, shared, line), typed)
+        with explained():
+            shared = [f"{k}={value}" for k, value in (config.hydra.sweeper.params or {}).items()]
+            cases = _cases(config.get("cases"))
+        for label, line in cases:
+            merged = with_defaults(composer, with_defaults(composer, shared, line), typed)
             yield from (Point(overrides, label) for overrides in _product(composer, merged))
 
 
@@ -70,8 +72,8 @@ def _cases(cases: object) -> list[tuple[str | None, list[str]]]:
         return [(None, [])]
     try:
         lines = cases.items_ex(resolve=False)  # type: ignore[attr-defined]
-        return [(str(label), shlex.split(line or "")) for label, line in lines]
-    except (AttributeError, ValueError):
+        return [(str(label), split_line(line or "")) for label, line in lines]
+    except (AttributeError, TypeError, ValueError):
         raise OasError("cases: must map each label to one line of overrides") from None
 
 

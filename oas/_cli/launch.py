@@ -7,9 +7,9 @@ from pathlib import Path
 
 import yaml
 from hydra.core.hydra_config import HydraConfig
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
-from oas._cli.composer import Composer, plain_values
+from oas._cli.composer import Composer, explained, plain_values
 from oas._cli.expansion import Point
 from oas._cli.quoting import quote_override
 from oas._cli.shell import complain
@@ -20,13 +20,21 @@ from oas._sweep.workers import die_with
 
 
 def launch(
-    composer: Composer, points: Sequence[Point], checked: Sequence[Configuration], sweep: str
+    composer: Composer,
+    points: Sequence[Point],
+    checked: Sequence[Configuration],
+    sweep: str,
+    multirun: bool,
 ) -> list[Outcome]:
-    config = composer.with_hydra(points[0].overrides)
+    config = composer.whole(points[0].overrides)
+    is_launched = config.hydra.runtime.choices["hydra/launcher"] != "basic"
+    multirun = multirun or getattr(config.hydra.mode, "name", None) == "MULTIRUN"
+    with explained():
+        folder = Path(config.hydra.sweep.dir if multirun else config.hydra.run.dir).expanduser()
+        OmegaConf.to_container(config.hydra.launcher, resolve=True, throw_on_missing=True)
     Store(checked[0].session)  # It names an unwritable `output` before Hydra stumbles over it.
-    if config.hydra.runtime.choices["hydra/launcher"] != "basic":
+    if is_launched:
         return _through_hydra(composer, config, points, sweep)
-    folder = Path(config.hydra.sweep.dir).expanduser()
     folder.mkdir(parents=True, exist_ok=True)
     log = {"sweep": sweep, "overrides": [list(point.overrides) for point in points]}
     (folder / "overrides.yaml").write_text(yaml.safe_dump(log, allow_unicode=True), "utf-8")
@@ -52,5 +60,6 @@ def _through_hydra(
 def _launched(sweep: str, parent: int, config: DictConfig) -> list[Outcome]:
     if os.getppid() == parent:
         die_with(parent)
+    os.chdir(HydraConfig.get().runtime.cwd)  # Paths mean what they meant where they were typed.
     settings = plain_values(config, HydraConfig.get().runtime.choices)
     return execute(configurations(settings), sweep, complain)

@@ -1,12 +1,21 @@
 """Quote what Hydra's grammar rejects, such as `2^10` and `ln(n)`, but not its own syntax."""
 
 import re
+import shlex
 
 _HYDRA_CALL = re.compile(
     r"(choice|range|interval|tag|sort|shuffle|glob|int|float|str|bool|json_str)\((.*)\)", re.DOTALL
 )
 _TOKEN = re.compile(r"""\\.|(?<![^\s,:=(\[{])('(?:\\.|[^'])*'|"(?:\\.|[^"])*")|.""", re.DOTALL)
-_PLAIN = re.compile(r"(\$\{.*\}|\\.|[\w/:+.$%*@?| -])*", re.ASCII)
+_PLAIN = re.compile(r"(\\.|[\w/:+.$%*@?| -])*", re.ASCII)
+_INNERMOST_INTERPOLATION = re.compile(r"\$\{[^{}]*\}")
+_SHELL_SPECIAL = " \t\"'\\()[]{}^,;&|<>=$"
+
+
+def split_line(line: str) -> list[str]:
+    r"""As a POSIX shell would, but a backslash that escapes nothing stays, as in C:\data."""
+    marked = re.sub(r"\\(.)", lambda m: m[0] if m[1] in _SHELL_SPECIAL else "\0" + m[1], line)
+    return [word.replace("\0", "\\") for word in shlex.split(marked)]
 
 
 def quote_override(argument: str) -> str:
@@ -36,8 +45,14 @@ def _quote_each(text: str, separator: str | None = None) -> str:
     return ",".join(quoted)
 
 
+def _is_plain(value: str) -> bool:
+    while (shorter := _INNERMOST_INTERPOLATION.sub("_", value)) != value:
+        value = shorter
+    return bool(_PLAIN.fullmatch(value))
+
+
 def _quote(value: str) -> str:
-    if _PLAIN.fullmatch(value) or value[0] in "'\"":
+    if _is_plain(value) or value[0] in "'\"":
         return value
     if value[0] + value[-1] in ("[]", "{}"):
         return value[0] + _quote_each(value[1:-1], ":" if value[0] == "{" else None) + value[-1]

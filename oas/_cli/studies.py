@@ -1,13 +1,13 @@
 """Running what a study declares."""
 
 import argparse
-import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from oas._cli.composer import Composer
-from oas._cli.expansion import checked_sweep, checked_tunings, points, under
+from oas._cli.expansion import checked_sweep, checked_tunings, points, with_defaults
+from oas._cli.quoting import split_line
 from oas._cli.shell import complain
 from oas._cli.terminal import tally
 from oas._config.configuration import Configuration
@@ -34,7 +34,9 @@ def _within(path: Path, key: str) -> Iterator[None]:
 
 def _arguments(composer: Composer, line: str, path: Path, typed: Sequence[str]) -> list[str]:
     here = str(path.resolve().parent)
-    return under(composer, [word.replace("{here}", here) for word in shlex.split(line)], typed)
+    return with_defaults(
+        composer, [word.replace("{here}", here) for word in split_line(line)], typed
+    )
 
 
 def _check(

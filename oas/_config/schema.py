@@ -108,7 +108,7 @@ class Settings(Rule, Session):
     runs: Formula
     seed: Formula
     budget: Formula | None
-    cases: dict[str, str] = Field(default_factory=dict)
+    cases: dict[str, str] | None = None
 
 
 S = TypeVar("S", bound=BaseModel)
