@@ -30,7 +30,9 @@ def run_command(main: Callable[[list[str]], int], usage: str | None) -> NoReturn
     # Imports make a million lasting objects. Scanning them, now and at exit, takes a second.
     gc.set_threshold(200_000)
     try:
-        status = main(sys.argv[1:])
+        # Workers inherit sys.argv, and a user's module may parse it.
+        arguments, sys.argv[1:] = sys.argv[1:], []
+        status = main(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         os._exit(1)

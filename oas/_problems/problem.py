@@ -34,6 +34,8 @@ class Problem:
     make_function: Callable[[], Objective] | None = None
     needs_copy: bool = True
     """False for a function that is known to take bytes, and to leave them alone."""
+    has_state: bool = False
+    """Whether the function may draw noise or keep data, and oas is in charge of both."""
     maximize: bool = True
     needs_budget: bool = True
     has_distance: bool = False

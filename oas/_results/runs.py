@@ -1,7 +1,7 @@
 """The outcome of seeded runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -30,13 +30,17 @@ class Runs:
     """Evaluations as [run, stage]. The start point's belongs to no stage."""
     trace: np.ndarray
     """`POINT`s, run after run: the start, then improvements, thinned by the engine."""
+    witness: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """What this copy of a user's function gives a few fixed strings, if copies can differ."""
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def between(self, first: int, stop: int) -> "Runs":
         begin, end = self.rows["points"][:first].sum(), self.rows["points"][:stop].sum()
-        return Runs(self.rows[first:stop], self.spent[first:stop], self.trace[begin:end])
+        return Runs(
+            self.rows[first:stop], self.spent[first:stop], self.trace[begin:end], self.witness
+        )
 
     def first_hits(self, fitness: float, maximize: bool = True) -> np.ndarray:
         """Per run, the evaluations until its fitness was this good; infinite if it never was."""

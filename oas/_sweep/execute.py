@@ -5,6 +5,9 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
 
 from oas._config.configuration import Configuration
 from oas._config.schema import Session
@@ -68,6 +71,7 @@ class _Execution:
         # Logging has its own thread, so that batches reach the disk while MLflow loads or lags.
         self._logger = ThreadPoolExecutor(1)
         self._logging: deque[Future[None]] = deque()
+        self._witnesses: dict[str, Any] = {}
 
     def run(self, outcomes: list[Outcome]) -> None:
         try:
@@ -127,6 +131,12 @@ class _Execution:
 
     def _receive(self, outcome: Outcome, first: int, result: Result | str) -> None:
         configuration = outcome.configuration
+        if isinstance(result, Runs) and self._is_another_copy(outcome, result):
+            self._batches(outcome).discard()
+            result = (
+                f"the copies of {configuration.job.problem.params['function']} differ: they give "
+                "one string different values. Seed what it draws on import or at its first call"
+            )
         if isinstance(result, str):
             outcome.error, outcome.parts = result, {}
             self._on_failure(f"{bare_record(configuration, self._sweep).name} FAILED: {result}")
@@ -137,6 +147,14 @@ class _Execution:
                     self._batches(outcome).save(first, _count(result), result)
         if outcome.error or sum(outcome.counts.values()) == configuration.runs:
             self._logging.append(self._logger.submit(self._log, outcome))
+
+    def _is_another_copy(self, outcome: Outcome, runs: Runs) -> bool:
+        if not len(runs.witness):
+            return False
+        earlier = (getattr(part, "witness", ()) for part in outcome.parts.values())
+        problem = digest(outcome.configuration.job.problem.identity)
+        first = self._witnesses.setdefault(problem, next(filter(len, earlier), runs.witness))
+        return not np.allclose(runs.witness, first, rtol=1e-9, atol=0, equal_nan=True)
 
     def _log(self, outcome: Outcome) -> None:
         if outcome.error:

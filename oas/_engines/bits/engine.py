@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from oas._engines.bits.iterations import Search
 from oas._engines.bits.loop import MAX_POINTS, STAGE, Rules, run_batch
 from oas._engines.bits.native import Callback, ask_python, native
+from oas._engines.bits.noise import Noise, noise_of
 from oas._engines.bits.objective import blame, fitness_of
 from oas._engines.limits import MAX_BUDGET
 from oas._plan.automaton import automaton
@@ -27,6 +29,16 @@ def search(
     job: Job, first: int, count: int, on_switch: OnSwitch | None = None
 ) -> tuple[Runs, np.ndarray]:
     """The runs, and the last one's final string. `on_switch` suits a single run."""
+    if not job.problem.make_function:
+        return _search(job, first, count, on_switch, None)
+    with noise_of(job, job.problem.make_function()) as noise:
+        runs, x = _search(job, first, count, on_switch, noise)
+    return replace(runs, witness=noise.witness), x
+
+
+def _search(
+    job: Job, first: int, count: int, on_switch: OnSwitch | None, noise: Noise | None
+) -> tuple[Runs, np.ndarray]:
     problem, n = job.problem, job.n
     sign = 1.0 if problem.maximize else -1.0
     rows, spent = np.zeros(count, RUN), np.zeros((count, len(job.plan)), np.int64)
@@ -39,8 +51,8 @@ def search(
 
     callbacks = [Callback(float), Callback(report_switch)]
     data = problem.data
-    if problem.make_function:
-        callbacks.append(Callback(fitness_of(problem.make_function(), x, sign, problem.needs_copy)))
+    if noise:
+        callbacks.append(Callback(fitness_of(noise.function, x, sign, problem.needs_copy)))
         data = np.array([callbacks[-1].address])
     patched = native(problem.patched or ask_python)
     buffers, copy_spacing = (
@@ -70,7 +82,10 @@ def search(
 
     done, traces, buffer = 0, [], np.empty(16 * MAX_POINTS, POINT)
     while done < count:
-        more = run_batch(state, rules, first + done, rows[done:], spent[done:], buffer)
+        if noise:
+            noise.begin(first + done)
+        some = slice(done, done + 1 if noise else count)
+        more = run_batch(state, rules, first + done, rows[some], spent[some], buffer)
         if more < 0:
             raise blame(job, first + done + ~more, callbacks)
         traces.append(buffer[: rows["points"][done : done + more].sum()].copy())

@@ -1,0 +1,107 @@
+"""Giving each run of a user's function its own noise, and telling its copies apart."""
+
+import inspect
+import random
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+
+import cloudpickle
+import numpy as np
+from numba import _helperlib
+
+from oas._plan.job import Job
+from oas._problems.generators import holdings, reseed, set_state, state_of
+from oas._problems.problem import Objective
+
+_GLOBAL_GENERATORS = threading.RLock()
+"""A Dask worker's threads take turns with them."""
+_PROBE_DENSITIES = (0.5, 0.1, 0.9)
+
+
+class Noise:
+    """The parameter `rng`, if the function has one without a generator of its own."""
+
+    def __init__(self, job: Job, function: Callable[..., Any]) -> None:
+        self._key = job.stream_key.tolist()
+        self._generators: list[Any] = []
+        self.function = function
+        with suppress(KeyError, TypeError, ValueError):  # Built-in functions have no signature.
+            rng = inspect.signature(function).parameters["rng"]
+            if rng.default is None or rng.default is rng.empty:
+                self._generators.append(np.random.PCG64(0))
+                self.function = partial(function, rng=np.random.Generator(self._generators[0]))
+        self.witness = np.empty(0)
+
+    def begin(self, run: int) -> None:
+        self._seed([*self._key, run])
+
+    def _seed(self, entropy: list[int]) -> None:
+        for index, generator in enumerate(self._generators):
+            reseed(generator, np.random.SeedSequence(entropy, spawn_key=[index]))
+
+
+class _OwnedNoise(Noise):
+    """Also the global generators, and those that the function holds."""
+
+    def __init__(self, job: Job, function: Objective) -> None:
+        super().__init__(job, function)
+        self._n, self._bare, self._holdings = job.n, function, holdings(function)
+        self._generators += [np.random, random, _NumbaGenerator("np"), _NumbaGenerator("py")]
+
+    @contextmanager
+    def in_charge(self) -> Iterator[Noise]:
+        own, before = self._holdings.generators, self._snapshot()
+        with _GLOBAL_GENERATORS:
+            states = [(generator, state_of(generator)) for generator in self._generators + own]
+            try:
+                if own:
+                    # An instance that is drawn at the first call must not depend on the run.
+                    self._probe(_PROBE_DENSITIES[:1])
+                self._generators += own
+                yield self
+                if own or not before or self._snapshot() != before:
+                    values, again = (self._probe(_PROBE_DENSITIES) for _ in range(2))
+                    # Noise that oas cannot seed hides a difference between copies.
+                    if np.array_equal(values, again, equal_nan=True):
+                        self.witness = values
+            finally:
+                for generator, state in states:
+                    set_state(generator, state)
+
+    def _snapshot(self) -> bytes | None:
+        with suppress(Exception):
+            return None if self._holdings.is_shared else cloudpickle.dumps(self._bare)
+        return None
+
+    def _probe(self, densities: tuple[float, ...]) -> np.ndarray:
+        """The values of fixed strings, under fixed noise."""
+        self._seed([0])
+        values, draws = np.full(len(densities), np.nan), np.random.default_rng(0)
+        for index, density in enumerate(densities):
+            x = (draws.random(self._n) < density).astype(np.int64)
+            with suppress(Exception):
+                values[index] = np.asarray(self.function(x), float).item()
+        return values
+
+
+class _NumbaGenerator:
+    """Compiled functions draw from generators of their own, one pair per thread."""
+
+    def __init__(self, kind: str) -> None:
+        helpers: Any = _helperlib
+        pointer = getattr(helpers, f"rnd_get_{kind}_state_ptr")()
+        self.getstate = partial(helpers.rnd_get_state, pointer)
+        self.setstate = partial(helpers.rnd_set_state, pointer)
+        self.seed = partial(helpers.rnd_seed, pointer)
+
+
+@contextmanager
+def noise_of(job: Job, function: Objective) -> Iterator[Noise]:
+    if job.problem.has_state:
+        with _OwnedNoise(job, function).in_charge() as noise:
+            yield noise
+    else:
+        yield Noise(job, function)

@@ -1,0 +1,108 @@
+"""A user's function may draw noise, keep data and be hard to copy."""
+
+import random
+
+import numpy as np
+import pytest
+
+import oas
+from tests.commands import artifact
+
+NOISY = {
+    "unseeded": "rng = np.random.default_rng()\ndef f(x): return rng.normal()",
+    "seeded_with_lock": (
+        "lock, r = threading.Lock(), np.random.RandomState(1)\n"
+        "def f(x):\n  with lock: return r.randn()"
+    ),
+    "in_an_object": (
+        "class F:\n  def __init__(self): self.r = {'a': random.Random(1)}\n"
+        "  def __call__(self, x): return self.r['a'].random()\nf = F()"
+    ),
+    "in_a_neighbour": "import in_a_neighbour_helper as h\ndef f(x): return h.rng.random()",
+    "bound_method": "from random import gauss\ndef f(x): return gauss(0, 1)",
+    "global_ones": "def f(x): return np.random.rand() + random.random()",
+    "parameter": "def f(x, rng): return rng.random()",
+    "compiled": "import numba\nf = numba.njit(lambda x: np.random.rand())",
+}
+
+
+@pytest.fixture
+def function(output):
+    def write(source):
+        (output.parent / "f.py").write_text(f"import random, threading, numpy as np\n{source}\n")
+        return "f.py:f"
+
+    return write
+
+
+def values(cli, output, function, *arguments):
+    cli("problem=python", f"problem.function={function}", "n=4", "runs=40", *arguments)
+    run_id = oas.load().run_id.iloc[-1]
+    return np.load(artifact(output, run_id, "trace.npz"))["fitness"].tolist()
+
+
+@pytest.fixture
+def in_processes(monkeypatch):
+    monkeypatch.setattr("oas._sweep.workers._WORTH_PROCESSES_SECONDS", 0)
+
+
+@pytest.mark.parametrize("kind", NOISY)
+def test_each_run_has_its_own_noise_wherever_it_runs(kind, function, cli, output, in_processes):
+    neighbour = "import numpy\nrng = numpy.random.default_rng(1)"
+    (output.parent / f"{kind}_helper.py").write_text(neighbour)
+    problem = {"name": "python", "function": function(NOISY[kind])}
+    before = np.random.get_state()[1].tolist(), random.getstate()
+    here = oas.simulate("kfail", 4, problem=problem, budget=1, runs=40).best_fitness.tolist()
+    assert (np.random.get_state()[1].tolist(), random.getstate()) == before
+    assert len(set(here)) == 40
+    assert values(cli, output, problem["function"], "budget=1", "jobs=2") == here
+
+
+def test_an_instance_drawn_at_the_first_call_is_the_authors(function, cli, output):
+    lazy = "rng, W = np.random.default_rng(5), {}\ndef f(x):\n"
+    lazy += "  if not W: W[0] = rng.random()\n  return W[0]"
+    found = values(cli, output, function(lazy), "budget=1", "jobs=1")
+    assert set(found) == {np.random.default_rng(5).random()}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "lock, W = threading.Lock(), np.random.default_rng().random(4)\n"
+        "def f(x):\n  with lock: __import__('time').sleep(0.1); return 1 + W @ x",
+        "W = None\ndef f(x):\n  global W\n  W = W or np.random.rand()\n  return W",
+    ],
+    ids=["on import", "at the first call"],
+)
+def test_copies_that_differ_are_not_mixed(source, function, cli, in_processes):
+    arguments = [f"problem.function={function(source)}", "n=4", "budget=1", "jobs=2"]
+    assert "copies of f.py:f differ" in cli("problem=python", *arguments, status=1)
+
+
+def test_a_cache_and_an_argument_parser_work_in_workers(function, cli, output, in_processes):
+    source = "import argparse, functools\nargparse.ArgumentParser().parse_args()\n"
+    source += "@functools.lru_cache\ndef g(k): return 2 * k\ndef f(x): return g(len(x))"
+    assert set(values(cli, output, function(source), "budget=9", "jobs=2")) == {8}
+
+
+def test_a_plain_function_is_called_for_counted_evaluations_only(function, cli, output):
+    source = "W = np.ones(4)\ndef f(x):\n  with open('calls', 'a') as file: file.write('.')\n"
+    values(cli, output, function(source + "  return W @ x"), "budget=5", "algorithm=ea", "jobs=1")
+    assert len((output.parent / "calls").read_text()) == 200
+
+
+def test_neighbours_of_the_same_name_are_not_confused(cli, output):
+    for number in "12":
+        (output.parent / number).mkdir()
+        (output.parent / number / "twin.py").write_text(f"VALUE = {number}")
+        (output.parent / number / "f.py").write_text("import twin\nf = lambda x: twin.VALUE")
+    with pytest.raises(oas.OasError, match=r"2/f\.py:f: it imports twin, which is .*1/twin\.py"):
+        cli("problem=python", "problem.function=1/f.py:f,2/f.py:f", "budget=1", "-m")
+
+
+def test_optimize_hands_over_a_generator_and_leaves_the_callers_alone():
+    np.random.seed(3)
+    noise = oas.optimize(lambda x: np.random.rand(), 4, budget=1).fitness
+    assert [noise, np.random.rand()] == np.random.RandomState(3).rand(2).tolist()
+    handed = [oas.optimize(lambda x, rng: rng.random(), 4, budget=1, seed=s) for s in (1, 1, 2)]
+    assert handed[0].fitness == handed[1].fitness != handed[2].fitness
