@@ -25,7 +25,7 @@ from oas._problems.problem import Problem
 from oas._results.summary import fixed_target, metrics, run_columns
 from oas._store.record import CURVE_METRIC
 from oas._store.store import Store
-from oas._whole import require_whole
+from oas._whole import require_double, require_whole
 
 RuleOrPlan = str | Sequence[Stage]
 
@@ -104,6 +104,7 @@ def optimize(
     from oas._engines.bits.engine import search
 
     n, name = whole("n", n, {}, 1), getattr(f, "__qualname__", repr(f))
+    optimum = None if optimum is None else require_double("optimum", optimum)
     problem = Problem(name, n, optimum, make_function=lambda: f, maximize=maximize)
     job = checked_job(_stages(rule, n), problem, "bits", budget=budget, seed=seed)
     switches: list[Switch] = []

@@ -1,11 +1,13 @@
 """Whole numbers: their check and their short form."""
 
 from numbers import Integral
+from typing import Any
 
 from oas._errors import OasError
 
 MAX_NUMBER = 2**480
 """Its square is still a float."""
+TOO_FINE = "a double cannot hold: whole numbers are exact up to 2^53"
 
 
 def compact(number: int) -> str:
@@ -25,3 +27,26 @@ def require_whole(key: str, value: object, least: int, most: int = MAX_NUMBER) -
     raise OasError(
         f"{key}: must be a whole number from {compact(least)} to {compact(most)}, not {value}"
     )
+
+
+def fits_a_double(number: Any) -> bool:
+    """False for a whole number that `float` would change."""
+    number = number.item() if hasattr(number, "item") else number
+    try:
+        return abs(rounded := float(number)) < 2**53 or rounded == number
+    except OverflowError:
+        return False
+
+
+def shortened(value: object) -> str:
+    if isinstance(value, int) and value.bit_length() > 190:
+        return f"a number of {value.bit_length()} bits"
+    return " ".join(repr(value).split())[:60]
+
+
+def require_double(key: str, number: Any) -> float:
+    if not hasattr(number, "__float__") or getattr(number, "ndim", 0) != 0 or number != number:
+        raise OasError(f"{key}: must be a number, not {shortened(number)}")
+    if not fits_a_double(number):
+        raise OasError(f"{key}: is {shortened(number)}, which {TOO_FINE}")
+    return float(number)

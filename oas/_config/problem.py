@@ -10,10 +10,11 @@ from typing import Any
 from pydantic import ConfigDict, ValidationError, validate_call
 
 from oas import _problems
+from oas._config.formula import evaluate
 from oas._config.schema import first_fault
 from oas._errors import OasError
 from oas._problems.problem import MAX_BITS, Problem
-from oas._whole import compact
+from oas._whole import compact, require_double
 
 Builder = Callable[[Mapping[str, Any], int | None], Problem]
 
@@ -39,6 +40,10 @@ def build_problem(settings: Mapping[str, Any], n: int | None) -> Problem:
     name = str(arguments.pop("name", None))
     if name != "onemax" and n is not None and n > MAX_BITS:
         raise OasError(f"n: {name} runs on engine=bits, which goes up to {compact(MAX_BITS)}")
+    if (optimum := arguments.get("optimum")) is not None:
+        if isinstance(optimum, str):
+            optimum = evaluate("problem.optimum", optimum, {} if n is None else {"n": n.__int__})
+        arguments["optimum"] = require_double("problem.optimum", optimum)
     try:
         return _builder(name)(n=n, **arguments)
     except ValidationError as error:

@@ -10,7 +10,7 @@ def build(
     n: int,
     function: str,
     maximize: bool = True,
-    optimum: int | float | None = None,
+    optimum: float | None = None,
     version: str | None = None,
 ) -> Problem:
     code = user_code("problem.function", function)

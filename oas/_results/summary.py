@@ -18,7 +18,7 @@ def metrics(job: Job, result: Runs | Expectation) -> dict[str, float]:
     if "evaluations_mean" in found:
         found["evaluations_per_n"] = found["evaluations_mean"] / job.n
     found["log2_n"] = math.log2(job.n)
-    return {name: float(value) for name, value in found.items() if math.isfinite(value)}
+    return {name: float(value) for name, value in found.items() if not math.isnan(value)}
 
 
 def _mean_and_spread(name: str, values: np.ndarray) -> dict[str, float]:
@@ -45,7 +45,7 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
         **_mean_and_spread("best_fitness", rows["fitness"]),
         "best_fitness": rows["fitness"].max() if job.problem.maximize else rows["fitness"].min(),
         "success_rate": finished.mean(),
-        "ert": evaluations.sum() / finished.sum() if finished.any() else math.inf,
+        "ert": evaluations.sum() / finished.sum() if finished.any() else math.nan,
     }
     if finished.all():
         found |= _mean_and_spread("evaluations", evaluations)

@@ -16,6 +16,7 @@ from oas._store.record import (
     Record,
     Stored,
     check_format,
+    metric_value,
 )
 from oas._version import __version__
 
@@ -82,7 +83,8 @@ class Client:
             for run in page:
                 data, info = run.data, run.info
                 check_format(data.tags[FORMAT_TAG], f"MLflow run {info.run_id}")
-                stored = Stored(info.run_id, info.run_name, data.params, data.metrics, data.tags)
+                metrics = {key: metric_value(value) for key, value in data.metrics.items()}
+                stored = Stored(info.run_id, info.run_name, data.params, metrics, data.tags)
                 found.append((info.status, stored))
             if not (token := page.token):
                 return found

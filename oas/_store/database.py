@@ -4,15 +4,15 @@ This takes milliseconds where importing MLflow takes seconds, works in a read-on
 goes on working when a newer MLflow wants its schema upgraded.
 """
 
+import math
 import sqlite3
-from collections import defaultdict
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from oas._errors import OasError
-from oas._store.record import BESIDE_TAG, FORMAT_TAG, ID_TAG, Stored, check_format
+from oas._store.record import BESIDE_TAG, FORMAT_TAG, ID_TAG, Stored, check_format, metric_value
 
 
 def sqlite_uri(path: Path) -> str:
@@ -64,17 +64,8 @@ class Database:
         )
         if not heads:
             return []
-        values: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
-        tables = ("params", "latest_metrics", "tags")
         with self._connect() as connection:
-            for run_id, _, _ in heads:
-                for table in tables:
-                    query = f"SELECT key, value FROM {table} WHERE run_uuid = ?"
-                    values[run_id, table].update(connection.execute(query, (run_id,)))
-        return [
-            (status, Stored(run_id, name, *(values[run_id, table] for table in tables)))
-            for run_id, name, status in heads
-        ]
+            return [(status, _stored(connection, run_id, name)) for run_id, name, status in heads]
 
     def follow_move(self) -> None:
         """MLflow keeps absolute artifact paths. Point ours to where the folder is now."""
@@ -94,3 +85,15 @@ class Database:
                     connection.execute(
                         f"UPDATE {change} WHERE experiment_id = ?", (root, experiment)
                     )
+
+
+def _stored(connection: sqlite3.Connection, run_id: str, name: str) -> Stored:
+    def rows(columns: str, table: str) -> sqlite3.Cursor:
+        return connection.execute(f"SELECT {columns} FROM {table} WHERE run_uuid = ?", (run_id,))
+
+    metrics = {
+        key: math.nan if is_nan else metric_value(value)
+        for key, value, is_nan in rows("key, value, is_nan", "latest_metrics")
+    }
+    params, tags = (dict(rows("key, value", table)) for table in ("params", "tags"))
+    return Stored(run_id, name, params, metrics, tags)

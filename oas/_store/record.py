@@ -1,5 +1,7 @@
 """A result on its way into the store, and on its way out."""
 
+import math
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +17,11 @@ BESIDE_TAG = "oas.artifacts_beside_database"
 SWEEP_PREFIX = "oas.sweep."
 """A run has such a tag for each sweep that it is part of. The value is its series there."""
 CURVE_METRIC = "fixed_target_evaluations"
+
+
+def metric_value(stored: float) -> float:
+    """MLflow's databases keep an infinity as the largest double."""
+    return stored * math.inf if abs(stored) == sys.float_info.max else stored
 
 
 def check_format(version: str, where: str) -> None:

@@ -141,8 +141,11 @@ def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     for rivals in grouped((row for row in rows if row.sampled), lambda row: row.task).values():
         first, all_runs = rivals[0], [read_runs(data.store, row.run) for row in rivals]
         trace = np.concatenate([runs.trace for runs in all_runs])
+        trace = trace[np.isfinite(trace["fitness"])]
+        if not len(trace):
+            continue
         best = trace["fitness"].max() if first.maximize else trace["fitness"].min()
-        start = np.median(trace["fitness"][trace["evaluations"] == 1])
+        start = np.median(trace["fitness"][trace["evaluations"] == trace["evaluations"].min()])
         targets = np.linspace(start, best, _TARGETS + 1)[1:]
         times = np.geomspace(5, max(runs.rows["evaluations"].max() for runs in all_runs), 80)
         curves = []

@@ -93,10 +93,10 @@ def test_a_hidden_string_changes_nothing():
 
 @pytest.mark.parametrize("number", range(1, 26))
 @pytest.mark.parametrize("instance", [1, 2])
-def test_ioh_problems_run_and_no_string_beats_their_optimum(number, instance):
+def test_ioh_problems_run_and_their_optimum_is_the_best_value(number, instance):
     problem = ioh.build(9, str(number), instance)
     best = max(map(problem.make_function(), map(list, itertools.product((0, 1), repeat=9))))
-    assert problem.optimum is None or best <= problem.optimum
+    assert problem.optimum in (None, best)
     by_name = {"name": "ioh", "function": problem.params["function"], "instance": instance}
     runs = oas.simulate("kfail", 9, problem=by_name, budget=300, runs=3)
     assert (runs.best_fitness <= best).all()

@@ -11,7 +11,8 @@ from oas._engines.bits.loop import MAX_POINTS, STAGE, Rules, run_batch
 from oas._engines.bits.native import Callback, ask_python, native
 from oas._engines.bits.noise import Noise, noise_of
 from oas._engines.bits.objective import blame, fitness_of
-from oas._engines.limits import MAX_BUDGET
+from oas._engines.limits import MAX_BUDGET, MAX_RUNS
+from oas._errors import OasError
 from oas._plan.automaton import automaton
 from oas._plan.job import Job
 from oas._plan.stage import ALGORITHMS, Plan
@@ -19,6 +20,9 @@ from oas._results.runs import POINT, RUN, Runs
 
 OnSwitch = Callable[[int, float, int], None]
 """Takes the evaluations so far, the fitness and the index of the stage entered."""
+_ROUNDING = 2.0**-50
+"""Per bit, relative to the optimum: eight times the most that one addition can lose."""
+_RANDOM_STRINGS = 32
 
 
 def simulate(job: Job, first: int, count: int) -> Runs:
@@ -29,6 +33,14 @@ def search(
     job: Job, first: int, count: int, on_switch: OnSwitch | None = None
 ) -> tuple[Runs, np.ndarray]:
     """The runs, and the last one's final string. `on_switch` suits a single run."""
+    runs, x = _with_noise(job, first, count, on_switch)
+    _check_direction(job, runs)
+    return runs, x
+
+
+def _with_noise(
+    job: Job, first: int, count: int, on_switch: OnSwitch | None
+) -> tuple[Runs, np.ndarray]:
     if not job.problem.make_function:
         return _search(job, first, count, on_switch, None)
     with noise_of(job, job.problem.make_function()) as noise:
@@ -71,7 +83,8 @@ def _search(
         else problem.solution.astype("u1"),
         start=-1 if job.start is None else job.start,
         zero_fitness=float(problem.zero_fitness),
-        goal=math.nan if problem.optimum is None else sign * problem.optimum - job.target,
+        goal=_goal(job),
+        slack=n * _ROUNDING if problem.optimum == 0 else 0.0,
         budget=job.budget or MAX_BUDGET,
         milestones=np.array([*(n - d for d in job.checkpoints), math.nan]),
         skips_copies=problem.make_function is None,
@@ -94,6 +107,33 @@ def _search(
     for fitness in (rows["fitness"], rows["switch_fitness"], trace["fitness"]):
         fitness *= sign
     return Runs(rows, spent, trace), x
+
+
+def _goal(job: Job) -> float:
+    """The least fitness that counts as the optimum, when it is to be maximised."""
+    optimum = job.problem.optimum
+    if optimum is None:
+        return math.nan
+    rounding = min(job.n * _ROUNDING * abs(optimum), 0.25)
+    return (optimum if job.problem.maximize else -optimum) - job.target - rounding
+
+
+def _check_direction(job: Job, runs: Runs) -> None:
+    """An optimum that random strings all beat is none. A low target is beaten by only some."""
+    problem, starts = job.problem, runs.rows[runs.rows["evaluations"] == 1]
+    if problem.has_distance or problem.optimum is None:
+        return
+    beyond = starts["finished"] & ~np.isclose(starts["fitness"], problem.optimum, 1e-9, 0)
+    if not beyond.any():
+        return
+    others = _with_noise(replace(job, budget=1), MAX_RUNS, _RANDOM_STRINGS, None)[0].rows
+    if others["finished"].all():
+        aim, other = ("maximised", "false") if problem.maximize else ("minimised", "true")
+        hint = f"; did you mean maximize={other}?" * (problem.name != "ioh" and not problem.patched)
+        raise OasError(
+            f"optimum: random strings already beat {problem.optimum:g} (one has "
+            f"{starts['fitness'][beyond][0]:g}), as the fitness is {aim}{hint}"
+        )
 
 
 def _stage_table(plan: Plan, n: int) -> tuple[np.ndarray, np.ndarray]:

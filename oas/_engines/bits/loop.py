@@ -38,6 +38,8 @@ class Rules(NamedTuple):
     zero_fitness: float
     goal: float
     """NaN if there is none."""
+    slack: float
+    """An optimum of 0 has no scale for rounding, so it takes this share of the start's fitness."""
     budget: int
     milestones: np.ndarray
     """Ascending fitness values whose first hits the trace keeps exactly. The last is NaN."""
@@ -165,10 +167,11 @@ def _stay(
 def _run(search: Search, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray) -> bool:
     n, fitness = len(search.x), _start(search, rules)
     row.evaluations = 1
+    goal = rules.goal - (min(rules.slack * abs(fitness), 1e-9) if rules.slack else 0.0)
     milestone, until = _record(trace, row, fitness, rules.milestones, 0, 0)
     current, entering, lam, polled_at = UNSWITCHED, True, 1.0, 0
 
-    while not (fitness >= rules.goal or math.isnan(fitness)):
+    while not (fitness >= goal or math.isnan(fitness)):
         state = rules.states[current]
         # Without a distance, state.distance is -1 or infinite, and the fitness must not matter.
         if state.distance < 0 or state.distance < n - fitness:
@@ -194,5 +197,5 @@ def _run(search: Search, rules: Rules, row: Any, spent: np.ndarray, trace: np.nd
         if rules.on_switch:
             fitness += call_address(rules.on_switch, ())
 
-    row.fitness, row.finished = fitness, fitness >= rules.goal
+    row.fitness, row.finished = fitness, fitness >= goal
     return not math.isnan(fitness)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from oas._engines.bits.native import Callback
 from oas._errors import OasError, describe
 from oas._plan.job import Job
 from oas._problems.problem import Objective
+from oas._whole import TOO_FINE, fits_a_double, shortened
 
 
-class _NotANumber(Exception):
+class _BadValue(Exception):
     pass
 
 
@@ -24,11 +26,21 @@ def fitness_of(
 
     def fitness() -> float:
         value = function(copy_as(wide) if needs_copy else x)
-        if (type(value) in numbers or _is_number(value)) and (number := float(value)) == number:
-            return sign * number
-        raise _NotANumber(" ".join(repr(value).split())[:60])
+        if type(value) in numbers and -1e15 < value < 1e15:
+            return sign * float(value)
+        return sign * _checked(value)
 
     return fitness
+
+
+def _checked(value: Any) -> float:
+    if not _is_number(value) or value != value:
+        fault = "is not a number"
+    elif not fits_a_double(value):
+        fault = f"{TOO_FINE}; return a smaller number, or a float if rounding is harmless"
+    else:
+        return float(value)
+    raise _BadValue(f"returned {shortened(value)}, which {fault}")
 
 
 def _is_number(value: object) -> bool:
@@ -41,8 +53,8 @@ def blame(job: Job, run: int, callbacks: list[Callback]) -> BaseException:
     error = next(callback.error for callback in callbacks if callback.error)
     if isinstance(error, KeyboardInterrupt):
         return error
-    is_value = isinstance(error, _NotANumber)
-    what = f"returned {error}, which is not a number" if is_value else f"raised {describe(error)}"
+    is_value = isinstance(error, _BadValue)
+    what = str(error) if is_value else f"raised {describe(error)}"
     name = job.problem.params.get("function", job.problem.name)
     blamed = OasError(f"{name} {what} (seed={job.seed}, run {run})")
     blamed.__cause__ = None if is_value else error
