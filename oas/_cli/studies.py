@@ -14,7 +14,7 @@ from oas._config.configuration import Configuration
 from oas._config.schema import Place
 from oas._config.tuning import Tuning
 from oas._errors import OasError
-from oas._report.rows import Row
+from oas._report.rows import rows_of
 from oas._store.store import Store
 from oas._study.data import Data, check_selectors
 from oas._study.schema import Study
@@ -78,10 +78,12 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
     if outcomes:
         print(f"Configurations: {tally(outcomes)}.", flush=True)
     stored = {outcome.configuration.identity: outcome.stored for outcome in outcomes}
-    rows = {
-        name: [Row(run, c.label) for c in sweep if (run := stored[c.identity])]
+    labelled = {
+        name: [(run, c.label) for c in sweep if (run := stored[c.identity])]
         for name, sweep in sweeps.items()
     }
     for name, group in tunings.items():
-        rows[name] = [Row(run, run.params["tuned"]) for tuning in group for run in tune(tuning)[0]]
+        labelled[name] = [(run, run.params["tuned"]) for t in group for run in tune(t)[0]]
+    problems: dict[str, str] = {}
+    rows = {name: rows_of(pairs, problems) for name, pairs in labelled.items()}
     return Data(Store(places[0]), rows), any(outcome.error for outcome in outcomes)

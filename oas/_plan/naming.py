@@ -1,5 +1,6 @@
 """A job's params, and a name that tells it from others."""
 
+import re
 from typing import Any
 
 from oas._plan.job import DEFAULT_SEED, Job
@@ -70,13 +71,20 @@ def job_params(job: Job, runs: int, algorithm: str, switch: str | None) -> dict[
 
 
 def problem_label(job: Job) -> str:
-    """Such as `jump(gap=2)`."""
+    """Such as `jump(gap=2)` or `maxsat(a.cnf, #5f0c21d7)`."""
+    problem = job.problem
     details = [
-        str(value).rpartition("/")[2][:40] if isinstance(value, str) else f"{key}={value}"
-        for key, value in job.problem.params.items()
+        f"{key}={value}" if key == "version" or not isinstance(value, str) else _tail(value)
+        for key, value in problem.params.items()
         if key != "number" and (key, value) != ("instance", 1)
     ]
-    return job.problem.name + (f"({', '.join(details)})" if details else "")
+    details += ["minimised"] * (not problem.maximize)
+    details += [f"#{problem.content}"] * bool(problem.content)
+    return problem.name + (f"({', '.join(details)})" if details else "")
+
+
+def _tail(path: str) -> str:
+    return re.split(r"[/\\]", path)[-1][:40]
 
 
 def engine_label(engine: str) -> str:

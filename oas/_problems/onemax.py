@@ -3,7 +3,7 @@
 import numpy as np
 
 from oas._errors import OasError
-from oas._problems.problem import MAX_BITS, Problem
+from oas._problems.problem import MAX_BITS, Problem, content_digest
 
 
 def _against_ones(
@@ -42,4 +42,5 @@ def build(n: int, hidden: str | None = None) -> Problem:
         has_distance=True,
         solution=bits,
         params={"hidden": hidden},
+        content=content_digest(hidden.encode()) if len(hidden) > 40 else "",
     )

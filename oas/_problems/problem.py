@@ -19,6 +19,10 @@ pointers for the arrays, so it can index them and nothing more.
 Objective = Callable[[np.ndarray], Any]
 
 
+def content_digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:8]
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Either `patched` with its `data`, or a Python function from `make_function`."""
@@ -45,6 +49,8 @@ class Problem:
     """What tells this instance from others, for people."""
     fingerprint: str = ""
     """What decides the fitness besides the name, n and `data`."""
+    content: str = ""
+    """A digest of what the user supplied, where `params` do not tell it from another."""
     reusable: bool = True
     """False if the fitness can change while the identity stays the same."""
 

@@ -2,7 +2,7 @@
 
 from oas._errors import OasError
 from oas._problems.generators import holdings
-from oas._problems.problem import Problem
+from oas._problems.problem import Problem, content_digest
 from oas._problems.user_code import user_code
 
 
@@ -27,6 +27,7 @@ def build(
         maximize=maximize,
         params={"function": function} | ({} if version is None else {"version": version}),
         fingerprint=f"{function} {version} {code.digest}{noise}",
+        content=content_digest(f"{code.name} {version} {code.digest}".encode()),
         # A function can read files or other modules. Only its author knows that it is as before.
         reusable=version is not None,
     )

@@ -1,6 +1,8 @@
 """Stored runs in IOHprofiler's format, for IOHanalyzer and iohinspector."""
 
+import itertools
 import json
+import re
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from oas._problems.ioh import raw_values
 from oas._report.rows import Row
 from oas._results.runs import Runs
 from oas._store.artifacts import read_runs
@@ -16,15 +19,11 @@ from oas._store.store import Store
 
 def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
     """One data set per problem and series, one scenario per size. Return the number of runs."""
-    groups: dict[tuple[str, str, str, str], dict[int, Row]] = {}
-    for row in sorted(rows, key=lambda row: row.runs):
-        key = (row.problem, row.label, row.engine, row.run.params["seed"])
-        groups.setdefault(key, {})[row.n] = row  # A smaller `runs` is part of a larger one.
-
-    total = 0
+    groups, total = _data_sets(store, rows), 0
     for key, by_size in groups.items():
-        (problem, label, engine, seed), first = key, next(iter(by_size.values()))
+        (problem, label, engine, seed, *variant), first = key, next(iter(by_size.values()))
         params = first.run.params
+        is_ioh, instance = params["problem"] == "ioh", int(params.get("problem_instance", 1))
         # ioh's own problems keep their numbers. Ours get steady ones above them.
         number = int(params.get("problem_number") or 100 + zlib.crc32(problem.encode()) % 65000)
         stem, scenarios = f"f{number}_{params['problem']}", []
@@ -32,25 +31,45 @@ def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
         (home / f"data_{stem}").mkdir(parents=True, exist_ok=True)
         for n, row in sorted(by_size.items()):
             runs, path = read_runs(store, row.run), f"data_{stem}/IOHprofiler_f{number}_DIM{n}.dat"
+            if is_ioh:
+                runs.trace["fitness"] = raw_values(instance, runs.trace["fitness"])
             with (home / path).open("w", encoding="ascii") as file:
                 file.writelines(_lines(runs))
-            instance = int(params.get("problem_instance", 1))
             scenarios.append({"dimension": n, "path": path, "runs": _summaries(runs, instance)})
             total += len(runs)
         twins = sum(other[:2] == key[:2] for other in groups) > 1
-        info = f"engine={engine} seed={seed}"
+        info = " ".join([f"engine={engine} seed={seed}", *variant])
         description = {
             "version": "0.3.18",
-            "suite": "PBO" if params["problem"] == "ioh" else "oas",
+            "suite": "PBO" if is_ioh else "oas",
             "function_id": number,
-            "function_name": params["problem_function"] if params["problem"] == "ioh" else problem,
+            "function_name": params["problem_function"] if is_ioh else problem,
             "maximization": first.maximize,
             "algorithm": {"name": f"{label} {info}" if twins else label, "info": info},
             "attributes": ["evaluations", "raw_y"],
             "scenarios": scenarios,
         }
-        (home / f"IOHprofiler_{stem}.json").write_text(json.dumps(description), "ascii")
+        # JSON has no word for infinity, but readers take this number for it.
+        text = re.sub(r'("y": -?)Infinity', r"\g<1>1e999", json.dumps(description))
+        (home / f"IOHprofiler_{stem}.json").write_text(text, "ascii")
     return total
+
+
+def _data_sets(store: Store, rows: Sequence[Row]) -> dict[tuple[str, ...], dict[int, Row]]:
+    """A row is left out only if its runs are the first of another's."""
+    groups: dict[tuple[str, ...], dict[int, Row]] = {}
+    for row in sorted(rows, key=lambda row: -row.runs):
+        for variant in itertools.count(1):
+            key = (row.problem, row.label, row.engine, row.run.params["seed"])
+            by_size = groups.setdefault(key + (f"variant={variant}",) * (variant > 1), {})
+            if (other := by_size.setdefault(row.n, row)) is row or _is_part(store, row, other):
+                break
+    return groups
+
+
+def _is_part(store: Store, row: Row, whole: Row) -> bool:
+    own, first = read_runs(store, row.run), read_runs(store, whole.run).between(0, row.runs)
+    return np.array_equal(own.rows, first.rows) and np.array_equal(own.trace, first.trace)
 
 
 def _traces(runs: Runs) -> list[np.ndarray]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from oas._report.rows import Row, grouped
+from oas._report.rows import Row, grouped, told_apart_by_problem
 
 Scale = Literal["linear", "log", "size"]
 """`size` is an axis of n, labelled in powers of two."""
@@ -63,6 +63,7 @@ def curves_through(
 ) -> list[Curve]:
     """A curve per label and engine, through each row's (x, y, radius)."""
     curves = []
+    rows = told_apart_by_problem(list(rows))
     for group in grouped(rows, lambda row: (row.label, row.sampled or row.engine)).values():
         if points := sorted(set(filter(None, map(point, group)))):
             curves.append(curve_of(group[0], *np.array(points, dtype=float).T))

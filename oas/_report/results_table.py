@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from oas._plan.naming import engine_label
+from oas._report.rows import distinct_names
 from oas._report.table import Cell, Table, number
 from oas._store.record import Stored
 from oas._whole import compact
@@ -19,11 +20,11 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
     header += [f"switch {kind}" for kind in at_switch]
     header += ["success rate", "ERT", "best fitness"] if unfinished else []
 
-    rows = []
+    rows, names = [], distinct_names(runs)
     for run in runs:
         metric = run.metrics.get
         row: list[Cell] = [
-            run.name,
+            names[run.run_id],
             number(metric("evaluations_mean"), "", metric("evaluations_ci95")),
         ]
         row.append(number(metric("evaluations_per_n"), ".3f"))

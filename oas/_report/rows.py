@@ -1,13 +1,14 @@
 """Stored runs as the rows that figures and tables are made of."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from oas._errors import OasError
-from oas._store.record import Stored
+from oas._store.record import CONTENT, Stored
 from oas._store.store import Store
 
+T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
 
@@ -16,6 +17,8 @@ class Row:
     run: Stored
     label: str
     """Of the curve that it belongs to."""
+    problem: str
+    """Rows of the same content share it, whatever their files are called."""
 
     @property
     def n(self) -> int:
@@ -39,18 +42,55 @@ class Row:
         return self.run.params.get("maximize") != "False"
 
     @property
-    def problem(self) -> str:
-        return self.run.tags.get("oas.problem", "onemax")
-
-    @property
     def task(self) -> tuple[object, ...]:
         """Rows with the same task are rivals."""
         keys = ("start", "target", "budget", "optimum", "maximize")
         return (self.problem, self.n, *map(self.run.params.get, keys))
 
 
-def grouped(rows: Iterable[Row], key: Callable[[Row], K]) -> dict[K, list[Row]]:
-    groups: dict[K, list[Row]] = {}
+def rows_of(labelled: Iterable[tuple[Stored, str]], problems: dict[str, str]) -> list[Row]:
+    """`problems` collects the first label of each content."""
+    rows = []
+    for run, label in labelled:
+        content = CONTENT.search(run.problem)
+        key = content[0] if content else run.problem
+        rows.append(Row(run, label, problems.setdefault(key, run.problem)))
+    return rows
+
+
+def told_apart_by_problem(rows: Sequence[Row]) -> list[Row]:
+    """For what shows several problems as one: each label names its problem."""
+    if len({row.problem for row in rows}) <= 1:
+        return list(rows)
+    return [replace(row, label=f"{row.label} on {row.problem}") for row in rows]
+
+
+def without_twins(rows: Sequence[Row], cell: Callable[[Row], Hashable]) -> list[Row]:
+    """Results that would share a label and a cell get their names for labels."""
+    names = distinct_names([row.run for row in rows])
+    twins = grouped(rows, lambda row: (row.label, cell(row)))
+    return [
+        row
+        if len(distinct_runs(twins[row.label, cell(row)])) == 1
+        else replace(row, label=names[row.run.run_id])
+        for row in rows
+    ]
+
+
+def distinct_names(runs: Sequence[Stored]) -> dict[str, str]:
+    """By run id. Runs of one name get the params in which they differ, or else their ids."""
+    names, distinct = {}, {run.run_id: run for run in runs}.values()
+    for name, twins in grouped(distinct, lambda run: run.name).items():
+        keys = sorted({k for a in twins for k, v in a.params.items() - twins[0].params.items()})
+        notes = [" ".join(f"{key}={run.params.get(key)}" for key in keys) for run in twins]
+        for run, note in zip(twins, notes, strict=True):
+            note = note if notes.count(note) == 1 else f"{note} run {run.run_id[:6]}".strip()
+            names[run.run_id] = f"{name} [{note}]" if len(twins) > 1 else name
+    return names
+
+
+def grouped(rows: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    groups: dict[K, list[T]] = {}
     for row in rows:
         groups.setdefault(key(row), []).append(row)
     return groups
@@ -63,14 +103,15 @@ def distinct_runs(rows: Iterable[Row]) -> list[Row]:
 def stored_rows(store: Store, sweeps: Sequence[str]) -> list[Row]:
     """The configurations of the sweeps whose names start so, or of all sweeps."""
     runs = [run for run in store.all() if run.kind == "configuration"]
+    if not runs:
+        raise OasError(f"{store.where} holds no finished configuration")
     names = list(dict.fromkeys(name for run in runs for name in run.sweeps))
-    if not names:
-        raise OasError(f"output: {store.output} holds no finished configuration")
     for wanted in sweeps:
         if not any(name.startswith(wanted) for name in names):
             raise OasError(f"sweep: {wanted!r} is none of {', '.join(names[-40:])}")
-    return [
-        Row(run, label)
-        for run in runs
-        for label in sorted({v for k, v in run.sweeps.items() if k.startswith(tuple(sweeps) or "")})
-    ]
+
+    def labels(run: Stored) -> list[str]:
+        series = run.sweeps or {"": run.name}  # Someone has deleted its tags.
+        return sorted({v for k, v in series.items() if k.startswith(tuple(sweeps) or "")})
+
+    return rows_of(((run, label) for run in runs for label in labels(run)), {})

@@ -1,6 +1,7 @@
 """A result on its way into the store, and on its way out."""
 
 import math
+import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -12,6 +13,9 @@ FORMAT = 1
 FORMAT_TAG = "oas.format"
 ID_TAG = "oas.id"
 KIND_TAG = "oas.kind"
+PROBLEM_TAG = "oas.problem"
+CONTENT = re.compile(r"(minimised, )?#[0-9a-f]{8}\)$")
+"""How the label of a problem ends if the user supplied its content."""
 BESIDE_TAG = "oas.artifacts_beside_database"
 """On an experiment whose artifacts move with its database."""
 SWEEP_PREFIX = "oas.sweep."
@@ -56,7 +60,23 @@ class Stored:
 
     @property
     def kind(self) -> str:
-        return self.tags[KIND_TAG]
+        """By the params, which nobody can change in the UI."""
+        if "study" in self.params and "plan" not in self.params:
+            return "report"
+        return "tuning" if "tuned" in self.params else "configuration"
+
+    @property
+    def problem(self) -> str:
+        """A label that tells its problem from others, as far as that was stored."""
+        label, name = self.tags.get(PROBLEM_TAG, ""), self.params.get("problem", "onemax")
+        if CONTENT.search(label) or (label and name not in ("maxsat", "python")):
+            return label
+        details = [
+            f"{key.removeprefix('problem_')}={value}"
+            for key, value in sorted(self.params.items())
+            if key.startswith("problem_") or (key, value) == ("maximize", "False")
+        ]
+        return name + (f"({', '.join(details)})" if details else "")
 
     @property
     def rule(self) -> str:

@@ -59,6 +59,10 @@ class Store:
     def _shown_uri(self) -> str:
         return re.sub(r"//[^/]*@", "//", self._uri) if not self._is_local else self._uri
 
+    @property
+    def where(self) -> str:
+        return f"output: {self.output}" if self._is_local else f"tracking.uri: {self._shown_uri}"
+
     @contextmanager
     def faults_explained(self) -> Iterator[None]:
         try:

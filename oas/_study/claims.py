@@ -89,7 +89,7 @@ def _standard_errors(claim: Claim, data: Data) -> tuple[list[Curve], str]:
         return row.n, difference / truth["evaluations_std"] * row.runs**0.5, 0
 
     # One curve per rule: there may be dozens of cases.
-    by_rule = (Row(row.run, row.run.rule) for row in rows)
+    by_rule = (replace(row, label=row.run.rule) for row in rows)
     return curves_through(by_rule, error), "(simulated − exact) / standard error"
 
 

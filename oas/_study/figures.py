@@ -8,7 +8,7 @@ import numpy as np
 
 from oas._errors import OasError
 from oas._report.plots import Curve, HeatMap, Panel, Plot, curve_of, curves_through
-from oas._report.rows import Row, grouped
+from oas._report.rows import Row, grouped, told_apart_by_problem
 from oas._results.summary import confidence_radius
 from oas._store.artifacts import read_runs, read_switch_law, read_table
 from oas._study.data import Data
@@ -71,7 +71,7 @@ def _by_size(
 ) -> list[Panel]:
     return [
         Panel([*map(curve, group)], f"n = {compact(n)}", window=window(group[0]), note=note)
-        for n, group in sorted(grouped(rows, lambda row: row.n).items())
+        for n, group in sorted(grouped(told_apart_by_problem(rows), lambda row: row.n).items())
     ]
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from oas._errors import OasError
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.results_table import results_table, tuning_table
-from oas._report.rows import Row, distinct_runs, grouped
+from oas._report.rows import Row, distinct_runs, grouped, told_apart_by_problem, without_twins
 from oas._report.table import Cell, Number, Table, number
 from oas._study.data import Data
 from oas._study.schema import TableSpec
@@ -28,6 +28,7 @@ def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     """A row per label and a column per size, from the most precise engine."""
     cells: dict[tuple[str, int], Number] = {}
     approximate: set[tuple[str, int]] = set()
+    rows = without_twins(told_apart_by_problem(rows), lambda row: (row.n, row.engine))
     for row in sorted(rows, key=lambda row: (row.engine == "exact", not row.sampled)):
         _, value, radius = data.point("n", spec.value, row) or (0, None, None)
         cells[row.label, row.n] = number(value, ".2f", radius)
@@ -51,6 +52,7 @@ def _ert(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
             return Number(ert, f"∞ (f {row.run.metrics.get('best_fitness_mean', math.nan):.4g})")
         return Number(ert, f"{ert:,.0f}" + (f" ({rate:.0%})" if rate < 1 else ""))
 
+    rows = without_twins(rows, lambda row: row.task)
     labels = list(dict.fromkeys(row.label for row in rows))
     lines: list[list[Cell]] = []
     for rivals in grouped(rows, lambda row: row.task).values():

@@ -10,7 +10,7 @@ from oas._results.expectation import Expectation
 from oas._results.runs import Runs
 from oas._results.summary import fixed_target, metrics
 from oas._store.artifacts import files_of
-from oas._store.record import SWEEP_PREFIX, Record
+from oas._store.record import PROBLEM_TAG, SWEEP_PREFIX, Record
 
 
 def engine_tags(job: Job) -> dict[str, str]:
@@ -21,7 +21,7 @@ def engine_tags(job: Job) -> dict[str, str]:
 def bare_record(configuration: Configuration, sweep: str) -> Record:
     job, runs = configuration.job, configuration.runs
     tags = {"sweep": sweep, SWEEP_PREFIX + sweep: configuration.series[:5000]}
-    tags["oas.problem"] = problem_label(job)
+    tags[PROBLEM_TAG] = problem_label(job)
     return Record(
         configuration.identity,
         "configuration",
