@@ -184,13 +184,18 @@ def exact(
 
 
 def load(
-    output: str | os.PathLike[str] = "outputs", tracking_uri: str | None = None
+    output: str | os.PathLike[str] | None = None,
+    tracking_uri: str | None = None,
+    experiment: str | None = None,
 ) -> pd.DataFrame:
     """A row per stored configuration or tuner's winner, with its params and metrics.
 
+    It reads `tracking_uri`, else the store in `output`, else MLFLOW_TRACKING_URI, else ./outputs.
     Only a tracking server makes this import MLflow.
     """
-    place = validated(Place, {"output": os.fspath(output), "tracking": {"uri": tracking_uri}})
+    keys: dict[str, Any] = {} if output is None else {"output": os.fspath(output)}
+    keys["tracking"] = {"uri": tracking_uri} | ({"experiment": experiment} if experiment else {})
+    place = validated(Place, keys)
     rows = [
         {"name": run.name, "kind": run.kind, "sweep": run.tags.get("sweep")}
         | {key: _typed(key, value) for key, value in run.params.items()}

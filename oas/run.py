@@ -22,8 +22,6 @@ Formulas take n, lambda, + - * / ^, ln, log2, logp, sqrt, min, max, floor, ceil,
 the default. More: python -m oas.tune, oas.pipeline, oas.report, oas.export.
 """
 
-import shlex
-
 from oas._cli.shell import run_command
 
 __all__: list[str] = []
@@ -51,8 +49,9 @@ def _main(arguments: list[str]) -> int:
     outcomes = launch(composer, sweep, checked, name, flags.multirun)
 
     print_outcomes(outcomes)
-    for session in {c.session.output: c.session for c in checked}.values():
-        print(f"\nReport: python -m oas.report sweep={name} output={shlex.quote(session.output)}")
+    for session in {(c.session.output, c.session.tracking): c.session for c in checked}.values():
+        if any(outcome.stored for outcome in outcomes):
+            print(f"\nReport: {Store(session).command('oas.report', f'sweep={name}')}")
         print(f"Browse: {Store(session).how_to_browse()}")
     return int(any(outcome.error for outcome in outcomes))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from oas._command_line import for_this_python
 from oas._report.results_table import results_table, tuning_table
 from oas._store.record import Stored
 from oas._sweep.execute import Outcome
@@ -34,7 +35,7 @@ def print_tuning(runs: Sequence[Stored], reused: bool) -> None:
     print(f"{table.text()}\n\n{table.caption}" + "\nReused from the store." * reused + "\n")
     for run in runs:
         if "command" in run.tags:
-            print(f"{run.params['tuned']}:\n  {run.tags['command']}")
+            print(f"{run.params['tuned']}:\n  {for_this_python(run.tags['command'])}")
         if "on_edge" in run.tags:
             print(
                 f"  {run.tags['on_edge']} is on the edge of the search range: better may lie beyond"

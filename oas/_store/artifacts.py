@@ -21,6 +21,14 @@ _CHUNK = 10_000
 _MOST_BINS = 4096
 
 
+def needed_files(job: Job) -> list[str]:
+    """What reports read. A run that has lost one of these is not reused."""
+    names = (
+        ["runs.csv", "trace.npz"] if job.samples else ["switch_distance.npz"] * (len(job.plan) > 1)
+    )
+    return ["config.yaml", *names, *["fixed_target.csv"] * job.problem.has_distance]
+
+
 def files_of(
     job: Job, result: Runs | Expectation, curve: Columns, config: Mapping[str, Any]
 ) -> dict[str, Callable[[Path], object]]:

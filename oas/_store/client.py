@@ -4,7 +4,9 @@ import logging
 import os
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from oas._errors import OasError
 from oas._store.record import (
@@ -49,18 +51,16 @@ class Client:
             FORMAT_TAG: str(FORMAT),
             "mlflow.experimentKind": "custom_model_development",
         }
-        self._experiment_id: str | None = None
+        self._experiment: Any = None
 
     def experiment_id(self) -> str | None:
-        if self._experiment_id is None and (
-            found := self._client.get_experiment_by_name(self._name)
-        ):
+        if self._experiment is None and (found := self._client.get_experiment_by_name(self._name)):
             where = f"tracking.experiment={self._name}"
             if found.lifecycle_stage != "active":
                 raise OasError(f"{where}: is deleted in MLflow; restore it or choose another name")
             check_format(found.tags.get(FORMAT_TAG, str(FORMAT)), where)
-            self._experiment_id = found.experiment_id
-        return self._experiment_id
+            self._experiment = found
+        return self._experiment and self._experiment.experiment_id
 
     def _created_experiment_id(self) -> str:
         if self.experiment_id() is None:
@@ -70,6 +70,15 @@ class Client:
                 if self.experiment_id() is None:  # Else another machine was first.
                     raise
         return str(self.experiment_id())
+
+    def foreign_location(self) -> str | None:
+        """The experiment's place for artifacts, if it is a server's or another `output`'s."""
+        if self._artifact_location is None or self.experiment_id() is None:
+            return None
+        location = self._experiment.artifact_location
+        is_an_outputs = FORMAT_TAG in self._experiment.tags and location.startswith("file:")
+        is_foreign = is_an_outputs or location.startswith("mlflow-artifacts:")
+        return location if is_foreign and location != self._artifact_location else None
 
     def runs(self, identity: str | None) -> list[tuple[str, Stored]]:
         """The runs of oas that are not deleted, newest first, each with its status."""
@@ -82,20 +91,23 @@ class Client:
             page = self._client.search_runs([experiment_id], wanted, page_token=token)
             for run in page:
                 data, info = run.data, run.info
-                check_format(data.tags[FORMAT_TAG], f"MLflow run {info.run_id}")
+                check_format(data.tags.get(FORMAT_TAG, str(FORMAT)), f"MLflow run {info.run_id}")
                 metrics = {key: metric_value(value) for key, value in data.metrics.items()}
-                stored = Stored(info.run_id, info.run_name, data.params, metrics, data.tags)
+                stored = Stored(
+                    info.run_id, info.run_name, data.params, metrics, data.tags, info.artifact_uri
+                )
                 found.append((info.status, stored))
             if not (token := page.token):
                 return found
 
-    def log(self, record: Record, folder: Path) -> Stored:
+    def log(self, record: Record, folder: Path, created: Callable[[str], object]) -> Stored:
         """Log a record whose files are in `folder`. It counts only after the last call."""
         tags = {**record.tags, ID_TAG: record.identity, KIND_TAG: record.kind}
         tags |= {FORMAT_TAG: str(FORMAT), "oas.version": __version__}
         tags |= {"error": record.error[:5000]} if record.error else {}
         name, now = record.name[:250], int(time.time() * 1000)
         run_id = self._client.create_run(self._created_experiment_id(), now, tags, name).info.run_id
+        created(run_id)
         metrics = [Metric(key, value, now, 0) for key, value in record.metrics.items()]
         metrics += [Metric(CURVE_METRIC, value, now, step) for step, value in record.curve.items()]
         params = [Param(key, value) for key, value in record.params.items()]
@@ -107,7 +119,15 @@ class Client:
     def retire(self, run_id: str, status: str) -> None:
         if status == "RUNNING":
             self._client.set_terminated(run_id, "KILLED")
-        self._client.delete_run(run_id)
+        try:
+            self._client.delete_run(run_id)
+        except MlflowException as error:
+            if error.error_code != "PERMISSION_DENIED" and "403" not in str(error):
+                raise
+            self.tag(run_id, ID_TAG, "")  # Who may edit but not delete can still disown it.
+
+    def files(self, run_id: str) -> list[str]:
+        return [file.path for file in self._client.list_artifacts(run_id)]
 
     def tag(self, run_id: str, key: str, value: str) -> None:
         self._client.set_tag(run_id, key, value, synchronous=True)

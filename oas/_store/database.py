@@ -1,4 +1,4 @@
-"""The SQLite file under `output`, read without MLflow.
+"""An SQLite store, such as the one under `output`, read without MLflow.
 
 This takes milliseconds where importing MLflow takes seconds, works in a read-only folder, and
 goes on working when a newer MLflow wants its schema upgraded.
@@ -10,6 +10,7 @@ from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from oas._errors import OasError
 from oas._store.record import BESIDE_TAG, FORMAT_TAG, ID_TAG, Stored, check_format, metric_value
@@ -26,10 +27,17 @@ def sqlite_uri(path: Path) -> str:
     return f"sqlite:///{text}"
 
 
+def sqlite_path(uri: str) -> Path | None:
+    if not uri.startswith("sqlite:///"):
+        return None
+    text = uri.removeprefix("sqlite:///").partition("?")[0]
+    return Path(text if version("sqlalchemy").startswith("2.0") else unquote(text)).resolve()
+
+
 class Database:
-    def __init__(self, output: Path) -> None:
-        self.path = output / "mlflow.db"
-        self.artifacts = output / "artifacts"
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.artifacts = path.with_name("artifacts")
 
     def _connect(self) -> closing[sqlite3.Connection]:
         return closing(sqlite3.connect(f"{self.path.as_uri()}?mode=rw", uri=True, timeout=30))
@@ -53,9 +61,10 @@ class Database:
     def runs(self, experiment: str | None, identity: str | None) -> list[tuple[str, Stored]]:
         """The runs of oas that are not deleted, newest first, each with its status."""
         heads = self._rows(
-            """SELECT run_uuid, runs.name, status
+            """SELECT run_uuid, runs.name, artifact_uri, status
             FROM tags JOIN runs USING (run_uuid) JOIN experiments USING (experiment_id)
-            WHERE key = ? AND value = coalesce(?, value) AND runs.lifecycle_stage = 'active'
+            WHERE key = ? AND value = coalesce(?, value) AND value != ''
+                AND runs.lifecycle_stage = 'active'
                 AND experiments.name = coalesce(?, experiments.name)
             ORDER BY start_time DESC""",
             ID_TAG,
@@ -65,29 +74,34 @@ class Database:
         if not heads:
             return []
         with self._connect() as connection:
-            return [(status, _stored(connection, run_id, name)) for run_id, name, status in heads]
+            return [(status, _stored(connection, *head)) for *head, status in heads]
+
+    def folder_of(self, run_id: str) -> Path:
+        return self.artifacts / run_id / "artifacts"
+
+    def keep_beside(self, *run_ids: str) -> None:
+        """Tell MLflow that these runs' artifacts are beside the database."""
+        with self._connect() as connection, connection:
+            connection.executemany(
+                "UPDATE runs SET artifact_uri = ? WHERE run_uuid = ?",
+                [(self.folder_of(run_id).as_uri(), run_id) for run_id in run_ids],
+            )
 
     def follow_move(self) -> None:
         """MLflow keeps absolute artifact paths. Point ours to where the folder is now."""
         root = self.artifacts.as_uri()
-        moved = self._rows(
-            """SELECT experiment_id FROM experiments JOIN experiment_tags USING (experiment_id)
-            WHERE key = ? AND artifact_location != ?""",
-            BESIDE_TAG,
-            root,
-        )
-        for (experiment,) in moved:
+        query = "SELECT run_uuid FROM runs WHERE instr(artifact_uri, ?) != 1"
+        if moved := [run for (run,) in self._rows(query, root) if self.folder_of(run).is_dir()]:
+            self.keep_beside(*moved)
+        ours = """artifact_location != ?
+            AND experiment_id IN (SELECT experiment_id FROM experiment_tags WHERE key = ?)"""
+        if self._rows(f"SELECT 1 FROM experiments WHERE {ours}", root, BESIDE_TAG):
             with self._connect() as connection, connection:
-                for change in (
-                    "experiments SET artifact_location = ?",
-                    "runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts'",
-                ):
-                    connection.execute(
-                        f"UPDATE {change} WHERE experiment_id = ?", (root, experiment)
-                    )
+                change = f"UPDATE experiments SET artifact_location = ? WHERE {ours}"
+                connection.execute(change, (root, root, BESIDE_TAG))
 
 
-def _stored(connection: sqlite3.Connection, run_id: str, name: str) -> Stored:
+def _stored(connection: sqlite3.Connection, run_id: str, name: str, artifacts: str) -> Stored:
     def rows(columns: str, table: str) -> sqlite3.Cursor:
         return connection.execute(f"SELECT {columns} FROM {table} WHERE run_uuid = ?", (run_id,))
 
@@ -96,4 +110,4 @@ def _stored(connection: sqlite3.Connection, run_id: str, name: str) -> Stored:
         for key, value, is_nan in rows("key, value, is_nan", "latest_metrics")
     }
     params, tags = (dict(rows("key, value", table)) for table in ("params", "tags"))
-    return Stored(run_id, name, params, metrics, tags)
+    return Stored(run_id, name, params, metrics, tags, artifacts)

@@ -57,6 +57,8 @@ class Stored:
     params: Mapping[str, str]
     metrics: Mapping[str, float]
     tags: Mapping[str, str]
+    artifacts: str = ""
+    """Their URI."""
 
     @property
     def kind(self) -> str:

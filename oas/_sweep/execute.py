@@ -13,6 +13,7 @@ from oas._config.configuration import Configuration
 from oas._config.schema import Session
 from oas._plan.job import digest
 from oas._results.runs import Runs
+from oas._store.artifacts import needed_files
 from oas._store.batches import Batches, Result
 from oas._store.record import Stored
 from oas._store.store import Store
@@ -89,13 +90,14 @@ class _Execution:
     def _reuse(self, outcome: Outcome) -> bool:
         """Take what is there. Return whether that is everything."""
         configuration = outcome.configuration
-        stored = self._store.find(configuration.identity)
+        stored = self._store.find(configuration.identity, needed_files(configuration.job))
         if self._session.fresh or not configuration.job.problem.reusable:
             self._batches(outcome).discard()
             return False
         if stored:
-            self._store.join_sweeps(stored, bare_record(configuration, self._sweep).tags)
-            outcome.stored, outcome.reused_runs = stored, configuration.runs
+            tags = bare_record(configuration, self._sweep).tags
+            outcome.stored = self._store.join_sweeps(stored, tags)
+            outcome.reused_runs = configuration.runs
             return True
         outcome.parts = self._batches(outcome).load(configuration.runs)
         outcome.reused_runs = sum(outcome.counts.values())

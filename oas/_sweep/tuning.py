@@ -2,9 +2,9 @@
 
 import itertools
 import math
-import shlex
 from dataclasses import replace
 
+from oas._command_line import command_line
 from oas._config.tuning import Tuning
 from oas._engines.compute import solve
 from oas._plan.job import Job, digest
@@ -90,5 +90,5 @@ def _command(job: Job, algorithm: str, switch: str | None) -> str:
         keys["switch.distance"] = first.distance
         keys["switch.successes"] = last.successes if switch == "back" else None
     keys |= {"start": job.start, "target": job.target or None, "engine": job.engine}
-    overrides = shlex.join(f"{key}={value}" for key, value in keys.items() if value is not None)
-    return f"python -m oas.run n={compact(job.n)} {overrides}"
+    overrides = (f"{key}={value}" for key, value in keys.items() if value is not None)
+    return command_line("oas.run", [f"n={compact(job.n)}", *overrides])

@@ -1,0 +1,95 @@
+"""Stores that other people, and MLflow's UI, also use."""
+
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from mlflow import MlflowClient, MlflowException
+
+import oas
+from oas import OasError, export, report
+from oas._command_line import command_line
+from tests.commands import artifact, mlflow_client, mlflow_runs
+
+
+def test_a_named_folder_wins_over_the_environment(cli, output, monkeypatch):
+    cli("n=20")
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///team/shared.db")
+    cli("n=30")
+    assert (oas.load(output).n.tolist(), oas.load().n.tolist()) == ([20], [30])
+    assert "n=20" in cli("output=outputs", command=report)
+
+
+def test_an_experiment_can_be_named(cli):
+    cli("n=20", "runs=2")
+    printed = cli("n=30", "runs=3", "tracking.experiment=my other")
+    assert (len(oas.load()), oas.load(experiment="my other").n.tolist()) == (2, [30])
+    assert "2 runs" in cli("tracking.experiment=oas", command=export)
+    with pytest.raises(OasError, match=r"tracking\.experiment: 'typo' is not in output"):
+        oas.load(experiment="typo")
+    assert "'tracking.experiment=my other'" in printed
+
+
+def test_the_printed_report_command_works_without_the_environment(cli, output, empty_database):
+    shutil.copy(empty_database, "team.db")
+    printed = cli("n=20", "tracking.uri=sqlite:///team.db", "tracking.experiment=a b")
+    command = re.search("Report: (.*)", printed)[1]
+    bare = os.environ | {"PATH": os.defpath}
+    assert "kfail n=20" in subprocess.check_output(command, shell=True, text=True, env=bare)
+
+
+def test_a_shared_database_keeps_artifacts_beside_itself(cli, output):
+    uri = f"tracking.uri=sqlite:///{output}/mlflow.db"
+    cli("n=20", uri, "output=ann")
+    cli("n=30", uri, "output=bob")
+    for user in ("ann", "bob"):
+        shutil.rmtree(user)
+    assert len(list(output.glob("artifacts/*/artifacts/runs.csv"))) == 2
+    assert "2 reused" in cli("n=[20,30]", uri, "output=carl")
+
+
+def test_another_database_refuses_to_fill_another_users_folder(cli, output):
+    uri = f"tracking.uri=sqlite+pysqlite:///{output}/mlflow.db"  # It stands for any but SQLite.
+    cli("n=20", uri, "output=ann")
+    with pytest.raises(OasError, match=r"keeps its artifacts in .*ann/artifacts"):
+        cli("n=30", uri, "output=bob")
+    assert len(mlflow_runs(output)) == 1
+
+
+def test_an_experiment_made_in_the_ui_takes_runs(cli, output):
+    client = mlflow_client(output)
+    client.create_experiment("oas", "mlflow-artifacts:/1")
+    cli("n=20")
+    [run] = mlflow_runs(output)
+    assert "runs.csv" in [file.path for file in client.list_artifacts(run.info.run_id)]
+
+
+def test_lost_artifacts_are_named_and_restored(cli, output):
+    cli("n=20")
+    artifact(output, oas.load().run_id[0], "trace.npz").unlink()
+    with pytest.raises(OasError, match=r"trace\.npz: is gone; repeat the sweep"):
+        cli(command=export)
+    shutil.rmtree(output / "batches")
+    assert "1 computed" in cli("n=20")
+    assert "100 runs" in cli(command=export)
+    assert len(mlflow_runs(output)) == 1
+
+
+def test_fresh_works_for_a_user_who_may_not_delete(cli, monkeypatch):
+    def refuse(*arguments):
+        raise MlflowException("request failed with error code 403 != 200: 'Permission denied'")
+
+    monkeypatch.setattr(MlflowClient, "delete_run", refuse)
+    cli("n=20")
+    cli("n=20", "fresh=true")
+    assert "1 reused" in cli("n=20")
+    assert len(oas.load()) == 1
+
+
+def test_commands_are_quoted_for_windows_there(monkeypatch):
+    monkeypatch.setattr("sys.platform", "win32")
+    assert command_line("oas.run", ["n=2^10", "output=C:\\my data\\", "a=C:\\b"]) == (
+        'python -m oas.run "n=2^10" "output=C:\\my data\\\\" a=C:\\b'
+    )
