@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+import psutil
 import yaml
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
@@ -58,7 +59,8 @@ def _through_hydra(
 
 
 def _launched(sweep: str, parent: int, config: DictConfig) -> list[Outcome]:
-    if os.getppid() == parent:
+    # On Windows, an environment's launcher stands between a process and its child.
+    if parent in [process.pid for process in psutil.Process().parents()]:
         die_with(parent)
     os.chdir(HydraConfig.get().runtime.cwd)  # Paths mean what they meant where they were typed.
     settings = plain_values(config, HydraConfig.get().runtime.choices)

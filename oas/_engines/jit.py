@@ -18,7 +18,16 @@ def _cached(function: Callable[..., Any], **options: Any) -> Any:
     # numba's cache misses a change to a callee in another file. It is filed by name, so the
     # digest in the name keeps stale machine code from running.
     function.__qualname__ += f"_{_SOURCE_DIGEST}"
-    return _njit(cache=True, **options)(function)
+    return with_cache(partial(_njit, **options), function)
+
+
+def with_cache(compiler: Callable[..., Any], function: Callable[..., Any]) -> Any:
+    try:
+        return compiler(cache=True)(function)
+    except RuntimeError as error:
+        if "cannot cache" not in str(error):
+            raise
+        return compiler()(function)  # Neither the package's folder nor the home is writable.
 
 
 def compiled(function: Callable[..., Any]) -> Any:

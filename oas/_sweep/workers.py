@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from oas._errors import OasError, describe
@@ -19,10 +19,14 @@ Wanted = Callable[[Task], bool]
 
 def die_with(parent: int) -> None:
     """In a worker: leave Ctrl-C to the parent, and end when it does, even by SIGKILL."""
+    import psutil
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
+        # Not by os.getppid(), which stays the same on Windows.
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.1)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

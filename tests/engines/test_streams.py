@@ -7,7 +7,9 @@ from scipy import stats
 
 from oas import plan
 from oas._engines import streams
+from oas._engines.bits.native import native
 from oas._engines.compute import simulate
+from oas._engines.jit import kernel
 from oas._engines.limits import checked_job
 from oas._problems import onemax
 from oas._results.runs import Runs
@@ -72,3 +74,12 @@ def test_taking_turns_is_the_general_loop_draw_for_draw():
     fast, general = (simulate(job, 0, 20) for job in jobs)
     for part in ("rows", "spent", "trace"):
         assert np.array_equal(getattr(fast, part), getattr(general, part))
+
+
+def test_without_a_writable_cache_code_is_still_compiled(monkeypatch):
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
+    monkeypatch.setattr("numba.core.config.CACHE_LOCATOR_CLASSES", "", raising=False)
+    with pytest.raises(RuntimeError, match="cannot cache"):
+        numba.njit(cache=True)(lambda: 7)
+    assert kernel(lambda: 7)() == 7
+    assert native.__wrapped__(onemax.build(3).patched).address

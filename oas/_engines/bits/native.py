@@ -3,7 +3,7 @@
 import ctypes
 import math
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numba
@@ -12,6 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from oas._engines.jit import with_cache
 from oas._problems.problem import Patched
 
 _PATCHED = types.float64(
@@ -49,7 +50,7 @@ call_address: Any = intrinsic(_call_address)
 
 @lru_cache
 def native(patched: Patched) -> Any:
-    return numba.cfunc(_PATCHED, cache=True, error_model="numpy")(patched)
+    return with_cache(partial(numba.cfunc, _PATCHED, error_model="numpy"), patched)
 
 
 def ask_python(
