@@ -133,8 +133,20 @@ claims:
     of: baselines/GA
   control_outside:
     <<: *loglog
-    statement: "Control: switching takes O(n log log n) evaluations outside the corollaries' ranges too."
-    of: [corollary_4_2/outside, corollary_4_3/outside]
+    statement: "Control: below Corollary 4.2's range of D, at D = √n, switching takes O(n log log n) evaluations."
+    of: "corollary_4_2/outside: D = √n"
+  control_outside_early:
+    <<: *loglog
+    statement: "Control: above that range, at D = n/4, switching takes O(n log log n) evaluations."
+    of: "corollary_4_2/outside: D = n/4"
+  control_outside_lambda:
+    <<: *loglog
+    statement: "Control: below its range of λ, at λ = 3, switching takes O(n log log n) evaluations."
+    of: "corollary_4_2/outside: D = n/ln n"
+  control_outside_parallel:
+    <<: *loglog
+    statement: "Control: above Corollary 4.3's range, at λ₁ = ln n, switching takes O(n log log n) evaluations."
+    of: corollary_4_3/outside
   control_impatient:
     <<: *loglog
     statement: "Control: switching after k = 2λ failures takes O(n log log n) evaluations."

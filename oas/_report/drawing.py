@@ -4,6 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -32,10 +33,13 @@ _LOOKS = {
     "ga_heavy_tailed": ("#999933", "p"),
     "bound": ("#000000", "d"),
 }
-_OTHER_LOOK = ("#444444", "h")
-_MARKERS = "osD^vPX<>phd"
+_SPARE_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288", "#56B4E9"]
+_SPARE_COLOURS += ["#882255", "#999933", "#888888", "#44AA99", "#663300", "#EE3377", "#000000"]
+_MARKERS = "osD^vPX<>phd*"
 _ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
     "points": ("simulated", {"linestyle": "", "marker": "o"}),
+    "joined": ("simulated, joined", {"linestyle": ":", "marker": "o"}),
+    "band": ("simulated", {"linestyle": "-"}),
     "exact": ("exact", {"linestyle": "-"}),
     "limit": ("limit (approximation)", {"linestyle": "--"}),
 }
@@ -67,24 +71,45 @@ def _plain(text: str) -> str:
 def draw(plot: Plot, folder: Path) -> None:
     """Write NAME.pdf and NAME.png."""
     with mpl.rc_context(_STYLE):
-        content = plot.content
-        figure = (
-            _heat_map(plot, content) if isinstance(content, HeatMap) else _panels(plot, content)
-        )
+        figure = figure_of(plot)
         figure.savefig(folder / f"{plot.name}.pdf", metadata={"CreationDate": None})
         figure.savefig(folder / f"{plot.name}.png", dpi=200)
 
 
+def figure_of(plot: Plot) -> Figure:
+    content = plot.content
+    return _heat_map(plot, content) if isinstance(content, HeatMap) else _panels(plot, content)
+
+
 def _looks(curves: Sequence[Curve]) -> dict[str, tuple[str, str]]:
-    """Per label: the colour of its rule, and a marker that no label of that colour has."""
+    """A rule's first label has the rule's look. The others get one that is still free."""
     rules = {curve.label: curve.rule for curve in curves}
-    looks = {}
-    for label, rule in rules.items():
-        colour, marker = _LOOKS.get(rule, _OTHER_LOOK)
-        alike = [other for other in rules if _LOOKS.get(rules[other], _OTHER_LOOK)[0] == colour]
-        markers = marker + _MARKERS.replace(marker, "")
-        looks[label] = (colour, markers[alike.index(label) % len(markers)])
-    return looks
+    firsts = {rule: label for label, rule in reversed(rules.items()) if rule in _LOOKS}
+    looks = {label: _LOOKS[rule] for rule, label in firsts.items()}
+    for label in (label for label in rules if label not in looks):
+        colours, markers = ([look[i] for look in looks.values()] for i in (0, 1))
+        colour = min(_SPARE_COLOURS, key=colours.count)
+        free = (marker for marker in _MARKERS if (colour, marker) not in looks.values())
+        looks[label] = colour, min(free, key=markers.count, default="o")
+    return {label: looks[label] for label in rules}
+
+
+def _style(curve: Curve, panel: Panel) -> str:
+    """Simulated points are joined where no computed line leads the eye."""
+    is_alone = {other.style for other in panel.curves if other.label == curve.label} == {"points"}
+    is_a_cloud = any(len(set(other.x)) < len(other.x) for other in panel.curves)
+    return "joined" if is_alone and not is_a_cloud and len(curve.x) > 1 else curve.style
+
+
+def _from_the_last_exact_value(curve: Curve, panel: Panel) -> Curve:
+    """An approximation carries on where its exact curve ends."""
+    for other in panel.curves:
+        is_its = (other.label, other.style, curve.style) == (curve.label, "exact", "limit")
+        if is_its and other.x.max() < curve.x.min() and other.x[-1] == other.x.max():
+            return replace(
+                curve, x=np.append(other.x[-1], curve.x), y=np.append(other.y[-1], curve.y)
+            )
+    return curve
 
 
 def _panels(plot: Plot, panels: Sequence[Panel]) -> Figure:
@@ -95,7 +120,7 @@ def _panels(plot: Plot, panels: Sequence[Panel]) -> Figure:
         for label, (colour, marker) in looks.items()
     ]
     for style, (label, line) in _ENGINES.items():
-        if drawn := [curve for curve in curves if curve.style == style]:
+        if drawn := [c for panel in panels for c in panel.curves if _style(c, panel) == style]:
             label += ", 95% interval" * any(np.any(curve.radius > 0) for curve in drawn)
             handles.append(Line2D([], [], color="black", label=label, **line))
     if panels[0].marks:
@@ -123,13 +148,12 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
     def place(x: Any) -> Any:
         return np.log2(x) if plot.x_scale == "size" else x
 
-    exact = {curve.label: curve for curve in panel.curves if curve.style == "exact"}
-    for curve in panel.curves:
+    for curve in (_from_the_last_exact_value(curve, panel) for curve in panel.curves):
         (colour, marker), x = looks[curve.label], place(curve.x)
         styles = {other.style for other in panel.curves if other.label == curve.label}
         look: dict[str, Any] = {"color": colour, "marker": marker}
         if curve.style == "points":
-            line = ":" if len(styles) == 1 and len(set(x)) == len(x) else ""
+            line = _ENGINES[_style(curve, panel)][1]["linestyle"]
             axes.errorbar(
                 x, curve.y, curve.radius, linestyle=line, elinewidth=0.8, zorder=3, **look
             )
@@ -144,9 +168,6 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
             )
             axes.plot(x, curve.y, markevery=0.2, markersize=3, **look)
         else:
-            if (before := exact.get(curve.label)) and before.x[-1] < curve.x[0]:
-                bridge = [place(before.x[-1]), x[0]], [before.y[-1], curve.y[0]]
-                axes.plot(*bridge, color=colour, linestyle="--", zorder=1)
             has_points = "points" in styles and curve.style == "exact"
             look["marker"] = marker if len(x) == 1 or not has_points else ""
             every = 0.1 if len(x) > 12 else 1

@@ -3,10 +3,14 @@ import re
 import pandas as pd
 import pytest
 import yaml
+from matplotlib.lines import Line2D
 
 from oas import OasError, pipeline
 from oas._cli.flags import parse_flags
 from oas._cli.studies import _check
+from oas._report import page as page_module
+from oas._report.drawing import _plain, figure_of
+from oas._report.plots import HeatMap
 from oas._study.schema import read_study, studies
 from tests.commands import artifact, mlflow_runs
 
@@ -44,8 +48,30 @@ def test_verdicts_are_computed_and_false_claims_fail(cli, output):
     }
 
 
-def test_quick_writes_one_self_contained_page_and_logs_it(cli, output):
+def check_what_is_drawn(plot):
+    """Each line holds the data of one label, and the legend explains its look and its dashes."""
+    figure = figure_of(plot)
+    legend = {h.get_label(): h for h in figure.legends[0].legend_handles if isinstance(h, Line2D)}
+    labels = {curve.label for panel in plot.content for curve in panel.curves}
+    colours = {legend[_plain(label)].get_color(): label for label in labels}
+    assert len(colours) == len(labels)
+    dashes = {h.get_linestyle() for text, h in legend.items() if h.get_color() == "black"}
+    for axes, panel in zip(figure.axes, plot.content, strict=True):
+        assert len(axes.lines) == len(panel.curves) + len(panel.marks)
+        for line, curve in zip(axes.lines, panel.curves, strict=False):
+            assert colours[line.get_color()] == curve.label
+            assert line.get_linestyle() in dashes
+            assert (line.get_linestyle() == "--") == (curve.style == "limit")
+            assert list(line.get_ydata()[-len(curve.y) :]) == list(curve.y)
+
+
+def test_quick_writes_one_self_contained_page_and_logs_it(cli, output, monkeypatch):
+    plots, draw = [], page_module.draw
+    monkeypatch.setattr(page_module, "draw", lambda p, to: plots.append(p) or draw(p, to))
     cli("quick", command=pipeline)
+    for plot in plots:
+        if not isinstance(plot.content, HeatMap):
+            check_what_is_drawn(plot)
     folder = output / "reports" / "quick"
     page = (folder / "report.html").read_text()
     assert "do not prove a theorem" in page
