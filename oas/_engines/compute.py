@@ -1,10 +1,14 @@
 """The way into the engines. Each is imported on first use, as numba is slow to load."""
 
+from collections.abc import Callable
 from importlib import import_module
 
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
+
+WHEN_COMPILING: list[Callable[[], object]] = []
+"""Each is called once, when numba first finds something missing from its cache."""
 
 
 def simulate(job: Job, first: int, count: int) -> Runs:

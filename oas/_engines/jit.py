@@ -7,11 +7,26 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core import event
+
+from oas._engines.compute import WHEN_COMPILING
 
 _PACKAGE = Path(__file__).parents[1]
 _SOURCES = sorted([*_PACKAGE.glob("_engines/**/*.py"), *_PACKAGE.glob("_plan/*.py")])
 _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 _njit: Any = partial(numba.njit, nogil=True, error_model="numpy")
+
+
+class _Announcer(event.Listener):
+    def on_start(self, event: Any) -> None:
+        while WHEN_COMPILING:  # numba compiles in one thread at a time.
+            WHEN_COMPILING.pop()()
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def _cached(function: Callable[..., Any], **options: Any) -> Any:

@@ -1,9 +1,20 @@
-"""The progress bar. It shows after a second, and on a terminal only."""
+"""What a terminal shows while it waits: a bar after a second, and a word on compiling."""
 
+import sys
 from collections.abc import Iterable
 from typing import Any
 
 from tqdm import tqdm
+
+from oas._engines.compute import WHEN_COMPILING
+
+
+def _say_compiling() -> None:
+    if sys.stderr.isatty():
+        tqdm.write("Compiling an engine, in about ten seconds. Later runs reuse it.", sys.stderr)
+
+
+WHEN_COMPILING.append(_say_compiling)
 
 
 def progress(title: str, total: int, items: Iterable[Any] | None = None) -> Any:
