@@ -1,5 +1,6 @@
 """The kinds of figure that a study can ask for."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -48,6 +49,9 @@ def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
         at, wanted = point(row), data.value(row, spec.mark or 0)
         if at and wanted is not None and abs(at[0] - wanted) <= 0.5 and not row.sampled:
             marks.append(at[:2])
+    # A setting that is swept along the axis makes one curve, not a curve per value.
+    swept = re.escape(str(spec.x).replace("lambda_ga", "lambda").replace("lambda", "λ"))
+    rows = [replace(row, label=re.sub(rf" {swept}=[\d.^]+(?= |$)", "", row.label)) for row in rows]
     panel = Panel(curves_through(rows, point), marks=marks, note=spec.label or str(spec.mark))
     labels = _axis_label(spec.x), _axis_label(spec.y)
     return Plot("", "", *labels, [panel], "size" if spec.x == "n" else "log", spec.y_scale)
