@@ -23,7 +23,7 @@ from oas._plan.stage import Stage
 from oas._problems import onemax
 from oas._problems.problem import Problem
 from oas._results.summary import fixed_target, metrics, run_columns
-from oas._store.record import CURVE_METRIC
+from oas._store.record import CURVE_METRIC, TEXT_PARAMS
 from oas._store.store import Store
 from oas._whole import require_double, require_whole
 
@@ -199,7 +199,11 @@ def load(
     rows = [
         {"name": run.name, "kind": run.kind, "sweep": run.tags.get("sweep")}
         | {key: _typed(key, value) for key, value in run.params.items()}
-        | {key: value for key, value in run.metrics.items() if key != CURVE_METRIC}
+        | {
+            key: value
+            for key, value in run.metrics.items()
+            if key not in (CURVE_METRIC, *run.params)
+        }
         | {"run_id": run.run_id}
         for run in Store(place, writing=False).all()
         if run.kind != "report"
@@ -213,5 +217,4 @@ def load(
 def _typed(key: str, text: str) -> object:
     if key in ("factor", "beta", "optimum"):
         return float(text)
-    is_text = key in ("problem_hidden", "problem_version", "algorithm", "switch")
-    return int(text) if text.isdecimal() and not is_text else text
+    return int(text) if text.isdecimal() and key not in TEXT_PARAMS else text

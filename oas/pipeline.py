@@ -29,17 +29,25 @@ def _main(arguments: list[str]) -> int:
 
     from oas._cli.studies import run_study
 
-    data, failed = run_study(study, path, flags)
+    data, sweep, failed = run_study(study, path, flags)
 
+    from oas._cli.browsing import print_links
+    from oas._command_line import command_line
     from oas._report.page import report_record, write_report
     from oas._study.assemble import assemble
 
     report = assemble(study, data)
     page = write_report(report, data.store.output / "reports" / path.stem)
-    data.store.save(report_record(path.stem, report, page))
+    shareable = [
+        word for word in arguments if "tracking.uri" not in word
+    ]  # It may hold a password.
+    record = report_record(path.stem, report, page, sweep, command_line("oas.pipeline", shareable))
+    logged = data.store.save(record)
     for verdict in report.verdicts:
         print(f"{verdict.outcome:14}{verdict.statement}\n{'':14}{verdict.evidence}")
-    print(f"\nReport: {page}\nBrowse: {data.store.how_to_browse()}")
+    print(f"\nReport: {page}")
+    runs = [row.run for rows in data.experiments.values() for row in rows]
+    print_links(data.store, sweep.name, runs, logged)
     return int(failed)
 
 

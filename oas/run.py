@@ -19,7 +19,7 @@ also        start, target, runs (100), seed, budget, jobs, output, fresh, execut
 
 Formulas take n, lambda, + - * / ^, ln, log2, logp, sqrt, min, max, floor, ceil, e.
 --cfg job shows the config; --config-dir DIR adds your own YAML. The first value is
-the default. More: python -m oas.tune, oas.pipeline, oas.report, oas.export.
+the default. python -m oas lists the other commands.
 """
 
 from oas._cli.shell import run_command
@@ -37,22 +37,25 @@ def _main(arguments: list[str]) -> int:
     if flags.show:
         return show(composer, flags)
 
+    from oas._cli.browsing import print_links
     from oas._cli.expansion import checked_sweep, points
     from oas._cli.launch import launch
     from oas._cli.terminal import print_outcomes
     from oas._store.store import Store
-    from oas._sweep.execute import sweep_name
+    from oas._sweep.execute import sweep_of
 
-    sweep = list(points(composer, flags.overrides, flags.multirun))
-    checked = checked_sweep(composer, sweep)
-    name = sweep_name(composer.choices(sweep[0].overrides).get("experiment") or "sweep", checked)
-    outcomes = launch(composer, sweep, checked, name, flags.multirun)
+    chosen = list(points(composer, flags.overrides, flags.multirun))
+    checked = checked_sweep(composer, chosen)
+    sweep = sweep_of(composer.choices(chosen[0].overrides).get("experiment") or "sweep", checked)
+    outcomes = launch(composer, chosen, checked, sweep, flags.multirun)
 
     print_outcomes(outcomes)
-    for session in {(c.session.output, c.session.tracking): c.session for c in checked}.values():
-        if any(outcome.stored for outcome in outcomes):
-            print(f"\nReport: {Store(session).command('oas.report', f'sweep={name}')}")
-        print(f"Browse: {Store(session).how_to_browse()}")
+    for place in dict.fromkeys(c.session.place for c in checked):
+        store = Store(place)
+        runs = [o.stored for o in outcomes if o.stored and o.configuration.session.place == place]
+        if runs:
+            print(f"\nReport: {store.location.command('oas.report', f'sweep={sweep.name}')}")
+        print_links(store, sweep.name, runs)
     return int(any(outcome.error for outcome in outcomes))
 
 

@@ -26,15 +26,24 @@ def _main(arguments: list[str]) -> int:
     if flags.show:
         return show(composer, flags)
 
+    from oas._cli.browsing import print_links
     from oas._cli.expansion import checked_tunings
     from oas._cli.terminal import print_tuning
+    from oas._config.schema import Place
+    from oas._store.record import Stored
     from oas._store.store import Store
+    from oas._sweep.records import Sweep
     from oas._sweep.tuning import tune
 
     checked = checked_tunings(composer, flags.overrides, flags.multirun)
+    sweep = Sweep.of("tuning", (i for t in checked for i in t.identities), checked[0].labels)
+    stored: dict[Place, list[Stored]] = {}
     for tuning in checked:
-        print_tuning(*tune(tuning))
-    print(f"Browse: {Store(checked[-1].place).how_to_browse()}")
+        runs, reused = tune(tuning, sweep)
+        print_tuning(runs, reused)
+        stored.setdefault(tuning.place, []).extend(runs)
+    for place, runs in stored.items():
+        print_links(Store(place), sweep.name, runs)
     return 0
 
 

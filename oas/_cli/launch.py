@@ -17,6 +17,7 @@ from oas._cli.shell import complain
 from oas._config.configuration import Configuration, configurations
 from oas._store.store import Store
 from oas._sweep.execute import Outcome, execute
+from oas._sweep.records import Sweep
 from oas._sweep.workers import die_with
 
 
@@ -24,7 +25,7 @@ def launch(
     composer: Composer,
     points: Sequence[Point],
     checked: Sequence[Configuration],
-    sweep: str,
+    sweep: Sweep,
     multirun: bool,
 ) -> list[Outcome]:
     config = composer.whole(points[0].overrides)
@@ -37,13 +38,13 @@ def launch(
     if is_launched:
         return _through_hydra(composer, config, points, sweep)
     folder.mkdir(parents=True, exist_ok=True)
-    log = {"sweep": sweep, "overrides": [list(point.overrides) for point in points]}
+    log = {"sweep": sweep.name, "overrides": [list(point.overrides) for point in points]}
     (folder / "overrides.yaml").write_text(yaml.safe_dump(log, allow_unicode=True), "utf-8")
     return execute(checked, sweep, complain)
 
 
 def _through_hydra(
-    composer: Composer, config: DictConfig, points: Sequence[Point], sweep: str
+    composer: Composer, config: DictConfig, points: Sequence[Point], sweep: Sweep
 ) -> list[Outcome]:
     from hydra._internal.callbacks import Callbacks
     from hydra.core.plugins import Plugins
@@ -58,7 +59,7 @@ def _through_hydra(
     return [outcome for job in launcher.launch(jobs, 0) for outcome in job.return_value]
 
 
-def _launched(sweep: str, parent: int, config: DictConfig) -> list[Outcome]:
+def _launched(sweep: Sweep, parent: int, config: DictConfig) -> list[Outcome]:
     # On Windows, an environment's launcher stands between a process and its child.
     if parent in [process.pid for process in psutil.Process().parents()]:
         die_with(parent)

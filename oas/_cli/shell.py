@@ -16,14 +16,17 @@ from oas._errors import OasError
 _GRACE_SECONDS = 1.2
 
 
-def run_command(main: Callable[[list[str]], int], usage: str | None) -> NoReturn:
+def run_command(
+    main: Callable[[list[str]], int], usage: str | None, handles_signals: bool = False
+) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     if {"-h", "--help"} & set(sys.argv):
         print((usage or "").strip())
         sys.exit(0)
-    _end_on_signals()
+    if not handles_signals:
+        _end_on_signals()
     # Set before any thread starts: filters that threads add side by side can get lost.
     warnings.filterwarnings("ignore", module="urllib3")
     warnings.filterwarnings("ignore", r"\d+ tasks", module="joblib")  # Dropped after an error.

@@ -18,7 +18,8 @@ from oas._report.rows import rows_of
 from oas._store.store import Store
 from oas._study.data import Data, check_selectors
 from oas._study.schema import Study
-from oas._sweep.execute import execute, sweep_name
+from oas._sweep.execute import execute
+from oas._sweep.records import Sweep
 from oas._sweep.tuning import tune
 
 _FOR_THE_TUNER = ("output", "tracking.", "fresh", "n=")
@@ -65,7 +66,7 @@ def _check(
     return sweeps, tunings
 
 
-def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data, bool]:
+def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data, Sweep, bool]:
     """Check all of it, then run what is missing. Also return whether a configuration failed."""
     sweeps, tunings = _check(study, path, flags)
     configurations = [configuration for sweep in sweeps.values() for configuration in sweep]
@@ -74,7 +75,11 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
     if len({(place.output, place.tracking) for place in places}) != 1:
         raise OasError(f"{path}: a study needs one `output` and `tracking` for all its experiments")
 
-    outcomes = execute(configurations, sweep_name(path.stem, configurations), complain)
+    searches = [tuning for group in tunings.values() for tuning in group]
+    identities = [c.identity for c in configurations] or [i for t in searches for i in t.identities]
+    series = [c.series for c in configurations] + [label for t in searches for label in t.labels]
+    whole = Sweep.of(path.stem, identities, series)
+    outcomes = execute(configurations, whole, complain)
     if outcomes:
         print(f"Configurations: {tally(outcomes)}.", flush=True)
     stored = {outcome.configuration.identity: outcome.stored for outcome in outcomes}
@@ -83,7 +88,7 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
         for name, sweep in sweeps.items()
     }
     for name, group in tunings.items():
-        labelled[name] = [(run, run.params["tuned"]) for t in group for run in tune(t)[0]]
+        labelled[name] = [(run, run.params["tuned"]) for t in group for run in tune(t, whole)[0]]
     problems: dict[str, str] = {}
     rows = {name: rows_of(pairs, problems) for name, pairs in labelled.items()}
-    return Data(Store(places[0]), rows), any(outcome.error for outcome in outcomes)
+    return Data(Store(places[0]), rows), whole, any(outcome.error for outcome in outcomes)

@@ -81,6 +81,11 @@ class Place(Schema):
     output: str = Field(default="outputs", min_length=1)
     tracking: Tracking = Tracking()
 
+    @property
+    def place(self) -> "Place":
+        """These two keys alone."""
+        return Place(output=self.output, tracking=self.tracking)
+
 
 class Selection(Place):
     """Stored sweeps, by the beginnings of their names, and a folder for what is made of them."""
@@ -91,6 +96,10 @@ class Selection(Place):
     @property
     def sweeps(self) -> list[str]:
         return [name for name in self.sweep.split(",") if name]
+
+
+class Browsing(Place):
+    port: int | None = Field(default=None, ge=1, le=65535)
 
 
 class Session(Place):

@@ -10,11 +10,12 @@ from oas._config.formula import sizes, whole
 from oas._config.schema import Formula, Place, one_or_more, validated
 from oas._engines.limits import MAX_TABLE_LAMBDA, checked_job
 from oas._errors import OasError
-from oas._plan.job import Job
+from oas._plan.job import Job, digest
 from oas._plan.stage import Stage
 from oas._problems import onemax
 
 _MAX_EXACT_N = 2**20
+_SEARCH_VERSION = 1
 
 
 class _Settings(Place):
@@ -42,6 +43,11 @@ class Tuning:
     def labels(self) -> list[str]:
         return [*self.rules, *(f"ladder m={m}" for m in self.ladders), "bound"]
 
+    @property
+    def identities(self) -> list[str]:
+        search = [_SEARCH_VERSION, self.job.identity, self.labels, self.lambda_max]
+        return [digest(search, label)[:32] for label in self.labels]
+
 
 def tunings(config: Mapping[str, Any]) -> list[Tuning]:
     """One per size in a composed config."""
@@ -61,7 +67,7 @@ def tunings(config: Mapping[str, Any]) -> list[Tuning]:
                 tuple(dict.fromkeys(settings.rules)),
                 tuple(sorted(set(settings.m))),
                 settings.lambda_max,
-                Place(output=settings.output, tracking=settings.tracking),
+                settings.place,
                 settings.fresh,
             )
         )

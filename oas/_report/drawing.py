@@ -18,6 +18,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from oas._report.plots import Curve, HeatMap, Panel, Plot
+from oas._store.record import COLOURS
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Tol. Markers repeat the difference.
 _LOOKS = {
@@ -33,8 +34,6 @@ _LOOKS = {
     "ga_heavy_tailed": ("#999933", "p"),
     "bound": ("#000000", "d"),
 }
-_SPARE_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288", "#56B4E9"]
-_SPARE_COLOURS += ["#882255", "#999933", "#888888", "#44AA99", "#663300", "#EE3377", "#000000"]
 _MARKERS = "osD^vPX<>phd*"
 _ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
     "points": ("simulated", {"linestyle": "", "marker": "o"}),
@@ -88,7 +87,7 @@ def _looks(curves: Sequence[Curve]) -> dict[str, tuple[str, str]]:
     looks = {label: _LOOKS[rule] for rule, label in firsts.items()}
     for label in (label for label in rules if label not in looks):
         colours, markers = ([look[i] for look in looks.values()] for i in (0, 1))
-        colour = min(_SPARE_COLOURS, key=colours.count)
+        colour = min(COLOURS, key=colours.count)
         free = (marker for marker in _MARKERS if (colour, marker) not in looks.values())
         looks[label] = colour, min(free, key=markers.count, default="o")
     return {label: looks[label] for label in rules}

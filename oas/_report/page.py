@@ -13,7 +13,8 @@ from oas._plan.job import digest
 from oas._report.drawing import draw
 from oas._report.plots import Plot
 from oas._report.table import Table
-from oas._store.record import Record
+from oas._store.record import NOTE_TAG, Record
+from oas._sweep.records import Sweep, note
 from oas._version import __version__
 
 
@@ -63,7 +64,7 @@ def write_report(report: Report, folder: Path) -> Path:
     return page
 
 
-def report_record(name: str, report: Report, page: Path) -> Record:
+def report_record(name: str, report: Report, page: Path, sweep: Sweep, command: str) -> Record:
     """The same page is logged once."""
     files = [page.name]
     files += [f"{plot.name}.{kind}" for plot in report.all_plots for kind in ("pdf", "png")]
@@ -73,6 +74,8 @@ def report_record(name: str, report: Report, page: Path) -> Record:
         "report",
         f"report: {name}",
         params={"study": name},
-        tags={f"verdict.{verdict.name}": verdict.outcome for verdict in report.verdicts},
+        tags={f"verdict.{verdict.name}": verdict.outcome for verdict in report.verdicts}
+        | sweep.tags("report")
+        | {NOTE_TAG: note(f"{report.title}. Open report.html under Artifacts.", command)},
         files={file: partial(shutil.copyfile, page.parent / file) for file in files},
     )

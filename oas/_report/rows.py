@@ -104,7 +104,7 @@ def stored_rows(store: Store, sweeps: Sequence[str]) -> list[Row]:
     """The configurations of the sweeps whose names start so, or of all sweeps."""
     runs = [run for run in store.all() if run.kind == "configuration"]
     if not runs:
-        raise OasError(f"{store.where} holds no finished configuration")
+        raise OasError(f"{store.location} holds no finished configuration")
     names = list(dict.fromkeys(name for run in runs for name in run.sweeps))
     for wanted in sweeps:
         if not any(name.startswith(wanted) for name in names):

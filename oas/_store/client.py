@@ -4,7 +4,7 @@ import logging
 import os
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from oas._store.record import (
     FORMAT_TAG,
     ID_TAG,
     KIND_TAG,
+    ORDER_TAG,
     Record,
     Stored,
     check_format,
@@ -31,7 +32,7 @@ os.environ.setdefault("MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT", "true")
 os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "CRITICAL")
 
 from mlflow import MlflowClient, MlflowException
-from mlflow.entities import Metric, Param
+from mlflow.entities import Metric, Param, RunTag
 
 logging.getLogger("urllib3").setLevel(logging.ERROR)
 
@@ -71,6 +72,13 @@ class Client:
                     raise
         return str(self.experiment_id())
 
+    def experiment_tags(self) -> dict[str, str]:
+        return self._experiment.tags if self.experiment_id() else {}
+
+    def tag_experiment(self, key: str, value: str) -> None:
+        self._client.set_experiment_tag(self._created_experiment_id(), key, value)
+        self.experiment_tags()[key] = value
+
     def foreign_location(self) -> str | None:
         """The experiment's place for artifacts, if it is a server's or another `output`'s."""
         if self._artifact_location is None or self.experiment_id() is None:
@@ -94,7 +102,13 @@ class Client:
                 check_format(data.tags.get(FORMAT_TAG, str(FORMAT)), f"MLflow run {info.run_id}")
                 metrics = {key: metric_value(value) for key, value in data.metrics.items()}
                 stored = Stored(
-                    info.run_id, info.run_name, data.params, metrics, data.tags, info.artifact_uri
+                    info.run_id,
+                    info.run_name,
+                    data.params,
+                    metrics,
+                    data.tags,
+                    info.artifact_uri,
+                    info.start_time,
                 )
                 found.append((info.status, stored))
             if not (token := page.token):
@@ -102,19 +116,25 @@ class Client:
 
     def log(self, record: Record, folder: Path, created: Callable[[str], object]) -> Stored:
         """Log a record whose files are in `folder`. It counts only after the last call."""
-        tags = {**record.tags, ID_TAG: record.identity, KIND_TAG: record.kind}
+        tags = {
+            **record.tags,
+            ORDER_TAG: record.sort_key,
+            ID_TAG: record.identity,
+            KIND_TAG: record.kind,
+        }
         tags |= {FORMAT_TAG: str(FORMAT), "oas.version": __version__}
         tags |= {"error": record.error[:5000]} if record.error else {}
         name, now = record.name[:250], int(time.time() * 1000)
         run_id = self._client.create_run(self._created_experiment_id(), now, tags, name).info.run_id
         created(run_id)
-        metrics = [Metric(key, value, now, 0) for key, value in record.metrics.items()]
+        values = {**record.sortable_params, **record.metrics}
+        metrics = [Metric(key, value, now, 0) for key, value in values.items()]
         metrics += [Metric(CURVE_METRIC, value, now, step) for step, value in record.curve.items()]
         params = [Param(key, value) for key, value in record.params.items()]
         self._client.log_batch(run_id, metrics, params, synchronous=True)
         self._client.log_artifacts(run_id, str(folder))
         self._client.set_terminated(run_id, "FAILED" if record.error else "FINISHED")
-        return Stored(run_id, name, record.params, record.metrics, tags)
+        return Stored(run_id, name, record.params, values, tags)
 
     def retire(self, run_id: str, status: str) -> None:
         if status == "RUNNING":
@@ -124,13 +144,19 @@ class Client:
         except MlflowException as error:
             if error.error_code != "PERMISSION_DENIED" and "403" not in str(error):
                 raise
-            self.tag(run_id, ID_TAG, "")  # Who may edit but not delete can still disown it.
+            self.add(run_id, {ID_TAG: ""}, {})  # Who may edit but not delete can disown it.
 
     def files(self, run_id: str) -> list[str]:
         return [file.path for file in self._client.list_artifacts(run_id)]
 
-    def tag(self, run_id: str, key: str, value: str) -> None:
-        self._client.set_tag(run_id, key, value, synchronous=True)
+    def add(self, run_id: str, tags: Mapping[str, str], metrics: Mapping[str, float]) -> None:
+        now = int(time.time() * 1000)
+        self._client.log_batch(
+            run_id,
+            [Metric(key, value, now, 0) for key, value in metrics.items()],
+            tags=[RunTag(key, value) for key, value in tags.items()],
+            synchronous=True,
+        )
 
     def download(self, run_id: str, name: str) -> bytes:
         os.environ.setdefault("MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR", "false")

@@ -54,14 +54,16 @@ class Database:
         for (found,) in self._rows(query, FORMAT_TAG, FORMAT_TAG):
             check_format(found, str(self.path))
 
-    def experiment_id(self, name: str) -> str | None:
-        rows = self._rows("SELECT experiment_id FROM experiments WHERE name = ?", name)
-        return str(rows[0][0]) if rows else None
+    def experiment(self, name: str) -> tuple[str | None, dict[str, str]]:
+        for (number,) in self._rows("SELECT experiment_id FROM experiments WHERE name = ?", name):
+            query = "SELECT key, value FROM experiment_tags WHERE experiment_id = ?"
+            return str(number), dict(self._rows(query, number))
+        return None, {}
 
     def runs(self, experiment: str | None, identity: str | None) -> list[tuple[str, Stored]]:
         """The runs of oas that are not deleted, newest first, each with its status."""
         heads = self._rows(
-            """SELECT run_uuid, runs.name, artifact_uri, status
+            """SELECT run_uuid, runs.name, artifact_uri, start_time, status
             FROM tags JOIN runs USING (run_uuid) JOIN experiments USING (experiment_id)
             WHERE key = ? AND value = coalesce(?, value) AND value != ''
                 AND runs.lifecycle_stage = 'active'
@@ -101,7 +103,7 @@ class Database:
                 connection.execute(change, (root, root, BESIDE_TAG))
 
 
-def _stored(connection: sqlite3.Connection, run_id: str, name: str, artifacts: str) -> Stored:
+def _stored(connection: sqlite3.Connection, run_id: str, name: str, *rest: Any) -> Stored:
     def rows(columns: str, table: str) -> sqlite3.Cursor:
         return connection.execute(f"SELECT {columns} FROM {table} WHERE run_uuid = ?", (run_id,))
 
@@ -110,4 +112,4 @@ def _stored(connection: sqlite3.Connection, run_id: str, name: str, artifacts: s
         for key, value, is_nan in rows("key, value, is_nan", "latest_metrics")
     }
     params, tags = (dict(rows("key, value", table)) for table in ("params", "tags"))
-    return Stored(run_id, name, params, metrics, tags, artifacts)
+    return Stored(run_id, name, params, metrics, tags, *rest)

@@ -20,6 +20,14 @@ BESIDE_TAG = "oas.artifacts_beside_database"
 """On an experiment whose artifacts move with its database."""
 SWEEP_PREFIX = "oas.sweep."
 """A run has such a tag for each sweep that it is part of. The value is its series there."""
+TEXT_PARAMS = ("problem_hidden", "problem_version", "algorithm", "switch", "study")
+"""They stay text even if they are digits."""
+ORDER_TAG = "oas.order"
+NOTE_TAG = "mlflow.note.content"
+COLOUR_TAG = "mlflow.runColor"
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288", "#56B4E9"]
+COLOURS += ["#882255", "#999933", "#888888", "#44AA99", "#663300", "#EE3377", "#000000"]
+"""For series, in the UI and in figures. From Okabe and Ito's palette, and from Tol's."""
 CURVE_METRIC = "fixed_target_evaluations"
 
 
@@ -49,6 +57,20 @@ class Record:
     """Each artifact's name, and what writes it to a path."""
     error: str | None = None
 
+    @property
+    def sortable_params(self) -> dict[str, float]:
+        """MLflow sorts params as text, so those that are numbers are metrics too."""
+        params = {key: value for key, value in self.params.items() if key not in TEXT_PARAMS}
+        return {k: float(v) for k, v in params.items() if re.fullmatch(r"-?\d+(\.\d+)?(e.\d+)?", v)}
+
+    @property
+    def sort_key(self) -> str:
+        """Reports first. Then by problem, size and name, with numbers in their order."""
+        words = [self.tags.get(PROBLEM_TAG, ""), self.params.get("n", ""), self.name]
+        text = re.sub(r"2\^(\d{1,3})\b", lambda power: str(2 ** int(power[1])), " ".join(words))
+        text = re.sub(r"(?<![\d.])\d+", lambda digits: f"{len(digits[0]):03}{digits[0]}", text)
+        return f"{int(self.kind != 'report')} {text}"[:1000]
+
 
 @dataclass(frozen=True)
 class Stored:
@@ -59,6 +81,8 @@ class Stored:
     tags: Mapping[str, str]
     artifacts: str = ""
     """Their URI."""
+    started: int = 0
+    """In milliseconds since 1970."""
 
     @property
     def kind(self) -> str:

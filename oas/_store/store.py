@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import re
 import shutil
 import tempfile
 import threading
@@ -16,11 +15,21 @@ from urllib.request import url2pathname
 
 from filelock import FileLock
 
-from oas._command_line import command_line, for_this_python
 from oas._config.schema import Place
 from oas._errors import OasError, describe
-from oas._store.database import Database, sqlite_path, sqlite_uri
-from oas._store.record import BESIDE_TAG, CONTENT, ID_TAG, PROBLEM_TAG, SWEEP_PREFIX, Record, Stored
+from oas._store.database import Database, sqlite_uri
+from oas._store.location import Location, without_login
+from oas._store.record import (
+    BESIDE_TAG,
+    COLOUR_TAG,
+    CONTENT,
+    ID_TAG,
+    ORDER_TAG,
+    PROBLEM_TAG,
+    SWEEP_PREFIX,
+    Record,
+    Stored,
+)
 
 if TYPE_CHECKING:
     from oas._store.client import Client
@@ -30,54 +39,16 @@ WRITING = threading.Lock()
 
 
 class Store:
-    """`output/mlflow.db`, or the database or server in `tracking.uri` or MLFLOW_TRACKING_URI."""
-
     def __init__(self, place: Place, writing: bool = True) -> None:
-        self.output = Path(place.output).expanduser().resolve()
-        self._place, self._experiment, self._writing = place, place.tracking.experiment, writing
-        own = self.output / "mlflow.db"
-        is_named = not writing and "output" in place.model_fields_set and own.is_file()
-        uri = place.tracking.uri or (None if is_named else os.environ.get("MLFLOW_TRACKING_URI"))
-        self._uri = uri or sqlite_uri(own)
-        path = sqlite_path(uri) if uri else own
-        self._database = Database(path) if path else None
-        self._is_own = path == own
-        self._is_server = "sql" not in self._uri.partition(":")[0]
-        self._home = path.parent if path else self.output
-        if writing:
-            _require_writable("output", place.output, self.output)
-            _require_writable("tracking.uri", str(self._home), self._home)
-        elif path and not path.is_file():
-            raise OasError(f"{self.where} holds no mlflow.db; run a sweep into it first")
+        self.location = location = Location(place, writing)
+        self.output, self._home, self._writing = location.output, location.home, writing
+        self._experiment = location.experiment
+        self._database = Database(location.file) if location.file else None
         if self._database:
             with self.faults_explained():
                 self._database.check_format()
                 if os.access(self._database.path, os.W_OK) and os.access(self._home, os.W_OK):
                     self._database.follow_move()
-
-    @property
-    def _shown_uri(self) -> str:
-        return self._uri if self._database else re.sub(r"//[^/]*@", "//", self._uri)
-
-    @property
-    def where(self) -> str:
-        if self._is_own:
-            return f"output: {self._place.output}"
-        return f"tracking.uri: {self._shown_uri}"
-
-    def command(self, module: str, *arguments: str) -> str:
-        """A command line that reads this store. It never shows a password."""
-        keys = {"output": self._place.output}
-        keys |= {"tracking.experiment": self._experiment} if self._experiment != "oas" else {}
-        note = ""
-        if self._shown_uri != self._uri and self._uri == os.environ.get("MLFLOW_TRACKING_URI"):
-            if (self.output / "mlflow.db").exists():  # Naming it would choose that store.
-                del keys["output"]
-        elif not self._is_own:
-            keys["tracking.uri"] = self._shown_uri
-            note = "\n  with your login put into tracking.uri" * (self._shown_uri != self._uri)
-        words = [*arguments, *(f"{key}={value}" for key, value in keys.items())]
-        return for_this_python(command_line(module, words)) + note
 
     @contextmanager
     def faults_explained(self) -> Iterator[None]:
@@ -89,8 +60,8 @@ class Store:
             root: BaseException = error
             while inner := root.__cause__ or root.__context__:
                 root = inner
-            where = f"output: {self.output}" if getattr(error, "errno", None) else self.where
-            cause = re.sub(r"//[^/\s]*@", "//", describe(root))[:400]
+            where = f"output: {self.output}" if getattr(error, "errno", None) else self.location
+            cause = without_login(describe(root))[:400]
             hint = "; once it works, the same command logs what was computed" * self._writing
             raise OasError(f"{where} failed ({cause}){hint}") from None
 
@@ -111,9 +82,9 @@ class Store:
                         # A copy, as MLflow keeps the draft open.
                         shutil.copyfile(folder / "mlflow.db", folder / "complete")
                         (folder / "complete").replace(database.path)
-        artifacts = None if self._is_server else (self._home / "artifacts").as_uri()
+        artifacts = None if self.location.is_server else (self._home / "artifacts").as_uri()
         tags = {BESIDE_TAG: "true"} if database else {}
-        return client.Client(self._uri, self._experiment, artifacts, tags)
+        return client.Client(self.location.uri, self._experiment, artifacts, tags)
 
     @contextmanager
     def _scratch(self) -> Iterator[Path]:
@@ -125,11 +96,15 @@ class Store:
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
-    def _runs(self, identity: str | None) -> list[tuple[str, Stored]]:
+    def _runs(
+        self, identity: str | None, every_experiment: bool = False
+    ) -> list[tuple[str, Stored]]:
         if not self._database:
             return self._client.runs(identity)
-        is_chosen = "experiment" in self._place.tracking.model_fields_set or not self._is_own
-        return self._database.runs(self._experiment if identity or is_chosen else None, identity)
+        is_chosen = self.location.names_experiment or not self.location.is_own
+        return self._database.runs(
+            None if every_experiment and not is_chosen else self._experiment, identity
+        )
 
     def prepare(self) -> None:
         """Do the slow part of the first `save` now."""
@@ -140,19 +115,16 @@ class Store:
                     "which is not this output's; use an MLflow server, or another experiment"
                 )
 
-    def all(self) -> list[Stored]:
-        """Every finished run, oldest first."""
+    def all(self, every_experiment: bool = True) -> list[Stored]:
+        """Every finished run, oldest first. Only an `output` is read beyond one experiment."""
         with self.faults_explained():
-            finished = [run for status, run in reversed(self._runs(None)) if status == "FINISHED"]
-            is_chosen = "experiment" in self._place.tracking.model_fields_set
-            if is_chosen and not finished and self._experiment_id() is None:
-                raise OasError(f"tracking.experiment: {self._experiment!r} is not in {self.where}")
+            runs = self._runs(None, every_experiment)
+            finished = [run for status, run in reversed(runs) if status == "FINISHED"]
+            if self.location.names_experiment and not finished and self.experiment()[0] is None:
+                raise OasError(
+                    f"tracking.experiment: {self._experiment!r} is not in {self.location}"
+                )
         return list({run.tags[ID_TAG]: run for run in finished}.values())
-
-    def _experiment_id(self) -> str | None:
-        if self._database:
-            return self._database.experiment_id(self._experiment)
-        return self._client.experiment_id()
 
     def find(self, identity: str, files: Iterable[str] = ()) -> Stored | None:
         """The finished run of an identity, provided that it still has these artifacts."""
@@ -174,7 +146,7 @@ class Store:
     def _has(self, run: Stored, files: Iterable[str]) -> bool:
         if folder := self._folder(run):
             return all(os.access(folder / name, os.R_OK) for name in files)
-        if not self._is_server and run.artifacts.startswith("mlflow-artifacts:"):
+        if not self.location.is_server and run.artifacts.startswith("mlflow-artifacts:"):
             return True  # A server logged it, and only that server can tell.
         return not files or set(files) <= set(self._client.files(run.run_id))
 
@@ -194,7 +166,7 @@ class Store:
             with self._lock:
                 finished = self._settle(record.identity)
                 if finished and not replace and self._has(finished, record.files):
-                    return self.join_sweeps(finished, record.tags)
+                    return self.join(finished, record)
                 with self._scratch() as folder:
                     for name, write in record.files.items():
                         write(folder / name)
@@ -202,23 +174,28 @@ class Store:
                         stored = self._client.log(record, folder, self._place_artifacts)
                 if finished:
                     self._settle(record.identity, keep=stored)
-                    self.join_sweeps(stored, finished.tags)
+                    sweeps = {SWEEP_PREFIX + name: v for name, v in finished.sweeps.items()}
+                    stored = self.join(stored, dataclasses.replace(record, tags=sweeps))
                 return stored
 
     def _place_artifacts(self, run_id: str) -> None:
         if self._database and self._client.foreign_location():
             self._database.keep_beside(run_id)
 
-    def join_sweeps(self, run: Stored, tags: Mapping[str, str]) -> Stored:
-        """Make a stored run part of the sweeps that the tags name, and label its content."""
-        new = {k: v for k, v in tags.items() if k.startswith(SWEEP_PREFIX) and k not in run.tags}
-        if CONTENT.search(tags.get(PROBLEM_TAG, "")) and not CONTENT.search(run.problem):
-            new[PROBLEM_TAG] = tags[PROBLEM_TAG]
-        with self.faults_explained():
-            for key, value in new.items():
-                with self._lock:
-                    self._client.tag(run.run_id, key, value)
-        return dataclasses.replace(run, tags={**run.tags, **new})
+    def join(self, run: Stored, record: Record) -> Stored:
+        """Make a stored run part of the record's sweep, and give it what the sweep's view needs."""
+        tags = {ORDER_TAG: record.sort_key, **record.tags}
+        renewed = [COLOUR_TAG, *[PROBLEM_TAG] * (not CONTENT.search(run.problem))]
+        new = {k: v for k, v in tags.items() if k not in run.tags}
+        new |= {k: tags[k] for k in renewed if new and k in tags}
+        metrics = {k: v for k, v in record.sortable_params.items() if k not in run.metrics}
+        metrics = {k: v for k, v in metrics.items() if run.params.get(k) == record.params[k]}
+        if new or metrics:
+            with self.faults_explained(), self._lock:
+                self._client.add(run.run_id, new, metrics)
+        return dataclasses.replace(
+            run, tags={**run.tags, **new}, metrics={**run.metrics, **metrics}
+        )
 
     def read(self, run: Stored, name: str) -> bytes:
         folder = self._folder(run)
@@ -231,23 +208,13 @@ class Store:
                 (folder / name).read_bytes() if folder else self._client.download(run.run_id, name)
             )
 
-    def how_to_browse(self) -> str:
+    def experiment(self) -> tuple[str | None, Mapping[str, str]]:
+        """Its id and its tags."""
         with self.faults_explained():
-            number = self._experiment_id()
-        # A new browser opens any experiment on traces of language models, unless the link says so.
-        page = f"#/experiments/{number}/runs?workflowType=machine_learning"
-        if self._is_server:
-            return f"{self._shown_uri.rstrip('/')}/{page}"
-        command = for_this_python(
-            command_line("mlflow", ["ui", "--backend-store-uri", self._shown_uri])
-        )
-        return f"{command}\n  then open http://127.0.0.1:5000/{page}"
+            if self._database:
+                return self._database.experiment(self._experiment)
+            return self._client.experiment_id(), self._client.experiment_tags()
 
-
-def _require_writable(key: str, typed: str, folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        cause = "it is a file" if folder.is_file() else error.strerror
-        raise OasError(f"{key}: {typed} must be a writable folder: {cause}") from None
+    def tag_experiment(self, key: str, value: str) -> None:
+        with self.faults_explained(), self._lock:
+            self._client.tag_experiment(key, value)

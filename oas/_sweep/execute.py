@@ -1,6 +1,5 @@
 """Run what a sweep lacks. Workers compute; this process keeps each batch and logs each result."""
 
-import re
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -18,7 +17,7 @@ from oas._store.batches import Batches, Result
 from oas._store.record import Stored
 from oas._store.store import Store
 from oas._sweep.progress import progress
-from oas._sweep.records import bare_record, full_record
+from oas._sweep.records import Sweep, bare_record, full_record
 from oas._sweep.tasks import tasks_for
 from oas._sweep.workers import workers
 
@@ -41,14 +40,12 @@ class Outcome:
         return self.reused_runs == self.configuration.runs
 
 
-def sweep_name(title: str, configurations: Sequence[Configuration]) -> str:
-    """The same configurations give the same name, however they were spelled."""
-    word = re.sub(r"[^A-Za-z0-9_]", "_", title)[:60]
-    return f"{word}-{digest(sorted({c.identity for c in configurations}))[:6]}"
+def sweep_of(title: str, configurations: Sequence[Configuration]) -> Sweep:
+    return Sweep.of(title, (c.identity for c in configurations), (c.series for c in configurations))
 
 
 def execute(
-    configurations: Sequence[Configuration], sweep: str, on_failure: Callable[[str], object]
+    configurations: Sequence[Configuration], sweep: Sweep, on_failure: Callable[[str], object]
 ) -> list[Outcome]:
     """One outcome per configuration. Two spellings of the same one are computed once."""
     sessions: dict[Session, dict[str, Outcome]] = {}
@@ -66,7 +63,7 @@ def _count(result: Result) -> int:
 
 
 class _Execution:
-    def __init__(self, session: Session, sweep: str, on_failure: Callable[[str], object]) -> None:
+    def __init__(self, session: Session, sweep: Sweep, on_failure: Callable[[str], object]) -> None:
         self._session, self._sweep, self._on_failure = session, sweep, on_failure
         self._store = Store(session)
         # Logging has its own thread, so that batches reach the disk while MLflow loads or lags.
@@ -95,8 +92,7 @@ class _Execution:
             self._batches(outcome).discard()
             return False
         if stored:
-            tags = bare_record(configuration, self._sweep).tags
-            outcome.stored = self._store.join_sweeps(stored, tags)
+            outcome.stored = self._store.join(stored, bare_record(configuration, self._sweep))
             outcome.reused_runs = configuration.runs
             return True
         outcome.parts = self._batches(outcome).load(configuration.runs)

@@ -1,16 +1,39 @@
 """What is stored of a configuration."""
 
 import hashlib
-from dataclasses import replace
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
+from oas._command_line import command_line
 from oas._config.configuration import Configuration
+from oas._config.overrides import overrides_of
 from oas._plan.job import Job, digest
-from oas._plan.naming import job_name, job_params, problem_label
+from oas._plan.naming import engine_label, job_name, job_params, plan_text, problem_label
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
 from oas._results.summary import fixed_target, metrics
 from oas._store.artifacts import files_of
-from oas._store.record import PROBLEM_TAG, SWEEP_PREFIX, Record
+from oas._store.record import COLOUR_TAG, COLOURS, NOTE_TAG, PROBLEM_TAG, SWEEP_PREFIX, Record
+from oas._whole import compact
+
+
+@dataclass(frozen=True)
+class Sweep:
+    name: str
+    series: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, title: str, identities: Iterable[str], series: Iterable[str]) -> "Sweep":
+        """The same results give the same name, however they were spelled."""
+        word = re.sub(r"[^A-Za-z0-9_]", "_", title)[:60]
+        return cls(f"{word}-{digest(sorted(set(identities)))[:6]}", list(dict.fromkeys(series)))
+
+    def tags(self, series: str) -> dict[str, str]:
+        tags = {"sweep": self.name, SWEEP_PREFIX + self.name: series[:5000] or "-"}
+        if len(self.series) > 1 and series in self.series:  # Else MLflow colours each run.
+            tags[COLOUR_TAG] = COLOURS[self.series.index(series) % len(COLOURS)]
+        return tags
 
 
 def engine_tags(job: Job) -> dict[str, str]:
@@ -18,20 +41,30 @@ def engine_tags(job: Job) -> dict[str, str]:
     return note if job.engine == "limit" else {}
 
 
-def bare_record(configuration: Configuration, sweep: str) -> Record:
-    job, runs = configuration.job, configuration.runs
-    tags = {"sweep": sweep, SWEEP_PREFIX + sweep: configuration.series[:5000]}
-    tags[PROBLEM_TAG] = problem_label(job)
+def note(what: str, command: str) -> str:
+    """A run's description. It is Markdown, in which indented lines stay text."""
+    if len(command) > 4000:
+        command = "python -m oas.run --config-path FOLDER_OF_ITS_config.yaml"
+    return "\n".join("    " + " ".join(line.splitlines()) for line in (what[:800], command))
+
+
+def bare_record(configuration: Configuration, sweep: Sweep) -> Record:
+    job, runs, switch = configuration.job, configuration.runs, configuration.switch
+    command = command_line("oas.run", overrides_of(configuration.resolved, switch is not None))
+    what = f"{runs} seeded runs" if job.samples else "Expected values"
+    what += f" ({engine_label(job.engine)}) of {plan_text(job.plan)}"
+    what += f" on {problem_label(job)}, n = {compact(job.n)}"
+    tags = sweep.tags(configuration.series) | {PROBLEM_TAG: problem_label(job)}
     return Record(
         configuration.identity,
         "configuration",
-        job_name(job, runs, configuration.switch or configuration.algorithm),
-        job_params(job, runs, configuration.algorithm, configuration.switch),
-        tags | engine_tags(job),
+        job_name(job, runs, switch or configuration.algorithm),
+        job_params(job, runs, configuration.algorithm, switch),
+        tags | engine_tags(job) | {NOTE_TAG: note(what, command)},
     )
 
 
-def full_record(configuration: Configuration, sweep: str, result: Runs | Expectation) -> Record:
+def full_record(configuration: Configuration, sweep: Sweep, result: Runs | Expectation) -> Record:
     job, identity = configuration.job, configuration.identity
     if isinstance(result, Runs) and not job.problem.reusable:
         # Only the results tell whether the function is as it was.

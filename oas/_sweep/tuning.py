@@ -7,29 +7,28 @@ from dataclasses import replace
 from oas._command_line import command_line
 from oas._config.tuning import Tuning
 from oas._engines.compute import solve
-from oas._plan.job import Job, digest
+from oas._plan.job import Job
 from oas._plan.naming import job_name, job_params
 from oas._plan.stage import Stage
 from oas._results.summary import metrics
-from oas._store.record import Record, Stored
+from oas._store.record import NOTE_TAG, Record, Stored
 from oas._store.store import Store
 from oas._sweep.progress import progress
-from oas._sweep.records import engine_tags
+from oas._sweep.records import Sweep, engine_tags, note
 from oas._tuner.bound import bound, lambda_grid, wide_portfolio
 from oas._tuner.families import Winner, best_ladders, best_of_rule
 from oas._whole import compact
 
-_SEARCH_VERSION = 1
 
-
-def tune(tuning: Tuning) -> tuple[list[Stored], bool]:
+def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
     """The winners and, last, the bound; and whether they were stored already."""
     job, labels, store = tuning.job, tuning.labels, Store(tuning.place)
-    search = [_SEARCH_VERSION, job.identity, labels, tuning.lambda_max]
-    identities = [digest(search, label)[:32] for label in labels]
-    found = [run for identity in identities if (run := store.find(identity))]
+    found = [run for identity in tuning.identities if (run := store.find(identity))]
     if len(found) == len(labels) and not tuning.fresh:
-        return found, True
+        records = [Record("", "tuning", run.name, run.params, run.tags) for run in found]
+        return [
+            store.join(r, _in(sweep, tuning, x)) for r, x in zip(found, records, strict=True)
+        ], True
 
     ladders = itertools.islice(best_ladders(job, tuning.lambda_max), max(tuning.ladders, default=0))
     searches = itertools.chain(
@@ -43,10 +42,36 @@ def tune(tuning: Tuning) -> tuple[list[Stored], bool]:
 
     records = [_winner_record(job, *pair, least) for pair in zip(labels, winners, strict=False)]
     records.append(_bound_record(job, max(lambdas), least))
-    return [
-        store.save(replace(record, identity=identity), replace=tuning.fresh)
-        for record, identity in zip(records, identities, strict=True)
-    ], False
+    return [store.save(_in(sweep, tuning, r), replace=tuning.fresh) for r in records], False
+
+
+def _in(sweep: Sweep, tuning: Tuning, record: Record) -> Record:
+    label, plan = record.params["tuned"], record.params["plan"]
+    what = (
+        f"The tuner's {label} on onemax, n = {compact(tuning.job.n)} ({tuning.job.engine}): {plan}"
+    )
+    command = record.tags.get("command") or _tuning_command(tuning)
+    return replace(
+        record,
+        identity=tuning.identities[tuning.labels.index(label)],
+        tags={**record.tags, **sweep.tags(label), NOTE_TAG: note(what, command)},
+    )
+
+
+def _tuning_command(tuning: Tuning) -> str:
+    job = tuning.job
+    keys = {
+        "n": compact(job.n),
+        "engine": job.engine,
+        "start": job.start,
+        "target": job.target or None,
+    }
+    keys |= {
+        "rules": f"[{','.join(tuning.rules)}]",
+        "m": str(list(tuning.ladders)).replace(" ", ""),
+    }
+    keys["lambda_max"] = tuning.lambda_max
+    return command_line("oas.tune", (f"{k}={v}" for k, v in keys.items() if v is not None))
 
 
 def _winner_record(setting: Job, label: str, winner: Winner, least: float) -> Record:

@@ -9,7 +9,7 @@ def test_the_main_job_as_typed(tmp_path):
     out, err = finish(start("switch=kfail", "n=2^10,2^14", "-m", cwd=tmp_path))
     assert err == ""
     assert "kfail n=2^14 λ=10 k=97" in out
-    assert "mlflow ui --backend-store-uri" in out
+    assert "-m oas.ui output=outputs" in out
     assert [path.name for path in tmp_path.iterdir()] == ["outputs"]
 
     client = mlflow_client(tmp_path / "outputs")

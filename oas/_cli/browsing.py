@@ -1,0 +1,85 @@
+"""The way from the terminal to the MLflow UI."""
+
+import json
+import socket
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from oas._store.record import Stored
+from oas._store.store import Store
+from oas._store.views import report_page, save_view, saved_views, table_page
+
+HOST = "127.0.0.1"
+FIRST_PORT = 5000
+_LATEST = 5
+
+
+def is_free(port: int) -> bool:
+    with socket.socket() as probe:
+        # macOS lets a port be bound on loopback while AirPlay listens on all addresses.
+        probe.settimeout(1)
+        if probe.connect_ex((HOST, port)) == 0:
+            return False
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError:
+        return False
+    return True
+
+
+def free_port() -> int:
+    return next(filter(is_free, range(FIRST_PORT, FIRST_PORT + 100)), FIRST_PORT)
+
+
+def marker(store: Store) -> Path:
+    """It holds the process and the port of the store's running UI."""
+    return store.location.home / ".ui"
+
+
+def running_port(store: Store) -> int | None:
+    with suppress(OSError, ValueError, TypeError, psutil.Error):
+        pid, began, port = json.loads(marker(store).read_text())
+        if psutil.Process(pid).create_time() == began:
+            return port
+    return None
+
+
+def address(store: Store, port: int) -> str:
+    location = store.location
+    return location.shown_uri.rstrip("/") if location.is_server else f"http://{HOST}:{port}"
+
+
+def print_links(
+    store: Store, sweep: str, runs: Sequence[Stored], report: Stored | None = None
+) -> None:
+    save_view(store, sweep, runs)
+    port = 0 if store.location.is_server else running_port(store)
+    root = address(store, free_port() if port is None else port)
+    lines = [f"{root}/{table_page(store, sweep)}"]
+    if report:
+        lines = [f"{root}/{report_page(store, report)}", f"or its table of runs: {lines[0]}"]
+    if port is None:
+        lines = [store.location.command("oas.ui"), f"then open {lines[0]}", *lines[1:]]
+    print("Browse: " + "\n  ".join(lines))
+
+
+def latest_links(store: Store, port: int) -> str:
+    sweeps: dict[str, list[Stored]] = {}
+    for run in store.all(every_experiment=False):
+        for name in run.sweeps:
+            sweeps[name] = [*sweeps.pop(name, []), run]
+    known = saved_views(store)
+    for name in (name for name in list(sweeps)[-_LATEST:] if name not in known):
+        save_view(store, name, sweeps[name], made=sweeps[name][-1].started)
+    views = {name: rank for rank, name in enumerate(saved_views(store))}
+    root, lines = address(store, port), []
+    for name in sorted(sweeps, key=lambda name: views.get(name, -1))[-_LATEST:]:
+        runs = [run for run in sweeps[name] if run.kind != "report"]
+        rules = ", ".join(dict.fromkeys(run.rule for run in runs))[:60]
+        lines += [f"{name}: {len(runs)} results of {rules}", f"  {root}/{table_page(store, name)}"]
+        reports = [run for run in sweeps[name] if run.kind == "report"]
+        lines += [f"  its report: {root}/{report_page(store, run)}" for run in reports[-1:]]
+    return "\n".join(lines) or f"No sweep is in the experiment {store.location.experiment}: {root}"

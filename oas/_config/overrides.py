@@ -1,0 +1,58 @@
+"""From a resolved config back to a command line that needs none of the user's YAML."""
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+from oas._config.shipped import CONF
+from oas._config.yaml_files import read_mapping
+from oas._whole import compact
+
+_DEFAULT_OPTIONS = {"algorithm": "ea_ga", "switch": "kfail", "problem": "onemax"}
+_ROOT_KEYS = ("n", "engine", "start", "target", "budget", "runs", "seed")
+
+
+@cache
+def _shipped(name: str) -> dict[str, Any]:
+    return read_mapping(CONF / f"{name}.yaml")
+
+
+def overrides_of(resolved: Mapping[str, Any], switches: bool) -> Iterator[str]:
+    for group, default in _DEFAULT_OPTIONS.items():
+        values = resolved[group]
+        option = values["name"] if values["name"] in _options(group) else default
+        if group != "switch" or switches:
+            yield from [f"{group}={option}"] * (option != default or group == "switch")
+            shipped = _shipped(f"{group}/{option}")
+            yield from _changes(f"{group}.", shipped.get(group, shipped), values)
+    yield from _changes("lambdas.", _shipped("lambdas/log"), resolved["lambdas"])
+    root = {key: _shipped("config")[key] for key in _ROOT_KEYS} | {"n": None}
+    yield from _changes("", root, {key: resolved[key] for key in _ROOT_KEYS})
+
+
+@cache
+def _options(group: str) -> list[str]:
+    return [path.stem for path in (CONF / group).glob("*.yaml")]
+
+
+def _changes(prefix: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
+    for key in {**before, **after}:
+        if key not in after:
+            yield f"~{prefix}{key}"
+        elif after[key] != before.get(key):
+            yield f"{'+' * (key not in before)}{prefix}{key}={_spelled(after[key], key == 'n')}"
+
+
+def _spelled(value: Any, is_size: bool = False) -> str:
+    """In Hydra's grammar."""
+    if isinstance(value, Mapping):
+        return "{" + ",".join(f"{key}:{_spelled(inner)}" for key, inner in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{','.join(map(_spelled, value))}]"
+    if not isinstance(value, str):
+        return "null" if value is None else compact(value) if is_size else str(value).lower()
+    if re.fullmatch(r"(?!(null|true|false|inf|nan)$)[a-z_/][\w/.-]*", value, re.ASCII | re.I):
+        return value
+    escaped = re.sub(r"(\\*)('|\$\{|$)", lambda m: 2 * m[1] + ("\\" + m[2]) * bool(m[2]), value)
+    return f"'{escaped}'"

@@ -1,0 +1,65 @@
+"""Which store the keys `output` and `tracking` mean, and how to name it to the user."""
+
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from oas._command_line import command_line, for_this_python
+from oas._config.schema import Place
+from oas._errors import OasError
+from oas._store.database import sqlite_path, sqlite_uri
+
+
+def without_login(text: str) -> str:
+    return re.sub(r"//[^/\s]*@", "//", text)
+
+
+class Location:
+    """`output/mlflow.db`, or the database or server in `tracking.uri` or MLFLOW_TRACKING_URI."""
+
+    def __init__(self, place: Place, writing: bool) -> None:
+        self._typed_output, self.output = place.output, Path(place.output).expanduser().resolve()
+        self.experiment = place.tracking.experiment
+        self.names_experiment = "experiment" in place.tracking.model_fields_set
+        own = self.output / "mlflow.db"
+        is_named = not writing and "output" in place.model_fields_set and own.is_file()
+        uri = place.tracking.uri or (None if is_named else os.environ.get("MLFLOW_TRACKING_URI"))
+        self.uri = uri or sqlite_uri(own)
+        self.file = sqlite_path(uri) if uri else own
+        self.shown_uri = self.uri if self.file else without_login(self.uri)
+        self.is_own = self.file == own
+        self.is_server = "sql" not in self.uri.partition(":")[0]
+        self.home = self.file.parent if self.file else self.output
+        """Where the lock is, and the artifacts unless a server keeps them."""
+        if writing:
+            _require_writable("output", place.output, self.output)
+            _require_writable("tracking.uri", str(self.home), self.home)
+        elif self.file and not self.file.is_file():
+            raise OasError(f"{self} holds no mlflow.db; run a sweep into it first")
+
+    def __str__(self) -> str:
+        return f"output: {self._typed_output}" if self.is_own else f"tracking.uri: {self.shown_uri}"
+
+    def command(self, module: str, *arguments: str) -> str:
+        """A command line that reads this store. It never shows a password."""
+        keys = {"output": self._typed_output}
+        keys |= {"tracking.experiment": self.experiment} if self.experiment != "oas" else {}
+        has_login, note = self.shown_uri != self.uri, ""
+        if has_login and self.uri == os.environ.get("MLFLOW_TRACKING_URI"):
+            if (self.output / "mlflow.db").exists():  # Naming it would choose that store.
+                del keys["output"]
+        elif not self.is_own:
+            keys["tracking.uri"] = self.shown_uri
+            note = "\n  with your login put into tracking.uri" * has_login
+        words = [*arguments, *(f"{key}={value}" for key, value in keys.items())]
+        return for_this_python(command_line(module, words)) + note
+
+
+def _require_writable(key: str, typed: str, folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = "it is a file" if folder.is_file() else error.strerror
+        raise OasError(f"{key}: {typed} must be a writable folder: {cause}") from None
