@@ -10,9 +10,7 @@ run: $(VENV)/.has-oas
 	$(BIN)/python -m oas.run $(ARGS)
 
 ui: $(VENV)/.has-oas
-	@echo 'Open http://127.0.0.1:5000/#/experiments/1/runs?workflowType=machine_learning'
-	MLFLOW_DISABLE_TELEMETRY=$${MLFLOW_DISABLE_TELEMETRY:-true} MLFLOW_SERVER_ENABLE_JOB_EXECUTION=false \
-	$(BIN)/python -m mlflow ui --host 127.0.0.1 --backend-store-uri sqlite:///outputs/mlflow.db
+	$(BIN)/python -m oas.ui
 
 test: $(VENV)/.has-dev
 	$(BIN)/python -m pytest -n 2

@@ -1,0 +1,27 @@
+"""oas: experiments in online algorithm selection.
+
+  python -m oas.run        run algorithms and switching rules, and log them
+  python -m oas.ui         browse the results in MLflow
+  python -m oas.report     tables, plots and rank tests of stored sweeps
+  python -m oas.pipeline   run a whole study, such as `paper`
+  python -m oas.tune       find the best settings of each rule
+  python -m oas.export     write runs for IOHanalyzer
+
+Each explains itself with --help. To begin:
+
+  python -m oas.run switch=kfail n=2^10,2^14 -m
+"""
+
+from oas._cli.shell import run_command
+from oas._errors import OasError
+
+
+def _main(arguments: list[str]) -> int:
+    if arguments:
+        raise OasError(f"{arguments[0]}: commands are modules, as in python -m oas.run; see --help")
+    print(__doc__.strip())
+    return 0
+
+
+if __name__ == "__main__":
+    run_command(_main, __doc__)

@@ -1,0 +1,27 @@
+"""`mlflow ui`, which ends with its workers when its input closes: also if oas.ui is killed."""
+
+import os
+import runpy
+import sys
+import threading
+from contextlib import suppress
+
+import psutil
+
+
+def _end_with_input() -> None:
+    while os.read(0, 1):
+        pass
+    workers = psutil.Process().children(recursive=True)
+    for end in (psutil.Process.terminate, psutil.Process.kill):
+        for worker in workers:
+            with suppress(psutil.NoSuchProcess):
+                end(worker)
+        workers = psutil.wait_procs(workers, timeout=3)[1]
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_input, daemon=True).start()
+    sys.argv[1:1] = ["ui", "--workers", "1"]
+    runpy.run_module("mlflow", run_name="__main__")

@@ -1,0 +1,51 @@
+"""Start the MLflow UI on this machine, and print the links of the latest sweeps.
+
+  python -m oas.ui
+  python -m oas.ui output=elsewhere
+
+port    5000 by default, or the next free one
+also    output (outputs), tracking.uri, tracking.experiment
+"""
+
+import signal
+import time
+from contextlib import suppress
+
+from oas._cli.shell import key_values, run_command
+from oas._errors import OasError
+
+__all__: list[str] = []
+
+
+def _main(arguments: list[str]) -> int:
+    for ending in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(ending, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        _serve(arguments)
+    return 0
+
+
+def _serve(arguments: list[str]) -> None:
+    from oas._cli.browsing import free_port, is_free, latest_links, running_port
+    from oas._cli.ui_server import serving
+    from oas._config.schema import Browsing, validated
+    from oas._store.store import Store
+
+    keys = validated(Browsing, key_values(arguments))
+    store = Store(keys, writing=False)
+    running = 0 if store.location.is_server else running_port(store)
+    if running == 0 or (running and keys.port in (None, running)):
+        print(f"The UI is running already.\n\n{latest_links(store, running)}")
+        return
+    if not is_free(port := keys.port or free_port()):
+        raise OasError(f"port: {port} is taken; name another")
+    print("Starting the MLflow UI …", flush=True)
+    links = latest_links(store, port)
+    with serving(store, port) as server:
+        print(f"\n{links}\n\nCtrl-C ends it.", flush=True)
+        while server.poll() is None:  # MLflow may import libraries that make wait() miss Ctrl-C.
+            time.sleep(0.1)
+
+
+if __name__ == "__main__":
+    run_command(_main, __doc__, handles_signals=True)
