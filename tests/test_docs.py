@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -45,6 +46,18 @@ def test_commands_and_files(with_the_manuals_files):
         composer = Composer(flags, "config")
         assert checked_sweep(composer, list(points(composer, flags.overrides, flags.multirun)))
     assert read_study(Path("my_study.yaml")).claims
+
+
+def test_the_tutorial_shows_what_its_commands_print(with_the_manuals_files, cli, output):
+    """`oas.ui` waits for Ctrl-C, and has a test of its own."""
+    sessions = [code.splitlines() for kind, code in BLOCKS if kind == "console"]
+    assert len(sessions) == 4
+    for typed, *shown in sessions:
+        _, _, _, module, *arguments = shlex.split(typed)
+        if module != "oas.ui":
+            printed = cli(*arguments, command=import_module(module))
+            assert printed.splitlines()[: len(shown)] == shown
+    assert (output / "reports" / "patience" / "patience.pdf").exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
