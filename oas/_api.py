@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from oas._config.formula import Formula, whole
 from oas._config.problem import build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Place, Rule, validated
@@ -17,6 +16,7 @@ from oas._config.shipped import CONF
 from oas._engines import compute
 from oas._engines.limits import MAX_RUNS, checked_job
 from oas._errors import OasError
+from oas._formula import Formula, whole
 from oas._plan.job import DEFAULT_SEED
 from oas._plan.naming import DEFAULT_RUNS
 from oas._plan.stage import Stage

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from oas._config.formula import sizes, whole
 from oas._config.problem import Builder, build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Session, Settings, validated
 from oas._engines.limits import MAX_BUDGET, MAX_RUNS, checked_job
 from oas._errors import OasError
+from oas._formula import sizes, whole
 from oas._plan.job import Job, digest
 from oas._problems.problem import Problem
 

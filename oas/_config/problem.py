@@ -10,9 +10,9 @@ from typing import Any
 from pydantic import ConfigDict, ValidationError, validate_call
 
 from oas import _problems
-from oas._config.formula import evaluate
 from oas._config.schema import first_fault
 from oas._errors import OasError
+from oas._formula import evaluate
 from oas._problems.problem import MAX_BITS, Problem
 from oas._whole import compact, require_double
 

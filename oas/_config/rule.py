@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from oas._config.formula import Formula, whole
 from oas._config.schema import Rule, StageSettings
 from oas._errors import OasError
+from oas._formula import Formula, whole
 from oas._plan.stage import ALGORITHMS, MAX_SUCCESSES, Plan, Stage, checked_plan, largest_lambda
 from oas._whole import MAX_NUMBER
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from oas._config.formula import sizes, whole
 from oas._config.schema import Formula, Place, one_or_more, validated
 from oas._engines.limits import MAX_TABLE_LAMBDA, checked_job
 from oas._errors import OasError
+from oas._formula import sizes, whole
 from oas._plan.job import Job, digest
 from oas._plan.stage import Stage
 from oas._problems import onemax

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from oas._engines.jit import inlined
+from oas._compiled.jit import inlined
 
 
 @inlined

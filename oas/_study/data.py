@@ -8,8 +8,8 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from oas._config.formula import Formula, evaluate
 from oas._errors import OasError
+from oas._formula import Formula, evaluate
 from oas._report.rows import Row
 from oas._store.artifacts import read_switch_law
 from oas._store.store import Store

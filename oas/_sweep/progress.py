@@ -6,7 +6,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from oas._engines.compute import WHEN_COMPILING
+from oas._compiled import WHEN_COMPILING
 
 
 def _say_compiling() -> None:

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from oas._engines.jit import compiled
-from oas._engines.onemax.exact import start_law
-from oas._engines.onemax.limit import cells, hazards_and_gains
-from oas._engines.onemax.tables import plan_table
+from oas._compiled.jit import compiled
+from oas._engines.levelwise.exact import start_law
+from oas._engines.levelwise.limit import cells, hazards_and_gains
+from oas._engines.levelwise.tables import plan_table
 from oas._plan.job import Job
 from oas._plan.stage import Plan, Stage
 

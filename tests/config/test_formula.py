@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError
-from oas._config.formula import evaluate, sizes, whole
+from oas._formula import evaluate, sizes, whole
 
 
 @pytest.mark.parametrize(

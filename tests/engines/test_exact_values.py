@@ -129,5 +129,5 @@ def test_limit_matches_an_independent_quadrature(stage, exponent, per_n):
 @pytest.mark.parametrize("rule", ["kfail", "back", "ladder"])
 def test_limit_has_converged_in_its_cells_at_huge_sizes(rule, monkeypatch):
     usual = oas.exact(rule, 2**256, engine="limit").mean
-    monkeypatch.setattr("oas._engines.onemax.limit._CELLS_PER_E_FOLD", 4000)
+    monkeypatch.setattr("oas._engines.levelwise.limit._CELLS_PER_E_FOLD", 4000)
     assert usual == pytest.approx(oas.exact(rule, 2**256, engine="limit").mean, rel=1e-4)

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from oas import plan
-from oas._engines import streams
-from oas._engines.bits.native import native
+from oas._compiled import streams
+from oas._compiled.jit import kernel
+from oas._compiled.native import native
 from oas._engines.compute import simulate
-from oas._engines.jit import kernel
 from oas._engines.limits import checked_job
 from oas._problems import onemax
 from oas._results.runs import Runs

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from oas import Stage
-from oas._engines.onemax.tables import plan_table
-from oas._engines.onemax.transitions import ea_transitions, ga_transitions
+from oas._engines.levelwise.tables import plan_table
+from oas._engines.levelwise.transitions import ea_transitions, ga_transitions
 
 
 @pytest.mark.parametrize("n", [1000, 2**20, 2**50])

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import oas
-from oas._engines.bits.native import native
+from oas._compiled.native import native
 from oas._problems import ioh, jump, leadingones, linear, onemax, planted_sat
 from oas._problems.clauses import satisfied_clauses
 

@@ -80,7 +80,7 @@ def test_the_ui_needs_a_store(tmp_path):
 
 def test_a_terminal_is_told_once_of_compiling():
     code = """import sys, oas._sweep.progress
-from oas._engines.jit import inlined
+from oas._compiled.jit import inlined
 sys.stderr.isatty = lambda: True
 inlined(lambda: 1)(), inlined(lambda: 2)()"""
     said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

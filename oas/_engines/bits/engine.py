@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from oas._compiled.native import Callback, ask_python, native
 from oas._engines.bits.iterations import Search
 from oas._engines.bits.loop import MAX_POINTS, STAGE, Rules, run_batch
-from oas._engines.bits.native import Callback, ask_python, native
 from oas._engines.bits.noise import Noise, noise_of
 from oas._engines.bits.objective import blame, fitness_of
 from oas._engines.limits import MAX_BUDGET, MAX_RUNS

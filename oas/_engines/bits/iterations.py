@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._engines.bits.native import call_address
-from oas._engines.jit import inlined
-from oas._engines.streams import below, exponential, invert
+from oas._compiled.jit import inlined
+from oas._compiled.native import call_address
+from oas._compiled.streams import below, exponential, invert
 
 Offspring = tuple[float, np.ndarray, int]
 

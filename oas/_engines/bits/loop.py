@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from oas._compiled.jit import inlined, kernel
+from oas._compiled.native import call_address
+from oas._compiled.streams import count_heads, invert, seed_run
 from oas._engines.bits.iterations import Search, choose, draw_copies, ea, evaluate, ga, rls
-from oas._engines.bits.native import call_address
-from oas._engines.jit import inlined, kernel
-from oas._engines.streams import count_heads, invert, seed_run
 from oas._engines.switching import take_switch
 from oas._plan.automaton import UNSWITCHED
 from oas._plan.stage import ALGORITHMS

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from oas._engines.bits.native import Callback
+from oas._compiled.native import Callback
 from oas._errors import OasError, describe
 from oas._plan.job import Job
 from oas._problems.problem import Objective

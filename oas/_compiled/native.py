@@ -12,8 +12,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from oas._engines.jit import with_cache
-from oas._problems.problem import Patched
+from oas._compiled.jit import with_cache
 
 _PATCHED = types.float64(
     types.CPointer(types.int64),
@@ -49,7 +48,7 @@ call_address: Any = intrinsic(_call_address)
 
 
 @lru_cache
-def native(patched: Patched) -> Any:
+def native(patched: Callable[..., float]) -> Any:
     return with_cache(partial(numba.cfunc, _PATCHED, error_model="numpy"), patched)
 
 

@@ -9,10 +9,11 @@ from typing import Any
 import numba
 from numba.core import event
 
-from oas._engines.compute import WHEN_COMPILING
+from oas._compiled import WHEN_COMPILING
 
 _PACKAGE = Path(__file__).parents[1]
-_SOURCES = sorted([*_PACKAGE.glob("_engines/**/*.py"), *_PACKAGE.glob("_plan/*.py")])
+_FOLDERS = ("_compiled", "_algorithms", "_plan", "_engines")
+_SOURCES = sorted(path for folder in _FOLDERS for path in (_PACKAGE / folder).rglob("*.py"))
 _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 _njit: Any = partial(numba.njit, nogil=True, error_model="numpy")
 

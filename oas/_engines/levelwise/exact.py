@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from oas._engines.jit import inlined, kernel
-from oas._engines.onemax.tables import blocks
-from oas._engines.onemax.transitions import ROWS
+from oas._compiled.jit import inlined, kernel
+from oas._engines.levelwise.tables import blocks
+from oas._engines.levelwise.transitions import ROWS
 from oas._plan.automaton import UNSWITCHED, automaton
 from oas._plan.job import Job
 from oas._results.expectation import Expectation

@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from oas._engines.jit import compiled
-from oas._engines.onemax.transitions import ROWS, ea_transitions, ga_transitions
+from oas._compiled.jit import compiled
+from oas._engines.levelwise.transitions import ROWS, ea_transitions, ga_transitions
 from oas._plan.stage import Plan, Stage
 
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 19))) / 2

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from oas._engines.jit import inlined
+from oas._compiled.jit import inlined
 
 _U = np.uint64
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from oas._engines.jit import inlined, kernel
+from oas._compiled.jit import inlined, kernel
+from oas._compiled.streams import count_heads, exponential, seed_run, uniform
+from oas._engines.levelwise.tables import blocks
+from oas._engines.levelwise.transitions import ROWS
 from oas._engines.limits import MAX_BUDGET
-from oas._engines.onemax.tables import blocks
-from oas._engines.onemax.transitions import ROWS
-from oas._engines.streams import count_heads, exponential, seed_run, uniform
 from oas._engines.switching import take_switch
 from oas._plan.automaton import automaton
 from oas._plan.job import Job

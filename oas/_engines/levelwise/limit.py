@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from oas._engines.jit import compiled, inlined
-from oas._engines.onemax.tables import plan_table
+from oas._compiled.jit import compiled, inlined
+from oas._engines.levelwise.tables import plan_table
 from oas._plan.automaton import UNSWITCHED, automaton
 from oas._plan.job import Job
 from oas._plan.stage import Plan

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from oas._engines.jit import compiled
+from oas._compiled.jit import compiled
 
 ROWS = 24
 """A gain above this has a chance below 1e-18, even as the best of 2^24."""

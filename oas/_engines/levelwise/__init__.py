@@ -1,0 +1,1 @@
+"""The engines whose state is the fitness level alone."""

@@ -1,1 +1,0 @@
-"""The engines whose only state is the distance to OneMax's optimum."""
