@@ -1,6 +1,7 @@
 """The Python API. It imports neither Hydra nor MLflow."""
 
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -17,10 +18,10 @@ from oas._engines import compute
 from oas._engines.limits import MAX_RUNS, checked_job
 from oas._errors import OasError
 from oas._formula import Formula, whole
+from oas._plan.checking import require_algorithm
 from oas._plan.job import DEFAULT_SEED
 from oas._plan.naming import DEFAULT_RUNS
-from oas._plan.stage import Stage
-from oas._problems import onemax
+from oas._plan.stage import EXITS, Stage
 from oas._problems.problem import Problem
 from oas._results.summary import fixed_target, metrics, run_columns
 from oas._store.record import CURVE_METRIC, TEXT_PARAMS
@@ -28,6 +29,7 @@ from oas._store.store import Store
 from oas._whole import require_double, require_whole
 
 RuleOrPlan = str | Sequence[Stage]
+Portfolio = Sequence[str | Mapping[str, Any] | Stage]
 
 
 def plan(
@@ -39,6 +41,7 @@ def plan(
     k: Formula | None = None,
     distance: Formula | None = None,
     successes: Formula | None = None,
+    portfolio: Portfolio | None = None,
 ) -> tuple[Stage, ...]:
     """The stages of a rule at size n, with the command line's defaults and formulas.
 
@@ -61,12 +64,33 @@ def plan(
         for key, value in values.items():
             if value is not None and key not in settings[group]:
                 raise OasError(f"{key}: the rule {rule} has no such setting")
-            settings[group] |= {} if value is None else {key: str(value)}
+            settings[group] |= {} if value is None else {key: _as_text(value)}
+    if portfolio is not None:
+        settings["algorithm"] = {"name": rule, "portfolio": _entries(portfolio)}
     return Resolver(validated(Rule, settings), whole("n", n, {}, 1)).plan()
+
+
+def _as_text(value: object) -> object:
+    return [*map(str, value)] if isinstance(value, list | tuple) else str(value)
+
+
+def _entries(portfolio: Portfolio) -> object:
+    def entry(member: object) -> object:
+        if not isinstance(member, Stage):
+            return member
+        require_algorithm("portfolio", member.algorithm)
+        exits = {key: getattr(member, key) for key in EXITS}
+        return {"algorithm": member.algorithm, **member.given, **dict(member.more), **exits}
+
+    return [*map(entry, portfolio)] if isinstance(portfolio, list | tuple) else portfolio
 
 
 def _stages(rule: RuleOrPlan, n: int) -> Sequence[Stage]:
     return plan(rule, n) if isinstance(rule, str) else rule
+
+
+def _built(problem: str | Mapping[str, Any], n: int) -> Problem:
+    return build_problem({"name": problem} if isinstance(problem, str) else problem, n)
 
 
 @dataclass(frozen=True)
@@ -136,8 +160,7 @@ def simulate(
     `problem` is a name, or the keys of the `problem` group, such as `{"name": "jump", "gap": 3}`.
     """
     n = whole("n", n, {}, 1)
-    built = build_problem({"name": problem} if isinstance(problem, str) else problem, n)
-    job = checked_job(_stages(rule, n), built, engine, start, target, budget, seed)
+    job = checked_job(_stages(rule, n), _built(problem, n), engine, start, target, budget, seed)
     if not job.samples:
         raise OasError(f"engine: {engine} does not sample; call oas.exact")
     result = compute.simulate(job, 0, require_whole("runs", runs, 1, MAX_RUNS))
@@ -148,11 +171,11 @@ def simulate(
 class Exact:
     mean: float
     std: float
-    """NaN from `limit`."""
+    """NaN from `limit`, and where the cost of an iteration is random."""
     metrics: Mapping[str, float]
     """Under the names that MLflow gets."""
     fixed_target: pd.Series
-    """Mean evaluations by distance."""
+    """Mean evaluations by distance, which is n - fitness."""
     switch_distance: pd.Series
     """The chance of the first switch by distance. It sums to the chance of a switch."""
     approximate: bool
@@ -165,10 +188,11 @@ def exact(
     start: int | None = None,
     target: int = 0,
     engine: Literal["exact", "limit"] = "exact",
+    problem: str | Mapping[str, Any] = "onemax",
 ) -> Exact:
-    """Expected values on OneMax. `engine="limit"` approximates them at any size."""
+    """Expected values on OneMax or LeadingOnes. `engine="limit"` approximates them at any size."""
     n = whole("n", n, {}, 1)
-    job = checked_job(_stages(rule, n), onemax.build(n), engine, start, target)
+    job = checked_job(_stages(rule, n), _built(problem, n), engine, start, target)
     if job.samples:
         raise OasError(f"engine: {engine} samples; call oas.simulate")
     result = compute.solve(job)
@@ -216,5 +240,7 @@ def load(
 
 def _typed(key: str, text: str) -> object:
     if key in ("factor", "beta", "optimum"):
+        return float(text)
+    if re.fullmatch(r"(strength|bias|factor|beta)(_\d+)?", key) and "d" not in text:
         return float(text)
     return int(text) if text.isdecimal() and key not in TEXT_PARAMS else text

@@ -7,7 +7,7 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
 from typing import Any
 
 from oas._errors import OasError
@@ -60,6 +60,9 @@ class _NotAllowed(Exception):
     pass
 
 
+_MALFORMED = (SyntaxError, ValueError, TypeError, RecursionError, MemoryError, _NotAllowed)
+
+
 @lru_cache(maxsize=4096)
 def _parse(text: str) -> tuple[ast.expr, str]:
     # `lambda` is a keyword to Python's parser.
@@ -72,29 +75,58 @@ def _parse(text: str) -> tuple[ast.expr, str]:
         return ast.parse(source, mode="eval").body, source
 
 
-def _walk(node: ast.expr, source: str, names: Names) -> Decimal:
+def _walk(node: ast.expr, source: str, names: Names, number: Callable[[Any], Any]) -> Any:
+    walk = partial(_walk, source=source, names=names, number=number)
     match node:
         case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
-            return +Decimal(ast.get_source_segment(source, node) or "")
+            return +number(ast.get_source_segment(source, node) or "")
         case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
-            return _OPERATORS[type(op)](_walk(left, source, names), _walk(right, source, names))
+            return _OPERATORS[type(op)](walk(left), walk(right))
         case ast.UnaryOp(op, operand) if type(op) in _OPERATORS:
-            return _OPERATORS[type(op)](_walk(operand, source, names))
+            return _OPERATORS[type(op)](walk(operand))
         case ast.Name(name) | ast.Call(ast.Name(name), keywords=[]) if name in names:
-            arguments = [_walk(argument, source, names) for argument in getattr(node, "args", [])]
-            return Decimal(names[name](*arguments))
+            return number(names[name](*map(walk, getattr(node, "args", []))))
     raise _NotAllowed
+
+
+def uses(formula: object, name: str) -> bool:
+    return isinstance(formula, str) and bool(re.search(rf"\b{name}\b", formula))
+
+
+def on_levels(key: str, formula: str, values: Mapping[str, Any]) -> Any:
+    """In doubles, for arrays of values. What is undefined comes out as NaN."""
+    import numpy as np
+
+    noise = 1 + 1e-14  # log2(8) must not fall a last digit short of 3.
+    known: dict[str, Any] = {
+        "ln": lambda x: np.log(x),
+        "log2": lambda x: np.log2(x),
+        "logp": lambda x: np.log(np.maximum(x, np.e)),
+        "sqrt": lambda x: np.sqrt(x),
+        "min": lambda *values: reduce(np.minimum, values),
+        "max": lambda *values: reduce(np.maximum, values),
+        "floor": lambda x: np.floor(np.maximum(x * noise, x / noise)),
+        "ceil": lambda x: np.ceil(np.minimum(x * noise, x / noise)),
+        "e": lambda: np.e,
+    }
+    known.update({name: partial(np.float64, value) for name, value in values.items()})
+    try:
+        with np.errstate(all="ignore"):
+            return _walk(*_parse(formula), known, np.float64)
+    except _MALFORMED:
+        fault = f"is not a number or a formula of + - * / ^ ( ) {', '.join(known)}"
+        raise OasError(f"{key}: {formula[:80]!r} {fault}") from None
 
 
 def evaluate(key: str, formula: Formula, names: Names) -> Decimal:
     text, known = str(formula), {**_FUNCTIONS, **names}
     try:
         with decimal.localcontext(_ARITHMETIC):
-            value = _walk(*_parse(text), known)
+            value = _walk(*_parse(text), known, Decimal)
         if value.is_finite():
             return value
         fault = "divides by zero"
-    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError, _NotAllowed):
+    except _MALFORMED:
         fault = f"is not a number or a formula of + - * / ^ ( ) {', '.join(known)}"
     except ZeroDivisionError:
         fault = "divides by zero"

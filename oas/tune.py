@@ -1,13 +1,15 @@
 """Find the best settings of each switching rule on OneMax, and the bound that none can beat.
 
   python -m oas.tune n=2^14
+  python -m oas.tune n=2^14 algorithm=rls_ga
   python -m oas.tune n=2^64 rules=[ga,kfail] m=[2,3,4]
 
 n           a size, a list or a doubling range
-rules       any of [ea,ga,distance,kfail,hh,back]; all by default
+algorithm   the portfolio: ea_ga, rls_ga, or algorithm.portfolio=[…]
+rules       any of its members, distance, kfail, hh and back; all by default
 m           the numbers of algorithms of the ladders to find; [3] by default, [] for none
 engine      auto (exact up to n = 2^15), exact, or limit (an approximation)
-lambda_max  the largest λ tried (1024)
+lambda_max  the largest λ tried (1024, and more above n = 2^20)
 also        start, target, output, fresh, tracking.uri, tracking.experiment
 """
 
@@ -36,7 +38,7 @@ def _main(arguments: list[str]) -> int:
     from oas._sweep.tuning import tune
 
     checked = checked_tunings(composer, flags.overrides, flags.multirun)
-    sweep = Sweep.of("tuning", (i for t in checked for i in t.identities), checked[0].labels)
+    sweep = Sweep.of("tuning", (i for t in checked for i in t.identities), checked[0].series)
     stored: dict[Place, list[Stored]] = {}
     for tuning in checked:
         runs, reused = tune(tuning, sweep)

@@ -1,3 +1,8 @@
 # The (1+λ) EA, then the (1+(λ,λ)) GA, as `switch` decides.
 name: ea_ga
 portfolio: [ea, ga]
+# For each member that has the setting, unless its own entry gives it. null is its default.
+strength: null
+bias: null
+lambda_crossover: null
+practical: null

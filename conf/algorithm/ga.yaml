@@ -1,3 +1,8 @@
-# The (1+(λ,λ)) GA alone, with a static λ.
+# The (1+(λ,λ)) GA alone. Its λ is lambdas.ga.
 name: ga
 portfolio: [ga]
+lambda: null # it wins over lambdas.ga
+strength: null # the mean number of bits flipped; null is λ
+bias: null # the share of them that a crossover takes; null is 1/λ
+lambda_crossover: null # null is λ
+practical: false # true counts evaluations as experimental papers do

@@ -9,3 +9,4 @@ stages:
     failures: 2*ln(n)
   - algorithm: ga
     lambda: min(n, 4*ln(n))
+practical: null # for each stage that has the setting

@@ -1,3 +1,5 @@
-# Randomised local search: flip one bit.
+# Randomised local search: each of λ offspring has exactly `strength` bits flipped.
 name: rls
 portfolio: [rls]
+lambda: 1
+strength: 1

@@ -1,1 +1,19 @@
-"""One module per algorithm."""
+"""One module per algorithm, with the algorithm in its `ALGORITHM`. The rest starts with `_`."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from oas._algorithms._algorithm import Algorithm
+
+
+@cache
+def names() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(__path__) if module.name[0] != "_"]
+
+
+@cache
+def algorithm(name: str) -> "Algorithm":
+    return import_module(f"{__name__}.{name}").ALGORITHM

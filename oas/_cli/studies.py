@@ -60,7 +60,7 @@ def _check(
             tunings[name] = [t for c in commands for t in checked_tunings(composer, c, True)]
 
     labels = {name: [c.label for c in sweep] for name, sweep in sweeps.items()}
-    labels |= {name: [x for t in group for x in t.labels] for name, group in tunings.items()}
+    labels |= {name: [x for t in group for x in t.series] for name, group in tunings.items()}
     for key, item in study.items().items():
         check_selectors(f"{path}: {key}", item, labels)
     return sweeps, tunings
@@ -77,7 +77,7 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
 
     searches = [tuning for group in tunings.values() for tuning in group]
     identities = [c.identity for c in configurations] or [i for t in searches for i in t.identities]
-    series = [c.series for c in configurations] + [label for t in searches for label in t.labels]
+    series = [c.series for c in configurations] + [label for t in searches for label in t.series]
     whole = Sweep.of(path.stem, identities, series)
     outcomes = execute(configurations, whole, complain)
     if outcomes:
@@ -88,7 +88,7 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
         for name, sweep in sweeps.items()
     }
     for name, group in tunings.items():
-        labelled[name] = [(run, run.params["tuned"]) for t in group for run in tune(t, whole)[0]]
+        labelled[name] = [p for t in group for p in zip(tune(t, whole)[0], t.series, strict=True)]
     problems: dict[str, str] = {}
     rows = {name: rows_of(pairs, problems) for name, pairs in labelled.items()}
     return Data(Store(places[0]), rows), whole, any(outcome.error for outcome in outcomes)

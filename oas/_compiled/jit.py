@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numba
@@ -12,10 +13,11 @@ from numba.core import event
 from oas._compiled import WHEN_COMPILING
 
 _PACKAGE = Path(__file__).parents[1]
-_FOLDERS = ("_compiled", "_algorithms", "_plan", "_engines")
+_FOLDERS = ("_compiled", "_algorithms", "_plan", "_selectors", "_engines")
 _SOURCES = sorted(path for folder in _FOLDERS for path in (_PACKAGE / folder).rglob("*.py"))
 _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
-_njit: Any = partial(numba.njit, nogil=True, error_model="numpy")
+_njit: Any = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+_cfunc: Any = partial(numba.cfunc, error_model="numpy")
 
 
 class _Announcer(event.Listener):
@@ -57,5 +59,21 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """A piece of a kernel."""
-    return _njit(forceinline=True, _nrt=False)(function)
+    """A piece of a kernel. Python must not call it: leaving out that entry saves compiling."""
+    return _njit(forceinline=True, _nrt=False, no_cpython_wrapper=True)(function)
+
+
+def at_an_address(function: Callable[..., Any], signature: Any) -> Any:
+    """A kernel that others call by its `address`, so that it and they are compiled apart."""
+    function = specialised(function, _SOURCE_DIGEST)
+    return with_cache(partial(_cfunc, signature, _nrt=False), function)
+
+
+def specialised(template: Any, name: str, **parts: Any) -> Any:
+    """A copy of a function, in which some global names mean other functions.
+
+    A closure would do, but numba cannot find it again in its cache.
+    """
+    copy = FunctionType(template.__code__, template.__globals__ | parts)
+    copy.__qualname__ = f"{template.__qualname__}_{name}"
+    return copy

@@ -44,7 +44,26 @@ def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
     return types.float64(address, arguments), generate
 
 
+def _pointer(typing_context: Any, address: Any, element: Any) -> Any:
+    """An address as a bare pointer, which can be indexed like an array."""
+    kind = types.CPointer(element.instance_type)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], context.get_value_type(kind))
+
+    return kind(address, element), generate
+
+
+def _record_at(typing_context: Any, address: Any, dtype: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], context.get_value_type(dtype.dtype))
+
+    return dtype.dtype(address, dtype), generate
+
+
+record_at: Any = intrinsic(_record_at)
 call_address: Any = intrinsic(_call_address)
+pointer: Any = intrinsic(_pointer)
 
 
 @lru_cache

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from oas._algorithms import algorithm as algorithm_named
 from oas._config.problem import Builder, build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Session, Settings, validated
@@ -12,6 +13,7 @@ from oas._engines.limits import MAX_BUDGET, MAX_RUNS, checked_job
 from oas._errors import OasError
 from oas._formula import sizes, whole
 from oas._plan.job import Job, digest
+from oas._plan.naming import DEFAULT_PORTFOLIO
 from oas._problems.problem import Problem
 
 
@@ -64,7 +66,7 @@ def _at_size(
         whole("seed", settings.seed, {}, 0),
     )
     runs = whole("runs", settings.runs, {}, 1, MAX_RUNS)
-    switches = len(settings.algorithm.portfolio or []) == 2
+    switches = len(settings.algorithm.portfolio or []) >= 2
     return Configuration(
         job,
         runs if job.samples else 1,
@@ -73,32 +75,40 @@ def _at_size(
         _series(settings, switches),
         case,
         Session(**{key: getattr(settings, key) for key in Session.model_fields}),
-        _resolved(config, job, runs),
+        _resolved(config, resolver, job, runs),
     )
 
 
 def _series(settings: Settings, switches: bool) -> str:
     algorithm, lambdas = settings.algorithm, settings.lambdas
-    portfolio = algorithm.portfolio or []
+    entries = algorithm.portfolio or algorithm.stages or []
+    methods = [algorithm_named(entry.algorithm) for entry in entries]
     words: dict[str, object] = {}
-    if "ea" in portfolio and lambdas.ea != 1:
-        words["λ_ea"] = lambdas.ea
-    if "ga" in portfolio:
-        words["λ"] = lambdas.ga
+    read = {m.lambda_key for m, e in zip(methods, entries, strict=True) if "lambda" not in e.own}
+    if algorithm.portfolio and "lambda" not in algorithm.shared:
+        words |= {"λ_ea": lambdas.ea} if "lambdas.ea" in read and lambdas.ea != 1 else {}
+        words |= {"λ": lambdas.ga} if "lambdas.ga" in read else {}
     if switches:
         words |= {"k": settings.switch.k, "D": settings.switch.distance}
         words["successes"] = settings.switch.successes
-    words |= algorithm.model_dump(exclude_defaults=True, include={"factor", "beta", "lambda_max"})
-    for index, stage in enumerate(algorithm.stages or []):
-        words[str(index)] = "/".join(map(str, stage.model_dump(exclude_defaults=True).values()))
+    for key, value in algorithm.shared.items():
+        defaults = (m.settings[key].default for m in methods if key in m.settings)
+        words |= {key: value} if any(value != default for default in defaults) else {}
+    words |= algorithm.model_dump(exclude_defaults=True, include={"lambda_max"})
     words |= {"start": settings.start, "target": settings.target or None, "budget": settings.budget}
-    shown = (
-        f"{key}={value}".replace("lambda", "λ") for key, value in words.items() if value is not None
-    )
-    return " ".join([settings.switch.name if switches else algorithm.name, *shown])
+
+    rule = settings.switch.name if switches else algorithm.name
+    members = [entry.algorithm + f"({_words(entry.own)})" * bool(entry.own) for entry in entries]
+    is_implied = members == (DEFAULT_PORTFOLIO if switches else [rule])
+    return " ".join(filter(None, [rule, "" if is_implied else ", ".join(members), _words(words)]))
 
 
-def _resolved(config: Mapping[str, Any], job: Job, runs: int) -> dict[str, Any]:
+def _words(values: Mapping[str, object]) -> str:
+    shown = (key if v is True else f"{key}={v}" for key, v in values.items() if v is not None)
+    return " ".join(shown).replace("lambda", "λ")
+
+
+def _resolved(config: Mapping[str, Any], resolver: Resolver, job: Job, runs: int) -> dict[str, Any]:
     resolved = copy.deepcopy(dict(config))
     resolved |= {"n": job.n, "engine": job.engine, "start": job.start, "target": job.target}
     resolved |= {"runs": runs, "seed": job.seed, "budget": job.budget, "cases": {}}
@@ -106,13 +116,11 @@ def _resolved(config: Mapping[str, Any], job: Job, runs: int) -> dict[str, Any]:
     resolved |= Session().model_dump()
     resolved["problem"] |= {k: v for k, v in job.problem.params.items() if k in resolved["problem"]}
 
-    algorithm, first, last = resolved["algorithm"], job.plan[0], job.plan[-1]
-    if algorithm.get("stages"):
-        for settings, stage in zip(algorithm["stages"], job.plan, strict=True):
-            settings |= {key: getattr(stage, key.replace("lambda", "lam")) for key in settings}
-        return resolved
-    resolved["lambdas"] |= {s.algorithm: s.lam for s in job.plan if s.algorithm in ("ea", "ga")}
-    if len(job.plan) == 2:
-        exits = {"k": first.failures, "distance": first.distance, "successes": last.successes}
-        resolved["switch"] |= {key: value for key, value in exits.items() if value is not None}
+    for key, number in resolver.numbers.items():
+        *path, last = (int(step) if step.isdecimal() else step for step in key.split("."))
+        holder: Any = resolved
+        for step in path:
+            holder = holder[step]
+        if path and last in holder and not isinstance(holder[last], list):
+            holder[last] = number
     return resolved

@@ -41,15 +41,15 @@ def _changes(prefix: str, before: Mapping[str, Any], after: Mapping[str, Any]) -
         if key not in after:
             yield f"~{prefix}{key}"
         elif after[key] != before.get(key):
-            yield f"{'+' * (key not in before)}{prefix}{key}={_spelled(after[key], key == 'n')}"
+            yield f"{'+' * (key not in before)}{prefix}{key}={spelled(after[key], key == 'n')}"
 
 
-def _spelled(value: Any, is_size: bool = False) -> str:
+def spelled(value: Any, is_size: bool = False) -> str:
     """In Hydra's grammar."""
     if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{_spelled(inner)}" for key, inner in value.items()) + "}"
+        return "{" + ",".join(f"{key}:{spelled(inner)}" for key, inner in value.items()) + "}"
     if isinstance(value, list):
-        return f"[{','.join(map(_spelled, value))}]"
+        return f"[{','.join(map(spelled, value))}]"
     if not isinstance(value, str):
         return "null" if value is None else compact(value) if is_size else str(value).lower()
     if re.fullmatch(r"(?!(null|true|false|inf|nan)$)[a-z_/][\w/.-]*", value, re.ASCII | re.I):

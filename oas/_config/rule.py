@@ -1,13 +1,25 @@
 """From the algorithm, λ and switch settings to a plan at one size."""
 
+import re
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from oas._config.schema import Rule, StageSettings
+from oas._algorithms import algorithm as algorithm_named
+from oas._algorithms import names
+from oas._algorithms._algorithm import MAX_LAMBDA
+from oas._config.schema import Entry, Rule
 from oas._errors import OasError
-from oas._formula import Formula, whole
-from oas._plan.stage import ALGORITHMS, MAX_SUCCESSES, Plan, Stage, checked_plan, largest_lambda
+from oas._formula import Formula, uses, whole
+from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
+from oas._plan.settings import largest
+from oas._plan.stage import ON_EVERY_STAGE, Plan, Stage
 from oas._whole import MAX_NUMBER
+
+SWITCH_KEYS = {"failures": "k", "distance": "distance", "successes": "successes"}
+"""The key under `switch` of each exit."""
+Given = dict[str, tuple[str, Any]]
+"""By the name of a setting or exit: the key under which it was given, and its value."""
 
 
 class Resolver:
@@ -16,9 +28,11 @@ class Resolver:
     def __init__(self, rule: Rule, n: int) -> None:
         self._rule, self._n = rule, n
         self._open: set[str] = set()
+        self.numbers: dict[str, int] = {}
+        """By key, each whole number that has been worked out."""
         settings = {
-            "lambda_ea": ("lambdas.ea", rule.lambdas.ea, 1, largest_lambda("ea", n)),
-            "lambda_ga": ("lambdas.ga", rule.lambdas.ga, 1, largest_lambda("ga", n)),
+            "lambda_ea": ("lambdas.ea", rule.lambdas.ea, 1, MAX_LAMBDA),
+            "lambda_ga": ("lambdas.ga", rule.lambdas.ga, 1, min(n, MAX_LAMBDA)),
             "k": ("switch.k", rule.switch.k, 1, MAX_NUMBER),
             "D": ("switch.distance", rule.switch.distance, 0, MAX_NUMBER),
             "start": ("start", rule.start, 0, n),
@@ -26,7 +40,7 @@ class Resolver:
         }
         self._names: dict[str, Callable[[], int | None]] = {"n": lambda: n}
         for name, setting in settings.items():
-            if setting[1] is not None:
+            if setting[1] is not None and not isinstance(setting[1], list):
                 self._names[name] = partial(self.number, *setting)
 
     def number(
@@ -37,11 +51,13 @@ class Resolver:
         if (key, formula) == ("lambdas.ga", "best"):
             from oas._tuner.families import best_static_lambda
 
-            return best_static_lambda(self._n)
+            formula = best_static_lambda(self._n)
         if key in self._open:
             raise OasError(f"{key}: {formula!r} depends on its own value")
+        if self._open and uses(formula, "d"):
+            raise OasError(f"{min(self._open)}: cannot use {key}, which is a formula in d")
         self._open.add(key)
-        value = whole(key, formula, self._names, least, most)
+        value = self.numbers[key] = whole(key, formula, self._names, least, most)
         self._open.remove(key)
         return value
 
@@ -49,45 +65,95 @@ class Resolver:
         return self._names[name]() if name in self._names else None
 
     def plan(self) -> Plan:
-        algorithm = self._rule.algorithm
-        if algorithm.stages is not None and algorithm.portfolio is None:
-            key = "algorithm.stages"
-            stages = [self._stage(s, f"{key}.{i}") for i, s in enumerate(algorithm.stages)]
-            return checked_plan(stages, self._n, key)
-        if algorithm.portfolio is None or algorithm.stages is not None:
-            raise OasError("algorithm: needs either `portfolio` or `stages`")
+        key, entries = self._entries()
+        exits = self._exits(len(entries)) if key == "algorithm.portfolio" else [{}] * len(entries)
+        plan = []
+        for index, entry in enumerate(entries):
+            stage, sources = self._stage(f"{key}.{index}", entry, exits[index])
+            plan.append(checked_stage(stage, self._n, f"{key}.{index}", sources))
+        if key == "algorithm.portfolio" and plan[0] == plan[0].without_exits and len(plan) > 1:
+            raise OasError("switch: needs `k` or `distance`")
+        return checked_plan(plan, self._n, key)
 
-        exits: list[dict[str, int | None]] = [{}]
-        if len(algorithm.portfolio) == 2:
-            successes = self.number(
-                "switch.successes", self._rule.switch.successes, 1, MAX_SUCCESSES
+    def portfolio(self) -> list[tuple[Stage, bool]]:
+        """Each member, unchecked and without exits, and whether its λ is left to the tuner."""
+        key, entries = self._entries()
+        members = []
+        for index, entry in enumerate(entries):
+            stage, sources = self._stage(f"{key}.{index}", entry, {})
+            checked_stage(stage, self._n, f"{key}.{index}", sources)
+            is_free = stage.method.tunes_lambda and not sources.get("lambda", "").startswith(
+                "algorithm."
             )
-            exits = [
-                {"failures": self.variable("k"), "distance": self.variable("D")},
-                {"successes": successes},
-            ]
-            if set(exits[0].values()) == {None}:
-                raise OasError("switch: needs `k` or `distance`")
-        stages = [
-            Stage(name, self._lambda(name), factor=algorithm.factor, beta=algorithm.beta, **exit_)
-            for name, exit_ in zip(algorithm.portfolio, exits, strict=True)
-        ]
-        return checked_plan(stages, self._n, "algorithm.portfolio")
+            members.append((stage.without_exits, is_free))
+        return members
 
-    def _lambda(self, algorithm: str) -> int:
-        if algorithm == "rls" or algorithm not in ALGORITHMS:
-            return 1
-        cap = ("algorithm.lambda_max", self._rule.algorithm.lambda_max, 1, self._n)
-        lam = self.variable(f"lambda_{algorithm}") or self.number(*cap) or 1
-        return min(lam, largest_lambda(algorithm, self._n))
+    def _entries(self) -> tuple[str, list[Entry]]:
+        algorithm = self._rule.algorithm
+        if (algorithm.portfolio is None) == (algorithm.stages is None):
+            raise OasError("algorithm: needs either `portfolio` or `stages`")
+        key = "algorithm.stages" if algorithm.portfolio is None else "algorithm.portfolio"
+        entries = algorithm.portfolio or algorithm.stages or []
+        for index, entry in enumerate(entries):
+            require_algorithm(f"{key}.{index}.algorithm", entry.algorithm)
+        used = dict.fromkeys(entry.algorithm for entry in entries)
+        for name in algorithm.shared.keys() - ON_EVERY_STAGE.keys():
+            if not any(name in algorithm_named(other).settings for other in used):
+                exists = any(name in algorithm_named(other).settings for other in names())
+                cause = f"is no setting of {' or '.join(used)}" if exists else "unknown key"
+                raise OasError(f"algorithm.{name}: {cause}")
+        return key, entries
 
-    def _stage(self, stage: StageSettings, key: str) -> Stage:
-        return Stage(
-            stage.algorithm,
-            self.number(f"{key}.lambda", stage.lam, 1) or 1,
-            self.number(f"{key}.failures", stage.failures, 1),
-            self.number(f"{key}.distance", stage.distance, 0),
-            self.number(f"{key}.successes", stage.successes, 1),
-            stage.factor,
-            stage.beta,
-        )
+    def _exits(self, count: int) -> list[Given]:
+        """The last stage has none that leads on, and the first none that leads back."""
+        exits: list[Given] = [{} for _ in range(count)]
+        for name, short in SWITCH_KEYS.items():
+            key, given = f"switch.{short}", getattr(self._rule.switch, short)
+            holders = exits[1:] if name == "successes" else exits[:-1]
+            if given is None or not holders:
+                continue
+            if not isinstance(given, list):
+                given = [given] * (1 if name == "distance" else len(holders))
+            if len(given) != len(holders):
+                raise OasError(f"{key}: needs a list of {len(holders)} for {count} algorithms")
+            for holder, value in zip(holders, given, strict=True):
+                holder[name] = key, value
+        return exits
+
+    def _stage(self, key: str, entry: Entry, exits: Given) -> tuple[Stage, dict[str, str]]:
+        """Not yet checked, and with the key under which each of its settings was given."""
+        method, in_portfolio = algorithm_named(entry.algorithm), self._rule.algorithm.stages is None
+        given = dict(exits)
+        if in_portfolio and method.lambda_key:
+            group, _, name = method.lambda_key.partition(".")
+            given["lambda"] = method.lambda_key, getattr(getattr(self._rule, group), name)
+        for name, value in self._rule.algorithm.shared.items():
+            is_for_all = in_portfolio if name in ON_EVERY_STAGE else name in method.settings
+            given |= {name: (f"algorithm.{name}", value)} if is_for_all else {}
+        for name in entry.own.keys() & ON_EVERY_STAGE.keys() - method.settings.keys():
+            if in_portfolio:
+                raise OasError(f"{key}.{name}: {entry.algorithm} has no such setting")
+        given |= {name: (f"{key}.{name}", value) for name, value in entry.own.items()}
+
+        fields: dict[str, Any] = {}
+        for name, (source, value) in given.items():
+            if name in EXIT_RANGES:
+                fields[name] = self.number(source, value, *EXIT_RANGES[name])
+            elif name == "lambda" and not uses(value, "d"):
+                most = largest(method.settings[name], self._n)
+                is_cap = source == "algorithm.lambda_max"
+                fields[name] = min(
+                    most, self.number(source, value, 1, self._n if is_cap else most) or 1
+                )
+            elif name in ("lam", "more"):
+                raise OasError(f"{source}: unknown key")
+            else:
+                fields[name] = self._with_numbers(value)
+        return Stage(entry.algorithm, **fields), {name: key for name, (key, _) in given.items()}
+
+    def _with_numbers(self, formula: Any) -> Any:
+        """A stage knows n, d and its own `lambda`. The other variables are put in here."""
+        for name in self._names.keys() - {"n"}:
+            if uses(formula, name):
+                formula = re.sub(rf"\b{name}\b", str(self.variable(name)), formula)
+        return formula

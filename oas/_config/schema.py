@@ -14,6 +14,19 @@ def _number_or_text(value: object) -> object:
 
 
 Formula = Annotated[int | float | str, PlainValidator(_number_or_text)]
+ByStage = Annotated[
+    Any,
+    PlainValidator(
+        lambda v: (
+            [*map(_number_or_text, v)]
+            if isinstance(v, list)
+            else v
+            if v is None
+            else _number_or_text(v)
+        )
+    ),
+]
+"""A formula for all stages, a list with one for each that has this exit, or None."""
 one_or_more = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 
 
@@ -23,26 +36,37 @@ class Schema(BaseModel):
     )
 
 
-class Shape(Schema):
-    factor: float = Field(default=1.5, gt=1, allow_inf_nan=False)
-    beta: float = Field(default=2.5, gt=0, allow_inf_nan=False)
+class Entry(Schema):
+    """A stage, or a member of a portfolio. Its other keys are the algorithm's settings."""
 
-
-class StageSettings(Shape):
+    model_config = ConfigDict(extra="allow")
     algorithm: str
-    lam: Formula = Field(default=1, alias="lambda")
-    failures: Formula | None = None
-    distance: Formula | None = None
-    successes: Formula | None = None
+
+    @property
+    def own(self) -> dict[str, Any]:
+        return {key: value for key, value in (self.model_extra or {}).items() if value is not None}
 
 
-class Algorithm(Shape):
-    """One or two algorithms that `lambdas` and `switch` complete, or stages in full."""
+Entries = list[
+    Annotated[Entry, BeforeValidator(lambda v: {"algorithm": v} if isinstance(v, str) else v)]
+]
 
+
+class Algorithm(Schema):
+    """A portfolio that `lambdas` and `switch` complete, or stages in full.
+
+    Its other keys are settings, for all the algorithms that have them.
+    """
+
+    model_config = ConfigDict(extra="allow")
     name: str
-    portfolio: list[str] | None = Field(default=None, min_length=1, max_length=2)
+    portfolio: Entries | None = Field(default=None, min_length=1)
     lambda_max: Formula = "n"
-    stages: list[StageSettings] | None = None
+    stages: Entries | None = None
+
+    @property
+    def shared(self) -> dict[str, Any]:
+        return {key: value for key, value in (self.model_extra or {}).items() if value is not None}
 
 
 class Lambdas(Schema):
@@ -52,9 +76,9 @@ class Lambdas(Schema):
 
 class Switch(Schema):
     name: str
-    k: Formula | None = None
-    distance: Formula | None = None
-    successes: Formula | None = None
+    k: ByStage = None
+    distance: ByStage = None
+    successes: ByStage = None
 
 
 class Rule(Schema):

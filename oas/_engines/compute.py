@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from oas._errors import OasError
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
@@ -13,5 +14,8 @@ def simulate(job: Job, first: int, count: int) -> Runs:
     return import_module(f"oas._engines.{module}").simulate(job, first, count)
 
 
-def solve(job: Job) -> Expectation:
-    return import_module(f"oas._engines.levelwise.{job.engine}").solve(job)
+def solve(job: Job, must_end: bool = True) -> Expectation:
+    result = import_module(f"oas._engines.levelwise.{job.engine}").solve(job)
+    if must_end and not result.mean < 1e190:
+        raise OasError("plan: success is so rare on some level that the mean is beyond 10^190")
+    return result

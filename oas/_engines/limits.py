@@ -1,16 +1,23 @@
 """What each engine can do."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib import import_module
 
+import numpy as np
+
+from oas._engines.stalling import possible_stall
 from oas._errors import OasError
+from oas._plan.checking import checked_plan
 from oas._plan.job import DEFAULT_SEED, Job
-from oas._plan.stage import Stage, checked_plan
+from oas._plan.settings import values_of, varies_by_level
+from oas._plan.stage import Stage
 from oas._problems.problem import MAX_BITS, Problem
 from oas._whole import compact, require_whole
 
 MAX_N = {"levels": 2**32, "bits": MAX_BITS, "exact": 2**26, "limit": 2**400}
-MAX_TABLE_LAMBDA = 4096
+MAX_EXACT_LEADINGONES = 2**20
 MAX_BUDGET = 2**62
 MAX_RUNS = 10**7
 
@@ -40,12 +47,25 @@ def checked_job(
     _check_problem(job)
     able = [name for name in MAX_N if not _obstacle(name, job)]
     if engine == "auto":
-        needs_bits = not problem.has_distance or ("bits" in able and "levels" not in able)
+        suits_levels = "levels" in able and all(stage.method.prefers_levels for stage in job.plan)
+        needs_bits = not problem.has_distance or ("bits" in able and not suits_levels)
         engine = "bits" if needs_bits else "levels"
     if obstacle := _obstacle(engine, job):
         way_out = " or ".join(f"engine={name}" for name in able)
         raise OasError(f"{obstacle}; " + (f"use {way_out}" if able else "no engine can do this"))
+    _check_stalling(job, can_solve="exact" in able and job.n <= 2**20)
     return replace(job, engine=engine)
+
+
+def _check_stalling(job: Job, can_solve: bool) -> None:
+    if job.budget is not None or not (stall := possible_stall(job)):
+        return
+    if can_solve and math.isfinite(import_module("oas._engines.levelwise.exact").solve(job).mean):
+        return  # No run comes to that level.
+    raise OasError(
+        f"budget: required, as {stall}, so a run can get stuck and the mean is infinite; give the "
+        "most evaluations per run, such as budget=100000, with an engine that simulates"
+    )
 
 
 def _check_problem(job: Job) -> None:
@@ -54,6 +74,8 @@ def _check_problem(job: Job) -> None:
         reason = f"{name}'s fitness does not tell the distance to its optimum"
         if any(stage.distance is not None for stage in job.plan):
             raise OasError(f"switch: no exit by distance, as {reason}; use kfail, hh or back")
+        if not job.problem.landscape and any(map(varies_by_level, job.plan)):
+            raise OasError(f"algorithm: no formula in d, as {reason}")
         if job.start is not None or job.target:
             key = "target" if job.target else "start"
             raise OasError(f"{key}: is a distance, and {reason}; only onemax takes it")
@@ -69,15 +91,27 @@ def _obstacle(engine: str, job: Job) -> str | None:
         return f"n: engine={engine} goes up to {compact(MAX_N[engine])}"
     if engine == "bits":
         return None
-    if not job.problem.has_distance:
-        return f"engine: {engine} knows onemax alone, not {job.problem.name}"
+    landscape = job.problem.landscape
+    if landscape != "onemax" and (engine, landscape) != ("exact", "leadingones"):
+        known = "onemax and leadingones" if engine == "exact" else "onemax"
+        return f"engine: {engine} knows {known} alone, not {job.problem.name}"
+    if landscape == "leadingones" and job.n > MAX_EXACT_LEADINGONES:
+        return f"n: engine=exact goes up to {compact(MAX_EXACT_LEADINGONES)} on leadingones"
     for stage in job.plan:
-        if stage.algorithm not in ("ea", "ga"):
-            return f"engine: {engine} knows the EA and the static GA alone, not {stage.algorithm}"
-        if stage.algorithm == "ga" and stage.lam > MAX_TABLE_LAMBDA:
-            return f"lambdas.ga: engine={engine} goes up to λ = {MAX_TABLE_LAMBDA} for the GA"
+        if cause := stage_obstacle(engine, stage, job):
+            key = stage.method.lambda_key if "λ =" in cause else "engine"
+            return f"{key}: with engine={engine}, {stage.algorithm} {cause}"
     if engine != "levels" and job.budget is not None:
         return f"budget: engine={engine} computes whole runs only"
     if engine == "limit" and 0 < job.mean_start - job.target < job.mean_start >> 36:
         return "target: engine=limit cannot tell it from the start"
     return None
+
+
+def stage_obstacle(engine: str, stage: Stage, job: Job) -> str | None:
+    if (by_level := varies_by_level(stage)) and engine != "exact":
+        return "takes no formula in d"
+    values = values_of(stage, job.n, np.arange(1.0, job.n + 1) if by_level else None)
+    if engine == "levels" and not stage.method.has_fixed_cost(values):
+        return "needs a fixed cost per iteration"
+    return stage.method.obstacle(values, job.n, job.problem.landscape or "", engine)

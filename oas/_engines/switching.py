@@ -6,9 +6,7 @@ from oas._compiled.jit import inlined
 
 
 @inlined
-def take_switch(state: Any, row: Any, fitness: float) -> int:
-    """Note the switch in the run's row, and return the state that it leads to."""
+def note_switch(row: Any, fitness: float) -> None:
     if row.switches == 0:
         row.switch_fitness, row.switch_evaluations = fitness, row.evaluations
     row.switches += 1
-    return state.on_switch

@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
+from oas._plan.settings import varies_by_level
 from oas._plan.stage import Plan
 
 STATE = np.dtype(
     [
         ("stage", np.int64),
-        ("cost", np.int64),  # evaluations per iteration
+        ("cost", np.int64),  # evaluations per iteration, for engines that take it as fixed
         ("patience", np.float64),  # this many failures in a row cause a switch
         ("distance", np.float64),  # so does a distance of at most this
+        ("fitness", np.float64),  # the same as a least fitness; NaN if there is none
         ("on_switch", np.int64),
         ("on_success", np.int64),
         ("on_failure", np.int64),
@@ -21,7 +23,7 @@ UNSWITCHED = 0
 """The state in which runs start. No run returns to it, so leaving it is the first switch."""
 
 
-def automaton(plan: Plan) -> np.ndarray:
+def automaton(plan: Plan, n: int) -> np.ndarray:
     """One row per state. `on_switch` always points further down, so a level holds no cycle.
 
     A state is a stage and its streak of successes. A full streak is a state too, whose distance
@@ -40,9 +42,10 @@ def automaton(plan: Plan) -> np.ndarray:
         rows.append(
             (
                 index,
-                stage.cost,
+                0 if varies_by_level(stage) else stage.cost,
                 stage.failures or math.inf,
                 math.inf if going_back else distance,
+                -math.inf if going_back else math.nan if distance < 0 else n - distance,
                 number.get((index - 1 if going_back else index + 1, 0), -1),
                 number.get((index, streak + 1), number[index, 0]),
                 number[index, 0],

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -47,7 +47,7 @@ class Job:
         return digest(
             self.engine,
             _VERSIONS[self.engine],
-            [astuple(stage) for stage in self.plan],
+            [stage.identity for stage in self.plan],
             self.problem.identity,
             [self.start, self.target, self.budget, self.seed if self.samples else None],
         )[:32]
@@ -55,14 +55,16 @@ class Job:
     @property
     def stream_key(self) -> np.ndarray:
         """Rivals get independent streams. A target or a budget only cuts the same runs short."""
-        text = digest(self.seed, self.n, self.start, [astuple(stage) for stage in self.plan])
+        text = digest(self.seed, self.n, self.start, [stage.identity for stage in self.plan])
         return np.array([int(text[i : i + 16], 16) for i in (0, 16, 32)], dtype=np.uint64)
 
     @cached_property
     def checkpoints(self) -> list[int]:
         """The distances of the fixed-target curve, descending: powers of √2, then the target."""
         if not self.problem.has_distance:
-            return []
+            return (
+                [] if self.samples else sorted({self.n * i // 32 for i in range(32)}, reverse=True)
+            )
         top = self.mean_start
         grid = {(math.isqrt(4 << half) + 1) // 2 for half in range(2 * top.bit_length())} | {top}
         return sorted({d for d in grid if self.target < d <= top} | {self.target}, reverse=True)

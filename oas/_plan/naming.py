@@ -4,10 +4,11 @@ import re
 from typing import Any
 
 from oas._plan.job import DEFAULT_SEED, Job
-from oas._plan.stage import Plan, Stage
+from oas._plan.stage import ON_EVERY_STAGE, Plan, Stage
 from oas._whole import compact
 
 DEFAULT_RUNS = 100
+DEFAULT_PORTFOLIO = ["ea", "ga"]
 
 
 def _short(number: int) -> str:
@@ -15,9 +16,14 @@ def _short(number: int) -> str:
     return text if len(text) < 13 else f"{number:.4g}"
 
 
-def _shape(stage: Stage) -> dict[str, float]:
-    shapes = {"ga_one_fifth": {"factor": stage.factor}, "ga_heavy_tailed": {"beta": stage.beta}}
-    return shapes.get(stage.algorithm, {})
+def _lambda(stage: Stage) -> dict[str, Any]:
+    if not stage.method.lambda_name and stage.lam == 1:
+        return {}
+    return {stage.method.lambda_name or f"lambda_{stage.algorithm}": stage.lam}
+
+
+def _settings(stage: Stage) -> dict[str, Any]:
+    return {key: value for key, value in stage.given.items() if key != "lambda"}
 
 
 def _exits(stage: Stage) -> dict[str, int]:
@@ -25,41 +31,73 @@ def _exits(stage: Stage) -> dict[str, int]:
     return {key: value for key, value in exits.items() if value is not None}
 
 
+def _plain(key: str, value: Any) -> Any:
+    """2, not 2.0; the stored names of `factor` and `beta` have the decimal."""
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return int(value) if is_whole and key not in ON_EVERY_STAGE else value
+
+
 def _words(values: dict[str, Any]) -> list[str]:
-    signs = {"lambda_ea": "λ_ea", "lambda_ga": "λ", "lambda_max": "λ_max", "distance": "D"}
-    return [
-        f"{signs.get(key, key)}={_short(value) if isinstance(value, int) else value}"
-        for key, value in values.items()
-    ]
+    signs = {"lambda_ga": "λ", "distance": "D"}
+    words = []
+    for key, value in values.items():
+        sign, value = signs.get(key, key.replace("lambda", "λ")), _plain(key, value)
+        shown = _short(value) if isinstance(value, int) else value
+        words.append(sign if value is True else f"{sign}={shown}")
+    return words
+
+
+def stage_text(stage: Stage) -> str:
+    """Such as `ea(1) strength=2 k=49`."""
+    return " ".join([f"{stage.algorithm}({stage.lam})", *_words(_settings(stage) | _exits(stage))])
 
 
 def plan_text(plan: Plan) -> str:
-    """Such as `ea(1) k=49 → ga(7)`."""
-    return " → ".join(
-        " ".join([f"{stage.algorithm}({stage.lam})", *_words(_shape(stage) | _exits(stage))])
-        for stage in plan
-    )
+    return " → ".join(map(stage_text, plan))
 
 
 def plan_params(plan: Plan) -> dict[str, Any]:
-    """The λs and exits by name; nothing if a name would stand for two stages."""
-    items: list[tuple[str, Any]] = []
-    for stage in plan:
-        if stage.algorithm != "rls":
-            items.append((f"lambda_{'max' if _shape(stage) else stage.algorithm}", stage.lam))
-    items += [item for stage in plan for item in (_shape(stage) | _exits(stage)).items()]
+    """The λs, settings and exits by name; nothing if a name would stand for two stages."""
+    items = [item for stage in plan for item in _lambda(stage).items()]
+    items += [item for stage in plan for item in (_settings(stage) | _exits(stage)).items()]
     return dict(items) if len(dict(items)) == len(items) else {}
 
 
-def plan_summary(plan: Plan) -> str:
-    named = plan_params(plan)
-    if len(plan) > 1 and not named:
+def setting_params(plan: Plan) -> dict[str, Any]:
+    """A name alone stands for all stages that have the setting. Else it ends in a stage's index."""
+    by_name: dict[str, dict[int, Any]] = {}
+    for index, stage in enumerate(plan):
+        defaults = {key: setting.default for key, setting in stage.method.settings.items()}
+        del defaults["lambda"]
+        held = {key: None if isinstance(d, str) else d for key, d in defaults.items()}
+        for key, value in (held | _settings(stage) | _lambda(stage) | _exits(stage)).items():
+            by_name.setdefault(key, {})[index] = _plain(key, value)
+    params = {}
+    for key, values in by_name.items():
+        if len(set(values.values())) == 1:
+            params[key] = next(iter(values.values()))
+        else:
+            given = (
+                i for i in values if key in {*plan[i].given, *_lambda(plan[i]), *_exits(plan[i])}
+            )
+            params |= {f"{key}_{index}": values[index] for index in given}
+    return params
+
+
+def plan_summary(plan: Plan, rule: str) -> str:
+    """What the rule's name leaves open. A switching rule's usual portfolio goes without saying."""
+    named, portfolio = plan_params(plan), [stage.algorithm for stage in plan]
+    is_plain = portfolio == [rule] or (
+        portfolio == DEFAULT_PORTFOLIO and named and not any(map(_settings, plan))
+    )
+    if not is_plain:
         return plan_text(plan)
     return " ".join(_words({k: v for k, v in named.items() if (k, v) != ("lambda_ea", 1)}))
 
 
 def job_params(job: Job, runs: int, algorithm: str, switch: str | None) -> dict[str, str]:
-    params = {"algorithm": algorithm, "switch": switch, "n": job.n, **plan_params(job.plan)}
+    params = {"algorithm": algorithm, "switch": switch, "n": job.n, **setting_params(job.plan)}
+    params |= {key: _plain(key, value) for key, value in plan_params(job.plan).items()}
     params |= {"plan": plan_text(job.plan), "problem": job.problem.name, "engine": job.engine}
     params |= {f"problem_{key}": value for key, value in job.problem.params.items()}
     params |= {"start": job.start, "target": job.target, "budget": job.budget}
@@ -97,10 +135,10 @@ def job_name(job: Job, runs: int, rule: str) -> str:
     if job.samples:
         unusual["runs"] = None if runs == DEFAULT_RUNS else runs
         unusual["seed"] = None if job.seed == DEFAULT_SEED else job.seed
-    words = [rule, f"n={compact(job.n)}", plan_summary(job.plan)]
+    words = [rule, f"n={compact(job.n)}", plan_summary(job.plan, rule)]
     words += _words({key: value for key, value in unusual.items() if value is not None})
     if (problem := problem_label(job)) != "onemax":
         words.append(f"on {problem}")
-    if job.problem.has_distance and job.engine != "levels":
+    if job.engine != ("levels" if job.problem.has_distance else "bits"):
         words.append(f"({engine_label(job.engine)})")
     return " ".join(filter(None, words))

@@ -1,85 +1,95 @@
 """A plan is a short tuple of stages."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
-from oas._errors import OasError
-from oas._whole import MAX_NUMBER, require_whole
+from oas._algorithms import algorithm as algorithm_named
+from oas._algorithms import names
 
-ALGORITHMS = ("ea", "ga", "rls", "ga_one_fifth", "ga_heavy_tailed")
-MAX_LAMBDA = 2**24
-MAX_SUCCESSES = 256
-MAX_STAGES = 64
+if TYPE_CHECKING:
+    from oas._algorithms._algorithm import Algorithm
+
+EXITS = ("failures", "distance", "successes")
+ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
+"""Two settings that a stage takes whatever its algorithm. Stored identities hold them."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Stage:
-    """An algorithm with its λ and its exits.
+    """An algorithm with its λ, its other settings as keywords, and its exits.
 
     `failures` failed iterations in a row, or a distance of at most `distance`, lead to the next
     stage. `successes` improving iterations in a row lead to the previous one. For the two GAs
-    that vary λ, `lam` is its cap, `factor` the one-fifth rule's step and `beta` the exponent of
-    the heavy tail.
+    that vary λ, `lam` is its cap.
     """
 
     algorithm: str
-    lam: int = 1
-    failures: int | None = None
-    distance: int | None = None
-    successes: int | None = None
-    factor: float = 1.5
-    beta: float = 2.5
+    lam: Any
+    failures: int | None
+    distance: int | None
+    successes: int | None
+    factor: float
+    beta: float
+    more: tuple[tuple[str, Any], ...]
+    """The other keywords. A checked stage has none that is at its default."""
+
+    def __init__(
+        self,
+        algorithm: str,
+        lam: int | str = 1,
+        failures: int | None = None,
+        distance: int | None = None,
+        successes: int | None = None,
+        factor: float | None = None,
+        beta: float | None = None,
+        more: tuple[tuple[str, Any], ...] = (),
+        **keywords: Any,
+    ) -> None:
+        fields = {"algorithm": algorithm, "lam": keywords.pop("lambda", lam), "failures": failures}
+        vars(self).update(fields, distance=distance, successes=successes)
+        own = algorithm_named(algorithm).settings if algorithm in names() else {}
+        for (key, default), value in zip(ON_EVERY_STAGE.items(), (factor, beta), strict=True):
+            default = own[key].default if key in own else default  # type: ignore[assignment]
+            vars(self)[key] = default if value is None else value
+        given = sorted((dict(more) | keywords).items())
+        vars(self)["more"] = tuple((key, value) for key, value in given if value is not None)
+
+    def __getattr__(self, key: str) -> Any:
+        """A keyword, which is None if it was left at its default."""
+        more, name = dict(vars(self).get("more", ())), vars(self).get("algorithm")
+        if key in more or (name in names() and key in self.method.settings):
+            return more.get(key)
+        raise AttributeError(key)
+
+    @property
+    def method(self) -> "Algorithm":
+        return algorithm_named(self.algorithm)
 
     @property
     def family(self) -> str:
-        """`ea`, `ga` or `rls`."""
-        return self.algorithm.partition("_")[0]
+        return self.method.family
 
     @property
     def cost(self) -> int:
-        """Evaluations per iteration, where λ is static."""
-        return 2 * self.lam if self.family == "ga" else self.lam
+        """Evaluations per iteration, where that is one number."""
+        from oas._plan.settings import values_of
+
+        return self.method.cost({**values_of(self, 1), "practical": False}, 1)
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """The algorithm's settings that the stage holds."""
+        held = {"lambda": self.lam, "factor": self.factor, "beta": self.beta, **dict(self.more)}
+        return {key: held[key] for key in self.method.settings if key in held}
+
+    @property
+    def without_exits(self) -> "Stage":
+        return Stage(self.algorithm, **self.given)
+
+    @property
+    def identity(self) -> list[object]:
+        exits = [getattr(self, key) for key in EXITS]
+        return [self.algorithm, self.lam, *exits, self.factor, self.beta, *self.more]
 
 
 Plan = tuple[Stage, ...]
-
-
-def largest_lambda(algorithm: str, n: int) -> int:
-    # The GA mutates at rate λ/n.
-    return {"ea": MAX_LAMBDA, "rls": 1}.get(algorithm, min(n, MAX_LAMBDA))
-
-
-def checked_plan(stages: Sequence[Stage], n: int, key: str) -> Plan:
-    """The stages with plain numbers in them, provided that they form a plan at size n."""
-    if not 1 <= len(stages) <= MAX_STAGES:
-        raise OasError(f"{key}: needs 1 to {MAX_STAGES} stages, not {len(stages)}")
-    plan = tuple(_checked_stage(stage, n, f"{key}.{i}") for i, stage in enumerate(stages))
-    for index, stage in enumerate(plan):
-        leads_on = stage.failures is not None or stage.distance is not None
-        if leads_on and index == len(plan) - 1:
-            raise OasError(f"{key}.{index}: the last stage can exit only by `successes`")
-        if not leads_on and index < len(plan) - 1:
-            raise OasError(f"{key}.{index}: needs `failures` or `distance` to reach the next stage")
-    if plan[0].successes is not None:
-        raise OasError(f"{key}.0: the first stage has none before it for `successes` to lead to")
-    return plan
-
-
-def _checked_stage(stage: Stage, n: int, key: str) -> Stage:
-    def optional(name: str, least: int, most: int = MAX_NUMBER) -> int | None:
-        value = getattr(stage, name)
-        return None if value is None else require_whole(f"{key}.{name}", value, least, most)
-
-    if stage.algorithm not in ALGORITHMS:
-        raise OasError(f"{key}.algorithm: {stage.algorithm!r} is none of {', '.join(ALGORITHMS)}")
-    if not (stage.factor > 1 and stage.beta > 0):
-        raise OasError(f"{key}: `factor` must be above 1 and `beta` above 0")
-    return Stage(
-        stage.algorithm,
-        require_whole(f"{key}.lambda", stage.lam, 1, largest_lambda(stage.algorithm, n)),
-        optional("failures", 1),
-        optional("distance", 0),
-        optional("successes", 1, MAX_SUCCESSES),
-        float(stage.factor),
-        float(stage.beta),
-    )

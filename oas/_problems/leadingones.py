@@ -23,4 +23,6 @@ def _patched(
 
 
 def build(n: int) -> Problem:
-    return Problem("leadingones", n, optimum=n, patched=_patched, needs_budget=False)
+    return Problem(
+        "leadingones", n, optimum=n, patched=_patched, needs_budget=False, landscape="leadingones"
+    )

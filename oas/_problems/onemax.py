@@ -24,7 +24,7 @@ def _against_hidden(
 
 def build(n: int, hidden: str | None = None) -> Problem:
     if hidden is None:
-        return Problem("onemax", n, n, _against_ones, needs_budget=False, has_distance=True)
+        return Problem("onemax", n, n, _against_ones, needs_budget=False, landscape="onemax")
     if hidden == "random" and n <= MAX_BITS:
         bits = np.random.default_rng(n).integers(2, size=n)
     elif len(hidden) == n and set(hidden) <= {"0", "1"}:
@@ -39,7 +39,7 @@ def build(n: int, hidden: str | None = None) -> Problem:
         data=bits,
         zero_fitness=n - int(bits.sum()),
         needs_budget=False,
-        has_distance=True,
+        landscape="onemax",
         solution=bits,
         params={"hidden": hidden},
         content=content_digest(hidden.encode()) if len(hidden) > 40 else "",

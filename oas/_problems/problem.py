@@ -42,8 +42,8 @@ class Problem:
     """Whether the function may draw noise or keep data, and oas is in charge of both."""
     maximize: bool = True
     needs_budget: bool = True
-    has_distance: bool = False
-    """Whether n - fitness is the Hamming distance to `solution`, which defaults to all ones."""
+    landscape: str | None = None
+    """`onemax` or `leadingones`: runs on these depend on the level d = n - fitness alone."""
     solution: np.ndarray | None = None
     params: Mapping[str, Any] = field(default_factory=dict)
     """What tells this instance from others, for people."""
@@ -53,6 +53,11 @@ class Problem:
     """A digest of what the user supplied, where `params` do not tell it from another."""
     reusable: bool = True
     """False if the fitness can change while the identity stays the same."""
+
+    @property
+    def has_distance(self) -> bool:
+        """Whether n - fitness is the Hamming distance to `solution`, which defaults to all ones."""
+        return self.landscape == "onemax"
 
     @cached_property
     def identity(self) -> list[object]:

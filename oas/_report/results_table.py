@@ -53,7 +53,8 @@ def tuning_table(name: str, runs: Sequence[Stored]) -> Table:
         for run in runs
     ]
     caption = (
-        "Gap: the excess over the bound. Own gap: the excess over the best choice, at each "
+        "Gap: the excess over the bound, which covers the algorithms in its row. "
+        "Own gap: the excess over the best choice, at each "
         "distance, among the winner's own algorithms."
     )
     if any("on_edge" in run.tags for run in runs):

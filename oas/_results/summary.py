@@ -72,9 +72,10 @@ def _expected(job: Job, result: Expectation) -> dict[str, float]:
     }
     if rate > 0:
         chances = result.switch_chances / rate
-        mean = found["switch_distance_mean"] = (chances * result.switch_distances).sum()
-        variance = (chances * (result.switch_distances - mean) ** 2).sum()
-        found["switch_distance_std"] = math.sqrt(variance)
+        mean = (chances * result.switch_distances).sum()
+        std = math.sqrt((chances * (result.switch_distances - mean) ** 2).sum())
+        name, mean = ("distance", mean) if job.problem.has_distance else ("fitness", job.n - mean)
+        found |= {f"switch_{name}_mean": mean, f"switch_{name}_std": std}
     return found
 
 

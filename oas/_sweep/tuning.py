@@ -2,21 +2,24 @@
 
 import itertools
 import math
+import re
 from dataclasses import replace
+from typing import Any
 
 from oas._command_line import command_line
+from oas._config.overrides import spelled
 from oas._config.tuning import Tuning
 from oas._engines.compute import solve
 from oas._plan.job import Job
-from oas._plan.naming import job_name, job_params
-from oas._plan.stage import Stage
+from oas._plan.naming import DEFAULT_PORTFOLIO, job_name, job_params
+from oas._plan.stage import EXITS, Stage
 from oas._results.summary import metrics
 from oas._store.record import NOTE_TAG, Record, Stored
 from oas._store.store import Store
 from oas._sweep.progress import progress
 from oas._sweep.records import Sweep, engine_tags, note
-from oas._tuner.bound import bound, lambda_grid, wide_portfolio
-from oas._tuner.families import Winner, best_ladders, best_of_rule
+from oas._tuner.bound import bound
+from oas._tuner.families import SWITCHING_RULES, Winner, best_ladders, best_of_rule
 from oas._whole import compact
 
 
@@ -30,90 +33,85 @@ def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
             store.join(r, _in(sweep, tuning, x)) for r, x in zip(found, records, strict=True)
         ], True
 
-    ladders = itertools.islice(best_ladders(job, tuning.lambda_max), max(tuning.ladders, default=0))
+    portfolio = tuning.portfolio
+    ladders = itertools.islice(best_ladders(job, portfolio), max(tuning.ladders, default=0))
     searches = itertools.chain(
-        (best_of_rule(rule, job, tuning.lambda_max) for rule in tuning.rules),
+        (best_of_rule(rule, job, portfolio) for rule in tuning.rules),
         (winner for m, winner in enumerate(ladders, start=1) if m in tuning.ladders),
     )
     winners = list(progress(f"tuning n={compact(job.n)}", len(labels) - 1, searches))
-    lambdas = {stage.lam for winner in winners for stage in winner.plan}
-    lambdas.update(lambda_grid(min(job.n, tuning.lambda_max)))
-    least = bound(job, wide_portfolio(lambdas, job.n))
+    stages = {stage.without_exits for winner in winners for stage in winner.plan}
+    lambdas = [s.lam for s in stages if s.method.tunes_lambda and s.lam <= portfolio.largest_lambda]
+    least = bound(job, portfolio.wide(portfolio.grid(lambdas)))
 
-    records = [_winner_record(job, *pair, least) for pair in zip(labels, winners, strict=False)]
-    records.append(_bound_record(job, max(lambdas), least))
+    records = [_winner_record(tuning, *pair, least) for pair in zip(labels, winners, strict=False)]
+    records.append(_bound_record(tuning, least))
     return [store.save(_in(sweep, tuning, r), replace=tuning.fresh) for r in records], False
 
 
 def _in(sweep: Sweep, tuning: Tuning, record: Record) -> Record:
-    label, plan = record.params["tuned"], record.params["plan"]
-    what = (
-        f"The tuner's {label} on onemax, n = {compact(tuning.job.n)} ({tuning.job.engine}): {plan}"
-    )
+    job, index = tuning.job, tuning.labels.index(record.params["tuned"])
+    what = f"The tuner's {tuning.labels[index]} on onemax, n = {compact(job.n)} ({job.engine})"
     command = record.tags.get("command") or _tuning_command(tuning)
-    return replace(
-        record,
-        identity=tuning.identities[tuning.labels.index(label)],
-        tags={**record.tags, **sweep.tags(label), NOTE_TAG: note(what, command)},
-    )
-
-
-def _tuning_command(tuning: Tuning) -> str:
-    job = tuning.job
-    keys = {
-        "n": compact(job.n),
-        "engine": job.engine,
-        "start": job.start,
-        "target": job.target or None,
+    tags = sweep.tags(tuning.series[index]) | {
+        NOTE_TAG: note(f"{what}: {record.params['plan']}", command)
     }
-    keys |= {
-        "rules": f"[{','.join(tuning.rules)}]",
-        "m": str(list(tuning.ladders)).replace(" ", ""),
-    }
-    keys["lambda_max"] = tuning.lambda_max
-    return command_line("oas.tune", (f"{k}={v}" for k, v in keys.items() if v is not None))
+    return replace(record, identity=tuning.identities[index], tags={**record.tags, **tags})
 
 
-def _winner_record(setting: Job, label: str, winner: Winner, least: float) -> Record:
-    job, rule = replace(setting, plan=winner.plan), label.split()[0]
+def _winner_record(tuning: Tuning, label: str, winner: Winner, least: float) -> Record:
+    job = replace(tuning.job, plan=winner.plan)
     found = metrics(job, solve(job))
-    own = bound(job, tuple(Stage(stage.algorithm, stage.lam) for stage in job.plan))
+    own = bound(job, tuple(stage.without_exits for stage in job.plan))
     for name, floor in (("gap", least), ("portfolio_gap", own)):
         # A winner that attains its bound may fall below it by rounding.
         found[name] = max(0.0, found["evaluations_mean"] / floor - 1)
-    algorithm, switch = (rule, None) if rule in ("ea", "ga", "ladder") else ("ea_ga", rule)
+    switch = label if label in SWITCHING_RULES else None
+    algorithm = tuning.algorithm if switch else re.split("[ (]", label)[0]
     params = job_params(job, 1, algorithm, switch) | {"tuned": label}
-    tags = engine_tags(job) | {"command": _command(job, algorithm, switch)}
+    tags = engine_tags(job) | {"command": _command(tuning, job, algorithm, switch)}
     tags |= {"on_edge": ", ".join(winner.on_edge)} if winner.on_edge else {}
-    return Record("", "tuning", job_name(job, 1, f"best {label}"), params, tags, found)
+    name = "best " + job_name(job, 1, label)
+    return Record("", "tuning", name, params, tags, found)
 
 
-def _bound_record(job: Job, lambda_max: int, least: float) -> Record:
-    params = job_params(replace(job, plan=()), 1, "bound", None)
-    params |= {
-        "tuned": "bound",
-        "plan": f"the EA or a GA with λ ≤ {lambda_max}, chosen per distance",
-    }
+def _bound_record(tuning: Tuning, least: float) -> Record:
+    job, covered = replace(tuning.job, plan=()), tuning.portfolio.text(cap=True)
+    params = job_params(job, 1, "bound", None)
+    params |= {"tuned": "bound", "plan": f"the best of {covered} at each distance"}
     found = {"evaluations_mean": least, "evaluations_per_n": least / job.n}
     found["log2_n"] = math.log2(job.n)
-    name = job_name(replace(job, plan=()), 1, "bound")
+    name = job_name(job, 1, f"bound over {covered}")
     return Record("", "tuning", name, params, engine_tags(job), found)
 
 
-def _command(job: Job, algorithm: str, switch: str | None) -> str:
-    first, last = job.plan[0], job.plan[-1]
-    keys: dict[str, object] = {"switch": switch} if switch else {"algorithm": algorithm}
-    if algorithm == "ladder":
-        stages = (
-            f"{{algorithm:{stage.algorithm},lambda:{stage.lam}"
-            + ("}" if stage.distance is None else f",distance:{stage.distance}}}")
-            for stage in job.plan
-        )
-        keys["algorithm.stages"] = f"[{','.join(stages)}]"
-    elif algorithm != "ea":
-        keys |= {"lambdas.ga": last.lam, "switch.k": first.failures}
-        keys["switch.distance"] = first.distance
-        keys["switch.successes"] = last.successes if switch == "back" else None
-    keys |= {"start": job.start, "target": job.target or None, "engine": job.engine}
-    overrides = (f"{key}={value}" for key, value in keys.items() if value is not None)
-    return command_line("oas.run", [f"n={compact(job.n)}", *overrides])
+def _line(module: str, job: Job, keys: dict[str, Any]) -> str:
+    keys = keys | {"start": job.start, "target": job.target or None, "engine": job.engine}
+    overrides = (f"{key}={spelled(value)}" for key, value in keys.items() if value is not None)
+    return command_line(module, [f"n={compact(job.n)}", *overrides])
+
+
+def _entry(stage: Stage, with_lambda: bool = True) -> dict[str, Any]:
+    entry = {"algorithm": stage.algorithm, **stage.given}
+    entry |= {key: value for key in EXITS if (value := getattr(stage, key)) is not None}
+    return {key: value for key, value in entry.items() if with_lambda or key != "lambda"}
+
+
+def _tuning_command(tuning: Tuning) -> str:
+    portfolio = tuning.portfolio
+    entries = map(_entry, portfolio.members, (not tuned for tuned in portfolio.is_tuned))
+    keys = {"algorithm.portfolio": [*entries], "rules": [*tuning.rules], "m": [*tuning.ladders]}
+    return _line("oas.tune", tuning.job, keys | {"lambda_max": portfolio.lambda_max})
+
+
+def _command(tuning: Tuning, job: Job, algorithm: str, switch: str | None) -> str:
+    first, last, names = job.plan[0], job.plan[-1], [stage.algorithm for stage in job.plan]
+    if algorithm == "ladder" or not tuning.is_plain or len(set(names)) < len(names) or names[2:]:
+        stages = [*map(_entry, job.plan)]
+        return _line("oas.run", job, {"algorithm": "ladder", "algorithm.stages": stages})
+    keys: dict[str, Any] = {"switch": switch} if switch else {"algorithm": algorithm}
+    keys["algorithm.portfolio"] = names if switch and names != DEFAULT_PORTFOLIO else None
+    keys |= {str(s.method.lambda_key): s.lam for s in job.plan if s.method.tunes_lambda}
+    keys |= {"switch.k": first.failures, "switch.distance": first.distance}
+    keys["switch.successes"] = last.successes if switch == "back" else None
+    return _line("oas.run", job, keys)

@@ -1,4 +1,6 @@
-"""The paper's pseudocode, literally and slowly. It shares nothing with the package."""
+"""The pseudocode of the papers, literally and slowly. It shares nothing with the package."""
+
+import math
 
 
 def best(offspring, f, rng):
@@ -8,38 +10,74 @@ def best(offspring, f, rng):
     )
 
 
-def ea_iteration(x, lam, f, rng):
-    """Algorithm 2."""
-    return best([[bit ^ (rng.random() < 1 / len(x)) for bit in x] for _ in range(lam)], f, rng), lam
+def flipped(x, count, rng):
+    positions = rng.sample(range(len(x)), count)
+    return [bit ^ (i in positions) for i, bit in enumerate(x)]
 
 
-def ga_iteration(x, lam, f, rng):
-    """Algorithm 3. A fractional λ is rounded for the population alone."""
-    n, size = len(x), int(lam + 0.5)
-    ell = sum(rng.random() < lam / n for _ in range(n))
-    mutants = []
-    for _ in range(size):
-        positions = rng.sample(range(n), ell)
-        mutants.append([bit ^ (i in positions) for i, bit in enumerate(x)])
-    winner = best(mutants, f, rng)
+def flip_count(n, strength, practical, rng):
+    """`strength` is a function, as it may be random."""
+    while True:
+        rate = strength() / n
+        if (ell := sum(rng.random() < rate for _ in range(n))) or not practical:
+            return ell
+
+
+def power_law(most, beta, rng):
+    choices = range(1, most + 1)
+    return rng.choices(choices, [value**-beta for value in choices])[0]
+
+
+def ga_iteration(x, sizes, strength, bias, practical, f, rng):
+    """Algorithm 3 of the paper, and the variant of Chen et al. (2023)."""
+    ell = flip_count(len(x), lambda: strength, practical, rng)
+    winner = best([flipped(x, ell, rng) for _ in range(sizes[0])], f, rng)
     offspring = [
-        [theirs if rng.random() < 1 / lam else ours for ours, theirs in zip(x, winner, strict=True)]
-        for _ in range(size)
+        [theirs if rng.random() < bias else ours for ours, theirs in zip(x, winner, strict=True)]
+        for _ in range(sizes[1])
     ]
-    return best(offspring, f, rng), 2 * size
+    if not practical:
+        return best(offspring, f, rng), sum(sizes)
+    new = [y for y in offspring if y not in (x, winner)]
+    return best([winner, *new], f, rng), sizes[0] + len(new)
+
+
+FORMULAS = {
+    "sqrt(n/d)": lambda n, d: math.sqrt(n / d),
+    "sqrt(d/n)": lambda n, d: math.sqrt(d / n),
+    "1+d/4": lambda n, d: 1 + d / 4,
+    "floor(n/(n-d+1))": lambda n, d: n // (n - d + 1),
+}
 
 
 def iteration(stage, x, adapted, f, rng):
-    if stage.algorithm == "ea":
-        return ea_iteration(x, stage.lam, f, rng)
-    if stage.algorithm == "rls":
-        position = rng.randrange(len(x))
-        return [bit ^ (i == position) for i, bit in enumerate(x)], 1
-    lam = adapted if stage.algorithm == "ga_one_fifth" else stage.lam
-    if stage.algorithm == "ga_heavy_tailed":
-        choices = range(1, stage.lam + 1)
-        lam = rng.choices(choices, [value**-stage.beta for value in choices])[0]
-    return ga_iteration(x, lam, f, rng)
+    n, name, practical = len(x), stage.algorithm, dict(stage.more).get("practical", False)
+
+    def setting(key, default):
+        value = (dict(stage.more) | {"lam": stage.lam}).get(key, default)
+        return FORMULAS[value](n, n - f(x)) if isinstance(value, str) else value
+
+    def rounded(value):
+        return int(value + 0.5)
+
+    lam = rounded(setting("lam", 1))
+    if not name.startswith("ga"):
+        strengths = {
+            "ea": lambda: setting("strength", 1),
+            "fast_ea": lambda: power_law(max(1, n // 2), stage.beta, rng),
+        }
+        counts = [
+            rounded(setting("strength", 1))
+            if name == "rls"
+            else flip_count(n, strengths[name], practical, rng)
+            for _ in range(lam)
+        ]
+        return best([flipped(x, count, rng) for count in counts], f, rng), lam
+    if name != "ga":
+        lam = adapted if name == "ga_one_fifth" else power_law(stage.lam, stage.beta, rng)
+    sizes = rounded(lam), rounded(setting("lambda_crossover", lam))
+    strength, bias = setting("strength", lam), setting("bias", 1 / lam)
+    return ga_iteration(x, sizes, strength, bias, practical, f, rng)
 
 
 def run(plan, n, rng, f=sum, start=None, target=0, budget=float("inf")):
@@ -68,7 +106,9 @@ def run(plan, n, rng, f=sum, start=None, target=0, budget=float("inf")):
             failures, successes, adapted = 0, successes + 1, max(1, adapted / stage.factor)
         else:
             failures, successes = failures + 1, 0
-            adapted = min(stage.lam, adapted * stage.factor**0.25)
+            adapted = (
+                min(stage.lam, adapted * stage.factor**0.25) if "fifth" in stage.algorithm else 1
+            )
         if f(y) >= f(x):
             x = y
     return evaluations, (switch_distances or [-1])[0], len(switch_distances), n - f(x)

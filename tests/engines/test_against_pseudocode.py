@@ -68,10 +68,56 @@ def test_the_comparison_catches_a_setting_that_is_off_by_one(wrong):
     assert least_p(sampled(plan, 12, "levels"), literal(CASES["kfail"][0], 12)) < LEVEL
 
 
-@pytest.mark.parametrize("rule", ["rls", "ga_one_fifth", "ga_heavy_tailed"])
-def test_baselines_follow_their_pseudocode(rule):
-    plan = oas.plan(rule, 10)
-    assert least_p(sampled(plan, 10, "bits"), literal(plan, 10)) > LEVEL
+ROOT = {"lam": "sqrt(n/d)", "strength": "sqrt(n/d)", "bias": "sqrt(d/n)"}
+VARIANTS = {
+    "rls": [Stage("rls")],
+    "rls, three bits": [Stage("rls", 2, strength=3, failures=3), Stage("rls", successes=1)],
+    "rls, by level": [Stage("rls", "1+d/4", strength="1+d/4")],
+    "ea, strength": [Stage("ea", 2, strength=2.5)],
+    "ea, all bits": [Stage("ea", strength=10, failures=2), Stage("ea", strength=0.6)],
+    "ea, practical": [Stage("ea", 2, strength=0.3, practical=True)],
+    "ea, by level": [Stage("ea", strength="1+d/4")],
+    "ea, practical by level": [Stage("ea", strength="sqrt(d/n)", practical=True)],
+    "fast_ea": [Stage("fast_ea")],
+    "fast_ea, practical": [Stage("fast_ea", 2, beta=0.7, practical=True)],
+    "ga, settings": [Stage("ga", 2, strength=4.5, bias=0.4, lambda_crossover=5)],
+    "ga, bias 1": [Stage("ga", 3, strength=1.5, bias=1, lambda_crossover=1)],
+    "ga, practical": [Stage("ga", 3, practical=True)],
+    "ga, practical, λ=1": [Stage("ga", practical=True)],
+    "ga, practical, settings": [
+        Stage("ga", 2, strength=3, bias=0.7, lambda_crossover=6, practical=True)
+    ],
+    "ga, practical by level": [Stage("ga", **ROOT, practical=True)],
+    "one fifth": [Stage("ga_one_fifth", 10)],
+    "one fifth, practical": [Stage("ga_one_fifth", 10, practical=True)],
+    "heavy-tailed": [Stage("ga_heavy_tailed", 10)],
+    "heavy-tailed, practical": [Stage("ga_heavy_tailed", 10, beta=1.5, practical=True)],
+    "three under back": oas.plan("back", 10, k=2, portfolio=["rls", "fast_ea", Stage("ga", 3)]),
+}
+
+
+def on_levels(plan):
+    varies = any(
+        "d" in str(value) for stage in plan for value in (stage.lam, *dict(stage.more).values())
+    )
+    is_practical_ga = any(stage.family == "ga" and stage.practical for stage in plan)
+    return not (varies or is_practical_ga or plan[0].algorithm.startswith("ga_"))
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_every_variant_follows_its_pseudocode(variant):
+    """Also the mean of `exact`, within 4 standard errors of `bits`, which is about 1.5%."""
+    plan = tuple(VARIANTS[variant])
+    for engine in ["levels"] * on_levels(plan) + ["bits"]:
+        runs = sampled(plan, 10, engine)
+        assert least_p(runs, literal(plan, 10)) > LEVEL
+    if not plan[0].algorithm.startswith("ga_"):
+        assert abs(oas.exact(plan, 10).mean - runs[0].mean()) < 4 * runs[0].sem()
+
+
+def test_a_budget_stops_the_practical_ga_before_an_iteration_that_it_cannot_pay():
+    plan = tuple(VARIANTS["ga, practical, settings"])
+    assert least_p(sampled(plan, 10, "bits", budget=25), literal(plan, 10, budget=25)) > LEVEL
 
 
 def plateaus(x):
@@ -79,7 +125,9 @@ def plateaus(x):
     return int(sum(x[:3]) == 3) * 3 + int(sum(x[3:]) == 3) * 3
 
 
-@pytest.mark.parametrize("plan", [(Stage("ea", 3),), (Stage("ga", 3),)])
+@pytest.mark.parametrize(
+    "plan", [(Stage("ea", 3),), (Stage("ga", 3),), (Stage("ga", 3, practical=True),)]
+)
 def test_ties_are_broken_as_in_the_paper(plan):
     problem = Problem("plateaus", 6, 6, make_function=lambda: lambda x: plateaus(x.tolist()))
     ours = simulate(checked_job(plan, problem, budget=10**6), 0, 8000).rows["evaluations"]

@@ -22,7 +22,8 @@ def state():
 
 def test_the_generator_is_numpys_sfc64():
     rng = state()
-    assert [streams.next_word(rng) for _ in range(50)] == np.random.SFC64(7).random_raw(50).tolist()
+    next_word = numba.njit(lambda rng: streams.next_word(rng))
+    assert [next_word(rng) for _ in range(50)] == np.random.SFC64(7).random_raw(50).tolist()
 
 
 def test_the_ziggurat_is_exponential_into_its_tail():

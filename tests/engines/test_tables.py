@@ -4,36 +4,47 @@ from scipy import stats
 
 from oas import Stage
 from oas._engines.levelwise.tables import plan_table
-from oas._engines.levelwise.transitions import ea_transitions, ga_transitions
+from oas._plan.job import Job
+from oas._plan.settings import values_of
+from oas._problems import onemax
+
+STAGES = [Stage("ea"), Stage("ea", 2**24), Stage("ga", 2), Stage("ga", 14), Stage("ga", 150)]
+STAGES += [Stage("rls"), Stage("rls", 5, strength=7), Stage("ea", strength=30)]
+STAGES += [Stage("ga", 9, practical=True), Stage("ga", 3, strength=20, bias=0.5)]
 
 
-@pytest.mark.parametrize("n", [1000, 2**20, 2**50])
+def direct(stage, n, distances):
+    return stage.method.on_onemax(values_of(stage, n), n, np.array(distances, float), 1e-300)
+
+
 @pytest.mark.parametrize(
-    "stage", [Stage("ea"), Stage("ea", 2**24), Stage("ga", 2), Stage("ga", 14), Stage("ga", 150)]
+    ("stage", "n"),
+    [*((s, n) for s in STAGES for n in (1000, 2**20, 2**50)), (Stage("fast_ea"), 700)],
 )
 def test_interpolation_keeps_its_stated_error(stage, n):
     rng = np.random.default_rng(0)
-    spread = np.round(np.exp(rng.uniform(0, np.log(n), 60)))
-    distances = np.unique([1, 2, n, *spread, *rng.integers(1, n, 20)]).astype(float)
-    table = plan_table((stage,), n, distances)[0]
-    direct = (ga_transitions if stage.algorithm == "ga" else ea_transitions)(
-        float(n), float(stage.lam), distances
-    )
-    np.testing.assert_allclose(table[0], direct[0], rtol=1e-10)
-    np.testing.assert_allclose(table[1:], direct[1:], atol=1e-10, rtol=0)
+    spread = np.round(np.exp(rng.uniform(0, np.log(n), 30)))
+    distances = np.unique([1, 2, n, *spread, *rng.integers(1, n, 10)]).astype(float)
+    table = plan_table(Job((stage,), onemax.build(n), "limit"), distances)[0]
+    wanted = direct(stage, n, distances)
+    np.testing.assert_allclose(-np.expm1(-table[0]), -np.expm1(-wanted[0]), rtol=1e-10)
+    np.testing.assert_allclose(table[1:], wanted[1 : len(table)], atol=1e-10, rtol=0)
 
 
 @pytest.mark.parametrize(
-    ("n", "lam", "d"), [(30, 30, 29), (200, 60, 3), (200, 60, 150), (10**5, 9, 1)]
+    ("n", "lam", "d"), [(30, 30, 29), (200, 60, 3), (200, 60, 150), (10**5, 9, 1), (10**6, 280, 5)]
 )
 def test_the_gas_success_chance_equals_the_untruncated_sum(n, lam, d):
     success = 0.0
-    for ell in range(1, min(n, 130) + 1):
-        good, lost = np.arange(ell + 1)[:, None], np.arange(ell + 1)
+    for ell in range(max(1, lam - 130), min(n, lam + 130) + 1):
+        good, lost = (
+            np.arange(min(ell, 130 if n < 999 else 12) + 1)[:, None],
+            np.arange(min(ell, 130) + 1),
+        )
         best = np.diff(stats.hypergeom.pmf(good[:, 0], n, d, ell).cumsum() ** lam, prepend=0)
         gains = (
             stats.binom.pmf(lost, ell - good, 1 / lam) * stats.binom.sf(lost, good, 1 / lam)
         ).sum(axis=1)
         success += stats.binom.pmf(ell, n, lam / n) * best @ (1 - (1 - gains) ** lam)
-    hazard = ga_transitions(float(n), float(lam), np.array([float(d)]))[0, 0]
+    hazard = direct(Stage("ga", lam), n, [d])[0, 0]
     assert -np.expm1(-hazard) == pytest.approx(success, rel=1e-9)

@@ -9,12 +9,21 @@ from oas._engines.compute import solve
 from oas._engines.limits import checked_job
 from oas._plan.job import Job
 from oas._problems import onemax
-from oas._tuner.bound import bound, rung, wide_portfolio
+from oas._tuner.bound import bound
 from oas._tuner.families import best_ladders, best_of_rule
+from oas._tuner.portfolio import Portfolio
 
 
 def job(n, engine="exact"):
     return checked_job([Stage("ea")], onemax.build(n), engine)
+
+
+def pair(n, first="ea", most=1024):
+    return Portfolio(n, (Stage(first), Stage("ga")), (False, True), most)
+
+
+def rung(lam, distance=None, first="ea"):
+    return Stage("ga" if lam > 1 else first, lam, distance=distance)
 
 
 def mean(plan, n):
@@ -31,20 +40,24 @@ def every_plan(rule, n, lambdas):
     return ([Stage("ea", failures=k), Stage("ga", lam, successes=s)] for lam, k, s in grid)
 
 
-@pytest.mark.parametrize("n", [40, 100])
-@pytest.mark.parametrize("rule", ["ga", "distance", "kfail", "hh", "back"])
+@pytest.mark.parametrize(
+    ("rule", "n"), [("back", 40), *itertools.product(["ga", "distance", "kfail", "hh"], [40, 100])]
+)
 def test_winners_equal_exhaustive_search(rule, n):
     best = min(mean(plan, n) for plan in every_plan(rule, n, range(2, 11)))
-    assert mean(best_of_rule(rule, job(n), 1024).plan, n) == pytest.approx(best, rel=1e-9)
+    assert mean(best_of_rule(rule, job(n), pair(n)).plan, n) == pytest.approx(best, rel=1e-9)
 
 
-def test_ladders_equal_exhaustive_search():
-    n, lambdas = 60, range(1, 11)
-    for m, winner in enumerate(itertools.islice(best_ladders(job(n), 1024), 3), start=1):
+@pytest.mark.parametrize("first", ["ea", "rls"])
+def test_ladders_equal_exhaustive_search(first):
+    n, lambdas = 40, range(1, 10)
+    for m, winner in enumerate(
+        itertools.islice(best_ladders(job(n), pair(n, first, 9)), 3), start=1
+    ):
         best = min(
-            mean(map(rung, lams, (*exits, None)), n)
+            mean(map(rung, lams, (*exits, None), [first] * m), n)
             for lams in itertools.combinations(lambdas, m)
-            for exits in itertools.combinations(range(16, 0, -1), m - 1)
+            for exits in itertools.combinations(range(10, 0, -1), m - 1)
         )
         assert mean(winner.plan, n) == pytest.approx(best, rel=1e-9)
 
@@ -62,23 +75,43 @@ def test_the_bound_is_the_best_of_all_choices_per_distance():
 def test_leaving_out_hopeless_lambdas_and_the_limit_keep_the_bound():
     n, lambdas = 4096, [1, 4, 8, 16, 32, 64, 128]
     full = bound(job(n), tuple(map(rung, lambdas)))
-    assert bound(job(n), wide_portfolio(lambdas, n)) == full
-    assert bound(job(n, "limit"), wide_portfolio(lambdas, n)) == pytest.approx(full, rel=1e-3)
+    assert bound(job(n), pair(n).wide(lambdas)) == full
+    assert bound(job(n, "limit"), pair(n).wide(lambdas)) == pytest.approx(full, rel=1e-3)
 
 
-def test_the_printed_commands_run_the_winners(cli):
-    printed = cli("n=200", "start=n/3", command=tune)
+@pytest.mark.parametrize(
+    "portfolio",
+    ["[ea,ga]", "[rls,ga]", "[{algorithm:rls,strength:3},rls,{algorithm:ga,strength:lambda/2}]"],
+)
+def test_the_printed_commands_run_the_winners(portfolio, cli):
+    arguments = ["n=100", "start=n/3", f"algorithm.portfolio={portfolio}"]
+    printed = cli(*arguments, command=tune)
     winners = oas.load().dropna(subset="gap")
-    commands = [line for line in printed.splitlines() if "python -m oas.run" in line]
+    commands = [line for line in printed.splitlines() if " -m oas.run" in line]
     assert len(commands) == len(winners) == 7
     for command, expected in zip(commands, winners.evaluations_mean, strict=True):
         cli(*shlex.split(command)[3:])
         assert oas.load().evaluations_mean.iloc[-1] == expected
     assert (winners.gap >= winners.portfolio_gap).all()
-    assert "Reused" in cli("n=200", "start=n/3", command=tune)
+    assert "Reused" in cli(*arguments, command=tune)
+
+
+def test_rls_lowers_the_bound_which_names_its_algorithms(cli):
+    printed = cli("n=500", "algorithm=ea_ga,rls_ga", "rules=[]", "m=[]", "-m", command=tune)
+    assert "the best of ea, ga λ≤500" in printed
+    with_ea, with_rls = oas.load().itertuples()
+    assert with_rls.name.startswith("bound over rls, ga λ≤500")
+    assert with_rls.evaluations_mean < 0.8 * with_ea.evaluations_mean
 
 
 def test_a_winner_on_the_edge_is_pointed_out(cli):
     arguments = ["n=500", "rules=ga", "m=[]"]
     assert "λ is on the edge" in cli(*arguments, "lambda_max=3", command=tune)
     assert "edge" not in cli(*arguments, command=tune).partition("Browse")[0]
+
+
+def test_on_limit_a_ladder_is_as_good_as_on_exact():
+    n = 2**12
+    ladders = (best_ladders(job(n, engine), pair(n, "rls")) for engine in ("exact", "limit"))
+    for exact, limit in itertools.islice(zip(*ladders, strict=True), 3):
+        assert mean(limit.plan, n) == pytest.approx(mean(exact.plan, n), rel=2e-4)

@@ -14,7 +14,7 @@ import oas
 from oas._cli.browsing import latest_links
 from oas._cli.composer import Composer
 from oas._cli.flags import parse_flags
-from oas._config.overrides import _spelled
+from oas._config.overrides import spelled
 from oas._config.schema import Place
 from oas._store.store import Store
 from tests.commands import finish, mlflow_client, mlflow_runs, start
@@ -65,7 +65,7 @@ def test_the_description_repeats_the_run(line, cli, output):
 @given(st.text("a1 '\"\\${}(,é", min_size=1, max_size=8))
 def test_any_text_can_be_spelled_as_an_override(text):
     composer = Composer(parse_flags([]), "config")
-    assert composer.settings([f"output={_spelled(text)}"])["output"] == text
+    assert composer.settings([f"output={spelled(text)}"])["output"] == text
 
 
 def test_the_package_lists_its_commands():
@@ -80,8 +80,8 @@ def test_the_ui_needs_a_store(tmp_path):
 
 def test_a_terminal_is_told_once_of_compiling():
     code = """import sys, oas._sweep.progress
-from oas._compiled.jit import inlined
+from oas._compiled.jit import compiled
 sys.stderr.isatty = lambda: True
-inlined(lambda: 1)(), inlined(lambda: 2)()"""
+compiled(lambda: 1)(), compiled(lambda: 2)()"""
     said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert said.stderr.count("Compiling") == 1

@@ -3,20 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from oas._compiled.native import Callback, ask_python, native
-from oas._engines.bits.iterations import Search
+from oas._compiled.turn import TURN
 from oas._engines.bits.loop import MAX_POINTS, STAGE, Rules, run_batch
 from oas._engines.bits.noise import Noise, noise_of
 from oas._engines.bits.objective import blame, fitness_of
 from oas._engines.limits import MAX_BUDGET, MAX_RUNS
 from oas._errors import OasError
-from oas._plan.automaton import automaton
 from oas._plan.job import Job
-from oas._plan.stage import ALGORITHMS, Plan
+from oas._plan.settings import values_of, varies_by_level
+from oas._plan.stage import Stage
 from oas._results.runs import POINT, RUN, Runs
+from oas._selectors import exits
 
 OnSwitch = Callable[[int, float, int], None]
 """Takes the evaluations so far, the fitness and the index of the stage entered."""
@@ -54,11 +56,12 @@ def _search(
     problem, n = job.problem, job.n
     sign = 1.0 if problem.maximize else -1.0
     rows, spent = np.zeros(count, RUN), np.zeros((count, len(job.plan)), np.int64)
-    x, entered = np.zeros(n, np.uint8), np.zeros(2)
+    x, turn = np.zeros(n, np.uint8), np.zeros(1, TURN)
 
     def report_switch() -> float:
         if on_switch:
-            on_switch(int(rows[0]["evaluations"]), sign * float(entered[1]), int(entered[0]))
+            fitness, stage = turn[0]["fitness"].item(), turn[0]["stage"].item()
+            on_switch(int(rows[0]["evaluations"]), sign * fitness, stage)
         return 0.0
 
     callbacks = [Callback(float), Callback(report_switch)]
@@ -66,31 +69,32 @@ def _search(
     if noise:
         callbacks.append(Callback(fitness_of(noise.function, x, sign, problem.needs_copy)))
         data = np.array([callbacks[-1].address])
-    patched = native(problem.patched or ask_python)
-    buffers, copy_spacing = (
-        np.empty((3, n), np.uint32),
-        -1 / (n * math.log1p(-1 / n)) if n > 1 else 0.0,
-    )
-    state = Search(patched.address, data, x, np.empty(4, np.uint64), buffers, copy_spacing)
-    stages, cdfs = _stage_table(job.plan, n)
+    patched, selector = native(problem.patched or ask_python), exits.build(job)
+    arrays: dict[str, np.ndarray] = {
+        "x": x,
+        "data": data,
+        "rng": np.empty(4, "u8"),
+        "buffers": np.empty((3, n), "u4"),
+    }
+    arrays["memory"] = np.zeros(1)
+    for field, array in arrays.items():
+        turn[field] = array.ctypes.data
+    turn["n"], turn["patched"], turn["poll"] = n, patched.address, callbacks[0].address
+    turn["skips_copies"] = problem.make_function is None
+    stages = [_on_bits(stage, n) for stage in job.plan]
     rules = Rules(
-        states=automaton(job.plan),
-        stages=stages,
-        cdfs=cdfs,
+        stages=np.array([row for row, _ in stages], STAGE),
+        select=selector.address,
+        selector=selector.own,
         key=job.stream_key,
-        solution=np.ones(n, np.uint8)
-        if problem.solution is None
-        else problem.solution.astype("u1"),
+        solution=np.ones(n, "u1") if problem.solution is None else problem.solution.astype("u1"),
         start=-1 if job.start is None else job.start,
         zero_fitness=float(problem.zero_fitness),
         goal=_goal(job),
         slack=n * _ROUNDING if problem.optimum == 0 else 0.0,
         budget=job.budget or MAX_BUDGET,
         milestones=np.array([*(n - d for d in job.checkpoints), math.nan]),
-        skips_copies=problem.make_function is None,
-        poll=callbacks[0].address,
         on_switch=callbacks[1].address if on_switch else 0,
-        entered=entered,
     )
 
     done, traces, buffer = 0, [], np.empty(16 * MAX_POINTS, POINT)
@@ -98,7 +102,7 @@ def _search(
         if noise:
             noise.begin(first + done)
         some = slice(done, done + 1 if noise else count)
-        more = run_batch(state, rules, first + done, rows[some], spent[some], buffer)
+        more = run_batch(turn, rules, first + done, rows[some], spent[some], buffer)
         if more < 0:
             raise blame(job, first + done + ~more, callbacks)
         traces.append(buffer[: rows["points"][done : done + more].sum()].copy())
@@ -136,17 +140,15 @@ def _check_direction(job: Job, runs: Runs) -> None:
         )
 
 
-def _stage_table(plan: Plan, n: int) -> tuple[np.ndarray, np.ndarray]:
-    stages, cdfs = [], np.empty(0)
-    for stage in plan:
-        stages.append((ALGORITHMS.index(stage.algorithm), stage.lam, stage.factor, len(cdfs)))
-        if stage.algorithm == "ga_heavy_tailed":
-            # Antipov, Buzdalov and Doerr (2022): λ follows a power law up to its cap.
-            weights = np.arange(1.0, stage.lam + 1) ** -stage.beta
-        else:
-            # Bin(n, 1/n) without 0. Over 24 flips have a chance below 1e-25.
-            counts = range(1, min(n, 24) + 1)
-            weights = np.array([math.comb(n, j) / n**j * (1 - 1 / n) ** (n - j) for j in counts])
-        cdf = weights.cumsum()
-        cdfs = np.concatenate([cdfs, cdf / cdf[-1], np.ones(3)])
-    return np.array(stages, STAGE), cdfs
+@lru_cache(maxsize=16)
+def _on_bits(stage: Stage, n: int) -> tuple[tuple[int, int, int], object]:
+    """A `STAGE`, and what its addresses point to."""
+    method, by_level = stage.method, varies_by_level(stage)
+    fields, table = method.on_bits(
+        values_of(stage, n, np.arange(1.0, n + 1) if by_level else None), n
+    )
+    settings, turn = np.zeros(n if by_level else 1, method.record), method.turn
+    for field, value in (fields | {"table": 0 if table is None else table.ctypes.data}).items():
+        settings[field] = value
+    stride = settings.itemsize if by_level else 0
+    return (turn.address, settings.ctypes.data, stride), (turn, settings, table)

@@ -1,36 +1,29 @@
-"""Whole runs on bit strings: iterations, selection, switches and the trace."""
+"""Whole runs on bit strings: the start, turns, switches and the trace."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from oas._algorithms._bits import FLIPS_PER_POLL, accept, choose, evaluate, search_of
 from oas._compiled.jit import inlined, kernel
 from oas._compiled.native import call_address
-from oas._compiled.streams import count_heads, invert, seed_run
-from oas._engines.bits.iterations import Search, choose, draw_copies, ea, evaluate, ga, rls
-from oas._engines.switching import take_switch
-from oas._plan.automaton import UNSWITCHED
-from oas._plan.stage import ALGORITHMS
+from oas._compiled.streams import count_heads, seed_run
+from oas._engines.switching import note_switch
 
-STAGE = np.dtype(
-    [("algorithm", np.int64), ("lam", np.int64), ("factor", np.float64), ("cdf_at", np.int64)]
-)
+STAGE = np.dtype([("turn", np.int64), ("settings", np.int64), ("stride", np.int64)])
+"""The addresses of an algorithm and of its settings, and the bytes from one level's to the next."""
 MAX_POINTS = 8192
 """Per run. The thinning in `_record` keeps a trace shorter, whatever the budget."""
-_EA, _RLS, _ONE_FIFTH, _HEAVY_TAILED = map(
-    ALGORITHMS.index, ("ea", "rls", "ga_one_fifth", "ga_heavy_tailed")
-)
-_FLIPS_PER_POLL = 2**16
 
 
 class Rules(NamedTuple):
     """What all runs of a job share. Fitness is to be maximised."""
 
-    states: np.ndarray
     stages: np.ndarray
-    cdfs: np.ndarray
-    """From each stage's `cdf_at`: the law of the EA's flip count, or of a heavy-tailed λ - 1."""
+    select: int
+    selector: int
+    """With `select`: the two addresses of a `Selector`."""
     key: np.ndarray
     solution: np.ndarray
     start: int
@@ -43,53 +36,48 @@ class Rules(NamedTuple):
     budget: int
     milestones: np.ndarray
     """Ascending fitness values whose first hits the trace keeps exactly. The last is NaN."""
-    skips_copies: bool
-    """Whether an iteration that flips nothing may be counted without calling the problem."""
-    poll: int
-    """The address of a callback that lets Python see a Ctrl-C. NaN from it ends the search."""
     on_switch: int
     """The address of a callback for each switch, or 0."""
-    entered: np.ndarray
-    """For that callback: the stage just entered and the fitness."""
 
 
 @kernel
 def run_batch(
-    search: Search, rules: Rules, first: int, rows: np.ndarray, spent: np.ndarray, trace: np.ndarray
+    turns: np.ndarray,
+    rules: Rules,
+    first: int,
+    rows: np.ndarray,
+    spent: np.ndarray,
+    trace: np.ndarray,
 ) -> int:
     """Do runs while `trace` has room. Return how many, or ~index of one that was aborted."""
-    used = 0
+    used, turn = 0, turns[0]
     for run in range(len(rows)):
         if used + MAX_POINTS > len(trace):
             return run
-        seed_run(search.rng, rules.key, first + run)
-        if not _run(search, rules, rows[run], spent[run], trace[used:]):
+        seed_run(search_of(turn).rng, rules.key, first + run)
+        if not _run(turn, rules, rows[run], spent[run], trace[used:]):
             return ~run
         used += rows[run].points
     return len(rows)
 
 
 @inlined
-def _flip(x: np.ndarray, flips: np.ndarray, count: int) -> None:
-    for i in range(count):
-        x[flips[i]] ^= 1
-
-
-@kernel
-def _start(search: Search, rules: Rules) -> float:
+def _start(turn: Any, rules: Rules) -> float:
     """Draw the start point at its distance from the solution, and evaluate it."""
+    search = search_of(turn)
     x, flips = search.x, search.buffers[0]
-    distance = count_heads(search.rng, len(x)) if rules.start < 0 else rules.start
-    x[:] = 0
+    distance = count_heads(search.rng, search.n) if rules.start < 0 else rules.start
+    for i in range(search.n):
+        x[i] = 0
     choose(search, flips, distance)
-    _flip(x, flips, distance)
+    accept(search, flips, distance)
     ones = 0
-    for i in range(len(x)):
+    for i in range(search.n):
         flips[ones] = i
         ones += x[i] != rules.solution[i]
         x[i] = 0
     fitness = evaluate(search, rules.zero_fitness, flips, ones)
-    _flip(x, flips, ones)
+    accept(search, flips, ones)
     return fitness
 
 
@@ -108,94 +96,43 @@ def _record(
     return milestone, until
 
 
-@kernel
-def _stay(
-    search: Search,
-    rules: Rules,
-    state: Any,
-    fitness: float,
-    lam: float,
-    patience: int,
-    allowance: int,
-) -> tuple[float, int, int, float]:
-    """Iterate until a success, `patience` failures or the end of the allowance of evaluations.
+@inlined
+def _next_stage(turn: Any, rules: Rules, row: Any) -> float:
+    """Ask the selector. Return NaN to end the search."""
+    previous = turn.stage
+    status = call_address(rules.select, (turn, rules.selector))
+    turn.before, turn.failures, turn.spent = turn.fitness, 0, 0
+    if turn.stage != previous:
+        search_of(turn).memory[0] = 0.0
+        if previous >= 0:
+            note_switch(row, turn.fitness)
+            status += call_address(rules.on_switch, ()) if rules.on_switch else 0.0
+    return status
 
-    Return the parent's fitness (NaN to abort), the failures, the evaluations and the one-fifth
-    rule's new λ.
-    """
-    stage, cost = rules.stages[state.stage], state.cost
-    cdf = rules.cdfs[stage.cdf_at :]
-    failures, spent, work, copies = 0, 0, 0, draw_copies(search)
-    while True:
-        if stage.algorithm == _EA and rules.skips_copies and cost == 1:
-            idle = min(copies, patience - failures, allowance - spent)
-            copies, failures, spent = copies - idle, failures + idle, spent + idle
-        if failures == patience:
+
+@inlined
+def _run(turn: Any, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray) -> bool:
+    turn.stage, turn.failures, turn.spent, row.evaluations = -1, 0, 1, 1
+    turn.before = turn.fitness = _start(turn, rules)
+    goal = rules.goal - (min(rules.slack * abs(turn.fitness), 1e-9) if rules.slack else 0.0)
+    milestone, until = _record(trace, row, turn.fitness, rules.milestones, 0, 0)
+    status, polled_at = math.nan if math.isnan(turn.fitness) else 0.0, 0
+
+    while status == 0 and not turn.fitness >= goal:
+        status = _next_stage(turn, rules, row)
+        if status != 0 or turn.patience == 0:
+            continue
+        stage, turn.allowance = rules.stages[turn.stage], rules.budget - row.evaluations
+        level = stage.stride * (turn.n - 1 - int(turn.fitness)) if stage.stride else 0
+        status = call_address(stage.turn, (turn, stage.settings + level))
+        row.evaluations += turn.spent
+        spent[turn.stage] += turn.spent
+        if turn.fitness > turn.before:
+            milestone, until = _record(trace, row, turn.fitness, rules.milestones, milestone, until)
+        elif turn.failures < turn.patience and turn.spent < turn.quota:
             break
-        if stage.algorithm == _HEAVY_TAILED:
-            lam = float(1 + invert(search.rng, cdf))
-        if stage.algorithm >= _ONE_FIFTH:
-            cost = 2 * int(lam + 0.5)
-        if spent + cost > allowance:
-            break
+        if row.evaluations - polled_at > FLIPS_PER_POLL // 4:
+            status, polled_at = status + call_address(turn.poll, ()), row.evaluations
 
-        if stage.algorithm == _EA:
-            (best, flips, count), copies = ea(search, fitness, cost, cdf, copies)
-        elif stage.algorithm == _RLS:
-            best, flips, count = rls(search, fitness)
-        else:
-            best, flips, count = ga(search, fitness, lam, cost // 2)
-        spent += cost
-        if stage.algorithm == _ONE_FIFTH:
-            # Doerr and Doerr (2018): λ holds still when one iteration in five succeeds.
-            step = 1 / stage.factor if best > fitness else stage.factor**0.25
-            lam = min(max(lam * step, 1.0), float(stage.lam))
-        if not best < fitness:
-            _flip(search.x, flips, count)
-            if best != fitness:
-                return best, failures, spent, lam
-        failures += 1
-        work += cost * cost
-        if work > _FLIPS_PER_POLL:
-            work = 0
-            if math.isnan(call_address(rules.poll, ())):
-                return math.nan, failures, spent, lam
-    return fitness, failures, spent, lam
-
-
-@kernel
-def _run(search: Search, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray) -> bool:
-    n, fitness = len(search.x), _start(search, rules)
-    row.evaluations = 1
-    goal = rules.goal - (min(rules.slack * abs(fitness), 1e-9) if rules.slack else 0.0)
-    milestone, until = _record(trace, row, fitness, rules.milestones, 0, 0)
-    current, entering, lam, polled_at = UNSWITCHED, True, 1.0, 0
-
-    while not (fitness >= goal or math.isnan(fitness)):
-        state = rules.states[current]
-        # Without a distance, state.distance is -1 or infinite, and the fitness must not matter.
-        if state.distance < 0 or state.distance < n - fitness:
-            stage = rules.stages[state.stage]
-            if entering:
-                lam, entering = 1.0 if stage.algorithm == _ONE_FIFTH else float(stage.lam), False
-            patience, before = int(min(state.patience, 2.0**62)), fitness
-            fitness, failures, evaluations, lam = _stay(
-                search, rules, state, fitness, lam, patience, rules.budget - row.evaluations
-            )
-            row.evaluations += evaluations
-            spent[state.stage] += evaluations
-            if fitness > before:
-                current = rules.states[state.on_failure if failures else current].on_success
-                milestone, until = _record(trace, row, fitness, rules.milestones, milestone, until)
-                if (row.evaluations - polled_at) * lam > _FLIPS_PER_POLL:
-                    polled_at, fitness = row.evaluations, fitness + call_address(rules.poll, ())
-                continue
-            if failures < patience:
-                break
-        current, entering = take_switch(state, row, fitness), True
-        rules.entered[0], rules.entered[1] = rules.states[current].stage, fitness
-        if rules.on_switch:
-            fitness += call_address(rules.on_switch, ())
-
-    row.fitness, row.finished = fitness, fitness >= goal
-    return not math.isnan(fitness)
+    row.fitness, row.finished = turn.fitness, turn.fitness >= goal
+    return status == 0

@@ -1,18 +1,16 @@
-"""Exact values on OneMax: probability flows down the levels, carrying two moments of the time."""
+"""Exact values: probability flows down the levels, carrying two moments of the time."""
 
 import math
 
 import numpy as np
 
 from oas._compiled.jit import inlined, kernel
-from oas._engines.levelwise.tables import blocks
-from oas._engines.levelwise.transitions import ROWS
+from oas._engines.levelwise.tables import blocks, plan_costs
 from oas._plan.automaton import UNSWITCHED, automaton
 from oas._plan.job import Job
+from oas._plan.settings import values_of
 from oas._results.expectation import Expectation
 
-_RING = 32
-"""Arrivals are kept for this many levels ahead: a power of two above any gain."""
 _VANISHING = 1e-290
 """Less probability is dropped, before it turns into slow denormal numbers."""
 
@@ -20,10 +18,14 @@ Moments = tuple[float, float, float]
 """Of a time T on an event A: P(A), E[T; A] and E[T²; A]."""
 
 
-def start_law(n: int, start: int | None) -> tuple[int, np.ndarray]:
+def start_law(job: Job) -> tuple[int, np.ndarray]:
     """The least start distance that matters, and the chances from there up."""
-    if start is not None:
-        return start, np.ones(1)
+    n = job.n
+    if job.start is not None:
+        return job.start, np.ones(1)
+    if not job.problem.has_distance:
+        ones = np.arange(min(n, 900), -1, -1)
+        return n - int(ones[0]), 0.5 ** np.minimum(ones + 1, n)
     upper = np.arange((n + 1) // 2, min(n, n // 2 + 19 * math.isqrt(n) + 19), dtype=float)
     half = np.cumprod(np.append(1.0, (n - upper) / (upper + 1)))
     chances = np.append(half[::-1], half[1 - n % 2 :])
@@ -31,19 +33,22 @@ def start_law(n: int, start: int | None) -> tuple[int, np.ndarray]:
 
 
 def solve(job: Job) -> Expectation:
-    states, (least_start, start_chances) = automaton(job.plan), start_law(job.n, job.start)
+    """The mean is infinite if a run can get stuck."""
+    states, (least_start, start_chances) = automaton(job.plan, job.n), start_law(job)
     top = least_start + len(start_chances) - 1
-    arrivals = np.zeros((len(states), _RING, 3))
+    arrivals = np.zeros((len(states), 1, 3))
     spent, switches = np.zeros(len(job.plan)), 0.0
     first_switch = np.zeros(top + 1)
     checkpoints = np.array(job.checkpoints)
     curve = np.ones(len(checkpoints))
 
-    for low, high, table in blocks(job.plan, job.n, top, job.target):
-        costs = np.zeros((len(job.plan), high - low + 1))
-        switches += _descend(
-            table, low, states, least_start, start_chances, arrivals, costs, first_switch
-        )
+    for levels, table in blocks(job, top):
+        low, high = int(levels[0]), int(levels[-1])
+        if high == top:  # A ring of the levels ahead, longer than any gain.
+            arrivals = np.zeros((len(states), 1 << table.shape[1].bit_length(), 3))
+        prices, costs = plan_costs(job.plan, job.n, levels), np.zeros((len(spent), len(levels)))
+        starts = (least_start, start_chances)
+        switches += _descend(table, prices, low, states, starts, arrivals, costs, first_switch)
         spent += costs.sum(axis=1)
         cost_from = np.append(costs.sum(axis=0)[::-1].cumsum()[::-1], 0.0)
         curve += cost_from[np.clip(checkpoints + 1 - low, 0, high + 1 - low)]
@@ -51,10 +56,14 @@ def solve(job: Job) -> Expectation:
     # What is left in the ring has passed the target. The rest started there.
     mass, first, second = arrivals.sum(axis=(0, 1))
     mass += start_chances[: max(0, job.target + 1 - least_start)].sum()
+    with np.errstate(all="ignore"):
+        std = np.sqrt(np.maximum(0.0, second / mass - (first / mass) ** 2))
+    # Wald's identity gives the mean from the mean cost of an iteration, but no variance.
+    has_std = all(s.method.has_fixed_cost(values_of(s, job.n, np.ones(1))) for s in job.plan)
     distances = np.flatnonzero(first_switch)
     return Expectation(
         mean=float(curve[-1]),
-        std=math.sqrt(max(0.0, second / mass - (first / mass) ** 2)),
+        std=float(std) if has_std and np.isfinite(std) else math.nan,
         switches=switches,
         spent=spent,
         curve=curve,
@@ -92,6 +101,11 @@ def _outcomes(hazard: float, patience: float, cost: float) -> tuple[Moments, Mom
     left, tries = patience - 1, succeed / p
     wait = tries - left * (1 - succeed)
     square = tries + 2 * (q * tries - left * (1 - succeed)) / p - left**2 * (1 - succeed)
+    if hazard * left < 1e-5 and give_up:  # These differences would lose their digits.
+        wait = succeed * ((left + 1) / 2 - hazard * (left**2 - 1) / 12)
+        square = succeed * (
+            (left + 1) * (2 * left + 1) / 6 - hazard * (left**2 - 1) * (left + 1) / 12
+        )
     later = _then((q, q * cost, q * cost**2), (succeed, wait * cost, square * cost**2))
     whole = patience * cost
     return (p, p * cost, p * cost**2), later, (give_up, give_up * whole, give_up * whole**2)
@@ -101,10 +115,10 @@ def _outcomes(hazard: float, patience: float, cost: float) -> tuple[Moments, Mom
 def _spread(
     arrivals: np.ndarray, d: int, moments: Moments, transitions: np.ndarray, column: int
 ) -> None:
-    at_least = 1.0
-    for gain in range(1, min(d, ROWS) + 1):
-        more = transitions[gain, column] if gain < min(d, ROWS) else 0.0
-        _add(arrivals[(d - gain) & (_RING - 1)], moments, at_least - more)
+    at_least, most, ring = 1.0, min(d, len(transitions)), len(arrivals) - 1
+    for gain in range(1, most + 1):
+        more = transitions[gain, column] if gain < most else 0.0
+        _add(arrivals[(d - gain) & ring], moments, at_least - more)
         if more == 0:
             break
         at_least = more
@@ -113,19 +127,19 @@ def _spread(
 @kernel
 def _descend(
     table: np.ndarray,
+    prices: np.ndarray,
     low: int,
     states: np.ndarray,
-    least_start: int,
-    start_chances: np.ndarray,
+    starts: tuple[int, np.ndarray],
     arrivals: np.ndarray,
     costs: np.ndarray,
     first_switch: np.ndarray,
 ) -> float:
     """Empty one block of levels. Return the mean number of switches made on them."""
-    switches = 0.0
+    switches, (least_start, start_chances) = 0.0, starts
     for column in range(costs.shape[1] - 1, -1, -1):
         d = low + column
-        slot = d & (_RING - 1)
+        slot = d & (arrivals.shape[1] - 1)
         if d >= least_start:
             arrivals[UNSWITCHED, slot, 0] += start_chances[d - least_start]
         for current, state in enumerate(states):
@@ -136,8 +150,11 @@ def _descend(
                 continue
             if d > state.distance:
                 transitions = table[state.stage]
+                if transitions[0, column] < _VANISHING and math.isinf(state.patience):
+                    costs[state.stage, column] = math.inf
+                    continue
                 at_once, later, give_up = _outcomes(
-                    transitions[0, column], state.patience, float(state.cost)
+                    transitions[0, column], state.patience, prices[state.stage, column]
                 )
                 costs[state.stage, column] += here[0] * (at_once[1] + later[1] + give_up[1])
                 after_failures = states[state.on_failure].on_success

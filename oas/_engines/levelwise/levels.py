@@ -8,9 +8,8 @@ import numpy as np
 from oas._compiled.jit import inlined, kernel
 from oas._compiled.streams import count_heads, exponential, seed_run, uniform
 from oas._engines.levelwise.tables import blocks
-from oas._engines.levelwise.transitions import ROWS
 from oas._engines.limits import MAX_BUDGET
-from oas._engines.switching import take_switch
+from oas._engines.switching import note_switch
 from oas._plan.automaton import automaton
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Runs
@@ -23,7 +22,7 @@ _OUT_OF_BUDGET = -1
 
 def simulate(job: Job, first: int, count: int) -> Runs:
     """All runs cross a block of levels before the next one is built."""
-    states, checkpoints = automaton(job.plan), np.array([*job.checkpoints, -1])
+    states, checkpoints = automaton(job.plan, job.n), np.array([*job.checkpoints, -1])
     rows, cursors = np.zeros(count, RUN), np.zeros(count, _CURSOR)
     spent = np.zeros((count, len(job.plan)), np.int64)
     trace = np.zeros((count, len(checkpoints)), POINT)
@@ -32,8 +31,10 @@ def simulate(job: Job, first: int, count: int) -> Runs:
     _begin(job.stream_key, first, job.n, -1 if job.start is None else job.start, rngs, cursors)
     rows["evaluations"] = trace["evaluations"][:, 0] = 1
     trace["fitness"][:, 0] = job.n - cursors["distance"]
-    limits = (job.n, job.budget or MAX_BUDGET)
-    for low, _, table in blocks(job.plan, job.n, int(cursors["distance"].max()), job.target):
+    for levels, table in blocks(job, int(cursors["distance"].max())):
+        # `_take_turns` checks nothing, so its counts must be far from overflowing.
+        is_free = job.budget is None and table[:, 0, : len(levels)].min() > 1e-12
+        limits, low = (job.n, job.budget or MAX_BUDGET, is_free), int(levels[0])
         _cross(table, low, states, checkpoints, limits, rngs, cursors, rows, spent, trace)
         if (cursors["state"] == _OUT_OF_BUDGET).all():
             break
@@ -61,7 +62,7 @@ def _gain(u: float, table: np.ndarray, stage: np.uint64, column: np.uint64) -> i
     gain = 1 + (u < table[stage, 1, column]) + (u < table[stage, 2, column])
     gain += u < table[stage, 3, column]
     if u < table[stage, 4, column]:
-        while gain < ROWS and u < table[stage, gain, column]:
+        while gain < table.shape[1] and u < table[stage, gain, column]:
             gain += 1
     return gain
 
@@ -90,7 +91,7 @@ def _stay(
             # The law is memoryless, so what is left of the draw serves the next stage.
             return d, spent, patience, draw - patience * hazard
         failures = draw / hazard
-        if spent + (int(failures) + 1) * cost > allowance:
+        if not failures * cost < MAX_BUDGET or spent + (int(failures) + 1) * cost > allowance:
             return d, spent, math.inf, draw
         spent += (int(failures) + 1) * cost
         d -= _gain(uniform(rng), table, stage, column)
@@ -140,6 +141,12 @@ def _take_turns(
 
 
 @inlined
+def _switch(state: Any, row: Any, fitness: int) -> int:
+    note_switch(row, float(fitness))
+    return state.on_switch
+
+
+@inlined
 def _spend(row: Any, spent: np.ndarray, state: Any, evaluations: int) -> None:
     row.evaluations += evaluations
     spent[state.stage] += evaluations
@@ -151,7 +158,7 @@ def _cross(
     low: int,
     states: np.ndarray,
     checkpoints: np.ndarray,
-    limits: tuple[int, int],
+    limits: tuple[int, int, bool],
     rngs: np.ndarray,
     cursors: np.ndarray,
     rows: np.ndarray,
@@ -159,20 +166,20 @@ def _cross(
     trace: np.ndarray,
 ) -> None:
     """Advance every run until its distance is below `low` or its budget is used up."""
-    n, budget = limits
+    n, budget, is_free = limits
     for run in range(len(rows)):
         rng, cursor, row = rngs[run], cursors[run], rows[run]
         d, current, draw = cursor.distance, cursor.state, cursor.draw
         while d >= low and current != _OUT_OF_BUDGET:
             state, arrival, failures = states[current], d, 0.0
             if d <= state.distance:
-                current = take_switch(state, row, float(n - d))
+                current = _switch(state, row, n - d)
                 continue
             while d <= checkpoints[cursor.checkpoint]:
                 cursor.checkpoint += 1
             floor = max(low - 1, checkpoints[cursor.checkpoint], int(state.distance))
 
-            if budget == MAX_BUDGET and _takes_turns(states, current):
+            if is_free and _takes_turns(states, current):
                 helper = states[state.on_switch]
                 d, own, others, turns, helped, draw = _take_turns(
                     rng, table, low, state, d, floor, draw
@@ -197,5 +204,5 @@ def _cross(
                 affordable = (budget - row.evaluations) // state.cost
                 _spend(row, spent[run], state, int(min(failures, affordable)) * state.cost)
                 gave_up = failures <= affordable
-                current = take_switch(state, row, float(n - d)) if gave_up else _OUT_OF_BUDGET
+                current = _switch(state, row, n - d) if gave_up else _OUT_OF_BUDGET
         cursor.distance, cursor.state, cursor.draw = d, current, draw

@@ -9,21 +9,31 @@ import math
 import numpy as np
 
 from oas._compiled.jit import compiled, inlined
-from oas._engines.levelwise.tables import plan_table
+from oas._engines.levelwise.tables import plan_costs, plan_table
 from oas._plan.automaton import UNSWITCHED, automaton
 from oas._plan.job import Job
-from oas._plan.stage import Plan
+from oas._plan.settings import values_of
+from oas._plan.stage import Stage
 from oas._results.expectation import Expectation
 
 _CELLS_PER_E_FOLD = 400
 _SINGLE_LEVELS = 256
+_LEAST_HAZARD = 1e-200
+"""For a stage that cannot improve, or is out of reach."""
+
+
+def _harmonic_below(stage: Stage, n: int) -> float:
+    """Below this distance success is so rare that a level costs a + b/d, and wide cells will do."""
+    method, values = stage.method, values_of(stage, n)
+    if not np.all(method.can_improve(values, n, np.ones(1), "onemax")):
+        return 0.0
+    return 0.01 * n / (max(stage.lam**2, method.boost(values)) * (stage.failures or 1))
 
 
 def cells(job: Job) -> tuple[np.ndarray, np.ndarray]:
     """Ascending edges, where cell i is (edges[i], edges[i+1]], and a distance to stand for each."""
     top = float(max(job.target, job.mean_start))
-    # Below this distance success is so rare that a level costs a + b/d, and wide cells will do.
-    harmonic = max(1.0, 0.01 * job.n / max(s.lam**2 * (s.failures or 1) for s in job.plan))
+    harmonic = max(1.0, min(_harmonic_below(stage, job.n) for stage in job.plan))
     steps = np.arange(math.ceil(_CELLS_PER_E_FOLD * math.log(max(top, 1.0) / harmonic)))
     marks = [*job.checkpoints, *(stage.distance or 0 for stage in job.plan), *range(_SINGLE_LEVELS)]
     edges = np.append(np.round(top * np.exp(-steps / _CELLS_PER_E_FOLD)), np.array(marks, float))
@@ -33,16 +43,20 @@ def cells(job: Job) -> tuple[np.ndarray, np.ndarray]:
     return edges, np.where(widths > 1, widths / np.log1p(widths / (edges[:-1] + 0.5)), edges[1:])
 
 
-def hazards_and_gains(plan: Plan, n: int, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def hazards_and_gains(job: Job, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The hazard, and the mean gain of a success, as [stage, distance]."""
-    table = plan_table(plan, n, distances)
-    return table[:, 0].copy(), 1 + table[:, 1:].sum(axis=1)
+    parts = np.array_split(distances, len(distances) * len(job.plan) // 40_000 + 1)
+    tables = (plan_table(job, part) for part in parts)
+    both = np.concatenate([(t[:, 0], 1 + t[:, 1:].sum(axis=1)) for t in tables], axis=2)
+    return both[0], both[1]
 
 
 def solve(job: Job) -> Expectation:
     edges, distances = cells(job)
+    prices, states = plan_costs(job.plan, job.n, np.ones(1))[:, 0], automaton(job.plan, job.n)
+    hazards, gains = hazards_and_gains(job, distances)
     costs, switches, switch_chances, switch_distances = _integrate(
-        *hazards_and_gains(job.plan, job.n, distances), edges, automaton(job.plan)
+        np.maximum(hazards, _LEAST_HAZARD), gains, prices.copy(), edges, states
     )
     cost_from = 1 + np.append(costs.sum(axis=1)[::-1].cumsum()[::-1], 0.0)
     possible = switch_chances > 0
@@ -61,6 +75,7 @@ def solve(job: Job) -> Expectation:
 def _visits(
     hazards: np.ndarray,
     gains: np.ndarray,
+    prices: np.ndarray,
     cell: int,
     top: float,
     states: np.ndarray,
@@ -76,12 +91,12 @@ def _visits(
     for current in range(count - 1, -1, -1):
         state, give_up = states[current], 1.0
         hazard = hazards[state.stage, cell]
-        if top > state.distance and hazard > 0:  # The table is 0 where a stage is out of reach.
+        if top > state.distance:
             p, succeed = -math.expm1(-hazard), -math.expm1(-hazard * state.patience)
             give_up = math.exp(-hazard * state.patience)
             visit[current, state.on_success] += p
             visit[current, states[state.on_failure].on_success] += max(0.0, succeed - p)
-            visit[current, count + state.stage] = state.cost * succeed / p
+            visit[current, count + state.stage] = prices[state.stage] * succeed / p
             visit[current, -1] = succeed * gains[state.stage, cell]
         if give_up > 0 and state.on_switch >= 0:
             visit[current, -2] = give_up
@@ -116,7 +131,11 @@ def _relax(mass: np.ndarray, moves: np.ndarray, stays: np.ndarray) -> None:
 
 @compiled
 def _integrate(
-    hazards: np.ndarray, gains: np.ndarray, edges: np.ndarray, states: np.ndarray
+    hazards: np.ndarray,
+    gains: np.ndarray,
+    prices: np.ndarray,
+    edges: np.ndarray,
+    states: np.ndarray,
 ) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
     count, stages, size = len(states), len(hazards), len(edges) - 1
     costs, switches = np.zeros((size, stages)), 0.0
@@ -127,7 +146,7 @@ def _integrate(
 
     for cell in range(size - 1, -1, -1):
         top, width = edges[cell + 1], edges[cell + 1] - edges[cell]
-        _visits(hazards, gains, cell, top, states, visit)
+        _visits(hazards, gains, prices, cell, top, states, visit)
 
         # The trapezoid rule, leaning to the cell's end where a state empties faster than that.
         explicit = (width + 1) / 2

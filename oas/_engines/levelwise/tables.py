@@ -4,14 +4,19 @@ The pieces come from halving [1, n] and are fitted when first needed, so a value
 what else was asked for.
 """
 
+import itertools
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
+from oas._algorithms import algorithm
+from oas._algorithms._chances import ROWS
 from oas._compiled.jit import compiled
-from oas._engines.levelwise.transitions import ROWS, ea_transitions, ga_transitions
+from oas._plan.job import Job
+from oas._plan.settings import values_of, varies_by_level
 from oas._plan.stage import Plan, Stage
 
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 19))) / 2
@@ -19,30 +24,38 @@ _TOLERANCE = 2e-12
 """For the last two coefficients. The error of the values stays below 1e-10."""
 _DIRECT_WIDTH = 96
 """Narrower pieces have too few integers for distinct nodes, and are computed level by level."""
-_BLOCK = 16_000
+_BLOCK_CELLS = 16_000 * ROWS
+_LEADINGONES_GAINS = 2.0 ** -np.arange(1, 64)[:, None]
+
+Static = tuple[str, tuple[tuple[str, Any], ...]]
+"""An algorithm's name, and a number for each setting."""
 
 
-def _compute(algorithm: str, lam: int, n: int, distances: np.ndarray) -> np.ndarray:
-    transitions = ga_transitions if algorithm == "ga" else ea_transitions
-    return transitions(float(n), float(lam), distances)
+def _compute(static: Static, n: int, distances: np.ndarray) -> np.ndarray:
+    method, values = algorithm(static[0]), dict(static[1])
+    columns = method.on_onemax(values, n, distances, 1e-26)
+    # Where success is far rarer than a single good flip, the terms left out may be all of it.
+    if len(rare := np.flatnonzero(columns[0] < 1e-9 * distances / float(n))):
+        columns[:, rare] = method.on_onemax(values, n, distances[rare], 1e-300)
+    return columns[: max(ROWS, 1 + np.count_nonzero(columns[1:].max(axis=1) > 1e-18))]
 
 
 @lru_cache(maxsize=4096)
-def _piece(algorithm: str, lam: int, n: int, low: int, high: int) -> np.ndarray | None:
+def _piece(static: Static, n: int, low: int, high: int) -> np.ndarray | None:
     """Values if [low, high) is narrow; else coefficients, or None if it must be halved."""
     if high - low <= _DIRECT_WIDTH:
-        return _compute(algorithm, lam, n, np.arange(low, high, dtype=float))
-    if low == 1 and high * lam ** (2 if algorithm == "ga" else 1) > 8 * n:
+        return _compute(static, n, np.arange(low, high, dtype=float))
+    if low == 1 and high * algorithm(static[0]).boost(dict(static[1])) > 8 * n:
         return None  # Success turns from rare to usual within it: no fit would hold.
     nodes = np.round(float(low) + _NODES * float(high - 1 - low))
-    values = _compute(algorithm, lam, n, nodes).copy()
+    values = _compute(static, n, nodes).copy()
     values[0] /= nodes  # The hazard falls like d, and its relative error is what counts.
     basis = chebvander(2 * (nodes - float(low)) / float(high - 1 - low) - 1, len(nodes) - 1)
     rows = 1 + np.count_nonzero(values[1:].max(axis=1) > 1e-18)
     coefficients = np.linalg.solve(basis, values[:rows].T)
     error = np.abs(coefficients[-2:]).max(axis=0)
-    error[0] /= values[0].min()
-    return np.ascontiguousarray(coefficients.T) if error.max() < _TOLERANCE else None
+    fits = error[0] <= _TOLERANCE * values[0].min() and np.all(error[1:] < _TOLERANCE)
+    return np.ascontiguousarray(coefficients.T) if fits else None
 
 
 @compiled
@@ -62,7 +75,7 @@ def _evaluate(
         for k in range(2, len(basis)):
             for i in range(chunk):
                 basis[k, i] = 2 * basis[1, i] * basis[k - 1, i] - basis[k - 2, i]
-        for row in range(ROWS):
+        for row in range(len(out)):
             values = out[row, first : first + len(d)]
             values[:] = 0.0
             if row < len(coefficients):
@@ -74,40 +87,89 @@ def _evaluate(
                     values[i] = values[i] * d[i] if row == 0 else max(values[i], 0.0)
 
 
-def fill_transitions(stage: Stage, n: int, distances: np.ndarray, out: np.ndarray) -> None:
-    """Write the column of each of the ascending `distances` into `out`."""
-    pending = [(1, n + 1, 0, len(distances))]
+def _put(out: np.ndarray, columns: np.ndarray) -> None:
+    out[: len(columns)], out[len(columns) :] = columns, 0.0
+
+
+def _interpolate(
+    static: Static, n: int, distances: np.ndarray, span: slice, out: np.ndarray
+) -> None:
+    pending = [(1, n + 1, int(span.start), int(span.stop))]
     while pending:
         low, high, first, last = pending.pop()
         if first == last:
             continue
-        piece = _piece(stage.algorithm, stage.lam, n, low, high)
-        if piece is None:
+        if _DIRECT_WIDTH < high - low < high >> 30:  # Doubles could hardly tell its nodes apart.
+            _put(out[:, first:last], _compute(static, n, distances[first:last]))
+        elif (piece := _piece(static, n, low, high)) is None:
             middle = (low + high) // 2
             split = first + int(distances[first:last].searchsorted(float(middle)))
             pending += [(low, middle, first, split), (middle, high, split, last)]
         elif high - low <= _DIRECT_WIDTH:
-            out[:, first:last] = piece[:, distances[first:last].astype(int) - low]
+            _put(out[:, first:last], piece[:, distances[first:last].astype(int) - low])
         else:
             _evaluate(piece, (float(low), float(high - 1)), distances, (first, last), out)
 
 
-def plan_table(
-    plan: Plan, n: int, distances: np.ndarray, out: np.ndarray | None = None
-) -> np.ndarray:
+def _static_spans(stage: Stage, n: int, distances: np.ndarray) -> Iterator[tuple[Static, slice]]:
+    """The stretches of levels on which no setting changes."""
+    values = values_of(stage, n, distances)
+    changes = [np.diff(value) != 0 for value in values.values() if np.ndim(value)]
+    starts: Any = np.flatnonzero(np.any(changes, axis=0)) + 1 if changes else []
+    for first, last in itertools.pairwise([0, *starts, len(distances)] if len(distances) else []):
+        here = tuple((key, v[first].item() if np.ndim(v) else v) for key, v in values.items())
+        yield (stage.algorithm, here), slice(first, last)
+
+
+def _fill(stage: Stage, job: Job, distances: np.ndarray, out: np.ndarray) -> None:
+    """Write the column of each of the ascending `distances` into `out`."""
+    n = job.n
+    for static, span in _static_spans(stage, n, distances):
+        if not job.problem.has_distance:
+            # After the first zero the bits are uniform, so each further one is a coin's toss.
+            chances = stage.method.on_leadingones(dict(static[1]), n, distances[span])
+            out[0, span] = np.where(chances < 1, -np.log1p(-np.minimum(chances, 1 - 1e-16)), 1e3)
+            out[1:, span] = _LEADINGONES_GAINS
+        elif varies_by_level(stage) and span.stop - span.start < 4 * _DIRECT_WIDTH:
+            _put(out[:, span], _compute(static, n, distances[span]))
+        else:
+            _interpolate(static, n, distances, span, out)
+
+
+def _rows(job: Job) -> int:
+    if not job.problem.has_distance:
+        return 1 + len(_LEADINGONES_GAINS)
+    levels = np.arange(1.0, job.n + 1) if any(map(varies_by_level, job.plan)) else None
+    return max(ROWS, *(s.method.most_gain(values_of(s, job.n, levels), job.n) for s in job.plan))
+
+
+def plan_table(job: Job, distances: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """Transitions as [stage, row, distance], left unset where a stage cannot yet be active."""
-    table = np.zeros((len(plan), ROWS, len(distances))) if out is None else out
-    reach = n
-    for stage, rows in zip(plan, table, strict=True):
-        fill_transitions(stage, n, distances[: distances.searchsorted(float(reach), "right")], rows)
+    table = np.zeros((len(job.plan), _rows(job), len(distances))) if out is None else out
+    reach = job.n
+    for stage, rows in zip(job.plan, table, strict=True):
+        _fill(stage, job, distances[: distances.searchsorted(float(reach), "right")], rows)
         if stage.failures is None and stage.distance is not None:
             reach = min(reach, stage.distance)
     return table
 
 
-def blocks(plan: Plan, n: int, top: int, target: int) -> Iterator[tuple[int, int, np.ndarray]]:
-    """(low, high, table) for the levels from `top` down to `target` + 1. The table is reused."""
-    table = np.zeros((len(plan), ROWS, max(0, min(_BLOCK, top - target))))
-    for high in range(top, target, -_BLOCK):
-        low = max(high - _BLOCK, target) + 1
-        yield low, high, plan_table(plan, n, np.arange(low, high + 1, dtype=float), table)
+def plan_costs(plan: Plan, n: int, distances: np.ndarray) -> np.ndarray:
+    """Mean evaluations per iteration, as [stage, distance]."""
+    costs = np.empty((len(plan), len(distances)))
+    for stage, row in zip(plan, costs, strict=True):
+        row[:] = stage.method.cost(values_of(stage, n, distances), n)
+    return costs
+
+
+def blocks(job: Job, top: int, upwards: bool = False) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The ascending distances and the table of each block of levels from `top` to the target.
+
+    The table is reused.
+    """
+    rows = _rows(job)
+    size = max(_DIRECT_WIDTH, _BLOCK_CELLS // rows // max(1, len(job.plan) // 4))
+    table = np.zeros((len(job.plan), rows, max(0, min(size, top - job.target))))
+    for high in range(top, job.target, -size)[:: -1 if upwards else 1]:
+        distances = np.arange(max(high - size, job.target) + 1, high + 1, dtype=float)
+        yield distances, plan_table(job, distances, table)

@@ -1,0 +1,6 @@
+# The EA whose strength is drawn for each offspring, with a chance proportional to strength^-beta.
+name: fast_ea
+portfolio: [fast_ea]
+lambda: null # it wins over lambdas.ea
+beta: 1.5
+practical: false

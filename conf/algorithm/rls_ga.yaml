@@ -1,0 +1,8 @@
+# Randomised local search, then the (1+(λ,λ)) GA, as `switch` decides.
+name: rls_ga
+portfolio: [rls, ga]
+# For each member that has the setting, unless its own entry gives it. null is its default.
+strength: null
+bias: null
+lambda_crossover: null
+practical: null

@@ -1,0 +1,107 @@
+"""What the engines know of an algorithm."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numba
+import numpy as np
+
+from oas._algorithms import _bits
+from oas._compiled.jit import at_an_address, specialised
+from oas._compiled.turn import TURN_TYPE
+
+MAX_LAMBDA = 2**24
+Values = Mapping[str, Any]
+"""Each setting's value. For a formula in d it is an array, with an entry per level."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    default: bool | float | str
+    """A flag, a number, or a formula in n and lambda."""
+    least: float = 0
+    most: float | str = np.inf
+    """A number, or `n`."""
+    is_whole: bool = False
+    excludes_least: bool = False
+    may_use_d: bool = False
+
+
+PRACTICAL = Setting(False)
+
+
+class Algorithm:
+    """An algorithm must run on bit strings. What it tells of levels is up to it."""
+
+    settings: ClassVar[Mapping[str, Setting]]
+    """`lambda` is among them."""
+    lambda_key: ClassVar[str | None] = None
+    """The config key that gives its λ in a portfolio."""
+    lambda_name: ClassVar[str | None] = None
+    """The param of its λ. Without one, that is `lambda_NAME`, and left out if it is 1."""
+    tunes_lambda: ClassVar[bool] = False
+
+    @property
+    def name(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
+    @property
+    def family(self) -> str:
+        """Evaluations are reported by family."""
+        return self.name
+
+    def cost(self, values: Values, n: int) -> Any:
+        """Mean evaluations per iteration."""
+        return values["lambda"]
+
+    def has_fixed_cost(self, values: Values) -> bool:
+        return True
+
+    def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> Any:
+        """Whether it can, at each distance on `onemax` or `leadingones`."""
+        return True
+
+    # On bit strings.
+
+    record: ClassVar[np.dtype]
+    """What `iteration` gets for its settings. It has the fields `copy_spacing` and `table`."""
+
+    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+        """The record's fields, and the doubles that its `table` points to."""
+        raise NotImplementedError
+
+    def parts(self) -> dict[str, Any]:
+        """The compiled `iteration` for `_bits.take_turn`, and perhaps `idle_iterations`."""
+        raise NotImplementedError
+
+    @cached_property
+    def turn(self) -> Any:
+        signature = numba.float64(TURN_TYPE, numba.from_dtype(self.record))
+        return at_an_address(specialised(_bits.take_turn, self.name, **self.parts()), signature)
+
+    # On levels. See `_chances` for the form of transitions.
+
+    prefers_levels: ClassVar[bool] = False
+    """Whether `engine=auto` takes `levels` for it. This decides the runs of released jobs."""
+
+    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
+        """Why this engine cannot have its transitions."""
+        return "has no exact transitions"
+
+    def on_onemax(self, values: Values, n: int, distances: np.ndarray, cut: float) -> np.ndarray:
+        """Transitions. Terms may be left out below the share `cut` of the largest."""
+        raise NotImplementedError
+
+    def on_leadingones(self, values: Values, n: int, distances: np.ndarray) -> np.ndarray:
+        """The chance of a success at consecutive distances."""
+        raise NotImplementedError
+
+    def most_gain(self, values: Values, n: int) -> int:
+        """On OneMax, but for a chance below 1e-18."""
+        return n
+
+    def boost(self, values: Values) -> float:
+        """On OneMax, success turns from rare to usual at about the distance n / boost."""
+        return values["lambda"]

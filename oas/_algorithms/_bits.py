@@ -1,0 +1,150 @@
+"""What iterations on bit strings are made of, and the turn that repeats them.
+
+An offspring is a list of flipped positions. Offspring are independent and identically distributed,
+so a tie may go to the first of the best: that has the law of a uniform choice, and needs no draw.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from oas._compiled.jit import inlined
+from oas._compiled.native import call_address, pointer
+from oas._compiled.streams import below, exponential, uniform
+
+Step = tuple[float, Any, int, int, int]
+"""The best offspring's fitness (NaN to end the search), its flips and their count; the
+evaluations (0 if the allowance does not cover them); and how many copies of the parent follow."""
+
+FLIPS_PER_POLL = 2**16
+_PICKED = 2
+"""A spare bit in the bytes of x marks the positions drawn so far."""
+
+
+class Search(NamedTuple):
+    """A turn, with its addresses as pointers."""
+
+    n: int
+    x: Any
+    rng: Any
+    data: int
+    patched: int
+    buffers: tuple[Any, Any, Any]
+    """A winner is kept by swapping them, not by copying."""
+    skips_copies: bool
+    memory: Any
+    """`memory[0]` is the algorithm's own."""
+
+
+@inlined
+def search_of(turn: Any) -> Search:
+    first, size = turn.buffers, 4 * turn.n
+    buffers = (
+        pointer(first, np.uint32),
+        pointer(first + size, np.uint32),
+        pointer(first + 2 * size, np.uint32),
+    )
+    x, rng = pointer(turn.x, np.uint8), pointer(turn.rng, np.uint64)
+    memory = pointer(turn.memory, np.float64)
+    return Search(turn.n, x, rng, turn.data, turn.patched, buffers, turn.skips_copies != 0, memory)
+
+
+@inlined
+def evaluate(search: Search, fitness: float, flips: Any, count: int) -> float:
+    return call_address(search.patched, (search.data, search.x, search.n, fitness, flips, count))
+
+
+@inlined
+def accept(search: Search, flips: Any, count: int) -> None:
+    for i in range(count):
+        search.x[flips[i]] ^= 1
+
+
+@inlined
+def choose(search: Search, flips: Any, count: int) -> None:
+    """Fill `flips` with `count` different positions, uniformly, by Floyd's method."""
+    x = search.x
+    if count == 1:
+        flips[0] = below(search.rng, search.n)
+        return
+    for i in range(count):
+        last = search.n - count + i
+        position = below(search.rng, last + 1)
+        if x[position] & _PICKED:
+            position = last
+        x[position] |= _PICKED
+        flips[i] = position
+    for i in range(count):
+        x[flips[i]] &= 1
+
+
+def spacing_of(chance: Any) -> Any:
+    with np.errstate(divide="ignore"):
+        return -1 / np.log1p(-np.asarray(chance, float))
+
+
+@inlined
+def skipped(rng: Any, spacing: float) -> int:
+    """How many positions pass before one is taken, each with chance p; spacing = -1/ln(1-p)."""
+    return int(exponential(rng) * spacing)
+
+
+@inlined
+def binomial_draw(search: Search, spacing: float, is_positive: bool) -> int:
+    """How many of n positions are taken; if `is_positive`, given that one is."""
+    if is_positive:
+        share = uniform(search.rng) * math.expm1(-search.n / spacing)
+        position = min(int(-math.log1p(share) * spacing), search.n - 1)
+    else:
+        position = skipped(search.rng, spacing)
+    taken = 0
+    while position < search.n:
+        taken, position = taken + 1, position + 1 + skipped(search.rng, spacing)
+    return taken
+
+
+iteration: Any = None
+"""`(search, settings, fitness, allowance, copies) -> Step`. Each algorithm puts its own here."""
+
+
+@inlined
+def idle_iterations(search: Search, settings: Any, copies: int) -> int:
+    """How many iterations of one evaluation are known to change nothing; -1 if it cannot tell."""
+    return -1
+
+
+def take_turn(turn: Any, settings: Any) -> float:
+    """Return NaN to end the search."""
+    search, fitness = search_of(turn), turn.fitness
+    patience, quota, allowance = turn.patience, turn.quota, turn.allowance
+    failures, spent, work, status = 0, 0, 0, 0.0
+    copies = skipped(search.rng, settings.copy_spacing)
+    while True:
+        idle = idle_iterations(search, settings, copies)
+        idle = min(idle, patience - failures, min(quota, allowance) - spent) if idle >= 0 else 0
+        copies, failures, spent = copies - idle, failures + idle, spent + idle
+        if failures == patience or spent >= quota:
+            break
+        best, flips, count, cost, copies = iteration(
+            search, settings, fitness, allowance - spent, copies
+        )
+        spent += cost
+        if cost == 0:
+            break
+        if not best < fitness:
+            if math.isnan(best):
+                status = best
+                break
+            accept(search, flips, count)
+            if best != fitness:
+                fitness = best
+                break
+        failures += 1
+        work += cost * (cost + count)
+        if work > FLIPS_PER_POLL:
+            work, status = 0, call_address(turn.poll, ())
+            if math.isnan(status):
+                break
+    turn.fitness, turn.failures, turn.spent = fitness, failures, spent
+    return status

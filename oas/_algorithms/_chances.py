@@ -1,0 +1,130 @@
+"""What the transitions on OneMax are computed from.
+
+Transitions are a column per distance d. Row 0 is the hazard, -ln P(the iteration fails), which
+keeps both a tiny chance of success and a tiny chance of failure precise. Row g > 0 is
+P(gain > g | success). n and d are floats, since they reach 2^400.
+"""
+
+import math
+
+import numpy as np
+
+from oas._compiled.jit import compiled
+
+ROWS = 24
+"""The fewest rows. They do for one flip on average, even in the best of 2^24."""
+_CERTAIN_SUCCESS = 1e3
+
+
+def rows_for(mean: float) -> int:
+    """A binomial count with this mean exceeds them with a chance below 1e-25."""
+    return ROWS if mean < 1.001 else int(mean + 11 * math.sqrt(mean)) + ROWS
+
+
+def binomial_reach(mean: float) -> int:
+    """Beyond it, the chances are below 1e-300."""
+    return int(mean + 40 * math.sqrt(mean)) + 200
+
+
+def binomial_law(n: int, mean: float) -> np.ndarray:
+    """The chances of 0, 1, … up to where they are negligible."""
+    if mean == n:
+        return np.append(np.zeros(n), 1.0)
+    counts = np.arange(min(n, rows_for(mean)), dtype=float)
+    ratios = (float(n) - counts) / (counts + 1) * (mean / (n - mean))
+    mode = int(np.count_nonzero(ratios > 1))
+    law = np.concatenate([np.cumprod(1 / ratios[:mode][::-1])[::-1], [1], ratios[mode:].cumprod()])
+    return law / law.sum()
+
+
+@compiled
+def _unimodal(
+    pmf: np.ndarray, support: tuple[int, int], mode: int, ratio: tuple[float, ...], cut: float
+) -> tuple[int, int]:
+    """Fill `pmf` outwards from its mode, and return the range that is not negligible.
+
+    P(j+1)/P(j) = (a-j)(b-c·j) / ((j+1)(u+v·j)) covers the binomial and the hypergeometric law,
+    without the gamma functions that lose all digits at large n.
+    """
+    a, b, c, u, v = ratio
+    low = high = min(max(mode, support[0]), support[1])
+    pmf[low] = total = 1.0
+    # Relative to P(1), not P(0): near the optimum everything of interest is as small as d/n.
+    while high < support[1] and (high == 0 or pmf[high] > cut * pmf[max(low, 1)]):
+        pmf[high + 1] = pmf[high] * ((a - high) * (b - c * high) / ((high + 1) * (u + v * high)))
+        high += 1
+        total += pmf[high]
+    while low > support[0] and pmf[low] > cut:
+        low -= 1
+        pmf[low] = pmf[low + 1] * ((low + 1) * (u + v * low) / ((a - low) * (b - c * low)))
+        total += pmf[low]
+    for j in range(low, high + 1):
+        pmf[j] /= total
+    return low, high
+
+
+@compiled
+def binomial(pmf: np.ndarray, trials: float, p: float, cut: float) -> tuple[int, int]:
+    most = int(min(trials, len(pmf) - 1.0))
+    support = (most if p == 1 else 0, most)
+    return _unimodal(pmf, support, int((trials + 1) * p), (trials, p, 0.0, 1 - p, 0.0), cut)
+
+
+@compiled
+def hypergeometric(
+    pmf: np.ndarray, n: float, good: float, draws: float, cut: float
+) -> tuple[int, int]:
+    support = (int(max(0.0, draws - (n - good))), int(min(good, draws)))
+    mode = int((draws + 1) * ((good + 1) / (n + 2)))
+    ratio = (good, draws, 1.0, n - good - draws + 1, 1.0)
+    return _unimodal(pmf, support, mode, ratio, cut)
+
+
+@compiled
+def keep_best(pmf: np.ndarray, low: int, high: int, lam: float) -> float:
+    """Turn `pmf` into the law of the best of λ draws. Return ln P(the best is `low`)."""
+    above, log_cdf = 0.0, 0.0
+    for j in range(high, low, -1):
+        above += pmf[j]
+        log_below = lam * math.log1p(-above) if above < 1 else -math.inf
+        pmf[j] = math.exp(log_cdf) * -math.expm1(log_below - log_cdf) if log_cdf > -700 else 0.0
+        log_cdf = log_below
+    pmf[low] = math.exp(log_cdf)
+    return log_cdf
+
+
+@compiled
+def best_gain(
+    gain: np.ndarray,
+    good: float,
+    bad: float,
+    p: float,
+    lam: float,
+    kept: float,
+    cut: float,
+    scratch: np.ndarray,
+) -> float:
+    """The best of λ draws of max(0, Bin(good, p) - Bin(bad, p)). Return ln P(it is 0).
+
+    Draws are conditioned on an event of chance `kept`, which every gain implies.
+    """
+    won, lost, rows = scratch[0], scratch[1], len(gain) - 1
+    least_won, most_won = binomial(won, good, p, cut)
+    least_lost, most_lost = binomial(lost, bad, p, cut)
+    gain[:] = 0.0
+    for loss in range(least_lost, min(most_lost + 1, most_won)):
+        chance = lost[loss] / kept
+        for win in range(max(least_won, loss + 1), min(most_won, loss + rows) + 1):
+            gain[win - loss] += won[win] * chance
+    return keep_best(gain, 0, min(most_won, rows), lam)
+
+
+@compiled
+def write_column(column: np.ndarray, gain: np.ndarray, hazard: float) -> None:
+    above = 0.0
+    for g in range(len(column), 0, -1):
+        above += gain[g]
+        column[g - 1] = above
+    for g in range(1, len(column)):
+        column[g] = column[g] / above if above > 0 else 0.0
+    column[0] = _CERTAIN_SUCCESS if math.isinf(hazard) else abs(hazard)

@@ -1,0 +1,162 @@
+"""The best of λ mutants, as in Antipov and Doerr (2026), Algorithm 2, for any law of flips.
+
+A new law needs only `settings` and `law`. The other methods are there to be made faster.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from oas._algorithms._algorithm import MAX_LAMBDA, Algorithm, Setting, Values
+from oas._algorithms._bits import Search, Step, choose, evaluate, skipped, spacing_of
+from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
+from oas._compiled.jit import compiled, inlined, specialised
+from oas._compiled.native import pointer
+from oas._compiled.streams import invert
+
+OFFSPRING = Setting(1, 1, MAX_LAMBDA, is_whole=True, may_use_d=True)
+
+
+@inlined
+def draw_from_table(search: Search, settings: Any) -> int:
+    return 1 + invert(search.rng, pointer(settings.table, np.float64))
+
+
+draw_flips: Any = None
+"""`(search, settings) -> ℓ`, given that ℓ > 0. Each law puts its own here."""
+_MAKES_COPIES = True
+
+
+def _mutant(search: Search, settings: Any, flips: Any, copies: int) -> tuple[int, int]:
+    """Fill `flips`. Return their count, and how many copies of the parent follow."""
+    if _MAKES_COPIES and copies:
+        return 0, copies - 1
+    count = draw_flips(search, settings)
+    if _MAKES_COPIES and settings.copy_spacing:
+        copies = skipped(search.rng, settings.copy_spacing)
+    choose(search, flips, count)
+    return count, copies
+
+
+def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
+    winner, flips, _ = search.buffers
+    population = settings.population
+    if population > allowance:
+        return fitness, winner, 0, 0, copies
+    winner_count, copies = _mutant(search, settings, winner, copies)
+    best, cost = evaluate(search, fitness, winner, winner_count), 1
+    while cost < population and not math.isnan(best):
+        count, copies = _mutant(search, settings, flips, copies)
+        value, cost = evaluate(search, fitness, flips, count), cost + 1
+        if not value <= best:
+            best, winner, flips, winner_count = value, flips, winner, count
+    return best, winner, winner_count, cost, copies
+
+
+@inlined
+def _idle_iterations(search: Search, settings: Any, copies: int) -> int:
+    return copies if settings.population == 1 and search.skips_copies else -1
+
+
+def cdf_table(weights: np.ndarray) -> np.ndarray:
+    """For `invert`."""
+    cdf = weights.cumsum()
+    return np.append(cdf / cdf[-1], np.ones(3))
+
+
+class Mutation(Algorithm):
+    record = np.dtype([("copy_spacing", "f8"), ("table", "i8"), ("population", "i8")])
+    draw_flips = staticmethod(draw_from_table)
+    makes_copies = True
+    """Whether ℓ can be 0."""
+
+    def law(self, values: Values, n: int) -> np.ndarray:
+        """The chances of ℓ = 0, 1, … flips, up to n at most."""
+        raise NotImplementedError
+
+    def _used_law(self, values: Values, n: int) -> np.ndarray:
+        law = self.law(values, n)
+        return np.append(0.0, law[1:] / law[1:].sum()) if values.get("practical") else law
+
+    def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> Any:
+        fewest = self.fewest_flips(values, n)
+        return fewest < 2 * d if landscape == "onemax" else fewest <= d
+
+    def fewest_flips(self, values: Values, n: int) -> Any:
+        """Above 0."""
+        return 1 + np.flatnonzero(self.law(values, n)[1:])[0]
+
+    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+        law = self.law(values, n)
+        return self.fields(values, law[1:].sum() if law[0] else 1.0), cdf_table(law[1:])
+
+    def fields(self, values: Values, flip_chance: Any) -> dict[str, Any]:
+        """`flip_chance` is that of ℓ > 0."""
+        spacing = 0.0 if values.get("practical") else spacing_of(np.minimum(flip_chance, 1))
+        return {"population": values["lambda"], "copy_spacing": spacing}
+
+    def parts(self) -> dict[str, Any]:
+        mutant = inlined(
+            specialised(
+                _mutant, self.name, draw_flips=self.draw_flips, _MAKES_COPIES=self.makes_copies
+            )
+        )
+        iteration = specialised(_iteration, self.name, _mutant=mutant)
+        idle = {"idle_iterations": _idle_iterations} if self.makes_copies else {}
+        return {"iteration": inlined(iteration)} | idle
+
+    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
+        if landscape == "leadingones" and np.any(values["lambda"] != 1):
+            return "has exact values on leadingones with one offspring only"
+        return None
+
+    def most_gain(self, values: Values, n: int) -> int:
+        return len(self.law(values, n)) - 1
+
+    def on_onemax(self, values: Values, n: int, distances: np.ndarray, cut: float) -> np.ndarray:
+        law = self._used_law(values, n)
+        return _by_flips(float(n), float(values["lambda"]), law, distances, cut)
+
+    def on_leadingones(self, values: Values, n: int, distances: np.ndarray) -> np.ndarray:
+        law = self._used_law(values, n)
+        flips = np.flatnonzero(law[1:]) + 1
+        return hits_first_zero(n, flips, law[flips], distances)
+
+
+@compiled
+def _by_flips(n: float, lam: float, law: np.ndarray, distances: np.ndarray, cut: float) -> Any:
+    """Of ℓ flips, a hypergeometric number is good."""
+    rows = max(ROWS, len(law) - 1)
+    columns, gain, good = np.empty((len(distances), rows)), np.empty(rows + 1), np.empty(rows + 2)
+    counts = np.flatnonzero(law)
+    for i, d in enumerate(distances):
+        gain[:], success = 0.0, 0.0
+        for ell in counts:
+            # By Chernoff's bound, this many flips or more hardly ever gain.
+            if 2 * d < n and (4 * d / n * (1 - d / n)) ** (ell / 2) < cut * success:
+                break
+            low, high = hypergeometric(good, n, d, float(ell), cut)
+            for g in range(max(low, ell // 2 + 1), high + 1):
+                gain[2 * g - ell] += law[ell] * good[g]
+                success += law[ell] * good[g]
+        write_column(columns[i], gain, -keep_best(gain, 0, rows, lam))
+    return columns.T
+
+
+@compiled
+def hits_first_zero(n: int, flips: np.ndarray, chances: np.ndarray, distances: np.ndarray) -> Any:
+    """On LeadingOnes: that ℓ flips take the first zero, and none of the n - d ones before it."""
+    success = np.zeros(len(distances))
+    for i, d in enumerate(distances):
+        for ell, chance in zip(flips, chances):  # noqa: B905
+            # The product is symmetric in ℓ - 1 and n - d, so it runs over the smaller.
+            fewer, more = min(ell - 1, int(n - d)), max(ell - 1, n - d)
+            term = chance * ell / n
+            for j in range(1, fewer + 1):
+                term *= max(0.0, n - more - j) / (n - j)
+                if term < 1e-300:
+                    term = 0.0
+                    break
+            success[i] += term
+    return success

@@ -1,0 +1,85 @@
+"""The fast EA (Doerr, Le, Makhmara and Nguyen, 2017): the strength follows a power law."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from oas._algorithms._algorithm import PRACTICAL, Setting, Values
+from oas._algorithms._bits import Search, binomial_draw
+from oas._algorithms._chances import binomial_law
+from oas._algorithms._mutation import OFFSPRING, Mutation, cdf_table, draw_from_table
+from oas._algorithms.ea import flip_chance
+from oas._compiled.jit import compiled, inlined
+from oas._whole import compact
+
+_MAX_N_ON_ONEMAX = 2**14
+
+
+@inlined
+def _flips(search: Search, settings: Any) -> int:
+    strength = draw_from_table(search, settings)
+    return binomial_draw(search, -1 / math.log1p(-strength / search.n), True)
+
+
+def _strengths(beta: float, n: int) -> tuple[np.ndarray, np.ndarray]:
+    """With their chances."""
+    strengths = np.arange(1.0, max(1, n // 2) + 1)
+    return strengths, strengths**-beta / (strengths**-beta).sum()
+
+
+@lru_cache(maxsize=8)
+def _mixture(beta: float, n: int) -> np.ndarray:
+    law = np.zeros(n + 1)
+    for strength, chance in zip(*_strengths(beta, n), strict=True):
+        part = binomial_law(n, strength)
+        law[: len(part)] += chance * part
+    return np.trim_zeros(law, "b")
+
+
+class FastEA(Mutation):
+    settings = {
+        "lambda": OFFSPRING,
+        "beta": Setting(1.5, excludes_least=True),
+        "practical": PRACTICAL,
+    }
+    lambda_key = "lambdas.ea"
+    draw_flips = staticmethod(_flips)
+
+    def law(self, values: Values, n: int) -> np.ndarray:
+        return _mixture(values["beta"], n)
+
+    def fewest_flips(self, values: Values, n: int) -> Any:
+        return 1
+
+    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+        strengths, chances = _strengths(values["beta"], n)
+        flipping = chances * flip_chance(strengths, n)
+        return self.fields(values, flipping.sum()), cdf_table(flipping)
+
+    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
+        if landscape == "onemax" and n > _MAX_N_ON_ONEMAX:
+            return f"has exact transitions up to n = {compact(_MAX_N_ON_ONEMAX)}"
+        return super().obstacle(values, n, landscape, engine)
+
+    def on_leadingones(self, values: Values, n: int, distances: np.ndarray) -> np.ndarray:
+        strengths, chances = _strengths(values["beta"], n)
+        kept = chances @ flip_chance(strengths, n) if values["practical"] else 1.0
+        return _first_zero(strengths / n, chances, int(n - distances[-1]), len(distances)) / kept
+
+
+@compiled
+def _first_zero(rates: np.ndarray, chances: np.ndarray, least_ones: int, levels: int) -> Any:
+    success = np.zeros(levels)
+    for rate, chance in zip(rates, chances):  # noqa: B905
+        term = chance * rate * (1 - rate) ** float(least_ones)
+        for i in range(levels - 1, -1, -1):
+            if term < 1e-26 * success[0]:
+                break
+            success[i] += term
+            term *= 1 - rate
+    return success
+
+
+ALGORITHM = FastEA()

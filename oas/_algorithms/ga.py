@@ -1,0 +1,232 @@
+"""The (1+(λ,λ)) GA, as in Antipov and Doerr (2026), Algorithm 3.
+
+`practical` is the variant of Chen, Buzdalov, Doerr and Dang (2023).
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from oas._algorithms._algorithm import MAX_LAMBDA, PRACTICAL, Algorithm, Setting, Values
+from oas._algorithms._bits import Search, Step, binomial_draw, choose, evaluate, skipped, spacing_of
+from oas._algorithms._chances import (
+    best_gain,
+    binomial,
+    binomial_reach,
+    hypergeometric,
+    keep_best,
+    rows_for,
+    write_column,
+)
+from oas._algorithms.ea import flip_chance
+from oas._compiled.jit import compiled, inlined
+from oas._compiled.streams import below, uniform
+
+_MOST_TABLED = {"limit": 2**22, "exact": 4096, "levels": 4096}
+_LEAST_FAILURE = 1e-30
+"""Added to the chance of failing, whose truncated sums mean nothing below it."""
+
+
+@inlined
+def _mutation_phase(search: Search, fitness: float, population: int, ell: int) -> tuple[Any, ...]:
+    """The winner's fitness and flips, a free buffer, and the evaluations."""
+    flips, mutant, _ = search.buffers
+    best = -math.inf
+    for offspring in range(population):
+        choose(search, flips, ell)
+        value = evaluate(search, fitness, flips, ell)
+        if math.isnan(value):
+            return value, mutant, flips, offspring + 1
+        if value > best or offspring == 0:
+            best, mutant, flips = value, flips, mutant
+    return best, mutant, flips, population
+
+
+@inlined
+def _new_offspring(search: Search, crossovers: int, bias: float, ell: int) -> int:
+    """How many crossover offspring differ from both parents."""
+    chance, count = 1 - bias**ell - (1 - bias) ** ell if ell > 1 else 0.0, 0
+    for _ in range(crossovers):
+        count += uniform(search.rng) < chance
+    return count
+
+
+@inlined
+def generation(
+    search: Search,
+    fitness: float,
+    allowance: int,
+    sizes: tuple[int, int],
+    spacings: tuple[float, float],
+    bias: float,
+    practical: bool,
+) -> Step:
+    """`sizes` and `spacings` are of the mutation phase, then of the crossover phase."""
+    rng, (population, crossovers), winner = search.rng, sizes, search.buffers[2]
+    ell = binomial_draw(search, spacings[0], practical)
+    if practical:  # Drawn first, so that the cost is known before any of it is spent.
+        crossovers = _new_offspring(search, crossovers, bias, ell)
+    if population + crossovers > allowance:
+        return fitness, winner, 0, 0, 0
+    mutants_value, mutant, flips, cost = _mutation_phase(search, fitness, population, ell)
+    if math.isnan(mutants_value):
+        return mutants_value, winner, 0, cost, 0
+
+    best, winner_count, ties, position = -math.inf, 0, 0, skipped(rng, spacings[1])
+    while cost < population + crossovers:
+        count, position = 0, position % ell if practical else position
+        while position < ell:
+            flips[count] = mutant[position]
+            count, position = count + 1, position + 1 + skipped(rng, spacings[1])
+        position -= ell  # Skips are memoryless, so the overshoot serves the next offspring.
+        if practical and count == ell:
+            continue
+        value, cost = evaluate(search, fitness, flips, count), cost + 1
+        if math.isnan(value):
+            return value, winner, 0, cost, 0
+        if value > best or ties == 0:
+            best, winner, flips, winner_count, ties = value, flips, winner, count, 0
+        ties += value == best
+    if practical and (
+        mutants_value > best or (mutants_value == best and below(rng, ties + 1) == 0)
+    ):
+        return mutants_value, mutant, ell, cost, 0
+    return best, winner, winner_count, cost, 0
+
+
+@inlined
+def with_lambda(search: Search, settings: Any, fitness: float, allowance: int, lam: float) -> Step:
+    """For the GAs that vary λ. It may be fractional, and is rounded for the populations."""
+    size, spacings = int(lam + 0.5), (-1 / math.log1p(-lam / search.n), -1 / math.log1p(-1 / lam))
+    return generation(
+        search, fitness, allowance, (size, size), spacings, 1 / lam, settings.practical
+    )
+
+
+@inlined
+def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
+    sizes = settings.population, settings.crossovers
+    spacings = settings.mutation_spacing, settings.crossover_spacing
+    return generation(
+        search, fitness, allowance, sizes, spacings, settings.bias, settings.practical
+    )
+
+
+class GA(Algorithm):
+    settings = {
+        "lambda": Setting(1, 1, "n", is_whole=True, may_use_d=True),
+        "strength": Setting("lambda", 1e-6, "n", may_use_d=True),
+        "bias": Setting("1/lambda", 1e-9, 1, may_use_d=True),
+        "lambda_crossover": Setting("lambda", 1, MAX_LAMBDA, is_whole=True, may_use_d=True),
+        "practical": PRACTICAL,
+    }
+    lambda_key, lambda_name = "lambdas.ga", "lambda_ga"
+    tunes_lambda = prefers_levels = True
+    record = np.dtype(
+        [(name, "i8") for name in ("table", "population", "crossovers")]
+        + [(name, "f8") for name in ("copy_spacing", "mutation_spacing", "crossover_spacing")]
+        + [("bias", "f8"), ("practical", "?")],
+        align=True,
+    )
+
+    def cost(self, values: Values, n: int) -> Any:
+        if not values["practical"]:
+            return values["lambda"] + values["lambda_crossover"]
+        # E[(1 - c)^ℓ] is the chance that Bin(n, c·strength/n) is 0.
+        strength, bias = values["strength"], values["bias"]
+        either = flip_chance(strength * bias, n) + flip_chance(strength * (1 - bias), n)
+        new = np.maximum(0.0, either / flip_chance(strength, n) - 1)
+        return values["lambda"] + values["lambda_crossover"] * new
+
+    def has_fixed_cost(self, values: Values) -> bool:
+        return not values["practical"]
+
+    def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> Any:
+        inverts = (values["strength"] == n) & (values["bias"] == 1)
+        return np.logical_not(inverts) | (2 * d > n if landscape == "onemax" else d == n)
+
+    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+        return {
+            "population": values["lambda"],
+            "crossovers": values["lambda_crossover"],
+            "mutation_spacing": spacing_of(values["strength"] / n),
+            "crossover_spacing": spacing_of(values["bias"]),
+            "bias": values["bias"],
+            "practical": values["practical"],
+        }, None
+
+    def parts(self) -> dict[str, Any]:
+        return {"iteration": _iteration}
+
+    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
+        if landscape != "onemax":
+            return "has exact values on onemax only"
+        most = _MOST_TABLED["exact" if values["practical"] else engine]
+        if np.max(values["strength"]) > most:
+            return f"goes up to λ = {most}, and to that strength"
+        return None
+
+    def most_gain(self, values: Values, n: int) -> int:
+        return rows_for(np.max(values["strength"] * (1 if values["practical"] else values["bias"])))
+
+    def boost(self, values: Values) -> float:
+        return values["lambda"] * max(1, values["strength"])
+
+    def on_onemax(self, values: Values, n: int, distances: np.ndarray, cut: float) -> np.ndarray:
+        keys = ("lambda", "strength", "bias", "lambda_crossover")
+        settings = tuple(float(values[key]) for key in keys)
+        sizes = self.most_gain(values, n), binomial_reach(values["strength"])
+        return _transitions(float(n), settings, values["practical"], distances, cut, sizes)
+
+
+@compiled
+def _transitions(
+    n: float,
+    settings: tuple[float, ...],
+    practical: bool,
+    distances: np.ndarray,
+    cut: float,
+    sizes: tuple[int, int],
+) -> np.ndarray:
+    (lam, strength, bias, crossovers), (rows, size) = settings, sizes
+    flips, good, scratch = np.empty(size), np.empty(size), np.empty((2, size))
+    gains, columns = np.zeros((len(distances), rows + 1)), np.empty((len(distances), rows))
+
+    fewest, most = binomial(flips, n, strength / n, max(cut * 1e-18, 1e-300))
+    kept = -math.expm1(n * math.log1p(-strength / n)) if practical else 1.0
+    # A wide and smooth bell needs few of its terms: the error of these strides is below 1e-20.
+    is_wide = not practical and bias < 0.5 and strength > 256
+    stride = int(math.sqrt(strength * (1 - strength / n)) / 2) + 1 if is_wide else 1
+    # The crossover phase does not depend on d, so distances share it: by g, modulo the length.
+    crossover = np.empty((min(size, 8192), rows + 1))
+    known_for = np.full(len(crossover), -1)
+    for ell in range(max(fewest, int(practical)), most + 1, stride):
+        if ell > strength and flips[ell] < cut * kept:
+            break
+        for i, d in enumerate(distances):
+            low, high = hypergeometric(good, n, d, float(ell), cut)
+            keep_best(good, low, high, lam)
+            step = (high - low) // 1000 + 1 if is_wide else 1
+            for g in range(low, high + 1, step):
+                if good[g] == 0:
+                    continue
+                law, key = crossover[g % len(crossover)], ell * size + g
+                if known_for[g % len(crossover)] != key:
+                    known_for[g % len(crossover)] = key
+                    best_gain(law, float(g), float(ell - g), bias, crossovers, 1.0, cut, scratch)
+                weight = flips[ell] * good[g] * (stride * step / kept)
+                least = min(max(0, 2 * g - ell), rows) if practical else 0  # The mutant's own gain.
+                for j in range(rows + 1):
+                    gains[i, max(j, least)] += weight * law[j]
+
+    for i in range(len(distances)):
+        failure, success = gains[i, 0] + _LEAST_FAILURE, 0.0
+        for j in range(1, rows + 1):
+            success += gains[i, j]
+        hazard = -math.log1p(-success) if success < 0.5 else -math.log(failure)
+        write_column(columns[i], gains[i], hazard)
+    return columns.T
+
+
+ALGORITHM = GA()

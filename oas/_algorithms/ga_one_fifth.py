@@ -1,0 +1,53 @@
+"""The GA with the one-fifth rule (Doerr and Doerr, 2018). `lambda` is the cap of its λ."""
+
+from typing import Any
+
+import numpy as np
+
+from oas._algorithms._algorithm import PRACTICAL, Algorithm, Setting, Values
+from oas._algorithms._bits import Search, Step
+from oas._algorithms.ga import with_lambda
+from oas._compiled.jit import inlined
+
+
+@inlined
+def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
+    lam = max(search.memory[0], 1.0)
+    step = with_lambda(search, settings, fitness, allowance, lam)
+    # λ holds still when one iteration in five succeeds.
+    lam *= 1 / settings.factor if step[0] > fitness else settings.factor**0.25
+    search.memory[0] = min(lam, settings.cap)
+    return step
+
+
+class OneFifth(Algorithm):
+    settings = {
+        "lambda": Setting(1, 1, "n", is_whole=True),
+        "factor": Setting(1.5, 1, excludes_least=True),
+        "practical": PRACTICAL,
+    }
+    lambda_key, lambda_name, family = "algorithm.lambda_max", "lambda_max", "ga"
+    record = np.dtype(
+        [
+            ("copy_spacing", "f8"),
+            ("table", "i8"),
+            ("cap", "f8"),
+            ("factor", "f8"),
+            ("practical", "?"),
+        ],
+        align=True,
+    )
+
+    def cost(self, values: Values, n: int) -> Any:
+        return 2 * values["lambda"]
+
+    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+        return {"cap": values["lambda"]} | {
+            key: values[key] for key in ("factor", "practical")
+        }, None
+
+    def parts(self) -> dict[str, Any]:
+        return {"iteration": _iteration}
+
+
+ALGORITHM = OneFifth()

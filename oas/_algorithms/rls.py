@@ -1,0 +1,39 @@
+"""Randomised local search: exactly `strength` bits flip."""
+
+from typing import Any
+
+import numpy as np
+
+from oas._algorithms._algorithm import Setting, Values
+from oas._algorithms._bits import Search
+from oas._algorithms._mutation import OFFSPRING, Mutation, hits_first_zero
+from oas._compiled.jit import inlined
+
+
+@inlined
+def _flips(search: Search, settings: Any) -> int:
+    return settings.flips
+
+
+class RLS(Mutation):
+    settings = {"lambda": OFFSPRING, "strength": Setting(1, 1, "n", is_whole=True, may_use_d=True)}
+    record = np.dtype([*Mutation.record.descr, ("flips", "i8")])
+    draw_flips, makes_copies = staticmethod(_flips), False
+
+    def law(self, values: Values, n: int) -> np.ndarray:
+        return np.append(np.zeros(int(values["strength"])), 1.0)
+
+    def fewest_flips(self, values: Values, n: int) -> Any:
+        return values["strength"]
+
+    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+        return self.fields(values, 1.0) | {"flips": values["strength"]}, None
+
+    def most_gain(self, values: Values, n: int) -> int:
+        return int(np.max(values["strength"]))
+
+    def on_leadingones(self, values: Values, n: int, distances: np.ndarray) -> np.ndarray:
+        return hits_first_zero(n, np.array([int(values["strength"])]), np.ones(1), distances)
+
+
+ALGORITHM = RLS()

@@ -1,0 +1,41 @@
+"""The best algorithm on each level, by Bellman's equation. No selector does better."""
+
+import math
+
+import numpy as np
+
+from oas._compiled.jit import compiled
+from oas._engines.levelwise.exact import start_law
+from oas._engines.levelwise.tables import blocks, plan_costs
+from oas._plan.job import Job
+
+
+def best_choices(job: Job) -> tuple[np.ndarray, float]:
+    """The stage for each distance that a run can meet, and the mean evaluations with these."""
+    least_start, chances = start_law(job)
+    remaining = np.zeros(least_start + len(chances))
+    choices = np.zeros(len(remaining), np.int16)
+    for levels, table in blocks(job, len(remaining) - 1, upwards=True):
+        _ascend(table, plan_costs(job.plan, job.n, levels), int(levels[0]), remaining, choices)
+    return choices, 1 + float(chances[chances > 0] @ remaining[least_start:][chances > 0])
+
+
+@compiled
+def _ascend(
+    table: np.ndarray, prices: np.ndarray, low: int, remaining: np.ndarray, choices: np.ndarray
+) -> None:
+    for column in range(prices.shape[1]):
+        d, best = low + column, math.inf
+        for stage in range(len(prices)):
+            transitions, most = table[stage, :, column], min(d, table.shape[1])
+            value, at_least = prices[stage, column] / -math.expm1(-transitions[0]), 1.0
+            for gain in range(1, most + 1 if transitions[0] > 0 else 0):
+                more = transitions[gain] if gain < most else 0.0
+                if at_least - more > 1e-11 or math.isfinite(remaining[d - gain]):
+                    value += (at_least - more) * remaining[d - gain]
+                if more == 0:
+                    break
+                at_least = more
+            if transitions[0] > 0 and value < best:
+                best, choices[d] = value, stage
+        remaining[d] = best

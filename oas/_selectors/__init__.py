@@ -1,0 +1,1 @@
+"""Who takes the next turn on bit strings: one module per way to decide."""
