@@ -8,6 +8,7 @@ from oas._report.page import Report
 from oas._study.claims import verdict
 from oas._study.data import Data
 from oas._study.figures import figure
+from oas._study.published import compared, published_table
 from oas._study.schema import Study, TableSpec
 from oas._study.tables import table
 
@@ -30,10 +31,12 @@ def assemble(study: Study, data: Data) -> Report:
     plots = each("figures", study.figures, figure)
     empty = [name for name, plot in plots.items() if plot is None]
     note = f"\nNo result meets the conditions of these figures: {', '.join(empty)}." * bool(empty)
+    published = list(each("published", study.published, compared).values())
     return Report(
         study.title,
         study.summary.strip() + note,
-        list(each("claims", study.claims, verdict).values()),
+        [*each("claims", study.claims, verdict).values(), *(item.verdict for item in published)],
         [plot for plot in plots.values() if plot],
-        list(each("tables", study.tables or default, table).values()),
+        [published_table(published)] * bool(published)
+        + list(each("tables", study.tables or default, table).values()),
     )

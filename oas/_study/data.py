@@ -65,7 +65,9 @@ class Data:
         for name, unit in (("evaluations_mean", 1), ("ert", 1), ("evaluations_per_n", row.n)):
             if name in metrics:
                 metrics[name] += shift / unit
-        values = metrics | {name: params[key] for name, key in _PARAMS.items() if key in params}
+        values = metrics | {
+            n: params[key] for n, key in _PARAMS.items() if params.get(key, "").isdecimal()
+        }
         names: dict[str, Callable[..., Any]] = {k: partial(Decimal, v) for k, v in values.items()}
         names["switched_above"] = partial(self._switched_above, row)
         return evaluate(row.run.name, formula, names)

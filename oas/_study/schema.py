@@ -31,6 +31,17 @@ class Claim(Item):
     tolerance: float = Field(0.1, ge=0)
 
 
+class Published(Item):
+    statement: str
+    source: str
+    mean: float
+    error: float = Field(0, ge=0)
+    """Its standard error, if it is from a simulation."""
+    rounding: float = Field(0, ge=0)
+    """Half a unit of its last digit."""
+    value: Formula = "evaluations_mean"
+
+
 class FigureSpec(Item):
     caption: str = ""
     kind: Literal[
@@ -49,7 +60,7 @@ class FigureSpec(Item):
 
 class TableSpec(Item):
     caption: str = ""
-    kind: Literal["results", "sizes", "tuning", "ert", "comparison"] = "results"
+    kind: Literal["results", "sizes", "tuning", "ert", "comparison", "ladders"] = "results"
     value: Formula = "evaluations_mean/n"
 
 
@@ -59,12 +70,13 @@ class Study(Schema):
     experiments: dict[Name, Lines] = Field(default_factory=dict)
     tunings: dict[Name, Lines] = Field(default_factory=dict)
     claims: dict[Name, Claim] = Field(default_factory=dict)
+    published: dict[Name, Published] = Field(default_factory=dict)
     figures: dict[Name, FigureSpec] = Field(default_factory=dict)
     tables: dict[Name, TableSpec] = Field(default_factory=dict)
 
     def items(self) -> dict[str, Item]:
         """By their keys in the file."""
-        parts = ("claims", "figures", "tables")
+        parts = ("claims", "published", "figures", "tables")
         return {f"{p}.{name}": item for p in parts for name, item in getattr(self, p).items()}
 
 

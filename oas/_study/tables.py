@@ -13,13 +13,15 @@ from oas._study.data import Data
 from oas._study.schema import TableSpec
 from oas._whole import compact
 
+_GAPS = (0.1, 0.05, 0.01)
+
 
 def table(name: str, spec: TableSpec, data: Data) -> Table:
     rows = data.rows(spec)
     if spec.kind != "sizes" and any(
-        (r.run.kind == "tuning") != (spec.kind == "tuning") for r in rows
+        (r.run.kind == "tuning") != (spec.kind in ("tuning", "ladders")) for r in rows
     ):
-        raise OasError("`tunings` go into tables of kind tuning or sizes, and only they")
+        raise OasError("`tunings` go into tables of kind tuning, ladders or sizes, and only they")
     made = _KINDS[spec.kind](spec, data, rows)
     return replace(made, name=name, caption=f"{spec.caption} {made.caption}".strip())
 
@@ -41,6 +43,26 @@ def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
         for label in dict.fromkeys(row.label for row in rows)
     ]
     return Table("", "(≈) marks the limit approximation." * bool(marked), header, lines)
+
+
+def _ladders(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
+    lines: list[list[Cell]] = []
+    for n, tuned in sorted(grouped(rows, lambda row: row.n).items()):
+        ladders = (row.run for row in tuned if row.label.startswith("ladder"))
+        gaps = {int(run.params["tuned"].partition("=")[2]): run.metrics["gap"] for run in ladders}
+        line: list[Cell] = [compact(n) + " (≈)" * (tuned[0].engine == "limit")]
+        for gap in _GAPS:
+            m = min((m for m in gaps if gaps[m] <= gap), default=None)
+            is_least = m == 1 or (m or 0) - 1 in gaps
+            line.append(
+                Number(m, f"{'≤ ' * (not is_least)}{m}" if m else f"> {max(gaps, default=0)}")
+            )
+        for bound in [row.run for row in tuned if row.run.params["tuned"] == "bound"][:1]:
+            line += [number(bound.metrics["evaluations_per_n"], ".3f"), bound.params["plan"]]
+        lines.append([*line, number(None), ""][: len(_GAPS) + 3])
+    header = ["n", *(f"within {gap:.0%}" for gap in _GAPS), "bound / n", "the bound is"]
+    caption = "The fewest algorithms of a ladder near the bound. (≈) marks the limit approximation."
+    return Table("", caption, header, lines)
 
 
 def _ert(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
@@ -85,6 +107,7 @@ _KINDS = {
     "results": lambda spec, data, rows: results_table("", [r.run for r in distinct_runs(rows)]),
     "tuning": lambda spec, data, rows: tuning_table("", [r.run for r in distinct_runs(rows)]),
     "sizes": _sizes,
+    "ladders": _ladders,
     "ert": _ert,
     "comparison": _comparison,
 }

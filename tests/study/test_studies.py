@@ -97,8 +97,22 @@ def test_landscapes_reports_losses_and_a_second_call_adds_nothing(cli, output):
     assert len(mlflow_runs(output)) == count
 
 
+def test_published_values_are_judged_by_their_precision(cli, output):
+    item = {"statement": "RLS", "source": "a paper", "of": "rls", "value": "evaluations_mean - 1"}
+    published = {
+        "right": item | {"mean": 6792.32, "rounding": 0.005},
+        "last_digit": item | {"mean": 6792.33, "rounding": 0.005},
+        "simulated": item | {"mean": 6700, "error": 30},
+        "far": item | {"mean": 6700, "error": 25},
+    }
+    experiments = {"rls": "algorithm=rls n=1000 engine=exact"}
+    cli(write(output.parent, experiments=experiments, published=published), command=pipeline)
+    table = pd.read_csv(output / "reports" / "mine" / "published.csv")
+    assert table.verdict.tolist() == ["inconsistent", "inconsistent", "consistent", "consistent"]
+
+
 def test_a_study_can_tune(cli, output):
-    tables = {"best": {"kind": "tuning", "of": "tuned"}}
+    tables = {"best": {"kind": "tuning", "of": "tuned"}, "m": {"kind": "ladders", "of": "tuned"}}
     cli(
         write(output.parent, tunings={"tuned": "n=64 rules=ga m=2"}, tables=tables),
         command=pipeline,
@@ -108,9 +122,11 @@ def test_a_study_can_tune(cli, output):
         "ladder m=2",
         "bound",
     ]
+    needed = pd.read_csv(output / "reports" / "mine" / "m.csv").iloc[0]
+    assert (needed["within 5%"], pd.isna(needed["within 1%"])) == (2, True)
 
 
-@pytest.mark.parametrize("name", ["paper", "beyond", "landscapes"])
+@pytest.mark.parametrize("name", ["paper", "beyond", "landscapes", "literature"])
 def test_the_long_studies_are_listed_and_pass_the_check(name, cli):
     assert name in cli(command=pipeline)
     path = studies()[name]

@@ -1,0 +1,55 @@
+"""Published means beside ours."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from oas._report.page import Verdict
+from oas._report.table import Cell, Number, Table, number
+from oas._study.data import Data
+from oas._study.schema import Published
+
+_STANDARD_ERRORS = 3.29
+"""Chance exceeds them once in 1,000."""
+_NUMERICAL_ERROR = 1e-9
+
+
+@dataclass(frozen=True)
+class Comparison:
+    verdict: Verdict
+    row: list[Cell]
+
+
+def _shown(mean: float, error: float, decimals: int) -> Number:
+    return Number(mean, f"{mean:,.{decimals}f}" + f" ± {error:,.{decimals}f}" * bool(error))
+
+
+def compared(name: str, item: Published, data: Data) -> Comparison:
+    """Several results, such as instances of a problem, count as a sample of their own."""
+    rows = [row for row in data.rows(item) if data.value(row, item.value) is not None]
+    decimals = max(0, round(-math.log10(2 * item.rounding))) if item.rounding else 0
+    theirs = _shown(item.mean, item.error, decimals)
+    outcome, evidence, ours = "vacuous", "No result meets the conditions.", number(None)
+    if rows:
+        values = np.array([data.value(row, item.value) for row in rows])
+        error = rows[0].run.metrics.get("evaluations_sem", 0.0)
+        error = values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else error
+        allowed = _STANDARD_ERRORS * math.hypot(error, item.error)
+        allowed += item.rounding + _NUMERICAL_ERROR * abs(item.mean)
+        ours, difference = _shown(values.mean(), error, decimals), values.mean() - item.mean
+        outcome = "consistent" if abs(difference) <= allowed else "inconsistent"
+        evidence = f"Ours is {ours}, and the published value {theirs}. "
+        evidence += f"They differ by {abs(difference):.2g}; at most {allowed:.2g} passes."
+    engines = ", ".join(dict.fromkeys(row.engine for row in rows))
+    return Comparison(
+        Verdict(name, f"{item.statement} ({item.source})", outcome, evidence, None),
+        [item.statement, item.source, theirs, ours, engines, outcome],
+    )
+
+
+def published_table(comparisons: Sequence[Comparison]) -> Table:
+    header = ["what", "source", "published", "ours", "engine", "verdict"]
+    caption = "Published means beside ours; ± gives a standard error."
+    return Table("published", caption, header, [comparison.row for comparison in comparisons])
