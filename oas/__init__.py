@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from oas._errors import OasError
 from oas._plan.stage import Stage
+from oas._selectors.step import Step
 from oas._version import __version__
 
 if TYPE_CHECKING:
@@ -14,6 +15,7 @@ __all__ = [
     "OasError",
     "Optimized",
     "Stage",
+    "Step",
     "Switch",
     "__version__",
     "exact",

@@ -19,16 +19,17 @@ from oas._engines.limits import MAX_RUNS, checked_job
 from oas._errors import OasError
 from oas._formula import Formula, whole
 from oas._plan.checking import require_algorithm
-from oas._plan.job import DEFAULT_SEED
+from oas._plan.job import DEFAULT_SEED, Job, UserSelector
 from oas._plan.naming import DEFAULT_RUNS
-from oas._plan.stage import EXITS, Stage
+from oas._plan.stage import Stage
 from oas._problems.problem import Problem
 from oas._results.summary import fixed_target, metrics, run_columns
 from oas._store.record import CURVE_METRIC, TEXT_PARAMS
 from oas._store.store import Store
 from oas._whole import require_double, require_whole
 
-RuleOrPlan = str | Sequence[Stage]
+RuleOrPlan = str | Sequence[Stage] | Callable[..., Any]
+"""A name, stages, or a selector."""
 Portfolio = Sequence[str | Mapping[str, Any] | Stage]
 
 
@@ -66,6 +67,8 @@ def plan(
                 raise OasError(f"{key}: the rule {rule} has no such setting")
             settings[group] |= {} if value is None else {key: _as_text(value)}
     if portfolio is not None:
+        if rule not in files["switch"]:
+            raise OasError(f"portfolio: goes with a switching rule, and {rule} has its own")
         settings["algorithm"] = {"name": rule, "portfolio": _entries(portfolio)}
     return Resolver(validated(Rule, settings), whole("n", n, {}, 1)).plan()
 
@@ -79,14 +82,23 @@ def _entries(portfolio: Portfolio) -> object:
         if not isinstance(member, Stage):
             return member
         require_algorithm("portfolio", member.algorithm)
-        exits = {key: getattr(member, key) for key in EXITS}
-        return {"algorithm": member.algorithm, **member.given, **dict(member.more), **exits}
+        return {"algorithm": member.algorithm, **member.given, **dict(member.more), **member.exits}
 
     return [*map(entry, portfolio)] if isinstance(portfolio, list | tuple) else portfolio
 
 
-def _stages(rule: RuleOrPlan, n: int) -> Sequence[Stage]:
-    return plan(rule, n) if isinstance(rule, str) else rule
+def _job(
+    rule: RuleOrPlan, portfolio: Portfolio | None, problem: Problem, *arguments: Any, **keys: Any
+) -> Job:
+    if callable(rule):
+        name = getattr(rule, "__qualname__", type(rule).__qualname__)
+        selector, rule = rule, "python"
+        keys["selector"] = UserSelector(name, lambda: selector)
+    if isinstance(rule, str):
+        rule = plan(rule, problem.n, portfolio=portfolio)
+    elif portfolio is not None:
+        raise OasError("portfolio: goes with a rule's name or a selector; stages are one already")
+    return checked_job(rule, problem, *arguments, **keys)
 
 
 def _built(problem: str | Mapping[str, Any], n: int) -> Problem:
@@ -120,6 +132,7 @@ def optimize(
     optimum: float | None = None,
     maximize: bool = True,
     seed: int = DEFAULT_SEED,
+    portfolio: Portfolio | None = None,
 ) -> Optimized:
     """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
 
@@ -130,7 +143,7 @@ def optimize(
     n, name = whole("n", n, {}, 1), getattr(f, "__qualname__", repr(f))
     optimum = None if optimum is None else require_double("optimum", optimum)
     problem = Problem(name, n, optimum, make_function=lambda: f, maximize=maximize)
-    job = checked_job(_stages(rule, n), problem, "bits", budget=budget, seed=seed)
+    job = _job(rule, portfolio, problem, "bits", budget=budget, seed=seed)
     switches: list[Switch] = []
     runs, x = search(job, 0, 1, lambda *switch: switches.append(Switch(*switch)))
     row = runs.rows[0]
@@ -154,13 +167,14 @@ def simulate(
     target: int = 0,
     budget: int | None = None,
     seed: int = DEFAULT_SEED,
+    portfolio: Portfolio | None = None,
 ) -> pd.DataFrame:
     """A row per seeded run, the same as in the command line's `runs.csv`.
 
     `problem` is a name, or the keys of the `problem` group, such as `{"name": "jump", "gap": 3}`.
     """
     n = whole("n", n, {}, 1)
-    job = checked_job(_stages(rule, n), _built(problem, n), engine, start, target, budget, seed)
+    job = _job(rule, portfolio, _built(problem, n), engine, start, target, budget, seed)
     if not job.samples:
         raise OasError(f"engine: {engine} does not sample; call oas.exact")
     result = compute.simulate(job, 0, require_whole("runs", runs, 1, MAX_RUNS))
@@ -189,10 +203,11 @@ def exact(
     target: int = 0,
     engine: Literal["exact", "limit"] = "exact",
     problem: str | Mapping[str, Any] = "onemax",
+    portfolio: Portfolio | None = None,
 ) -> Exact:
     """Expected values on OneMax or LeadingOnes. `engine="limit"` approximates them at any size."""
     n = whole("n", n, {}, 1)
-    job = checked_job(_stages(rule, n), _built(problem, n), engine, start, target)
+    job = _job(rule, portfolio, _built(problem, n), engine, start, target)
     if job.samples:
         raise OasError(f"engine: {engine} samples; call oas.simulate")
     result = compute.solve(job)

@@ -86,7 +86,8 @@ def ask_python(
 class Callback:
     """A Python function at an address. If it raises, it returns NaN and keeps the exception."""
 
-    def __init__(self, function: Callable[[], float]) -> None:
+    def __init__(self, function: Callable[[], float], name: str = "") -> None:
+        self.name = name
         self.error: BaseException | None = None
         # ctypes swallows exceptions. A generator resumes inside its `try`, so it also catches a
         # Ctrl-C that arrived during compiled code, which a function would meet before its `try`.

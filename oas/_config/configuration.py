@@ -64,6 +64,7 @@ def _at_size(
         resolver.variable("target") or 0,
         resolver.number("budget", settings.budget, 1, MAX_BUDGET),
         whole("seed", settings.seed, {}, 0),
+        resolver.selector(),
     )
     runs = whole("runs", settings.runs, {}, 1, MAX_RUNS)
     switches = len(settings.algorithm.portfolio or []) >= 2
@@ -72,7 +73,7 @@ def _at_size(
         runs if job.samples else 1,
         settings.algorithm.name,
         settings.switch.name if switches else None,
-        _series(settings, switches),
+        _series(settings, switches) + (f" {job.selector.name}" if job.selector else ""),
         case,
         Session(**{key: getattr(settings, key) for key in Session.model_fields}),
         _resolved(config, resolver, job, runs),
@@ -90,7 +91,9 @@ def _series(settings: Settings, switches: bool) -> str:
         words |= {"λ": lambdas.ga} if "lambdas.ga" in read else {}
     if switches:
         words |= {"k": settings.switch.k, "D": settings.switch.distance}
-        words["successes"] = settings.switch.successes
+        words |= {
+            key: getattr(settings.switch, key) for key in ("successes", "fitness", "evaluations")
+        }
     for key, value in algorithm.shared.items():
         defaults = (m.settings[key].default for m in methods if key in m.settings)
         words |= {key: value} if any(value != default for default in defaults) else {}

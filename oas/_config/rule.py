@@ -10,14 +10,15 @@ from oas._algorithms import names
 from oas._algorithms._algorithm import MAX_LAMBDA
 from oas._config.schema import Entry, Rule
 from oas._errors import OasError
-from oas._formula import Formula, uses, whole
+from oas._formula import Formula, evaluate, uses, whole
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
+from oas._plan.job import UserSelector
 from oas._plan.settings import largest
-from oas._plan.stage import ON_EVERY_STAGE, Plan, Stage
+from oas._plan.stage import EXITS, ON_EVERY_STAGE, ROUTES, Plan, Stage
+from oas._problems.problem import content_digest
+from oas._problems.user_code import user_code
 from oas._whole import MAX_NUMBER
 
-SWITCH_KEYS = {"failures": "k", "distance": "distance", "successes": "successes"}
-"""The key under `switch` of each exit."""
 Given = dict[str, tuple[str, Any]]
 """By the name of a setting or exit: the key under which it was given, and its value."""
 
@@ -72,8 +73,19 @@ class Resolver:
             stage, sources = self._stage(f"{key}.{index}", entry, exits[index])
             plan.append(checked_stage(stage, self._n, f"{key}.{index}", sources))
         if key == "algorithm.portfolio" and plan[0] == plan[0].without_exits and len(plan) > 1:
-            raise OasError("switch: needs `k` or `distance`")
+            raise OasError("switch: needs `k`, `distance`, `fitness` or `evaluations`")
         return checked_plan(plan, self._n, key)
+
+    def selector(self) -> UserSelector | None:
+        switch = self._rule.switch
+        if switch.selector is None or len(self._rule.algorithm.portfolio or []) < 2:
+            return None
+        code = user_code("switch.selector", switch.selector)
+        if not callable(code.load()):
+            raise OasError(f"switch.selector: {switch.selector} is neither a class nor a function")
+        fingerprint = f"{code.name} {switch.version} {code.digest}"
+        name = f"{code.name} #{content_digest(fingerprint.encode())}"
+        return UserSelector(name, code.load, fingerprint, reusable=switch.version is not None)
 
     def portfolio(self) -> list[tuple[Stage, bool]]:
         """Each member, unchecked and without exits, and whether its λ is left to the tuner."""
@@ -105,15 +117,17 @@ class Resolver:
         return key, entries
 
     def _exits(self, count: int) -> list[Given]:
-        """The last stage has none that leads on, and the first none that leads back."""
-        exits: list[Given] = [{} for _ in range(count)]
-        for name, short in SWITCH_KEYS.items():
-            key, given = f"switch.{short}", getattr(self._rule.switch, short)
-            holders = exits[1:] if name == "successes" else exits[:-1]
-            if given is None or not holders:
+        """In a chain, the last stage has none that leads on, and the first none that leads back."""
+        switch, exits = self._rule.switch, [Given() for _ in range(count)]
+        for name in (*EXITS, *ROUTES) if count > 1 else ():
+            short = "k" if name == "failures" else name
+            key, given = f"switch.{short}", getattr(switch, short)
+            if given is None or (name in ROUTES and given == ROUTES[name][0]):
                 continue
+            holders = exits[1:] if name.endswith("successes") else exits[:-1]
+            holders = exits if name == "chosen_by" or switch.on_failures == "any" else holders
             if not isinstance(given, list):
-                given = [given] * (1 if name == "distance" else len(holders))
+                given = [given] * (1 if name in ("distance", "fitness") else len(holders))
             if len(given) != len(holders):
                 raise OasError(f"{key}: needs a list of {len(holders)} for {count} algorithms")
             for holder, value in zip(holders, given, strict=True):
@@ -139,6 +153,10 @@ class Resolver:
         for name, (source, value) in given.items():
             if name in EXIT_RANGES:
                 fields[name] = self.number(source, value, *EXIT_RANGES[name])
+            elif name == "fitness":
+                fields[name] = (
+                    evaluate(source, value, self._names) if isinstance(value, str) else value
+                )
             elif name == "lambda" and not uses(value, "d"):
                 most = largest(method.settings[name], self._n)
                 is_cap = source == "algorithm.lambda_max"

@@ -79,6 +79,13 @@ class Switch(Schema):
     k: ByStage = None
     distance: ByStage = None
     successes: ByStage = None
+    fitness: ByStage = None
+    evaluations: ByStage = None
+    on_failures: Literal["next", "any"] = "next"
+    on_successes: Literal["previous", "first", "any"] = "previous"
+    chosen_by: Literal["exits", "best", "bandit", "python"] = "exits"
+    selector: str | None = None
+    version: str | None = None
 
 
 class Rule(Schema):

@@ -10,7 +10,7 @@ import numpy as np
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError
 from oas._plan.checking import checked_plan
-from oas._plan.job import DEFAULT_SEED, Job
+from oas._plan.job import DEFAULT_SEED, Job, UserSelector
 from oas._plan.settings import values_of, varies_by_level
 from oas._plan.stage import Stage
 from oas._problems.problem import MAX_BITS, Problem
@@ -30,21 +30,23 @@ def checked_job(
     target: int = 0,
     budget: int | None = None,
     seed: int = DEFAULT_SEED,
-    plan_key: str = "plan",
+    selector: UserSelector | None = None,
 ) -> Job:
     """A job that its engine can do, or an error that names the engines that can."""
     if engine not in ("auto", *MAX_N):
         raise OasError(f"engine: {engine!r} is none of auto, {', '.join(MAX_N)}")
     job = Job(
-        checked_plan(stages, problem.n, plan_key),
+        checked_plan(stages, problem.n, "plan"),
         problem,
         engine,
         None if start is None else require_whole("start", start, 0, problem.n),
         require_whole("target", target, 0, problem.n),
         None if budget is None else require_whole("budget", budget, 1, MAX_BUDGET),
         require_whole("seed", seed, 0),
+        selector,
     )
     _check_problem(job)
+    _check_selector(job)
     able = [name for name in MAX_N if not _obstacle(name, job)]
     if engine == "auto":
         suits_levels = "levels" in able and all(stage.method.prefers_levels for stage in job.plan)
@@ -55,6 +57,14 @@ def checked_job(
         raise OasError(f"{obstacle}; " + (f"use {way_out}" if able else "no engine can do this"))
     _check_stalling(job, can_solve="exact" in able and job.n <= 2**20)
     return replace(job, engine=engine)
+
+
+def _check_selector(job: Job) -> None:
+    chooser = job.plan[0].chosen_by
+    if (chooser == "python") != bool(job.selector):
+        raise OasError("switch.selector: goes with switch=python, and with it alone")
+    if chooser == "best" and (obstacle := _obstacle("exact", replace(job, budget=None))):
+        raise OasError(f"switch: best needs exact values, and there are none ({obstacle})")
 
 
 def _check_stalling(job: Job, can_solve: bool) -> None:
@@ -97,6 +107,11 @@ def _obstacle(engine: str, job: Job) -> str | None:
         return f"engine: {engine} knows {known} alone, not {job.problem.name}"
     if landscape == "leadingones" and job.n > MAX_EXACT_LEADINGONES:
         return f"n: engine=exact goes up to {compact(MAX_EXACT_LEADINGONES)} on leadingones"
+    chooser = job.plan[0].chosen_by
+    if chooser not in (None, "best") or any(stage.evaluations for stage in job.plan):
+        return f"engine: {engine} cannot follow {chooser or 'an exit by `evaluations`'}"
+    if engine == "limit" and (chooser or job.plan[0].on_failures):
+        return "engine: limit follows only exits that lead to a fixed stage"
     for stage in job.plan:
         if cause := stage_obstacle(engine, stage, job):
             key = stage.method.lambda_key if "λ =" in cause else "engine"

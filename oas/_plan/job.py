@@ -3,8 +3,10 @@
 import hashlib
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +23,15 @@ def digest(*parts: object) -> str:
 
 
 @dataclass(frozen=True)
+class UserSelector:
+    name: str
+    load: Callable[[], Any]
+    """It returns a class, an object or a function."""
+    fingerprint: str = ""
+    reusable: bool = False
+
+
+@dataclass(frozen=True)
 class Job:
     plan: Plan
     problem: Problem
@@ -29,6 +40,16 @@ class Job:
     target: int = 0
     budget: int | None = None
     seed: int = DEFAULT_SEED
+    selector: UserSelector | None = None
+
+    @property
+    def reusable(self) -> bool:
+        """False if the same identity can give other results."""
+        return self.problem.reusable and (self.selector is None or self.selector.reusable)
+
+    @property
+    def runs_python(self) -> bool:
+        return bool(self.problem.make_function or self.selector)
 
     @property
     def n(self) -> int:
@@ -50,21 +71,26 @@ class Job:
             [stage.identity for stage in self.plan],
             self.problem.identity,
             [self.start, self.target, self.budget, self.seed if self.samples else None],
+            *([self.selector.fingerprint] if self.selector else []),
         )[:32]
 
     @property
     def stream_key(self) -> np.ndarray:
         """Rivals get independent streams. A target or a budget only cuts the same runs short."""
-        text = digest(self.seed, self.n, self.start, [stage.identity for stage in self.plan])
+        stages: list[object] = [stage.identity for stage in self.plan]
+        stages += [self.selector.name] if self.selector else []
+        text = digest(self.seed, self.n, self.start, stages)
         return np.array([int(text[i : i + 16], 16) for i in (0, 16, 32)], dtype=np.uint64)
 
     @cached_property
     def checkpoints(self) -> list[int]:
-        """The distances of the fixed-target curve, descending: powers of √2, then the target."""
+        """The distances of the fixed-target curve, descending: powers of √2, then the target.
+
+        On LeadingOnes they are evenly spaced.
+        """
         if not self.problem.has_distance:
-            return (
-                [] if self.samples else sorted({self.n * i // 32 for i in range(32)}, reverse=True)
-            )
+            grid = {self.n * step // 32 for step in range(32)} if self.problem.landscape else set()
+            return sorted(grid, reverse=True)
         top = self.mean_start
         grid = {(math.isqrt(4 << half) + 1) // 2 for half in range(2 * top.bit_length())} | {top}
         return sorted({d for d in grid if self.target < d <= top} | {self.target}, reverse=True)

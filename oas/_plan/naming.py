@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from oas._plan.job import DEFAULT_SEED, Job
-from oas._plan.stage import ON_EVERY_STAGE, Plan, Stage
+from oas._plan.stage import ON_EVERY_STAGE, ROUTES, Plan, Stage
 from oas._whole import compact
 
 DEFAULT_RUNS = 100
@@ -26,9 +26,9 @@ def _settings(stage: Stage) -> dict[str, Any]:
     return {key: value for key, value in stage.given.items() if key != "lambda"}
 
 
-def _exits(stage: Stage) -> dict[str, int]:
-    exits = {"k": stage.failures, "distance": stage.distance, "successes": stage.successes}
-    return {key: value for key, value in exits.items() if value is not None}
+def _exits(stage: Stage) -> dict[str, Any]:
+    exits = {"k" if key == "failures" else key: value for key, value in stage.exits.items()}
+    return {f"exit_{k}" if k in ("fitness", "evaluations") else k: v for k, v in exits.items()}
 
 
 def _plain(key: str, value: Any) -> Any:
@@ -53,7 +53,13 @@ def stage_text(stage: Stage) -> str:
 
 
 def plan_text(plan: Plan) -> str:
-    return " → ".join(map(stage_text, plan))
+    """Stages in no order stand side by side, with the exits that they share at the end."""
+    if not plan or not (plan[0].chosen_by or plan[0].on_failures):
+        return " → ".join(map(stage_text, plan))
+    if any(stage.exits != plan[0].exits for stage in plan):
+        return " | ".join(map(stage_text, plan))
+    members = " | ".join(stage_text(stage.without_exits) for stage in plan)
+    return f"{members}; {' '.join(_words(_exits(plan[0])))}"
 
 
 def plan_params(plan: Plan) -> dict[str, Any]:
@@ -90,8 +96,9 @@ def plan_summary(plan: Plan, rule: str) -> str:
     is_plain = portfolio == [rule] or (
         portfolio == DEFAULT_PORTFOLIO and named and not any(map(_settings, plan))
     )
-    if not is_plain:
-        return plan_text(plan)
+    if not is_plain:  # The rule's name says where the exits lead.
+        return re.sub(rf";? ({'|'.join(ROUTES)})=\w+", "", plan_text(plan))
+    named = {key: value for key, value in named.items() if key not in ROUTES}
     return " ".join(_words({k: v for k, v in named.items() if (k, v) != ("lambda_ea", 1)}))
 
 
@@ -100,6 +107,7 @@ def job_params(job: Job, runs: int, algorithm: str, switch: str | None) -> dict[
     params |= {key: _plain(key, value) for key, value in plan_params(job.plan).items()}
     params |= {"plan": plan_text(job.plan), "problem": job.problem.name, "engine": job.engine}
     params |= {f"problem_{key}": value for key, value in job.problem.params.items()}
+    params |= {"selector": job.selector and job.selector.name}
     params |= {"start": job.start, "target": job.target, "budget": job.budget}
     if not job.problem.has_distance:
         params |= {"target": None, "optimum": job.problem.optimum, "maximize": job.problem.maximize}
@@ -135,7 +143,11 @@ def job_name(job: Job, runs: int, rule: str) -> str:
     if job.samples:
         unusual["runs"] = None if runs == DEFAULT_RUNS else runs
         unusual["seed"] = None if job.seed == DEFAULT_SEED else job.seed
-    words = [rule, f"n={compact(job.n)}", plan_summary(job.plan, rule)]
+    words = [
+        f"{rule}({job.selector.name})" if job.selector else rule,
+        f"n={compact(job.n)}",
+        plan_summary(job.plan, rule),
+    ]
     words += _words({key: value for key, value in unusual.items() if value is not None})
     if (problem := problem_label(job)) != "onemax":
         words.append(f"on {problem}")

@@ -1,5 +1,6 @@
 """A plan is a short tuple of stages."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,13 @@ from oas._algorithms import names
 if TYPE_CHECKING:
     from oas._algorithms._algorithm import Algorithm
 
-EXITS = ("failures", "distance", "successes")
+EXITS = ("failures", "distance", "successes", "fitness", "evaluations")
+ROUTES = {
+    "on_failures": ("next", "any"),
+    "on_successes": ("previous", "first", "any"),
+    "chosen_by": ("exits", "best", "bandit", "python"),
+}
+"""Where exits lead, or who decides in their place. The first value is the default."""
 ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
 """Two settings that a stage takes whatever its algorithm. Stored identities hold them."""
 
@@ -18,9 +25,10 @@ ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
 class Stage:
     """An algorithm with its λ, its other settings as keywords, and its exits.
 
-    `failures` failed iterations in a row, or a distance of at most `distance`, lead to the next
-    stage. `successes` improving iterations in a row lead to the previous one. For the two GAs
-    that vary λ, `lam` is its cap.
+    These lead to the next stage: `failures` failed iterations in a row, a distance of at most
+    `distance`, a fitness as good as `fitness`, and `evaluations` spent since it was entered.
+    `successes` improving iterations in a row lead to the previous one. For the two GAs that vary
+    λ, `lam` is its cap.
     """
 
     algorithm: str
@@ -57,7 +65,7 @@ class Stage:
     def __getattr__(self, key: str) -> Any:
         """A keyword, which is None if it was left at its default."""
         more, name = dict(vars(self).get("more", ())), vars(self).get("algorithm")
-        if key in more or (name in names() and key in self.method.settings):
+        if key in (*more, *EXITS, *ROUTES) or (name in names() and key in self.method.settings):
             return more.get(key)
         raise AttributeError(key)
 
@@ -83,12 +91,22 @@ class Stage:
         return {key: held[key] for key in self.method.settings if key in held}
 
     @property
+    def exits(self) -> dict[str, Any]:
+        """With their routes."""
+        return {key: v for key in (*EXITS, *ROUTES) if (v := getattr(self, key)) is not None}
+
+    def exit_distance(self, n: int) -> int:
+        """Where n - fitness is the level: the highest one on which it is left at once, or -1."""
+        by_fitness = -1 if self.fitness is None else n - math.ceil(self.fitness)
+        return max(-1 if self.distance is None else self.distance, by_fitness)
+
+    @property
     def without_exits(self) -> "Stage":
         return Stage(self.algorithm, **self.given)
 
     @property
     def identity(self) -> list[object]:
-        exits = [getattr(self, key) for key in EXITS]
+        exits = self.failures, self.distance, self.successes
         return [self.algorithm, self.lam, *exits, self.factor, self.beta, *self.more]
 
 

@@ -55,6 +55,11 @@ class Problem:
     """False if the fitness can change while the identity stays the same."""
 
     @property
+    def sign(self) -> float:
+        """The factor that makes the fitness one to be maximised."""
+        return 1.0 if self.maximize else -1.0
+
+    @property
     def has_distance(self) -> bool:
         """Whether n - fitness is the Hamming distance to `solution`, which defaults to all ones."""
         return self.landscape == "onemax"

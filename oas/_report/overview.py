@@ -29,7 +29,8 @@ def _rivals(rows: Sequence[Row]) -> Iterator[tuple[Row, Row]]:
     for rivals in grouped(rows, lambda row: row.task).values():
         # The same stream with fewer runs is no independent sample.
         by_runs = sorted(rivals, key=lambda row: row.runs)
-        streams = {(r.engine, r.run.params["plan"], r.run.params["seed"]): r for r in by_runs}
+        keys = ("engine", "plan", "selector", "seed")
+        streams = {tuple(map(row.run.params.get, keys)): row for row in by_runs}
         ranked = sorted(streams.values(), key=strength)
         pairs = itertools.combinations(ranked, 2)
         # The first pairs are those of the best with each other one.

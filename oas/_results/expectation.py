@@ -15,6 +15,8 @@ class Expectation:
     """Mean evaluations per stage."""
     curve: np.ndarray
     """Mean evaluations until each of the job's checkpoints."""
+    history: np.ndarray
+    """The same as [checkpoint, stage], without the start point."""
     switch_distances: np.ndarray
     """Ascending, with `switch_chances`: the law of the distance at the first switch."""
     switch_chances: np.ndarray

@@ -1,10 +1,13 @@
 """The outcome of seeded runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from oas._plan.job import Job
+
+HISTORIES = 1000
 RUN = np.dtype(
     [
         ("evaluations", np.int64),
@@ -33,14 +36,21 @@ class Runs:
     witness: np.ndarray = field(default_factory=lambda: np.empty(0))
     """What this copy of a user's function gives a few fixed strings, if copies can differ."""
 
+    history: np.ndarray = field(default_factory=lambda: np.empty((0, 0), np.int64))
+    """`spent` at each point of the trace, as [point, stage]. It covers the first runs only."""
+
+    @staticmethod
+    def with_history(job: Job, first: int, count: int) -> int:
+        """How many of these runs keep one."""
+        return max(0, min(count, HISTORIES - first)) if len(job.plan) > 1 else 0
+
     def __len__(self) -> int:
         return len(self.rows)
 
     def between(self, first: int, stop: int) -> "Runs":
         begin, end = self.rows["points"][:first].sum(), self.rows["points"][:stop].sum()
-        return Runs(
-            self.rows[first:stop], self.spent[first:stop], self.trace[begin:end], self.witness
-        )
+        by_run = {name: getattr(self, name)[first:stop] for name in ("rows", "spent")}
+        return replace(self, **by_run, trace=self.trace[begin:end], history=self.history[begin:end])
 
     def first_hits(self, fitness: float, maximize: bool = True) -> np.ndarray:
         """Per run, the evaluations until its fitness was this good; infinite if it never was."""
@@ -57,4 +67,11 @@ class Runs:
             np.concatenate([part.rows for part in parts]),
             np.concatenate([part.spent for part in parts]),
             np.concatenate([part.trace for part in parts]),
+            history=_opening([(part.history, len(part.trace)) for part in parts]),
         )
+
+
+def _opening(parts: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
+    """Join arrays up to the first that is shorter than its full length."""
+    last = next((i for i, (part, full) in enumerate(parts) if len(part) < full), len(parts))
+    return np.concatenate([part for part, _ in parts[: last + 1] if len(part)] or [parts[0][0]])

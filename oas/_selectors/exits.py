@@ -1,19 +1,18 @@
 """Following the exits of a plan, through its automaton."""
 
-from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 
-from oas._compiled.jit import at_an_address, inlined
-from oas._compiled.native import record_at
-from oas._compiled.turn import NO_LIMIT, TURN_TYPE
-from oas._plan.automaton import STATE, UNSWITCHED, automaton
+from oas._compiled.jit import inlined
+from oas._compiled.native import pointer, record_at
+from oas._compiled.streams import below
+from oas._compiled.turn import NO_LIMIT
+from oas._plan.automaton import BEST, START, STATE, automaton, exit_to
 from oas._plan.job import Job
-from oas._selectors.selector import Selector
+from oas._selectors.selector import Selector, compiled_selector
 
-_OWN = np.dtype([("states", np.int64), ("current", np.int64)])
+_OWN = np.dtype([(name, np.int64) for name in ("states", "best", "top", "current", "spent")])
 _STATE_SIZE = STATE.itemsize
 
 
@@ -22,26 +21,36 @@ def _state(own: Any, index: int) -> Any:
     return record_at(own.states + index * _STATE_SIZE, STATE)
 
 
+@inlined
+def _leave(turn: Any, own: Any) -> None:
+    state, choice = _state(own, own.current), 0
+    if state.choices == BEST:
+        choice = pointer(own.best, np.int16)[min(turn.n - int(turn.fitness), own.top)]
+    elif state.choices > 1:
+        choice = below(pointer(turn.rng, np.uint64), state.choices)
+    own.current, own.spent = exit_to(state, choice), 0
+
+
 def _select(turn: Any, own: Any) -> float:
+    own.spent += turn.spent
     if turn.stage < 0:
-        own.current = UNSWITCHED
+        own.current, own.spent = START, 0
+        if _state(own, START).stage < 0:
+            _leave(turn, own)
     elif turn.fitness > turn.before:
         streak = _state(own, own.current).on_failure if turn.failures else own.current
         own.current = _state(own, streak).on_success
     else:
-        own.current = _state(own, own.current).on_switch
+        _leave(turn, own)
     state = _state(own, own.current)
-    turn.stage, turn.quota = state.stage, NO_LIMIT
-    turn.patience = 0 if turn.fitness >= state.fitness else int(min(state.patience, NO_LIMIT))
+    turn.stage, turn.quota = state.stage, state.evaluations - own.spent
+    is_over = turn.fitness >= state.fitness or turn.quota <= 0
+    turn.patience = 0 if is_over else int(min(state.patience, NO_LIMIT))
     return 0.0
 
 
-@cache
-def _compiled() -> Any:
-    return at_an_address(_select, numba.float64(TURN_TYPE, numba.from_dtype(_OWN)))
-
-
-def build(job: Job) -> Selector:
-    states, own, select = automaton(job.plan, job.n), np.zeros(1, _OWN), _compiled()
-    own["states"] = states.ctypes.data
-    return Selector(select.address, own.ctypes.data, (select, states, own))
+def build(job: Job, best: np.ndarray) -> Selector:
+    """`best` is the stage for each level, if the plan asks for that."""
+    states, own = automaton(job.plan, job.n, job.problem.sign), np.zeros(1, _OWN)
+    own["states"], own["best"], own["top"] = states.ctypes.data, best.ctypes.data, len(best) - 1
+    return compiled_selector(_select, own, states, best)

@@ -2,9 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
+import numba
+import numpy as np
+
+from oas._compiled.jit import at_an_address
 from oas._compiled.native import Callback
+from oas._compiled.turn import TURN_TYPE
 
 
 @dataclass(frozen=True)
@@ -21,3 +27,14 @@ class Selector:
     begin: Callable[[int], object] | None = None
     """Takes the index of each run before it starts."""
     callback: Callback | None = None
+
+
+@cache
+def _compiled(select: Callable[..., float], own: np.dtype) -> Any:
+    return at_an_address(select, numba.float64(TURN_TYPE, numba.from_dtype(own)))
+
+
+def compiled_selector(select: Callable[..., float], own: np.ndarray, *keeps: object) -> Selector:
+    """`own` holds one record, which `select` gets beside the turn."""
+    function = _compiled(select, own.dtype)
+    return Selector(function.address, own.ctypes.data, (function, own, keeps))

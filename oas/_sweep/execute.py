@@ -88,7 +88,7 @@ class _Execution:
         """Take what is there. Return whether that is everything."""
         configuration = outcome.configuration
         stored = self._store.find(configuration.identity, needed_files(configuration.job))
-        if self._session.fresh or not configuration.job.problem.reusable:
+        if self._session.fresh or not configuration.job.reusable:
             self._batches(outcome).discard()
             return False
         if stored:
@@ -140,7 +140,7 @@ class _Execution:
             self._on_failure(f"{bare_record(configuration, self._sweep).name} FAILED: {result}")
         else:
             outcome.parts[first] = result
-            if configuration.job.problem.reusable:
+            if configuration.job.reusable:
                 with self._store.faults_explained():
                     self._batches(outcome).save(first, _count(result), result)
         if outcome.error or sum(outcome.counts.values()) == configuration.runs:

@@ -66,7 +66,7 @@ def bare_record(configuration: Configuration, sweep: Sweep) -> Record:
 
 def full_record(configuration: Configuration, sweep: Sweep, result: Runs | Expectation) -> Record:
     job, identity = configuration.job, configuration.identity
-    if isinstance(result, Runs) and not job.problem.reusable:
+    if isinstance(result, Runs) and not job.reusable:
         # Only the results tell whether the function is as it was.
         content = hashlib.sha256(result.trace.tobytes() + result.spent.tobytes()).hexdigest()
         identity = digest(identity, content)[:32]

@@ -31,7 +31,7 @@ class Task:
 
     @property
     def holds_the_gil(self) -> bool:
-        return self.job.problem.make_function is not None
+        return self.job.runs_python
 
 
 Done = tuple[int, int, Runs | Expectation | str]
@@ -55,7 +55,7 @@ def _seconds_per_run(job: Job) -> float:
     if job.engine != "bits":
         return levels * (1e-8 if job.samples else 4e-7)
     evaluations = job.budget or (30 * job.n if job.problem.name != "leadingones" else job.n**2)
-    return evaluations * (2e-5 if job.problem.make_function else 5e-8) + 1e-8 * job.n
+    return evaluations * (2e-5 if job.runs_python else 5e-8) + 1e-8 * job.n
 
 
 def tasks_for(
@@ -76,7 +76,7 @@ def _pieces(job: Job, runs: int, workers: int) -> int:
     pieces = math.ceil(seconds / _BATCH_SECONDS)
     if job.engine == "levels":
         pieces = min(pieces, math.ceil(runs / _RUNS_PER_TABLE))
-    if job.problem.make_function:
+    if job.runs_python:
         pieces = max(pieces, 8 * workers)  # It may be far slower than guessed.
     elif seconds > _WORTH_SPLITTING_SECONDS:
         pieces = math.ceil(pieces / workers) * workers

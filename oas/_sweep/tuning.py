@@ -12,7 +12,7 @@ from oas._config.tuning import Tuning
 from oas._engines.compute import solve
 from oas._plan.job import Job
 from oas._plan.naming import DEFAULT_PORTFOLIO, job_name, job_params
-from oas._plan.stage import EXITS, Stage
+from oas._plan.stage import Stage
 from oas._results.summary import metrics
 from oas._store.record import NOTE_TAG, Record, Stored
 from oas._store.store import Store
@@ -93,7 +93,7 @@ def _line(module: str, job: Job, keys: dict[str, Any]) -> str:
 
 def _entry(stage: Stage, with_lambda: bool = True) -> dict[str, Any]:
     entry = {"algorithm": stage.algorithm, **stage.given}
-    entry |= {key: value for key in EXITS if (value := getattr(stage, key)) is not None}
+    entry |= stage.exits
     return {key: value for key, value in entry.items() if with_lambda or key != "lambda"}
 
 

@@ -80,22 +80,32 @@ def iteration(stage, x, adapted, f, rng):
     return ga_iteration(x, sizes, strength, bias, practical, f, rng)
 
 
-def run(plan, n, rng, f=sum, start=None, target=0, budget=float("inf")):
+def run(plan, n, rng, f=sum, start=None, target=0, budget=float("inf"), best_at=None):
     """Evaluations, the distance n - f at the first switch or -1, switches, the final distance."""
     x = [rng.randrange(2) for _ in range(n)] if start is None else [0] * start + [1] * (n - start)
-    evaluations, switch_distances = 1, []
-    index, failures, successes, adapted = 0, 0, 0, 1.0
+    evaluations, switch_distances, entered_at = 1, [], 1
+    failures, successes, adapted = 0, 0, 1.0
+    draws = dict(plan[0].more).get("on_failures") == "any"
+    index = best_at(n - f(x)) if best_at else rng.randrange(len(plan)) if draws else 0
     while n - f(x) > target:
-        stage, step = plan[index], 0
-        if successes == stage.successes:
-            step = -1
-        elif failures == stage.failures or (
-            stage.distance is not None and n - f(x) <= stage.distance
+        stage, more, wanted = plan[index], dict(plan[index].more), None
+        if best_at and best_at(n - f(x)) != index:
+            wanted = best_at(n - f(x))
+        elif successes == stage.successes:
+            wanted = 0 if more.get("on_successes") == "first" else index - 1
+        elif (
+            failures == stage.failures
+            or (stage.distance is not None and n - f(x) <= stage.distance)
+            or f(x) >= more.get("fitness", math.inf)
+            or evaluations - entered_at >= more.get("evaluations", math.inf)
         ):
-            step = 1
-        if step:
-            switch_distances.append(n - f(x))
-            index, failures, successes, adapted = index + step, 0, 0, 1.0
+            wanted = index + 1
+        if wanted is not None:
+            wanted = rng.randrange(len(plan)) if draws else wanted
+            if wanted != index:
+                switch_distances.append(n - f(x))
+                adapted = 1.0
+            index, failures, successes, entered_at = wanted, 0, 0, evaluations
             continue
 
         y, cost = iteration(stage, x, adapted, f, rng)
@@ -106,8 +116,8 @@ def run(plan, n, rng, f=sum, start=None, target=0, budget=float("inf")):
             failures, successes, adapted = 0, successes + 1, max(1, adapted / stage.factor)
         else:
             failures, successes = failures + 1, 0
-            adapted = (
-                min(stage.lam, adapted * stage.factor**0.25) if "fifth" in stage.algorithm else 1
+            adapted = min(
+                stage.lam if "fifth" in stage.algorithm else 1, adapted * stage.factor**0.25
             )
         if f(y) >= f(x):
             x = y

@@ -12,7 +12,7 @@ from oas import OasError, Stage
 from tests.released_jobs import configurations
 
 LINES = Path(__file__).with_name("portfolios_reference.jsonl").read_text().splitlines()
-REFERENCE = [row for row in map(json.loads, LINES) if row["switch"] in (None, "kfail", "hh")]
+REFERENCE = list(map(json.loads, LINES))
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: str(row["mean"]))

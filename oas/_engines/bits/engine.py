@@ -12,13 +12,15 @@ from oas._compiled.turn import TURN
 from oas._engines.bits.loop import MAX_POINTS, STAGE, Rules, run_batch
 from oas._engines.bits.noise import Noise, noise_of
 from oas._engines.bits.objective import blame, fitness_of
+from oas._engines.levelwise.best import choices_for
 from oas._engines.limits import MAX_BUDGET, MAX_RUNS
 from oas._errors import OasError
 from oas._plan.job import Job
 from oas._plan.settings import values_of, varies_by_level
 from oas._plan.stage import Stage
 from oas._results.runs import POINT, RUN, Runs
-from oas._selectors import exits
+from oas._selectors import bandit, exits, python
+from oas._selectors.selector import Selector
 
 OnSwitch = Callable[[int, float, int], None]
 """Takes the evaluations so far, the fitness and the index of the stage entered."""
@@ -54,7 +56,7 @@ def _search(
     job: Job, first: int, count: int, on_switch: OnSwitch | None, noise: Noise | None
 ) -> tuple[Runs, np.ndarray]:
     problem, n = job.problem, job.n
-    sign = 1.0 if problem.maximize else -1.0
+    sign = problem.sign
     rows, spent = np.zeros(count, RUN), np.zeros((count, len(job.plan)), np.int64)
     x, turn = np.zeros(n, np.uint8), np.zeros(1, TURN)
 
@@ -67,9 +69,11 @@ def _search(
     callbacks = [Callback(float), Callback(report_switch)]
     data = problem.data
     if noise:
-        callbacks.append(Callback(fitness_of(noise.function, x, sign, problem.needs_copy)))
+        name = problem.params.get("function", problem.name)
+        callbacks.append(Callback(fitness_of(noise.function, x, sign, problem.needs_copy), name))
         data = np.array([callbacks[-1].address])
-    patched, selector = native(problem.patched or ask_python), exits.build(job)
+    patched, selector = native(problem.patched or ask_python), _selector(job, turn)
+    callbacks += [selector.callback] if selector.callback else []
     arrays: dict[str, np.ndarray] = {
         "x": x,
         "data": data,
@@ -93,24 +97,39 @@ def _search(
         goal=_goal(job),
         slack=n * _ROUNDING if problem.optimum == 0 else 0.0,
         budget=job.budget or MAX_BUDGET,
-        milestones=np.array([*(n - d for d in job.checkpoints), math.nan]),
+        milestones=np.array([*(n - d for d in job.checkpoints if problem.has_distance), math.nan]),
         on_switch=callbacks[1].address if on_switch else 0,
     )
 
-    done, traces, buffer = 0, [], np.empty(16 * MAX_POINTS, POINT)
+    begins = [begin for begin in (noise and noise.begin, selector.begin) if begin]
+
+    done, traces, histories, buffer = 0, [], [], np.empty(16 * MAX_POINTS, POINT)
+    kept = Runs.with_history(job, first, count)
+    history = np.empty((len(buffer) * bool(kept), len(job.plan)), np.int64)
     while done < count:
-        if noise:
-            noise.begin(first + done)
-        some = slice(done, done + 1 if noise else count)
-        more = run_batch(turn, rules, first + done, rows[some], spent[some], buffer)
+        for begin in begins:
+            begin(first + done)
+        some = slice(done, done + 1 if begins else kept if done < kept else count)
+        log = history if done < kept else history[:0]
+        more = run_batch(turn, rules, first + done, rows[some], spent[some], buffer, log)
         if more < 0:
             raise blame(job, first + done + ~more, callbacks)
-        traces.append(buffer[: rows["points"][done : done + more].sum()].copy())
+        points = rows["points"][done : done + more].sum()
+        traces.append(buffer[:points].copy())
+        histories.append(log[:points].copy())
         done += more
     trace = np.concatenate(traces)
     for fitness in (rows["fitness"], rows["switch_fitness"], trace["fitness"]):
         fitness *= sign
-    return Runs(rows, spent, trace), x
+    return Runs(rows, spent, trace, history=np.concatenate(histories)), x
+
+
+def _selector(job: Job, turn: np.ndarray) -> Selector:
+    if job.selector:
+        return python.build(job, job.selector, turn)
+    if job.plan[0].chosen_by == "bandit":
+        return bandit.build(job)
+    return exits.build(job, choices_for(job))
 
 
 def _goal(job: Job) -> float:
@@ -119,7 +138,7 @@ def _goal(job: Job) -> float:
     if optimum is None:
         return math.nan
     rounding = min(job.n * _ROUNDING * abs(optimum), 0.25)
-    return (optimum if job.problem.maximize else -optimum) - job.target - rounding
+    return job.problem.sign * optimum - job.target - rounding
 
 
 def _check_direction(job: Job, runs: Runs) -> None:

@@ -9,7 +9,7 @@ from oas._algorithms._bits import FLIPS_PER_POLL, accept, choose, evaluate, sear
 from oas._compiled.jit import inlined, kernel
 from oas._compiled.native import call_address
 from oas._compiled.streams import count_heads, seed_run
-from oas._engines.switching import note_switch
+from oas._engines.switching import note_spending, note_switch
 
 STAGE = np.dtype([("turn", np.int64), ("settings", np.int64), ("stride", np.int64)])
 """The addresses of an algorithm and of its settings, and the bytes from one level's to the next."""
@@ -48,6 +48,7 @@ def run_batch(
     rows: np.ndarray,
     spent: np.ndarray,
     trace: np.ndarray,
+    history: np.ndarray,
 ) -> int:
     """Do runs while `trace` has room. Return how many, or ~index of one that was aborted."""
     used, turn = 0, turns[0]
@@ -55,7 +56,7 @@ def run_batch(
         if used + MAX_POINTS > len(trace):
             return run
         seed_run(search_of(turn).rng, rules.key, first + run)
-        if not _run(turn, rules, rows[run], spent[run], trace[used:]):
+        if not _run(turn, rules, rows[run], spent[run], trace[used:], history[used:]):
             return ~run
         used += rows[run].points
     return len(rows)
@@ -111,11 +112,14 @@ def _next_stage(turn: Any, rules: Rules, row: Any) -> float:
 
 
 @inlined
-def _run(turn: Any, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray) -> bool:
+def _run(
+    turn: Any, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray, history: np.ndarray
+) -> bool:
     turn.stage, turn.failures, turn.spent, row.evaluations = -1, 0, 1, 1
     turn.before = turn.fitness = _start(turn, rules)
     goal = rules.goal - (min(rules.slack * abs(turn.fitness), 1e-9) if rules.slack else 0.0)
     milestone, until = _record(trace, row, turn.fitness, rules.milestones, 0, 0)
+    note_spending(history, 0, spent)
     status, polled_at = math.nan if math.isnan(turn.fitness) else 0.0, 0
 
     while status == 0 and not turn.fitness >= goal:
@@ -129,6 +133,7 @@ def _run(turn: Any, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray
         spent[turn.stage] += turn.spent
         if turn.fitness > turn.before:
             milestone, until = _record(trace, row, turn.fitness, rules.milestones, milestone, until)
+            note_spending(history, row.points - 1, spent)
         elif turn.failures < turn.patience and turn.spent < turn.quota:
             break
         if row.evaluations - polled_at > FLIPS_PER_POLL // 4:

@@ -7,14 +7,10 @@ from typing import Any
 import numpy as np
 
 from oas._compiled.native import Callback
-from oas._errors import OasError, describe
+from oas._errors import BadAnswer, OasError, describe
 from oas._plan.job import Job
 from oas._problems.problem import Objective
 from oas._whole import TOO_FINE, fits_a_double, shortened
-
-
-class _BadValue(Exception):
-    pass
 
 
 def fitness_of(
@@ -40,7 +36,7 @@ def _checked(value: Any) -> float:
         fault = f"{TOO_FINE}; return a smaller number, or a float if rounding is harmless"
     else:
         return float(value)
-    raise _BadValue(f"returned {shortened(value)}, which {fault}")
+    raise BadAnswer(f"returned {shortened(value)}, which {fault}")
 
 
 def _is_number(value: object) -> bool:
@@ -50,12 +46,11 @@ def _is_number(value: object) -> bool:
 
 
 def blame(job: Job, run: int, callbacks: list[Callback]) -> BaseException:
-    error = next(callback.error for callback in callbacks if callback.error)
+    name, error = next((callback.name, callback.error) for callback in callbacks if callback.error)
     if isinstance(error, KeyboardInterrupt):
         return error
-    is_value = isinstance(error, _BadValue)
+    is_value = isinstance(error, BadAnswer)
     what = str(error) if is_value else f"raised {describe(error)}"
-    name = job.problem.params.get("function", job.problem.name)
     blamed = OasError(f"{name} {what} (seed={job.seed}, run {run})")
     blamed.__cause__ = None if is_value else error
     return blamed

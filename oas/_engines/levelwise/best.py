@@ -1,13 +1,29 @@
 """The best algorithm on each level, by Bellman's equation. No selector does better."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from oas._compiled.jit import compiled
-from oas._engines.levelwise.exact import start_law
+from oas._engines.levelwise.start import start_law
 from oas._engines.levelwise.tables import blocks, plan_costs
 from oas._plan.job import Job
+from oas._plan.stage import Plan
+from oas._problems.problem import Problem
+
+
+def choices_for(job: Job) -> np.ndarray:
+    """What the exits of its plan need to know of the best stage on each level."""
+    if job.plan[0].chosen_by != "best":
+        return np.zeros(1, np.int16)
+    return _remembered(job.plan, job.problem, job.start, job.target)
+
+
+@lru_cache(maxsize=4)
+def _remembered(plan: Plan, problem: Problem, start: int | None, target: int) -> np.ndarray:
+    """The batches of a job share it."""
+    return best_choices(Job(plan, problem, "exact", start, target))[0]
 
 
 def best_choices(job: Job) -> tuple[np.ndarray, float]:

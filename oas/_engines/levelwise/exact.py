@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from oas._compiled.jit import inlined, kernel
+from oas._engines.levelwise.best import choices_for
+from oas._engines.levelwise.start import start_law
 from oas._engines.levelwise.tables import blocks, plan_costs
-from oas._plan.automaton import UNSWITCHED, automaton
+from oas._plan.automaton import BEST, START, automaton, exit_to
 from oas._plan.job import Job
 from oas._plan.settings import values_of
 from oas._results.expectation import Expectation
@@ -18,40 +20,31 @@ Moments = tuple[float, float, float]
 """Of a time T on an event A: P(A), E[T; A] and E[T²; A]."""
 
 
-def start_law(job: Job) -> tuple[int, np.ndarray]:
-    """The least start distance that matters, and the chances from there up."""
-    n = job.n
-    if job.start is not None:
-        return job.start, np.ones(1)
-    if not job.problem.has_distance:
-        ones = np.arange(min(n, 900), -1, -1)
-        return n - int(ones[0]), 0.5 ** np.minimum(ones + 1, n)
-    upper = np.arange((n + 1) // 2, min(n, n // 2 + 19 * math.isqrt(n) + 19), dtype=float)
-    half = np.cumprod(np.append(1.0, (n - upper) / (upper + 1)))
-    chances = np.append(half[::-1], half[1 - n % 2 :])
-    return (n + 1 - len(chances)) // 2, chances / chances.sum()
-
-
 def solve(job: Job) -> Expectation:
     """The mean is infinite if a run can get stuck."""
     states, (least_start, start_chances) = automaton(job.plan, job.n), start_law(job)
     top = least_start + len(start_chances) - 1
     arrivals = np.zeros((len(states), 1, 3))
-    spent, switches = np.zeros(len(job.plan)), 0.0
+    best, switches = choices_for(job), 0.0
     first_switch = np.zeros(top + 1)
     checkpoints = np.array(job.checkpoints)
-    curve = np.ones(len(checkpoints))
+    history = np.zeros((len(checkpoints), len(job.plan)))
 
     for levels, table in blocks(job, top):
         low, high = int(levels[0]), int(levels[-1])
         if high == top:  # A ring of the levels ahead, longer than any gain.
             arrivals = np.zeros((len(states), 1 << table.shape[1].bit_length(), 3))
-        prices, costs = plan_costs(job.plan, job.n, levels), np.zeros((len(spent), len(levels)))
+        prices, costs = (
+            plan_costs(job.plan, job.n, levels),
+            np.zeros((len(job.plan), len(levels) + 1)),
+        )
         starts = (least_start, start_chances)
-        switches += _descend(table, prices, low, states, starts, arrivals, costs, first_switch)
-        spent += costs.sum(axis=1)
-        cost_from = np.append(costs.sum(axis=0)[::-1].cumsum()[::-1], 0.0)
-        curve += cost_from[np.clip(checkpoints + 1 - low, 0, high + 1 - low)]
+        switches += _descend(
+            table, prices, low, states, best, starts, arrivals, costs, first_switch
+        )
+        cost_from = costs[:, ::-1].cumsum(axis=1)[:, ::-1]
+        history += cost_from[:, np.clip(checkpoints + 1 - low, 0, high + 1 - low)].T
+    curve = 1 + history.sum(axis=1)
 
     # What is left in the ring has passed the target. The rest started there.
     mass, first, second = arrivals.sum(axis=(0, 1))
@@ -65,8 +58,9 @@ def solve(job: Job) -> Expectation:
         mean=float(curve[-1]),
         std=float(std) if has_std and np.isfinite(std) else math.nan,
         switches=switches,
-        spent=spent,
+        spent=history[-1],
         curve=curve,
+        history=history,
         switch_distances=distances,
         switch_chances=first_switch[distances],
     )
@@ -124,12 +118,49 @@ def _spread(
         at_least = more
 
 
+@inlined
+def _repeated(loop: Moments, escape: float) -> Moments:
+    """The sum over going round a loop 0, 1, 2, … times. `escape` is 1 - its chance."""
+    mean = loop[1] / escape
+    return 1 / escape, mean / escape, (loop[2] / escape + 2 * mean * mean) / escape
+
+
+@inlined
+def _share(moments: Moments, share: float) -> Moments:
+    return moments[0] * share, moments[1] * share, moments[2] * share
+
+
+@inlined
+def _sum(a: Moments, b: Moments) -> Moments:
+    return a[0] + b[0], a[1] + b[1], a[2] + b[2]
+
+
+@inlined
+def _solve_draws(
+    states: np.ndarray, cells: np.ndarray, hazards: np.ndarray, prices: np.ndarray
+) -> bool:
+    """Add to the states of a cycle all that its draws bring back. False if it is never left."""
+    drawn, loop, escape, share = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 0.0, 1 / len(states)
+    for stage, state in enumerate(states):
+        chance, time = math.exp(-hazards[stage] * state.patience), state.patience * prices[stage]
+        give_up = (chance, chance * time, chance * time * time)
+        drawn = _sum(drawn, _then((cells[stage, 0], cells[stage, 1], cells[stage, 2]), give_up))
+        loop = _sum(loop, _share(give_up, share))
+        escape -= share * math.expm1(-hazards[stage] * state.patience)
+    if drawn[0] < _VANISHING or escape < _VANISHING:
+        return drawn[0] < _VANISHING
+    for stage in range(len(states)):
+        _add(cells[stage], _then(drawn, _repeated(loop, escape)), share)
+    return True
+
+
 @kernel
 def _descend(
     table: np.ndarray,
     prices: np.ndarray,
     low: int,
     states: np.ndarray,
+    best: np.ndarray,
     starts: tuple[int, np.ndarray],
     arrivals: np.ndarray,
     costs: np.ndarray,
@@ -137,37 +168,48 @@ def _descend(
 ) -> float:
     """Empty one block of levels. Return the mean number of switches made on them."""
     switches, (least_start, start_chances) = 0.0, starts
-    for column in range(costs.shape[1] - 1, -1, -1):
+    # If failures lead to a draw, the last states, one per stage, form a cycle.
+    cycle = len(states) - (len(table) if states[START].choices > 1 else 0)
+    for column in range(prices.shape[1] - 1, -1, -1):
         d = low + column
-        slot = d & (arrivals.shape[1] - 1)
+        cells = arrivals[:, d & (arrivals.shape[1] - 1)]
         if d >= least_start:
-            arrivals[UNSWITCHED, slot, 0] += start_chances[d - least_start]
+            cells[START, 0] += start_chances[d - least_start]
         for current, state in enumerate(states):
-            cell = arrivals[current, slot]
+            if current == cycle and not _solve_draws(
+                states[cycle:], cells[cycle:], table[:, 0, column], prices[:, column]
+            ):
+                costs[0, column] = math.inf
+            cell = cells[current]
             here = leaving = (cell[0], cell[1], cell[2])
-            cell[0] = cell[1] = cell[2] = 0.0
-            if here[0] < _VANISHING:
-                continue
-            if d > state.distance:
+            if here[0] >= _VANISHING and d > state.distance:
                 transitions = table[state.stage]
-                if transitions[0, column] < _VANISHING and math.isinf(state.patience):
+                hazard, price = transitions[0, column], prices[state.stage, column]
+                if hazard < _VANISHING and math.isinf(state.patience):
                     costs[state.stage, column] = math.inf
+                    cell[0] = cell[1] = cell[2] = 0.0
                     continue
-                at_once, later, give_up = _outcomes(
-                    transitions[0, column], state.patience, prices[state.stage, column]
-                )
+                at_once, later, give_up = _outcomes(hazard, state.patience, price)
+                if state.choices > 1 and state.on_failure == current < cycle:
+                    loop = _share(give_up, 1 / state.choices)  # It may draw itself.
+                    here = _then(here, _repeated(loop, 1 - loop[0]))
                 costs[state.stage, column] += here[0] * (at_once[1] + later[1] + give_up[1])
                 after_failures = states[state.on_failure].on_success
                 if after_failures == state.on_success:
-                    later = (at_once[0] + later[0], at_once[1] + later[1], at_once[2] + later[2])
+                    later = _sum(at_once, later)
                 else:
                     moments = _then(here, at_once)
                     _spread(arrivals[state.on_success], d, moments, transitions, column)
                 _spread(arrivals[after_failures], d, _then(here, later), transitions, column)
                 leaving = _then(here, give_up)
             if leaving[0] >= _VANISHING:
-                _add(arrivals[state.on_switch, slot], leaving, 1.0)
-                switches += leaving[0]
-                if current == UNSWITCHED:
-                    first_switch[d] = leaving[0]
+                share = 1 / max(1, state.choices)
+                for option in range(max(1, state.choices)):
+                    entered = exit_to(state, best[d] if state.choices == BEST else option)
+                    if current < cycle:
+                        _add(cells[entered], leaving, share)
+                    if 0 <= state.stage != states[entered].stage:
+                        switches += leaving[0] * share
+                        first_switch[d] += leaving[0] * share * state.unswitched
+            cell[0] = cell[1] = cell[2] = 0.0
     return switches

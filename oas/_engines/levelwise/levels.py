@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from oas._compiled.jit import inlined, kernel
-from oas._compiled.streams import count_heads, exponential, seed_run, uniform
+from oas._compiled.streams import below, count_heads, exponential, seed_run, uniform
+from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.tables import blocks
 from oas._engines.limits import MAX_BUDGET
-from oas._engines.switching import note_switch
-from oas._plan.automaton import automaton
+from oas._engines.switching import note_spending, note_switch
+from oas._plan.automaton import BEST, automaton, exit_to
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Runs
 
@@ -26,7 +27,10 @@ def simulate(job: Job, first: int, count: int) -> Runs:
     rows, cursors = np.zeros(count, RUN), np.zeros(count, _CURSOR)
     spent = np.zeros((count, len(job.plan)), np.int64)
     trace = np.zeros((count, len(checkpoints)), POINT)
-    rngs = np.empty((count, 4), np.uint64)
+    rngs, best = np.empty((count, 4), np.uint64), choices_for(job)
+    history = np.zeros(
+        (Runs.with_history(job, first, count), len(checkpoints), len(job.plan)), np.int64
+    )
 
     _begin(job.stream_key, first, job.n, -1 if job.start is None else job.start, rngs, cursors)
     rows["evaluations"] = trace["evaluations"][:, 0] = 1
@@ -35,7 +39,8 @@ def simulate(job: Job, first: int, count: int) -> Runs:
         # `_take_turns` checks nothing, so its counts must be far from overflowing.
         is_free = job.budget is None and table[:, 0, : len(levels)].min() > 1e-12
         limits, low = (job.n, job.budget or MAX_BUDGET, is_free), int(levels[0])
-        _cross(table, low, states, checkpoints, limits, rngs, cursors, rows, spent, trace)
+        results = rows, spent, trace, history
+        _cross(table, low, states, best, checkpoints, limits, rngs, cursors, results)
         if (cursors["state"] == _OUT_OF_BUDGET).all():
             break
 
@@ -43,7 +48,7 @@ def simulate(job: Job, first: int, count: int) -> Runs:
     rows["points"] = recorded.sum(axis=1)
     rows["fitness"] = job.n - cursors["distance"]
     rows["finished"] = cursors["distance"] <= job.target
-    return Runs(rows, spent, trace[recorded])
+    return Runs(rows, spent, trace[recorded], history=history[recorded[: len(history)]])
 
 
 @kernel
@@ -106,10 +111,10 @@ def _takes_turns(states: np.ndarray, current: int) -> bool:
     state = states[current]
     if state.on_success != current or math.isinf(state.patience):
         return False
-    helper = states[state.on_switch]
+    helper = states[state.on_exit]
     after = states[helper.on_success]
     is_plain = math.isinf(helper.patience) and helper.distance < 0
-    return is_plain and math.isinf(after.distance) and after.on_switch == current
+    return is_plain and math.isinf(after.distance) and after.on_exit == current
 
 
 @inlined
@@ -141,9 +146,16 @@ def _take_turns(
 
 
 @inlined
-def _switch(state: Any, row: Any, fitness: int) -> int:
-    note_switch(row, float(fitness))
-    return state.on_switch
+def _leave(
+    states: np.ndarray, state: Any, best: np.ndarray, rng: np.ndarray, row: Any, d: int, n: int
+) -> int:
+    choice = 0
+    if state.choices != 1:
+        choice = best[min(d, len(best) - 1)] if state.choices == BEST else below(rng, state.choices)
+    entered = exit_to(state, choice)
+    if 0 <= state.stage != states[entered].stage:
+        note_switch(row, float(n - d))
+    return entered
 
 
 @inlined
@@ -157,30 +169,29 @@ def _cross(
     table: np.ndarray,
     low: int,
     states: np.ndarray,
+    best: np.ndarray,
     checkpoints: np.ndarray,
     limits: tuple[int, int, bool],
     rngs: np.ndarray,
     cursors: np.ndarray,
-    rows: np.ndarray,
-    spent: np.ndarray,
-    trace: np.ndarray,
+    results: tuple[np.ndarray, ...],
 ) -> None:
     """Advance every run until its distance is below `low` or its budget is used up."""
-    n, budget, is_free = limits
+    (n, budget, is_free), (rows, spent, trace, history) = limits, results
     for run in range(len(rows)):
         rng, cursor, row = rngs[run], cursors[run], rows[run]
         d, current, draw = cursor.distance, cursor.state, cursor.draw
         while d >= low and current != _OUT_OF_BUDGET:
             state, arrival, failures = states[current], d, 0.0
             if d <= state.distance:
-                current = _switch(state, row, n - d)
+                current = _leave(states, state, best, rng, row, d, n)
                 continue
             while d <= checkpoints[cursor.checkpoint]:
                 cursor.checkpoint += 1
             floor = max(low - 1, checkpoints[cursor.checkpoint], int(state.distance))
 
             if is_free and _takes_turns(states, current):
-                helper = states[state.on_switch]
+                helper = states[state.on_exit]
                 d, own, others, turns, helped, draw = _take_turns(
                     rng, table, low, state, d, floor, draw
                 )
@@ -200,9 +211,11 @@ def _cross(
                 d = max(d, 0)
                 point = trace[run, cursor.checkpoint + 1]
                 point.evaluations, point.fitness = row.evaluations, n - d
+                if run < len(history):
+                    note_spending(history[run], cursor.checkpoint + 1, spent[run])
             if failures >= state.patience:
                 affordable = (budget - row.evaluations) // state.cost
                 _spend(row, spent[run], state, int(min(failures, affordable)) * state.cost)
                 gave_up = failures <= affordable
-                current = _switch(state, row, n - d) if gave_up else _OUT_OF_BUDGET
+                current = _leave(states, state, best, rng, row, d, n) if gave_up else _OUT_OF_BUDGET
         cursor.distance, cursor.state, cursor.draw = d, current, draw

@@ -10,7 +10,7 @@ import numpy as np
 
 from oas._compiled.jit import compiled, inlined
 from oas._engines.levelwise.tables import plan_costs, plan_table
-from oas._plan.automaton import UNSWITCHED, automaton
+from oas._plan.automaton import START, automaton
 from oas._plan.job import Job
 from oas._plan.settings import values_of
 from oas._plan.stage import Stage
@@ -35,7 +35,11 @@ def cells(job: Job) -> tuple[np.ndarray, np.ndarray]:
     top = float(max(job.target, job.mean_start))
     harmonic = max(1.0, min(_harmonic_below(stage, job.n) for stage in job.plan))
     steps = np.arange(math.ceil(_CELLS_PER_E_FOLD * math.log(max(top, 1.0) / harmonic)))
-    marks = [*job.checkpoints, *(stage.distance or 0 for stage in job.plan), *range(_SINGLE_LEVELS)]
+    marks = [
+        *job.checkpoints,
+        *(stage.exit_distance(job.n) for stage in job.plan),
+        *range(_SINGLE_LEVELS),
+    ]
     edges = np.append(np.round(top * np.exp(-steps / _CELLS_PER_E_FOLD)), np.array(marks, float))
     edges = np.unique(np.clip(edges, float(job.target), top))
     # At the logarithmic mean, width/d is the cell's harmonic sum.
@@ -58,14 +62,16 @@ def solve(job: Job) -> Expectation:
     costs, switches, switch_chances, switch_distances = _integrate(
         np.maximum(hazards, _LEAST_HAZARD), gains, prices.copy(), edges, states
     )
-    cost_from = 1 + np.append(costs.sum(axis=1)[::-1].cumsum()[::-1], 0.0)
+    cost_from = np.pad(costs, ((0, 1), (0, 0)))[::-1].cumsum(axis=0)[::-1]
+    history = cost_from[edges.searchsorted(np.array(job.checkpoints, float))]
     possible = switch_chances > 0
     return Expectation(
-        mean=float(cost_from[0]),
+        mean=1 + float(history[-1].sum()),
         std=math.nan,
         switches=switches,
         spent=costs.sum(axis=0),
-        curve=cost_from[edges.searchsorted(np.array(job.checkpoints, float))],
+        curve=1 + history.sum(axis=1),
+        history=history,
         switch_distances=switch_distances[possible],
         switch_chances=switch_chances[possible],
     )
@@ -98,10 +104,10 @@ def _visits(
             visit[current, states[state.on_failure].on_success] += max(0.0, succeed - p)
             visit[current, count + state.stage] = prices[state.stage] * succeed / p
             visit[current, -1] = succeed * gains[state.stage, cell]
-        if give_up > 0 and state.on_switch >= 0:
+        if give_up > 0 and state.on_exit >= 0:
             visit[current, -2] = give_up
             for j in range(visit.shape[1]):
-                visit[current, j] += give_up * visit[state.on_switch, j]
+                visit[current, j] += give_up * visit[state.on_exit, j]
 
 
 @inlined
@@ -142,7 +148,7 @@ def _integrate(
     switch_chances, switch_distances = np.zeros(size), np.zeros(size)
     visit, moves = np.empty((count, count + stages + 2)), np.empty((count, count))
     mass, before, leaving, stays = np.zeros(count), np.zeros(count), np.zeros(count), np.ones(count)
-    mass[UNSWITCHED] = 1.0
+    mass[START] = 1.0
 
     for cell in range(size - 1, -1, -1):
         top, width = edges[cell + 1], edges[cell + 1] - edges[cell]
@@ -175,8 +181,8 @@ def _integrate(
             switches += levels * visit[s, -2]
             for stage in range(stages):
                 costs[cell, stage] += levels * visit[s, count + stage]
-        early, late = before[UNSWITCHED], implicit * mass[UNSWITCHED]
-        switch_chances[cell] = (early + late) * leaving[UNSWITCHED]
+        early, late = before[START], implicit * mass[START]
+        switch_chances[cell] = (early + late) * leaving[START]
         offset = (early * (explicit - 1) + late * (explicit + width - 1)) / (2 * (early + late))
         switch_distances[cell] = top - offset
     return costs, switches, switch_chances, switch_distances

@@ -149,8 +149,8 @@ def plan_table(job: Job, distances: np.ndarray, out: np.ndarray | None = None) -
     reach = job.n
     for stage, rows in zip(job.plan, table, strict=True):
         _fill(stage, job, distances[: distances.searchsorted(float(reach), "right")], rows)
-        if stage.failures is None and stage.distance is not None:
-            reach = min(reach, stage.distance)
+        if stage.failures is None and stage.exits.keys() & {"distance", "fitness"}:
+            reach = min(reach, stage.exit_distance(job.n))
     return table
 
 

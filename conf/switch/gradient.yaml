@@ -1,0 +1,4 @@
+# A uniform draw at the start, and after k failures in a row (Lissovoi, Oliveto and Warwicker, 2020).
+name: gradient
+k: lambda*ln(n)
+on_failures: any

@@ -1,0 +1,72 @@
+"""A user's selector: called with each `Step`, it names the next algorithm."""
+
+import copy
+import inspect
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from oas._compiled.native import Callback
+from oas._compiled.turn import NO_LIMIT
+from oas._errors import BadAnswer
+from oas._plan.job import Job, UserSelector
+from oas._selectors.selector import Selector
+from oas._selectors.step import Step
+from oas._whole import shortened
+
+
+class _Asker:
+    def __init__(self, job: Job, selector: UserSelector, turn: np.ndarray) -> None:
+        self._job, self._load = job, selector.load
+        # Its fields are read several times faster than a NumPy record's.
+        self._turn: Any = np.ctypeslib.as_ctypes_type(turn.dtype).from_address(turn.ctypes.data)
+        self._names = tuple(stage.algorithm for stage in job.plan)
+
+    def begin(self, run: int) -> None:
+        self._rng = np.random.default_rng([*self._job.stream_key.tolist(), run, 1])
+
+    def __call__(self) -> float:
+        turn, sign = self._turn, self._job.problem.sign
+        is_first, improved = turn.stage < 0, turn.fitness > turn.before
+        if is_first:
+            loaded = self._load()
+            self._choose: Any = loaded() if inspect.isclass(loaded) else copy.deepcopy(loaded)
+        step = Step(
+            None if is_first else turn.stage,
+            turn.failures + improved,
+            turn.spent,
+            sign * turn.before,
+            sign * turn.fitness,
+            improved,
+            turn.n,
+            self._names,
+            self._rng,
+        )
+        turn.stage, turn.patience = self._understood(self._choose(step))
+        turn.quota = NO_LIMIT
+        return 0.0
+
+    def _understood(self, answer: Any) -> tuple[int, int]:
+        is_pair = isinstance(answer, tuple) and len(answer) == 2
+        choice, iterations = answer if is_pair else (answer, 1)
+        if isinstance(choice, str) and self._names.count(choice) == 1:
+            choice = self._names.index(choice)
+        if not _is_count(choice) or not 0 <= choice < len(self._names):
+            raise BadAnswer(
+                f"returned {shortened(answer)}, which names no algorithm: give an index from 0 to "
+                f"{len(self._names) - 1}, or a name that stands once in {', '.join(self._names)}"
+            )
+        if not _is_count(iterations) or iterations < 1:
+            raise BadAnswer(f"returned {shortened(answer)}: iterations are a whole number from 1")
+        return int(choice), min(int(iterations), NO_LIMIT)
+
+
+def _is_count(value: object) -> bool:
+    return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
+
+
+def build(job: Job, selector: UserSelector, turn: np.ndarray) -> Selector:
+    asker = _Asker(job, selector, turn)
+    callback = Callback(asker, f"the selector {selector.name}")
+    return Selector(callback.address, begin=asker.begin, callback=callback)

@@ -1,0 +1,22 @@
+"""What a user's selector sees."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(slots=True)
+class Step:
+    """The turn that has just ended. The first one is the start point's, and has no algorithm."""
+
+    algorithm: int | None
+    """Its index in `portfolio`."""
+    iterations: int
+    evaluations: int
+    fitness_before: float
+    fitness_after: float
+    improved: bool
+    n: int
+    portfolio: tuple[str, ...]
+    """The algorithms' names."""
+    rng: Any
+    """A NumPy generator, seeded for this run."""
