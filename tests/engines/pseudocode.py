@@ -84,7 +84,7 @@ def run(plan, n, rng, f=sum, start=None, target=0, budget=float("inf"), best_at=
     """Evaluations, the distance n - f at the first switch or -1, switches, the final distance."""
     x = [rng.randrange(2) for _ in range(n)] if start is None else [0] * start + [1] * (n - start)
     evaluations, switch_distances, entered_at = 1, [], 1
-    failures, successes, adapted = 0, 0, 1.0
+    failures, successes, adapted, order = 0, 0, 1.0, []
     draws = dict(plan[0].more).get("on_failures") == "any"
     index = best_at(n - f(x)) if best_at else rng.randrange(len(plan)) if draws else 0
     while n - f(x) > target:
@@ -108,7 +108,12 @@ def run(plan, n, rng, f=sum, start=None, target=0, budget=float("inf"), best_at=
             index, failures, successes, entered_at = wanted, 0, 0, evaluations
             continue
 
-        y, cost = iteration(stage, x, adapted, f, rng)
+        if stage.algorithm == "scan":
+            order = rng.sample(range(n), n) if evaluations == entered_at else order
+            position = order[(evaluations - entered_at) % n]
+            y, cost = [bit ^ (i == position) for i, bit in enumerate(x)], 1
+        else:
+            y, cost = iteration(stage, x, adapted, f, rng)
         if evaluations + cost > budget:
             break
         evaluations += cost

@@ -105,3 +105,14 @@ def test_what_cannot_be_done_is_refused(line, message):
     with pytest.raises(OasError) as raised:
         configurations(*line.split())
     assert str(raised.value).startswith(message)
+
+
+def test_auto_and_its_scan_follow_their_pseudocode():
+    plan = oas.plan("auto", 8)
+    runs = oas.simulate(plan, 8, problem="jump", budget=200, runs=30_000)
+    theirs = literal(plan, 8, jump, target=-2, budget=200)
+    assert least_p((runs.evaluations, runs.switches), theirs[[0, 2]]) > LEVEL
+
+
+def jump(x):
+    return sum(x) + 2 if sum(x) <= 6 or all(x) else 8 - sum(x)

@@ -1,0 +1,44 @@
+"""Local search that flips the bits in turn, in a random order that it keeps while its stage lasts.
+
+Unlike RLS it wastes no evaluation on a bit that it has just tried, so after n failures it has
+tried them all.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from oas._algorithms._algorithm import Algorithm, Setting, Values
+from oas._algorithms._bits import Search, Step, evaluate
+from oas._compiled.jit import inlined
+from oas._compiled.streams import below
+
+
+@inlined
+def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
+    flips, _, order = search.buffers
+    if allowance < 1:
+        return fitness, flips, 0, 0, 0
+    if search.memory[0] == 0:
+        for i in range(search.n):
+            other = below(search.rng, i + 1)
+            order[i] = order[other]
+            order[other] = i
+    tried = int(search.memory[0])
+    tried = 0 if tried == search.n else tried
+    flips[0], search.memory[0] = order[tried], tried + 1
+    return evaluate(search, fitness, flips, 1), flips, 1, 1, 0
+
+
+class Scan(Algorithm):
+    settings = {"lambda": Setting(1, 1, 1, is_whole=True)}
+    record = np.dtype([("copy_spacing", "f8"), ("table", "i8")])
+
+    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+        return {}, None
+
+    def parts(self) -> dict[str, Any]:
+        return {"iteration": _iteration}
+
+
+ALGORITHM = Scan()
