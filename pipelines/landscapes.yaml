@@ -5,6 +5,11 @@ summary: >
   problem has one size and one instance. A run has 100,000 evaluations. The ioh problems need
   the package's extra of that name.
 
+  The overhead of every rule is measured on 15 problems that had no part in the design of auto,
+  with 40 runs of 30,000 evaluations. auto was designed on ioh's odd-numbered problems, Jump, the
+  MaxSAT formula and LeadingOnes, with other sizes and seeds. The two halves share families: ioh's
+  even problems 2 to 16 are variants of OneMax and LeadingOnes, like its odd ones.
+
 experiments:
   all:
     - experiment=rivals runs=50 problem=onemax n=1000 engine=bits
@@ -14,8 +19,18 @@ experiments:
     - experiment=rivals runs=50 problem=planted_sat n=200
     - experiment=rivals runs=50 problem=maxsat problem.path={here}/random_3sat.cnf
     - experiment=rivals runs=30 problem=ioh problem.function=IsingRing,NQueens,LABS n=49
+  held_out:
+    - experiment=contest runs=40 seed=7 problem=onemax n=1500 engine=bits
+    - experiment=contest runs=40 seed=7 problem=linear n=300
+    - experiment=contest runs=40 seed=7 problem=planted_sat n=200
+    - experiment=contest runs=40 seed=7 problem=ioh problem.function=range(2,25,2) n=100
 
 figures:
+  overhead:
+    caption: Every rule and single algorithm on the problems that auto was not designed on.
+    kind: overhead
+    of: held_out
+    against: held_out/single
   ecdf:
     caption: >-
       The share of 25 fitness targets that a run has hit, evenly spaced from the median start to the
@@ -24,6 +39,10 @@ figures:
     of: all
 
 tables:
+  overheads:
+    kind: overhead
+    of: held_out
+    against: held_out/single
   ert:
     kind: ert
     of: all

@@ -24,6 +24,9 @@ experiments:
     {algorithm:ga,lambda:17,strength:16.5,bias:1/16.5,distance:3},
     {algorithm:ga,lambda:24,strength:23.5,bias:1/23.5,distance:1},
     {algorithm:ga,lambda:36,strength:35.5,bias:1/35.5}]'
+  best: >-
+    switch=best problem=leadingones n=100 engine=exact
+    'algorithm.portfolio=[rls,{algorithm:rls,strength:2},{algorithm:rls,strength:6}]'
   large_ga: algorithm=ga lambdas.ga=8 n=2^20 engine=exact
   sat_ea: algorithm=ea problem=planted_sat problem.instance=range(1,21) n=1024 runs=20 budget=1e6
   sat_ga: algorithm=ga lambdas.ga=8 problem=planted_sat problem.instance=range(1,21) n=1024 runs=20 budget=1e6
@@ -63,6 +66,12 @@ published:
     statement: The practical GA with λ in seven bins on OneMax, n = 1000
     of: bins
     mean: 5994.89
+  best:
+    <<: *chen
+    statement: The best choice among RLS of strengths 1, 2 and 6 on LeadingOnes, n = 100
+    source: Biedenkapp, Dang, Krejca, Hutter and Doerr, GECCO 2022, Table 1
+    of: best
+    mean: 3959.87
   large_ga: &buzdalov
     statement: The GA with λ = 8 on OneMax, n = 2^20
     source: Buzdalov and Doerr, 2017, 100 runs in mbuzdalov/papers at commit e659c19

@@ -91,4 +91,5 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
         labelled[name] = [p for t in group for p in zip(tune(t, whole)[0], t.series, strict=True)]
     problems: dict[str, str] = {}
     rows = {name: rows_of(pairs, problems) for name, pairs in labelled.items()}
-    return Data(Store(places[0]), rows), whole, any(outcome.error for outcome in outcomes)
+    jobs = {o.stored.run_id: o.configuration.job for o in outcomes if o.stored}
+    return Data(Store(places[0]), rows, jobs), whole, any(outcome.error for outcome in outcomes)

@@ -43,12 +43,34 @@ class HeatMap:
 
 
 @dataclass(frozen=True)
+class Grid:
+    """Ratios around 1, by named rows and columns."""
+
+    rows: Sequence[str]
+    columns: Sequence[str]
+    ratios: np.ndarray
+    starred: np.ndarray
+    note: str
+    """What a star means."""
+
+
+@dataclass(frozen=True)
+class Shares:
+    title: str
+    edges: np.ndarray
+    shares: dict[str, np.ndarray]
+    """By algorithm, between the edges."""
+    best: dict[str, list[tuple[float, float]]]
+    """The stretches on which `best` chooses each algorithm, if that is known."""
+
+
+@dataclass(frozen=True)
 class Plot:
     name: str
     caption: str
     x_label: str
     y_label: str
-    content: Sequence[Panel] | HeatMap
+    content: Sequence[Panel] | Sequence[Shares] | HeatMap | Grid
     x_scale: Scale = "size"
     y_scale: Scale = "linear"
 

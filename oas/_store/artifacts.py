@@ -13,6 +13,7 @@ import yaml
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import POINT, RUN, Runs
+from oas._results.shares import spending_by_fitness
 from oas._results.summary import Columns, run_columns
 from oas._store.record import Stored
 from oas._store.store import Store
@@ -38,6 +39,8 @@ def files_of(
     }
     if job.problem.has_distance:
         files["fixed_target.csv"] = partial(_write_csv, curve)
+    if len(job.plan) > 1 and len(result.history):
+        files["shares.csv"] = partial(_write_csv, spending_by_fitness(job, result))
     if isinstance(result, Runs):
         files["runs.csv"] = partial(_write_csv, run_columns(job, result))
         files["trace.npz"] = partial(

@@ -201,7 +201,7 @@ class Store:
         folder = self._folder(run)
         if folder and not (folder / name).is_file():
             raise OasError(
-                f"{folder / name}: is gone; repeat the sweep of {run.name} to restore it"
+                f"{folder / name}: is missing; repeat the sweep of {run.name} with fresh=true"
             )
         with self.faults_explained():
             return (

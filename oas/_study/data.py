@@ -9,10 +9,12 @@ from functools import partial
 from typing import Any
 
 from oas._errors import OasError
-from oas._formula import Formula, evaluate
+from oas._formula import Formula, evaluate, uses
+from oas._plan.job import Job
 from oas._report.rows import Row
 from oas._store.artifacts import read_switch_law
 from oas._store.store import Store
+from oas._study.regret import best_for
 from oas._study.schema import Item
 
 _PARAMS = {name: name for name in ("n", "lambda_ea", "lambda_ga", "k", "start", "target", "budget")}
@@ -20,7 +22,8 @@ _PARAMS |= {"D": "distance", "successes": "successes", "runs": "runs"}
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "!=": operator.ne}
 _COMPARISONS |= {"<": operator.lt, ">": operator.gt}
 _SOMETIMES_UNDEFINED = re.compile(
-    r"\b(evaluations_(mean|per_n|std|sem|median|ea|ga)|ert|switch_(distance|fitness)_mean|gap)\b"
+    r"\b(evaluations_(mean|per_n|std|sem|ci95|min|q\d\d|median|max|ea|ga|rls|stage_\d+)|share_\w+|ert"
+    r"|(switch_distance|switch_fitness|best_fitness)_(mean|std)|gap|portfolio_gap|regret)\b"
 )
 
 
@@ -32,7 +35,7 @@ def check_selectors(key: str, item: Item, labels: Mapping[str, Iterable[str]]) -
         if not any(label.startswith(case) for label in labels[name]):
             known = "; ".join(dict.fromkeys(labels[name]))
             raise OasError(f"{key}: {name} has no case that starts with {case!r}, only: {known}")
-    if getattr(item, "kind", None) in ("faster", "comparison") and not item.against:
+    if getattr(item, "kind", None) in ("faster", "comparison", "overhead") and not item.against:
         raise OasError(f"{key}.against: required for this kind")
 
 
@@ -40,6 +43,8 @@ def check_selectors(key: str, item: Item, labels: Mapping[str, Iterable[str]]) -
 class Data:
     store: Store
     experiments: Mapping[str, Sequence[Row]]
+    jobs: Mapping[str, Job]
+    """By run id, for all but the tuner's results."""
 
     def rows(self, item: Item, selectors: Sequence[str] | None = None) -> list[Row]:
         return [
@@ -60,7 +65,11 @@ class Data:
 
     def _decimal(self, row: Row, formula: Formula, shift: float = 0.0) -> Decimal | None:
         params, metrics = row.run.params, dict(row.run.metrics)
-        if any(used[0] not in metrics for used in _SOMETIMES_UNDEFINED.findall(str(formula))):
+        if uses(formula, "regret") and "evaluations_mean" in metrics:
+            job = self.jobs.get(row.run.run_id)
+            if best := job and best_for(job):
+                metrics["regret"] = (metrics["evaluations_mean"] + shift) / best[1]
+        if any(used[0] not in metrics for used in _SOMETIMES_UNDEFINED.finditer(str(formula))):
             return None
         for name, unit in (("evaluations_mean", 1), ("ert", 1), ("evaluations_per_n", row.n)):
             if name in metrics:

@@ -4,16 +4,19 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from oas._errors import OasError
-from oas._report.plots import Curve, HeatMap, Panel, Plot, curve_of, curves_through
+from oas._report.plots import Curve, Grid, HeatMap, Panel, Plot, curve_of, curves_through
 from oas._report.rows import Row, grouped, told_apart_by_problem
 from oas._results.summary import confidence_radius
 from oas._store.artifacts import read_runs, read_switch_law, read_table
 from oas._study.data import Data
+from oas._study.overhead import METHOD, overheads
 from oas._study.schema import FigureSpec
+from oas._study.shares import shares_plot
 from oas._whole import compact
 
 _TARGETS = 25
@@ -24,17 +27,32 @@ def figure(name: str, spec: FigureSpec, data: Data) -> Plot | None:
     """None if there is nothing to draw."""
     rows = data.rows(spec)
     plot = _KINDS[spec.kind](spec, data, rows)
-    content = plot.content
-    if not isinstance(content, HeatMap):
-        panels = (replace(p, curves=[c for c in p.curves if len(c.x)]) for p in content)
-        content = [panel for panel in panels if panel.curves]
-    if not len(content.value if isinstance(content, HeatMap) else content):
+    if not (content := _without_blanks(plot.content)):
         return None
-    labels = {"x_label": spec.x_label or plot.x_label, "y_label": spec.y_label or plot.y_label}
     approximate = " From the limit approximation in part or in whole." * any(
         row.engine == "limit" for row in rows
     )
-    return replace(plot, name=name, caption=spec.caption + approximate, content=content, **labels)  # type: ignore[arg-type]
+    return replace(
+        plot,
+        name=name,
+        caption=f"{spec.caption} {plot.caption}".strip() + approximate,
+        content=content,
+        x_label=spec.x_label or plot.x_label,
+        y_label=spec.y_label or plot.y_label,
+    )
+
+
+def _without_blanks(content: Any) -> Any:
+    if isinstance(content, HeatMap | Grid):
+        return (
+            content
+            if (content.value if isinstance(content, HeatMap) else content.ratios).size
+            else None
+        )
+    if content and isinstance(content[0], Panel):
+        panels = (replace(p, curves=[c for c in p.curves if len(c.x)]) for p in content)
+        return [panel for panel in panels if panel.curves]
+    return content
 
 
 def _axis_label(formula: object) -> str:
@@ -168,7 +186,20 @@ def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     return Plot("", "", "evaluations", "share of targets hit", panels, "log")
 
 
+def _overhead(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+    found = overheads(spec, data)
+    ratios, wins = (
+        np.column_stack([found.means, found.ratios]),
+        np.pad(found.wins, ((0, 0), (1, 0))),
+    )
+    note = "* a significant win over every single algorithm"
+    grid = Grid(found.labels, ["geometric mean", *found.problems], ratios, wins, note)
+    return Plot("", METHOD, "problem", "overhead", grid)
+
+
 _KINDS = {
+    "overhead": _overhead,
+    "shares": shares_plot,
     "lines": _lines,
     "heatmap": _heat_map,
     "fixed_target": _fixed_target,

@@ -45,7 +45,14 @@ class Published(Item):
 class FigureSpec(Item):
     caption: str = ""
     kind: Literal[
-        "lines", "heatmap", "fixed_target", "progress_cost", "switch_distance", "ecdf"
+        "lines",
+        "heatmap",
+        "fixed_target",
+        "progress_cost",
+        "switch_distance",
+        "ecdf",
+        "shares",
+        "overhead",
     ] = "lines"
     x: Formula = "n"
     y: Formula = "evaluations_mean/n"
@@ -60,7 +67,9 @@ class FigureSpec(Item):
 
 class TableSpec(Item):
     caption: str = ""
-    kind: Literal["results", "sizes", "tuning", "ert", "comparison", "ladders"] = "results"
+    kind: Literal["results", "sizes", "tuning", "ert", "comparison", "ladders", "overhead"] = (
+        "results"
+    )
     value: Formula = "evaluations_mean/n"
 
 

@@ -4,12 +4,15 @@ import math
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from oas._errors import OasError
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.results_table import results_table, tuning_table
 from oas._report.rows import Row, distinct_runs, grouped, told_apart_by_problem, without_twins
 from oas._report.table import Cell, Number, Table, number
 from oas._study.data import Data
+from oas._study.overhead import METHOD, overheads
 from oas._study.schema import TableSpec
 from oas._whole import compact
 
@@ -103,7 +106,29 @@ def _comparison(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     return contest_table("", tally, results)
 
 
+def _overhead(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
+    found = overheads(spec, data)
+    lines: list[list[Cell]] = [
+        [
+            label,
+            number(mean, ".2f"),
+            number(np.nanmax(ratios), ".2f"),
+            found.problems[np.nanargmax(ratios)],
+            number(wins.sum(), "d"),
+        ]
+        for label, mean, ratios, wins in zip(
+            found.labels, found.means, found.ratios, found.wins, strict=True
+        )
+    ]
+    caption = (
+        f"{METHOD} A win is a lower ERT, and a lower hitting time than every single algorithm's in "
+        "one-sided Mann-Whitney tests, at the level 5% ÷ the number of problems."
+    )
+    return Table("", caption, ["rule", "geometric mean", "worst", "worst on", "wins"], lines)
+
+
 _KINDS = {
+    "overhead": _overhead,
     "results": lambda spec, data, rows: results_table("", [r.run for r in distinct_runs(rows)]),
     "tuning": lambda spec, data, rows: tuning_table("", [r.run for r in distinct_runs(rows)]),
     "sizes": _sizes,

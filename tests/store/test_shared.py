@@ -69,7 +69,7 @@ def test_an_experiment_made_in_the_ui_takes_runs(cli, output):
 def test_lost_artifacts_are_named_and_restored(cli, output):
     cli("n=20")
     artifact(output, oas.load().run_id[0], "trace.npz").unlink()
-    with pytest.raises(OasError, match=r"trace\.npz: is gone; repeat the sweep"):
+    with pytest.raises(OasError, match=r"trace\.npz: is missing; repeat the sweep"):
         cli(command=export)
     shutil.rmtree(output / "batches")
     assert "1 computed" in cli("n=20")

@@ -9,7 +9,8 @@ from oas import OasError, pipeline
 from oas._cli.flags import parse_flags
 from oas._cli.studies import _check
 from oas._report import page as page_module
-from oas._report.drawing import _plain, figure_of
+from oas._report.drawing import figure_of
+from oas._report.drawing.labels import plain
 from oas._report.plots import HeatMap
 from oas._study.schema import read_study, studies
 from tests.commands import artifact, mlflow_runs
@@ -53,7 +54,7 @@ def check_what_is_drawn(plot):
     figure = figure_of(plot)
     legend = {h.get_label(): h for h in figure.legends[0].legend_handles if isinstance(h, Line2D)}
     labels = {curve.label for panel in plot.content for curve in panel.curves}
-    colours = {legend[_plain(label)].get_color(): label for label in labels}
+    colours = {legend[plain(label)].get_color(): label for label in labels}
     assert len(colours) == len(labels)
     dashes = {h.get_linestyle() for text, h in legend.items() if h.get_color() == "black"}
     for axes, panel in zip(figure.axes, plot.content, strict=True):
@@ -88,6 +89,7 @@ def test_quick_writes_one_self_contained_page_and_logs_it(cli, output, monkeypat
 
 def test_landscapes_reports_losses_and_a_second_call_adds_nothing(cli, output):
     study = yaml.safe_load(studies()["landscapes"].read_text())
+    study["experiments"]["held_out"] = ["experiment=contest n=20 runs=5"]
     study["experiments"]["all"] = ["experiment=rivals problem=leadingones,jump n=30 runs=30"]
     cli(write(output.parent, **study), command=pipeline)
     table = pd.read_csv(output / "reports" / "mine" / "against_baselines.csv")
@@ -126,7 +128,7 @@ def test_a_study_can_tune(cli, output):
     assert (needed["within 5%"], pd.isna(needed["within 1%"])) == (2, True)
 
 
-@pytest.mark.parametrize("name", ["paper", "beyond", "landscapes", "literature"])
+@pytest.mark.parametrize("name", ["paper", "beyond", "landscapes", "literature", "selectors"])
 def test_the_long_studies_are_listed_and_pass_the_check(name, cli):
     assert name in cli(command=pipeline)
     path = studies()[name]

@@ -1,23 +1,19 @@
-"""Drawing plots with matplotlib, at the width of a paper's page."""
+"""Panels of curves."""
 
 import math
-import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch
 
-from oas._report.plots import Curve, HeatMap, Panel, Plot
+from oas._report.drawing.labels import plain, plain_log_ticks
+from oas._report.plots import Curve, Panel, Plot
 from oas._store.record import COLOURS
 
 # From the colour-blind-safe palettes of Okabe and Ito, and of Tol. Markers repeat the difference.
@@ -33,6 +29,10 @@ _LOOKS = {
     "ga_one_fifth": ("#882255", ">"),
     "ga_heavy_tailed": ("#999933", "p"),
     "bound": ("#000000", "d"),
+    "best": ("#000000", "d"),
+    "stagnation": ("#44AA99", "o"),
+    "random": ("#663300", "s"),
+    "gradient": ("#EE3377", "D"),
 }
 _MARKERS = "osD^vPX<>phd*"
 _ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -41,17 +41,6 @@ _ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
     "band": ("simulated", {"linestyle": "-"}),
     "exact": ("exact", {"linestyle": "-"}),
     "limit": ("limit (approximation)", {"linestyle": "--"}),
-}
-_STYLE: Any = {
-    "font.size": 9,
-    "axes.titlesize": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "grid.color": "#e6e6e6",
-    "lines.linewidth": 1.3,
-    "lines.markersize": 4,
-    "legend.frameon": False,
-    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
 }
 _STAR: dict[str, Any] = {
     "marker": "*",
@@ -62,29 +51,12 @@ _STAR: dict[str, Any] = {
 _WINDOW = "#dddddd"
 
 
-def _plain(text: str) -> str:
-    """Users' text stays text, but for powers such as 2^20."""
-    return re.sub(r"\b2\^(\d+)", r"$2^{\1}$", text.replace("$", r"\$"))
-
-
-def draw(plot: Plot, folder: Path) -> None:
-    """Write NAME.pdf and NAME.png."""
-    with mpl.rc_context(_STYLE):
-        figure = figure_of(plot)
-        figure.savefig(folder / f"{plot.name}.pdf", metadata={"CreationDate": None})
-        figure.savefig(folder / f"{plot.name}.png", dpi=200)
-
-
-def figure_of(plot: Plot) -> Figure:
-    content = plot.content
-    return _heat_map(plot, content) if isinstance(content, HeatMap) else _panels(plot, content)
-
-
 def _looks(curves: Sequence[Curve]) -> dict[str, tuple[str, str]]:
     """A rule's first label has the rule's look. The others get one that is still free."""
     rules = {curve.label: curve.rule for curve in curves}
     firsts = {rule: label for label, rule in reversed(rules.items()) if rule in _LOOKS}
-    looks = {label: _LOOKS[rule] for rule, label in firsts.items()}
+    by_colour = {_LOOKS[rule][0]: (label, _LOOKS[rule]) for rule, label in firsts.items()}
+    looks = dict(by_colour.values())
     for label in (label for label in rules if label not in looks):
         colours, markers = ([look[i] for look in looks.values()] for i in (0, 1))
         colour = min(COLOURS, key=colours.count)
@@ -111,11 +83,11 @@ def _from_the_last_exact_value(curve: Curve, panel: Panel) -> Curve:
     return curve
 
 
-def _panels(plot: Plot, panels: Sequence[Panel]) -> Figure:
+def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
     curves = [curve for panel in panels for curve in panel.curves]
     looks = _looks(curves)
     handles: list[Any] = [
-        Line2D([], [], color=colour, marker=marker, label=_plain(label))
+        Line2D([], [], color=colour, marker=marker, label=plain(label))
         for label, (colour, marker) in looks.items()
     ]
     for style, (label, line) in _ENGINES.items():
@@ -123,9 +95,9 @@ def _panels(plot: Plot, panels: Sequence[Panel]) -> Figure:
             label += ", 95% interval" * any(np.any(curve.radius > 0) for curve in drawn)
             handles.append(Line2D([], [], color="black", label=label, **line))
     if panels[0].marks:
-        handles.append(Line2D([], [], color="white", label=_plain(panels[0].note), **_STAR))
+        handles.append(Line2D([], [], color="white", label=plain(panels[0].note), **_STAR))
     if panels[0].window:
-        handles.append(Patch(color=_WINDOW, label=_plain(panels[0].note)))
+        handles.append(Patch(color=_WINDOW, label=plain(panels[0].note)))
 
     columns = min(len(panels), 2 if len(panels) == 4 else 3)
     rows = math.ceil(len(panels) / columns)
@@ -137,8 +109,8 @@ def _panels(plot: Plot, panels: Sequence[Panel]) -> Figure:
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         _panel(axes, plot, panel, looks)
-        axes.set_xlabel(_plain(plot.x_label) if index >= len(panels) - columns else "")
-        axes.set_ylabel(_plain(textwrap.fill(plot.y_label, 38)) if index % columns == 0 else "")
+        axes.set_xlabel(plain(plot.x_label) if index >= len(panels) - columns else "")
+        axes.set_ylabel(plain(textwrap.fill(plot.y_label, 38)) if index % columns == 0 else "")
     figure.legend(handles=handles, loc="outside lower center", ncols=legend_columns)
     return figure
 
@@ -183,32 +155,21 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
     if panel.window:
         axes.axvspan(*panel.window, color=_WINDOW, zorder=0)
 
-    axes.set_title(_plain(panel.title))
+    axes.set_title(plain(panel.title))
     axes.set_axisbelow(True)
     axes.grid()
     if plot.x_scale == "size":
         _size_axis(axes, np.concatenate([place(curve.x) for curve in panel.curves]))
     else:
         axes.set_xscale(plot.x_scale)
-        _plain_log_ticks(axes.xaxis, *axes.get_xlim())
+        plain_log_ticks(axes.xaxis, *axes.get_xlim())
     if plot.y_scale == "log":
         axes.set_yscale("log")
-        _plain_log_ticks(axes.yaxis, *axes.get_ylim())
+        plain_log_ticks(axes.yaxis, *axes.get_ylim())
     elif min(curve.y.min() for curve in panel.curves) >= 0:
         axes.set_ylim(
             0, 1.05 * max((c.y + np.nan_to_num(c.radius)).max() for c in panel.curves) or 1
         )
-
-
-def _plain_log_ticks(axis: Any, low: float, high: float) -> None:
-    if 0.001 < low < high < 10_000 and high < 300 * low:
-        axis.set_major_locator(
-            ticker.LogLocator(
-                subs=(1, 2, 5) if high > 8 * low else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
-            )
-        )
-        axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
-        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _size_axis(axes: Axes, exponents: np.ndarray) -> None:
@@ -226,30 +187,3 @@ def _size_axis(axes: Axes, exponents: np.ndarray) -> None:
         ticks = list(range(math.floor(low), math.ceil(high) + 1, step))
     axes.set_xticks(ticks, [f"$2^{{{tick}}}$" for tick in ticks])
     axes.set_xticks([], minor=True)
-
-
-def _heat_map(plot: Plot, heat: HeatMap) -> Figure:
-    (xs, columns), (ys, rows) = (np.unique(v, return_inverse=True) for v in (heat.x, heat.y))
-    grid = np.full((len(ys), len(xs)), np.nan)
-    grid[rows, columns] = heat.value
-    figure = Figure((7, 4.4), layout="constrained")
-    axes = figure.add_subplot()
-    norm = LogNorm() if heat.value.min() > 0 else None
-    mesh = axes.pcolormesh(
-        range(len(xs)), range(len(ys)), grid, shading="nearest", cmap="viridis_r", norm=norm
-    )
-    bar = figure.colorbar(mesh, label=_plain(heat.label))
-    _plain_log_ticks(bar.ax.yaxis, heat.value.min(), heat.value.max())
-    if grid.size <= 200:
-        for column, row, value in zip(columns, rows, heat.value, strict=True):
-            colour = "white" if np.greater(mesh.norm(value), 0.5) else "black"
-            axes.text(column, row, f"{value:.3g}", ha="center", va="center", size=7, color=colour)
-    best = heat.value.argmin()
-    label = f"best cell: {heat.value[best]:.4g} at ({heat.x[best]:g}, {heat.y[best]:g})"
-    corner = (columns[best] - 0.5, rows[best] - 0.5)
-    axes.add_patch(Rectangle(corner, 1, 1, fill=False, linewidth=2, label=label))
-    axes.set_xticks(range(len(xs)), [f"{x:g}" for x in xs])
-    axes.set_yticks(range(len(ys)), [f"{y:g}" for y in ys])
-    axes.set(xlabel=_plain(plot.x_label), ylabel=_plain(plot.y_label))
-    figure.legend(loc="outside lower center")
-    return figure

@@ -1,0 +1,50 @@
+"""Panels of stacked shares."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from oas._report.drawing.labels import plain
+from oas._report.plots import Plot, Shares
+from oas._store.record import COLOURS
+
+_STRIP = (1.04, 0.08)
+"""The bottom and the height of the marks of `best`."""
+
+
+def shares_figure(plot: Plot, panels: Sequence[Shares]) -> Figure:
+    names = list(dict.fromkeys(name for panel in panels for name in panel.shares))
+    colours = {name: COLOURS[index % len(COLOURS)] for index, name in enumerate(names)}
+    columns = min(len(panels), 2 if len(panels) == 4 else 3)
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure((7, 0.7 + (2.6 if len(panels) == 1 else 1.7) * rows), layout="constrained")
+    for index, panel in enumerate(panels):
+        axes, below = figure.add_subplot(rows, columns, index + 1), np.zeros(len(panel.edges) - 1)
+        for name, share in panel.shares.items():
+            axes.stairs(
+                below + share,
+                panel.edges,
+                baseline=below,
+                fill=True,
+                color=colours[name],
+                linewidth=0,
+            )
+            below = below + share
+        for name, stretches in panel.best.items():
+            bars = [(low, high - low) for low, high in stretches]
+            axes.broken_barh(bars, _STRIP, color=colours[name], linewidth=0)
+        marks = {0: "0", 0.5: "50%", 1: "100%"} | ({_STRIP[0] + 0.06: "best"} if panel.best else {})
+        axes.set_yticks(list(marks), list(marks.values()), size=7)
+        axes.set(xscale=plot.x_scale, ylim=(0, sum(_STRIP) if panel.best else 1))
+        axes.set(xlim=(panel.edges[0], panel.edges[-1]))
+        axes.set_title(plain(textwrap.fill(panel.title, 100 // columns)), size=8)
+        axes.set_xlabel(plain(plot.x_label) if index >= len(panels) - columns else "")
+        axes.set_ylabel(plain(plot.y_label) if index % columns == 0 else "")
+    handles = [Patch(color=colour, label=plain(name)) for name, colour in colours.items()]
+    note = "The strip on top is the choice of best." * any(panel.best for panel in panels)
+    figure.legend(handles=handles, loc="outside lower center", ncols=min(3, len(names)), title=note)
+    return figure

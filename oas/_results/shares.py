@@ -1,0 +1,43 @@
+"""What each stage spends along a run, by fitness."""
+
+import numpy as np
+
+from oas._plan.job import Job
+from oas._results.expectation import Expectation
+from oas._results.runs import Runs
+from oas._results.summary import Columns
+
+_BINS = 24
+
+
+def spending_by_fitness(job: Job, result: Runs | Expectation) -> Columns:
+    """Mean evaluations while the parent's fitness is from `fitness` up to, but not, `until`.
+
+    The first and the last bin also take what lies beyond them.
+    """
+    sign = job.problem.sign
+    edges = np.array([job.n - d for d in job.checkpoints], float if job.n <= 2**53 else object)
+    if isinstance(result, Expectation):
+        spent = np.diff(result.history[1:], axis=0, prepend=0.0)
+    else:
+        runs = result.between(
+            0, int(result.rows["points"].cumsum().searchsorted(len(result.history))) + 1
+        )
+        fitness, ends = sign * runs.trace["fitness"], runs.rows["points"].cumsum() - 1
+        later = np.roll(runs.history, -1, axis=0)
+        later[ends] = runs.spent
+        edges = edges if job.problem.landscape else _even_edges(fitness)
+        spent = np.zeros((max(1, len(edges) - 1), len(job.plan)))
+        bins = np.clip(edges.searchsorted(fitness, "right") - 1, 0, len(spent) - 1)
+        np.add.at(spent, bins, (later - runs.history) / len(runs))
+    columns = {"fitness": int(sign) * edges[:-1], "until": int(sign) * edges[1:]}
+    by_stage = enumerate(spent[: len(edges) - 1].T)
+    return columns | {f"evaluations_stage_{index}": values for index, values in by_stage}
+
+
+def _even_edges(fitness: np.ndarray) -> np.ndarray:
+    finite = fitness[np.isfinite(fitness)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
+    if np.all(finite % 1 == 0):
+        return np.unique(np.linspace(low, high + 1, _BINS + 1).round())
+    return np.linspace(low, high, _BINS + 1)
