@@ -12,6 +12,7 @@ defaults:
 n: 1024 # or 2^10, 1e6, a list, or the doubling range 2^10..2^20
 engine: auto # levels, bits, exact or limit
 start: null # the distance to start at; null is a random string
+initial: null # or the string to start at: zeros and ones, or a file such as best.txt
 target: 0 # the distance to stop at
 budget: null # the most evaluations per run
 runs: 100

@@ -4,14 +4,27 @@ from typing import TYPE_CHECKING, Any
 
 from oas._errors import OasError
 from oas._plan.stage import Stage
+from oas._problems.incremental import Incremental
 from oas._selectors.step import Step
 from oas._version import __version__
 
 if TYPE_CHECKING:
-    from oas._api import Exact, Optimized, Switch, exact, load, optimize, plan, simulate
+    from oas._api import (
+        Exact,
+        Improvement,
+        Optimized,
+        Switch,
+        exact,
+        load,
+        optimize,
+        plan,
+        simulate,
+    )
 
 __all__ = [
     "Exact",
+    "Improvement",
+    "Incremental",
     "OasError",
     "Optimized",
     "Stage",

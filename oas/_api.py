@@ -1,32 +1,35 @@
 """The Python API. It imports neither Hydra nor MLflow."""
 
+import math
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 import yaml
 
+from oas._config.initial import initial_bits
 from oas._config.problem import build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Place, Rule, validated
 from oas._config.shipped import CONF
 from oas._engines import compute
-from oas._engines.limits import MAX_RUNS, checked_job
+from oas._engines.limits import MAX_BUDGET, MAX_RUNS, checked_job
 from oas._errors import OasError
 from oas._formula import Formula, whole
 from oas._plan.checking import require_algorithm
 from oas._plan.job import DEFAULT_SEED, Job, UserSelector
 from oas._plan.naming import DEFAULT_RUNS
 from oas._plan.stage import Stage
+from oas._problems.incremental import Incremental
 from oas._problems.problem import Problem
 from oas._results.summary import fixed_target, metrics, run_columns
 from oas._store.record import CURVE_METRIC, TEXT_PARAMS
 from oas._store.store import Store
-from oas._whole import require_double, require_whole
+from oas._whole import require_double, require_whole, shortened
 
 RuleOrPlan = str | Sequence[Stage] | Callable[..., Any]
 """A name, stages, or a selector."""
@@ -101,8 +104,18 @@ def _job(
     return checked_job(rule, problem, *arguments, **keys)
 
 
-def _built(problem: str | Mapping[str, Any], n: int) -> Problem:
-    return build_problem({"name": problem} if isinstance(problem, str) else problem, n)
+def _built(problem: Any, n: int, optimum: float | None = None, maximize: bool = True) -> Problem:
+    if callable(problem) or isinstance(problem, Incremental):
+        name = getattr(getattr(problem, "patch", problem), "__qualname__", None) or repr(problem)
+        optimum = None if optimum is None else require_double("optimum", optimum)
+        return Problem(name, n, optimum, make_function=lambda: problem, maximize=maximize)
+    if not isinstance(problem, str | Mapping):
+        raise OasError(
+            f"problem: must be a name, a mapping or a function, not {shortened(problem)}"
+        )
+    keys = {"name": problem} if isinstance(problem, str) else dict(problem)
+    keys |= {} if optimum is None else {"optimum": optimum}
+    return build_problem(keys | ({} if maximize else {"maximize": False}), n)
 
 
 @dataclass(frozen=True)
@@ -114,45 +127,74 @@ class Switch:
 
 
 @dataclass(frozen=True)
+class Improvement:
+    evaluations: int
+    fitness: float
+    x: np.ndarray
+
+
+@dataclass(frozen=True)
 class Optimized:
     x: np.ndarray
+    """The last parent."""
     fitness: float
     evaluations: int
     switches: tuple[Switch, ...]
     finished: bool
     """Whether the fitness reached `optimum`."""
+    best_x: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    """The best string that was evaluated. A GA's mutant can be better than the last parent."""
+    best_fitness: float = math.nan
 
 
 def optimize(
-    f: Callable[[np.ndarray], Any],
+    f: Callable[[np.ndarray], Any] | Incremental,
     n: int,
     *,
-    budget: int,
+    budget: int | None = None,
     rule: RuleOrPlan = "kfail",
     optimum: float | None = None,
     maximize: bool = True,
     seed: int = DEFAULT_SEED,
     portfolio: Portfolio | None = None,
+    initial: Any = None,
+    seconds: float | None = None,
+    callback: Callable[[Improvement], object] | None = None,
 ) -> Optimized:
     """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
 
-    It ends at `optimum`, or before an iteration that `budget` evaluations would not cover.
+    It ends at `optimum`, before an iteration that `budget` evaluations would not cover, after
+    `seconds`, or when `callback` returns something true for an improvement.
     """
-    from oas._engines.bits.engine import search
+    from oas._engines.bits import engine
+    from oas._engines.bits.watch import Watch
 
-    n, name = whole("n", n, {}, 1), getattr(f, "__qualname__", repr(f))
-    optimum = None if optimum is None else require_double("optimum", optimum)
-    problem = Problem(name, n, optimum, make_function=lambda: f, maximize=maximize)
-    job = _job(rule, portfolio, problem, "bits", budget=budget, seed=seed)
+    n = whole("n", n, {}, 1)
+    for key, function in (("f", getattr(f, "patch", f)), ("callback", callback or bool)):
+        if not callable(function):
+            raise OasError(f"{key}: must be a function, not {shortened(function)}")
+    if seconds is not None and not 0 <= require_double("seconds", seconds) <= 1e9:
+        raise OasError(f"seconds: must be from 0 to 10^9, not {seconds}")
+    if budget is None and (seconds is not None or callback):
+        budget = MAX_BUDGET
+    problem, start = _built(f, n, optimum, maximize), initial_bits(initial, n)
+    job = _job(rule, portfolio, problem, "bits", budget=budget, seed=seed, initial=start)
     switches: list[Switch] = []
-    runs, x = search(job, 0, 1, lambda *switch: switches.append(Switch(*switch)))
-    row = runs.rows[0]
+    watch = Watch(
+        lambda *switch: switches.append(Switch(*switch)),
+        None if callback is None else lambda *improvement: callback(Improvement(*improvement)),
+        seconds,
+    )
+    runs = engine.simulate(job, 0, 1, watch)
+    [row] = runs.rows
     return Optimized(
-        x.astype(np.int64),
+        np.unpackbits(runs.strings[0], count=n).astype(np.int64),
         float(row["fitness"]),
         int(row["evaluations"]),
         tuple(switches),
         bool(row["finished"]),
+        watch.best_x.astype(np.int64),
+        problem.sign * watch.best,
     )
 
 
@@ -161,20 +203,25 @@ def simulate(
     n: int,
     *,
     runs: int = DEFAULT_RUNS,
-    problem: str | Mapping[str, Any] = "onemax",
+    problem: str | Mapping[str, Any] | Callable[[np.ndarray], Any] | Incremental = "onemax",
     engine: Literal["auto", "levels", "bits"] = "auto",
     start: int | None = None,
     target: int = 0,
     budget: int | None = None,
     seed: int = DEFAULT_SEED,
     portfolio: Portfolio | None = None,
+    initial: Any = None,
+    optimum: float | None = None,
+    maximize: bool = True,
 ) -> pd.DataFrame:
     """A row per seeded run, the same as in the command line's `runs.csv`.
 
-    `problem` is a name, or the keys of the `problem` group, such as `{"name": "jump", "gap": 3}`.
+    `problem` is a name, the keys of the `problem` group such as `{"name": "jump", "gap": 3}`, or
+    a function as in `optimize`.
     """
     n = whole("n", n, {}, 1)
-    job = _job(rule, portfolio, _built(problem, n), engine, start, target, budget, seed)
+    built, bits = _built(problem, n, optimum, maximize), initial_bits(initial, n)
+    job = _job(rule, portfolio, built, engine, start, target, budget, seed, initial=bits)
     if not job.samples:
         raise OasError(f"engine: {engine} does not sample; call oas.exact")
     result = compute.simulate(job, 0, require_whole("runs", runs, 1, MAX_RUNS))

@@ -42,7 +42,9 @@ def test_writing_into_the_argument_cannot_corrupt_the_search():
     assert np.array_equal(clean.x, attacked.x)
 
 
-@pytest.mark.parametrize("value", [float("nan"), None, "3", [1], np.ones(1), 1j, np.complex128(1)])
+@pytest.mark.parametrize(
+    "value", [float("nan"), None, "3", [1, 2], (), np.ones(2), ["3"], 1j, np.complex128(1)]
+)
 def test_a_non_number_is_reported_with_name_and_seed(value):
     def mine(x):
         return value if x.sum() > 15 else x.sum()

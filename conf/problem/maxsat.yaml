@@ -1,6 +1,7 @@
 # @package _global_
 problem:
   name: maxsat
-  path: ??? # a DIMACS CNF file
+  path: ??? # a DIMACS CNF or WCNF file, a folder of them, or a glob
   optimum: null # the satisfied clauses at which a run has finished; null is all
+  cost: null # or the cost at which it has
 n: null # the file sets it

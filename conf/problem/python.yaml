@@ -1,5 +1,6 @@
 name: python
 function: ??? # module.name or file.py:name
+args: {} # keywords for it, as in problem.args.size=3
 maximize: true
 optimum: null # the fitness at which a run has finished
 version: null # set it to allow reuse, and change it when anything that the function uses changes

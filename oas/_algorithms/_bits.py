@@ -56,7 +56,7 @@ def evaluate(search: Search, fitness: float, flips: Any, count: int) -> float:
 
 
 @inlined
-def accept(search: Search, flips: Any, count: int) -> None:
+def flip(search: Search, flips: Any, count: int) -> None:
     for i in range(count):
         search.x[flips[i]] ^= 1
 
@@ -136,7 +136,13 @@ def take_turn(turn: Any, settings: Any) -> float:
             if math.isnan(best):
                 status = best
                 break
-            accept(search, flips, count)
+            if turn.accepted and count:
+                status = call_address(
+                    turn.accepted, (search.data, search.x, search.n, flips, count)
+                )
+                if math.isnan(status):
+                    break
+            flip(search, flips, count)
             if best != fitness:
                 fitness = best
                 break

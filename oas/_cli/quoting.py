@@ -20,6 +20,8 @@ def split_line(line: str) -> list[str]:
 
 def quote_override(argument: str) -> str:
     key, equals, value = argument.partition("=")
+    if re.fullmatch(r"\+?problem\.args(\..*)?", key):  # Its keys are the user's, so all are new.
+        key = "++" + key.lstrip("+")
     return key + equals + _quote_each(value)
 
 
@@ -46,6 +48,8 @@ def _quote_each(text: str, separator: str | None = None) -> str:
 
 
 def _is_plain(value: str) -> bool:
+    if len(value) > 300 and value.isdecimal():  # A bit string, too long for Python's int().
+        return False
     while (shorter := _INNERMOST_INTERPOLATION.sub("_", value)) != value:
         value = shorter
     return bool(_PLAIN.fullmatch(value))

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 from oas._command_line import for_this_python
+from oas._report.benchmark import benchmark_rows, benchmark_table
 from oas._report.results_table import results_table, tuning_table
+from oas._report.rows import rows_of
 from oas._store.record import Stored
 from oas._sweep.execute import Outcome
 
@@ -27,6 +29,10 @@ def print_outcomes(outcomes: Sequence[Outcome]) -> None:
     if stored := [outcome.stored for outcome in _distinct(outcomes) if outcome.stored]:
         table = results_table("results", stored)
         print(f"{table.text()}\n\n{table.caption}")
+    labelled = ((o.stored, o.configuration.label) for o in outcomes if o.stored)
+    if formulas := benchmark_rows(rows_of(labelled, {})):
+        table = benchmark_table(formulas)
+        print(f"\n{table.text()}\n\n{table.caption}")
     print(f"Configurations: {tally(outcomes)}.")
 
 

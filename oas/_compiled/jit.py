@@ -13,7 +13,7 @@ from numba.core import event
 from oas._compiled import WHEN_COMPILING
 
 _PACKAGE = Path(__file__).parents[1]
-_FOLDERS = ("_compiled", "_algorithms", "_plan", "_selectors", "_engines")
+_FOLDERS = ("_compiled", "_problems", "_algorithms", "_plan", "_selectors", "_engines")
 _SOURCES = sorted(path for folder in _FOLDERS for path in (_PACKAGE / folder).rglob("*.py"))
 _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 _njit: Any = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)

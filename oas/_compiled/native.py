@@ -1,27 +1,25 @@
-"""How the compiled search calls a problem, be it compiled too or a Python function."""
+"""Calls by address, between compiled parts and into Python."""
 
 import ctypes
 import math
 from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+from functools import cache
 from typing import Any
 
-import numba
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from oas._compiled.jit import with_cache
+from oas._compiled.jit import at_an_address
 
-_PATCHED = types.float64(
-    types.CPointer(types.int64),
-    types.CPointer(types.uint8),
-    types.int64,
-    types.float64,
-    types.CPointer(types.uint32),
-    types.int64,
-)
+_DATA_X_N = (types.CPointer(types.int64), types.CPointer(types.uint8), types.int64)
+_FLIPS_COUNT = (types.CPointer(types.uint32), types.int64)
+HOOKS = {
+    "started": types.float64(*_DATA_X_N),
+    "patched": types.float64(*_DATA_X_N, types.float64, *_FLIPS_COUNT),
+    "accepted": types.float64(*_DATA_X_N, *_FLIPS_COUNT),
+}
+"""The signatures of a problem's functions."""
 
 
 def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
@@ -46,7 +44,7 @@ def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
 
 def _pointer(typing_context: Any, address: Any, element: Any) -> Any:
     """An address as a bare pointer, which can be indexed like an array."""
-    kind = types.CPointer(element.instance_type)
+    kind = types.CPointer(element.dtype)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.inttoptr(values[0], context.get_value_type(kind))
@@ -66,21 +64,9 @@ call_address: Any = intrinsic(_call_address)
 pointer: Any = intrinsic(_pointer)
 
 
-@lru_cache
-def native(patched: Callable[..., float]) -> Any:
-    return with_cache(partial(numba.cfunc, _PATCHED, error_model="numpy"), patched)
-
-
-def ask_python(
-    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
-) -> float:
-    """The `Patched` of any Python function: `data[0]` is the address of a callback that reads x."""
-    for i in range(count):
-        x[flips[i]] ^= 1
-    fitness = call_address(data[0], ())
-    for i in range(count):
-        x[flips[i]] ^= 1
-    return fitness
+@cache
+def native(function: Callable[..., float], hook: str = "patched") -> Any:
+    return at_an_address(function, HOOKS[hook])
 
 
 class Callback:

@@ -18,6 +18,7 @@ TURN = np.dtype(
         ("memory", np.int64),  # a double for the algorithm, which is 0 when a stage is entered
         ("data", np.int64),
         ("patched", np.int64),
+        ("accepted", np.int64),  # 0 if the problem need not know
         ("poll", np.int64),  # lets Python see a Ctrl-C, and returns NaN to end the search
         ("skips_copies", np.int64),  # whether a copy of the parent may go unevaluated
         # From the selector.

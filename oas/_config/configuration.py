@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from oas._algorithms import algorithm as algorithm_named
-from oas._config.problem import Builder, build_problem
+from oas._config.initial import initial_bits
+from oas._config.problem import Builder, build_problem, instances
 from oas._config.rule import Resolver
 from oas._config.schema import Session, Settings, validated
 from oas._engines.limits import MAX_BUDGET, MAX_RUNS, checked_job
 from oas._errors import OasError
 from oas._formula import sizes, whole
 from oas._plan.job import Job, digest
-from oas._plan.naming import DEFAULT_PORTFOLIO
+from oas._plan.naming import DEFAULT_PORTFOLIO, initial_label
 from oas._problems.problem import Problem
 
 
@@ -44,12 +45,13 @@ class Configuration:
 def configurations(
     config: Mapping[str, Any], case: str | None = None, build: Builder = build_problem
 ) -> list[Configuration]:
-    """One per size in a composed config."""
+    """One per size and input file in a composed config."""
     settings = validated(Settings, config)
     if settings.jobs == 0:
         raise OasError("jobs: must be at least 1, or null or -1 for all cores")
     all_sizes: list[int] | list[None] = [None] if settings.n is None else sizes(settings.n)
-    return [_at_size(config, settings, build(settings.problem, n), case) for n in all_sizes]
+    problems = (build(keys, n) for keys in instances(settings.problem) for n in all_sizes)
+    return [_at_size(config, settings, problem, case) for problem in problems]
 
 
 def _at_size(
@@ -65,6 +67,7 @@ def _at_size(
         resolver.number("budget", settings.budget, 1, MAX_BUDGET),
         whole("seed", settings.seed, {}, 0),
         resolver.selector(),
+        initial_bits(settings.initial, problem.n),
     )
     runs = whole("runs", settings.runs, {}, 1, MAX_RUNS)
     switches = len(settings.algorithm.portfolio or []) >= 2
@@ -73,14 +76,14 @@ def _at_size(
         runs if job.samples else 1,
         settings.algorithm.name,
         settings.switch.name if switches else None,
-        _series(settings, switches) + (f" {job.selector.name}" if job.selector else ""),
+        _series(settings, job, switches),
         case,
         Session(**{key: getattr(settings, key) for key in Session.model_fields}),
         _resolved(config, resolver, job, runs),
     )
 
 
-def _series(settings: Settings, switches: bool) -> str:
+def _series(settings: Settings, job: Job, switches: bool) -> str:
     algorithm, lambdas = settings.algorithm, settings.lambdas
     entries = algorithm.portfolio or algorithm.stages or []
     methods = [algorithm_named(entry.algorithm) for entry in entries]
@@ -99,6 +102,7 @@ def _series(settings: Settings, switches: bool) -> str:
         words |= {key: value} if any(value != default for default in defaults) else {}
     words |= algorithm.model_dump(exclude_defaults=True, include={"lambda_max"})
     words |= {"start": settings.start, "target": settings.target or None, "budget": settings.budget}
+    words |= {"initial": initial_label(job), "selector": job.selector and job.selector.name}
 
     rule = settings.switch.name if switches else algorithm.name
     members = [entry.algorithm + f"({_words(entry.own)})" * bool(entry.own) for entry in entries]
@@ -115,6 +119,7 @@ def _resolved(config: Mapping[str, Any], resolver: Resolver, job: Job, runs: int
     resolved = copy.deepcopy(dict(config))
     resolved |= {"n": job.n, "engine": job.engine, "start": job.start, "target": job.target}
     resolved |= {"runs": runs, "seed": job.seed, "budget": job.budget, "cases": {}}
+    resolved["initial"] = job.initial
     # A rerun may happen elsewhere, and a server's address may hold a password.
     resolved |= Session().model_dump()
     resolved["problem"] |= {k: v for k, v in job.problem.params.items() if k in resolved["problem"]}

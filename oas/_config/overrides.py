@@ -10,7 +10,7 @@ from oas._config.yaml_files import read_mapping
 from oas._whole import compact
 
 _DEFAULT_OPTIONS = {"algorithm": "ea_ga", "switch": "kfail", "problem": "onemax"}
-_ROOT_KEYS = ("n", "engine", "start", "target", "budget", "runs", "seed")
+_ROOT_KEYS = ("n", "engine", "start", "initial", "target", "budget", "runs", "seed")
 
 
 @cache

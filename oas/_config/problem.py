@@ -13,6 +13,7 @@ from oas import _problems
 from oas._config.schema import first_fault
 from oas._errors import OasError
 from oas._formula import evaluate
+from oas._problems.dimacs import formula_files
 from oas._problems.problem import MAX_BITS, Problem
 from oas._whole import compact, require_double
 
@@ -33,6 +34,13 @@ def _builder(name: str) -> Any:
         raise OasError(f"problem.name: there is no problem {name!r}; yours is problem=python")
     config = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
     return validate_call(config=config)(module.build)
+
+
+def instances(settings: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """One for each file, where `path` is a folder or a glob."""
+    if not isinstance(path := settings.get("path"), str):
+        return [settings]
+    return [{**settings, "path": file} for file in formula_files(path)]
 
 
 def build_problem(settings: Mapping[str, Any], n: int | None) -> Problem:

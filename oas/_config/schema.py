@@ -148,6 +148,7 @@ class Settings(Rule, Session):
     runs: Formula
     seed: Formula
     budget: Formula | None
+    initial: str | None = None
     cases: dict[str, str] | None = None
 
 

@@ -17,7 +17,7 @@ class _Loader(yaml.SafeLoader):
     def resolve(self, kind: Any, value: Any, implicit: Any) -> Any:
         """YAML 1.1 reads 0100 as 64 and 1:30 as 90. They stay text, as on the command line."""
         if kind is yaml.ScalarNode and implicit[0]:
-            if re.fullmatch(r"[-+]?(0[\d_]+|\d[\d_]*:[\d:._]+)|\d{4}-\d\d?-\d.*", value):
+            if re.fullmatch(r"[-+]?(0[\d_]+|\d{301,}|\d[\d_]*:[\d:._]+)|\d{4}-\d\d?-\d.*", value):
                 return _TAG + "str"
             if re.fullmatch(r"[-+]?\d[\d_]*(\.[\d_]*)?[eE][-+]?\d+", value):
                 return _TAG + "float"

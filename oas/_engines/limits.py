@@ -31,6 +31,7 @@ def checked_job(
     budget: int | None = None,
     seed: int = DEFAULT_SEED,
     selector: UserSelector | None = None,
+    initial: str | None = None,
 ) -> Job:
     """A job that its engine can do, or an error that names the engines that can."""
     if engine not in ("auto", *MAX_N):
@@ -44,6 +45,7 @@ def checked_job(
         None if budget is None else require_whole("budget", budget, 1, MAX_BUDGET),
         require_whole("seed", seed, 0),
         selector,
+        initial,
     )
     _check_problem(job)
     _check_selector(job)
@@ -63,7 +65,9 @@ def _check_selector(job: Job) -> None:
     chooser = job.plan[0].chosen_by
     if (chooser == "python") != bool(job.selector):
         raise OasError("switch.selector: goes with switch=python, and with it alone")
-    if chooser == "best" and (obstacle := _obstacle("exact", replace(job, budget=None))):
+    if chooser == "best" and (
+        obstacle := _obstacle("exact", replace(job, budget=None, initial=None))
+    ):
         raise OasError(f"switch: best needs exact values, and there are none ({obstacle})")
 
 
@@ -80,6 +84,8 @@ def _check_stalling(job: Job, can_solve: bool) -> None:
 
 def _check_problem(job: Job) -> None:
     name = job.problem.name
+    if job.initial and job.start is not None:
+        raise OasError("initial: is the start point, so leave out `start`")
     if not job.problem.has_distance:
         reason = f"{name}'s fitness does not tell the distance to its optimum"
         if any(stage.distance is not None for stage in job.plan):
@@ -101,6 +107,8 @@ def _obstacle(engine: str, job: Job) -> str | None:
         return f"n: engine={engine} goes up to {compact(MAX_N[engine])}"
     if engine == "bits":
         return None
+    if job.initial:
+        return f"initial: engine={engine} knows no strings, only a distance in `start`"
     landscape = job.problem.landscape
     if landscape != "onemax" and (engine, landscape) != ("exact", "leadingones"):
         known = "onemax and leadingones" if engine == "exact" else "onemax"

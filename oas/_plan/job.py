@@ -41,6 +41,8 @@ class Job:
     budget: int | None = None
     seed: int = DEFAULT_SEED
     selector: UserSelector | None = None
+    initial: str | None = None
+    """The start point of every run, as zeros and ones."""
 
     @property
     def reusable(self) -> bool:
@@ -72,6 +74,7 @@ class Job:
             self.problem.identity,
             [self.start, self.target, self.budget, self.seed if self.samples else None],
             *([self.selector.fingerprint] if self.selector else []),
+            *([{"initial": self.initial}] if self.initial else []),
         )[:32]
 
     @property

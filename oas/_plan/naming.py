@@ -5,9 +5,11 @@ from typing import Any
 
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.stage import ON_EVERY_STAGE, ROUTES, Plan, Stage
+from oas._problems.problem import content_digest
 from oas._whole import compact
 
 DEFAULT_RUNS = 100
+_SELF_EXPLAINING = ("path", "function", "hidden")
 DEFAULT_PORTFOLIO = ["ea", "ga"]
 
 
@@ -107,6 +109,7 @@ def job_params(job: Job, runs: int, algorithm: str, switch: str | None) -> dict[
     params |= {key: _plain(key, value) for key, value in plan_params(job.plan).items()}
     params |= {"plan": plan_text(job.plan), "problem": job.problem.name, "engine": job.engine}
     params |= {f"problem_{key}": value for key, value in job.problem.params.items()}
+    params |= {"initial": initial_label(job)}
     params |= {"selector": job.selector and job.selector.name}
     params |= {"start": job.start, "target": job.target, "budget": job.budget}
     if not job.problem.has_distance:
@@ -120,7 +123,7 @@ def problem_label(job: Job) -> str:
     """Such as `jump(gap=2)` or `maxsat(a.cnf, #5f0c21d7)`."""
     problem = job.problem
     details = [
-        f"{key}={value}" if key == "version" or not isinstance(value, str) else _tail(value)
+        _tail(value) if key in _SELF_EXPLAINING else f"{key.removeprefix('args_')}={value}"[:40]
         for key, value in problem.params.items()
         if key != "number" and (key, value) != ("instance", 1)
     ]
@@ -133,13 +136,19 @@ def _tail(path: str) -> str:
     return re.split(r"[/\\]", path)[-1][:40]
 
 
+def initial_label(job: Job) -> str | None:
+    is_long = job.initial and len(job.initial) > 40
+    return f"#{content_digest(str(job.initial).encode())}" if is_long else job.initial
+
+
 def engine_label(engine: str) -> str:
     return "limit, approximate" if engine == "limit" else engine
 
 
 def job_name(job: Job, runs: int, rule: str) -> str:
     """What is as usual is left out."""
-    unusual = {"start": job.start, "target": job.target or None, "budget": job.budget}
+    unusual: dict[str, Any] = {"start": job.start, "initial": initial_label(job)}
+    unusual |= {"target": job.target or None, "budget": job.budget}
     if job.samples:
         unusual["runs"] = None if runs == DEFAULT_RUNS else runs
         unusual["seed"] = None if job.seed == DEFAULT_SEED else job.seed

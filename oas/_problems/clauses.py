@@ -1,61 +1,88 @@
-"""The number of satisfied clauses of a formula in conjunctive normal form."""
+"""The weight of the satisfied clauses of a formula in conjunctive normal form."""
 
+import hashlib
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from oas._compiled.jit import compiled, inlined
+from oas._problems import gains
 from oas._problems.problem import Problem
 
 
-def _patched(
-    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
-) -> float:
-    """`data` holds n + 1 offsets, each variable's occurrences, then the clauses, closed by -1.
+@compiled
+def layout(n: int, literals: np.ndarray) -> np.ndarray:
+    """One array for all spellings of a formula. Stored identities are digests of it.
 
-    An occurrence is the offset of a clause. A literal is 2·variable + the value that satisfies it.
+    It holds n + 1 offsets, each variable's clauses, and from `layout[n]` on the clauses, closed by
+    -1. A literal there is 2·variable + the value that satisfies it.
     """
-    for i in range(count):
-        variable = flips[i]
-        x[variable] ^= 1
-        for occurrence in range(data[variable], data[variable + 1]):
-            at, change, other_holds = data[occurrence], 0, False
-            while data[at] >= 0:
-                holds = x[data[at] >> 1] == data[at] & 1
-                own = data[at] >> 1 == variable
-                change += own * (2 * holds - 1)
-                other_holds |= holds & (not own)
-                at += 1
-            fitness += 0 if other_holds else change
-    for i in range(count):
-        x[flips[i]] ^= 1
-    return fitness
+    codes, counts = np.empty(len(literals), np.int64), np.zeros(n + 1, np.int64)
+    first = end = 0
+    for literal in literals:
+        if literal:
+            codes[end], end = 2 * (abs(literal) - 1) + (literal > 0), end + 1
+            continue
+        _sort(codes[first:end])
+        stop, end = end, first
+        for at in range(first, stop):
+            if end == first or codes[at] != codes[end - 1]:
+                counts[(codes[at] >> 1) + 1] += (
+                    end == first or codes[at] >> 1 != codes[end - 1] >> 1
+                )
+                codes[end], end = codes[at], end + 1
+        codes[end] = -1
+        first = end = end + 1
+
+    offsets = n + 1 + counts.cumsum()
+    data, start = np.empty(offsets[n] + end, np.int64), offsets[n]
+    for variable in range(n + 1):
+        data[variable] = offsets[variable]
+    for at in range(end):
+        data[data[n] + at], variable = codes[at], codes[at] >> 1
+        if variable < 0:
+            start = data[n] + at + 1
+        elif at == 0 or variable != codes[at - 1] >> 1:
+            data[offsets[variable]] = start
+            offsets[variable] += 1
+    return data
+
+
+@inlined
+def _sort(values: np.ndarray) -> None:
+    """Shell's method, which is a plain insertion sort for a short clause."""
+    gap = 1
+    while 9 * gap < len(values):
+        gap = 3 * gap + 1
+    while gap:
+        for i in range(gap, len(values)):
+            while i >= gap and values[i - gap] > values[i]:
+                values[i - gap], values[i] = values[i], values[i - gap]
+                i -= gap
+        gap //= 3
 
 
 def satisfied_clauses(
-    name: str, n: int, literals: np.ndarray, optimum: float | None, params: Mapping[str, Any]
+    name: str,
+    n: int,
+    literals: np.ndarray,
+    optimum: float | None,
+    params: Mapping[str, Any],
+    weights: np.ndarray | None = None,
 ) -> Problem:
     """`literals` is as in a DIMACS file: ±(variable + 1), and 0 to close each clause."""
-    closes = literals == 0
-    clause_of = np.cumsum(closes) - closes
-    codes = np.where(closes, 2 * n, 2 * (np.abs(literals) - 1) + (literals > 0))
-    # Sorting within clauses and dropping repeats gives every spelling of a formula one identity.
-    clause_of, codes = np.divmod(np.unique(clause_of * (2 * n + 1) + codes), 2 * n + 1)
-    closes = codes == 2 * n
-    starts = np.append(0, np.flatnonzero(closes) + 1)
-
-    # A clause with x and ¬x is listed once: the two literals' changes cancel.
-    variables = codes >> 1
-    listed = ~closes & (variables != np.append(-1, variables[:-1]))
-    order = np.argsort(variables[listed], kind="stable")
-    offsets = n + 1 + np.append(0, np.bincount(variables[listed], minlength=n).cumsum())
-    occurrences = offsets[-1] + starts[clause_of[listed][order]]
+    total = np.count_nonzero(literals == 0) if weights is None else weights.sum()
     return Problem(
         name,
         n,
-        optimum=int(closes.sum()) if optimum is None else optimum,
-        patched=_patched,
-        data=np.concatenate([offsets, occurrences, np.where(closes, -1, codes)]),
-        zero_fitness=len(np.unique(clause_of[~closes & (codes % 2 == 0)])),
+        optimum=int(total) if optimum is None else optimum,
+        patched=gains.patched,
+        data=layout(n, np.require(literals, np.int64, ["C", "W"])),
+        workspace=partial(gains.workspace, weights),
+        started=gains.started,
+        accepted=gains.accepted,
         params=params,
+        fingerprint="" if weights is None else hashlib.sha256(weights.tobytes()).hexdigest(),
     )

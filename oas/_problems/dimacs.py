@@ -1,13 +1,16 @@
-"""DIMACS CNF files, as people have them."""
+"""DIMACS CNF and WCNF files, as people have them."""
 
 import bz2
+import glob
 import gzip
 import io
 import lzma
+import math
 import re
 import zlib
 from array import array
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,12 +23,41 @@ from oas._problems.problem import MAX_BITS
 MAX_BYTES = 128 * 2**20
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _COMMENT = re.compile(r"^\s*c.*|\sc(\s.*)?$", re.IGNORECASE | re.DOTALL)
-_HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
+_HEADER = re.compile(
+    r"p\s+(w?)cnf\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+([0-9]{1,40}))?", re.IGNORECASE
+)
 _LITERAL = re.compile(r"[-+]?[0-9]{1,18}")
+_WEIGHT = re.compile(r"\+?[0-9]{1,40}")
+_FORMULA_NAME = re.compile(r"[^.].*\.(w?cnf|dimacs)(\.(gz|bz2|xz))?", re.IGNORECASE)
+_HEADERS = "`p cnf VARIABLES CLAUSES` or `p wcnf VARIABLES CLAUSES TOP`"
+HARD = -1
 
 
-def read_cnf(path: Path) -> tuple[int, np.ndarray]:
-    """The number of variables, and the literals with a 0 after each clause."""
+@dataclass(frozen=True)
+class Formula:
+    variables: int
+    literals: np.ndarray
+    """With a 0 after each clause."""
+    weights: np.ndarray | None
+    """Of a WCNF file's clauses. Each is whole, or `HARD`."""
+
+
+def formula_files(path: str) -> list[str]:
+    """A file, the formulas in and below a folder, or the files that match a glob."""
+    place = Path(path).expanduser()
+    if place.is_dir():
+        found = [file for file in place.rglob("*") if _FORMULA_NAME.fullmatch(file.name)]
+    elif place.exists() or not re.search(r"[*?\[]", path):
+        return [path]
+    else:
+        found = [*map(Path, glob.glob(str(place), recursive=True))]  # noqa: PTH207
+    if not (files := sorted(str(file) for file in found if not file.is_dir())):
+        what = "holds no .cnf, .wcnf or .dimacs file" if place.is_dir() else "matches no file"
+        raise OasError(f"problem.path: {path} {what}")
+    return files
+
+
+def read_formula(path: Path) -> Formula:
     try:
         with path.open("rb") as file:
             magic = file.read(8)
@@ -43,46 +75,105 @@ def read_cnf(path: Path) -> tuple[int, np.ndarray]:
         raise OasError(f"problem.path: cannot read {path}: {cause}") from None
 
 
-def _parse(lines: Iterable[str], path: Path) -> tuple[int, np.ndarray]:
-    def fault(line_number: int, cause: str) -> OasError:
-        return OasError(f"{path}, line {line_number}: {cause}")
+class _Reader:
+    """Line by line. A file without a header is in the WCNF form of 2022."""
 
-    literals = array("q")
-    variables = promised = found = header_line = last_literal_line = 0
-    ended = False
-    for number, raw in enumerate(lines, start=1):
+    def __init__(self, path: Path) -> None:
+        self._path, self._number = path, 0
+        self._literals, self._weights = array("q"), array("q")
+        self._variables, self._promised, self._top = MAX_BITS, math.inf, math.inf
+        self._header_line = self._last_literal_line = self._found = self._soft_total = 0
+        self._is_weighted, self._has_ended, self._first_line = True, False, 0
+
+    def _fault(self, cause: str, line: int = 0) -> OasError:
+        return OasError(f"{self._path}, line {line or self._number}: {cause}")
+
+    def read(self, raw: str) -> None:
+        self._number += 1
         line = _COMMENT.sub("", raw).strip().rstrip("\x1a")  # DOS ends files with Ctrl-Z.
-        if not line or (ended and line == "0"):
-            continue
-        if re.match(r"p\s+wcnf|h\s", line, re.IGNORECASE):
-            raise fault(number, "this is a weighted formula; only `p cnf` files are read")
-        if ended:
-            raise fault(number, "text follows the closing %")
-        if not header_line:
-            if not (header := _HEADER.fullmatch(line)):
-                raise fault(number, f"expected `p cnf VARIABLES CLAUSES`, not {line[:40]!r}")
-            variables, promised, header_line = int(header[1]), int(header[2]), number
-            if not 1 <= variables <= MAX_BITS:
-                raise fault(number, f"the variables must number 1 to {MAX_BITS}")
-            continue
-        if line.split() in (["%"], ["%", "0"]):
-            ended = True
-            continue
-        for token in line.split():
-            if not _LITERAL.fullmatch(token):
-                raise fault(number, f"{token[:40]!r} is not a literal")
-            if abs(literal := int(token)) > variables:
-                raise fault(number, f"literal {literal} is beyond the {variables} variables")
-            literals.append(literal)
-            found += literal == 0
-            if found > promised:
-                raise fault(number, f"more clauses than the {promised} of line {header_line}")
-        last_literal_line = number
+        if not line or (self._has_ended and line == "0"):
+            return
+        self._first_line = self._first_line or self._number
+        if self._has_ended:
+            raise self._fault("text follows the closing %")
+        if not (self._header_line or self._last_literal_line) and line[0] not in "hH0123456789":
+            self._read_header(line)
+        elif line.split() in (["%"], ["%", "0"]):
+            self._has_ended = True
+        else:
+            try:
+                self._read_clauses(line.split())
+            except OasError:
+                self._require_a_form()
+                raise
+            self._last_literal_line = self._number
 
-    if not header_line:
-        raise OasError(f"{path}: has no `p cnf VARIABLES CLAUSES` line")
-    if literals and literals[-1] != 0:
-        raise fault(last_literal_line, "the last clause lacks its closing 0; is the file cut off?")
-    if found < promised:
-        raise fault(header_line, f"the header promises {promised} clauses, the file has {found}")
-    return variables, np.frombuffer(literals, np.int64)
+    def _read_header(self, line: str) -> None:
+        header = _HEADER.fullmatch(line)
+        if not header or (header[4] and not header[1]):
+            raise self._fault(f"expected {_HEADERS}, not {line[:40]!r}")
+        self._variables, self._promised = int(header[2]), int(header[3])
+        self._is_weighted, self._header_line = bool(header[1]), self._number
+        self._top = int(header[4]) if header[4] else math.inf
+        if not 1 <= self._variables <= MAX_BITS:
+            raise self._fault(f"the variables must number 1 to {MAX_BITS}")
+
+    def _read_clauses(self, tokens: list[str]) -> None:
+        for token in tokens:
+            if self._is_weighted and len(self._weights) == self._found:
+                self._weights.append(self._weight(token))
+                continue
+            if not _LITERAL.fullmatch(token):
+                raise self._fault(f"{token[:40]!r} is not a literal")
+            if abs(literal := int(token)) > self._variables:
+                raise self._fault(f"literal {literal} is beyond the {self._variables} variables")
+            self._literals.append(literal)
+            self._found += literal == 0
+            if self._found > self._promised:
+                raise self._fault(
+                    f"more clauses than the {self._promised} of line {self._header_line}"
+                )
+        if not self._header_line and tokens[-1] != "0":
+            raise self._fault("the clause lacks its closing 0; is the file cut off?")
+
+    def _weight(self, token: str) -> int:
+        if token in "hH" and not self._header_line:
+            return HARD
+        if not _WEIGHT.fullmatch(token):
+            raise self._fault(f"{token[:40]!r} is not a weight, which is a whole number from 0")
+        if int(token) >= self._top:
+            return HARD
+        self._soft_total += int(token)
+        if self._soft_total > 2**53:
+            raise self._fault("the weights add up to over 2^53, which is past exact arithmetic")
+        return int(token)
+
+    def _require_a_form(self) -> None:
+        """A CNF file that has lost its header would pass for a weighted one."""
+        if not (self._header_line or HARD in self._weights or ".wcnf" in self._path.name.lower()):
+            if not self._first_line:
+                raise OasError(f"{self._path}: has no {_HEADERS} line")
+            hint = "a weighted formula without one needs a hard clause or the ending .wcnf"
+            raise self._fault(f"expected {_HEADERS}; {hint}", self._first_line)
+
+    def formula(self) -> Formula:
+        self._require_a_form()
+        literals = np.frombuffer(self._literals, np.int64)
+        if literals[-1:].any() or len(self._weights) > self._found:
+            cause = "the last clause lacks its closing 0; is the file cut off?"
+            raise self._fault(cause, self._last_literal_line)
+        if self._header_line and self._found < self._promised:
+            cause = f"the header promises {self._promised} clauses, the file has {self._found}"
+            raise self._fault(cause, self._header_line)
+        variables = self._variables if self._header_line else int(np.abs(literals).max(initial=0))
+        if not variables:
+            raise OasError(f"{self._path}: holds no variable")
+        weights = np.frombuffer(self._weights, np.int64) if self._is_weighted else None
+        return Formula(variables, literals, weights)
+
+
+def _parse(lines: Iterable[str], path: Path) -> Formula:
+    reader = _Reader(path)
+    for line in lines:
+        reader.read(line)
+    return reader.formula()

@@ -6,6 +6,7 @@ import sys
 import sysconfig
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -25,7 +26,8 @@ class Holdings:
 
 def holdings(root: object) -> Holdings:
     """Follow references through the user's code and through objects, but not into libraries."""
-    home = getattr(sys.modules.get(getattr(root, "__module__", "")), "__file__", None)
+    function = root.func if isinstance(root, partial) else root
+    home = getattr(sys.modules.get(getattr(function, "__module__", "")), "__file__", None)
 
     def is_users(file: str | None) -> bool:
         if not file or file == home:

@@ -1,19 +1,51 @@
-"""MaxSAT on a DIMACS CNF file."""
+"""MaxSAT on a DIMACS CNF or WCNF file. The fitness is the weight of the satisfied clauses."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from oas._errors import OasError
 from oas._problems.clauses import satisfied_clauses
-from oas._problems.dimacs import read_cnf
+from oas._problems.dimacs import HARD, read_formula
 from oas._problems.problem import Problem, content_digest
+from oas._whole import require_whole
 
 
-def build(n: int | None, path: str, optimum: float | None = None) -> Problem:
+def _outcomes(total: int, hard_weight: int, fitness: np.ndarray) -> dict[str, np.ndarray]:
+    """The cost is the weight of the falsified soft clauses, and counts if the hard ones hold."""
+    broken, cost = np.divmod(total - fitness.astype(np.int64), hard_weight)
+    return {"feasible": broken == 0, "cost": np.ma.masked_where(broken > 0, cost)}
+
+
+def build(
+    n: int | None, path: str, optimum: float | None = None, cost: int | None = None
+) -> Problem:
     file = Path(path).expanduser()
-    variables, literals = read_cnf(file)
-    if n not in (None, variables):
-        raise OasError(f"n: {path} sets n = {variables}, so leave out n={n}")
+    formula = read_formula(file)
+    if n not in (None, formula.variables):
+        raise OasError(f"n: {path} sets n = {formula.variables}, so leave out n={n}")
+    weights, outcomes = formula.weights, None
+    total = soft = int(np.count_nonzero(formula.literals == 0))
+    if weights is not None:
+        soft, hard = int(weights[weights != HARD].sum()), int(np.count_nonzero(weights == HARD))
+        if (total := soft + hard * (soft + 1)) > 2**53:
+            raise OasError(
+                f"{path}: as each of its {hard} hard clauses outweighs all soft ones, the weights "
+                "add up to over 2^53, which is past exact arithmetic"
+            )
+        weights, outcomes = (
+            np.where(weights == HARD, soft + 1, weights),
+            partial(_outcomes, total, soft + 1),
+        )
+    if cost is not None:
+        if optimum is not None:
+            raise OasError("problem.cost: says the same as problem.optimum; give one of them")
+        optimum = total - require_whole("problem.cost", cost, 0, soft)
     params = {"path": str(file.resolve())}
-    problem = satisfied_clauses("maxsat", variables, literals, optimum, params)
-    return replace(problem, content=content_digest(problem.data.tobytes()))
+    problem = satisfied_clauses(
+        "maxsat", formula.variables, formula.literals, optimum, params, weights
+    )
+    content = content_digest(problem.data.tobytes() + problem.fingerprint.encode())
+    return replace(problem, content=content, outcomes=outcomes)

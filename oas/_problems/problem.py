@@ -16,7 +16,8 @@ Patched = Callable[[np.ndarray, np.ndarray, int, float, np.ndarray, int], float]
 `fitness` is that of x, and x must be left as it was found. numba compiles the function with bare
 pointers for the arrays, so it can index them and nothing more.
 """
-Objective = Callable[[np.ndarray], Any]
+Objective = Any
+"""A function of an array of bits, or an `Incremental`."""
 
 
 def content_digest(content: bytes) -> str:
@@ -35,6 +36,15 @@ class Problem:
     data: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))
     zero_fitness: float = 0.0
     """Of the all-zeros string. A start point is evaluated as a patch to it."""
+    workspace: Callable[[np.ndarray, int], list[np.ndarray]] | None = None
+    """For a problem with state: from `data` and n, the arrays that its functions work on.
+
+    They get the arrays' addresses for `data`. A batch of runs has its own copy of the first.
+    """
+    started: Callable[..., float] | None = None
+    """`started(data, x, n)` sets up the state for a start point, and returns its fitness."""
+    accepted: Callable[..., float] | None = None
+    """`accepted(data, x, n, flips, count)` updates the state before x changes, and returns 0."""
     make_function: Callable[[], Objective] | None = None
     needs_copy: bool = True
     """False for a function that is known to take bytes, and to leave them alone."""
@@ -51,8 +61,15 @@ class Problem:
     """What decides the fitness besides the name, n and `data`."""
     content: str = ""
     """A digest of what the user supplied, where `params` do not tell it from another."""
+    outcomes: Callable[[np.ndarray], dict[str, np.ndarray]] | None = None
+    """What the final fitness values mean in the problem's own terms, such as `cost`."""
     reusable: bool = True
     """False if the fitness can change while the identity stays the same."""
+
+    @property
+    def culprit(self) -> str:
+        """Its name in messages about its faults."""
+        return self.params.get("function", self.name)
 
     @property
     def sign(self) -> float:

@@ -1,9 +1,36 @@
 """A user's function of a bit string, by import path."""
 
+import inspect
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
 from oas._errors import OasError
 from oas._problems.generators import holdings
-from oas._problems.problem import Problem, content_digest
-from oas._problems.user_code import user_code
+from oas._problems.incremental import Incremental
+from oas._problems.problem import Objective, Problem, content_digest
+from oas._problems.user_code import UserCode, user_code
+
+
+def _loaded(code: UserCode, args: Mapping[str, Any]) -> Objective:
+    loaded = code.load()
+    if isinstance(loaded, Incremental):
+        return replace(loaded, setup=partial(loaded.setup, **args))
+    return partial(loaded, **args) if args else loaded
+
+
+def _check_arguments(name: str, function: Any, args: Mapping[str, Any]) -> None:
+    with suppress(ValueError):  # Built-in functions have no signature.
+        signature = inspect.signature(function)
+        try:
+            signature.bind(
+                None, **({"rng": None} if "rng" in signature.parameters else {}) | {**args}
+            )
+        except TypeError as error:
+            raise OasError(f"problem.args: do not fit {name}: {error}") from None
 
 
 def build(
@@ -12,22 +39,32 @@ def build(
     maximize: bool = True,
     optimum: float | None = None,
     version: str | None = None,
+    args: dict[str, Any] | None = None,
 ) -> Problem:
-    code = user_code("problem.function", function)
-    if not callable(loaded := code.load()):
-        raise OasError(f"problem.function: {function} is not a function")
+    code, args = user_code("problem.function", function), dict(sorted((args or {}).items()))
+    loaded = code.load()
+    if not callable(loaded) and not isinstance(loaded, Incremental):
+        raise OasError(f"problem.function: {function} is neither a function nor an oas.Incremental")
+    if wrong := [name for name in args if not name.isidentifier()]:
+        raise OasError(f"problem.args: {wrong[0]!r} is not the name of a keyword")
+    if args:
+        _check_arguments(
+            function, loaded.setup if isinstance(loaded, Incremental) else loaded, args
+        )
+    content = f"{version} {code.digest}" + f" {json.dumps(args, default=repr)}" * bool(args)
     # Format 1 replayed such generators in each batch. Its results must not be reused.
     noise = " reseeded" * bool(holdings(loaded).generators)
+    params = {"function": function} | ({} if version is None else {"version": version})
     return Problem(
         "python",
         n,
         optimum,
-        make_function=code.load,
+        make_function=partial(_loaded, code, args),
         has_state=True,
         maximize=maximize,
-        params={"function": function} | ({} if version is None else {"version": version}),
-        fingerprint=f"{function} {version} {code.digest}{noise}",
-        content=content_digest(f"{code.name} {version} {code.digest}".encode()),
+        params=params | {f"args_{name}": value for name, value in args.items()},
+        fingerprint=f"{function} {content}{noise}",
+        content=content_digest(f"{code.name} {content}".encode()),
         # A function can read files or other modules. Only its author knows that it is as before.
         reusable=version is not None,
     )

@@ -13,7 +13,7 @@ import numpy as np
 from oas._problems.ioh import raw_values
 from oas._report.rows import Row
 from oas._results.runs import Runs
-from oas._store.artifacts import read_runs
+from oas._store.artifacts import read_runs, read_strings
 from oas._store.store import Store
 
 
@@ -35,7 +35,13 @@ def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
                 runs.trace["fitness"] = raw_values(instance, runs.trace["fitness"])
             with (home / path).open("w", encoding="ascii") as file:
                 file.writelines(_lines(runs))
-            scenarios.append({"dimension": n, "path": path, "runs": _summaries(runs, instance)})
+            scenarios.append(
+                {
+                    "dimension": n,
+                    "path": path,
+                    "runs": _summaries(runs, instance, read_strings(store, row.run)),
+                }
+            )
             total += len(runs)
         twins = sum(other[:2] == key[:2] for other in groups) > 1
         info = " ".join([f"engine={engine} seed={seed}", *variant])
@@ -85,9 +91,10 @@ def _lines(runs: Runs) -> Iterator[str]:
         yield from (f"{evaluations} {fitness!r}\n" for evaluations, fitness in points)
 
 
-def _summaries(runs: Runs, instance: int) -> list[dict[str, Any]]:
-    lasts = (trace[-1].tolist() for trace in _traces(runs))
-    return [
-        {"instance": instance, "evals": spent, "best": {"evals": found_at, "y": best, "x": []}}
-        for spent, (found_at, best) in zip(runs.rows["evaluations"].tolist(), lasts, strict=True)
-    ]
+def _summaries(runs: Runs, instance: int, strings: dict[int, np.ndarray]) -> list[dict[str, Any]]:
+    summaries = []
+    for run, (trace, row) in enumerate(zip(_traces(runs), runs.rows, strict=True)):
+        (found_at, y), x = trace[-1].tolist(), strings[run].tolist() if run in strings else []
+        best = {"evals": found_at, "y": y, "x": x}
+        summaries.append({"instance": instance, "evals": row["evaluations"].item(), "best": best})
+    return summaries

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from oas._report.benchmark import benchmark_plots, benchmark_rows, benchmark_table
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.page import Report
 from oas._report.plots import Panel, Plot, curves_through
@@ -22,7 +23,15 @@ def overview(store: Store, rows: Sequence[Row], title: str) -> Report:
     tables = [results_table("results", [row.run for row in ordered])]
     if pairs := list(_rivals([row for row in ordered if row.sampled])):
         tables.append(contest_table("comparisons", "", contests(store, pairs)))
-    return Report(title, "", [], list(_scaling_plots(rows)), tables)
+    formulas = benchmark_rows(rows)
+    plots = list(
+        _scaling_plots(
+            [row for row in rows if not formulas or "problem_path" not in row.run.params]
+        )
+    )
+    if formulas:
+        plots, tables = benchmark_plots(formulas) + plots, [benchmark_table(formulas), *tables]
+    return Report(title, "", [], plots, tables)
 
 
 def _rivals(rows: Sequence[Row]) -> Iterator[tuple[Row, Row]]:

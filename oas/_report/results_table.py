@@ -19,6 +19,8 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
     header = ["configuration", "evaluations", "evaluations/n"]
     header += [f"switch {kind}" for kind in at_switch]
     header += ["success rate", "ERT", "best fitness"] if unfinished else []
+    weighted = any("feasible_rate" in run.metrics for run in runs)
+    header += ["hard clauses hold", "cost", "best cost"] if weighted else []
 
     rows, names = [], distinct_names(runs)
     for run in runs:
@@ -32,10 +34,15 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
         if unfinished:
             row += [number(metric("success_rate"), ".1%"), number(metric("ert", float("inf")))]
             row.append(number(metric("best_fitness_mean"), ".6g"))
+        if weighted:
+            row += [number(metric("feasible_rate"), ".1%"), number(metric("cost_mean"))]
+            row.append(number(metric("best_cost"), ",.0f"))
         rows.append(row)
     caption = "Means; ± gives the 95% confidence interval of simulated runs."
     if unfinished:
         caption += " Where a run hit its budget there is no mean of evaluations: see the ERT."
+    if weighted:
+        caption += " The cost is over the runs in which the hard clauses hold."
     return Table(name, caption, header, rows)
 
 

@@ -44,7 +44,7 @@ class Row:
     @property
     def task(self) -> tuple[object, ...]:
         """Rows with the same task are rivals."""
-        keys = ("start", "target", "budget", "optimum", "maximize")
+        keys = ("start", "initial", "target", "budget", "optimum", "maximize")
         return (self.problem, self.n, *map(self.run.params.get, keys))
 
 

@@ -1,7 +1,7 @@
 """The outcome of seeded runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -39,6 +39,10 @@ class Runs:
     history: np.ndarray = field(default_factory=lambda: np.empty((0, 0), np.int64))
     """`spent` at each point of the trace, as [point, stage]. It covers the first runs only."""
 
+    strings: np.ndarray = field(default_factory=lambda: np.empty((0, 0), np.uint8))
+    """The packed final strings of the runs in `string_runs`, which are indices into `rows`."""
+    string_runs: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+
     @staticmethod
     def with_history(job: Job, first: int, count: int) -> int:
         """How many of these runs keep one."""
@@ -49,8 +53,16 @@ class Runs:
 
     def between(self, first: int, stop: int) -> "Runs":
         begin, end = self.rows["points"][:first].sum(), self.rows["points"][:stop].sum()
-        by_run = {name: getattr(self, name)[first:stop] for name in ("rows", "spent")}
-        return replace(self, **by_run, trace=self.trace[begin:end], history=self.history[begin:end])
+        kept = (first <= self.string_runs) & (self.string_runs < stop)
+        return Runs(
+            *(self.rows[first:stop], self.spent[first:stop], self.trace[begin:end], self.witness),
+            *(self.history[begin:end], self.strings[kept], self.string_runs[kept] - first),
+        )
+
+    def string_of(self, run: int, n: int) -> np.ndarray | None:
+        index = self.string_runs.searchsorted(run)
+        is_kept = run in self.string_runs[index : index + 1]
+        return np.unpackbits(self.strings[index], count=n) if is_kept else None
 
     def first_hits(self, fitness: float, maximize: bool = True) -> np.ndarray:
         """Per run, the evaluations until its fitness was this good; infinite if it never was."""
@@ -63,11 +75,15 @@ class Runs:
 
     @staticmethod
     def join(parts: Sequence["Runs"]) -> "Runs":
+        firsts = np.cumsum([0, *map(len, parts)])
+        strings = [part.strings for part in parts if len(part.strings)] or [parts[0].strings]
         return Runs(
             np.concatenate([part.rows for part in parts]),
             np.concatenate([part.spent for part in parts]),
             np.concatenate([part.trace for part in parts]),
             history=_opening([(part.history, len(part.trace)) for part in parts]),
+            strings=np.concatenate(strings),
+            string_runs=np.concatenate([p.string_runs + firsts[i] for i, p in enumerate(parts)]),
         )
 
 

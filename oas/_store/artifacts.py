@@ -14,6 +14,7 @@ from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import POINT, RUN, Runs
 from oas._results.shares import spending_by_fitness
+from oas._results.strings import with_strings
 from oas._results.summary import Columns, run_columns
 from oas._store.record import Stored
 from oas._store.store import Store
@@ -49,11 +50,31 @@ def files_of(
             evaluations=result.trace["evaluations"],
             fitness=result.trace["fitness"],
         )
+        files |= _string_files(job, result)
     elif len(job.plan) > 1:
         distances, chances = result.switch_distances, result.switch_chances
         files["switch_distance.npz"] = partial(np.savez, distance=distances, probability=chances)
         files["switch_distance.csv"] = partial(_write_csv, _binned(distances, chances))
     return files
+
+
+def _string_files(job: Job, runs: Runs) -> dict[str, Callable[[Path], object]]:
+    files: dict[str, Callable[[Path], object]] = {}
+    best = int(np.argmax(job.problem.sign * runs.rows["fitness"]))
+    if (string := runs.string_of(best, job.n)) is not None:
+        files["best.txt"] = lambda path: path.write_bytes((string + ord("0")).tobytes() + b"\n")
+    if (kept := (runs.string_runs < with_strings(job.n)) | (runs.string_runs == best)).any():
+        bits = np.unpackbits(runs.strings[kept], axis=1, count=job.n)
+        files["strings.npz"] = partial(np.savez_compressed, run=runs.string_runs[kept], bits=bits)
+    return files
+
+
+def read_strings(store: Store, run: Stored) -> dict[int, np.ndarray]:
+    """By run, as far as they were kept."""
+    if not store.has(run, ["strings.npz"]):
+        return {}
+    with np.load(io.BytesIO(store.read(run, "strings.npz"))) as arrays:
+        return dict(zip(arrays["run"].tolist(), arrays["bits"], strict=True))
 
 
 def _binned(distances: np.ndarray, chances: np.ndarray) -> Columns:

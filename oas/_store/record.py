@@ -20,7 +20,7 @@ BESIDE_TAG = "oas.artifacts_beside_database"
 """On an experiment whose artifacts move with its database."""
 SWEEP_PREFIX = "oas.sweep."
 """A run has such a tag for each sweep that it is part of. The value is its series there."""
-TEXT_PARAMS = ("problem_hidden", "problem_version", "algorithm", "switch", "study")
+TEXT_PARAMS = ("problem_hidden", "problem_version", "initial", "algorithm", "switch", "study")
 """They stay text even if they are digits."""
 ORDER_TAG = "oas.order"
 NOTE_TAG = "mlflow.note.content"

@@ -134,7 +134,7 @@ class Store:
             if len(runs) > 1:  # A kill came between logging a run and retiring the one before.
                 with self._lock:
                     found = self._settle(identity)
-            return found if found and self._has(found, files) else None
+            return found if found and self.has(found, files) else None
 
     def _folder(self, run: Stored) -> Path | None:
         """Of its artifacts, unless only MLflow can reach them."""
@@ -143,7 +143,7 @@ class Store:
         parts = urlparse(run.artifacts)
         return Path(url2pathname(parts.path)) if parts.scheme == "file" else None
 
-    def _has(self, run: Stored, files: Iterable[str]) -> bool:
+    def has(self, run: Stored, files: Iterable[str]) -> bool:
         if folder := self._folder(run):
             return all(os.access(folder / name, os.R_OK) for name in files)
         if not self.location.is_server and run.artifacts.startswith("mlflow-artifacts:"):
@@ -165,7 +165,7 @@ class Store:
             self.prepare()
             with self._lock:
                 finished = self._settle(record.identity)
-                if finished and not replace and self._has(finished, record.files):
+                if finished and not replace and self.has(finished, record.files):
                     return self.join(finished, record)
                 with self._scratch() as folder:
                     for name, write in record.files.items():

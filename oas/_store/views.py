@@ -115,7 +115,8 @@ def _columns(runs: Sequence[Stored]) -> dict[str, int]:
     results = ["evaluations_mean", "evaluations_ci95", "evaluations_per_n", "gap"]
     results += ["switch_distance_mean"]
     if any(run.metrics.get("success_rate", 1) < 1 or "budget" in run.params for run in runs):
-        results = ["success_rate", "ert", "best_fitness_mean", *results]
+        budgeted = ["success_rate", "ert", "feasible_rate", "best_cost", "best_fitness_mean"]
+        results = budgeted + results
     columns = {}
     settings = sorted(settings, key=is_number.__getitem__)[:_MOST_SETTINGS]
     # Many settings would push the results off the screen, and the run's name has them too.

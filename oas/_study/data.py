@@ -23,7 +23,8 @@ _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "!=": o
 _COMPARISONS |= {"<": operator.lt, ">": operator.gt}
 _SOMETIMES_UNDEFINED = re.compile(
     r"\b(evaluations_(mean|per_n|std|sem|ci95|min|q\d\d|median|max|ea|ga|rls|stage_\d+)|share_\w+|ert"
-    r"|(switch_distance|switch_fitness|best_fitness)_(mean|std)|gap|portfolio_gap|regret)\b"
+    r"|(switch_distance|switch_fitness|best_fitness|cost)_(mean|std)|best_cost|feasible_rate"
+    r"|gap|portfolio_gap|regret)\b"
 )
 
 

@@ -14,6 +14,8 @@ from oas._problems.problem import Problem
 
 def best_for(job: Job) -> tuple[np.ndarray, float] | None:
     """Its stage on each level and its mean evaluations, where exact values exist."""
+    if job.initial:
+        return None
     portfolio = tuple(Stage(stage.algorithm, **stage.given, chosen_by="best") for stage in job.plan)
     return _best(portfolio, job.problem, job.start, job.target)
 

@@ -67,9 +67,9 @@ class FigureSpec(Item):
 
 class TableSpec(Item):
     caption: str = ""
-    kind: Literal["results", "sizes", "tuning", "ert", "comparison", "ladders", "overhead"] = (
-        "results"
-    )
+    kind: Literal[
+        "results", "sizes", "tuning", "ert", "comparison", "ladders", "overhead", "formulas"
+    ] = "results"
     value: Formula = "evaluations_mean/n"
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from oas._errors import OasError
+from oas._report.benchmark import benchmark_table
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.results_table import results_table, tuning_table
 from oas._report.rows import Row, distinct_runs, grouped, told_apart_by_problem, without_twins
@@ -129,6 +130,7 @@ def _overhead(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
 
 _KINDS = {
     "overhead": _overhead,
+    "formulas": lambda spec, data, rows: benchmark_table(distinct_runs(rows)),
     "results": lambda spec, data, rows: results_table("", [r.run for r in distinct_runs(rows)]),
     "tuning": lambda spec, data, rows: tuning_table("", [r.run for r in distinct_runs(rows)]),
     "sizes": _sizes,

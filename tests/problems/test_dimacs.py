@@ -45,8 +45,6 @@ def test_each_form_is_the_same_problem(form, tmp_path):
         (CLEAN.replace("4 3", "4 2"), "line 4: more clauses than the 2"),
         (CLEAN.replace("-1 4", "-1 5"), "line 3: literal 5 is beyond"),
         (CLEAN.replace("-1 4", "-1 4.0"), "line 3: '4.0' is not a literal"),
-        ("c\np wcnf 4 3 9\n", "line 2: this is a weighted formula"),
-        ("h 1 2 0\n", "line 1: this is a weighted formula"),
         ("1 2 0\n", "line 1: expected `p cnf"),
         (CLEAN[:-3], "line 4: the last clause lacks its closing 0"),
         (CLEAN + "%\n1 0\n", "line 6: text follows"),

@@ -2,12 +2,13 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import oas
 from oas._compiled.native import native
-from oas._problems import ioh, jump, leadingones, linear, onemax, planted_sat
+from oas._engines.bits.evaluator import built_in
+from oas._problems import gains, ioh, jump, leadingones, linear, onemax
 from oas._problems.clauses import satisfied_clauses
 
 N = 9
@@ -61,20 +62,51 @@ def test_the_optimum_is_the_best_value(name):
     assert problem.optimum == max(f(list(x)) for x in itertools.product((0, 1), repeat=N))
 
 
-@given(st.lists(st.lists(literals, max_size=5), max_size=12), strings, patches)
-def test_clauses_may_be_empty_or_repeat_or_contradict_a_literal(clauses, x, flips):
+clause_lists = st.lists(st.lists(literals, max_size=7), max_size=30)
+
+
+def satisfied(clauses, weights, y):
+    holds = (any(y[abs(v) - 1] == (v > 0) for v in clause) for clause in clauses)
+    return sum(weight for weight, is_true in zip(weights, holds, strict=False) if is_true)
+
+
+@settings(max_examples=150)
+@given(clause_lists, st.integers(0, 99), st.sampled_from([0, N]), st.sampled_from([3, 5, 7]))
+def test_gains_follow_the_definition_through_a_run(clauses, seed, most_for_pairs, longest):
+    """Clauses may be empty, long, or repeat or contradict a literal; by pairs and by trying out."""
+    clauses, rng = [clause[:longest] for clause in clauses], np.random.default_rng(seed)
+    weights = rng.integers(0, 2**40, len(clauses))
     flat = np.array([literal for clause in clauses for literal in (*clause, 0)], np.int64)
+    evaluator = built_in(satisfied_clauses("sat", N, flat, None, {}, weights))
+    evaluator.keeps[0][gains._SIZES][gains._MOST_FOR_PAIRS] = most_for_pairs
+    x = rng.integers(2, size=N).astype(np.uint8)
 
-    def satisfied(y):
-        return sum(any(y[abs(v) - 1] == (v > 0) for v in clause) for clause in clauses)
+    def call(hook, *more):
+        function = evaluator.keeps[1][hook].ctypes
+        pairs = zip((evaluator.data, x, N, *more), function.argtypes, strict=True)
+        return function(
+            *(a.ctypes.data_as(k) if isinstance(a, np.ndarray) else a for a, k in pairs)
+        )
 
-    check(satisfied_clauses("sat", N, flat, None, {}), satisfied, x, flips)
+    fitness = call("started")
+    for _ in range(8):
+        assert fitness == satisfied(clauses, weights, x)
+        flips = rng.permutation(N)[: rng.integers(N + 1)].astype(np.uint32)
+        fitness = call("patched", fitness, flips, len(flips))
+        call("accepted", flips, len(flips))
+        x[flips] ^= 1
 
 
 def test_the_planted_string_satisfies_all_and_its_complement_six_sevenths():
-    problem = planted_sat.build(20, 7000)
-    assert from_scratch(problem, [1] * 20) == problem.optimum == 7000
-    assert from_scratch(problem, [0] * 20) == pytest.approx(6000, abs=4 * 29.3)
+    options = {"problem": {"name": "planted_sat", "clauses": 7000}, "budget": 1, "runs": 1}
+    ones, zeros = (oas.simulate("ea", 20, initial=bit * 20, **options) for bit in "10")
+    assert (ones.best_fitness[0], ones.finished[0]) == (7000, True)
+    assert zeros.best_fitness[0] == pytest.approx(6000, abs=4 * 29.3)
+
+
+def test_one_long_clause_takes_little_memory():
+    problem = satisfied_clauses("sat", 10**5, np.append(np.arange(1, 10**5 + 1), 0), None, {})
+    assert sum(array.nbytes for array in problem.workspace(problem.data, 10**5)) < 4 * 10**6
 
 
 def test_leadingones_matches_the_closed_form():

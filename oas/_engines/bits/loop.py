@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oas._algorithms._bits import FLIPS_PER_POLL, accept, choose, evaluate, search_of
+from oas._algorithms._bits import FLIPS_PER_POLL, choose, evaluate, flip, search_of
 from oas._compiled.jit import inlined, kernel
 from oas._compiled.native import call_address
 from oas._compiled.streams import count_heads, seed_run
@@ -28,6 +28,8 @@ class Rules(NamedTuple):
     solution: np.ndarray
     start: int
     """The distance from `solution`, or -1 for a random string."""
+    started: int
+    """The address of the problem's function for a start point, or 0."""
     zero_fitness: float
     goal: float
     """NaN if there is none."""
@@ -38,6 +40,7 @@ class Rules(NamedTuple):
     """Ascending fitness values whose first hits the trace keeps exactly. The last is NaN."""
     on_switch: int
     """The address of a callback for each switch, or 0."""
+    on_improvement: int
 
 
 @kernel
@@ -49,6 +52,7 @@ def run_batch(
     spent: np.ndarray,
     trace: np.ndarray,
     history: np.ndarray,
+    finals: np.ndarray,
 ) -> int:
     """Do runs while `trace` has room. Return how many, or ~index of one that was aborted."""
     used, turn = 0, turns[0]
@@ -59,6 +63,8 @@ def run_batch(
         if not _run(turn, rules, rows[run], spent[run], trace[used:], history[used:]):
             return ~run
         used += rows[run].points
+        for i in range(turn.n):
+            finals[run, i] = search_of(turn).x[i]
     return len(rows)
 
 
@@ -71,15 +77,15 @@ def _start(turn: Any, rules: Rules) -> float:
     for i in range(search.n):
         x[i] = 0
     choose(search, flips, distance)
-    accept(search, flips, distance)
+    flip(search, flips, distance)
     ones = 0
     for i in range(search.n):
         flips[ones] = i
         ones += x[i] != rules.solution[i]
         x[i] = 0
-    fitness = evaluate(search, rules.zero_fitness, flips, ones)
-    accept(search, flips, ones)
-    return fitness
+    fitness = 0.0 if rules.started else evaluate(search, rules.zero_fitness, flips, ones)
+    flip(search, flips, 0 if math.isnan(fitness) else ones)
+    return call_address(rules.started, (search.data, x, search.n)) if rules.started else fitness
 
 
 @inlined
@@ -134,6 +140,7 @@ def _run(
         if turn.fitness > turn.before:
             milestone, until = _record(trace, row, turn.fitness, rules.milestones, milestone, until)
             note_spending(history, row.points - 1, spent)
+            status += call_address(rules.on_improvement, ()) if rules.on_improvement else 0.0
         elif turn.failures < turn.patience and turn.spent < turn.quota:
             break
         if row.evaluations - polled_at > FLIPS_PER_POLL // 4:

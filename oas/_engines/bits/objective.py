@@ -1,19 +1,37 @@
-"""Calling a Python function from the search, and reporting its faults."""
+"""Calling a user's function from the search."""
 
+import math
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from oas._compiled.native import Callback
-from oas._errors import BadAnswer, OasError, describe
-from oas._plan.job import Job
-from oas._problems.problem import Objective
+from oas._compiled.native import Callback, call_address, native
+from oas._engines.bits.evaluator import Evaluator
+from oas._errors import BadAnswer
+from oas._problems.problem import Objective, Problem
 from oas._whole import TOO_FINE, fits_a_double, shortened
 
 
-def fitness_of(
+def _ask_python(data: Any, x: Any, n: int, fitness: float, flips: Any, count: int) -> float:
+    """`data[0]` is the address of a callback that reads x."""
+    for i in range(count):
+        x[flips[i]] ^= 1
+    fitness = call_address(data[0], ())
+    for i in range(count):
+        x[flips[i]] ^= 1
+    return fitness
+
+
+def through_python(problem: Problem, function: Objective, x: np.ndarray) -> Evaluator:
+    callback = Callback(_fitness_of(function, x, problem.sign, problem.needs_copy), problem.culprit)
+    patched = native(_ask_python)
+    data = np.array([callback.address])
+    return Evaluator(data, patched.address, skips_copies=False, keeps=patched, callbacks=[callback])
+
+
+def _fitness_of(
     function: Objective, x: np.ndarray, sign: float, needs_copy: bool
 ) -> Callable[[], float]:
     # A copy, so that the function cannot corrupt the search; wide, so that sum(x) cannot overflow.
@@ -24,12 +42,17 @@ def fitness_of(
         value = function(copy_as(wide) if needs_copy else x)
         if type(value) in numbers and -1e15 < value < 1e15:
             return sign * float(value)
-        return sign * _checked(value)
+        return sign * as_fitness(value)
 
     return fitness
 
 
-def _checked(value: Any) -> float:
+def as_fitness(value: Any) -> float:
+    """A number, or one alone in a tuple, list or array."""
+    if isinstance(value, tuple | list) and len(value) == 1:
+        value = value[0]
+    if getattr(value, "ndim", 0) and math.prod(value.shape) == 1:
+        value = value.item()
     if not _is_number(value) or value != value:
         fault = "is not a number"
     elif not fits_a_double(value):
@@ -43,14 +66,3 @@ def _is_number(value: object) -> bool:
     if hasattr(value, "item"):  # NumPy's scalars, and the 0-d arrays of any array library
         return getattr(value, "ndim", 0) == 0 and isinstance(value.item(), Real)
     return hasattr(value, "__float__")
-
-
-def blame(job: Job, run: int, callbacks: list[Callback]) -> BaseException:
-    name, error = next((callback.name, callback.error) for callback in callbacks if callback.error)
-    if isinstance(error, KeyboardInterrupt):
-        return error
-    is_value = isinstance(error, BadAnswer)
-    what = str(error) if is_value else f"raised {describe(error)}"
-    blamed = OasError(f"{name} {what} (seed={job.seed}, run {run})")
-    blamed.__cause__ = None if is_value else error
-    return blamed

@@ -17,7 +17,7 @@ def choices_for(job: Job) -> np.ndarray:
     """What the exits of its plan need to know of the best stage on each level."""
     if job.plan[0].chosen_by != "best":
         return np.zeros(1, np.int16)
-    return _remembered(job.plan, job.problem, job.start, job.target)
+    return _remembered(job.plan, job.problem, job.n if job.initial else job.start, job.target)
 
 
 @lru_cache(maxsize=4)

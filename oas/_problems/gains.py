@@ -1,0 +1,214 @@
+"""Evaluating patches to a formula from each variable's gain.
+
+A gain is the change in fitness if that variable alone flips. Gains change only when an offspring
+is accepted. A patch is worth the sum of its gains, but for the clauses that hold two of its
+variables: a hash table of pairs finds those. Where that is dearer, the patch is tried out on
+the clauses' counts of true literals.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from oas._compiled.jit import compiled, inlined
+from oas._compiled.native import pointer
+
+# The arrays of the workspace.
+_STATE, _SIZES, _WEIGHTS, _STARTS, _LITERALS, _OFFSETS, _OCCURRENCES = range(7)
+_HAS_LONG, _BUCKETS, _PAIRS = range(7, 10)
+# The entries of _SIZES.
+_CLAUSES, _ALWAYS_TRUE, _SHIFT, _MOST_FOR_PAIRS = range(4)
+_SHORT = 5
+"""Only clauses up to this length are in the table, which so stays in proportion to the formula."""
+_FLIPPED = 4
+"""A spare bit in the bytes of x."""
+_U = np.uint64
+
+
+@inlined
+def _slot(u: int, v: int, shift: int) -> tuple[Any, Any]:
+    """A pair's bucket, and its bit in the bucket's filter."""
+    mixed = _U(u * 0x9E3779B1 + v * 0x85EBCA77 + u * v) * _U(0x9E3779B97F4A7C15) >> _U(shift)
+    return np.int64(mixed >> _U(5)), _U(1) << (mixed & _U(31))
+
+
+@compiled
+def _pair_table(literals: np.ndarray, starts: np.ndarray, shift: int) -> tuple[np.ndarray, ...]:
+    """A bucket is a filter and its first entry. An entry is two variables and their clause."""
+    buckets, pairs = np.zeros(((1 << 59 - shift) + 1, 2), np.uint32), np.empty((0, 3), np.int32)
+    for is_filling in (False, True):
+        for clause in range(len(starts) - 1):
+            first, stop = starts[clause], starts[clause + 1]
+            for j in range(first, stop if stop - first <= _SHORT else first):
+                for i in range(first, j):
+                    u, v = literals[i] >> 1, literals[j] >> 1
+                    bucket, bit = _slot(u, v, shift)
+                    buckets[bucket, 0] |= bit
+                    buckets[bucket, 1] += -1 if is_filling else 1
+                    if is_filling:
+                        entry = buckets[bucket, 1]
+                        pairs[entry, 0], pairs[entry, 1], pairs[entry, 2] = u, v, clause
+        if not is_filling:
+            for bucket in range(1, len(buckets)):
+                buckets[bucket, 1] += buckets[bucket - 1, 1]
+            pairs = np.empty((buckets[-1, 1], 3), np.int32)
+    return buckets, pairs
+
+
+@compiled
+def _index(codes: np.ndarray, n: int, clauses: int) -> tuple[np.ndarray, ...]:
+    """A clause with x and ¬x is always true. It stays, without its literals."""
+    literals, starts = np.empty(len(codes) - clauses, np.int32), np.zeros(clauses + 1, np.int32)
+    is_open, offsets = np.ones(clauses, np.bool_), np.zeros(n + 1, np.int32)
+    clause = end = 0
+    for code in codes:
+        if code >= 0:
+            is_open[clause] &= end == starts[clause] or literals[end - 1] >> 1 != code >> 1
+            literals[end], end = code, end + 1
+        else:
+            end = starts[clause + 1] = end if is_open[clause] else starts[clause]
+            clause += 1
+    for at in range(end):
+        offsets[literals[at] >> 1] += 1
+    for variable in range(n):
+        offsets[variable + 1] += offsets[variable]
+    occurrences, has_long = np.empty(end, np.int32), np.zeros(n, np.bool_)
+    for clause in range(clauses - 1, -1, -1):
+        for at in range(starts[clause], starts[clause + 1]):
+            variable = literals[at] >> 1
+            offsets[variable] -= 1
+            occurrences[offsets[variable]] = 2 * clause + (literals[at] & 1)
+            has_long[variable] |= starts[clause + 1] - starts[clause] > _SHORT
+    return starts, literals[:end], offsets, occurrences, has_long, is_open
+
+
+def workspace(weights: np.ndarray | None, data: np.ndarray, n: int) -> list[np.ndarray]:
+    """From `clauses.layout`. A literal is 2·variable + the value that satisfies it."""
+    codes = data[data[n] :]
+    count = int(np.count_nonzero(codes < 0))
+    weights = np.ones(count, np.int64) if weights is None else weights
+    starts, literals, offsets, occurrences, has_long, is_open = _index(codes, n, count)
+    lengths = np.diff(starts)
+    pairs = int((lengths * (lengths - 1) // 2).sum(where=lengths <= _SHORT))
+    shift = 64 - max(6, (8 * pairs).bit_length())
+    # Per flip: half a lookup for each other flip, against a visit to each of its clauses.
+    lookup = 1.5 + 10 * pairs / max(1, n * (n - 1) // 2)
+    sizes = [count, weights[~is_open].sum(), shift, 1 + 2 * len(literals) / n / lookup]
+    return [
+        np.zeros(n + count, np.int64),  # The gains, then two int32 per clause.
+        np.array([*map(int, sizes)]),
+        weights * is_open,
+        *(starts, literals, offsets, occurrences, has_long),
+        *_pair_table(literals, starts, shift),
+    ]
+
+
+@inlined
+def _state(data: Any, n: int) -> tuple[Any, Any]:
+    """The gains; and per clause its number of true literals, then the xor of their variables."""
+    return pointer(data[_STATE], np.int64), pointer(data[_STATE] + 8 * n, np.int32)
+
+
+@inlined
+def _credit(data: Any, gains: Any, clause: int, amount: int) -> None:
+    starts, literals = pointer(data[_STARTS], np.int32), pointer(data[_LITERALS], np.int32)
+    for at in range(starts[clause], starts[clause + 1]):
+        gains[literals[at] >> 1] += amount
+
+
+def started(data: Any, x: Any, n: int) -> float:
+    (gains, truth), sizes = _state(data, n), pointer(data[_SIZES], np.int64)
+    starts, literals = pointer(data[_STARTS], np.int32), pointer(data[_LITERALS], np.int32)
+    weights, fitness = pointer(data[_WEIGHTS], np.int64), sizes[_ALWAYS_TRUE]
+    for variable in range(n):
+        gains[variable] = 0
+    for clause in range(sizes[_CLAUSES]):
+        true, sole = 0, 0
+        for at in range(starts[clause], starts[clause + 1]):
+            holds = x[literals[at] >> 1] == literals[at] & 1
+            true, sole = true + holds, sole ^ holds * (literals[at] >> 1)
+        truth[2 * clause], truth[2 * clause + 1] = true, sole
+        fitness += weights[clause] * (true > 0)
+        gains[sole * (true == 1)] -= weights[clause] * (true == 1)
+        if true == 0:
+            _credit(data, gains, clause, weights[clause])
+    return float(fitness)
+
+
+def accepted(data: Any, x: Any, n: int, flips: Any, count: int) -> float:
+    (gains, truth), weights = _state(data, n), pointer(data[_WEIGHTS], np.int64)
+    offsets, occurrences = pointer(data[_OFFSETS], np.int32), pointer(data[_OCCURRENCES], np.int32)
+    for i in range(count):
+        variable = np.int64(flips[i])
+        value, gain = x[variable], gains[variable]
+        for at in range(offsets[variable], offsets[variable + 1]):
+            clause, was_true = occurrences[at] >> 1, occurrences[at] & 1 == value
+            others, step = truth[2 * clause] - was_true, 1 - 2 * was_true
+            sole = truth[2 * clause + 1] ^ was_true * variable  # Among the others.
+            truth[2 * clause] += step
+            truth[2 * clause + 1] ^= variable
+            gains[sole * (others == 1)] += step * weights[clause] * (others == 1)
+            if others == 0:
+                _credit(data, gains, clause, -step * weights[clause])
+        gains[variable] = -gain
+    return 0.0
+
+
+@inlined
+def _tried_out(data: Any, x: Any, n: int, flips: Any, count: int) -> int:
+    truth, weights = _state(data, n)[1], pointer(data[_WEIGHTS], np.int64)
+    offsets, occurrences = pointer(data[_OFFSETS], np.int32), pointer(data[_OCCURRENCES], np.int32)
+    change = 0
+    for direction in (1, -1):
+        for i in range(count):
+            value = x[flips[i]]
+            for at in range(offsets[flips[i]], offsets[flips[i] + 1]):
+                clause = occurrences[at] >> 1
+                before = truth[2 * clause]
+                after = before + direction * (1 - 2 * (occurrences[at] & 1 == value))
+                truth[2 * clause] = after
+                if direction == 1:
+                    change += weights[clause] * (int(after > 0) - int(before > 0))
+    return change
+
+
+@inlined
+def _correction(data: Any, x: Any, clause: int, second: int) -> int:
+    """What the gains get wrong about a clause. Only its first two flipped variables claim it."""
+    starts, literals = pointer(data[_STARTS], np.int32), pointer(data[_LITERALS], np.int32)
+    true = lost = won = earlier = 0
+    for at in range(starts[clause], starts[clause + 1]):
+        byte = x[literals[at] >> 1]
+        holds, is_flipped = int(byte & 1 == literals[at] & 1), int(byte >= _FLIPPED)
+        true, lost, won = true + holds, lost + is_flipped * holds, won + is_flipped * (1 - holds)
+        earlier += is_flipped * (literals[at] >> 1 < second)
+    change = int(true - lost + won > 0) - int(true > 0)
+    by_gains = (true == 0) * won - (true == 1) * lost
+    return pointer(data[_WEIGHTS], np.int64)[clause] * (change - by_gains) * (earlier == 1)
+
+
+def patched(data: Any, x: Any, n: int, fitness: float, flips: Any, count: int) -> float:
+    gains, sizes = pointer(data[_STATE], np.int64), pointer(data[_SIZES], np.int64)
+    if count <= 1:
+        return fitness + gains[flips[0]] if count else fitness
+    change = with_long = 0
+    for i in range(count):
+        change += gains[flips[i]]
+        with_long += pointer(data[_HAS_LONG], np.uint8)[flips[i]]
+    if with_long > 1 or count > sizes[_MOST_FOR_PAIRS]:
+        return fitness + _tried_out(data, x, n, flips, count)
+
+    buckets, pairs = pointer(data[_BUCKETS], np.uint32), pointer(data[_PAIRS], np.int32)
+    for i in range(count):
+        x[flips[i]] |= _FLIPPED
+    for j in range(1, count):
+        for i in range(j):
+            u, v = np.int64(min(flips[i], flips[j])), np.int64(max(flips[i], flips[j]))
+            bucket, bit = _slot(u, v, sizes[_SHIFT])
+            if buckets[2 * bucket] & bit:
+                for entry in range(buckets[2 * bucket + 1], buckets[2 * bucket + 3]):
+                    if (pairs[3 * entry] == u) & (pairs[3 * entry + 1] == v):
+                        change += _correction(data, x, pairs[3 * entry + 2], v)
+    for i in range(count):
+        x[flips[i]] &= 1
+    return fitness + change
