@@ -5,8 +5,11 @@ import sys
 from benchmarks.engines import bits, callbacks, onemax
 from benchmarks.measure import on_cores
 from benchmarks.processes import cores, scale, startup
+from benchmarks.released import released
 
-GROUPS = {group.__name__: group for group in (onemax, bits, callbacks, startup, cores, scale)}
+GROUPS = {
+    group.__name__: group for group in (onemax, bits, callbacks, released, startup, cores, scale)
+}
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):
     sys.exit(f"error: {', '.join(unknown)}: the groups are {', '.join(GROUPS)}")
