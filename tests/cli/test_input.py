@@ -36,7 +36,7 @@ BAD = {
     "nope=1": "nope: unknown key; here there are n, engine",
     "+nope=1": "nope: unknown key",
     "switch.distance=3": "switch.distance: unknown key; here there are switch.name, switch.k",
-    "switch=nope": "switch: 'nope' is none of back, distance, hh, kfail",
+    "switch=nope": "switch: 'nope' is none of back, bandit, best, distance",
     "switch.k=1/(n-n)": "switch.k: '1/(n-n)' at n = 1024 divides by zero",
     "switch.k=exp(n)": "switch.k: 'exp(n)' is not a number or a formula of + - * / ^ ( ) ln",
     "jobs=0": "jobs: must be",

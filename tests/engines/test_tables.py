@@ -41,7 +41,9 @@ def test_the_gas_success_chance_equals_the_untruncated_sum(n, lam, d):
             np.arange(min(ell, 130 if n < 999 else 12) + 1)[:, None],
             np.arange(min(ell, 130) + 1),
         )
-        best = np.diff(stats.hypergeom.pmf(good[:, 0], n, d, ell).cumsum() ** lam, prepend=0)
+        with np.errstate(divide="ignore"):
+            at_most = np.exp(lam * np.log1p(-stats.hypergeom.sf(good[:, 0], n, d, ell)))
+        best = np.diff(at_most, prepend=0)
         gains = (
             stats.binom.pmf(lost, ell - good, 1 / lam) * stats.binom.sf(lost, good, 1 / lam)
         ).sum(axis=1)

@@ -48,16 +48,17 @@ def test_winners_equal_exhaustive_search(rule, n):
     assert mean(best_of_rule(rule, job(n), pair(n)).plan, n) == pytest.approx(best, rel=1e-9)
 
 
-@pytest.mark.parametrize("first", ["ea", "rls"])
-def test_ladders_equal_exhaustive_search(first):
-    n, lambdas = 40, range(1, 10)
-    for m, winner in enumerate(
-        itertools.islice(best_ladders(job(n), pair(n, first, 9)), 3), start=1
-    ):
+@pytest.mark.parametrize(
+    ("first", "n", "lambdas", "farthest"),
+    [("ea", 40, range(1, 10), 9), ("rls", 300, [1, *range(11, 23)], 4)],
+)
+def test_ladders_equal_exhaustive_search(first, n, lambdas, farthest):
+    ladders = best_ladders(job(n), pair(n, first, max(lambdas)))
+    for m, winner in enumerate(itertools.islice(ladders, 3), start=1):
         best = min(
             mean(map(rung, lams, (*exits, None), [first] * m), n)
             for lams in itertools.combinations(lambdas, m)
-            for exits in itertools.combinations(range(10, 0, -1), m - 1)
+            for exits in itertools.combinations(range(farthest, 0, -1), m - 1)
         )
         assert mean(winner.plan, n) == pytest.approx(best, rel=1e-9)
 
