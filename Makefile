@@ -13,7 +13,7 @@ ui: $(VENV)/.has-oas
 	$(BIN)/python -m oas.ui
 
 test: $(VENV)/.has-dev
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -50,9 +50,11 @@ def _main(arguments: list[str]) -> int:
     outcomes = launch(composer, chosen, checked, sweep, flags.multirun)
 
     print_outcomes(outcomes)
-    for place in dict.fromkeys(c.session.place for c in checked):
-        store = Store(place)
-        runs = [o.stored for o in outcomes if o.stored and o.configuration.session.place == place]
+    for storage in dict.fromkeys(c.execution.storage for c in checked):
+        store = Store(storage)
+        runs = [
+            o.stored for o in outcomes if o.stored and o.configuration.execution.storage == storage
+        ]
         if runs:
             print(f"\nReport: {store.location.command('oas.report', f'sweep={sweep.name}')}")
         print_links(store, sweep.name, runs)

@@ -31,7 +31,7 @@ def _main(arguments: list[str]) -> int:
     from oas._cli.browsing import print_links
     from oas._cli.expansion import checked_tunings
     from oas._cli.terminal import print_tuning
-    from oas._config.schema import Place
+    from oas._config.schema import Storage
     from oas._store.record import Stored
     from oas._store.store import Store
     from oas._sweep.records import Sweep
@@ -39,13 +39,13 @@ def _main(arguments: list[str]) -> int:
 
     checked = checked_tunings(composer, flags.overrides, flags.multirun)
     sweep = Sweep.of("tuning", (i for t in checked for i in t.identities), checked[0].series)
-    stored: dict[Place, list[Stored]] = {}
+    stored: dict[Storage, list[Stored]] = {}
     for tuning in checked:
         runs, reused = tune(tuning, sweep)
         print_tuning(runs, reused)
-        stored.setdefault(tuning.place, []).extend(runs)
-    for place, runs in stored.items():
-        print_links(Store(place), sweep.name, runs)
+        stored.setdefault(tuning.storage, []).extend(runs)
+    for storage, runs in stored.items():
+        print_links(Store(storage), sweep.name, runs)
     return 0
 
 

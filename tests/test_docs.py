@@ -50,9 +50,9 @@ def test_commands_and_files(with_the_manuals_files):
 
 def test_the_tutorial_shows_what_its_commands_print(with_the_manuals_files, cli, output):
     """`oas.ui` waits for Ctrl-C, and has a test of its own."""
-    sessions = [code.splitlines() for kind, code in BLOCKS if kind == "console"]
-    assert len(sessions) == 4
-    for typed, *shown in sessions:
+    transcripts = [code.splitlines() for kind, code in BLOCKS if kind == "console"]
+    assert len(transcripts) == 4
+    for typed, *shown in transcripts:
         _, _, _, module, *arguments = shlex.split(typed)
         if module != "oas.ui":
             printed = cli(*arguments, command=import_module(module))

@@ -65,12 +65,18 @@ class Algorithm:
 
     # On bit strings.
 
-    record: ClassVar[np.dtype]
-    """What `iteration` gets for its settings. It has the fields `copy_spacing` and `table`."""
+    fields: ClassVar[Mapping[str, type]] = {}
+    """What `iteration` finds in its settings, besides `copy_spacing` and `table`."""
+
+    @cached_property
+    def record(self) -> np.dtype:
+        # The last field keeps numba from taking one algorithm's record for a kind of another's.
+        fields = {"copy_spacing": float, "table": int, **self.fields, f"is_{self.name}": bool}
+        return np.dtype(list(fields.items()), align=True)
 
     def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
         """The record's fields, and the doubles that its `table` points to."""
-        raise NotImplementedError
+        return {}, None
 
     def parts(self) -> dict[str, Any]:
         """The compiled `iteration` for `_bits.take_turn`, and perhaps `idle_iterations`."""

@@ -4,7 +4,8 @@ A new law needs only `settings` and `law`. The other methods are there to be mad
 """
 
 import math
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -66,7 +67,7 @@ def cdf_table(weights: np.ndarray) -> np.ndarray:
 
 
 class Mutation(Algorithm):
-    record = np.dtype([("copy_spacing", "f8"), ("table", "i8"), ("population", "i8")])
+    fields: ClassVar[Mapping[str, type]] = {"population": int}
     draw_flips = staticmethod(draw_from_table)
     makes_copies = True
     """Whether ℓ can be 0."""
@@ -89,9 +90,9 @@ class Mutation(Algorithm):
 
     def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
         law = self.law(values, n)
-        return self.fields(values, law[1:].sum() if law[0] else 1.0), cdf_table(law[1:])
+        return self.shared_fields(values, law[1:].sum() if law[0] else 1.0), cdf_table(law[1:])
 
-    def fields(self, values: Values, flip_chance: Any) -> dict[str, Any]:
+    def shared_fields(self, values: Values, flip_chance: Any) -> dict[str, Any]:
         """`flip_chance` is that of ℓ > 0."""
         spacing = 0.0 if values.get("practical") else spacing_of(np.minimum(flip_chance, 1))
         return {"population": values["lambda"], "copy_spacing": spacing}

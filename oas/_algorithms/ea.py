@@ -33,7 +33,7 @@ class EA(Mutation):
     }
     lambda_key, lambda_name = "lambdas.ea", "lambda_ea"
     prefers_levels = True
-    record = np.dtype([*Mutation.record.descr, ("strength", "f8")])
+    fields = {**Mutation.fields, "strength": float}
     draw_flips = staticmethod(_flips)
 
     def law(self, values: Values, n: int) -> np.ndarray:
@@ -44,7 +44,9 @@ class EA(Mutation):
 
     def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
         if np.ndim(strength := values["strength"]):
-            return self.fields(values, flip_chance(strength, n)) | {"strength": strength}, None
+            return self.shared_fields(values, flip_chance(strength, n)) | {
+                "strength": strength
+            }, None
         return super().on_bits(values, n)
 
     def most_gain(self, values: Values, n: int) -> int:

@@ -12,7 +12,7 @@ from oas._algorithms._chances import binomial_law
 from oas._algorithms._mutation import OFFSPRING, Mutation, cdf_table, draw_from_table
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, inlined
-from oas._whole import compact
+from oas._numbers import compact
 
 _MAX_N_ON_ONEMAX = 2**14
 
@@ -56,7 +56,7 @@ class FastEA(Mutation):
     def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
         strengths, chances = _strengths(values["beta"], n)
         flipping = chances * flip_chance(strengths, n)
-        return self.fields(values, flipping.sum()), cdf_table(flipping)
+        return self.shared_fields(values, flipping.sum()), cdf_table(flipping)
 
     def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
         if landscape == "onemax" and n > _MAX_N_ON_ONEMAX:

@@ -123,12 +123,8 @@ class GA(Algorithm):
     }
     lambda_key, lambda_name = "lambdas.ga", "lambda_ga"
     tunes_lambda = prefers_levels = True
-    record = np.dtype(
-        [(name, "i8") for name in ("table", "population", "crossovers")]
-        + [(name, "f8") for name in ("copy_spacing", "mutation_spacing", "crossover_spacing")]
-        + [("bias", "f8"), ("practical", "?")],
-        align=True,
-    )
+    fields = {"population": int, "crossovers": int, "bias": float, "practical": bool}
+    fields |= {"mutation_spacing": float, "crossover_spacing": float}
 
     def cost(self, values: Values, n: int) -> Any:
         if not values["practical"]:

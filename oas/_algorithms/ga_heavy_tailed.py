@@ -25,7 +25,7 @@ class HeavyTailed(Algorithm):
         "practical": PRACTICAL,
     }
     lambda_key, lambda_name, family = "algorithm.lambda_max", "lambda_max", "ga"
-    record = np.dtype([("copy_spacing", "f8"), ("table", "i8"), ("practical", "?")], align=True)
+    fields = {"practical": bool}
 
     def cost(self, values: Values, n: int) -> Any:
         return 2 * values["lambda"]

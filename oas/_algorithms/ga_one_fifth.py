@@ -27,16 +27,7 @@ class OneFifth(Algorithm):
         "practical": PRACTICAL,
     }
     lambda_key, lambda_name, family = "algorithm.lambda_max", "lambda_max", "ga"
-    record = np.dtype(
-        [
-            ("copy_spacing", "f8"),
-            ("table", "i8"),
-            ("cap", "f8"),
-            ("factor", "f8"),
-            ("practical", "?"),
-        ],
-        align=True,
-    )
+    fields = {"cap": float, "factor": float, "practical": bool}
 
     def cost(self, values: Values, n: int) -> Any:
         return 2 * values["lambda"]

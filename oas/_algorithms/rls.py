@@ -17,7 +17,7 @@ def _flips(search: Search, settings: Any) -> int:
 
 class RLS(Mutation):
     settings = {"lambda": OFFSPRING, "strength": Setting(1, 1, "n", is_whole=True, may_use_d=True)}
-    record = np.dtype([*Mutation.record.descr, ("flips", "i8")])
+    fields = {**Mutation.fields, "flips": int}
     draw_flips, makes_copies = staticmethod(_flips), False
 
     def law(self, values: Values, n: int) -> np.ndarray:
@@ -27,7 +27,7 @@ class RLS(Mutation):
         return values["strength"]
 
     def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
-        return self.fields(values, 1.0) | {"flips": values["strength"]}, None
+        return self.shared_fields(values, 1.0) | {"flips": values["strength"]}, None
 
     def most_gain(self, values: Values, n: int) -> int:
         return int(np.max(values["strength"]))

@@ -6,9 +6,7 @@ tried them all.
 
 from typing import Any
 
-import numpy as np
-
-from oas._algorithms._algorithm import Algorithm, Setting, Values
+from oas._algorithms._algorithm import Algorithm, Setting
 from oas._algorithms._bits import Search, Step, evaluate
 from oas._compiled.jit import inlined
 from oas._compiled.streams import below
@@ -32,10 +30,6 @@ def _iteration(search: Search, settings: Any, fitness: float, allowance: int, co
 
 class Scan(Algorithm):
     settings = {"lambda": Setting(1, 1, 1, is_whole=True)}
-    record = np.dtype([("copy_spacing", "f8"), ("table", "i8")])
-
-    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
-        return {}, None
 
     def parts(self) -> dict[str, Any]:
         return {"iteration": _iteration}

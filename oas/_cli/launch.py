@@ -34,7 +34,7 @@ def launch(
     with explained():
         folder = Path(config.hydra.sweep.dir if multirun else config.hydra.run.dir).expanduser()
         OmegaConf.to_container(config.hydra.launcher, resolve=True, throw_on_missing=True)
-    Store(checked[0].session)  # It names an unwritable `output` before Hydra stumbles over it.
+    Store(checked[0].execution)  # It names an unwritable `output` before Hydra stumbles over it.
     if is_launched:
         return _through_hydra(composer, config, points, sweep)
     folder.mkdir(parents=True, exist_ok=True)

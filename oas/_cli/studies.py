@@ -11,7 +11,7 @@ from oas._cli.quoting import split_line
 from oas._cli.shell import complain
 from oas._cli.terminal import tally
 from oas._config.configuration import Configuration
-from oas._config.schema import Place
+from oas._config.schema import Storage
 from oas._config.tuning import Tuning
 from oas._errors import OasError
 from oas._report.rows import rows_of
@@ -70,9 +70,9 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
     """Check all of it, then run what is missing. Also return whether a configuration failed."""
     sweeps, tunings = _check(study, path, flags)
     configurations = [configuration for sweep in sweeps.values() for configuration in sweep]
-    places: list[Place] = [c.session for c in configurations]
-    places += [tuning.place for group in tunings.values() for tuning in group]
-    if len({(place.output, place.tracking) for place in places}) != 1:
+    storages: list[Storage] = [c.execution for c in configurations]
+    storages += [tuning.storage for group in tunings.values() for tuning in group]
+    if len({(storage.output, storage.tracking) for storage in storages}) != 1:
         raise OasError(f"{path}: a study needs one `output` and `tracking` for all its experiments")
 
     searches = [tuning for group in tunings.values() for tuning in group]
@@ -92,4 +92,4 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
     problems: dict[str, str] = {}
     rows = {name: rows_of(pairs, problems) for name, pairs in labelled.items()}
     jobs = {o.stored.run_id: o.configuration.job for o in outcomes if o.stored}
-    return Data(Store(places[0]), rows, jobs), whole, any(outcome.error for outcome in outcomes)
+    return Data(Store(storages[0]), rows, jobs), whole, any(outcome.error for outcome in outcomes)

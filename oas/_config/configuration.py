@@ -9,7 +9,7 @@ from oas._algorithms import algorithm as algorithm_named
 from oas._config.initial import initial_bits
 from oas._config.problem import Builder, build_problem, instances
 from oas._config.rule import Resolver
-from oas._config.schema import Session, Settings, validated
+from oas._config.schema import Execution, Settings, validated
 from oas._engines.limits import MAX_BUDGET, MAX_RUNS, checked_job
 from oas._errors import OasError
 from oas._formula import sizes, whole
@@ -29,7 +29,7 @@ class Configuration:
     """The rule with its formulas, which the sizes of one curve share."""
     case: str | None
     """Its label within a named experiment."""
-    session: Session
+    execution: Execution
     resolved: Mapping[str, Any]
     """A config with numbers in place of formulas, which reruns it."""
 
@@ -78,7 +78,7 @@ def _at_size(
         settings.switch.name if switches else None,
         _series(settings, job, switches),
         case,
-        Session(**{key: getattr(settings, key) for key in Session.model_fields}),
+        Execution(**{key: getattr(settings, key) for key in Execution.model_fields}),
         _resolved(config, resolver, job, runs),
     )
 
@@ -121,7 +121,7 @@ def _resolved(config: Mapping[str, Any], resolver: Resolver, job: Job, runs: int
     resolved |= {"runs": runs, "seed": job.seed, "budget": job.budget, "cases": {}}
     resolved["initial"] = job.initial
     # A rerun may happen elsewhere, and a server's address may hold a password.
-    resolved |= Session().model_dump()
+    resolved |= Execution().model_dump()
     resolved["problem"] |= {k: v for k, v in job.problem.params.items() if k in resolved["problem"]}
 
     for key, number in resolver.numbers.items():

@@ -7,7 +7,7 @@ from typing import Any
 
 from oas._config.shipped import CONF
 from oas._config.yaml_files import read_mapping
-from oas._whole import compact
+from oas._numbers import compact
 
 _DEFAULT_OPTIONS = {"algorithm": "ea_ga", "switch": "kfail", "problem": "onemax"}
 _ROOT_KEYS = ("n", "engine", "start", "initial", "target", "budget", "runs", "seed")

@@ -13,9 +13,9 @@ from oas import _problems
 from oas._config.schema import first_fault
 from oas._errors import OasError
 from oas._formula import evaluate
+from oas._numbers import compact, require_double
 from oas._problems.dimacs import formula_files
 from oas._problems.problem import MAX_BITS, Problem
-from oas._whole import compact, require_double
 
 Builder = Callable[[Mapping[str, Any], int | None], Problem]
 

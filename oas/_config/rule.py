@@ -11,13 +11,13 @@ from oas._algorithms._algorithm import MAX_LAMBDA
 from oas._config.schema import Entry, Rule
 from oas._errors import OasError
 from oas._formula import Formula, evaluate, uses, whole
+from oas._numbers import MAX_NUMBER
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
 from oas._plan.job import UserSelector
 from oas._plan.settings import largest
 from oas._plan.stage import EXITS, ON_EVERY_STAGE, ROUTES, Plan, Stage
 from oas._problems.problem import content_digest
 from oas._problems.user_code import user_code
-from oas._whole import MAX_NUMBER
 
 Given = dict[str, tuple[str, Any]]
 """By the name of a setting or exit: the key under which it was given, and its value."""

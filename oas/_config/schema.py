@@ -106,19 +106,19 @@ class Tracking(Schema):
     experiment: str = Field(default="oas", min_length=1, max_length=200)
 
 
-class Place(Schema):
+class Storage(Schema):
     """Where results are kept."""
 
     output: str = Field(default="outputs", min_length=1)
     tracking: Tracking = Tracking()
 
     @property
-    def place(self) -> "Place":
+    def storage(self) -> "Storage":
         """These two keys alone."""
-        return Place(output=self.output, tracking=self.tracking)
+        return Storage(output=self.output, tracking=self.tracking)
 
 
-class Selection(Place):
+class Selection(Storage):
     """Stored sweeps, by the beginnings of their names, and a folder for what is made of them."""
 
     sweep: str = ""
@@ -129,11 +129,11 @@ class Selection(Place):
         return [name for name in self.sweep.split(",") if name]
 
 
-class Browsing(Place):
+class Browsing(Storage):
     port: int | None = Field(default=None, ge=1, le=65535)
 
 
-class Session(Place):
+class Execution(Storage):
     """How and where a sweep runs. None of it changes a result."""
 
     jobs: int | None = Field(default=None, ge=-1, le=4096, strict=True)
@@ -141,7 +141,7 @@ class Session(Place):
     fresh: bool = False
 
 
-class Settings(Rule, Session):
+class Settings(Rule, Execution):
     problem: dict[str, Any]
     n: Any
     engine: str

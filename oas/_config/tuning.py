@@ -11,8 +11,8 @@ from oas._config.schema import (
     Algorithm,
     Formula,
     Lambdas,
-    Place,
     Rule,
+    Storage,
     Switch,
     one_or_more,
     validated,
@@ -33,7 +33,7 @@ _MAX_EXACT_N = 2**20
 _SEARCH_VERSION = 1
 
 
-class _Settings(Place):
+class _Settings(Storage):
     algorithm: Algorithm = Algorithm.model_validate(
         {"name": "ea_ga", "portfolio": DEFAULT_PORTFOLIO}
     )
@@ -56,7 +56,7 @@ class Tuning:
     portfolio: Portfolio
     rules: tuple[str, ...]
     ladders: tuple[int, ...]
-    place: Place
+    storage: Storage
     fresh: bool
 
     @property
@@ -122,4 +122,4 @@ def _at_size(settings: _Settings, n: int) -> Tuning:
         raise OasError(f"rules: {name!r} is none of {', '.join(known)}")
     rules, ladders = [*dict.fromkeys(rules)], tuple(sorted(set(settings.m)))
     name = settings.algorithm.name
-    return Tuning(job, name, portfolio, tuple(rules), ladders, settings.place, settings.fresh)
+    return Tuning(job, name, portfolio, tuple(rules), ladders, settings.storage, settings.fresh)

@@ -7,9 +7,9 @@ from typing import Any
 
 from oas._algorithms import names
 from oas._errors import OasError
+from oas._numbers import MAX_NUMBER, require_double, require_whole
 from oas._plan.settings import checked_settings
 from oas._plan.stage import EXITS, ON_EVERY_STAGE, ROUTES, Plan, Stage
-from oas._whole import MAX_NUMBER, require_double, require_whole
 
 MAX_SUCCESSES = 256
 MAX_STAGES = 64

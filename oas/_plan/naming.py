@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
+from oas._numbers import compact
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.stage import ON_EVERY_STAGE, ROUTES, Plan, Stage
 from oas._problems.problem import content_digest
-from oas._whole import compact
 
 DEFAULT_RUNS = 100
 _SELF_EXPLAINING = ("path", "function", "hidden")

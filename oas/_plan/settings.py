@@ -11,8 +11,8 @@ import numpy as np
 from oas._algorithms._algorithm import MAX_LAMBDA, Setting, Values
 from oas._errors import OasError
 from oas._formula import evaluate, on_levels, uses, whole
+from oas._numbers import compact, require_whole
 from oas._plan.stage import Stage
-from oas._whole import compact, require_whole
 
 MAX_N_WITH_D = 2**22
 _OWN_LAMBDA = "lambda_ga"

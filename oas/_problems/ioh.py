@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from oas._errors import OasError
+from oas._numbers import require_whole
 from oas._problems.problem import Problem
-from oas._whole import require_whole
 
 _WITHIN_REACH = (1, 2, 3)
 """OneMax, LeadingOnes and Linear."""

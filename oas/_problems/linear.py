@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from oas._numbers import require_whole
 from oas._problems.problem import Problem
-from oas._whole import require_whole
 
 
 def _patched(

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from oas._errors import OasError
+from oas._numbers import require_whole
 from oas._problems.clauses import satisfied_clauses
 from oas._problems.dimacs import HARD, read_formula
 from oas._problems.problem import Problem, content_digest
-from oas._whole import require_whole
 
 
 def _outcomes(total: int, hard_weight: int, fitness: np.ndarray) -> dict[str, np.ndarray]:

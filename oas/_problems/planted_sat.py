@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from oas._numbers import require_whole
 from oas._problems.clauses import satisfied_clauses
 from oas._problems.problem import Problem
-from oas._whole import require_whole
 
 
 def build(n: int, clauses: int | None = None, instance: int = 1) -> Problem:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import mannwhitneyu
 
+from oas._numbers import compact
 from oas._report.rows import Row
 from oas._report.table import Cell, Table, number
 from oas._store.artifacts import read_table
 from oas._store.store import Store
-from oas._whole import compact
 
 _LEVEL = 0.05
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from oas._numbers import compact
 from oas._plan.naming import engine_label
 from oas._report.rows import distinct_names
 from oas._report.table import Cell, Table, number
 from oas._store.record import Stored
-from oas._whole import compact
 
 
 def results_table(name: str, runs: Sequence[Stored]) -> Table:

@@ -10,10 +10,10 @@ import numpy as np
 from oas._compiled.native import Callback
 from oas._compiled.turn import NO_LIMIT
 from oas._errors import BadAnswer
+from oas._numbers import shortened
 from oas._plan.job import Job, UserSelector
 from oas._selectors.selector import Selector
 from oas._selectors.step import Step
-from oas._whole import shortened
 
 
 class _Asker:

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from oas._command_line import command_line, for_this_python
-from oas._config.schema import Place
+from oas._config.schema import Storage
 from oas._errors import OasError
 from oas._store.database import sqlite_path, sqlite_uri
 
@@ -18,13 +18,16 @@ def without_login(text: str) -> str:
 class Location:
     """`output/mlflow.db`, or the database or server in `tracking.uri` or MLFLOW_TRACKING_URI."""
 
-    def __init__(self, place: Place, writing: bool) -> None:
-        self._typed_output, self.output = place.output, Path(place.output).expanduser().resolve()
-        self.experiment = place.tracking.experiment
-        self.names_experiment = "experiment" in place.tracking.model_fields_set
+    def __init__(self, storage: Storage, writing: bool) -> None:
+        self._typed_output, self.output = (
+            storage.output,
+            Path(storage.output).expanduser().resolve(),
+        )
+        self.experiment = storage.tracking.experiment
+        self.names_experiment = "experiment" in storage.tracking.model_fields_set
         own = self.output / "mlflow.db"
-        is_named = not writing and "output" in place.model_fields_set and own.is_file()
-        uri = place.tracking.uri or (None if is_named else os.environ.get("MLFLOW_TRACKING_URI"))
+        is_named = not writing and "output" in storage.model_fields_set and own.is_file()
+        uri = storage.tracking.uri or (None if is_named else os.environ.get("MLFLOW_TRACKING_URI"))
         self.uri = uri or sqlite_uri(own)
         self.file = sqlite_path(uri) if uri else own
         self.shown_uri = self.uri if self.file else without_login(self.uri)
@@ -33,7 +36,7 @@ class Location:
         self.home = self.file.parent if self.file else self.output
         """Where the lock is, and the artifacts unless a server keeps them."""
         if writing:
-            _require_writable("output", place.output, self.output)
+            _require_writable("output", storage.output, self.output)
             _require_writable("tracking.uri", str(self.home), self.home)
         elif self.file and not self.file.is_file():
             raise OasError(f"{self} holds no mlflow.db; run a sweep into it first")

@@ -15,7 +15,7 @@ from urllib.request import url2pathname
 
 from filelock import FileLock
 
-from oas._config.schema import Place
+from oas._config.schema import Storage
 from oas._errors import OasError, describe
 from oas._store.database import Database, sqlite_uri
 from oas._store.location import Location, without_login
@@ -39,8 +39,8 @@ WRITING = threading.Lock()
 
 
 class Store:
-    def __init__(self, place: Place, writing: bool = True) -> None:
-        self.location = location = Location(place, writing)
+    def __init__(self, storage: Storage, writing: bool = True) -> None:
+        self.location = location = Location(storage, writing)
         self.output, self._home, self._writing = location.output, location.home, writing
         self._experiment = location.experiment
         self._database = Database(location.file) if location.file else None

@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
+from oas._numbers import compact
 from oas._report.page import Verdict
 from oas._report.plots import Curve, Panel, Plot, curves_through
 from oas._report.rows import Row, grouped
 from oas._study.data import Data
 from oas._study.schema import Claim
-from oas._whole import compact
 
 _LEAST_SPAN = 1.5
 """ln n must grow by this factor over the sizes, or no growth in it could show."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from oas._errors import OasError
+from oas._numbers import compact
 from oas._report.plots import Curve, Grid, HeatMap, Panel, Plot, curve_of, curves_through
 from oas._report.rows import Row, grouped, told_apart_by_problem
 from oas._results.summary import confidence_radius
@@ -17,7 +18,6 @@ from oas._study.data import Data
 from oas._study.overhead import METHOD, overheads
 from oas._study.schema import FigureSpec
 from oas._study.shares import shares_plot
-from oas._whole import compact
 
 _TARGETS = 25
 _BINS = 160

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import mannwhitneyu
 
+from oas._numbers import compact
 from oas._report.rows import Row, distinct_runs, grouped, without_twins
 from oas._results.runs import Runs
 from oas._store.artifacts import read_runs
 from oas._study.data import Data
 from oas._study.schema import Item
-from oas._whole import compact
 
 CAP = 10
 _LEVEL = 0.05

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from oas._numbers import compact
 from oas._plan.job import Job
 from oas._plan.naming import stage_text
 from oas._report.plots import Plot, Shares
@@ -13,7 +14,6 @@ from oas._store.artifacts import read_table
 from oas._study.data import Data
 from oas._study.regret import best_for
 from oas._study.schema import FigureSpec
-from oas._whole import compact
 
 
 def shares_plot(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from oas._errors import OasError
+from oas._numbers import compact
 from oas._report.benchmark import benchmark_table
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.results_table import results_table, tuning_table
@@ -15,7 +16,6 @@ from oas._report.table import Cell, Number, Table, number
 from oas._study.data import Data
 from oas._study.overhead import METHOD, overheads
 from oas._study.schema import TableSpec
-from oas._whole import compact
 
 _GAPS = (0.1, 0.05, 0.01)
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from oas._config.configuration import Configuration
-from oas._config.schema import Session
+from oas._config.schema import Execution
 from oas._plan.job import digest
 from oas._results.runs import Runs
 from oas._store.artifacts import needed_files
@@ -48,24 +48,26 @@ def execute(
     configurations: Sequence[Configuration], sweep: Sweep, on_failure: Callable[[str], object]
 ) -> list[Outcome]:
     """One outcome per configuration. Two spellings of the same one are computed once."""
-    sessions: dict[Session, dict[str, Outcome]] = {}
+    by_execution: dict[Execution, dict[str, Outcome]] = {}
     for configuration in configurations:
-        outcomes = sessions.setdefault(configuration.session, {})
+        outcomes = by_execution.setdefault(configuration.execution, {})
         outcomes.setdefault(configuration.identity, Outcome(configuration))
-    executions = {session: _Execution(session, sweep, on_failure) for session in sessions}
-    for session, outcomes in sessions.items():
-        executions[session].run(list(outcomes.values()))
-    return [replace(sessions[c.session][c.identity], configuration=c) for c in configurations]
+    runners = {execution: _Runner(execution, sweep, on_failure) for execution in by_execution}
+    for execution, outcomes in by_execution.items():
+        runners[execution].run(list(outcomes.values()))
+    return [replace(by_execution[c.execution][c.identity], configuration=c) for c in configurations]
 
 
 def _count(result: Result) -> int:
     return len(result) if isinstance(result, Runs) else 1
 
 
-class _Execution:
-    def __init__(self, session: Session, sweep: Sweep, on_failure: Callable[[str], object]) -> None:
-        self._session, self._sweep, self._on_failure = session, sweep, on_failure
-        self._store = Store(session)
+class _Runner:
+    def __init__(
+        self, execution: Execution, sweep: Sweep, on_failure: Callable[[str], object]
+    ) -> None:
+        self._execution, self._sweep, self._on_failure = execution, sweep, on_failure
+        self._store = Store(execution)
         # Logging has its own thread, so that batches reach the disk while MLflow loads or lags.
         self._logger = ThreadPoolExecutor(1)
         self._logging: deque[Future[None]] = deque()
@@ -88,7 +90,7 @@ class _Execution:
         """Take what is there. Return whether that is everything."""
         configuration = outcome.configuration
         stored = self._store.find(configuration.identity, needed_files(configuration.job))
-        if self._session.fresh or not configuration.job.reusable:
+        if self._execution.fresh or not configuration.job.reusable:
             self._batches(outcome).discard()
             return False
         if stored:
@@ -102,8 +104,8 @@ class _Execution:
         return outcome.reused
 
     def _compute(self, pending: list[Outcome]) -> None:
-        executor = self._session.executor
-        with workers(executor.name, executor.address, self._session.jobs) as pool:
+        executor = self._execution.executor
+        with workers(executor.name, executor.address, self._execution.jobs) as pool:
             tasks = [
                 task
                 for owner, outcome in enumerate(pending)
@@ -164,6 +166,6 @@ class _Execution:
             result = Runs.join([p for _, p in sorted(outcome.parts.items()) if isinstance(p, Runs)])
         outcome.parts = {}
         record = full_record(outcome.configuration, self._sweep, result)
-        outcome.stored = self._store.save(record, replace=self._session.fresh)
+        outcome.stored = self._store.save(record, replace=self._execution.fresh)
         if not isinstance(result, Runs):
             self._batches(outcome).discard()  # Nothing builds on an expectation.

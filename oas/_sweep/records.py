@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from oas._command_line import command_line
 from oas._config.configuration import Configuration
 from oas._config.overrides import overrides_of
+from oas._numbers import compact
 from oas._plan.job import Job, digest
 from oas._plan.naming import engine_label, job_name, job_params, plan_text, problem_label
 from oas._results.expectation import Expectation
@@ -15,7 +16,6 @@ from oas._results.runs import Runs
 from oas._results.summary import fixed_target, metrics
 from oas._store.artifacts import files_of
 from oas._store.record import COLOUR_TAG, COLOURS, NOTE_TAG, PROBLEM_TAG, SWEEP_PREFIX, Record
-from oas._whole import compact
 
 
 @dataclass(frozen=True)

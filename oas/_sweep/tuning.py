@@ -10,6 +10,7 @@ from oas._command_line import command_line
 from oas._config.overrides import spelled
 from oas._config.tuning import Tuning
 from oas._engines.compute import solve
+from oas._numbers import compact
 from oas._plan.job import Job
 from oas._plan.naming import DEFAULT_PORTFOLIO, job_name, job_params
 from oas._plan.stage import Stage
@@ -20,12 +21,11 @@ from oas._sweep.progress import progress
 from oas._sweep.records import Sweep, engine_tags, note
 from oas._tuner.bound import bound
 from oas._tuner.families import SWITCHING_RULES, Winner, best_ladders, best_of_rule
-from oas._whole import compact
 
 
 def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
     """The winners and, last, the bound; and whether they were stored already."""
-    job, labels, store = tuning.job, tuning.labels, Store(tuning.place)
+    job, labels, store = tuning.job, tuning.labels, Store(tuning.storage)
     found = [run for identity in tuning.identities if (run := store.find(identity))]
     if len(found) == len(labels) and not tuning.fresh:
         records = [Record("", "tuning", run.name, run.params, run.tags) for run in found]

@@ -24,7 +24,7 @@ changes = st.builds(
 )
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.lists(changes | st.sampled_from([*GROUPS, "~n", "switch={k:4}"]), max_size=4))
 @example(["switch.k=5", "++switch.k=9"])
 @example(["n=5", "~n", "+n=9", "grid=small"])

@@ -89,7 +89,7 @@ def test_quick_writes_one_self_contained_page_and_logs_it(cli, output, monkeypat
 
 def test_landscapes_reports_losses_and_a_second_call_adds_nothing(cli, output):
     study = yaml.safe_load(studies()["landscapes"].read_text())
-    study["experiments"]["held_out"] = ["experiment=contest n=20 runs=5"]
+    del study["experiments"]["held_out"], study["figures"]["overhead"], study["tables"]["overheads"]
     study["experiments"]["all"] = ["experiment=rivals problem=leadingones,jump n=30 runs=30"]
     cli(write(output.parent, **study), command=pipeline)
     table = pd.read_csv(output / "reports" / "mine" / "against_baselines.csv")

@@ -3,6 +3,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,7 @@ from oas._cli.browsing import latest_links
 from oas._cli.composer import Composer
 from oas._cli.flags import parse_flags
 from oas._config.overrides import spelled
-from oas._config.schema import Place
+from oas._config.schema import Storage
 from oas._store.store import Store
 from tests.commands import finish, mlflow_client, mlflow_runs, start
 
@@ -37,7 +38,7 @@ def test_an_unreadable_view_is_replaced(cli, output):
 
 def test_a_store_without_views_gets_them(cli, output):
     shutil.unpack_archive(Path(__file__).parents[1] / "store" / "format_1.zip", output)
-    assert "viewStateShareKey" in latest_links(Store(Place(), writing=False), 5000)
+    assert "viewStateShareKey" in latest_links(Store(Storage(), writing=False), 5000)
     cli("switch=hh", "n=100", "runs=10")
     assert 5 in [run.data.metrics.get("k") for run in mlflow_runs(output)]
 
@@ -62,10 +63,14 @@ def test_the_description_repeats_the_run(line, cli, output):
     assert "0 computed, 1 reused" in cli(*shlex.split(command)[3:])
 
 
+@cache
+def _composer():
+    return Composer(parse_flags([]), "config")
+
+
 @given(st.text("a1 '\"\\${}(,é", min_size=1, max_size=8))
 def test_any_text_can_be_spelled_as_an_override(text):
-    composer = Composer(parse_flags([]), "config")
-    assert composer.settings([f"output={spelled(text)}"])["output"] == text
+    assert _composer().settings([f"output={spelled(text)}"])["output"] == text
 
 
 def test_the_package_lists_its_commands():

@@ -10,8 +10,8 @@ import numpy as np
 from oas._compiled.native import Callback, call_address, native
 from oas._engines.bits.evaluator import Evaluator
 from oas._errors import BadAnswer
+from oas._numbers import TOO_FINE, fits_a_double, shortened
 from oas._problems.problem import Objective, Problem
-from oas._whole import TOO_FINE, fits_a_double, shortened
 
 
 def _ask_python(data: Any, x: Any, n: int, fitness: float, flips: Any, count: int) -> float:

@@ -1,4 +1,4 @@
-"""Whole numbers: their check and their short form."""
+"""Numbers from users: their checks and their short forms."""
 
 from numbers import Integral
 from typing import Any

@@ -1,0 +1,18 @@
+"""The Python API. It imports neither Hydra nor MLflow."""
+
+from oas._api.loading import load
+from oas._api.optimizing import Improvement, Optimized, Switch, optimize
+from oas._api.rules import plan
+from oas._api.runtimes import Exact, exact, simulate
+
+__all__ = [
+    "Exact",
+    "Improvement",
+    "Optimized",
+    "Switch",
+    "exact",
+    "load",
+    "optimize",
+    "plan",
+    "simulate",
+]

@@ -1,0 +1,54 @@
+"""Stored results as a table."""
+
+import os
+import re
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+
+from oas._config.schema import Storage, validated
+from oas._store.record import CURVE_METRIC, TEXT_PARAMS
+from oas._store.store import Store
+
+
+def load(
+    output: str | os.PathLike[str] | None = None,
+    tracking_uri: str | None = None,
+    experiment: str | None = None,
+) -> pd.DataFrame:
+    """A row per stored configuration or tuner's winner, with its params and metrics.
+
+    It reads `tracking_uri`, else the store in `output`, else MLFLOW_TRACKING_URI, else ./outputs.
+    Only a tracking server makes this import MLflow.
+    """
+    keys: dict[str, Any] = {} if output is None else {"output": os.fspath(output)}
+    keys["tracking"] = {"uri": tracking_uri} | ({"experiment": experiment} if experiment else {})
+    storage = validated(Storage, keys)
+    rows = [
+        {"name": run.name, "kind": run.kind, "sweep": run.tags.get("sweep")}
+        | {key: _typed(key, value) for key, value in run.params.items()}
+        | {
+            key: value
+            for key, value in run.metrics.items()
+            if key not in (CURVE_METRIC, *run.params)
+        }
+        | {"run_id": run.run_id}
+        for run in Store(storage, writing=False).all()
+        if run.kind != "report"
+    ]
+    # Numbers that a float would round, such as n = 2^256 - 1, stay Python's integers.
+    huge = {key for row in rows for key, v in row.items() if isinstance(v, int) and v > 2**53}
+    frame = pd.DataFrame(rows, dtype=object)
+    return frame.assign(**{key: pd.Series(frame[key].tolist()) for key in frame if key not in huge})
+
+
+def _typed(key: str, text: str) -> object:
+    if key in TEXT_PARAMS:
+        return text
+    is_real = re.fullmatch(r"(strength|bias|factor|beta|optimum|exit_fitness)(_\d+)?", key)
+    if text.isdecimal() and not is_real:
+        return int(text)
+    with suppress(ValueError):  # It may be a formula in d.
+        return float(text) if is_real or key.startswith("problem_args_") else text
+    return text

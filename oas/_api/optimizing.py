@@ -1,0 +1,97 @@
+"""One run on a user's function."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from oas._api.rules import Portfolio, RuleOrPlan, built_problem, job_for
+from oas._config.initial import initial_bits
+from oas._engines.limits import MAX_BUDGET
+from oas._errors import OasError
+from oas._formula import whole
+from oas._numbers import require_double, shortened
+from oas._plan.job import DEFAULT_SEED
+from oas._problems.incremental import Incremental
+
+
+@dataclass(frozen=True)
+class Switch:
+    evaluations: int
+    fitness: float
+    stage: int
+    """The index of the stage entered."""
+
+
+@dataclass(frozen=True)
+class Improvement:
+    evaluations: int
+    fitness: float
+    x: np.ndarray
+
+
+@dataclass(frozen=True)
+class Optimized:
+    x: np.ndarray
+    """The last parent."""
+    fitness: float
+    evaluations: int
+    switches: tuple[Switch, ...]
+    finished: bool
+    """Whether the fitness reached `optimum`."""
+    best_x: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    """The best string that was evaluated. A GA's mutant can be better than the last parent."""
+    best_fitness: float = math.nan
+
+
+def optimize(
+    f: Callable[[np.ndarray], Any] | Incremental,
+    n: int,
+    *,
+    budget: int | None = None,
+    rule: RuleOrPlan = "kfail",
+    optimum: float | None = None,
+    maximize: bool = True,
+    seed: int = DEFAULT_SEED,
+    portfolio: Portfolio | None = None,
+    initial: Any = None,
+    seconds: float | None = None,
+    callback: Callable[[Improvement], object] | None = None,
+) -> Optimized:
+    """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
+
+    It ends at `optimum`, before an iteration that `budget` evaluations would not cover, after
+    `seconds`, or when `callback` returns something true for an improvement.
+    """
+    from oas._engines.bits import engine
+    from oas._engines.bits.watch import Watch
+
+    n = whole("n", n, {}, 1)
+    for key, function in (("f", getattr(f, "patch", f)), ("callback", callback or bool)):
+        if not callable(function):
+            raise OasError(f"{key}: must be a function, not {shortened(function)}")
+    if seconds is not None and not 0 <= require_double("seconds", seconds) <= 1e9:
+        raise OasError(f"seconds: must be from 0 to 10^9, not {seconds}")
+    if budget is None and (seconds is not None or callback):
+        budget = MAX_BUDGET
+    problem, start = built_problem(f, n, optimum, maximize), initial_bits(initial, n)
+    job = job_for(rule, portfolio, problem, "bits", budget=budget, seed=seed, initial=start)
+    switches: list[Switch] = []
+    watch = Watch(
+        lambda *switch: switches.append(Switch(*switch)),
+        None if callback is None else lambda *improvement: callback(Improvement(*improvement)),
+        seconds,
+    )
+    runs = engine.simulate(job, 0, 1, watch)
+    [row] = runs.rows
+    return Optimized(
+        np.unpackbits(runs.strings[0], count=n).astype(np.int64),
+        float(row["fitness"]),
+        int(row["evaluations"]),
+        tuple(switches),
+        bool(row["finished"]),
+        watch.best_x.astype(np.int64),
+        problem.sign * watch.best,
+    )
