@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from oas._compiled.jit import compiled
+from oas._compiled.jit import helper
 
 ROWS = 24
 """The fewest rows. They do for one flip on average, even in the best of 2^24."""
@@ -37,7 +37,7 @@ def binomial_law(n: int, mean: float) -> np.ndarray:
     return law / law.sum()
 
 
-@compiled
+@helper
 def _unimodal(
     pmf: np.ndarray, support: tuple[int, int], mode: int, ratio: tuple[float, ...], cut: float
 ) -> tuple[int, int]:
@@ -63,14 +63,14 @@ def _unimodal(
     return low, high
 
 
-@compiled
+@helper
 def binomial(pmf: np.ndarray, trials: float, p: float, cut: float) -> tuple[int, int]:
     most = int(min(trials, len(pmf) - 1.0))
     support = (most if p == 1 else 0, most)
     return _unimodal(pmf, support, int((trials + 1) * p), (trials, p, 0.0, 1 - p, 0.0), cut)
 
 
-@compiled
+@helper
 def hypergeometric(
     pmf: np.ndarray, n: float, good: float, draws: float, cut: float
 ) -> tuple[int, int]:
@@ -80,7 +80,7 @@ def hypergeometric(
     return _unimodal(pmf, support, mode, ratio, cut)
 
 
-@compiled
+@helper
 def keep_best(pmf: np.ndarray, low: int, high: int, lam: float) -> float:
     """Turn `pmf` into the law of the best of λ draws. Return ln P(the best is `low`)."""
     above, log_cdf = 0.0, 0.0
@@ -93,7 +93,7 @@ def keep_best(pmf: np.ndarray, low: int, high: int, lam: float) -> float:
     return log_cdf
 
 
-@compiled
+@helper
 def best_gain(
     gain: np.ndarray,
     good: float,
@@ -119,7 +119,7 @@ def best_gain(
     return keep_best(gain, 0, min(most_won, rows), lam)
 
 
-@compiled
+@helper
 def write_column(column: np.ndarray, gain: np.ndarray, hazard: float) -> None:
     above = 0.0
     for g in range(len(column), 0, -1):

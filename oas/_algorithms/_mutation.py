@@ -12,7 +12,7 @@ import numpy as np
 from oas._algorithms._algorithm import MAX_LAMBDA, Algorithm, Setting, Values
 from oas._algorithms._bits import Search, Step, choose, evaluate, skipped, spacing_of
 from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
-from oas._compiled.jit import compiled, inlined, specialised
+from oas._compiled.jit import compiled, inlined, specialised, spliced
 from oas._compiled.native import pointer
 from oas._compiled.streams import invert
 
@@ -105,7 +105,7 @@ class Mutation(Algorithm):
         )
         iteration = specialised(_iteration, self.name, _mutant=mutant)
         idle = {"idle_iterations": _idle_iterations} if self.makes_copies else {}
-        return {"iteration": inlined(iteration)} | idle
+        return {"iteration": spliced(iteration)} | idle
 
     def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
         if landscape == "leadingones" and np.any(values["lambda"] != 1):

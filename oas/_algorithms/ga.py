@@ -20,7 +20,7 @@ from oas._algorithms._chances import (
     write_column,
 )
 from oas._algorithms.ea import flip_chance
-from oas._compiled.jit import compiled, inlined
+from oas._compiled.jit import compiled, helper, inlined, spliced
 from oas._compiled.streams import below, uniform
 
 _MOST_TABLED = {"limit": 2**22, "exact": 4096, "levels": 4096}
@@ -28,7 +28,7 @@ _LEAST_FAILURE = 1e-30
 """Added to the chance of failing, whose truncated sums mean nothing below it."""
 
 
-@inlined
+@spliced
 def _mutation_phase(search: Search, fitness: float, population: int, ell: int) -> tuple[Any, ...]:
     """The winner's fitness and flips, a free buffer, and the evaluations."""
     flips, mutant, _ = search.buffers
@@ -43,10 +43,10 @@ def _mutation_phase(search: Search, fitness: float, population: int, ell: int) -
     return best, mutant, flips, population
 
 
-@inlined
+@helper
 def _new_offspring(search: Search, crossovers: int, bias: float, ell: int) -> int:
     """How many crossover offspring differ from both parents."""
-    chance, count = 1 - bias**ell - (1 - bias) ** ell if ell > 1 else 0.0, 0
+    chance, count = 1 - bias ** float(ell) - (1 - bias) ** float(ell) if ell > 1 else 0.0, 0
     for _ in range(crossovers):
         count += uniform(search.rng) < chance
     return count
@@ -104,7 +104,7 @@ def with_lambda(search: Search, settings: Any, fitness: float, allowance: int, l
     )
 
 
-@inlined
+@spliced
 def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
     sizes = settings.population, settings.crossovers
     spacings = settings.mutation_spacing, settings.crossover_spacing

@@ -63,6 +63,16 @@ def inlined(function: Callable[..., Any]) -> Any:
     return _njit(forceinline=True, _nrt=False, no_cpython_wrapper=True)(function)
 
 
+def spliced(function: Callable[..., Any]) -> Any:
+    """Like `inlined`, for a piece with one caller. It is not also compiled by itself."""
+    return _njit(inline="always", _nrt=False)(function)
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Like `inlined`, for a piece that is too large to repeat in each of its callers."""
+    return _njit(_nrt=False, no_cpython_wrapper=True)(function)
+
+
 def at_an_address(function: Callable[..., Any], signature: Any) -> Any:
     """A kernel that others call by its `address`, so that it and they are compiled apart."""
     function = specialised(function, _SOURCE_DIGEST)

@@ -83,7 +83,7 @@ class Switch(Schema):
     evaluations: ByStage = None
     on_failures: Literal["next", "any"] = "next"
     on_successes: Literal["previous", "first", "any"] = "previous"
-    chosen_by: Literal["exits", "best", "bandit", "python"] = "exits"
+    chosen_by: str = "exits"
     selector: str | None = None
     version: str | None = None
 

@@ -7,6 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
+from oas import _selectors
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError
 from oas._numbers import compact, require_whole
@@ -63,6 +64,8 @@ def checked_job(
 
 def _check_selector(job: Job) -> None:
     chooser = job.plan[0].chosen_by
+    if chooser not in (None, *(known := ["best", *_selectors.names()])):
+        raise OasError(f"switch.chosen_by: {chooser!r} is none of {', '.join(known)}")
     if (chooser == "python") != bool(job.selector):
         raise OasError("switch.selector: goes with switch=python, and with it alone")
     if chooser == "best" and (

@@ -85,8 +85,8 @@ def checked_stage(stage: Stage, n: int, key: str, keys: Mapping[str, str] | None
         fields["fitness"] = require_double(f"{key}.fitness", stage.fitness)
         if not math.isfinite(fields["fitness"]):
             raise OasError(f"{key}.fitness: must be finite")
-    for name, (default, *others) in ROUTES.items():
-        if (route := getattr(stage, name)) not in (None, default, *others):
+    for name, (default, *others) in ROUTES.items():  # The job's check knows the selectors.
+        if (route := getattr(stage, name)) not in (None, default, *others) and others:
             raise OasError(f"{key}.{name}: {route!r} is none of {', '.join(ROUTES[name])}")
         fields[name] = None if route == default else route
     fields |= checked_settings(

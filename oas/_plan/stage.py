@@ -14,9 +14,12 @@ EXITS = ("failures", "distance", "successes", "fitness", "evaluations")
 ROUTES = {
     "on_failures": ("next", "any"),
     "on_successes": ("previous", "first", "any"),
-    "chosen_by": ("exits", "best", "bandit", "python"),
+    "chosen_by": ("exits",),
 }
-"""Where exits lead, or who decides in their place. The first value is the default."""
+"""Where exits lead, or who decides in their place. The first value is the default.
+
+`chosen_by` is also `best`, or the name of any module in `_selectors`.
+"""
 ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
 """Two settings that a stage takes whatever its algorithm. Stored identities hold them."""
 

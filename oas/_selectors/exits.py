@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from oas._compiled.jit import inlined
+from oas._compiled.jit import helper, inlined
 from oas._compiled.native import pointer, record_at
 from oas._compiled.streams import below
 from oas._compiled.turn import NO_LIMIT
 from oas._plan.automaton import BEST, START, STATE, automaton, exit_to
 from oas._plan.job import Job
-from oas._selectors.selector import Selector, compiled_selector
+from oas._selectors._selector import Selector, compiled_selector
 
 _OWN = np.dtype([(name, np.int64) for name in ("states", "best", "top", "current", "spent")])
 _STATE_SIZE = STATE.itemsize
@@ -21,7 +21,7 @@ def _state(own: Any, index: int) -> Any:
     return record_at(own.states + index * _STATE_SIZE, STATE)
 
 
-@inlined
+@helper
 def _leave(turn: Any, own: Any) -> None:
     state, choice = _state(own, own.current), 0
     if state.choices == BEST:

@@ -12,8 +12,8 @@ from oas._compiled.turn import NO_LIMIT
 from oas._errors import BadAnswer
 from oas._numbers import shortened
 from oas._plan.job import Job, UserSelector
-from oas._selectors.selector import Selector
-from oas._selectors.step import Step
+from oas._selectors._selector import Selector
+from oas._selectors._step import Step
 
 
 class _Asker:
@@ -66,7 +66,8 @@ def _is_count(value: object) -> bool:
     return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
 
 
-def build(job: Job, selector: UserSelector, turn: np.ndarray) -> Selector:
-    asker = _Asker(job, selector, turn)
-    callback = Callback(asker, f"the selector {selector.name}")
+def build(job: Job, turn: np.ndarray) -> Selector:
+    assert job.selector
+    asker = _Asker(job, job.selector, turn)
+    callback = Callback(asker, f"the selector {job.selector.name}")
     return Selector(callback.address, begin=asker.begin, callback=callback)

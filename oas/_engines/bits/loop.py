@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oas._algorithms._bits import FLIPS_PER_POLL, choose, evaluate, flip, search_of
-from oas._compiled.jit import inlined, kernel
+from oas._compiled.jit import helper, inlined, kernel
 from oas._compiled.native import call_address
 from oas._compiled.streams import count_heads, seed_run
 from oas._engines.switching import note_spending, note_switch
@@ -68,7 +68,7 @@ def run_batch(
     return len(rows)
 
 
-@inlined
+@helper
 def _start(turn: Any, rules: Rules) -> float:
     """Draw the start point at its distance from the solution, and evaluate it."""
     search = search_of(turn)
@@ -117,7 +117,7 @@ def _next_stage(turn: Any, rules: Rules, row: Any) -> float:
     return status
 
 
-@inlined
+@helper
 def _run(
     turn: Any, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray, history: np.ndarray
 ) -> bool:

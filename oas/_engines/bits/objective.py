@@ -36,12 +36,14 @@ def _fitness_of(
 ) -> Callable[[], float]:
     # A copy, so that the function cannot corrupt the search; wide, so that sum(x) cannot overflow.
     copy_as, wide = x.astype, np.dtype(np.int64)
-    numbers = {float, int, np.float64, np.int64}
+    numbers = {float, np.float64, np.int64}
 
     def fitness() -> float:
         value = function(copy_as(wide) if needs_copy else x)
-        if type(value) in numbers and -1e15 < value < 1e15:
-            return sign * float(value)
+        if (type(value) in numbers or (type(value) is int and value.bit_length() < 53)) and (
+            -1e15 < (number := float(value)) < 1e15
+        ):
+            return sign * number
         return sign * as_fitness(value)
 
     return fitness

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from functools import lru_cache
+from importlib import import_module
 
 import numpy as np
 
@@ -23,8 +24,8 @@ from oas._plan.stage import Stage
 from oas._problems.incremental import Incremental
 from oas._results.runs import POINT, RUN, Runs
 from oas._results.strings import StringKeeper
-from oas._selectors import bandit, exits, python
-from oas._selectors.selector import Selector
+from oas._selectors import exits
+from oas._selectors._selector import Selector
 
 _ROUNDING = 2.0**-50
 """Per bit, relative to the optimum: eight times the most that one addition can lose."""
@@ -156,11 +157,9 @@ def _evaluator(job: Job, noise: Noise | None, x: np.ndarray) -> Evaluator:
 
 
 def _selector(job: Job, turn: np.ndarray) -> Selector:
-    if job.selector:
-        return python.build(job, job.selector, turn)
-    if job.plan[0].chosen_by == "bandit":
-        return bandit.build(job)
-    return exits.build(job, choices_for(job))
+    if (chooser := job.plan[0].chosen_by) in (None, "best"):
+        return exits.build(job, choices_for(job))
+    return import_module(f"oas._selectors.{chooser}").build(job, turn)
 
 
 def _solution(job: Job) -> np.ndarray:

@@ -89,14 +89,15 @@ def _stay(
     up to the last success, the last number of failures, and the next draw.
     """
     stage, cost, patience, spent = np.uint64(state.stage), state.cost, state.patience, 0
+    most_failures = MAX_BUDGET / cost  # More would overflow, and no budget covers these.
     while True:
         column = np.uint64(d - low)
         hazard = table[stage, 0, column]
         if draw >= patience * hazard:
             # The law is memoryless, so what is left of the draw serves the next stage.
             return d, spent, patience, draw - patience * hazard
-        failures = draw / hazard
-        if not failures * cost < MAX_BUDGET or spent + (int(failures) + 1) * cost > allowance:
+        failures = min(draw / hazard, most_failures)
+        if spent + (int(failures) + 1) * cost > allowance:
             return d, spent, math.inf, draw
         spent += (int(failures) + 1) * cost
         d -= _gain(uniform(rng), table, stage, column)

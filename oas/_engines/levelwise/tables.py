@@ -77,12 +77,19 @@ def _evaluate(
                 basis[k, i] = 2 * basis[1, i] * basis[k - 1, i] - basis[k - 2, i]
         for row in range(len(out)):
             values = out[row, first : first + len(d)]
-            values[:] = 0.0
+            constant = coefficients[row, 0] if row < len(coefficients) else 0.0
+            for i in range(len(d)):
+                values[i] = constant
             if row < len(coefficients):
-                for k in range(len(basis)):
-                    coefficient, terms = coefficients[row, k], basis[k]
+                for k in range(1, len(basis), 3):  # Three terms a pass save loads and stores.
+                    a, b, c = (
+                        coefficients[row, k],
+                        coefficients[row, k + 1],
+                        coefficients[row, k + 2],
+                    )
+                    p, q, r = basis[k], basis[k + 1], basis[k + 2]
                     for i in range(len(d)):
-                        values[i] += coefficient * terms[i]
+                        values[i] = values[i] + a * p[i] + b * q[i] + c * r[i]
                 for i in range(len(d)):
                     values[i] = values[i] * d[i] if row == 0 else max(values[i], 0.0)
 
