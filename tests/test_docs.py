@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+import oas
+from oas import _algorithms
 from oas._cli.composer import Composer
 from oas._cli.expansion import checked_sweep, points
 from oas._cli.flags import parse_flags
@@ -58,6 +60,28 @@ def test_the_tutorial_shows_what_its_commands_print(with_the_manuals_files, cli,
             printed = cli(*arguments, command=import_module(module))
             assert printed.splitlines()[: len(shown)] == shown
     assert (output / "reports" / "patience" / "patience.pdf").exists()
+
+
+def test_a_new_law_is_one_file_and_runs_on_every_engine(with_the_manuals_files, monkeypatch):
+    monkeypatch.setattr(_algorithms, "__path__", [*_algorithms.__path__, "oas/_algorithms"])
+    _algorithms.names.cache_clear()
+    try:
+        plan = [oas.Stage("one_or_two", 2, share=0.7)]
+        exact = oas.exact(plan, 300)
+        assert oas.exact(plan, 300, engine="limit").mean == pytest.approx(exact.mean, rel=0.01)
+        for engine in ("levels", "bits"):
+            runs = oas.simulate(plan, 300, runs=2000, engine=engine).evaluations
+            assert abs(runs.mean() - exact.mean) < 4 * runs.sem()
+    finally:
+        _algorithms.names.cache_clear()
+
+
+def test_the_selector_and_the_incremental_problem_run(with_the_manuals_files, cli):
+    for command in re.findall(
+        r"^python -m oas\.run (.*my_(?:selector|knobs).*)", TEXT, re.MULTILINE
+    ):
+        cli(*shlex.split(command), "runs=3", "jobs=1")
+    assert oas.load().best_fitness.tolist() == [200, 500_500]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
