@@ -2,5 +2,5 @@
 name: ea
 portfolio: [ea]
 lambda: null # it wins over lambdas.ea
-strength: 1 # each bit flips with chance strength/n
-practical: false # true never leaves a mutant equal to its parent
+strength: null # each bit flips with chance strength/n; null is 1
+practical: null # true never leaves a mutant equal to its parent

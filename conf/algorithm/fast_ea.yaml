@@ -2,5 +2,5 @@
 name: fast_ea
 portfolio: [fast_ea]
 lambda: null # it wins over lambdas.ea
-beta: 1.5
-practical: false
+beta: null # null is 1.5
+practical: null

@@ -5,4 +5,4 @@ lambda: null # it wins over lambdas.ga
 strength: null # the mean number of bits flipped; null is λ
 bias: null # the share of them that a crossover takes; null is 1/λ
 lambda_crossover: null # null is λ
-practical: false # true counts evaluations as experimental papers do
+practical: null # true counts evaluations as experimental papers do

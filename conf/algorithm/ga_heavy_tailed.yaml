@@ -3,4 +3,4 @@ name: ga_heavy_tailed
 portfolio: [ga_heavy_tailed]
 lambda_max: n
 beta: 2.5
-practical: false
+practical: null

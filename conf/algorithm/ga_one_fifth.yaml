@@ -3,4 +3,4 @@ name: ga_one_fifth
 portfolio: [ga_one_fifth]
 lambda_max: n
 factor: 1.5
-practical: false
+practical: null

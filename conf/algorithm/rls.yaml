@@ -1,5 +1,5 @@
 # Randomised local search: each of λ offspring has exactly `strength` bits flipped.
 name: rls
 portfolio: [rls]
-lambda: 1
-strength: 1
+lambda: null # null is 1
+strength: null # null is 1
