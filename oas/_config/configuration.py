@@ -7,6 +7,7 @@ from typing import Any
 
 from oas._algorithms import algorithm as algorithm_named
 from oas._config.initial import initial_bits
+from oas._config.overrides import is_shipped_ladder
 from oas._config.problem import Builder, build_problem, instances
 from oas._config.rule import Resolver
 from oas._config.schema import Execution, Settings, validated
@@ -27,6 +28,8 @@ class Configuration:
     switch: str | None
     series: str
     """The rule with its formulas, which the sizes of one curve share."""
+    is_preset: bool
+    """Whether it is a shipped ladder as it stands, so that its name says all."""
     case: str | None
     """Its label within a named experiment."""
     execution: Execution
@@ -71,19 +74,21 @@ def _at_size(
     )
     runs = whole("runs", settings.runs, {}, 1, MAX_RUNS)
     switches = len(settings.algorithm.portfolio or []) >= 2
+    is_preset = is_shipped_ladder(config["algorithm"])
     return Configuration(
         job,
         runs if job.samples else 1,
         settings.algorithm.name,
         settings.switch.name if switches else None,
-        _series(settings, job, switches),
+        _series(settings, job, switches, is_preset),
+        is_preset,
         case,
         Execution(**{key: getattr(settings, key) for key in Execution.model_fields}),
         _resolved(config, resolver, job, runs),
     )
 
 
-def _series(settings: Settings, job: Job, switches: bool) -> str:
+def _series(settings: Settings, job: Job, switches: bool, is_preset: bool) -> str:
     algorithm, lambdas = settings.algorithm, settings.lambdas
     entries = algorithm.portfolio or algorithm.stages or []
     methods = [algorithm_named(entry.algorithm) for entry in entries]
@@ -106,7 +111,7 @@ def _series(settings: Settings, job: Job, switches: bool) -> str:
 
     rule = settings.switch.name if switches else algorithm.name
     members = [entry.algorithm + f"({_words(entry.own)})" * bool(entry.own) for entry in entries]
-    is_implied = members == (DEFAULT_PORTFOLIO if switches else [rule])
+    is_implied = is_preset or members == (DEFAULT_PORTFOLIO if switches else [rule])
     return " ".join(filter(None, [rule, "" if is_implied else ", ".join(members), _words(words)]))
 
 

@@ -18,6 +18,11 @@ def _shipped(name: str) -> dict[str, Any]:
     return read_mapping(CONF / f"{name}.yaml")
 
 
+def is_shipped_ladder(algorithm: Mapping[str, Any]) -> bool:
+    is_known = algorithm.get("stages") and algorithm["name"] in _options("algorithm")
+    return bool(is_known) and algorithm == _shipped(f"algorithm/{algorithm['name']}")
+
+
 def overrides_of(resolved: Mapping[str, Any], switches: bool) -> Iterator[str]:
     for group, default in _DEFAULT_OPTIONS.items():
         values = resolved[group]

@@ -145,8 +145,9 @@ def engine_label(engine: str) -> str:
     return "limit, approximate" if engine == "limit" else engine
 
 
-def job_name(job: Job, runs: int, rule: str) -> str:
-    """What is as usual is left out."""
+def job_name(job: Job, runs: int, rule: str, is_preset: bool = False) -> str:
+    """What is as usual is left out, and so are the stages of a preset if they are long."""
+    summary = plan_summary(job.plan, rule)
     unusual: dict[str, Any] = {"start": job.start, "initial": initial_label(job)}
     unusual |= {"target": job.target or None, "budget": job.budget}
     if job.samples:
@@ -155,7 +156,7 @@ def job_name(job: Job, runs: int, rule: str) -> str:
     words = [
         f"{rule}({job.selector.name})" if job.selector else rule,
         f"n={compact(job.n)}",
-        plan_summary(job.plan, rule),
+        "" if is_preset and len(summary) > 60 else summary,
     ]
     words += _words({key: value for key, value in unusual.items() if value is not None})
     if (problem := problem_label(job)) != "onemax":

@@ -58,7 +58,7 @@ def bare_record(configuration: Configuration, sweep: Sweep) -> Record:
     return Record(
         configuration.identity,
         "configuration",
-        job_name(job, runs, switch or configuration.algorithm),
+        job_name(job, runs, switch or configuration.algorithm, configuration.is_preset),
         job_params(job, runs, configuration.algorithm, switch),
         tags | engine_tags(job) | {NOTE_TAG: note(what, command)},
     )

@@ -61,6 +61,7 @@ def test_the_overhead_is_over_the_best_single_algorithm(cli, output):
     erts = np.sort(oas.load().ert.dropna())
     assert table["geometric mean"].tolist() == pytest.approx(erts / erts[1])
     assert table.wins.tolist() == [1, 0, 0]
+    assert table.rule[0] == "auto budget=4000"
 
 
 def test_auto_finds_what_one_flip_cannot():
