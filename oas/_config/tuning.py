@@ -102,6 +102,11 @@ def _at_size(settings: _Settings, n: int) -> Tuning:
     rule = Rule(algorithm=settings.algorithm, lambdas=Lambdas(ga=1), switch=Switch(name="kfail"))
     members, are_free = zip(*Resolver(rule, n).portfolio(), strict=True)
     portfolio = Portfolio(n, members, are_free, settings.lambda_max or default_lambda_max(n))
+    largest = (
+        portfolio.member(i, portfolio.largest_lambda) for i, free in enumerate(are_free) if free
+    )
+    if not settings.lambda_max and any(stage_obstacle(engine, stage, job) for stage in largest):
+        portfolio = replace(portfolio, lambda_max=default_lambda_max(1))
     if len({stage for stage, is_free in zip(members, are_free, strict=True) if is_free}) > 1:
         raise OasError("algorithm.portfolio: the members whose λ is tuned must be alike")
     stuck = []

@@ -5,6 +5,9 @@ import pytest
 
 import oas
 from oas import Stage, tune
+from oas._cli.composer import Composer
+from oas._cli.expansion import checked_tunings
+from oas._cli.flags import parse_flags
 from oas._engines.compute import solve
 from oas._engines.limits import checked_job
 from oas._plan.job import Job
@@ -116,3 +119,9 @@ def test_on_limit_a_ladder_is_as_good_as_on_exact():
     ladders = (best_ladders(job(n, engine), pair(n, "rls")) for engine in ("exact", "limit"))
     for exact, limit in itertools.islice(zip(*ladders, strict=True), 3):
         assert mean(limit.plan, n) == pytest.approx(mean(exact.plan, n), rel=2e-4)
+
+
+def test_the_default_range_of_lambda_is_as_wide_as_the_engine_allows():
+    composer = Composer(parse_flags([]), "tune")
+    found = checked_tunings(composer, ["n=2^256", "algorithm.practical=false,true"], True)
+    assert [tuning.portfolio.lambda_max for tuning in found] == [2**22, 1024]
