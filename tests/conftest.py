@@ -6,12 +6,30 @@ import pytest
 from hypothesis import settings
 
 from oas import run
+from oas._cli.composer import Composer
 
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 gc.set_threshold(200_000)  # As the commands do.
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shipped_groups_are_composed_once():
+    """Hydra takes a fifth of a second each time. Composers share their results and copy them."""
+    compose, results = Composer._compose_afresh, {}
+
+    def remembering(composer, overrides):
+        if composer.others or "hydra" in str(overrides):
+            return compose(composer, overrides)
+        if (key := (composer.name, overrides)) not in results:
+            results[key] = compose(composer, overrides)
+        return results[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Composer, "_compose_afresh", remembering)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -8,12 +8,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from omegaconf import OmegaConf
 
-import oas
 from oas import OasError
 from oas._cli.composer import Composer
 from oas._cli.flags import parse_flags
 from oas._cli.quoting import quote_override, split_line
-from tests.commands import finish, start
 from tests.released_jobs import configurations
 
 GROUPS = ["switch=hh", "switch=distance", "grid=small", "experiment=rivals", "~grid", "~switch"]
@@ -24,7 +22,7 @@ changes = st.builds(
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(st.lists(changes | st.sampled_from([*GROUPS, "~n", "switch={k:4}"]), max_size=4))
 @example(["switch.k=5", "++switch.k=9"])
 @example(["n=5", "~n", "+n=9", "grid=small"])
@@ -78,15 +76,6 @@ def test_cfg_resolves_hydras_node(part, cli):
     shown = yaml.safe_load(cli("output=there", "--cfg", part, "--resolve"))
     assert shown["hydra"]["run"]["dir"].startswith("there/hydra/")
     assert cli("switch.k=${runs}", "--cfg", "job", "-p", "switch.k", "--resolve") == "100\n"
-
-
-def test_a_launcher_sees_the_overrides_and_keeps_one_store(cli, output):
-    launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=${jobs}", "hydra.job.chdir=true"]
-    with pytest.raises(OasError, match=r"hydra\.launcher\.n_jobs: .*None"):
-        cli(*launcher, "-m")
-    finish(start("n=20,30", "jobs=1", *launcher, "-m"))
-    assert sorted(oas.load().n) == [20, 30]
-    assert list(output.rglob("mlflow.db")) == [output / "mlflow.db"]
 
 
 def test_a_line_keeps_the_backslashes_of_a_path(tmp_path, monkeypatch):

@@ -121,7 +121,7 @@ def test_it_is_stuck_only_on_levels_that_it_meets():
 
 def test_settings_are_swept_logged_and_at_their_defaults_change_nothing(cli):
     cli("algorithm=ea", "algorithm.strength=1,2.5", "n=50", "-m")
-    assert oas.load().strength.tolist() == [1, 2.5]
+    assert sorted(oas.load().strength) == [1, 2.5]
     assert "1 reused" in cli("algorithm=ea", "n=50")
     spelled = "algorithm=ga lambdas.ga=7 algorithm.strength=7 algorithm.bias=1/lambda"
     assert (

@@ -112,8 +112,9 @@ def test_seconds_end_an_endless_run_with_the_result_so_far(seconds):
 def test_arguments_are_swept_logged_and_part_of_the_identity(cli, output):
     (output.parent / "f.py").write_text("def f(x, scale, shift=0): return scale + shift")
     problem = ["problem=python", "problem.function=f.py:f", "problem.version=1", "n=4", "budget=2"]
+    problem += ["runs=2", "jobs=1"]
     cli(*problem, "problem.args.scale=2,3", "+problem.args.shift=0.5", "-m")
-    rows = oas.load()
+    rows = oas.load().sort_values("best_fitness")
     assert (rows.problem_args_scale.tolist(), rows.best_fitness.tolist()) == ([2, 3], [2.5, 3.5])
     assert "1 reused" in cli(*problem, "problem.args={shift:0.5,scale:3}")
     with pytest.raises(OasError, match=r"problem\.args: do not fit f\.py:f: .*'scale'"):

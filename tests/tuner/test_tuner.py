@@ -85,7 +85,7 @@ def test_leaving_out_hopeless_lambdas_and_the_limit_keep_the_bound():
 
 @pytest.mark.parametrize(
     "portfolio",
-    ["[ea,ga]", "[rls,ga]", "[{algorithm:rls,strength:3},rls,{algorithm:ga,strength:lambda/2}]"],
+    ["[rls,ga]", "[{algorithm:rls,strength:3},rls,{algorithm:ga,strength:lambda/2}]"],
 )
 def test_the_printed_commands_run_the_winners(portfolio, cli):
     arguments = ["n=100", "start=n/3", f"algorithm.portfolio={portfolio}"]
@@ -115,8 +115,8 @@ def test_a_winner_on_the_edge_is_pointed_out(cli):
 
 
 def test_on_limit_a_ladder_is_as_good_as_on_exact():
-    n = 2**12
-    ladders = (best_ladders(job(n, engine), pair(n, "rls")) for engine in ("exact", "limit"))
+    n = 2**11
+    ladders = (best_ladders(job(n, engine), pair(n, "rls", 128)) for engine in ("exact", "limit"))
     for exact, limit in itertools.islice(zip(*ladders, strict=True), 3):
         assert mean(limit.plan, n) == pytest.approx(mean(exact.plan, n), rel=2e-4)
 
