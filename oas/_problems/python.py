@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from oas._errors import OasError
@@ -15,10 +15,16 @@ from oas._problems.problem import Objective, Problem, content_digest
 from oas._problems.user_code import UserCode, user_code
 
 
+@lru_cache(maxsize=16)
+def _first_copy(code: UserCode) -> Incremental:
+    """Its functions are compiled once in each process, not for each batch."""
+    return code.load()
+
+
 def _loaded(code: UserCode, args: Mapping[str, Any]) -> Objective:
     loaded = code.load()
     if isinstance(loaded, Incremental):
-        return replace(loaded, setup=partial(loaded.setup, **args))
+        return replace(_first_copy(code), setup=partial(loaded.setup, **args))
     return partial(loaded, **args) if args else loaded
 
 

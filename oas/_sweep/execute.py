@@ -135,7 +135,7 @@ class _Runner:
             self._batches(outcome).discard()
             result = (
                 f"the copies of {configuration.job.problem.params['function']} differ: they give "
-                "one string different values. Seed what it draws on import or at its first call"
+                "one string different values. Seed what it draws on import or when it is set up"
             )
         if isinstance(result, str):
             outcome.error, outcome.parts = result, {}

@@ -106,3 +106,10 @@ def test_optimize_hands_over_a_generator_and_leaves_the_callers_alone():
     assert [noise, np.random.rand()] == np.random.RandomState(3).rand(2).tolist()
     handed = [oas.optimize(lambda x, rng: rng.random(), 4, budget=1, seed=s) for s in (1, 1, 2)]
     assert handed[0].fitness == handed[1].fitness != handed[2].fitness
+
+
+def test_an_incremental_problem_with_an_unseeded_setup_is_not_mixed(function, cli):
+    source = "import oas\nsetup = lambda n: np.random.default_rng().random(1)\n"
+    source += "f = oas.Incremental(setup, lambda x, w: w[0], "
+    arguments = [f"problem.function={function(source + 'lambda x, f, i, w: f)')}", "budget=2"]
+    assert "copies of f.py:f differ" in cli("problem=python", *arguments, "jobs=1", status=1)

@@ -26,8 +26,9 @@ def _runs(job: Job, first: int, count: int, watch: Watch | None = None) -> Runs:
     if not job.problem.make_function:
         return Search(job, None, watch).runs(first, count)
     with noise_of(job, job.problem.make_function()) as noise:
-        runs = Search(job, noise, watch).runs(first, count)
-    return replace(runs, witness=noise.witness)
+        search = Search(job, noise, watch)
+        runs = search.runs(first, count)
+    return replace(runs, witness=noise.witness if search.witness is None else search.witness)
 
 
 def _check_direction(job: Job, runs: Runs) -> None:

@@ -27,6 +27,8 @@ class Evaluator:
     callbacks: list[Callback] = field(default_factory=list)
     after_run: Callable[[float], object] | None = None
     """Takes the final fitness, or NaN if a call has failed, and raises what is wrong."""
+    witness: np.ndarray | None = None
+    """As in `Runs`, for a problem that Python cannot probe."""
 
 
 def addresses(arrays: list[np.ndarray]) -> np.ndarray:

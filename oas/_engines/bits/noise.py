@@ -21,6 +21,11 @@ _GLOBAL_GENERATORS = threading.RLock()
 _PROBE_DENSITIES = (0.5, 0.1, 0.9)
 
 
+def fixed_strings(n: int, densities: tuple[float, ...] = _PROBE_DENSITIES) -> list[np.ndarray]:
+    draws = np.random.default_rng(0)
+    return [(draws.random(n) < density).astype(np.uint8) for density in densities]
+
+
 class Noise:
     """The parameter `rng`, if the function has one without a generator of its own."""
 
@@ -57,6 +62,7 @@ class _OwnedNoise(Noise):
         with _GLOBAL_GENERATORS:
             states = [(generator, state_of(generator)) for generator in self._generators + own]
             try:
+                self._seed([0])  # For what is drawn before the first run, such as by a setup.
                 if own:
                     # An instance that is drawn at the first call must not depend on the run.
                     self._probe(_PROBE_DENSITIES[:1])
@@ -79,11 +85,10 @@ class _OwnedNoise(Noise):
     def _probe(self, densities: tuple[float, ...]) -> np.ndarray:
         """The values of fixed strings, under fixed noise."""
         self._seed([0])
-        values, draws = np.full(len(densities), np.nan), np.random.default_rng(0)
-        for index, density in enumerate(densities):
-            x = (draws.random(self._n) < density).astype(np.int64)
+        values = np.full(len(densities), np.nan)
+        for index, x in enumerate(fixed_strings(self._n, densities)):
             with suppress(Exception):
-                values[index] = np.asarray(self.function(x), float).item()
+                values[index] = np.asarray(self.function(x.astype(np.int64)), float).item()
         return values
 
 

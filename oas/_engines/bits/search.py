@@ -38,6 +38,7 @@ class Search:
         with self._blaming(job.problem.culprit, None):
             evaluator = _evaluator(job, noise, self._x)
         self._evaluator = evaluator = watch.around(evaluator, job.n) if watch else evaluator
+        self.witness = evaluator.witness
         self._selector = selector = _selector(job, self._turn)
         self._begins = [begin for begin in (noise and noise.begin, selector.begin) if begin]
         poll, on_switch = Callback(float), Callback(self._report_switch)

@@ -16,6 +16,7 @@ from numba.extending import is_jitted
 
 from oas._compiled.native import HOOKS, pointer
 from oas._engines.bits.evaluator import Evaluator, addresses
+from oas._engines.bits.noise import fixed_strings
 from oas._engines.bits.objective import as_fitness
 from oas._errors import BadAnswer
 from oas._problems.incremental import Incremental
@@ -156,4 +157,5 @@ def incremental(problem: Problem, user: Incremental, x: np.ndarray) -> Evaluator
 
     data = np.append(int(problem.sign), addresses(arrays))
     found = {hook: function.address for hook, function in hooks.items()}
-    return Evaluator(data, keeps=(arrays, hooks), after_run=after_run, **found)
+    witness = np.array([start(string, *arrays) for string in fixed_strings(problem.n)], float)
+    return Evaluator(data, keeps=(arrays, hooks), after_run=after_run, witness=witness, **found)
