@@ -14,7 +14,7 @@ from oas._config.schema import first_fault
 from oas._errors import OasError
 from oas._formula import evaluate
 from oas._numbers import compact, require_double
-from oas._problems.dimacs import formula_files
+from oas._problems.folders import formula_files
 from oas._problems.problem import MAX_BITS, Problem
 
 Builder = Callable[[Mapping[str, Any], int | None], Problem]

@@ -1,7 +1,6 @@
 """DIMACS CNF and WCNF files, as people have them."""
 
 import bz2
-import glob
 import gzip
 import io
 import lzma
@@ -28,7 +27,6 @@ _HEADER = re.compile(
 )
 _LITERAL = re.compile(r"[-+]?[0-9]{1,18}")
 _WEIGHT = re.compile(r"\+?[0-9]{1,40}")
-_FORMULA_NAME = re.compile(r"[^.].*\.(w?cnf|dimacs)(\.(gz|bz2|xz))?", re.IGNORECASE)
 _HEADERS = "`p cnf VARIABLES CLAUSES` or `p wcnf VARIABLES CLAUSES TOP`"
 HARD = -1
 
@@ -40,21 +38,6 @@ class Formula:
     """With a 0 after each clause."""
     weights: np.ndarray | None
     """Of a WCNF file's clauses. Each is whole, or `HARD`."""
-
-
-def formula_files(path: str) -> list[str]:
-    """A file, the formulas in and below a folder, or the files that match a glob."""
-    place = Path(path).expanduser()
-    if place.is_dir():
-        found = [file for file in place.rglob("*") if _FORMULA_NAME.fullmatch(file.name)]
-    elif place.exists() or not re.search(r"[*?\[]", path):
-        return [path]
-    else:
-        found = [*map(Path, glob.glob(str(place), recursive=True))]  # noqa: PTH207
-    if not (files := sorted(str(file) for file in found if not file.is_dir())):
-        what = "holds no .cnf, .wcnf or .dimacs file" if place.is_dir() else "matches no file"
-        raise OasError(f"problem.path: {path} {what}")
-    return files
 
 
 def read_formula(path: Path) -> Formula:
