@@ -3,12 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import yaml
-
 from oas._config.problem import build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Rule, validated
-from oas._config.shipped import CONF
+from oas._config.shipped import options, shipped
 from oas._engines.limits import checked_job
 from oas._errors import OasError
 from oas._formula import Formula, whole
@@ -39,15 +37,11 @@ def plan(
 
     `rule` is an option of the `switch` group or of the `algorithm` group.
     """
-    files = {
-        group: {path.stem: path for path in sorted((CONF / group).glob("*.yaml"))}
-        for group in ("switch", "algorithm", "lambdas")
-    }
-    if rule not in (known := [*files["switch"], *files["algorithm"]]):
+    if rule not in (known := [*options("switch"), *options("algorithm")]):
         raise OasError(f"rule: {rule!r} is none of {', '.join(known)}")
     defaults = {"switch": "kfail", "algorithm": "ea_ga", "lambdas": "log"}
     settings = {
-        group: yaml.safe_load(files[group].get(rule, files[group][default]).read_bytes())
+        group: dict(shipped(f"{group}/{rule if rule in options(group) else default}"))
         for group, default in defaults.items()
     }
     given = {"lambdas": {"ea": lambda_ea, "ga": lambda_ga}}
@@ -58,7 +52,7 @@ def plan(
                 raise OasError(f"{key}: the rule {rule} has no such setting")
             settings[group] |= {} if value is None else {key: _as_text(value)}
     if portfolio is not None:
-        if rule not in files["switch"]:
+        if rule not in options("switch"):
             raise OasError(f"portfolio: goes with a switching rule, and {rule} has its own")
         settings["algorithm"] = {"name": rule, "portfolio": _entries(portfolio)}
     return Resolver(validated(Rule, settings), whole("n", n, {}, 1)).plan()

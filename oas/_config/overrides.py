@@ -2,43 +2,31 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
 from typing import Any
 
-from oas._config.shipped import CONF
-from oas._config.yaml_files import read_mapping
+from oas._config.shipped import options, shipped
 from oas._numbers import compact
 
 _DEFAULT_OPTIONS = {"algorithm": "ea_ga", "switch": "kfail", "problem": "onemax"}
 _ROOT_KEYS = ("n", "engine", "start", "initial", "target", "budget", "runs", "seed")
 
 
-@cache
-def _shipped(name: str) -> dict[str, Any]:
-    return read_mapping(CONF / f"{name}.yaml")
-
-
 def is_shipped_ladder(algorithm: Mapping[str, Any]) -> bool:
-    is_known = algorithm.get("stages") and algorithm["name"] in _options("algorithm")
-    return bool(is_known) and algorithm == _shipped(f"algorithm/{algorithm['name']}")
+    is_known = algorithm.get("stages") and algorithm["name"] in options("algorithm")
+    return bool(is_known) and algorithm == shipped(f"algorithm/{algorithm['name']}")
 
 
 def overrides_of(resolved: Mapping[str, Any], switches: bool) -> Iterator[str]:
     for group, default in _DEFAULT_OPTIONS.items():
         values = resolved[group]
-        option = values["name"] if values["name"] in _options(group) else default
+        option = values["name"] if values["name"] in options(group) else default
         if group != "switch" or switches:
             yield from [f"{group}={option}"] * (option != default or group == "switch")
-            shipped = _shipped(f"{group}/{option}")
-            yield from _changes(f"{group}.", shipped.get(group, shipped), values)
-    yield from _changes("lambdas.", _shipped("lambdas/log"), resolved["lambdas"])
-    root = {key: _shipped("config")[key] for key in _ROOT_KEYS} | {"n": None}
+            before = shipped(f"{group}/{option}")
+            yield from _changes(f"{group}.", before.get(group, before), values)
+    yield from _changes("lambdas.", shipped("lambdas/log"), resolved["lambdas"])
+    root = {key: shipped("config")[key] for key in _ROOT_KEYS} | {"n": None}
     yield from _changes("", root, {key: resolved[key] for key in _ROOT_KEYS})
-
-
-@cache
-def _options(group: str) -> list[str]:
-    return [path.stem for path in (CONF / group).glob("*.yaml")]
 
 
 def _changes(prefix: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
