@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from oas._report.drawing.labels import plain, plain_log_ticks
+from oas._report.drawing.layout import rows_and_columns
 from oas._report.plots import Curve, Panel, Plot
 from oas._store.record import COLOURS
 
@@ -99,8 +100,7 @@ def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
     if panels[0].window:
         handles.append(Patch(color=_WINDOW, label=plain(panels[0].note)))
 
-    columns = min(len(panels), 2 if len(panels) == 4 else 3)
-    rows = math.ceil(len(panels) / columns)
+    rows, columns = rows_and_columns(len(panels))
     legend_columns = max(1, min(4, 100 // (8 + max(len(h.get_label()) for h in handles))))
     height = (3.4 if len(panels) == 1 else 2.3 * rows) + 0.19 * math.ceil(
         len(handles) / legend_columns

@@ -1,6 +1,5 @@
 """Panels of stacked shares."""
 
-import math
 import textwrap
 from collections.abc import Sequence
 
@@ -9,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from oas._report.drawing.labels import plain
+from oas._report.drawing.layout import rows_and_columns
 from oas._report.plots import Plot, Shares
 from oas._store.record import COLOURS
 
@@ -19,8 +19,7 @@ _STRIP = (1.04, 0.08)
 def shares_figure(plot: Plot, panels: Sequence[Shares]) -> Figure:
     names = list(dict.fromkeys(name for panel in panels for name in panel.shares))
     colours = {name: COLOURS[index % len(COLOURS)] for index, name in enumerate(names)}
-    columns = min(len(panels), 2 if len(panels) == 4 else 3)
-    rows = math.ceil(len(panels) / columns)
+    rows, columns = rows_and_columns(len(panels))
     figure = Figure((7, 0.7 + (2.6 if len(panels) == 1 else 1.7) * rows), layout="constrained")
     for index, panel in enumerate(panels):
         axes, below = figure.add_subplot(rows, columns, index + 1), np.zeros(len(panel.edges) - 1)
