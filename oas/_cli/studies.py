@@ -70,12 +70,12 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
     """Check all of it, then run what is missing. Also return whether a configuration failed."""
     sweeps, tunings = _check(study, path, flags)
     configurations = [configuration for sweep in sweeps.values() for configuration in sweep]
+    searches = [tuning for group in tunings.values() for tuning in group]
     storages: list[Storage] = [c.execution for c in configurations]
-    storages += [tuning.storage for group in tunings.values() for tuning in group]
+    storages += [tuning.storage for tuning in searches]
     if len({(storage.output, storage.tracking) for storage in storages}) != 1:
         raise OasError(f"{path}: a study needs one `output` and `tracking` for all its experiments")
 
-    searches = [tuning for group in tunings.values() for tuning in group]
     identities = [c.identity for c in configurations] or [i for t in searches for i in t.identities]
     series = [c.series for c in configurations] + [label for t in searches for label in t.series]
     whole = Sweep.of(path.stem, identities, series)

@@ -141,9 +141,10 @@ def _adapters(start: Any, patch: Any, accept: Any, layout: Any) -> dict[str, Any
 
 def incremental(problem: Problem, user: Incremental, x: np.ndarray) -> Evaluator:
     made = user.setup(problem.n)
-    if not all(isinstance(a, np.ndarray) for a in (made if isinstance(made, tuple) else [made])):
+    parts = made if isinstance(made, tuple) else (made,)
+    if not all(isinstance(a, np.ndarray) for a in parts):
         raise BadAnswer("has a setup that returns no array or tuple of arrays")
-    arrays = [np.array(array, order="C") for array in (made if isinstance(made, tuple) else [made])]
+    arrays = [np.array(array, order="C") for array in parts]
     start, patch = _jitted(user.start), _jitted(user.patch)
     layout = tuple((array.dtype, array.shape) for array in arrays)
     hooks = _adapters(start, patch, user.accept and _jitted(user.accept), layout)
