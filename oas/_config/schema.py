@@ -13,19 +13,14 @@ def _number_or_text(value: object) -> object:
     return value
 
 
+def _one_or_each(value: object) -> object:
+    if isinstance(value, list):
+        return [*map(_number_or_text, value)]
+    return None if value is None else _number_or_text(value)
+
+
 Formula = Annotated[int | float | str, PlainValidator(_number_or_text)]
-ByStage = Annotated[
-    Any,
-    PlainValidator(
-        lambda v: (
-            [*map(_number_or_text, v)]
-            if isinstance(v, list)
-            else v
-            if v is None
-            else _number_or_text(v)
-        )
-    ),
-]
+ByStage = Annotated[Any, PlainValidator(_one_or_each)]
 """A formula for all stages, a list with one for each that has this exit, or None."""
 one_or_more = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 
