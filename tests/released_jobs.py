@@ -1,4 +1,4 @@
-"""What a command line computes, in brief. `released_jobs.json` holds this for format 1."""
+"""What a command line computes, in brief. `released_jobs*.json` hold this for each release."""
 
 import hashlib
 

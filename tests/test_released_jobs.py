@@ -1,25 +1,38 @@
-"""The identities and seeded runs of commit fcc6795. The file of their digests never changes."""
+"""The identities and seeded runs of commits fcc6795 and 08462e9. Their files never change."""
 
+import hashlib
 import json
 from pathlib import Path
 
 import pytest
 
 from oas import Stage
+from oas._sweep.records import Sweep, bare_record
 from tests.released_jobs import configurations, outcome
 
-RELEASED = json.loads(Path(__file__).with_name("released_jobs.json").read_text())
+RELEASED = {}
+for name in ("released_jobs.json", "released_jobs_0_2.json"):
+    RELEASED |= json.loads(Path(__file__).with_name(name).read_text("utf-8"))
+
+
+def spelling(configuration):
+    """Its name, its series, and a digest of its params."""
+    record = bare_record(configuration, Sweep("s"))
+    params = json.dumps(sorted(record.params.items()))
+    return [record.name, configuration.series, hashlib.sha256(params.encode()).hexdigest()[:8]]
 
 
 @pytest.mark.parametrize("line", RELEASED)
-def test_a_released_job_keeps_its_identity_and_its_runs(line, monkeypatch):
+def test_a_released_job_keeps_its_identity_its_runs_and_its_names(line, monkeypatch):
     monkeypatch.chdir(Path(__file__).parents[1])
     now = configurations(*line.split())
-    for configuration, (identity, result) in zip(now, RELEASED[line], strict=True):
+    for configuration, (identity, result, *names) in zip(now, RELEASED[line], strict=True):
         expected = result if configuration.job.samples else pytest.approx(result, rel=1e-11)
         assert outcome(configuration) == expected
         # An ioh problem's identity holds the version of ioh.
         assert configuration.identity == identity or "ioh" in line
+        if names:
+            assert spelling(configuration) == names
 
 
 @pytest.mark.parametrize("preset", ["ea", "ga", "rls"])

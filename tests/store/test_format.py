@@ -1,4 +1,4 @@
-"""format_1.zip is an `output` folder as format version 1 wrote it. It is never regenerated."""
+"""The zip files are `output` folders as releases wrote them. They are never regenerated."""
 
 import shutil
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import oas
-from oas import export, report
+from oas import export, report, tune
 from oas._plan.job import _VERSIONS
 from tests.commands import artifact
 
@@ -35,3 +35,13 @@ def test_an_engine_samples_as_before_unless_its_version_has_changed(engine, old,
         ]
         assert files[0] != files[1]
         assert files[0].read_text() == files[1].read_text()
+
+
+def test_the_store_of_version_0_2_opens_whole_and_is_reused(cli, output):
+    shutil.unpack_archive(Path(__file__).with_name("release_0_2.zip"), output)
+    assert oas.load().kind.value_counts().to_dict() == {"configuration": 4, "tuning": 4}
+    assert "hard clauses hold" in cli(command=report)
+    assert "20 runs" in cli(command=export)
+    sweep = "switch=stagnation algorithm=rls_ga n=60 runs=8 engine=levels,bits,exact -m"
+    assert "0 computed, 3 reused" in cli(*sweep.split())
+    assert "Reused from the store" in cli("n=32", "rules=[ga,hh]", "m=[2]", command=tune)
