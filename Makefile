@@ -4,7 +4,7 @@ VENV ?= .venv
 ARGS ?= switch=kfail n=2^10,2^14 -m
 BIN := $(VENV)/bin
 
-.PHONY: run ui test lint bench
+.PHONY: run ui test test-slow lint bench
 
 run: $(VENV)/.has-oas
 	$(BIN)/python -m oas.run $(ARGS)
@@ -13,7 +13,10 @@ ui: $(VENV)/.has-oas
 	$(BIN)/python -m oas.ui
 
 test: $(VENV)/.has-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m 'not slow'
+
+test-slow: $(VENV)/.has-dev
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m slow
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

@@ -62,6 +62,7 @@ def test_telemetry_is_off_unless_chosen():
     )
 
 
+@pytest.mark.slow
 def test_a_real_server_that_goes_away_and_comes_back(cli, output, empty_database, monkeypatch):
     port, home = free_port(), output.with_name("server")
     home.mkdir()

@@ -26,6 +26,7 @@ def f(x):
 """
 
 
+@pytest.mark.slow
 def test_four_commands_share_one_empty_output(tmp_path):
     oas.simulate("kfail", 8, runs=1)
     commands = [start(f"n=[64,{10 + index % 2}]", "runs=20", cwd=tmp_path) for index in range(4)]
@@ -36,6 +37,7 @@ def test_four_commands_share_one_empty_output(tmp_path):
     assert {run.info.status for run in runs} == {"FINISHED"}
 
 
+@pytest.mark.slow
 def test_hydras_joblib_launcher(cli, output):
     launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=${jobs}", "hydra.job.chdir=true"]
     with pytest.raises(oas.OasError, match=r"hydra\.launcher\.n_jobs: .*None"):
@@ -47,6 +49,7 @@ def test_hydras_joblib_launcher(cli, output):
     assert list(output.rglob("mlflow.db")) == [output / "mlflow.db"]
 
 
+@pytest.mark.slow
 def test_dask_survives_a_killed_worker_and_equals_local_results(cli, output, tmp_path_factory):
     (output.parent / "slow.py").write_text(SLOW)
     (output.parent / "f.cnf").write_text("p cnf 3 2\n1 -2 0\n2 3 0\n")
@@ -94,6 +97,7 @@ def test_dask_survives_a_killed_worker_and_equals_local_results(cli, output, tmp
     assert files() == from_dask
 
 
+@pytest.mark.slow
 def test_dask_starts_its_own_cluster(output):
     finish(start("executor=dask", "jobs=2", "n=500"))
     assert oas.load().evaluations_mean[0] == oas.simulate("kfail", 500).evaluations.mean()

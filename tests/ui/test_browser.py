@@ -14,9 +14,12 @@ from oas import pipeline, tune
 from tests.commands import finish, is_listening, start
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM and not os.environ.get("OAS_REQUIRE_BROWSER"), reason="no Chromium on PATH"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(
+        not CHROMIUM and not os.environ.get("OAS_REQUIRE_BROWSER"), reason="no Chromium on PATH"
+    ),
+]
 
 
 @pytest.fixture
