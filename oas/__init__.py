@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from oas._errors import OasError
 from oas._plan.stage import Stage
-from oas._problems.incremental import Incremental
 from oas._selectors._step import Step
+from oas._user.incremental import Incremental
 from oas._version import __version__
 
 if TYPE_CHECKING:

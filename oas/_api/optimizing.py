@@ -14,7 +14,7 @@ from oas._errors import OasError
 from oas._formula import whole
 from oas._numbers import require_double, shortened
 from oas._plan.job import DEFAULT_SEED
-from oas._problems.incremental import Incremental
+from oas._user.incremental import Incremental
 
 
 @dataclass(frozen=True)

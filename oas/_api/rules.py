@@ -14,8 +14,8 @@ from oas._numbers import require_double, shortened
 from oas._plan.checking import require_algorithm
 from oas._plan.job import Job, UserSelector
 from oas._plan.stage import Stage
-from oas._problems.incremental import Incremental
 from oas._problems.problem import Problem
+from oas._user.incremental import Incremental
 
 RuleOrPlan = str | Sequence[Stage] | Callable[..., Any]
 """A name, stages, or a selector."""

@@ -16,8 +16,8 @@ from oas._formula import whole
 from oas._numbers import require_whole
 from oas._plan.job import DEFAULT_SEED
 from oas._plan.naming import DEFAULT_RUNS
-from oas._problems.incremental import Incremental
 from oas._results.summary import fixed_target, metrics, run_columns
+from oas._user.incremental import Incremental
 
 
 def simulate(

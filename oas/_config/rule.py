@@ -17,7 +17,7 @@ from oas._plan.job import UserSelector
 from oas._plan.settings import largest
 from oas._plan.stage import EXITS, ON_EVERY_STAGE, ROUTES, Plan, Stage
 from oas._problems.problem import content_digest
-from oas._problems.user_code import user_code
+from oas._user.code import user_code
 
 Given = dict[str, tuple[str, Any]]
 """By the name of a setting or exit: the key under which it was given, and its value."""

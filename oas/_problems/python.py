@@ -9,10 +9,10 @@ from functools import lru_cache, partial
 from typing import Any
 
 from oas._errors import OasError
-from oas._problems.generators import holdings
-from oas._problems.incremental import Incremental
 from oas._problems.problem import Objective, Problem, content_digest
-from oas._problems.user_code import UserCode, user_code
+from oas._user.code import UserCode, user_code
+from oas._user.generators import holdings
+from oas._user.incremental import Incremental
 
 
 @lru_cache(maxsize=16)

@@ -13,8 +13,8 @@ import numpy as np
 from numba import _helperlib
 
 from oas._plan.job import Job
-from oas._problems.generators import holdings, reseed, set_state, state_of
 from oas._problems.problem import Objective
+from oas._user.generators import holdings, reseed, set_state, state_of
 
 _GLOBAL_GENERATORS = threading.RLock()
 """A Dask worker's threads take turns with them."""

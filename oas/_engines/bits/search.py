@@ -21,11 +21,11 @@ from oas._errors import BadAnswer, OasError, describe
 from oas._plan.job import Job
 from oas._plan.settings import values_of, varies_by_level
 from oas._plan.stage import Stage
-from oas._problems.incremental import Incremental
 from oas._results.runs import POINT, RUN, Runs
 from oas._results.strings import StringKeeper
 from oas._selectors import exits
 from oas._selectors._selector import Selector
+from oas._user.incremental import Incremental
 
 _ROUNDING = 2.0**-50
 """Per bit, relative to the optimum: eight times the most that one addition can lose."""

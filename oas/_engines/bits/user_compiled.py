@@ -19,8 +19,8 @@ from oas._engines.bits.evaluator import Evaluator, addresses
 from oas._engines.bits.noise import fixed_strings
 from oas._engines.bits.objective import as_fitness
 from oas._errors import BadAnswer
-from oas._problems.incremental import Incremental
 from oas._problems.problem import Problem
+from oas._user.incremental import Incremental
 
 _njit: Any = numba.njit
 _cfunc: Any = numba.cfunc
