@@ -104,8 +104,7 @@ class _Runner:
         return outcome.reused
 
     def _compute(self, pending: list[Outcome]) -> None:
-        executor = self._execution.executor
-        with workers(executor.name, executor.address, self._execution.jobs) as pool:
+        with workers(self._execution.executor, self._execution.jobs) as pool:
             tasks = [
                 task
                 for owner, outcome in enumerate(pending)

@@ -1,7 +1,7 @@
 """Batches of work. Workers import this module, and through it neither Hydra nor MLflow."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from oas._engines.compute import simulate, solve
@@ -36,6 +36,8 @@ class Task:
 
 Done = tuple[int, int, Runs | Expectation | str]
 """A task's owner and first run, and its result or what went wrong."""
+Wanted = Callable[[Task], bool]
+"""Whether a task is still needed. It is not, once its configuration has failed."""
 
 
 def perform(task: Task) -> Done:

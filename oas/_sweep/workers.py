@@ -1,20 +1,19 @@
 """Who performs the tasks: this thread, a pool of threads or of processes, or a Dask cluster."""
 
-import logging
 import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from oas._errors import OasError, describe
-from oas._sweep.tasks import Done, Task, perform
+from oas._config.schema import Executor
+from oas._sweep.cluster import DaskWorkers, dask_workers
+from oas._sweep.tasks import Done, Task, Wanted, perform
 
 _WORTH_THREADS_SECONDS = 0.05
 _WORTH_PROCESSES_SECONDS = 1.0
-Wanted = Callable[[Task], bool]
 
 
 def die_with(parent: int) -> None:
@@ -103,44 +102,11 @@ class LocalWorkers:
                 )
 
 
-class DaskWorkers:
-    def __init__(self, client: Any) -> None:
-        self._client = client
-        # A cluster's workers may still be queueing, and joblib runs one job in this process.
-        self.count = max(2, sum(client.nthreads().values()))
-
-    def perform(self, tasks: Sequence[Task], wanted: Wanted) -> Iterator[Done]:
-        backend = {"backend": "dask", "client": self._client, "wait_for_workers_timeout": 0}
-        try:
-            yield from _in_parallel(tasks, wanted, max(self.count, 64), **backend)
-        except Exception as error:
-            raise OasError(
-                f"executor: the Dask cluster failed ({describe(error)[:300]}); "
-                "the same command goes on from the finished batches"
-            ) from None
-
-
 @contextmanager
-def workers(executor: str, address: str | None, jobs: int | None) -> Iterator[Any]:
+def workers(executor: Executor, jobs: int | None) -> Iterator[LocalWorkers | DaskWorkers]:
     count = jobs if jobs and jobs > 0 else local_cores()
-    if executor == "local":
+    if executor.name == "local":
         yield LocalWorkers(count)
-        return
-    try:
-        from distributed import Client, LocalCluster
-    except ImportError:
-        raise OasError(
-            "executor: dask needs an extra: pip install '.[dask]' in oas's folder"
-        ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    with ExitStack() as stack:
-        local = {"n_workers": count, "threads_per_worker": 1, "host": "127.0.0.1"}
-        local |= {"dashboard_address": None, "silence_logs": logging.CRITICAL}
-        try:
-            cluster = address or stack.enter_context(LocalCluster(**local))
-            client = stack.enter_context(Client(cluster, timeout=15))
-        except (OSError, ValueError) as error:
-            raise OasError(
-                f"executor.address: no scheduler at {address}: {describe(error)}"
-            ) from None
-        yield DaskWorkers(client)
+    else:
+        with dask_workers(executor.address, count) as cluster:
+            yield cluster
