@@ -80,12 +80,12 @@ class Resolver:
         switch = self._rule.switch
         if switch.selector is None or len(self._rule.algorithm.portfolio or []) < 2:
             return None
-        code = user_code("switch.selector", switch.selector)
+        code = user_code("switch.selector", switch.selector, is_isolated=True)
         if not callable(code.load()):
             raise OasError(f"switch.selector: {switch.selector} is neither a class nor a function")
         fingerprint = f"{code.name} {switch.version} {code.digest}"
         name = f"{code.name} #{content_digest(fingerprint.encode())}"
-        return UserSelector(name, code.load, fingerprint, reusable=switch.version is not None)
+        return UserSelector(name, code.load, fingerprint, switch.version is not None, code)
 
     def portfolio(self) -> list[tuple[Stage, bool]]:
         """Each member, unchecked and without exits, and whether its λ is left to the tuner."""

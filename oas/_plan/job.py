@@ -12,6 +12,7 @@ import numpy as np
 
 from oas._plan.stage import Plan
 from oas._problems.problem import Problem
+from oas._user.code import UserCode
 
 DEFAULT_SEED = 2026
 _VERSIONS = {"levels": 1, "bits": 1, "exact": 1, "limit": 1}
@@ -29,6 +30,7 @@ class UserSelector:
     """It returns a class, an object or a function."""
     fingerprint: str = ""
     reusable: bool = False
+    code: UserCode | None = None
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,12 @@ class Job:
     def reusable(self) -> bool:
         """False if the same identity can give other results."""
         return self.problem.reusable and (self.selector is None or self.selector.reusable)
+
+    @property
+    def user_code(self) -> list[UserCode]:
+        """All that oas has loaded for it by import path."""
+        parts = [self.problem, self.selector]
+        return [part.code for part in parts if part and part.code]
 
     @property
     def runs_python(self) -> bool:

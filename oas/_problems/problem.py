@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from oas._user.code import UserCode
+
 MAX_BITS = 2**26
 
 Patched = Callable[[np.ndarray, np.ndarray, int, float, np.ndarray, int], float]
@@ -46,10 +48,10 @@ class Problem:
     accepted: Callable[..., float] | None = None
     """`accepted(data, x, n, flips, count)` updates the state before x changes, and returns 0."""
     make_function: Callable[[], Objective] | None = None
+    code: UserCode | None = None
+    """Where the function comes from, if oas has loaded it. oas then seeds its noise too."""
     needs_copy: bool = True
     """False for a function that is known to take bytes, and to leave them alone."""
-    has_state: bool = False
-    """Whether the function may draw noise or keep data, and oas is in charge of both."""
     maximize: bool = True
     needs_budget: bool = True
     landscape: str | None = None

@@ -66,7 +66,7 @@ def build(
         n,
         optimum,
         make_function=partial(_loaded, code, args),
-        has_state=True,
+        code=code,
         maximize=maximize,
         params=params | {f"args_{name}": value for name, value in args.items()},
         fingerprint=f"{function} {content}{noise}",

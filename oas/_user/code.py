@@ -1,123 +1,140 @@
 """A user's function or class by import path, in a form that can travel to workers."""
 
 import hashlib
-import importlib
 import importlib.util
-import io
-import pickle
 import re
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import lru_cache, reduce
-from importlib.machinery import SourceFileLoader
+from functools import cache, reduce
 from pathlib import Path
-from types import CodeType, ModuleType
-from typing import Any
-
-import cloudpickle
+from types import ModuleType
 
 from oas._errors import OasError, describe
+from oas._user.copying import packed, unpacked
+from oas._user.importing import THIS_PROCESS, importing_from, set_aside
+from oas._user.sources import Source, imported_by, source_of, with_imports, with_packages
+
+_ONE_AT_A_TIME = threading.RLock()
+"""Modules and global generators are the whole process's, so a worker's threads take turns."""
 
 
 @dataclass(frozen=True)
 class UserCode:
-    location: str
-    """A module's name, or a file's absolute path."""
+    module: str
     name: str
-    source: bytes = b""
-    pickled: bytes | None = None
+    script: str | None = None
+    """The file's absolute path, if the user named a file."""
+    sources: tuple[Source, ...] = ()
+    """Of the module and of those that it imports, as far as they are the user's own."""
+    reader: str = THIS_PROCESS
+    """The process that has read them."""
+    digest: str = ""
+    """Of the module's own file."""
+    copy: bytes | None = None
     """None if it cannot be copied, and each process must import it."""
+    is_isolated: bool = False
+    """Whether no two loads may share any state, not even that of a module."""
 
-    @property
-    def digest(self) -> str:
-        return hashlib.sha256(self.source).hexdigest()
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """Whatever loads it or calls it does so within this."""
+        with _ONE_AT_A_TIME, _as_a_script(self.script), importing_from(self.sources, self.reader):
+            yield
 
-    def load(self) -> Any:
-        with _as_a_script(self.location):
-            return self._imported()[1] if self.pickled is None else pickle.loads(self.pickled)
+    def load(self) -> object:
+        with self.active():
+            if self.copy is not None:
+                return unpacked(self.copy)
+            if self.is_isolated:
+                with set_aside(self.sources):
+                    return self._imported()
+            return self._imported()
 
-    def _imported(self) -> tuple[ModuleType, Any]:
-        if self.location.endswith(".py"):
-            module = _run_file(self.location, self.source)
-        else:
-            module = importlib.import_module(self.location)
-        return module, reduce(getattr, self.name.split("."), module)
+    def _imported(self) -> object:
+        module = importlib.import_module(self.module)
+        is_installed = all(source.module != self.module for source in self.sources)
+        if is_installed and self.digest and _first_digest(module) != self.digest:
+            raise OasError(
+                f"a worker runs another version of {self.module}; install the same one, and "
+                "restart the workers"
+            )
+        return reduce(getattr, self.name.split("."), module)
 
 
-def user_code(key: str, reference: str) -> UserCode:
+def user_code(key: str, reference: str, is_isolated: bool = False) -> UserCode:
     """From `module.name` or `file.py:name`."""
     location, _, name = reference.rpartition(":" if ":" in reference else ".")
     if not location:
         raise OasError(f"{key}: give module.name or file.py:name, not {reference!r}")
     try:
-        code = UserCode(location, name)
-        if location.endswith(".py"):
-            file = Path(location).expanduser().resolve()
-            code = UserCode(str(file), name, file.read_bytes())
-        with _as_a_script(code.location):
-            module, loaded = code._imported()
+        code = _from_file(location, name) if location.endswith(".py") else _by_name(location, name)
+        with code.active():
+            return _with_copy(replace(code, is_isolated=is_isolated))
     except (Exception, SystemExit) as error:
         raise OasError(f"{key}: cannot load {reference}: {describe(error)}") from None
-    file = Path(getattr(module, "__file__", None) or "")
-    code = replace(code, source=code.source or (file.read_bytes() if file.is_file() else b""))
-    if "site-packages" in file.parts or file.suffix != ".py":
-        return code
-    return replace(code, pickled=_by_value(module, loaded))
 
 
-def _by_value(module: ModuleType, loaded: object) -> bytes | None:
-    """So that all workers have the same data, and none needs the user's files."""
+def _from_file(location: str, name: str) -> UserCode:
+    file = Path(location).expanduser().resolve()
+    stem = re.sub(r"\W", "_", file.stem)
+    module = f"oas_user_{stem}_{_digest(bytes(file))[:8]}"
+    source = Source(module, str(file), file.read_bytes())
+    with _as_a_script(str(file)):
+        _check_neighbours(source)
+        return UserCode(module, name, str(file), with_imports([source]))
 
-    class Elsewhere(pickle.Unpickler):
-        def find_class(self, where: str, name: str) -> Any:
-            if where == module.__name__:
-                raise pickle.UnpicklingError
-            return super().find_class(where, name)
 
-    try:
-        sys.modules[module.__name__] = module  # A file of the same name may have taken its place.
-        cloudpickle.register_pickle_by_value(module)
-        pickled = cloudpickle.dumps(loaded)
-        Elsewhere(io.BytesIO(pickled)).load()
-    except Exception:  # It holds a lock, an open file or an lru_cache, say.
-        return None
-    return pickled
+def _by_name(module: str, name: str) -> UserCode:
+    roots = [source for source in map(source_of, with_packages(module)) if source]
+    return UserCode(module, name, sources=with_imports(roots))
+
+
+def _with_copy(code: UserCode) -> UserCode:
+    """So that all workers have the same data, even if it was drawn at random."""
+    loaded = code._imported()
+    module = sys.modules[code.module]
+    texts = {source.module: source.text for source in code.sources}
+    if code.module not in texts:
+        return replace(code, digest=_first_digest(module))
+    copied = [module]
+    if code.is_isolated:
+        copied = [sys.modules[name] for name in texts if name in sys.modules]
+    return replace(code, digest=_digest(texts[code.module]), copy=packed(loaded, copied))
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@cache
+def _first_digest(installed: ModuleType) -> str:
+    """The file may change later, but what this process runs does not."""
+    file = Path(getattr(installed, "__file__", None) or "")
+    return _digest(file.read_bytes() if file.is_file() else b"")
 
 
 @contextmanager
-def _as_a_script(location: str) -> Iterator[None]:
+def _as_a_script(script: str | None) -> Iterator[None]:
     """It finds its neighbours, and has no arguments."""
-    if location.endswith(".py") and (folder := str(Path(location).parent)) not in sys.path:
-        sys.path.append(folder)
-    arguments, sys.argv = sys.argv, [location]
+    if script and str(Path(script).parent) not in sys.path:
+        sys.path.append(str(Path(script).parent))
+    arguments = sys.argv
+    sys.argv = [script or arguments[0]]
     try:
         yield
     finally:
         sys.argv = arguments
 
 
-@lru_cache
-def _run_file(path: str, source: bytes) -> ModuleType:
-    """Once for each content."""
-
-    class FromSource(SourceFileLoader):
-        def get_code(self, fullname: str) -> CodeType:
-            return self.source_to_code(source, path)
-
-    name = f"oas_user_{Path(path).stem}"
-    spec = importlib.util.spec_from_file_location(name, path, loader=FromSource(name, path))
-    assert spec and spec.loader
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    _check_neighbours(source, Path(path).parent)
-    return module
-
-
-def _check_neighbours(source: bytes, folder: Path) -> None:
+def _check_neighbours(script: Source) -> None:
     """Python keeps one module per name, so two folders' `helper.py` would pass for each other."""
-    for name in re.findall(r"^\s*(?:from|import) +(\w+)", source.decode(errors="ignore"), re.M):
-        own, found = folder / f"{name}.py", getattr(sys.modules.get(name), "__file__", None)
-        if found and own.is_file() and not own.samefile(found):
-            raise OasError(f"it imports {name}, which is {found} here, not {own}; rename one")
+    for name in imported_by(script):
+        own = Path(script.path).with_name(f"{name}.py")
+        if "." in name or not own.is_file():
+            continue
+        spec = getattr(sys.modules.get(name), "__spec__", None) or importlib.util.find_spec(name)
+        if spec and spec.has_location and Path(str(spec.origin)).resolve() != own.resolve():
+            raise OasError(f"it imports {name}, which is {spec.origin} here, not {own}; rename one")

@@ -3,18 +3,17 @@
 import gc
 import random
 import sys
-import sysconfig
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from oas._user.sources import is_users_file
+
 _GENERATORS = (np.random.BitGenerator, np.random.RandomState, random.Random)
-_LIBRARIES = (sysconfig.get_path("stdlib"), str(Path(__file__).parents[1]), "<frozen")
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ def holdings(root: object) -> Holdings:
     def is_users(file: str | None) -> bool:
         if not file or file == home:
             return bool(file)
-        return not (file.startswith(_LIBRARIES) or "-packages" in file)
+        return is_users_file(file)
 
     generators, is_shared = [], False
     pending, seen = [root], {id(root)}

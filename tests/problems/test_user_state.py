@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import oas
+from oas._engines.compute import simulate
 from tests.commands import artifact
+from tests.released_jobs import configurations
 
 NOISY = {
     "unseeded": "rng = np.random.default_rng()\ndef f(x): return rng.normal()",
@@ -113,3 +115,46 @@ def test_an_incremental_problem_with_an_unseeded_setup_is_not_mixed(function, cl
     source += "f = oas.Incremental(setup, lambda x, w: w[0], "
     arguments = [f"problem.function={function(source + 'lambda x, f, i, w: f)')}", "budget=2"]
     assert "copies of f.py:f differ" in cli("problem=python", *arguments, "jobs=1", status=1)
+
+
+COUNTING = """
+class Counting{base}:
+    def __call__(self, step):
+        Counting.calls = getattr(Counting, "calls", 0) + 1
+        {more}
+        return Counting.calls // 7 % 2
+"""
+HIDING_PLACES = {
+    "its class": COUNTING.format(base="", more=""),
+    "a class that cannot be copied": "import threading\nlock = threading.Lock()\n"
+    + COUNTING.format(base="", more="assert lock"),
+    "a helper": "from counter import Base\n"
+    + COUNTING.format(base="(Base)", more="Base.seen.append(1); Counting.calls = len(Base.seen)"),
+}
+
+
+@pytest.mark.parametrize("place", HIDING_PLACES)
+def test_a_selector_carries_nothing_from_run_to_run(place, output):
+    class Plain:
+        calls = 0
+
+        def __call__(self, step):
+            self.calls += 1
+            return self.calls // 7 % 2
+
+    if place == "a helper":
+        (output.parent / "counter.py").write_text("class Base: seen = []")
+    (output.parent / "s.py").write_text(HIDING_PLACES[place])
+    keys = "switch=python switch.selector=s.py:Counting problem=jump n=40 budget=150"
+    [found] = configurations(*keys.split())
+    expected = oas.simulate(Plain, 40, problem="jump", budget=150, runs=1).evaluations_ea[0]
+    runs = simulate(found.job, 0, 5)
+    assert runs.spent[:, 0].tolist() == [expected] * 5
+
+
+def test_an_edit_is_seen_within_one_process(cli, output):
+    (output.parent / "f.py").write_text("import edited\nf = lambda x: edited.VALUE")
+    for value in "12":
+        (output.parent / "edited.py").write_text(f"VALUE = {value}")
+        cli("problem=python", "problem.function=f.py:f", "budget=1", "runs=1")
+    assert oas.load().best_fitness.tolist() == [1, 2]

@@ -1,5 +1,6 @@
 """Runs on bit strings."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
@@ -17,8 +18,11 @@ _RANDOM_STRINGS = 32
 
 def simulate(job: Job, first: int, count: int, watch: Watch | None = None) -> Runs:
     """A watch suits a single run."""
-    runs = _runs(job, first, count, watch)
-    _check_direction(job, runs)
+    with ExitStack() as stack:
+        for code in job.user_code:
+            stack.enter_context(code.active())
+        runs = _runs(job, first, count, watch)
+        _check_direction(job, runs)
     return runs
 
 

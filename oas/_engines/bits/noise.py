@@ -2,7 +2,6 @@
 
 import inspect
 import random
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -16,8 +15,6 @@ from oas._plan.job import Job
 from oas._problems.problem import Objective
 from oas._user.generators import holdings, reseed, set_state, state_of
 
-_GLOBAL_GENERATORS = threading.RLock()
-"""A Dask worker's threads take turns with them."""
 _PROBE_DENSITIES = (0.5, 0.1, 0.9)
 
 
@@ -59,23 +56,22 @@ class _OwnedNoise(Noise):
     @contextmanager
     def in_charge(self) -> Iterator[Noise]:
         own, before = self._holdings.generators, self._snapshot()
-        with _GLOBAL_GENERATORS:
-            states = [(generator, state_of(generator)) for generator in self._generators + own]
-            try:
-                self._seed([0])  # For what is drawn before the first run, such as by a setup.
-                if own:
-                    # An instance that is drawn at the first call must not depend on the run.
-                    self._probe(_PROBE_DENSITIES[:1])
-                self._generators += own
-                yield self
-                if own or not before or self._snapshot() != before:
-                    values, again = (self._probe(_PROBE_DENSITIES) for _ in range(2))
-                    # Noise that oas cannot seed hides a difference between copies.
-                    if np.array_equal(values, again, equal_nan=True):
-                        self.witness = values
-            finally:
-                for generator, state in states:
-                    set_state(generator, state)
+        states = [(generator, state_of(generator)) for generator in self._generators + own]
+        try:
+            self._seed([0])  # For what is drawn before the first run, such as by a setup.
+            if own:
+                # An instance that is drawn at the first call must not depend on the run.
+                self._probe(_PROBE_DENSITIES[:1])
+            self._generators += own
+            yield self
+            if own or not before or self._snapshot() != before:
+                values, again = (self._probe(_PROBE_DENSITIES) for _ in range(2))
+                # Noise that oas cannot seed hides a difference between copies.
+                if np.array_equal(values, again, equal_nan=True):
+                    self.witness = values
+        finally:
+            for generator, state in states:
+                set_state(generator, state)
 
     def _snapshot(self) -> bytes | None:
         with suppress(Exception):
@@ -105,7 +101,7 @@ class _NumbaGenerator:
 
 @contextmanager
 def noise_of(job: Job, function: Objective) -> Iterator[Noise]:
-    if job.problem.has_state:
+    if job.problem.code:
         with _OwnedNoise(job, function).in_charge() as noise:
             yield noise
     else:

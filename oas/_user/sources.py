@@ -1,0 +1,99 @@
+"""The text of a user's modules, as it was when a command started."""
+
+import ast
+import importlib.util
+import sys
+import sysconfig
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+
+_LIBRARIES = (sysconfig.get_path("stdlib"), str(Path(__file__).parents[1]), "<frozen")
+
+
+@dataclass(frozen=True)
+class Source:
+    module: str
+    path: str
+    """Empty for a package that has no `__init__.py`."""
+    text: bytes
+    folders: tuple[str, ...] = ()
+    """Where a package has its modules."""
+
+
+def is_users_file(path: str) -> bool:
+    """False for a file of Python, of oas or of an installed package."""
+    return not path.startswith(_LIBRARIES) and "-packages" not in path
+
+
+def source_of(module: str) -> Source | None:
+    """None unless it is a user's module. This imports nothing."""
+    spec = _spec_of(module)
+    if spec is None:
+        return None
+    folders = tuple(spec.submodule_search_locations or ())
+    if spec.origin is None and folders and all(map(is_users_file, folders)):
+        return Source(module, "", b"", folders)
+    if spec.origin and spec.origin.endswith(".py") and is_users_file(spec.origin):
+        file = Path(spec.origin)
+        if file.is_file():
+            return Source(module, spec.origin, file.read_bytes(), folders)
+    return None
+
+
+def _spec_of(module: str) -> ModuleSpec | None:
+    if module in sys.modules:
+        return getattr(sys.modules[module], "__spec__", None)
+    package, _, _ = module.rpartition(".")
+    if not package:
+        return importlib.util.find_spec(module)
+    parent = source_of(package)
+    if parent is None:
+        return None
+    # Under its last name alone, as Python would look for the imported package otherwise.
+    return PathFinder.find_spec(module.removeprefix(f"{package}."), list(parent.folders))
+
+
+def with_imports(roots: list[Source]) -> tuple[Source, ...]:
+    """These, and all of the user's modules that they import, however indirectly."""
+    sources = list(roots)
+    seen = {"__main__", *(source.module for source in roots)}
+    for source in sources:  # The list grows as it is read.
+        for module in imported_by(source):
+            if module not in seen:
+                seen.add(module)
+                found = source_of(module)
+                if found:
+                    sources.append(found)
+    return tuple(sources)
+
+
+def with_packages(module: str) -> list[str]:
+    """`a.b` as `a` and `a.b`."""
+    parts = module.split(".")
+    return [".".join(parts[:length]) for length in range(1, len(parts) + 1)]
+
+
+def imported_by(source: Source) -> Iterator[str]:
+    """Also inside functions. Some of the names may turn out not to be modules."""
+    try:
+        tree = ast.parse(source.text)
+    except (SyntaxError, ValueError):
+        return  # Importing it will say so, if it is imported at all.
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            for alias in node.names:
+                yield from with_packages(alias.name)
+        elif isinstance(node, ast.ImportFrom):
+            module = _absolute_name(node, source)
+            for alias in node.names:
+                yield from with_packages(f"{module}.{alias.name}") if module else ()
+
+
+def _absolute_name(node: ast.ImportFrom, source: Source) -> str | None:
+    package = source.module if source.folders else source.module.rpartition(".")[0]
+    try:
+        return importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+    except ImportError:
+        return None
