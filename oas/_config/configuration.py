@@ -8,7 +8,7 @@ from typing import Any
 from oas._algorithms import algorithm as algorithm_named
 from oas._config.initial import initial_bits
 from oas._config.overrides import is_shipped_ladder
-from oas._config.problem import Builder, build_problem, instances
+from oas._config.problem import Builder, build_problem, built_problems
 from oas._config.rule import Resolver
 from oas._config.schema import Execution, Settings, validated
 from oas._engines.limits import MAX_BUDGET, MAX_RUNS, checked_job
@@ -53,7 +53,7 @@ def configurations(
     if settings.jobs == 0:
         raise OasError("jobs: must be at least 1, or null or -1 for all cores")
     all_sizes: list[int] | list[None] = [None] if settings.n is None else sizes(settings.n)
-    problems = (build(keys, n) for keys in instances(settings.problem) for n in all_sizes)
+    problems = built_problems(settings.problem, all_sizes, build)
     return [_at_size(config, settings, problem, case) for problem in problems]
 
 

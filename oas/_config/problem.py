@@ -2,7 +2,7 @@
 
 import json
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -36,11 +36,26 @@ def _builder(name: str) -> Any:
     return validate_call(config=config)(module.build)
 
 
-def instances(settings: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-    """One for each file, where `path` is a folder or a glob."""
-    if not isinstance(path := settings.get("path"), str):
-        return [settings]
-    return [{**settings, "path": file} for file in formula_files(path)]
+def built_problems(
+    settings: Mapping[str, Any], sizes: Sequence[int | None], build: Builder
+) -> list[Problem]:
+    """One for each size, and for each file where `path` is a folder or a glob."""
+    instances = [settings]
+    if isinstance(settings.get("path"), str):
+        instances = [{**settings, "path": file} for file in formula_files(settings["path"])]
+    problems, faults = [], []
+    for instance in instances:
+        try:
+            problems += [build(instance, n) for n in sizes]
+        except OasError as error:
+            faults.append(str(error))
+    faults = list(dict.fromkeys(faults))
+    if len(faults) > 1:
+        count = f"{len(faults)} of {len(instances)} files"
+        raise OasError(f"problem.path: {count} are faulty: {'; '.join(faults)}")
+    if faults:
+        raise OasError(faults[0])
+    return problems
 
 
 def build_problem(settings: Mapping[str, Any], n: int | None) -> Problem:

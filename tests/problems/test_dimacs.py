@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from oas import OasError
 from oas._problems import dimacs, maxsat
+from tests.released_jobs import configurations
 
 CLEAN = "p cnf 4 3\n1 -2 3 0\n-1 4 0\n2 -3 -4 0\n"
 FORMS = {
@@ -76,3 +77,22 @@ def test_a_huge_file_is_refused_without_being_held(tmp_path):
 def test_no_truncation_goes_unnoticed(tmp_path_factory, length):
     with pytest.raises(OasError):
         problem(tmp_path_factory.mktemp("cut"), CLEAN[:length].encode())
+
+
+@pytest.mark.parametrize("path", ["set", "set/**/*.cnf", "s*/**"])
+def test_linked_folders_are_followed_once(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for size, folder in enumerate(["set", "elsewhere"], start=2):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "f.cnf").write_text(f"p cnf {size} 1\n1 0")
+        (tmp_path / folder / "loop").symlink_to(tmp_path / "set")
+    (tmp_path / "set" / "linked").symlink_to(tmp_path / "elsewhere")
+    found = configurations("problem=maxsat", f"problem.path={path}", "budget=9")
+    assert [configuration.job.n for configuration in found] == [2, 3]
+
+
+def test_all_faulty_files_of_a_folder_are_named_at_once(tmp_path):
+    for name, clause in {"a": "x", "b": "1", "c": "7"}.items():
+        (tmp_path / f"{name}.cnf").write_text(f"p cnf 2 1\n{clause} 0")
+    with pytest.raises(OasError, match=r"2 of 3 files .*a\.cnf, line 2.*c\.cnf, line 2"):
+        configurations("problem=maxsat", f"problem.path={tmp_path}", "budget=9")
