@@ -116,8 +116,6 @@ class _Reader:
                 raise self._fault(
                     f"more clauses than the {self._promised} of line {self._header_line}"
                 )
-        if not self._header_line and tokens[-1] != "0":
-            raise self._fault("the clause lacks its closing 0; is the file cut off?")
 
     def _weight(self, token: str) -> int:
         if token in "hH" and not self._header_line:

@@ -10,7 +10,7 @@ from oas._problems import maxsat
 from tests.commands import artifact
 
 OLD = "c old\np wcnf 3 5 100\n100 1 2 0\n250 -1 -2 0\n3 1 0\n5 2\n0\n2 -3 0\n"
-NEW = "c new\nh 1 2 0\nh -1 -2 0\n3 1 0\n5 2 0\n2 -3 0\n"
+NEW = "c new\nh 1 2 0\nh -1 -2 0\n3 1 0\n5 2 0\n2\n-3\n0\n"
 
 
 def built(tmp_path, content, name="f.wcnf", **keys):
@@ -49,8 +49,9 @@ def test_the_command_reports_the_cost_and_can_stop_at_one(cli, output):
     ("content", "message"),
     [
         ("h 1 0\n2.5 1 0", "line 2: '2.5' is not a weight"),
+        ("h 1\nh 2 0", "line 2: 'h' is not a literal"),
         ("h 1 0\n-2 1 0", "line 2: '-2' is not a weight"),
-        ("h 1 0\n2 1", "line 2: the clause lacks its closing 0"),
+        ("h 1 0\n2 1", "line 2: the last clause lacks its closing 0"),
         ("p wcnf 2 2 9\n9 1 0\n4", "line 3: the last clause lacks its closing 0"),
         ("p wcnf 2 2 9\n9 1 0", "line 1: the header promises 2 clauses, the file has 1"),
         ("p wcnf 2 1 9\nh 1 0", "line 2: 'h' is not a weight"),
