@@ -2,13 +2,14 @@
 
 import sys
 
-from benchmarks.engines import bits, callbacks, onemax
+from benchmarks.engines import bits, callbacks, onemax, optimize
 from benchmarks.measure import on_cores
 from benchmarks.processes import cores, scale, startup
 from benchmarks.released import released
 
 GROUPS = {
-    group.__name__: group for group in (onemax, bits, callbacks, released, startup, cores, scale)
+    group.__name__: group
+    for group in (onemax, bits, optimize, callbacks, released, startup, cores, scale)
 }
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):

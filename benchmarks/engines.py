@@ -56,6 +56,24 @@ def bits() -> Iterator[Ratio]:
         yield Ratio(f"bits, {rule}, n = 2^20 ÷ 2^10", large / small, detail, 2)
 
 
+def _ones_patch(x: np.ndarray, fitness: float, flips: np.ndarray, unused: np.ndarray) -> float:
+    for i in flips:
+        fitness += 1 - 2 * x[i]
+    return fitness
+
+
+def optimize() -> Iterator[Ratio]:
+    n = 600_000
+    problem = oas.Incremental(lambda n: np.zeros(1), lambda x, unused: x.sum(), _ones_patch)
+    options = {"budget": 10**8, "optimum": n}
+    watched, plain = best_times(
+        lambda: oas.optimize(problem, n, **options).evaluations,
+        partial(_evaluations, "kfail", n, problem=problem, runs=1, **options),
+    )
+    detail = f"{watched * 1e9:.0f} ns, {plain * 1e9:.0f} ns"
+    yield Ratio("oas.optimize ÷ oas.simulate, n = 600,000", watched / plain, detail, 1.5)
+
+
 def _walls(x: np.ndarray) -> float:
     return float(np.sum(x == np.roll(x, 1)))
 

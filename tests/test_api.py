@@ -1,9 +1,12 @@
+import io
 import signal
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import oas
 from oas import OasError
@@ -79,3 +82,35 @@ def test_the_api_imports_neither_hydra_nor_mlflow(cli):
 oas.optimize(sum, 8, budget=9), oas.simulate("hh", 8), oas.exact("hh", 8)
 print(len(oas.load()), {"hydra", "mlflow", "omegaconf"} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1 set()\n"
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"budget": 9999, "optimum": 20}, "optimum"),
+        ({"budget": 9}, "budget"),
+        ({"seconds": 0}, "seconds"),
+        ({"callback": lambda improvement: np.True_}, "callback"),
+    ],
+)
+def test_the_result_says_what_stopped_the_run(options, cause, recwarn):
+    assert oas.optimize(sum, 20, **options).stopped_by == cause
+    assert not recwarn
+
+
+def test_a_callback_that_stops_the_run_by_accident_is_warned_of():
+    with pytest.warns(UserWarning, match="the callback returned 4, which stops the run"):
+        result = oas.optimize(sum, 20, callback=lambda improvement: io.StringIO().write("text"))
+    assert result.stopped_by == "callback"
+
+
+@given(st.integers(1, 12), st.integers(1, 400), st.sampled_from(["ea", "ga", "hh", "scan"]))
+def test_the_best_string_is_the_first_best_that_was_evaluated(n, budget, rule):
+    seen = []
+
+    def plateaus(x):
+        seen.append(x)
+        return x[::2].sum() // 2
+
+    result = oas.optimize(plateaus, n, budget=budget, rule=rule)
+    assert np.array_equal(result.best_x, max(seen[:], key=plateaus))

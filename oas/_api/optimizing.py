@@ -1,8 +1,10 @@
 """One run on a user's function."""
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -44,6 +46,8 @@ class Optimized:
     best_x: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     """The best string that was evaluated. A GA's mutant can be better than the last parent."""
     best_fitness: float = math.nan
+    stopped_by: str = "budget"
+    """`optimum`, `budget`, `seconds` or `callback`."""
 
 
 def optimize(
@@ -81,7 +85,7 @@ def optimize(
     switches: list[Switch] = []
     watch = Watch(
         lambda *switch: switches.append(Switch(*switch)),
-        None if callback is None else lambda *improvement: callback(Improvement(*improvement)),
+        None if callback is None else partial(_asks_to_stop, callback),
         seconds,
     )
     runs = engine.simulate(job, 0, 1, watch)
@@ -93,5 +97,19 @@ def optimize(
         tuple(switches),
         bool(row["finished"]),
         watch.best_x.astype(np.int64),
-        problem.sign * watch.best,
+        watch.best_fitness,
+        "optimum" if row["finished"] else watch.stopped_by or "budget",
     )
+
+
+def _asks_to_stop(
+    callback: Callable[[Improvement], object], evaluations: int, fitness: float, x: np.ndarray
+) -> bool:
+    answer = callback(Improvement(evaluations, fitness, x))
+    if answer and not isinstance(answer, bool | np.bool_):
+        warnings.warn(
+            f"the callback returned {shortened(answer)}, which stops the run; return True to "
+            "stop it on purpose, and None to go on",
+            stacklevel=2,
+        )
+    return bool(answer)

@@ -11,6 +11,7 @@ import numba
 from numba.core import event
 
 from oas._compiled import WHEN_COMPILING
+from oas._errors import OasError
 
 _PACKAGE = Path(__file__).parents[1]
 _FOLDERS = ("_compiled", "_problems", "_algorithms", "_plan", "_selectors", "_engines")
@@ -30,6 +31,14 @@ class _Announcer(event.Listener):
 
 
 event.register("numba:compile", _Announcer())
+
+
+def require_jit() -> None:
+    if vars(numba.config)["DISABLE_JIT"]:
+        raise OasError(
+            "NUMBA_DISABLE_JIT: oas's engines run compiled only, so unset it. To debug a function "
+            "of yours, leave out its @njit"
+        )
 
 
 def _cached(function: Callable[..., Any], **options: Any) -> Any:

@@ -6,12 +6,16 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
+import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
 from oas._compiled.jit import at_an_address
+from oas._compiled.memory import Address, Pointer
 
+_intrinsic: Any = intrinsic
 _DATA_X_N = (types.CPointer(types.int64), types.CPointer(types.uint8), types.int64)
 _FLIPS_COUNT = (types.CPointer(types.uint32), types.int64)
 HOOKS = {
@@ -59,9 +63,26 @@ def _record_at(typing_context: Any, address: Any, dtype: Any) -> Any:
     return dtype.dtype(address, dtype), generate
 
 
-record_at: Any = intrinsic(_record_at)
-call_address: Any = intrinsic(_call_address)
-pointer: Any = intrinsic(_pointer)
+def _take_python_error(typing_context: Any, address: Any) -> Any:
+    """Move Python's pending exception, if there is one, into the three words at an address."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        python = context.get_python_api(builder)
+        words = builder.inttoptr(values[0], python.pyobjptr)
+        lock = python.gil_ensure()
+        python.err_fetch(*(builder.gep(words, [ir.IntType(32)(i)]) for i in range(3)))
+        python.gil_release(lock)
+        return context.get_dummy_value()
+
+    return types.none(address), generate
+
+
+as_array: Callable[[Pointer[Any], int | tuple[int, ...]], np.ndarray] = numba.carray  # type: ignore[assignment]
+take_python_error: Callable[[Address], None] = _intrinsic(_take_python_error)
+# What the first and the last return depends on a dtype, which a type checker cannot follow.
+record_at: Callable[[Address, np.dtype], Any] = _intrinsic(_record_at)
+call_address: Callable[[Address, tuple[object, ...]], float] = _intrinsic(_call_address)
+pointer: Callable[[Address, type | np.dtype], Pointer[Any]] = _intrinsic(_pointer)
 
 
 @cache

@@ -8,6 +8,7 @@ from importlib import import_module
 import numpy as np
 
 from oas import _selectors
+from oas._compiled.jit import require_jit
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError
 from oas._numbers import compact, require_whole
@@ -35,6 +36,7 @@ def checked_job(
     initial: str | None = None,
 ) -> Job:
     """A job that its engine can do, or an error that names the engines that can."""
+    require_jit()
     if engine not in ("auto", *MAX_N):
         raise OasError(f"engine: {engine!r} is none of auto, {', '.join(MAX_N)}")
     job = Job(

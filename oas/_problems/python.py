@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 from oas._errors import OasError
@@ -15,16 +15,11 @@ from oas._user.generators import holdings
 from oas._user.incremental import Incremental
 
 
-@lru_cache(maxsize=16)
-def _first_copy(code: UserCode) -> Incremental:
-    """Its functions are compiled once in each process, not for each batch."""
-    return code.load()
-
-
 def _loaded(code: UserCode, args: Mapping[str, Any]) -> Objective:
     loaded = code.load()
     if isinstance(loaded, Incremental):
-        return replace(_first_copy(code), setup=partial(loaded.setup, **args))
+        return replace(loaded, setup=partial(loaded.setup, **args))
+    assert callable(loaded)
     return partial(loaded, **args) if args else loaded
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from oas._compiled.jit import inlined
 from oas._compiled.native import pointer
 from oas._compiled.streams import exponential
-from oas._compiled.turn import NO_LIMIT
+from oas._compiled.turn import NO_LIMIT, Turn
 from oas._plan.checking import MAX_STAGES
 from oas._plan.job import Job
 from oas._selectors._selector import Selector, compiled_selector
@@ -70,7 +70,7 @@ def _select(turn: Any, own: Any) -> float:
     return 0.0
 
 
-def build(job: Job, turn: np.ndarray) -> Selector:
+def build(job: Job, turn: Turn) -> Selector:
     own = np.zeros(1, _OWN)
     own["arms"] = len(job.plan)
     return compiled_selector(_select, own)

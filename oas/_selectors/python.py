@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from oas._compiled.native import Callback
-from oas._compiled.turn import NO_LIMIT
+from oas._compiled.turn import NO_LIMIT, Turn
 from oas._errors import BadAnswer
 from oas._numbers import shortened
 from oas._plan.job import Job, UserSelector
@@ -17,10 +17,9 @@ from oas._selectors._step import Step
 
 
 class _Asker:
-    def __init__(self, job: Job, selector: UserSelector, turn: np.ndarray) -> None:
+    def __init__(self, job: Job, selector: UserSelector, turn: Turn) -> None:
         self._job, self._load = job, selector.load
-        # Its fields are read several times faster than a NumPy record's.
-        self._turn: Any = np.ctypeslib.as_ctypes_type(turn.dtype).from_address(turn.ctypes.data)
+        self._turn = turn
         self._names = tuple(stage.algorithm for stage in job.plan)
 
     def begin(self, run: int) -> None:
@@ -66,7 +65,7 @@ def _is_count(value: object) -> bool:
     return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
 
 
-def build(job: Job, turn: np.ndarray) -> Selector:
+def build(job: Job, turn: Turn) -> Selector:
     assert job.selector
     asker = _Asker(job, job.selector, turn)
     callback = Callback(asker, f"the selector {job.selector.name}")

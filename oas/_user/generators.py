@@ -3,7 +3,6 @@
 import gc
 import random
 import sys
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from types import CodeType, FunctionType, ModuleType
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from oas._user.sources import is_users_file
+from oas._user.sources import is_users_file, names_in
 
 _GENERATORS = (np.random.BitGenerator, np.random.RandomState, random.Random)
 
@@ -45,7 +44,7 @@ def holdings(root: object) -> Holdings:
         elif isinstance(item, FunctionType):
             inner = [item.__closure__, item.__defaults__, item.__kwdefaults__, vars(item)]
             if is_users(item.__code__.co_filename):
-                inner += map(item.__globals__.get, _names(item.__code__))
+                inner += map(item.__globals__.get, names_in(item.__code__))
                 module = sys.modules.get(item.__module__)
                 is_shared |= item.__globals__ is getattr(module, "__dict__", None)
         elif isinstance(item, type):
@@ -59,13 +58,6 @@ def holdings(root: object) -> Holdings:
                 seen.add(id(other))
                 pending.append(other)
     return Holdings(generators, is_shared)
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
 
 
 def state_of(generator: Any) -> Any:

@@ -4,6 +4,7 @@ Python keeps a module once it is imported, and a Dask worker outlives many comma
 remembers which command it was imported for, and from which text.
 """
 
+import hashlib
 import importlib.util
 import sys
 import uuid
@@ -28,6 +29,30 @@ class _Loader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
         source, _ = self.stamp
         return self.source_to_code(source.text, self.path)
+
+    def exec_module(self, module: ModuleType) -> None:
+        source, _ = self.stamp
+        with _cache_of_its_own(source):
+            super().exec_module(module)
+
+
+@contextmanager
+def _cache_of_its_own(source: Source) -> Iterator[None]:
+    """For `njit(cache=True)`. The user's cache must not get code under another name or text."""
+    if b"cache" not in source.text:
+        yield
+        return
+    import numba
+
+    config = vars(numba.config)
+    before = config["CACHE_DIR"]
+    home = before or Path(source.path).with_name("__pycache__")
+    digest = hashlib.sha256(source.module.encode() + source.text).hexdigest()[:16]
+    config["CACHE_DIR"] = str(Path(home, f"oas-{digest}"))
+    try:
+        yield
+    finally:
+        config["CACHE_DIR"] = before
 
 
 class _Finder:

@@ -10,7 +10,7 @@ import pytest
 
 import oas
 from oas import OasError, Stage, export, report
-from oas._engines.bits import search
+from oas._engines.bits import user_jitted
 from oas._engines.compute import simulate
 from oas._engines.limits import checked_job
 from oas._problems import linear
@@ -146,7 +146,7 @@ def compiled_ones(x, scale=1):
 def test_a_compiled_function_takes_the_same_path_without_python(monkeypatch):
     options = {"budget": 400, "runs": 5, "optimum": 40, "maximize": True}
     expected = oas.simulate("hh", 40, problem=lambda x: x.sum(), **options)
-    monkeypatch.delattr(search, "through_python")
+    monkeypatch.delattr(user_jitted, "ThroughPython")
     assert oas.simulate("hh", 40, problem=compiled_ones, **options).equals(expected)
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import oas
 from oas._compiled.native import native
-from oas._engines.bits.evaluator import built_in
+from oas._engines.bits.evaluator import BuiltIn
 from oas._problems import gains, ioh, jump, leadingones, linear, onemax
 from oas._problems.clauses import satisfied_clauses
 
@@ -77,13 +77,14 @@ def test_gains_follow_the_definition_through_a_run(clauses, seed, most_for_pairs
     clauses, rng = [clause[:longest] for clause in clauses], np.random.default_rng(seed)
     weights = rng.integers(0, 2**40, len(clauses))
     flat = np.array([literal for clause in clauses for literal in (*clause, 0)], np.int64)
-    evaluator = built_in(satisfied_clauses("sat", N, flat, None, {}, weights))
-    evaluator.keeps[0][gains._SIZES][gains._MOST_FOR_PAIRS] = most_for_pairs
+    problem = satisfied_clauses("sat", N, flat, None, {}, weights)
+    evaluator = BuiltIn(problem)
+    evaluator._arrays[gains._SIZES][gains._MOST_FOR_PAIRS] = most_for_pairs
     x = rng.integers(2, size=N).astype(np.uint8)
 
     def call(hook, *more):
-        function = evaluator.keeps[1][hook].ctypes
-        pairs = zip((evaluator.data, x, N, *more), function.argtypes, strict=True)
+        function = native(getattr(problem, hook), hook).ctypes
+        pairs = zip((evaluator._data, x, N, *more), function.argtypes, strict=True)
         return function(
             *(a.ctypes.data_as(k) if isinstance(a, np.ndarray) else a for a, k in pairs)
         )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from oas._engines.bits.noise import noise_of
-from oas._engines.bits.search import Search
+from oas._engines.bits.runner import Runner
 from oas._engines.bits.watch import Watch
 from oas._engines.limits import MAX_RUNS
 from oas._errors import OasError
@@ -28,11 +28,12 @@ def simulate(job: Job, first: int, count: int, watch: Watch | None = None) -> Ru
 
 def _runs(job: Job, first: int, count: int, watch: Watch | None = None) -> Runs:
     if not job.problem.make_function:
-        return Search(job, None, watch).runs(first, count)
+        return Runner(job, None, watch).runs(first, count)
     with noise_of(job, job.problem.make_function()) as noise:
-        search = Search(job, noise, watch)
-        runs = search.runs(first, count)
-    return replace(runs, witness=noise.witness if search.witness is None else search.witness)
+        runner = Runner(job, noise, watch)
+        runs = runner.runs(first, count)
+    witness = runner.evaluator.witness
+    return replace(runs, witness=noise.witness if witness is None else witness)
 
 
 def _check_direction(job: Job, runs: Runs) -> None:

@@ -1,49 +1,79 @@
 """A problem as the compiled search calls it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from oas._compiled.memory import Address
 from oas._compiled.native import Callback, native
 from oas._problems.problem import Problem
 
 _WORKSPACES: WeakKeyDictionary[Problem, list[np.ndarray]] = WeakKeyDictionary()
 
 
-@dataclass
+class Hooks(NamedTuple):
+    """A problem's functions, as `Problem` describes them, and what they get first."""
+
+    data: Address
+    patched: Address
+    started: Address = 0
+    accepted: Address = 0
+
+
 class Evaluator:
-    data: np.ndarray
-    patched: int
-    """The address of the function, as for the next two. Those are 0 where there is none."""
-    started: int = 0
-    accepted: int = 0
-    skips_copies: bool = True
+    """It owns the memory that its hooks use, so it must outlive the search."""
+
+    hooks: Hooks
+    skips_copies = True
     """Whether an offspring that equals its parent may be counted without a call."""
-    keeps: Any = None
-    """What must outlive the search, as addresses point into it."""
-    callbacks: list[Callback] = field(default_factory=list)
-    after_run: Callable[[float], object] | None = None
-    """Takes the final fitness, or NaN if a call has failed, and raises what is wrong."""
+    callbacks: Sequence[Callback] = ()
     witness: np.ndarray | None = None
     """As in `Runs`, for a problem that Python cannot probe."""
+    can_drift = False
+    """Whether the fitness that a run ends with must go through `settled`."""
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """All runs of a batch take place within this."""
+        yield
+
+    def settled(self, x: np.ndarray, fitness: float) -> float:
+        """The true fitness of a string for which the patches have added up to `fitness`."""
+        return fitness
+
+    def raise_failure(self) -> None:
+        """Raise what made a hook return NaN, if no callback has kept it."""
+        raise AssertionError("a built-in problem has returned NaN")
 
 
-def addresses(arrays: list[np.ndarray]) -> np.ndarray:
+def addresses(arrays: Sequence[np.ndarray]) -> np.ndarray:
     return np.array([array.ctypes.data for array in arrays], np.int64)
 
 
-def built_in(problem: Problem) -> Evaluator:
-    functions = {hook: getattr(problem, hook) for hook in ("patched", "started", "accepted")}
-    hooks = {hook: native(function, hook) for hook, function in functions.items() if function}
-    data, arrays = problem.data, []
-    if problem.workspace:
-        if (shared := _WORKSPACES.get(problem)) is None:
-            _WORKSPACES.clear()  # A sweep takes its problems in turn, and may hold thousands.
-            shared = _WORKSPACES[problem] = problem.workspace(problem.data, problem.n)
-        arrays = [shared[0].copy(), *shared[1:]]
-        data = addresses(arrays)
-    found = {hook: function.address for hook, function in hooks.items()}
-    return Evaluator(data, keeps=(arrays, hooks), **found)
+class BuiltIn(Evaluator):
+    def __init__(self, problem: Problem) -> None:
+        assert problem.patched
+        self._data = problem.data
+        if problem.workspace:
+            state, *constants = _workspace(problem)
+            self._arrays = [state.copy(), *constants]
+            self._data = addresses(self._arrays)
+        self.hooks = Hooks(
+            self._data.ctypes.data,
+            native(problem.patched).address,
+            native(problem.started, "started").address if problem.started else 0,
+            native(problem.accepted, "accepted").address if problem.accepted else 0,
+        )
+
+
+def _workspace(problem: Problem) -> list[np.ndarray]:
+    assert problem.workspace
+    workspace = _WORKSPACES.get(problem)
+    if workspace is None:
+        _WORKSPACES.clear()  # A sweep takes its problems in turn, and may hold thousands.
+        workspace = problem.workspace(problem.data, problem.n)
+        _WORKSPACES[problem] = workspace
+    return workspace

@@ -7,8 +7,10 @@ import numpy as np
 
 from oas._algorithms._bits import FLIPS_PER_POLL, choose, evaluate, flip, search_of
 from oas._compiled.jit import helper, inlined, kernel
-from oas._compiled.native import call_address
+from oas._compiled.memory import Address
+from oas._compiled.native import call_address, record_at
 from oas._compiled.streams import count_heads, seed_run
+from oas._compiled.turn import TURN
 from oas._engines.switching import note_spending, note_switch
 
 STAGE = np.dtype([("turn", np.int64), ("settings", np.int64), ("stride", np.int64)])
@@ -20,6 +22,7 @@ MAX_POINTS = 8192
 class Rules(NamedTuple):
     """What all runs of a job share. Fitness is to be maximised."""
 
+    turn: Address
     stages: np.ndarray
     select: int
     selector: int
@@ -43,29 +46,38 @@ class Rules(NamedTuple):
     on_improvement: int
 
 
+class Output(NamedTuple):
+    """Where the loop puts what `Runs` holds."""
+
+    rows: np.ndarray
+    spent: np.ndarray
+    trace: np.ndarray
+    history: np.ndarray
+    """Empty if it is not kept."""
+    finals: np.ndarray
+    """The string of each run."""
+
+
 @kernel
-def run_batch(
-    turns: np.ndarray,
-    rules: Rules,
-    first: int,
-    rows: np.ndarray,
-    spent: np.ndarray,
-    trace: np.ndarray,
-    history: np.ndarray,
-    finals: np.ndarray,
-) -> int:
-    """Do runs while `trace` has room. Return how many, or ~index of one that was aborted."""
-    used, turn = 0, turns[0]
-    for run in range(len(rows)):
-        if used + MAX_POINTS > len(trace):
-            return run
-        seed_run(search_of(turn).rng, rules.key, first + run)
-        if not _run(turn, rules, rows[run], spent[run], trace[used:], history[used:]):
-            return ~run
-        used += rows[run].points
+def run_batch(rules: Rules, first: int, output: Output) -> tuple[int, bool]:
+    """Do runs while the trace has room. Return how many, and whether the last one was aborted."""
+    turn = record_at(rules.turn, TURN)
+    search = search_of(turn)
+    used = 0
+    for run in range(len(output.rows)):
+        if used + MAX_POINTS > len(output.trace):
+            return run, False
+        seed_run(search.rng, rules.key, first + run)
+        row = output.rows[run]
+        status = _run(
+            turn, rules, row, output.spent[run], output.trace[used:], output.history[used:]
+        )
+        used += row.points
         for i in range(turn.n):
-            finals[run, i] = search_of(turn).x[i]
-    return len(rows)
+            output.finals[run, i] = search.x[i]
+        if math.isnan(status):
+            return run + 1, True
+    return len(output.rows), False
 
 
 @helper
@@ -83,9 +95,16 @@ def _start(turn: Any, rules: Rules) -> float:
         flips[ones] = i
         ones += x[i] != rules.solution[i]
         x[i] = 0
-    fitness = 0.0 if rules.started else evaluate(search, rules.zero_fitness, flips, ones)
-    flip(search, flips, 0 if math.isnan(fitness) else ones)
-    return call_address(rules.started, (search.data, x, search.n)) if rules.started else fitness
+    if rules.started:
+        flip(search, flips, ones)
+        return call_address(rules.started, (search.data, x, search.n))
+    # A problem without state sees the start point as an offspring of all zeros.
+    fitness = evaluate(search, rules.zero_fitness, flips, ones)
+    if not math.isnan(fitness):
+        if turn.accepted:
+            call_address(turn.accepted, (search.data, x, search.n, flips, ones))
+        flip(search, flips, ones)
+    return fitness
 
 
 @inlined
@@ -120,7 +139,7 @@ def _next_stage(turn: Any, rules: Rules, row: Any) -> float:
 @helper
 def _run(
     turn: Any, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray, history: np.ndarray
-) -> bool:
+) -> float:
     turn.stage, turn.failures, turn.spent, row.evaluations = -1, 0, 1, 1
     turn.before = turn.fitness = _start(turn, rules)
     goal = rules.goal - (min(rules.slack * abs(turn.fitness), 1e-9) if rules.slack else 0.0)
@@ -147,4 +166,4 @@ def _run(
             status, polled_at = status + call_address(turn.poll, ()), row.evaluations
 
     row.fitness, row.finished = turn.fitness, turn.fitness >= goal
-    return status == 0
+    return status

@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from oas._compiled.memory import Bits, Positions, Words
 from oas._compiled.native import Callback, call_address, native
-from oas._engines.bits.evaluator import Evaluator
+from oas._engines.bits.evaluator import Evaluator, Hooks
 from oas._errors import BadAnswer
 from oas._numbers import TOO_FINE, fits_a_double, shortened
 from oas._problems.problem import Objective, Problem
 
 
-def _ask_python(data: Any, x: Any, n: int, fitness: float, flips: Any, count: int) -> float:
+def _ask_python(
+    data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int
+) -> float:
     """`data[0]` is the address of a callback that reads x."""
     for i in range(count):
         x[flips[i]] ^= 1
@@ -24,11 +27,15 @@ def _ask_python(data: Any, x: Any, n: int, fitness: float, flips: Any, count: in
     return fitness
 
 
-def through_python(problem: Problem, function: Objective, x: np.ndarray) -> Evaluator:
-    callback = Callback(_fitness_of(function, x, problem.sign, problem.needs_copy), problem.culprit)
-    patched = native(_ask_python)
-    data = np.array([callback.address])
-    return Evaluator(data, patched.address, skips_copies=False, keeps=patched, callbacks=[callback])
+class ThroughPython(Evaluator):
+    skips_copies = False
+
+    def __init__(self, problem: Problem, function: Objective, x: np.ndarray) -> None:
+        fitness = _fitness_of(function, x, problem.sign, problem.needs_copy)
+        callback = Callback(fitness, problem.culprit)
+        self.callbacks = [callback]
+        self._data = np.array([callback.address])
+        self.hooks = Hooks(self._data.ctypes.data, native(_ask_python).address)
 
 
 def _fitness_of(

@@ -1,87 +1,119 @@
-"""Following a single run: its switches, its improvements, its best string and the clock."""
+"""Following a single run: its switches, its improvements, its best string and the clock.
+
+A watch stands between the search and the problem's hooks, so that it sees every evaluation.
+"""
 
 import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from oas._compiled.native import call_address, native, pointer, record_at
-from oas._engines.bits.evaluator import Evaluator
-
-_WATCH = np.dtype(
-    [(name, np.int64) for name in ("data", "patched", "started", "accepted", "best_x")]
-    + [("best", np.float64), ("is_late", np.int64), ("refused", np.int64)]
-)
+from oas._compiled.memory import Address, Bits, Positions, Record, Words, record
+from oas._compiled.native import call_address, native, record_at
+from oas._compiled.trail import TRAIL, TrailMemory, note_flips, remember_parent
+from oas._engines.bits.evaluator import Hooks
 
 
-def _started(data: Any, x: Any, n: int) -> float:
-    watch = record_at(data[0], _WATCH)
+@record
+class _Watched(Record):
+    data: Address
+    patched: Address
+    started: Address
+    accepted: Address
+    best: float
+    """Of all that was evaluated. NaN before the first evaluation."""
+    trail: Address
+    """It leads to that string."""
+    is_late: bool
+    has_refused: bool
+
+
+_WATCHED = np.dtype(_Watched)
+
+
+def _started(data: Words, x: Bits, n: int) -> float:
+    watch = record_at(data[0], _WATCHED)
     watch.best = call_address(watch.started, (watch.data, x, n))
-    for i in range(n):
-        pointer(watch.best_x, np.uint8)[i] = x[i]
     return watch.best
 
 
-def _patched(data: Any, x: Any, n: int, fitness: float, flips: Any, count: int) -> float:
-    watch = record_at(data[0], _WATCH)
+def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
+    watch = record_at(data[0], _WATCHED)
     if watch.is_late and not math.isnan(watch.best):
-        watch.refused = 1
+        watch.has_refused = True
         return math.nan
     value = call_address(watch.patched, (watch.data, x, n, fitness, flips, count))
-    if not (value <= watch.best or math.isnan(value)):
-        watch.best, best_x = value, pointer(watch.best_x, np.uint8)
-        for i in range(n):
-            best_x[i] = x[i]
-        for i in range(count):
-            best_x[flips[i]] ^= 1
+    if value > watch.best or math.isnan(watch.best):
+        watch.best = value
+        trail = record_at(watch.trail, TRAIL)
+        remember_parent(trail)
+        note_flips(trail, x, flips, count)
     return value
 
 
-def _accepted(data: Any, x: Any, n: int, flips: Any, count: int) -> float:
-    watch = record_at(data[0], _WATCH)
-    return call_address(watch.accepted, (watch.data, x, n, flips, count))
+def _accepted(data: Words, x: Bits, n: int, flips: Positions, count: int) -> float:
+    watch = record_at(data[0], _WATCHED)
+    status = 0.0
+    if watch.accepted:
+        status = call_address(watch.accepted, (watch.data, x, n, flips, count))
+    if not math.isnan(status):
+        note_flips(record_at(watch.trail, TRAIL), x, flips, count)
+    return status
 
 
-@dataclass
 class Watch:
-    on_switch: Callable[[int, float, int], object]
-    """Takes the evaluations so far, the fitness and the index of the stage entered."""
-    on_improvement: Callable[[int, float, np.ndarray], object] | None = None
-    """The same with the new parent. A true result ends the run."""
-    seconds: float | None = None
-    _record: np.ndarray = field(default_factory=lambda: np.zeros(1, _WATCH))
+    best_x: np.ndarray
+    best_fitness: float
+    """Of all that was evaluated. Both are set when the run has ended."""
 
-    def around(self, evaluator: Evaluator, n: int) -> Evaluator:
-        self.best_x, record = np.zeros(n, np.uint8), self._record
-        record["data"], record["best_x"] = evaluator.data.ctypes.data, self.best_x.ctypes.data
-        record["best"], hooks = math.nan, {}
-        for hook, function in {
-            "started": _started,
-            "patched": _patched,
-            "accepted": _accepted,
-        }.items():
-            if inner := getattr(evaluator, hook):
-                record[hook], hooks[hook] = inner, native(function, hook).address
-        return replace(evaluator, data=np.array([record.ctypes.data]), keeps=evaluator, **hooks)
+    def __init__(
+        self,
+        on_switch: Callable[[int, float, int], object],
+        on_improvement: Callable[[int, float, np.ndarray], bool] | None = None,
+        seconds: float | None = None,
+    ) -> None:
+        self.on_switch = on_switch
+        """It takes the evaluations so far, the fitness and the index of the stage entered."""
+        self.on_improvement = on_improvement
+        """The same with the new parent. It returns whether to end the run."""
+        self.was_stopped = False
+        self._seconds = seconds
+        self._watched = _Watched(best=math.nan)
+        self._data = np.array([self._watched.address])
 
-    @property
-    def best(self) -> float:
-        """To be maximised."""
-        return self._record["best"].item()
+    def around(self, hooks: Hooks, n: int) -> Hooks:
+        self._memory = TrailMemory(n)
+        watched = self._watched
+        watched.data, watched.patched, watched.started, watched.accepted = hooks
+        watched.trail = self._memory.trail.address
+        return Hooks(
+            self._data.ctypes.data,
+            native(_patched).address,
+            native(_started, "started").address if hooks.started else 0,
+            native(_accepted, "accepted").address,
+        )
+
+    def best(self, parent: np.ndarray) -> tuple[np.ndarray, float]:
+        """The best string that was evaluated, and its fitness as one to be maximised."""
+        return self._memory.string(parent), self._watched.best
 
     @property
     def timed_out(self) -> bool:
         """If so, the search has counted one evaluation that was refused."""
-        return bool(self._record["refused"].item())
+        return self._watched.has_refused
+
+    @property
+    def stopped_by(self) -> str | None:
+        if self.was_stopped:
+            return "callback"
+        return "seconds" if self.timed_out else None
 
     @contextmanager
     def timed(self) -> Iterator[None]:
-        timer = threading.Timer(self.seconds or 0, self._record["is_late"].fill, [1])
-        if self.seconds is not None:
+        timer = threading.Timer(self._seconds or 0, setattr, [self._watched, "is_late", True])
+        if self._seconds is not None:
             timer.start()
         try:
             yield

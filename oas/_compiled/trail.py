@@ -1,0 +1,71 @@
+"""Remembering an earlier string while the parent moves on, at O(1) for each flip.
+
+The string is kept as the positions in which it differs from the parent. Only after n more flips
+is it written out, so that copy of n bits is paid for.
+"""
+
+import numpy as np
+
+from oas._compiled.jit import helper, inlined
+from oas._compiled.memory import Address, Bits, Positions, Record, record
+from oas._compiled.native import pointer
+
+
+@record
+class Trail(Record):
+    n: int
+    positions: Address
+    """Room for 2n. A position that stands twice cancels out."""
+    length: int
+    copy: Address
+    is_copied: bool
+
+
+TRAIL = np.dtype(Trail)
+
+
+@inlined
+def remember_parent(trail: Trail) -> None:
+    trail.length = 0
+    trail.is_copied = False
+
+
+@inlined
+def note_flips(trail: Trail, x: Bits, flips: Positions, count: int) -> None:
+    """Call it before these bits of x flip."""
+    if trail.is_copied:
+        return
+    if trail.length + count > 2 * trail.n:
+        _write_out(trail, x)
+        return
+    positions = pointer(trail.positions, np.uint32)
+    for i in range(count):
+        positions[trail.length + i] = flips[i]
+    trail.length += count
+
+
+@helper
+def _write_out(trail: Trail, x: Bits) -> None:
+    copy = pointer(trail.copy, np.uint8)
+    positions = pointer(trail.positions, np.uint32)
+    for i in range(trail.n):
+        copy[i] = x[i]
+    for i in range(trail.length):
+        copy[positions[i]] ^= 1
+    trail.is_copied = True
+
+
+class TrailMemory:
+    """It owns what a trail points to."""
+
+    def __init__(self, n: int) -> None:
+        self._positions = np.empty(2 * n, np.uint32)
+        self._copy = np.empty(n, np.uint8)
+        self.trail = Trail(n=n, positions=self._positions.ctypes.data, copy=self._copy.ctypes.data)
+
+    def string(self, parent: np.ndarray) -> np.ndarray:
+        if self.trail.is_copied:
+            return self._copy.copy()
+        string = parent.copy()
+        np.bitwise_xor.at(string, self._positions[: self.trail.length], 1)
+        return string

@@ -1,0 +1,81 @@
+"""A job's problem, selector and stages, each in the form that the compiled loop calls."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from importlib import import_module
+
+import numpy as np
+
+from oas._compiled.memory import Address
+from oas._compiled.turn import Turn
+from oas._engines.bits.evaluator import BuiltIn, Evaluator
+from oas._engines.bits.noise import Noise
+from oas._engines.bits.user_incremental import IncrementalEvaluator
+from oas._engines.bits.user_jitted import function_evaluator
+from oas._engines.levelwise.best import choices_for
+from oas._plan.job import Job
+from oas._plan.settings import values_of, varies_by_level
+from oas._plan.stage import Stage
+from oas._selectors import exits
+from oas._selectors._selector import Selector
+from oas._user.incremental import Incremental
+
+_ROUNDING = 2.0**-50
+"""Per bit, relative to the optimum: eight times the most that one addition can lose."""
+
+
+def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray) -> Evaluator:
+    if noise is None:
+        return BuiltIn(job.problem)
+    if isinstance(noise.function, Incremental):
+        return IncrementalEvaluator(job.problem, noise.function, goal_of(job))
+    return function_evaluator(job.problem, noise.function, x)
+
+
+def selector_for(job: Job, turn: Turn) -> Selector:
+    chooser = job.plan[0].chosen_by
+    if chooser in (None, "best"):
+        return exits.build(job, choices_for(job))
+    return import_module(f"oas._selectors.{chooser}").build(job, turn)
+
+
+def goal_of(job: Job) -> float:
+    """The least fitness that counts as the optimum, when it is to be maximised. NaN if none."""
+    optimum = job.problem.optimum
+    if optimum is None:
+        return math.nan
+    return job.problem.sign * optimum - job.target - min(job.n * _ROUNDING * abs(optimum), 0.25)
+
+
+def slack_of(job: Job) -> float:
+    """As in `Rules`."""
+    return job.n * _ROUNDING if job.problem.optimum == 0 else 0.0
+
+
+@dataclass(frozen=True)
+class StageOnBits:
+    take_turn: Address
+    settings: np.ndarray
+    """One record, or one for each level."""
+    table: np.ndarray | None
+    """What the records point to."""
+
+    @property
+    def row(self) -> tuple[Address, Address, int]:
+        """A `STAGE`."""
+        stride = self.settings.itemsize if len(self.settings) > 1 else 0
+        return self.take_turn, self.settings.ctypes.data, stride
+
+
+@lru_cache(maxsize=16)
+def stage_on_bits(stage: Stage, n: int) -> StageOnBits:
+    method = stage.method
+    levels = np.arange(1.0, n + 1) if varies_by_level(stage) else None
+    fields, table = method.on_bits(values_of(stage, n, levels), n)
+    settings = np.zeros(1 if levels is None else n, method.record)
+    for field, value in fields.items():
+        settings[field] = value
+    if table is not None:
+        settings["table"] = table.ctypes.data
+    return StageOnBits(method.turn.address, settings, table)
