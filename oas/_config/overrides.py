@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from oas._config.shipped import options, shipped
+from oas._formula import uses
 from oas._numbers import compact
 
 _DEFAULT_OPTIONS = {"algorithm": "ea_ga", "switch": "kfail", "problem": "onemax"}
@@ -20,21 +21,31 @@ def overrides_of(resolved: Mapping[str, Any], switches: bool) -> Iterator[str]:
     for group, default in _DEFAULT_OPTIONS.items():
         values = resolved[group]
         option = values["name"] if values["name"] in options(group) else default
-        if group != "switch" or switches:
-            yield from [f"{group}={option}"] * (option != default or group == "switch")
-            before = shipped(f"{group}/{option}")
-            yield from _changes(f"{group}.", before.get(group, before), values)
+        if group == "switch" and not switches and not _uses_the_switch(resolved):
+            continue
+        if option != default or group == "switch":
+            yield f"{group}={option}"
+        before = shipped(f"{group}/{option}")
+        yield from _changes(f"{group}.", before.get(group, before), values)
     yield from _changes("lambdas.", shipped("lambdas/log"), resolved["lambdas"])
     root = {key: shipped("config")[key] for key in _ROOT_KEYS} | {"n": None}
     yield from _changes("", root, {key: resolved[key] for key in _ROOT_KEYS})
 
 
+def _uses_the_switch(resolved: Mapping[str, Any]) -> bool:
+    """Any formula may use its k and D."""
+    return uses(str([resolved["algorithm"], resolved["lambdas"]]), "(k|D)")
+
+
 def _changes(prefix: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
     for key in {**before, **after}:
+        if after.get(key) == before.get(key):
+            continue  # Also where one is null and the other missing, which Hydra cannot delete.
         if key not in after:
             yield f"~{prefix}{key}"
-        elif after[key] != before.get(key):
-            yield f"{'+' * (key not in before)}{prefix}{key}={spelled(after[key], key == 'n')}"
+        else:
+            sign = "" if key in before else "+"
+            yield f"{sign}{prefix}{key}={spelled(after[key], key == 'n')}"
 
 
 def spelled(value: Any, is_size: bool = False) -> str:
