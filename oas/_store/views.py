@@ -12,6 +12,8 @@ from oas._store.store import Store
 
 _VIEW_PREFIX = "mlflow.sharedViewState."
 _MOST_SETTINGS = 20
+_MOST_LISTED = 15
+"""The UI's menu holds 40 views. The rest are the user's."""
 _HOW_TO_READ = (
     "A row is one configuration at one size n. `evaluations_mean` ± `evaluations_ci95` is the mean "
     "number of evaluations to the optimum, with its 95% interval; `evaluations_per_n` divides it "
@@ -26,8 +28,10 @@ def save_view(store: Store, sweep: str, runs: Sequence[Stored], made: int = 0) -
     """A view is a convenience. Results stand whether or not it can be stored."""
     with suppress(OasError):
         number, tags = store.experiment()
+        if not number:
+            return
         state = _state(sweep, [run for run in runs if run.kind != "report"])
-        if number and _parsed(tags.get(_VIEW_PREFIX + sweep)).get("state") != json.dumps(state):
+        if _parsed(tags.get(_VIEW_PREFIX + sweep)).get("state") != json.dumps(state):
             # Links need the state. The other keys put the view into the UI's menu.
             listed = {
                 "name": sweep,
@@ -35,19 +39,35 @@ def save_view(store: Store, sweep: str, runs: Sequence[Stored], made: int = 0) -
                 "state": json.dumps(state),
             }
             store.tag_experiment(_VIEW_PREFIX + sweep, json.dumps(state | listed))
-        if number and NOTE_TAG not in tags:
+        _leave_room(store)
+        if NOTE_TAG not in tags:
             store.tag_experiment(NOTE_TAG, _HOW_TO_READ)
+
+
+def _leave_room(store: Store) -> None:
+    """Take our older views off the menu. They then count for no limit, and their links work."""
+    listed = [(name, view) for name, view in _our_views(store).items() if "state" in view]
+    for name, view in listed[:-_MOST_LISTED]:
+        unlisted = {key: value for key, value in view.items() if key not in ("name", "state")}
+        store.tag_experiment(_VIEW_PREFIX + name, json.dumps(unlisted))
+
+
+def _our_views(store: Store) -> dict[str, dict[str, Any]]:
+    """By sweep, the latest last."""
+    _, tags = store.experiment()
+    views = {
+        key.removeprefix(_VIEW_PREFIX): _parsed(text)
+        for key, text in tags.items()
+        if key.startswith(_VIEW_PREFIX)
+    }
+    ours = [name for name, view in views.items() if view.get("searchFilter") == _filter(name)]
+    ours.sort(key=lambda name: views[name].get("createdAt", 0))
+    return {name: views[name] for name in ours}
 
 
 def saved_views(store: Store) -> list[str]:
     """The sweeps that have a readable view, the latest last."""
-    views = {
-        key.removeprefix(_VIEW_PREFIX): _parsed(text)
-        for key, text in store.experiment()[1].items()
-        if key.startswith(_VIEW_PREFIX)
-    }
-    ours = [name for name, view in views.items() if view.get("searchFilter") == _filter(name)]
-    return sorted(ours, key=lambda name: views[name].get("createdAt", 0))
+    return list(_our_views(store))
 
 
 def table_page(store: Store, sweep: str) -> str:

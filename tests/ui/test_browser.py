@@ -17,7 +17,7 @@ CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", 
 pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(
-        not CHROMIUM and not os.environ.get("OAS_REQUIRE_BROWSER"), reason="no Chromium on PATH"
+        not CHROMIUM and not os.environ.get("OAS_SKIP_NOTHING"), reason="no Chromium on PATH"
     ),
 ]
 
@@ -47,7 +47,8 @@ def column(page, key):
     return [float(c.inner_text()) for c in sorted(cells.all(), key=lambda c: c.bounding_box()["y"])]
 
 
-def test_links_show_results(visit, cli, output):
+def test_links_show_results(visit, cli, output, monkeypatch):
+    monkeypatch.setattr("oas._store.views._MOST_LISTED", 1)
     cli("switch=hh", "n=50")
     cli("n=2^14")
     with socket.socket() as squatter:
@@ -61,6 +62,7 @@ def test_links_show_results(visit, cli, output):
             [port] = set(map(int, re.findall(r"127\.0\.0\.1:(\d+)", printed)))
             assert port != 5000
             assert printed.count("viewStateShareKey") == 2
+            assert column(visit(printed), "n") == [50]  # A view that is off the menu.
             check_the_main_job(visit, cli)
             check_sorting(visit, cli)
             check_a_study_and_the_tuner(visit, cli, output)
