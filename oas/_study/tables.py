@@ -65,7 +65,10 @@ def _ladders(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
             line += [number(bound.metrics["evaluations_per_n"], ".3f"), bound.params["plan"]]
         lines.append([*line, number(None), ""][: len(_GAPS) + 3])
     header = ["n", *(f"within {gap:.0%}" for gap in _GAPS), "bound / n", "the bound is"]
-    caption = "The fewest algorithms of a ladder near the bound. (≈) marks the limit approximation."
+    caption = (
+        "The fewest algorithms of a ladder near the bound, which holds for whole λ only. "
+        "(≈) marks the limit approximation."
+    )
     return Table("", caption, header, lines)
 
 
