@@ -45,10 +45,10 @@ def _main(arguments: list[str]) -> int:
     from oas._store.store import Store
     from oas._sweep.execute import sweep_of
 
-    chosen = list(points(composer, flags.overrides, flags.multirun))
+    chosen = points(composer, flags.overrides, flags.multirun)
     checked = checked_sweep(composer, chosen)
     sweep = sweep_of(composer.choices(chosen[0].overrides).get("experiment") or "sweep", checked)
-    outcomes = launch(composer, chosen, checked, sweep, flags.multirun)
+    outcomes = launch(composer, chosen, checked, sweep)
 
     print_outcomes(outcomes)
     for storage in dict.fromkeys(c.execution.storage for c in checked):

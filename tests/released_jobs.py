@@ -11,7 +11,7 @@ from oas._engines.compute import simulate, solve
 def configurations(*arguments):
     flags = parse_flags(arguments)
     composer = Composer(flags, "config")
-    return checked_sweep(composer, list(points(composer, flags.overrides, True)))
+    return checked_sweep(composer, points(composer, flags.overrides, True))
 
 
 def outcome(configuration):

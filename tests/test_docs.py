@@ -46,7 +46,7 @@ def test_commands_and_files(with_the_manuals_files):
     for command in commands:
         flags = parse_flags(shlex.split(command))
         composer = Composer(flags, "config")
-        assert checked_sweep(composer, list(points(composer, flags.overrides, flags.multirun)))
+        assert checked_sweep(composer, points(composer, flags.overrides, flags.multirun))
     assert read_study(Path("my_study.yaml")).claims
 
 

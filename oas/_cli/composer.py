@@ -2,9 +2,11 @@
 
 import argparse
 import copy
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,13 +23,17 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, OverrideType
 from hydra.errors import HydraException, MissingConfigException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
+from oas._cli.clock import Clock
 from oas._cli.config_files import read_files_tolerantly
 from oas._cli.quoting import quote_override
+from oas._config.overrides import spelled
 from oas._config.shipped import CONF
 from oas._errors import OasError
+from oas._logins import without_login, without_logins_in
 
 
 @contextmanager
@@ -48,7 +54,19 @@ def explained() -> Iterator[None]:
         raise OasError(f"{source}: {text} {'' if cause in text else cause}") from None
 
 
+@dataclass(frozen=True)
+class Point:
+    """What Hydra calls a job: the overrides of one config."""
+
+    overrides: tuple[str, ...]
+    case: str | None = None
+    number: int | None = None
+    """Its place in a multirun."""
+
+
 class Composer:
+    """Hydra composes. That takes a fifth of a second, so plain values are set on a copy."""
+
     def __init__(self, flags: argparse.Namespace, default_name: str) -> None:
         hydra.version.setbase("1.3")
         read_files_tolerantly()
@@ -72,25 +90,52 @@ class Composer:
         self._parser = OverridesParser.create(self.loader)
         self.parse = cache(self._parse)
         self._compose = cache(self._compose_afresh)
-        self._options = cache(self.loader.get_group_options)
+        self._is_group = cache(self._is_group_afresh)
+        self.clock = Clock(flags.started)
 
     def _parse(self, argument: str) -> Override:
         try:
             return self._parser.parse_overrides([quote_override(argument)])[0]
         except HydraException as error:
             cause = str(error).partition("\nSee http")[0]
+            if without_login(argument) != argument:  # Hydra quotes pieces of it.
+                cause = "put the URI in quotes"
             raise OasError(f"{argument}: expected KEY=VALUE in Hydra's syntax ({cause})") from None
 
-    def _is_structural(self, argument: str) -> bool:
-        """Whether Hydra must compose anew for it, which takes a hundred times longer."""
-        override = self.parse(argument)
-        key = override.key_or_group
-        if override.is_hydra_override() or override.package is not None:
-            return True
-        options = self._options(key) if re.fullmatch(r"[\w/]+", key) else []
-        if options and not override.is_delete() and not isinstance(override.value(), str | dict):
-            raise OasError(f"{key}: {override.value()!r} is none of {', '.join(options)}")
-        return bool(options) and not isinstance(override.value(), dict)
+    def is_group(self, key: str, overrides: Sequence[str]) -> bool:
+        """Among the overrides may be a `hydra.searchpath`, which brings more groups."""
+        paths = (o for o in overrides if self.parse(o).key_or_group == "hydra.searchpath")
+        return self._is_group(key, tuple(paths))
+
+    def _is_group_afresh(self, key: str, search_paths: tuple[str, ...]) -> bool:
+        assert isinstance(self.loader, ConfigLoaderImpl)
+        quoted = [*map(quote_override, search_paths)]
+        with explained():
+            _, repository = self.loader._parse_overrides_and_create_caching_repo(self.name, quoted)
+            return repository.group_exists(key)
+
+    def _split(self, overrides: Sequence[str]) -> tuple[tuple[str, ...], list[Override]]:
+        """Those for Hydra to compose, and the plain values that may be set afterwards."""
+        composed, plain = [], []
+        for argument in overrides:
+            override = self.parse(argument)
+            key = override.key_or_group
+            if override.is_hydra_override() or key == "hydra":
+                composed.append(argument)
+            elif (override.package is None and not self.is_group(key, overrides)) or isinstance(
+                override.value(), dict
+            ):
+                plain.append(override)
+            else:
+                self._check_option(override)
+                composed.append(argument)
+        return tuple(composed), plain
+
+    def _check_option(self, choice: Override) -> None:
+        """Hydra refuses these too, but without naming the group."""
+        if not choice.is_delete() and not isinstance(choice.value(), str | list):
+            options = ", ".join(self.loader.get_group_options(choice.key_or_group))
+            raise OasError(f"{choice.key_or_group}: {choice.value()!r} is none of {options}")
 
     def _compose_afresh(self, overrides: tuple[str, ...]) -> tuple[DictConfig, DictConfig]:
         quoted = [*map(quote_override, overrides)]
@@ -100,50 +145,92 @@ class Composer:
         OmegaConf.set_struct(job, True)
         return full, job
 
-    def _groups_composed(self, overrides: Sequence[str]) -> tuple[DictConfig, DictConfig]:
-        """With and without the `hydra` node, before any override of a value. Both are shared."""
-        return self._compose(tuple(filter(self._is_structural, overrides)))
-
     def choices(self, overrides: Sequence[str]) -> Mapping[str, str]:
-        return self._groups_composed(overrides)[0].hydra.runtime.choices
+        composed, _ = self._split(overrides)
+        whole, _ = self._compose(composed)
+        return whole.hydra.runtime.choices
 
-    def _overridden(self, base: DictConfig, overrides: Sequence[str], strict: bool) -> DictConfig:
-        """Hydra's own last step, on a copy."""
-        config = copy.deepcopy(base)
-        for override in (self.parse(o) for o in overrides if not self._is_structural(o)):
-            try:
-                ConfigLoaderImpl._apply_overrides_to_config([override], config)
-            except (HydraException, ValueError, TypeError, IndexError) as error:
-                if strict:
-                    raise _refusal(override, config, error) from None
-        return config
-
-    def job(self, overrides: Sequence[str]) -> DictConfig:
-        return self._overridden(self._groups_composed(overrides)[1], overrides, strict=True)
+    def job(self, overrides: Sequence[str], strict: bool = True) -> DictConfig:
+        """Unless strict, it skips keys that only a case may bring."""
+        composed, plain = self._split(overrides)
+        _, job = self._compose(composed)
+        return _with_values(job, plain, strict)
 
     def whole(self, overrides: Sequence[str], strict: bool = True) -> DictConfig:
-        """With the `hydra` node. Unless strict, it skips keys that only a case may bring."""
-        config = self._overridden(self._groups_composed(overrides)[0], overrides, strict)
-        config.hydra.overrides.task = [
-            quote_override(o) for o in overrides if not self.parse(o).is_hydra_override()
-        ]
+        """With the `hydra` node."""
+        composed, plain = self._split(overrides)
+        whole, _ = self._compose(composed)
+        config = _with_values(whole, plain, strict)
+        task = [override for override in overrides if not self.parse(override).is_hydra_override()]
+        config.hydra.overrides.task = [quote_override(override) for override in task]
         dirname = config.hydra.job.config.override_dirname
         config.hydra.job.override_dirname = get_overrides_dirname(
-            [o for o in map(self.parse, overrides) if not o.is_hydra_override()],
+            [self.parse(self.shown(override)) for override in task],
             dirname.exclude_keys,
             dirname.item_sep,
             dirname.kv_sep,
         )
-        HydraConfig.instance().set_config(config)
-        OmegaConf.set_readonly(config.hydra, None)
+        _publish(config)
         return config
 
-    def settings(self, overrides: Sequence[str]) -> dict[str, Any]:
+    def shown(self, argument: str) -> str:
+        """An override without any password that it holds."""
+        override = self.parse(argument)
+        if without_login(argument) == argument:
+            return argument
+        return f"{override.get_key_element()}={spelled(without_logins_in(override.value()))}"
+
+    def as_job(self, point: Point) -> DictConfig:
+        """`whole`, with what Hydra fills in when it starts a job."""
+        config = self.whole(point.overrides)
+        config.hydra.runtime.output_dir = "${no_output_dir_yet}"  # None would end up in a path.
+        if point.number is None:
+            config.hydra.mode = RunMode.RUN
+            keys = ["hydra.run.dir"]
+        else:
+            config.hydra.mode = RunMode.MULTIRUN
+            config.hydra.job.num = point.number
+            config.hydra.job.id = str(point.number)
+            keys = ["hydra.sweep.dir", "hydra.sweep.subdir"]
+        _publish(config)
+        parts = []
+        for key in keys:
+            try:
+                parts.append(str(OmegaConf.select(config, key, throw_on_missing=True)))
+            except OmegaConfBaseException as error:
+                cause = str(error).partition("\n")[0]
+                if "output_dir" in cause:
+                    cause = "comes from hydra:runtime.output_dir, which comes from it; set it"
+                raise OasError(f"{key}: {cause}") from None
+        folder = os.path.abspath(Path(*parts))  # noqa: PTH100
+        config.hydra.runtime.output_dir = folder.replace("${", "\\${")
+        _publish(config)
+        return config
+
+    def settings(self, point: Point) -> dict[str, Any]:
         """The composed config as plain values."""
-        job = self.job(overrides)
-        if re.search(r"\$\{\s*hydra", str(job)):
-            job = self.whole(overrides)
-        return plain_values(job, self.choices(overrides))
+        job = self.job(point.overrides)
+        if re.search(r"\$\{[^}]*hydra", str(job)):
+            job = self.as_job(point)
+        return plain_values(job, self.choices(point.overrides))
+
+
+def _publish(config: DictConfig) -> None:
+    """Let `${hydra:…}` read its `hydra` node as it is now."""
+    HydraConfig.instance().set_config(config)
+    OmegaConf.set_readonly(config.hydra, None)
+
+
+def _with_values(base: DictConfig, overrides: Sequence[Override], strict: bool) -> DictConfig:
+    """Hydra's own last step, on a copy."""
+    config = copy.deepcopy(base)
+    for override in overrides:
+        try:
+            ConfigLoaderImpl._apply_overrides_to_config([override], config)
+        except (HydraException, ValueError, TypeError, IndexError) as error:
+            if strict:
+                raise _refusal(override, config, error) from None
+    return config
 
 
 def _refusal(override: Override, config: DictConfig, error: Exception) -> OasError:

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Sequence
+from datetime import datetime
 from typing import NoReturn
 
 from oas._errors import OasError
@@ -32,6 +33,7 @@ def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
     for flag in ("--resolve", "--hydra-help", "--version"):
         parser.add_argument(flag, action="store_true")
     flags = parser.parse_intermixed_args(arguments)
+    flags.started = datetime.now()
     # Many Hydra projects add these groups with a +. Here they are in the defaults already.
     flags.overrides = [re.sub(r"^\+(?=(experiment|grid)=)", "", word) for word in flags.overrides]
     shown = ("cfg", "info", "shell_completion", "hydra_help", "version")

@@ -10,11 +10,13 @@ import yaml
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from oas._cli.composer import Composer, explained, plain_values
-from oas._cli.expansion import Point
+from oas._cli.composer import Composer, Point, explained, plain_values
 from oas._cli.quoting import quote_override
 from oas._cli.shell import complain
 from oas._config.configuration import Configuration, configurations
+from oas._config.overrides import spelled
+from oas._logins import without_login
+from oas._plan.job import digest
 from oas._store.store import Store
 from oas._sweep.execute import Outcome, execute
 from oas._sweep.records import Sweep
@@ -22,23 +24,19 @@ from oas._sweep.workers import die_with
 
 
 def launch(
-    composer: Composer,
-    points: Sequence[Point],
-    checked: Sequence[Configuration],
-    sweep: Sweep,
-    multirun: bool,
+    composer: Composer, points: Sequence[Point], checked: Sequence[Configuration], sweep: Sweep
 ) -> list[Outcome]:
-    config = composer.whole(points[0].overrides)
-    is_launched = config.hydra.runtime.choices["hydra/launcher"] != "basic"
-    multirun = multirun or getattr(config.hydra.mode, "name", None) == "MULTIRUN"
+    config = composer.as_job(points[0])
+    is_multirun = points[0].number is not None
     with explained():
-        folder = Path(config.hydra.sweep.dir if multirun else config.hydra.run.dir).expanduser()
+        folder = Path(config.hydra.sweep.dir if is_multirun else config.hydra.run.dir).expanduser()
         OmegaConf.to_container(config.hydra.launcher, resolve=True, throw_on_missing=True)
     Store(checked[0].execution)  # It names an unwritable `output` before Hydra stumbles over it.
-    if is_launched:
+    if config.hydra.runtime.choices["hydra/launcher"] != "basic":
         return _through_hydra(composer, config, points, sweep)
     folder.mkdir(parents=True, exist_ok=True)
-    log = {"sweep": sweep.name, "overrides": [list(point.overrides) for point in points]}
+    overrides = [[composer.shown(override) for override in point.overrides] for point in points]
+    log = {"sweep": sweep.name, "overrides": overrides}
     (folder / "overrides.yaml").write_text(yaml.safe_dump(log, allow_unicode=True), "utf-8")
     return execute(checked, sweep, complain)
 
@@ -50,13 +48,28 @@ def _through_hydra(
     from hydra.core.plugins import Plugins
     from hydra.types import HydraContext
 
+    jobs = [_job_overrides(composer, point) for point in points]
+    composer.clock.hand_over(config)
     launcher = Plugins.instance().instantiate_launcher(
         hydra_context=HydraContext(composer.loader, Callbacks(config)),
         task_function=partial(_launched, sweep, os.getpid()),
         config=config,
     )
-    jobs = [[quote_override(override) for override in point.overrides] for point in points]
     return [outcome for job in launcher.launch(jobs, 0) for outcome in job.return_value]
+
+
+def _job_overrides(composer: Composer, point: Point) -> list[str]:
+    """Hydra prints and stores them, so a password goes to the job by the environment."""
+    overrides = [quote_override(composer.shown(override)) for override in point.overrides]
+    uri = composer.settings(point).get("tracking", {}).get("uri")
+    if uri and without_login(uri) != uri:
+        os.environ[_login_variable(without_login(uri))] = uri
+        overrides.append(f"tracking.uri={spelled(without_login(uri))}")
+    return overrides
+
+
+def _login_variable(shown_uri: str) -> str:
+    return f"OAS_LOGIN_{digest(shown_uri)[:16]}"
 
 
 def _launched(sweep: Sweep, parent: int, config: DictConfig) -> list[Outcome]:
@@ -65,4 +78,7 @@ def _launched(sweep: Sweep, parent: int, config: DictConfig) -> list[Outcome]:
         die_with(parent)
     os.chdir(HydraConfig.get().runtime.cwd)  # Paths mean what they meant where they were typed.
     settings = plain_values(config, HydraConfig.get().runtime.choices)
+    tracking = settings.get("tracking", {})
+    if tracking.get("uri"):
+        tracking["uri"] = os.environ.get(_login_variable(tracking["uri"]), tracking["uri"])
     return execute(configurations(settings), sweep, complain)

@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from oas._errors import OasError
+from oas._logins import without_login, without_logins
 
 _GRACE_SECONDS = 1.2
 
@@ -32,23 +33,27 @@ def run_command(
     warnings.filterwarnings("ignore", r"\d+ tasks", module="joblib")  # Dropped after an error.
     # Imports make a million lasting objects. Scanning them, now and at exit, takes a second.
     gc.set_threshold(200_000)
+    arguments = sys.argv[1:]
+    sys.argv[1:] = []  # Workers inherit it, and a user's module may parse it.
     try:
-        # Workers inherit sys.argv, and a user's module may parse it.
-        arguments, sys.argv[1:] = sys.argv[1:], []
         status = main(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         os._exit(1)
     except (OasError, OSError) as error:
-        complain(" ".join(str(error).split()))
+        message = str(error)
+        for argument in arguments:  # As a whole, since a password may hold spaces.
+            message = message.replace(argument, without_login(argument))
+        complain(" ".join(message.split()))
         _leave(1 if isinstance(error, OSError) else 2)
     gc.freeze()
     sys.exit(status)
 
 
 def complain(message: str) -> None:
-    # On a terminal, clear the progress bar's line first.
-    print("\r\x1b[K" * sys.stderr.isatty() + f"error: {message}", file=sys.stderr, flush=True)
+    if sys.stderr.isatty():
+        sys.stderr.write("\r\x1b[K")  # It clears the progress bar's line.
+    print(f"error: {without_logins(message)}", file=sys.stderr, flush=True)
 
 
 def _leave(status: int) -> NoReturn:

@@ -8,9 +8,10 @@ import hydra
 from hydra.core.global_hydra import GlobalHydra
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from oas._cli.composer import Composer, explained
+from oas._cli.composer import Composer, Point, explained
 from oas._cli.quoting import quote_override
 from oas._errors import OasError
+from oas._logins import without_logins_in
 
 
 def show(composer: Composer, flags: argparse.Namespace) -> int:
@@ -19,7 +20,7 @@ def show(composer: Composer, flags: argparse.Namespace) -> int:
         if flags.cfg:
             print(_config_text(composer, flags), end="")
             return 0
-        overrides = [quote_override(override) for override in flags.overrides]
+        overrides = [quote_override(composer.shown(override)) for override in flags.overrides]
         GlobalHydra.instance().clear()
         if composer.others:
             overrides.append(f"hydra.searchpath={composer.others}")
@@ -33,12 +34,14 @@ def _config_text(composer: Composer, flags: argparse.Namespace) -> str:
         if composer.parse(override).is_sweep_override():
             raise OasError(f"{override}: --cfg shows one config, not a sweep")
     config = composer.whole(flags.overrides)
+    if flags.resolve:
+        config = composer.as_job(Point(tuple(flags.overrides)))
     if flags.cfg == "hydra" or flags.resolve:  # The help texts refer to keys that do not exist.
         with open_dict(config.hydra):
             del config.hydra["help"], config.hydra["hydra_help"]
     if flags.resolve:
         OmegaConf.resolve(config)
-    shown: Any = OmegaConf.to_container(config, enum_to_str=True)
+    shown: Any = without_logins_in(OmegaConf.to_container(config, enum_to_str=True))
     if flags.cfg != "all":
         shown = {k: v for k, v in shown.items() if (k == "hydra") == (flags.cfg == "hydra")}
     if flags.package in (None, "_global_"):

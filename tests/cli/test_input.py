@@ -15,7 +15,7 @@ from tests.commands import finish, start
 def sweep(line, *flags):
     parsed = parse_flags([*line.split(), *flags])
     composer = Composer(parsed, "config")
-    return checked_sweep(composer, list(points(composer, parsed.overrides, True)))
+    return checked_sweep(composer, points(composer, parsed.overrides, True))
 
 
 BAD = {
