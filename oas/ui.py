@@ -10,6 +10,7 @@ also    output (outputs), tracking.uri, tracking.experiment
 import signal
 import time
 from contextlib import suppress
+from urllib.parse import urlparse
 
 from oas._cli.shell import key_values, run_command
 from oas._errors import OasError
@@ -26,21 +27,23 @@ def _main(arguments: list[str]) -> int:
 
 
 def _serve(arguments: list[str]) -> None:
-    from oas._cli.browsing import free_port, is_free, latest_links, running_port
+    from oas._cli.browsing import address_at, free_port, is_free, latest_links, running_address
     from oas._cli.ui_server import serving
     from oas._config.schema import Browsing, validated
     from oas._store.store import Store
 
     keys = validated(Browsing, key_values(arguments))
     store = Store(keys, writing=False)
-    running = 0 if store.location.is_server else running_port(store)
-    if running == 0 or (running and keys.port in (None, running)):
+    running = running_address(store)
+    is_as_asked = store.location.is_server or keys.port in (None, urlparse(running or "").port)
+    if running and is_as_asked:
         print(f"The UI is running already.\n\n{latest_links(store, running)}")
         return
-    if not is_free(port := keys.port or free_port()):
+    port = keys.port or free_port()
+    if not is_free(port):
         raise OasError(f"port: {port} is taken; name another")
     print("Starting the MLflow UI …", flush=True)
-    links = latest_links(store, port)
+    links = latest_links(store, address_at(port))
     with serving(store, port) as server:
         print(f"\n{links}\n\nCtrl-C ends it.", flush=True)
         while server.poll() is None:  # MLflow may import libraries that make wait() miss Ctrl-C.

@@ -1,6 +1,7 @@
 """The way from the terminal to the MLflow UI."""
 
 import json
+import os
 import socket
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import psutil
 
+from oas._plan.job import digest
 from oas._store.record import Stored
 from oas._store.store import Store
 from oas._store.views import report_page, save_view, saved_views, table_page
@@ -35,38 +37,42 @@ def free_port() -> int:
 
 
 def marker(store: Store) -> Path:
-    """It holds the process and the port of the store's running UI."""
-    return store.location.home / ".ui"
+    """It holds the process and the address of the store's running UI. Stores can share a folder."""
+    location = store.location
+    return location.home / f".ui-{digest(str(location.file or location.shown_uri))[:12]}"
 
 
-def running_port(store: Store) -> int | None:
+def running_address(store: Store) -> str | None:
+    """Of the store's UI. A tracking server has its own."""
+    if store.location.is_server:
+        return store.location.shown_uri.rstrip("/")
     with suppress(OSError, ValueError, TypeError, psutil.Error):
-        pid, began, port = json.loads(marker(store).read_text())
+        pid, began, address = json.loads(marker(store).read_text())
         if psutil.Process(pid).create_time() == began:
-            return port
+            return address
     return None
 
 
-def address(store: Store, port: int) -> str:
-    location = store.location
-    return location.shown_uri.rstrip("/") if location.is_server else f"http://{HOST}:{port}"
+def address_at(port: int) -> str:
+    """Of a UI that is started in this environment."""
+    return f"http://{HOST}:{port}{os.environ.get('MLFLOW_STATIC_PREFIX', '')}"
 
 
 def print_links(
     store: Store, sweep: str, runs: Sequence[Stored], report: Stored | None = None
 ) -> None:
     save_view(store, sweep, runs)
-    port = 0 if store.location.is_server else running_port(store)
-    root = address(store, free_port() if port is None else port)
+    running = running_address(store)
+    root = running or address_at(free_port())
     lines = [f"{root}/{table_page(store, sweep)}"]
     if report:
         lines = [f"{root}/{report_page(store, report)}", f"or its table of runs: {lines[0]}"]
-    if port is None:
+    if not running:
         lines = [store.location.command("oas.ui"), f"then open {lines[0]}", *lines[1:]]
     print("Browse: " + "\n  ".join(lines))
 
 
-def latest_links(store: Store, port: int) -> str:
+def latest_links(store: Store, root: str) -> str:
     sweeps: dict[str, list[Stored]] = {}
     for run in store.all(every_experiment=False):
         for name in run.sweeps:
@@ -75,7 +81,7 @@ def latest_links(store: Store, port: int) -> str:
     for name in (name for name in list(sweeps)[-_LATEST:] if name not in known):
         save_view(store, name, sweeps[name], made=sweeps[name][-1].started)
     views = {name: rank for rank, name in enumerate(saved_views(store))}
-    root, lines = address(store, port), []
+    lines = []
     for name in sorted(sweeps, key=lambda name: views.get(name, -1))[-_LATEST:]:
         runs = [run for run in sweeps[name] if run.kind != "report"]
         rules = ", ".join(dict.fromkeys(run.rule for run in runs))[:60]

@@ -9,13 +9,16 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
+from urllib.parse import urlparse
 
 import psutil
 
-from oas._cli.browsing import HOST, marker
+from oas._cli.browsing import HOST, address_at, marker
 from oas._errors import OasError
-from oas._store.location import without_login
+from oas._logins import without_logins
 from oas._store.store import Store
+
+_MOST_SECONDS = 120
 
 
 @contextmanager
@@ -35,17 +38,25 @@ def serving(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
             start_new_session=True,
         )
         try:
+            deadline = time.monotonic() + _MOST_SECONDS
             while server.poll() is None and not _answers(port):
+                if time.monotonic() > deadline:
+                    raise OasError(
+                        f"{store.location}: MLflow's UI gave no answer at {address_at(port)} in "
+                        f"{_MOST_SECONDS} s; check the MLFLOW_* variables that you have set"
+                    )
                 time.sleep(0.1)
             if server.poll() is None:
                 with suppress(OSError):  # In a read-only folder, sweeps print no link to it.
                     me = psutil.Process()
-                    marker(store).write_text(json.dumps([me.pid, me.create_time(), port]))
+                    marker(store).write_text(
+                        json.dumps([me.pid, me.create_time(), address_at(port)])
+                    )
                 yield server
             log.seek(0)
             lines = log.read().decode(errors="replace").strip().splitlines() or ["no message"]
             cause = next((line for line in lines if "rror" in line or "ERROR" in line), lines[-1])
-            raise OasError(f"{store.location}: MLflow's UI ended ({without_login(cause)[:400]})")
+            raise OasError(f"{store.location}: MLflow's UI ended ({without_logins(cause)[:400]})")
         finally:
             server.communicate()  # Closing its input ends it.
             with suppress(OSError):
@@ -55,6 +66,6 @@ def serving(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
 def _answers(port: int) -> bool:
     connection = HTTPConnection(HOST, port, timeout=2)
     with closing(connection), suppress(OSError, HTTPException):
-        connection.request("GET", "/health")
+        connection.request("GET", urlparse(address_at(port)).path + "/health")
         return connection.getresponse().status == 200
     return False

@@ -1,3 +1,4 @@
+import json
 import re
 import shlex
 import shutil
@@ -13,7 +14,7 @@ from mlflow import MlflowClient, MlflowException
 
 import oas
 from oas._cli.browsing import latest_links
-from oas._cli.composer import Composer
+from oas._cli.composer import Composer, Point
 from oas._cli.flags import parse_flags
 from oas._config.overrides import spelled
 from oas._config.schema import Storage
@@ -38,7 +39,7 @@ def test_an_unreadable_view_is_replaced(cli, output):
 
 def test_a_store_without_views_gets_them(cli, output):
     shutil.unpack_archive(Path(__file__).parents[1] / "store" / "format_1.zip", output)
-    assert "viewStateShareKey" in latest_links(Store(Storage(), writing=False), 5000)
+    assert "viewStateShareKey" in latest_links(Store(Storage(), writing=False), "")
     cli("switch=hh", "n=100", "runs=10")
     assert 5 in [run.data.metrics.get("k") for run in mlflow_runs(output)]
 
@@ -48,6 +49,8 @@ def test_a_store_without_views_gets_them(cli, output):
     [
         "switch=back start=n/3 budget=9*n seed=4 runs=7",
         "algorithm=ladder engine=exact lambdas=parallel",
+        "-cd mine algorithm=three",
+        "-cd mine algorithm=bare switch=hh switch.k=3",
         "-cd mine switch=either problem.hidden=random",
         "problem=maxsat 'problem.path=a é (1).cnf' n=null budget=50 algorithm=ga_one_fifth",
     ],
@@ -55,6 +58,11 @@ def test_a_store_without_views_gets_them(cli, output):
 def test_the_description_repeats_the_run(line, cli, output):
     (output.parent / "mine" / "switch").mkdir(parents=True)
     (output.parent / "mine" / "switch" / "either.yaml").write_text("distance: sqrt(n)")
+    (output.parent / "mine" / "algorithm").mkdir()
+    three = "stages: [{algorithm: ea, distance: n/10}, {algorithm: ga, lambda: 8}]"
+    (output.parent / "mine" / "algorithm" / "three.yaml").write_text(three)
+    bare = "portfolio: [{algorithm: ea, strength: k/2}]"
+    (output.parent / "mine" / "algorithm" / "bare.yaml").write_text(bare)
     (output.parent / "a é (1).cnf").write_text("p cnf 3 1\n1 0\n")
     cli("n=2^6", *shlex.split(line))
     [run] = mlflow_runs(output)
@@ -70,7 +78,7 @@ def _composer():
 
 @given(st.text("a1 '\"\\${}(,é", min_size=1, max_size=8))
 def test_any_text_can_be_spelled_as_an_override(text):
-    assert _composer().settings([f"output={spelled(text)}"])["output"] == text
+    assert _composer().settings(Point((f"output={spelled(text)}",)))["output"] == text
 
 
 def test_the_package_lists_its_commands():
@@ -90,3 +98,12 @@ sys.stderr.isatty = lambda: True
 compiled(lambda: 1)(), compiled(lambda: 2)()"""
     said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert said.stderr.count("Compiling") == 1
+
+
+def test_views_leave_the_user_room_and_keep_their_links(cli, output, monkeypatch):
+    monkeypatch.setattr("oas._store.views._MOST_LISTED", 2)
+    keys = [re.search("viewStateShareKey=(.*)", cli(f"n={n}", "runs=2"))[1] for n in range(5, 9)]
+    tags = mlflow_client(output).get_experiment("1").tags
+    views = [json.loads(tags[f"mlflow.sharedViewState.{key}"]) for key in keys]
+    assert ["state" in view for view in views] == [False, False, True, True]
+    assert all(key in view["searchFilter"] for key, view in zip(keys, views, strict=True))
