@@ -1,18 +1,15 @@
 """Which store the keys `output` and `tracking` mean, and how to name it to the user."""
 
 import os
-import re
 import tempfile
 from pathlib import Path
+from urllib.parse import quote
 
 from oas._command_line import command_line, for_this_python
 from oas._config.schema import Storage
 from oas._errors import OasError
+from oas._logins import login_of, without_login
 from oas._store.database import sqlite_path, sqlite_uri
-
-
-def without_login(text: str) -> str:
-    return re.sub(r"//[^/\s]*@", "//", text)
 
 
 class Location:
@@ -33,6 +30,7 @@ class Location:
         self.shown_uri = self.uri if self.file else without_login(self.uri)
         self.is_own = self.file == own
         self.is_server = "sql" not in self.uri.partition(":")[0]
+        self._check_login()
         self.home = self.file.parent if self.file else self.output
         """Where the lock is, and the artifacts unless a server keeps them."""
         if writing:
@@ -40,6 +38,14 @@ class Location:
             _require_writable("tracking.uri", str(self.home), self.home)
         elif self.file and not self.file.is_file():
             raise OasError(f"{self} holds no mlflow.db; run a sweep into it first")
+
+    def _check_login(self) -> None:
+        """A part of such a password would be taken for the host, and shown in an error."""
+        forbidden = "/?#" if self.is_server else "@"
+        _, _, password = login_of(self.uri).partition(":")
+        if any(sign in password for sign in forbidden):
+            spelled = ", ".join(f"{sign} as {quote(sign, safe='')}" for sign in forbidden)
+            raise OasError(f"{self}: in its password, write {spelled}")
 
     def __str__(self) -> str:
         return f"output: {self._typed_output}" if self.is_own else f"tracking.uri: {self.shown_uri}"

@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,8 +17,9 @@ from filelock import FileLock
 
 from oas._config.schema import Storage
 from oas._errors import OasError, describe
+from oas._logins import without_logins
 from oas._store.database import Database, sqlite_uri
-from oas._store.location import Location, without_login
+from oas._store.location import Location
 from oas._store.record import (
     BESIDE_TAG,
     COLOUR_TAG,
@@ -43,6 +44,7 @@ class Store:
         self.location = location = Location(storage, writing)
         self.output, self._home, self._writing = location.output, location.home, writing
         self._experiment = location.experiment
+        self._artifacts = location.home / "artifacts"
         self._database = Database(location.file) if location.file else None
         if self._database:
             with self.faults_explained():
@@ -61,7 +63,7 @@ class Store:
             while inner := root.__cause__ or root.__context__:
                 root = inner
             where = f"output: {self.output}" if getattr(error, "errno", None) else self.location
-            cause = without_login(describe(root))[:400]
+            cause = without_logins(describe(root))[:400]
             hint = "; once it works, the same command logs what was computed" * self._writing
             raise OasError(f"{where} failed ({cause}){hint}") from None
 
@@ -71,20 +73,43 @@ class Store:
 
     @cached_property
     def _client(self) -> "Client":
-        from oas._store import client
+        if self.location.is_server:
+            return self._new_client(artifacts=None)
+        if self._database:
+            self._create_if_missing(self._database)
+            return self._new_client(self._artifacts)
+        from oas._store import sql_server
 
-        if (database := self._database) and not database.path.exists():
-            with self._lock:
-                # Built aside, as a kill during its migrations would leave it unusable for good.
-                if not database.path.exists():
-                    with self._scratch() as folder:
-                        client.create_database(sqlite_uri(folder / "mlflow.db"))
-                        # A copy, as MLflow keeps the draft open.
-                        shutil.copyfile(folder / "mlflow.db", folder / "complete")
-                        (folder / "complete").replace(database.path)
-        artifacts = None if self.location.is_server else (self._home / "artifacts").as_uri()
-        tags = {BESIDE_TAG: "true"} if database else {}
-        return client.Client(self.location.uri, self._experiment, artifacts, tags)
+        with sql_server.sole_connection(self.location.uri) as connection:
+            if sql_server.has_tables(connection):
+                with suppress(sql_server.NotAllowed):  # A reader finds the files all the same.
+                    sql_server.follow_move(connection, self._artifacts)
+            elif not self._writing:
+                raise OasError(f"{self.location} holds no results; run a sweep into it first")
+            return self._new_client(self._artifacts)
+
+    def _new_client(self, artifacts: Path | None) -> "Client":
+        """It creates the tables of an empty database."""
+        from oas._store.client import Client
+
+        root = artifacts.as_uri() if artifacts else None
+        tags = {BESIDE_TAG: "true"} if self._database else {}
+        return Client(self.location.uri, self._experiment, root, tags)
+
+    def _create_if_missing(self, database: Database) -> None:
+        """It is built aside, as a kill during its migrations would leave it unusable for good."""
+        from oas._store.client import create_database
+
+        if database.path.exists():
+            return
+        with self._lock:
+            if database.path.exists():  # Another command was first.
+                return
+            with self._scratch() as folder:
+                create_database(sqlite_uri(folder / "mlflow.db"))
+                # A copy, as MLflow keeps the draft open.
+                shutil.copyfile(folder / "mlflow.db", folder / "complete")
+                (folder / "complete").replace(database.path)
 
     @contextmanager
     def _scratch(self) -> Iterator[Path]:
@@ -138,7 +163,8 @@ class Store:
 
     def _folder(self, run: Stored) -> Path | None:
         """Of its artifacts, unless only MLflow can reach them."""
-        if self._database and (beside := self._database.folder_of(run.run_id)).is_dir():
+        beside = self._artifacts / run.run_id / "artifacts"
+        if not self.location.is_server and beside.is_dir():
             return beside
         parts = urlparse(run.artifacts)
         return Path(url2pathname(parts.path)) if parts.scheme == "file" else None

@@ -11,7 +11,7 @@ from mlflow import MlflowClient, MlflowException
 import oas
 from oas import OasError, export, report
 from oas._command_line import command_line
-from tests.commands import artifact, mlflow_client, mlflow_runs
+from tests.commands import artifact, mlflow_client, mlflow_runs, start
 
 
 def test_a_named_folder_wins_over_the_environment(cli, output, monkeypatch):
@@ -50,12 +50,22 @@ def test_a_shared_database_keeps_artifacts_beside_itself(cli, output):
     assert "2 reused" in cli("n=[20,30]", uri, "output=carl")
 
 
-def test_another_database_refuses_to_fill_another_users_folder(cli, output):
-    uri = f"tracking.uri=sqlite+pysqlite:///{output}/mlflow.db"  # It stands for any but SQLite.
-    cli("n=20", uri, "output=ann")
-    with pytest.raises(OasError, match=r"keeps its artifacts in .*ann/artifacts"):
-        cli("n=30", uri, "output=bob")
-    assert len(mlflow_runs(output)) == 1
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["tracking.uri=nosql://bob:a b/r3t@127.0.0.1/db"],
+        ["tracking.uri=postgresql://bob:a@r3t@127.0.0.1/db"],
+        ["tracking.uri=http://bob:r3t/a@127.0.0.1"],
+        ["tracking.uri=postgresql://bob:r3t,r3t@127.0.0.1/db"],
+        ["tracking.uri=postgresql://bob:r3t,r3t@127.0.0.1/db", "-m"],
+        ["--tracking.uri=postgresql://bob:a r3t@127.0.0.1/db"],
+        ["tracking={uri:postgresql://127.0.0.1/db?password=r3t}", "--cfg", "all"],
+    ],
+)
+def test_no_message_shows_a_password(arguments, tmp_path):
+    out, err = start("n=8", *arguments, cwd=tmp_path).communicate()
+    assert "127.0.0.1" in out + err
+    assert "r3t" not in out + err
 
 
 def test_an_experiment_made_in_the_ui_takes_runs(cli, output):
