@@ -11,7 +11,7 @@ import numpy as np
 
 from oas._api.rules import Portfolio, RuleOrPlan, built_problem, job_for
 from oas._config.initial import initial_bits
-from oas._engines.limits import MAX_BUDGET
+from oas._engines.abilities import MAX_BUDGET
 from oas._errors import OasError
 from oas._formula import whole
 from oas._numbers import require_double, shortened

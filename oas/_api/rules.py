@@ -7,14 +7,14 @@ from oas._config.problem import build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Rule, validated
 from oas._config.shipped import options, shipped
-from oas._engines.limits import checked_job
+from oas._engines.abilities import checked_job
 from oas._errors import OasError
 from oas._formula import Formula, whole
 from oas._numbers import require_double, shortened
 from oas._plan.checking import require_algorithm
 from oas._plan.job import Job, UserSelector
 from oas._plan.stage import Stage
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 from oas._user.incremental import Incremental
 
 RuleOrPlan = str | Sequence[Stage] | Callable[..., Any]

@@ -10,7 +10,7 @@ import pandas as pd
 from oas._api.rules import Portfolio, RuleOrPlan, built_problem, job_for
 from oas._config.initial import initial_bits
 from oas._engines import compute
-from oas._engines.limits import MAX_RUNS
+from oas._engines.abilities import MAX_RUNS
 from oas._errors import OasError
 from oas._formula import whole
 from oas._numbers import require_whole

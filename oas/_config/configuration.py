@@ -11,12 +11,12 @@ from oas._config.overrides import is_shipped_ladder
 from oas._config.problem import Builder, build_problem, built_problems
 from oas._config.rule import Resolver
 from oas._config.schema import Execution, Settings, validated
-from oas._engines.limits import MAX_BUDGET, MAX_RUNS, checked_job
+from oas._engines.abilities import MAX_BUDGET, MAX_RUNS, checked_job
 from oas._errors import OasError
 from oas._formula import sizes, whole
 from oas._plan.job import Job, digest
 from oas._plan.naming import DEFAULT_PORTFOLIO, initial_label
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 
 
 @dataclass(frozen=True)

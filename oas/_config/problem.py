@@ -1,7 +1,6 @@
 """From the `problem` group to a problem: its name is a module, its other keys are arguments."""
 
 import json
-import pkgutil
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from importlib import import_module
@@ -14,8 +13,8 @@ from oas._config.schema import first_fault
 from oas._errors import OasError
 from oas._formula import evaluate
 from oas._numbers import compact, require_double
-from oas._problems.folders import formula_files
-from oas._problems.problem import MAX_BITS, Problem
+from oas._problems._files import formula_files
+from oas._problems._problem import MAX_BITS, Problem
 
 Builder = Callable[[Mapping[str, Any], int | None], Problem]
 
@@ -28,10 +27,9 @@ def sharing_builder() -> Builder:
 
 @cache
 def _builder(name: str) -> Any:
-    modules = [module.name for module in pkgutil.iter_modules(_problems.__path__)]
-    module = import_module(f"oas._problems.{name}") if name in modules else None
-    if not module or not hasattr(module, "build"):
+    if name not in _problems.names():
         raise OasError(f"problem.name: there is no problem {name!r}; yours is problem=python")
+    module = import_module(f"oas._problems.{name}")
     config = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
     return validate_call(config=config)(module.build)
 

@@ -16,7 +16,7 @@ from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require
 from oas._plan.job import UserSelector
 from oas._plan.settings import largest
 from oas._plan.stage import EXITS, ON_EVERY_STAGE, ROUTES, Plan, Stage
-from oas._problems.problem import content_digest
+from oas._problems._problem import content_digest
 from oas._user.code import user_code
 
 Given = dict[str, tuple[str, Any]]

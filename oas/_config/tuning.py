@@ -17,7 +17,7 @@ from oas._config.schema import (
     one_or_more,
     validated,
 )
-from oas._engines.limits import checked_job, stage_obstacle
+from oas._engines.abilities import checked_job, stage_obstacle
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError
 from oas._formula import sizes, whole

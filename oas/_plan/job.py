@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from oas._plan.stage import Plan
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 from oas._user.code import UserCode
 
 DEFAULT_SEED = 2026

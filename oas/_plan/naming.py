@@ -6,7 +6,7 @@ from typing import Any
 from oas._numbers import compact
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.stage import ON_EVERY_STAGE, ROUTES, Plan, Stage
-from oas._problems.problem import content_digest
+from oas._problems._problem import content_digest
 
 DEFAULT_RUNS = 100
 _SELF_EXPLAINING = ("path", "function", "hidden")

@@ -1,1 +1,10 @@
-"""One module per problem, each with a `build` function that takes the keys of its YAML file."""
+"""One module per problem, with a `build` that takes the keys of its YAML file.
+
+The rest starts with `_`.
+"""
+
+import pkgutil
+
+
+def names() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(__path__) if module.name[0] != "_"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 
 
 def _patched(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from oas._numbers import require_whole
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 
 
 def _patched(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from oas._errors import OasError
-from oas._problems.problem import MAX_BITS, Problem, content_digest
+from oas._problems._problem import MAX_BITS, Problem, content_digest
 
 
 def _against_ones(

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from oas._errors import OasError
-from oas._problems.problem import Objective, Problem, content_digest
+from oas._problems._problem import Objective, Problem, content_digest
 from oas._user.code import UserCode, user_code
 from oas._user.generators import holdings
 from oas._user.incremental import Incremental

@@ -4,12 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from oas._engines.abilities import checked_job
 from oas._engines.levelwise.best import best_choices
-from oas._engines.limits import checked_job
 from oas._errors import OasError
 from oas._plan.job import Job
 from oas._plan.stage import Plan, Stage
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 
 
 def best_for(job: Job) -> tuple[np.ndarray, float] | None:

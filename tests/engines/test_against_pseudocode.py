@@ -8,9 +8,9 @@ import pytest
 
 import oas
 from oas import Stage
+from oas._engines.abilities import checked_job
 from oas._engines.compute import simulate
-from oas._engines.limits import checked_job
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 from tests.engines import pseudocode
 from tests.engines.laws import LEVEL, same_law
 

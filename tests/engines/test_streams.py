@@ -9,8 +9,8 @@ from oas import plan
 from oas._compiled import streams
 from oas._compiled.jit import kernel
 from oas._compiled.native import native
+from oas._engines.abilities import checked_job
 from oas._engines.compute import simulate
-from oas._engines.limits import checked_job
 from oas._problems import onemax
 from oas._results.runs import Runs
 from tests.engines.laws import LEVEL, sized_plans

@@ -10,9 +10,9 @@ import pytest
 
 import oas
 from oas import OasError, Stage, export, report
+from oas._engines.abilities import checked_job
 from oas._engines.bits import user_jitted
 from oas._engines.compute import simulate
-from oas._engines.limits import checked_job
 from oas._problems import linear
 from oas._results.runs import Runs
 from tests.commands import artifact

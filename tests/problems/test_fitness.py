@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 import oas
 from oas._compiled.native import native
 from oas._engines.bits.evaluator import BuiltIn
-from oas._problems import gains, ioh, jump, leadingones, linear, onemax
-from oas._problems.clauses import satisfied_clauses
+from oas._problems import ioh, jump, leadingones, linear, onemax
+from oas._problems._sat import gains
+from oas._problems._sat.clauses import satisfied_clauses
 
 N = 9
 strings = st.lists(st.integers(0, 1), min_size=N, max_size=N)

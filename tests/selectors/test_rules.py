@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError, Stage
+from oas._engines.abilities import checked_job
 from oas._engines.levelwise.best import choices_for
-from oas._engines.limits import checked_job
 from oas._problems import onemax
 from tests.engines.laws import LEVEL
 from tests.engines.test_against_pseudocode import least_p, literal, sampled

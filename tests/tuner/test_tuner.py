@@ -8,8 +8,8 @@ from oas import Stage, tune
 from oas._cli.composer import Composer
 from oas._cli.expansion import checked_tunings
 from oas._cli.flags import parse_flags
+from oas._engines.abilities import checked_job
 from oas._engines.compute import solve
-from oas._engines.limits import checked_job
 from oas._plan.job import Job
 from oas._problems import onemax
 from oas._tuner.bound import bound

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from oas._engines.abilities import MAX_RUNS
 from oas._engines.bits.noise import noise_of
 from oas._engines.bits.runner import Runner
 from oas._engines.bits.watch import Watch
-from oas._engines.limits import MAX_RUNS
 from oas._errors import OasError
 from oas._plan.job import Job
 from oas._results.runs import Runs

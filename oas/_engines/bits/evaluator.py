@@ -9,7 +9,7 @@ import numpy as np
 
 from oas._compiled.memory import Address
 from oas._compiled.native import Callback, native
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 
 _WORKSPACES: WeakKeyDictionary[Problem, list[np.ndarray]] = WeakKeyDictionary()
 

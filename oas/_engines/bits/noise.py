@@ -12,7 +12,7 @@ import numpy as np
 from numba import _helperlib
 
 from oas._plan.job import Job
-from oas._problems.problem import Objective
+from oas._problems._problem import Objective
 from oas._user.generators import holdings, reseed, set_state, state_of
 
 _PROBE_DENSITIES = (0.5, 0.1, 0.9)

@@ -12,7 +12,7 @@ from oas._compiled.native import Callback, call_address, native
 from oas._engines.bits.evaluator import Evaluator, Hooks
 from oas._errors import BadAnswer
 from oas._numbers import TOO_FINE, fits_a_double, shortened
-from oas._problems.problem import Objective, Problem
+from oas._problems._problem import Objective, Problem
 
 
 def _ask_python(

@@ -20,7 +20,7 @@ from oas._engines.bits.noise import fixed_strings
 from oas._engines.bits.objective import as_fitness
 from oas._engines.bits.user_compiled import GUARD, UserCompiled, guarded, is_interrupted
 from oas._errors import BadAnswer
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 from oas._user.frozen import Frozen, plain
 from oas._user.incremental import Incremental
 

@@ -16,7 +16,7 @@ from oas._compiled.native import HOOKS, as_array, pointer, record_at
 from oas._engines.bits.evaluator import Evaluator, Hooks
 from oas._engines.bits.objective import ThroughPython, as_fitness
 from oas._engines.bits.user_compiled import GUARD, UserCompiled, guarded, is_interrupted
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 from oas._user.frozen import Frozen, Function, plain
 
 # The entries of `data`.

@@ -10,7 +10,7 @@ from oas._engines.levelwise.start import start_law
 from oas._engines.levelwise.tables import blocks, plan_costs
 from oas._plan.job import Job
 from oas._plan.stage import Plan
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
 
 
 def choices_for(job: Job) -> np.ndarray:

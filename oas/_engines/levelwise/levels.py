@@ -7,9 +7,9 @@ import numpy as np
 
 from oas._compiled.jit import inlined, kernel
 from oas._compiled.streams import below, count_heads, exponential, seed_run, uniform
+from oas._engines.abilities import MAX_BUDGET
 from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.tables import blocks
-from oas._engines.limits import MAX_BUDGET
 from oas._engines.switching import note_spending, note_switch
 from oas._plan.automaton import BEST, automaton, exit_to
 from oas._plan.job import Job

@@ -16,7 +16,7 @@ from oas._plan.checking import checked_plan
 from oas._plan.job import DEFAULT_SEED, Job, UserSelector
 from oas._plan.settings import values_of, varies_by_level
 from oas._plan.stage import Stage
-from oas._problems.problem import MAX_BITS, Problem
+from oas._problems._problem import MAX_BITS, Problem
 
 MAX_N = {"levels": 2**32, "bits": MAX_BITS, "exact": 2**26, "limit": 2**400}
 MAX_EXACT_LEADINGONES = 2**20

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from oas._compiled.jit import compiled, inlined
-from oas._problems import gains
-from oas._problems.problem import Problem
+from oas._problems._problem import Problem
+from oas._problems._sat import gains
 
 
 @compiled

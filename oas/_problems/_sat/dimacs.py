@@ -17,7 +17,7 @@ import numpy as np
 
 from oas._encoding import encoding_of
 from oas._errors import OasError
-from oas._problems.problem import MAX_BITS
+from oas._problems._problem import MAX_BITS
 
 MAX_BYTES = 128 * 2**20
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}

@@ -1,0 +1,1 @@
+"""What the problems on formulas share: reading, laying out and evaluating clauses."""
