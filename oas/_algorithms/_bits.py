@@ -13,7 +13,7 @@ from oas._compiled.jit import inlined
 from oas._compiled.native import call_address, pointer
 from oas._compiled.streams import below, exponential, uniform
 
-Step = tuple[float, Any, int, int, int]
+Offspring = tuple[float, Any, int, int, int]
 """The best offspring's fitness (NaN to end the search), its flips and their count; the
 evaluations (0 if the allowance does not cover them); and how many copies of the parent follow."""
 
@@ -105,7 +105,7 @@ def binomial_draw(search: Search, spacing: float, is_positive: bool) -> int:
 
 
 iteration: Any = None
-"""`(search, settings, fitness, allowance, copies) -> Step`. Each algorithm puts its own here."""
+"""`(search, settings, fitness, allowance, copies) -> Offspring`. Each algorithm puts its own here."""
 
 
 @inlined

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from oas._algorithms._algorithm import MAX_LAMBDA, Algorithm, Setting, Values
-from oas._algorithms._bits import Search, Step, choose, evaluate, skipped, spacing_of
+from oas._algorithms._bits import Offspring, Search, choose, evaluate, skipped, spacing_of
 from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
 from oas._compiled.jit import compiled, inlined, specialised, spliced
 from oas._compiled.native import pointer
@@ -40,7 +40,9 @@ def _mutant(search: Search, settings: Any, flips: Any, copies: int) -> tuple[int
     return count, copies
 
 
-def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
+def _iteration(
+    search: Search, settings: Any, fitness: float, allowance: int, copies: int
+) -> Offspring:
     winner, flips, _ = search.buffers
     population = settings.population
     if population > allowance:

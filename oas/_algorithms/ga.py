@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 
 from oas._algorithms._algorithm import MAX_LAMBDA, PRACTICAL, Algorithm, Setting, Values
-from oas._algorithms._bits import Search, Step, binomial_draw, choose, evaluate, skipped, spacing_of
+from oas._algorithms._bits import (
+    Offspring,
+    Search,
+    binomial_draw,
+    choose,
+    evaluate,
+    skipped,
+    spacing_of,
+)
 from oas._algorithms._chances import (
     best_gain,
     binomial,
@@ -61,7 +69,7 @@ def generation(
     spacings: tuple[float, float],
     bias: float,
     practical: bool,
-) -> Step:
+) -> Offspring:
     """`sizes` and `spacings` are of the mutation phase, then of the crossover phase."""
     rng, (population, crossovers), winner = search.rng, sizes, search.buffers[2]
     ell = binomial_draw(search, spacings[0], practical)
@@ -96,7 +104,9 @@ def generation(
 
 
 @inlined
-def with_lambda(search: Search, settings: Any, fitness: float, allowance: int, lam: float) -> Step:
+def with_lambda(
+    search: Search, settings: Any, fitness: float, allowance: int, lam: float
+) -> Offspring:
     """For the GAs that vary λ. It may be fractional, and is rounded for the populations."""
     size, spacings = int(lam + 0.5), (-1 / math.log1p(-lam / search.n), -1 / math.log1p(-1 / lam))
     return generation(
@@ -105,7 +115,9 @@ def with_lambda(search: Search, settings: Any, fitness: float, allowance: int, l
 
 
 @spliced
-def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
+def _iteration(
+    search: Search, settings: Any, fitness: float, allowance: int, copies: int
+) -> Offspring:
     sizes = settings.population, settings.crossovers
     spacings = settings.mutation_spacing, settings.crossover_spacing
     return generation(

@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 
 from oas._algorithms._algorithm import PRACTICAL, Algorithm, Setting, Values
-from oas._algorithms._bits import Search, Step
+from oas._algorithms._bits import Offspring, Search
 from oas._algorithms._mutation import cdf_table, draw_from_table
 from oas._algorithms.ga import with_lambda
 from oas._compiled.jit import inlined
 
 
 @inlined
-def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
+def _iteration(
+    search: Search, settings: Any, fitness: float, allowance: int, copies: int
+) -> Offspring:
     return with_lambda(
         search, settings, fitness, allowance, float(draw_from_table(search, settings))
     )

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 
 from oas._algorithms._algorithm import PRACTICAL, Algorithm, Setting, Values
-from oas._algorithms._bits import Search, Step
+from oas._algorithms._bits import Offspring, Search
 from oas._algorithms.ga import with_lambda
 from oas._compiled.jit import inlined
 
 
 @inlined
-def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
+def _iteration(
+    search: Search, settings: Any, fitness: float, allowance: int, copies: int
+) -> Offspring:
     lam = max(search.memory[0], 1.0)
     step = with_lambda(search, settings, fitness, allowance, lam)
     # λ holds still when one iteration in five succeeds.

@@ -7,13 +7,15 @@ tried them all.
 from typing import Any
 
 from oas._algorithms._algorithm import Algorithm, Setting
-from oas._algorithms._bits import Search, Step, evaluate
+from oas._algorithms._bits import Offspring, Search, evaluate
 from oas._compiled.jit import inlined
 from oas._compiled.streams import below
 
 
 @inlined
-def _iteration(search: Search, settings: Any, fitness: float, allowance: int, copies: int) -> Step:
+def _iteration(
+    search: Search, settings: Any, fitness: float, allowance: int, copies: int
+) -> Offspring:
     flips, _, order = search.buffers
     if allowance < 1:
         return fitness, flips, 0, 0, 0

@@ -93,8 +93,10 @@ def _series(settings: Settings, job: Job, switches: bool, is_preset: bool) -> st
     entries = algorithm.portfolio or algorithm.stages or []
     methods = [algorithm_named(entry.algorithm) for entry in entries]
     words: dict[str, object] = {}
-    read = {m.lambda_key for m, e in zip(methods, entries, strict=True) if "lambda" not in e.own}
-    if algorithm.portfolio and "lambda" not in algorithm.shared:
+    read = {
+        m.lambda_key for m, e in zip(methods, entries, strict=True) if "lambda" not in e.settings
+    }
+    if algorithm.portfolio and "lambda" not in algorithm.settings:
         words |= {"λ_ea": lambdas.ea} if "lambdas.ea" in read and lambdas.ea != 1 else {}
         words |= {"λ": lambdas.ga} if "lambdas.ga" in read else {}
     if switches:
@@ -102,7 +104,7 @@ def _series(settings: Settings, job: Job, switches: bool, is_preset: bool) -> st
         words |= {
             key: getattr(settings.switch, key) for key in ("successes", "fitness", "evaluations")
         }
-    for key, value in algorithm.shared.items():
+    for key, value in algorithm.settings.items():
         defaults = (m.settings[key].default for m in methods if key in m.settings)
         words |= {key: value} if any(value != default for default in defaults) else {}
     words |= algorithm.model_dump(exclude_defaults=True, include={"lambda_max"})
@@ -110,7 +112,9 @@ def _series(settings: Settings, job: Job, switches: bool, is_preset: bool) -> st
     words |= {"initial": initial_label(job), "selector": job.selector and job.selector.name}
 
     rule = settings.switch.name if switches else algorithm.name
-    members = [entry.algorithm + f"({_words(entry.own)})" * bool(entry.own) for entry in entries]
+    members = [
+        entry.algorithm + f"({_words(entry.settings)})" * bool(entry.settings) for entry in entries
+    ]
     is_implied = is_preset or members == (DEFAULT_PORTFOLIO if switches else [rule])
     return " ".join(filter(None, [rule, "" if is_implied else ", ".join(members), _words(words)]))
 

@@ -109,7 +109,7 @@ class Resolver:
         for index, entry in enumerate(entries):
             require_algorithm(f"{key}.{index}.algorithm", entry.algorithm)
         used = dict.fromkeys(entry.algorithm for entry in entries)
-        for name in algorithm.shared.keys() - ON_EVERY_STAGE.keys():
+        for name in algorithm.settings.keys() - ON_EVERY_STAGE.keys():
             if not any(name in algorithm_named(other).settings for other in used):
                 exists = any(name in algorithm_named(other).settings for other in names())
                 cause = f"is no setting of {' or '.join(used)}" if exists else "unknown key"
@@ -141,13 +141,13 @@ class Resolver:
         if in_portfolio and method.lambda_key:
             group, _, name = method.lambda_key.partition(".")
             given["lambda"] = method.lambda_key, getattr(getattr(self._rule, group), name)
-        for name, value in self._rule.algorithm.shared.items():
+        for name, value in self._rule.algorithm.settings.items():
             is_for_all = in_portfolio if name in ON_EVERY_STAGE else name in method.settings
             given |= {name: (f"algorithm.{name}", value)} if is_for_all else {}
-        for name in entry.own.keys() & ON_EVERY_STAGE.keys() - method.settings.keys():
+        for name in entry.settings.keys() & ON_EVERY_STAGE.keys() - method.settings.keys():
             if in_portfolio:
                 raise OasError(f"{key}.{name}: {entry.algorithm} has no such setting")
-        given |= {name: (f"{key}.{name}", value) for name, value in entry.own.items()}
+        given |= {name: (f"{key}.{name}", value) for name, value in entry.settings.items()}
 
         fields: dict[str, Any] = {}
         for name, (source, value) in given.items():

@@ -31,15 +31,21 @@ class Schema(BaseModel):
     )
 
 
-class Entry(Schema):
-    """A stage, or a member of a portfolio. Its other keys are the algorithm's settings."""
+class _WithSettings(Schema):
+    """Its undeclared keys are settings of algorithms."""
 
     model_config = ConfigDict(extra="allow")
-    algorithm: str
 
     @property
-    def own(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, object]:
+        """Those that are not null."""
         return {key: value for key, value in (self.model_extra or {}).items() if value is not None}
+
+
+class Entry(_WithSettings):
+    """A stage, or a member of a portfolio. Its exits are among its settings."""
+
+    algorithm: str
 
 
 Entries = list[
@@ -47,29 +53,28 @@ Entries = list[
 ]
 
 
-class Algorithm(Schema):
+class AlgorithmGroup(_WithSettings):
     """A portfolio that `lambdas` and `switch` complete, or stages in full.
 
-    Its other keys are settings, for all the algorithms that have them.
+    Its own settings are for all the algorithms that have them.
     """
 
-    model_config = ConfigDict(extra="allow")
     name: str
     portfolio: Entries | None = Field(default=None, min_length=1)
     lambda_max: Formula = "n"
     stages: Entries | None = None
 
     @property
-    def shared(self) -> dict[str, Any]:
-        return {key: value for key, value in (self.model_extra or {}).items() if value is not None}
+    def entries(self) -> list[Entry]:
+        return self.portfolio or self.stages or []
 
 
-class Lambdas(Schema):
+class LambdasGroup(Schema):
     ea: Formula = 1
     ga: Formula = "ln(n)"
 
 
-class Switch(Schema):
+class SwitchGroup(Schema):
     name: str
     k: ByStage = None
     distance: ByStage = None
@@ -84,9 +89,9 @@ class Switch(Schema):
 
 
 class Rule(Schema):
-    algorithm: Algorithm
-    lambdas: Lambdas
-    switch: Switch
+    algorithm: AlgorithmGroup
+    lambdas: LambdasGroup
+    switch: SwitchGroup
     start: Formula | None = None
     target: Formula = 0
 

@@ -8,12 +8,12 @@ from pydantic import Field
 
 from oas._config.rule import Resolver
 from oas._config.schema import (
-    Algorithm,
+    AlgorithmGroup,
     Formula,
-    Lambdas,
+    LambdasGroup,
     Rule,
     Storage,
-    Switch,
+    SwitchGroup,
     one_or_more,
     validated,
 )
@@ -34,7 +34,7 @@ _SEARCH_VERSION = 1
 
 
 class _Settings(Storage):
-    algorithm: Algorithm = Algorithm.model_validate(
+    algorithm: AlgorithmGroup = AlgorithmGroup.model_validate(
         {"name": "ea_ga", "portfolio": DEFAULT_PORTFOLIO}
     )
     n: Any
@@ -99,7 +99,9 @@ def _at_size(settings: _Settings, n: int) -> Tuning:
     target = whole("target", settings.target, names, 0, n)
     job = checked_job([Stage("ea")], onemax.build(n), engine, start, target)
 
-    rule = Rule(algorithm=settings.algorithm, lambdas=Lambdas(ga=1), switch=Switch(name="kfail"))
+    rule = Rule(
+        algorithm=settings.algorithm, lambdas=LambdasGroup(ga=1), switch=SwitchGroup(name="kfail")
+    )
     members, are_free = zip(*Resolver(rule, n).portfolio(), strict=True)
     portfolio = Portfolio(n, members, are_free, settings.lambda_max or default_lambda_max(n))
     largest = (

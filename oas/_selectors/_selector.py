@@ -14,7 +14,7 @@ from oas._compiled.turn import TURN_TYPE
 
 
 @dataclass(frozen=True)
-class Selector:
+class CompiledSelector:
     address: int
     """Of `select(turn, own)`, which fills in the turn's stage and limits, or returns NaN to fail.
 
@@ -34,7 +34,9 @@ def _compiled(select: Callable[..., float], own: np.dtype) -> Any:
     return at_an_address(select, numba.float64(TURN_TYPE, numba.from_dtype(own)))
 
 
-def compiled_selector(select: Callable[..., float], own: np.ndarray, *keeps: object) -> Selector:
+def compiled_selector(
+    select: Callable[..., float], own: np.ndarray, *keeps: object
+) -> CompiledSelector:
     """`own` holds one record, which `select` gets beside the turn."""
     function = _compiled(select, own.dtype)
-    return Selector(function.address, own.ctypes.data, (function, own, keeps))
+    return CompiledSelector(function.address, own.ctypes.data, (function, own, keeps))

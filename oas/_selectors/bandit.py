@@ -16,7 +16,7 @@ from oas._compiled.streams import exponential
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._plan.checking import MAX_STAGES
 from oas._plan.job import Job
-from oas._selectors._selector import Selector, compiled_selector
+from oas._selectors._selector import CompiledSelector, compiled_selector
 
 _OWN = np.dtype(
     [
@@ -70,7 +70,7 @@ def _select(turn: Any, own: Any) -> float:
     return 0.0
 
 
-def build(job: Job, turn: Turn) -> Selector:
+def build(job: Job, turn: Turn) -> CompiledSelector:
     own = np.zeros(1, _OWN)
     own["arms"] = len(job.plan)
     return compiled_selector(_select, own)

@@ -10,7 +10,7 @@ from oas._compiled.streams import below
 from oas._compiled.turn import NO_LIMIT
 from oas._plan.automaton import BEST, START, STATE, automaton, exit_to
 from oas._plan.job import Job
-from oas._selectors._selector import Selector, compiled_selector
+from oas._selectors._selector import CompiledSelector, compiled_selector
 
 _OWN = np.dtype([(name, np.int64) for name in ("states", "best", "top", "current", "spent")])
 _STATE_SIZE = STATE.itemsize
@@ -49,7 +49,7 @@ def _select(turn: Any, own: Any) -> float:
     return 0.0
 
 
-def build(job: Job, best: np.ndarray) -> Selector:
+def build(job: Job, best: np.ndarray) -> CompiledSelector:
     """`best` is the stage for each level, if the plan asks for that."""
     states, own = automaton(job.plan, job.n, job.problem.sign), np.zeros(1, _OWN)
     own["states"], own["best"], own["top"] = states.ctypes.data, best.ctypes.data, len(best) - 1

@@ -12,7 +12,7 @@ from oas._compiled.turn import NO_LIMIT, Turn
 from oas._errors import BadAnswer
 from oas._numbers import shortened
 from oas._plan.job import Job, UserSelector
-from oas._selectors._selector import Selector
+from oas._selectors._selector import CompiledSelector
 from oas._selectors._step import Step
 
 
@@ -65,8 +65,8 @@ def _is_count(value: object) -> bool:
     return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
 
 
-def build(job: Job, turn: Turn) -> Selector:
+def build(job: Job, turn: Turn) -> CompiledSelector:
     assert job.selector
     asker = _Asker(job, job.selector, turn)
     callback = Callback(asker, f"the selector {job.selector.name}")
-    return Selector(callback.address, begin=asker.begin, callback=callback)
+    return CompiledSelector(callback.address, begin=asker.begin, callback=callback)

@@ -26,7 +26,7 @@ class Rules(NamedTuple):
     stages: np.ndarray
     select: int
     selector: int
-    """With `select`: the two addresses of a `Selector`."""
+    """With `select`: the two addresses of a `CompiledSelector`."""
     key: np.ndarray
     solution: np.ndarray
     start: int

@@ -18,7 +18,7 @@ from oas._plan.job import Job
 from oas._plan.settings import values_of, varies_by_level
 from oas._plan.stage import Stage
 from oas._selectors import exits
-from oas._selectors._selector import Selector
+from oas._selectors._selector import CompiledSelector
 from oas._user.incremental import Incremental
 
 _ROUNDING = 2.0**-50
@@ -33,7 +33,7 @@ def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray) -> Evaluator:
     return function_evaluator(job.problem, noise.function, x)
 
 
-def selector_for(job: Job, turn: Turn) -> Selector:
+def selector_for(job: Job, turn: Turn) -> CompiledSelector:
     chooser = job.plan[0].chosen_by
     if chooser in (None, "best"):
         return exits.build(job, choices_for(job))

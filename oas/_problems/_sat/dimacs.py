@@ -32,7 +32,7 @@ HARD = -1
 
 
 @dataclass(frozen=True)
-class Formula:
+class Clauses:
     variables: int
     literals: np.ndarray
     """With a 0 after each clause."""
@@ -40,7 +40,7 @@ class Formula:
     """Of a WCNF file's clauses. Each is whole, or `HARD`."""
 
 
-def read_formula(path: Path) -> Formula:
+def read_formula(path: Path) -> Clauses:
     try:
         with path.open("rb") as file:
             magic = file.read(8)
@@ -137,7 +137,7 @@ class _Reader:
             hint = "a weighted formula without one needs a hard clause or the ending .wcnf"
             raise self._fault(f"expected {_HEADERS}; {hint}", self._first_line)
 
-    def formula(self) -> Formula:
+    def formula(self) -> Clauses:
         self._require_a_form()
         literals = np.frombuffer(self._literals, np.int64)
         if literals[-1:].any() or len(self._weights) > self._found:
@@ -150,10 +150,10 @@ class _Reader:
         if not variables:
             raise OasError(f"{self._path}: holds no variable")
         weights = np.frombuffer(self._weights, np.int64) if self._is_weighted else None
-        return Formula(variables, literals, weights)
+        return Clauses(variables, literals, weights)
 
 
-def _parse(lines: Iterable[str], path: Path) -> Formula:
+def _parse(lines: Iterable[str], path: Path) -> Clauses:
     reader = _Reader(path)
     for line in lines:
         reader.read(line)
