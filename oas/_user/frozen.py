@@ -68,7 +68,7 @@ class Frozen:
 
     def _declare_types(self, function: Function, copy: CPUDispatcher) -> None:
         """A function that was given signatures converts its arguments and results to them."""
-        if isinstance(function, Dispatcher) and not vars(function)["_can_compile"]:
+        if isinstance(function, Dispatcher) and not function._can_compile:  # type: ignore[attr-defined]
             self._key.append(tuple(function.nopython_signatures))
             for signature in function.nopython_signatures:
                 copy.compile(signature)
