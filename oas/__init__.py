@@ -1,9 +1,8 @@
 """Online algorithm selection. The names in `__all__` are the public API; all else is private."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from oas._errors import OasError
-from oas._plan.stage import Stage
 from oas._selectors._step import Step
 from oas._user.incremental import Incremental
 from oas._version import __version__
@@ -13,6 +12,7 @@ if TYPE_CHECKING:
         Exact,
         Improvement,
         Optimized,
+        Stage,
         Switch,
         exact,
         load,
@@ -39,7 +39,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     # On first use, since every command and worker imports this package and `--help` must be quick.
     if name not in __all__:
         raise AttributeError(f"module 'oas' has no attribute {name!r}")

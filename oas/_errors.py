@@ -1,3 +1,6 @@
+from dataclasses import dataclass
+
+
 class OasError(Exception):
     """A fault that the user can mend. The message is one line and names the key or file."""
 
@@ -10,3 +13,15 @@ def describe(error: BaseException) -> str:
     """Any exception as one line."""
     text = " ".join(str(error).split())
     return text if isinstance(error, OasError) else f"{type(error).__name__}: {text}"
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Why an engine cannot do a job."""
+
+    key: str
+    """The one to change."""
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.cause}"

@@ -6,6 +6,9 @@ from oas._cli.composer import Composer
 from oas._cli.expansion import checked_sweep, points
 from oas._cli.flags import parse_flags
 from oas._engines.compute import simulate, solve
+from oas._engines.job_checks import checked_job
+from oas._plan.checking import checked_plan
+from oas._plan.job import Job
 
 
 def configurations(*arguments):
@@ -21,3 +24,7 @@ def outcome(configuration):
     fields = ("evaluations", "finished", "fitness", "switches", "switch_fitness", "points")
     parts = [*(runs.rows[field] for field in fields), runs.spent, runs.trace]
     return hashlib.sha256(b"".join(part.tobytes() for part in parts)).hexdigest()[:16]
+
+
+def job_of(stages, problem, engine="auto", **keys):
+    return checked_job(Job(checked_plan(list(stages), problem.n), problem, engine, **keys))

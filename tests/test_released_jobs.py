@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from oas import Stage
+from oas._plan.stage import spelled
 from oas._sweep.records import Sweep, bare_record
 from tests.released_jobs import configurations, outcome
 
@@ -38,4 +39,4 @@ def test_a_released_job_keeps_its_identity_its_runs_and_its_names(line, monkeypa
 @pytest.mark.parametrize("preset", ["ea", "ga", "rls"])
 def test_a_presets_new_keys_leave_another_portfolio_alone(preset):
     [found] = configurations(f"algorithm={preset}", "algorithm.portfolio=[rls,ga]")
-    assert found.job.plan == (Stage("rls", failures=49), Stage("ga", 7))
+    assert spelled(found.job.plan) == (Stage("rls", failures=49), Stage("ga", 7))

@@ -1,7 +1,6 @@
 """What the engines know of an algorithm."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -9,27 +8,10 @@ import numba
 import numpy as np
 
 from oas._algorithms import _bits
+from oas._algorithms._setting import Setting, Values
 from oas._compiled.jit import at_an_address, specialised
 from oas._compiled.turn import TURN_TYPE
-
-MAX_LAMBDA = 2**24
-Values = Mapping[str, Any]
-"""Each setting's value. For a formula in d it is an array, with an entry per level."""
-
-
-@dataclass(frozen=True)
-class Setting:
-    default: bool | float | str
-    """A flag, a number, or a formula in n and lambda."""
-    least: float = 0
-    most: float | str = np.inf
-    """A number, or `n`."""
-    is_whole: bool = False
-    excludes_least: bool = False
-    may_use_d: bool = False
-
-
-PRACTICAL = Setting(False)
+from oas._errors import Obstacle
 
 
 class Algorithm:
@@ -92,9 +74,9 @@ class Algorithm:
     prefers_levels: ClassVar[bool] = False
     """Whether `engine=auto` takes `levels` for it. This decides the runs of released jobs."""
 
-    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
+    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:
         """Why this engine cannot have its transitions."""
-        return "has no exact transitions"
+        return Obstacle("engine", "has no exact transitions")
 
     def on_onemax(self, values: Values, n: int, distances: np.ndarray, cut: float) -> np.ndarray:
         """Transitions. Terms may be left out below the share `cut` of the largest."""

@@ -105,7 +105,7 @@ def binomial_draw(search: Search, spacing: float, is_positive: bool) -> int:
 
 
 iteration: Any = None
-"""`(search, settings, fitness, allowance, copies) -> Offspring`. Each algorithm puts its own here."""
+"""`(search, settings, fitness, allowance, copies) -> Offspring`. Each algorithm has its own."""
 
 
 @inlined

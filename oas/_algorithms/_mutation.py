@@ -9,12 +9,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from oas._algorithms._algorithm import MAX_LAMBDA, Algorithm, Setting, Values
+from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, Search, choose, evaluate, skipped, spacing_of
 from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
+from oas._algorithms._setting import MAX_LAMBDA, Setting, Values
 from oas._compiled.jit import compiled, inlined, specialised, spliced
 from oas._compiled.native import pointer
 from oas._compiled.streams import invert
+from oas._errors import Obstacle
 
 OFFSPRING = Setting(1, 1, MAX_LAMBDA, is_whole=True, may_use_d=True)
 
@@ -109,9 +111,9 @@ class Mutation(Algorithm):
         idle = {"idle_iterations": _idle_iterations} if self.makes_copies else {}
         return {"iteration": spliced(iteration)} | idle
 
-    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
+    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:
         if landscape == "leadingones" and np.any(values["lambda"] != 1):
-            return "has exact values on leadingones with one offspring only"
+            return Obstacle("engine", "has exact values on leadingones with one offspring only")
         return None
 
     def most_gain(self, values: Values, n: int) -> int:

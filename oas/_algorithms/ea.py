@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from oas._algorithms._algorithm import PRACTICAL, Setting, Values
 from oas._algorithms._bits import Search, binomial_draw
 from oas._algorithms._chances import best_gain, binomial_law, binomial_reach, rows_for, write_column
 from oas._algorithms._mutation import OFFSPRING, Mutation, draw_from_table
+from oas._algorithms._setting import PRACTICAL, Setting, Values
 from oas._compiled.jit import compiled, inlined
 
 

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from oas._algorithms._algorithm import PRACTICAL, Setting, Values
 from oas._algorithms._bits import Search, binomial_draw
 from oas._algorithms._chances import binomial_law
 from oas._algorithms._mutation import OFFSPRING, Mutation, cdf_table, draw_from_table
+from oas._algorithms._setting import PRACTICAL, Setting, Values
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, inlined
+from oas._errors import Obstacle
 from oas._numbers import compact
 
 _MAX_N_ON_ONEMAX = 2**14
@@ -58,9 +59,11 @@ class FastEA(Mutation):
         flipping = chances * flip_chance(strengths, n)
         return self.shared_fields(values, flipping.sum()), cdf_table(flipping)
 
-    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
+    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:
         if landscape == "onemax" and n > _MAX_N_ON_ONEMAX:
-            return f"has exact transitions up to n = {compact(_MAX_N_ON_ONEMAX)}"
+            return Obstacle(
+                "engine", f"has exact transitions up to n = {compact(_MAX_N_ON_ONEMAX)}"
+            )
         return super().obstacle(values, n, landscape, engine)
 
     def on_leadingones(self, values: Values, n: int, distances: np.ndarray) -> np.ndarray:

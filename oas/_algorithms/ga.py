@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from oas._algorithms._algorithm import MAX_LAMBDA, PRACTICAL, Algorithm, Setting, Values
+from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import (
     Offspring,
     Search,
@@ -27,9 +27,11 @@ from oas._algorithms._chances import (
     rows_for,
     write_column,
 )
+from oas._algorithms._setting import MAX_LAMBDA, PRACTICAL, Setting, Values
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, helper, inlined, spliced
 from oas._compiled.streams import below, uniform
+from oas._errors import Obstacle
 
 _MOST_TABLED = {"limit": 2**22, "exact": 4096, "levels": 4096}
 _LEAST_FAILURE = 1e-30
@@ -167,12 +169,12 @@ class GA(Algorithm):
     def parts(self) -> dict[str, Any]:
         return {"iteration": _iteration}
 
-    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> str | None:
+    def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:
         if landscape != "onemax":
-            return "has exact values on onemax only"
+            return Obstacle("engine", "has exact values on onemax only")
         most = _MOST_TABLED["exact" if values["practical"] else engine]
         if np.max(values["strength"]) > most:
-            return f"goes up to λ = {most}, and to that strength"
+            return Obstacle("lambdas.ga", f"goes up to λ = {most}, and to that strength")
         return None
 
     def most_gain(self, values: Values, n: int) -> int:

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from oas._algorithms._algorithm import PRACTICAL, Algorithm, Setting, Values
+from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, Search
+from oas._algorithms._setting import PRACTICAL, Setting, Values
 from oas._algorithms.ga import with_lambda
 from oas._compiled.jit import inlined
 

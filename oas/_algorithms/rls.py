@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from oas._algorithms._algorithm import Setting, Values
 from oas._algorithms._bits import Search
 from oas._algorithms._mutation import OFFSPRING, Mutation, hits_first_zero
+from oas._algorithms._setting import Setting, Values
 from oas._compiled.jit import inlined
 
 

@@ -6,8 +6,9 @@ tried them all.
 
 from typing import Any
 
-from oas._algorithms._algorithm import Algorithm, Setting
+from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, Search, evaluate
+from oas._algorithms._setting import Setting
 from oas._compiled.jit import inlined
 from oas._compiled.streams import below
 

@@ -4,11 +4,13 @@ from oas._api.loading import load
 from oas._api.optimizing import Improvement, Optimized, Switch, optimize
 from oas._api.rules import plan
 from oas._api.runtimes import Exact, exact, simulate
+from oas._plan.stage import Stage
 
 __all__ = [
     "Exact",
     "Improvement",
     "Optimized",
+    "Stage",
     "Switch",
     "exact",
     "load",

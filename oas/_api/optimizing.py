@@ -5,17 +5,17 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from oas._api.rules import Portfolio, RuleOrPlan, built_problem, job_for
+from oas._api.rules import Portfolio, RuleOrPlan, built_problem, plan_for
 from oas._config.initial import initial_bits
 from oas._engines.abilities import MAX_BUDGET
+from oas._engines.job_checks import checked_job
 from oas._errors import OasError
 from oas._formula import whole
 from oas._numbers import require_double, shortened
-from oas._plan.job import DEFAULT_SEED
+from oas._plan.job import DEFAULT_SEED, Job
 from oas._user.incremental import Incremental
 
 
@@ -51,7 +51,7 @@ class Optimized:
 
 
 def optimize(
-    f: Callable[[np.ndarray], Any] | Incremental,
+    f: Callable[[np.ndarray], object] | Incremental,
     n: int,
     *,
     budget: int | None = None,
@@ -60,7 +60,7 @@ def optimize(
     maximize: bool = True,
     seed: int = DEFAULT_SEED,
     portfolio: Portfolio | None = None,
-    initial: Any = None,
+    initial: object = None,
     seconds: float | None = None,
     callback: Callable[[Improvement], object] | None = None,
 ) -> Optimized:
@@ -80,8 +80,10 @@ def optimize(
         raise OasError(f"seconds: must be from 0 to 10^9, not {seconds}")
     if budget is None and (seconds is not None or callback):
         budget = MAX_BUDGET
-    problem, start = built_problem(f, n, optimum, maximize), initial_bits(initial, n)
-    job = job_for(rule, portfolio, problem, "bits", budget=budget, seed=seed, initial=start)
+    problem = built_problem(f, n, optimum, maximize)
+    plan = plan_for(rule, portfolio, n)
+    start = initial_bits(initial, n)
+    job = checked_job(Job(plan, problem, "bits", budget=budget, seed=seed, initial=start))
     switches: list[Switch] = []
     watch = Watch(
         lambda *switch: switches.append(Switch(*switch)),

@@ -1,25 +1,26 @@
 """From a rule and a problem as the API takes them to a job."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from dataclasses import replace
 
 from oas._config.problem import build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Rule, validated
 from oas._config.shipped import options, shipped
-from oas._engines.abilities import checked_job
 from oas._errors import OasError
 from oas._formula import Formula, whole
 from oas._numbers import require_double, shortened
-from oas._plan.checking import require_algorithm
-from oas._plan.job import Job, UserSelector
-from oas._plan.stage import Stage
+from oas._plan.checking import checked_plan, require_algorithm
+from oas._plan.plan import PYTHON, Plan, UserSelector
+from oas._plan.stage import Stage, spelled
 from oas._problems._problem import Problem
 from oas._user.incremental import Incremental
 
-RuleOrPlan = str | Sequence[Stage] | Callable[..., Any]
+RuleOrPlan = str | Sequence[Stage] | Callable[..., object]
 """A name, stages, or a selector."""
-Portfolio = Sequence[str | Mapping[str, Any] | Stage]
+Portfolio = Sequence[str | Mapping[str, object] | Stage]
+ProblemOrFunction = str | Mapping[str, object] | Callable[..., object] | Incremental
+_DEFAULT_OPTIONS = {"switch": "kfail", "algorithm": "ea_ga", "lambdas": "log"}
 
 
 def plan(
@@ -37,20 +38,30 @@ def plan(
 
     `rule` is an option of the `switch` group or of the `algorithm` group.
     """
-    if rule not in (known := [*options("switch"), *options("algorithm")]):
-        raise OasError(f"rule: {rule!r} is none of {', '.join(known)}")
-    defaults = {"switch": "kfail", "algorithm": "ea_ga", "lambdas": "log"}
-    settings = {
-        group: dict(shipped(f"{group}/{rule if rule in options(group) else default}"))
-        for group, default in defaults.items()
+    keys = {
+        "lambdas": {"ea": lambda_ea, "ga": lambda_ga},
+        "switch": {"k": k, "distance": distance, "successes": successes},
     }
-    given = {"lambdas": {"ea": lambda_ea, "ga": lambda_ga}}
-    given["switch"] = {"k": k, "distance": distance, "successes": successes}
-    for group, values in given.items():
-        for key, value in values.items():
-            if value is not None and key not in settings[group]:
+    return spelled(_named_plan(rule, n, portfolio, keys))
+
+
+def _named_plan(
+    rule: str, n: int, portfolio: Portfolio | None, keys: Mapping[str, Mapping[str, object]]
+) -> Plan:
+    """`keys` has the values, by group, that replace the shipped ones unless they are None."""
+    known = [*options("switch"), *options("algorithm")]
+    if rule not in known:
+        raise OasError(f"rule: {rule!r} is none of {', '.join(known)}")
+    settings = {}
+    for group, default in _DEFAULT_OPTIONS.items():
+        option = rule if rule in options(group) else default
+        settings[group] = dict(shipped(f"{group}/{option}"))
+        for key, value in keys.get(group, {}).items():
+            if value is None:
+                continue
+            if key not in settings[group]:
                 raise OasError(f"{key}: the rule {rule} has no such setting")
-            settings[group] |= {} if value is None else {key: _as_text(value)}
+            settings[group][key] = _as_text(value)
     if portfolio is not None:
         if rule not in options("switch"):
             raise OasError(f"portfolio: goes with a switching rule, and {rule} has its own")
@@ -72,31 +83,35 @@ def _entries(portfolio: Portfolio) -> object:
     return [*map(entry, portfolio)] if isinstance(portfolio, list | tuple) else portfolio
 
 
-def job_for(
-    rule: RuleOrPlan, portfolio: Portfolio | None, problem: Problem, *arguments: Any, **keys: Any
-) -> Job:
-    if callable(rule):
-        name = getattr(rule, "__qualname__", type(rule).__qualname__)
-        selector, rule = rule, "python"
-        keys["selector"] = UserSelector(name, lambda: selector)
+def plan_for(rule: RuleOrPlan, portfolio: Portfolio | None, n: int) -> Plan:
     if isinstance(rule, str):
-        rule = plan(rule, problem.n, portfolio=portfolio)
-    elif portfolio is not None:
+        return _named_plan(rule, n, portfolio, {})
+    if callable(rule):
+        plan = _named_plan(PYTHON, n, portfolio, {})
+        name = getattr(rule, "__qualname__", type(rule).__qualname__)
+        user = UserSelector(name, lambda: rule)
+        return replace(plan, selector=replace(plan.selector, user=user))
+    if portfolio is not None:
         raise OasError("portfolio: goes with a rule's name or a selector; stages are one already")
-    return checked_job(rule, problem, *arguments, **keys)
+    return checked_plan(rule, n)
 
 
 def built_problem(
-    problem: Any, n: int, optimum: float | None = None, maximize: bool = True
+    problem: ProblemOrFunction, n: int, optimum: float | None = None, maximize: bool = True
 ) -> Problem:
     if callable(problem) or isinstance(problem, Incremental):
-        name = getattr(getattr(problem, "patch", problem), "__qualname__", None) or repr(problem)
-        optimum = None if optimum is None else require_double("optimum", optimum)
+        function = problem.patch if isinstance(problem, Incremental) else problem
+        name = getattr(function, "__qualname__", None) or repr(problem)
+        if optimum is not None:
+            optimum = require_double("optimum", optimum)
         return Problem(name, n, optimum, make_function=lambda: problem, maximize=maximize)
     if not isinstance(problem, str | Mapping):
         raise OasError(
             f"problem: must be a name, a mapping or a function, not {shortened(problem)}"
         )
-    keys = {"name": problem} if isinstance(problem, str) else dict(problem)
-    keys |= {} if optimum is None else {"optimum": optimum}
-    return build_problem(keys | ({} if maximize else {"maximize": False}), n)
+    keys: dict[str, object] = {"name": problem} if isinstance(problem, str) else dict(problem)
+    if optimum is not None:
+        keys["optimum"] = optimum
+    if not maximize:
+        keys["maximize"] = False
+    return build_problem(keys, n)

@@ -1,23 +1,22 @@
 """Runtimes, simulated or exact."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from oas._api.rules import Portfolio, RuleOrPlan, built_problem, job_for
+from oas._api.rules import Portfolio, ProblemOrFunction, RuleOrPlan, built_problem, plan_for
 from oas._config.initial import initial_bits
 from oas._engines import compute
 from oas._engines.abilities import MAX_RUNS
+from oas._engines.job_checks import checked_job
 from oas._errors import OasError
 from oas._formula import whole
 from oas._numbers import require_whole
-from oas._plan.job import DEFAULT_SEED
+from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.naming import DEFAULT_RUNS
 from oas._results.summary import fixed_target, metrics, run_columns
-from oas._user.incremental import Incremental
 
 
 def simulate(
@@ -25,14 +24,14 @@ def simulate(
     n: int,
     *,
     runs: int = DEFAULT_RUNS,
-    problem: str | Mapping[str, Any] | Callable[[np.ndarray], Any] | Incremental = "onemax",
+    problem: ProblemOrFunction = "onemax",
     engine: Literal["auto", "levels", "bits"] = "auto",
     start: int | None = None,
     target: int = 0,
     budget: int | None = None,
     seed: int = DEFAULT_SEED,
     portfolio: Portfolio | None = None,
-    initial: Any = None,
+    initial: object = None,
     optimum: float | None = None,
     maximize: bool = True,
 ) -> pd.DataFrame:
@@ -42,8 +41,11 @@ def simulate(
     a function as in `optimize`.
     """
     n = whole("n", n, {}, 1)
-    built, bits = built_problem(problem, n, optimum, maximize), initial_bits(initial, n)
-    job = job_for(rule, portfolio, built, engine, start, target, budget, seed, initial=bits)
+    built = built_problem(problem, n, optimum, maximize)
+    plan = plan_for(rule, portfolio, n)
+    job = checked_job(
+        Job(plan, built, engine, start, target, budget, seed, initial_bits(initial, n))
+    )
     if not job.samples:
         raise OasError(f"engine: {engine} does not sample; call oas.exact")
     result = compute.simulate(job, 0, require_whole("runs", runs, 1, MAX_RUNS))
@@ -71,12 +73,13 @@ def exact(
     start: int | None = None,
     target: int = 0,
     engine: Literal["exact", "limit"] = "exact",
-    problem: str | Mapping[str, Any] = "onemax",
+    problem: str | Mapping[str, object] = "onemax",
     portfolio: Portfolio | None = None,
 ) -> Exact:
     """Expected values on OneMax or LeadingOnes. `engine="limit"` approximates them at any size."""
     n = whole("n", n, {}, 1)
-    job = job_for(rule, portfolio, built_problem(problem, n), engine, start, target)
+    built = built_problem(problem, n)
+    job = checked_job(Job(plan_for(rule, portfolio, n), built, engine, start, target))
     if job.samples:
         raise OasError(f"engine: {engine} samples; call oas.simulate")
     result = compute.solve(job)

@@ -30,7 +30,7 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 from oas._cli.clock import Clock
 from oas._cli.config_files import read_files_tolerantly
 from oas._cli.quoting import quote_override
-from oas._config.overrides import spelled
+from oas._config.overrides import hydra_text
 from oas._config.shipped import CONF
 from oas._errors import OasError
 from oas._logins import without_login, without_logins_in
@@ -178,7 +178,7 @@ class Composer:
         override = self.parse(argument)
         if without_login(argument) == argument:
             return argument
-        return f"{override.get_key_element()}={spelled(without_logins_in(override.value()))}"
+        return f"{override.get_key_element()}={hydra_text(without_logins_in(override.value()))}"
 
     def as_job(self, point: Point) -> DictConfig:
         """`whole`, with what Hydra fills in when it starts a job."""

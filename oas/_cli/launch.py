@@ -14,7 +14,7 @@ from oas._cli.composer import Composer, Point, explained, plain_values
 from oas._cli.quoting import quote_override
 from oas._cli.shell import complain
 from oas._config.configuration import Configuration, configurations
-from oas._config.overrides import spelled
+from oas._config.overrides import hydra_text
 from oas._logins import without_login
 from oas._plan.job import digest
 from oas._store.store import Store
@@ -64,7 +64,7 @@ def _job_overrides(composer: Composer, point: Point) -> list[str]:
     uri = composer.settings(point).get("tracking", {}).get("uri")
     if uri and without_login(uri) != uri:
         os.environ[_login_variable(without_login(uri))] = uri
-        overrides.append(f"tracking.uri={spelled(without_login(uri))}")
+        overrides.append(f"tracking.uri={hydra_text(without_login(uri))}")
     return overrides
 
 

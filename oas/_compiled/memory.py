@@ -7,6 +7,8 @@ holds, and is valid for as long as that object lives. Nothing checks an index.
 import ctypes
 from typing import Protocol, SupportsIndex, TypeVar, get_type_hints
 
+import numpy as np
+
 Address = int
 """Of data or of a compiled function. 0 means that there is none."""
 
@@ -28,6 +30,17 @@ Positions = Pointer[int]
 Words = Pointer[int]
 """Numbers or addresses, as int64."""
 Doubles = Pointer[float]
+Stream = Pointer[np.uint64]
+"""The four words of a random generator."""
+
+
+_NUMPY_TYPES = {int: np.int64, float: np.float64, bool: np.bool_}
+
+
+def layout(declared: type) -> np.dtype:
+    """For arrays of records that have the annotated fields of a class."""
+    fields = get_type_hints(declared).items()
+    return np.dtype([(name, _NUMPY_TYPES[kind]) for name, kind in fields], align=True)
 
 
 class Record(ctypes.Structure):

@@ -5,17 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from oas._algorithms import algorithm as algorithm_named
 from oas._config.initial import initial_bits
 from oas._config.overrides import is_shipped_ladder
 from oas._config.problem import Builder, build_problem, built_problems
 from oas._config.rule import Resolver
 from oas._config.schema import Execution, Settings, validated
-from oas._engines.abilities import MAX_BUDGET, MAX_RUNS, checked_job
+from oas._config.series import series_of
+from oas._config.variables import Variables
+from oas._engines.abilities import MAX_BUDGET, MAX_RUNS
+from oas._engines.job_checks import checked_job
 from oas._errors import OasError
 from oas._formula import sizes, whole
 from oas._plan.job import Job, digest
-from oas._plan.naming import DEFAULT_PORTFOLIO, initial_label
 from oas._problems._problem import Problem
 
 
@@ -61,70 +62,40 @@ def _at_size(
     config: Mapping[str, Any], settings: Settings, problem: Problem, case: str | None
 ) -> Configuration:
     resolver = Resolver(settings, problem.n)
-    job = checked_job(
-        resolver.plan(),
+    variables = resolver.variables
+    plan = resolver.plan_with_user_selector()
+    budget = None
+    if settings.budget is not None:
+        budget = variables.whole("budget", settings.budget, 1, MAX_BUDGET)
+    draft = Job(
+        plan,
         problem,
         settings.engine,
-        resolver.variable("start"),
-        resolver.variable("target") or 0,
-        resolver.number("budget", settings.budget, 1, MAX_BUDGET),
-        whole("seed", settings.seed, {}, 0),
-        resolver.selector(),
-        initial_bits(settings.initial, problem.n),
+        start=variables.value("start"),
+        target=variables.value("target") or 0,
+        budget=budget,
+        seed=whole("seed", settings.seed, {}, 0),
+        initial=initial_bits(settings.initial, problem.n),
     )
+    job = checked_job(draft)
     runs = whole("runs", settings.runs, {}, 1, MAX_RUNS)
-    switches = len(settings.algorithm.portfolio or []) >= 2
     is_preset = is_shipped_ladder(config["algorithm"])
     return Configuration(
         job,
         runs if job.samples else 1,
         settings.algorithm.name,
-        settings.switch.name if switches else None,
-        _series(settings, job, switches, is_preset),
+        settings.switch.name if settings.switches else None,
+        series_of(settings, job, is_preset),
         is_preset,
         case,
         Execution(**{key: getattr(settings, key) for key in Execution.model_fields}),
-        _resolved(config, resolver, job, runs),
+        _resolved(config, variables, job, runs),
     )
 
 
-def _series(settings: Settings, job: Job, switches: bool, is_preset: bool) -> str:
-    algorithm, lambdas = settings.algorithm, settings.lambdas
-    entries = algorithm.portfolio or algorithm.stages or []
-    methods = [algorithm_named(entry.algorithm) for entry in entries]
-    words: dict[str, object] = {}
-    read = {
-        m.lambda_key for m, e in zip(methods, entries, strict=True) if "lambda" not in e.settings
-    }
-    if algorithm.portfolio and "lambda" not in algorithm.settings:
-        words |= {"λ_ea": lambdas.ea} if "lambdas.ea" in read and lambdas.ea != 1 else {}
-        words |= {"λ": lambdas.ga} if "lambdas.ga" in read else {}
-    if switches:
-        words |= {"k": settings.switch.k, "D": settings.switch.distance}
-        words |= {
-            key: getattr(settings.switch, key) for key in ("successes", "fitness", "evaluations")
-        }
-    for key, value in algorithm.settings.items():
-        defaults = (m.settings[key].default for m in methods if key in m.settings)
-        words |= {key: value} if any(value != default for default in defaults) else {}
-    words |= algorithm.model_dump(exclude_defaults=True, include={"lambda_max"})
-    words |= {"start": settings.start, "target": settings.target or None, "budget": settings.budget}
-    words |= {"initial": initial_label(job), "selector": job.selector and job.selector.name}
-
-    rule = settings.switch.name if switches else algorithm.name
-    members = [
-        entry.algorithm + f"({_words(entry.settings)})" * bool(entry.settings) for entry in entries
-    ]
-    is_implied = is_preset or members == (DEFAULT_PORTFOLIO if switches else [rule])
-    return " ".join(filter(None, [rule, "" if is_implied else ", ".join(members), _words(words)]))
-
-
-def _words(values: Mapping[str, object]) -> str:
-    shown = (key if v is True else f"{key}={v}" for key, v in values.items() if v is not None)
-    return " ".join(shown).replace("lambda", "λ")
-
-
-def _resolved(config: Mapping[str, Any], resolver: Resolver, job: Job, runs: int) -> dict[str, Any]:
+def _resolved(
+    config: Mapping[str, Any], variables: Variables, job: Job, runs: int
+) -> dict[str, Any]:
     resolved = copy.deepcopy(dict(config))
     resolved |= {"n": job.n, "engine": job.engine, "start": job.start, "target": job.target}
     resolved |= {"runs": runs, "seed": job.seed, "budget": job.budget, "cases": {}}
@@ -133,7 +104,7 @@ def _resolved(config: Mapping[str, Any], resolver: Resolver, job: Job, runs: int
     resolved |= Execution().model_dump()
     resolved["problem"] |= {k: v for k, v in job.problem.params.items() if k in resolved["problem"]}
 
-    for key, number in resolver.numbers.items():
+    for key, number in variables.numbers.items():
         *path, last = (int(step) if step.isdecimal() else step for step in key.split("."))
         holder: Any = resolved
         for step in path:

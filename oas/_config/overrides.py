@@ -45,15 +45,15 @@ def _changes(prefix: str, before: Mapping[str, Any], after: Mapping[str, Any]) -
             yield f"~{prefix}{key}"
         else:
             sign = "" if key in before else "+"
-            yield f"{sign}{prefix}{key}={spelled(after[key], key == 'n')}"
+            yield f"{sign}{prefix}{key}={hydra_text(after[key], key == 'n')}"
 
 
-def spelled(value: Any, is_size: bool = False) -> str:
+def hydra_text(value: Any, is_size: bool = False) -> str:
     """In Hydra's grammar."""
     if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{spelled(inner)}" for key, inner in value.items()) + "}"
+        return "{" + ",".join(f"{key}:{hydra_text(inner)}" for key, inner in value.items()) + "}"
     if isinstance(value, list):
-        return f"[{','.join(map(spelled, value))}]"
+        return f"[{','.join(map(hydra_text, value))}]"
     if not isinstance(value, str):
         return "null" if value is None else compact(value) if is_size else str(value).lower()
     if re.fullmatch(r"(?!(null|true|false|inf|nan)$)[a-z_/][\w/.-]*", value, re.ASCII | re.I):

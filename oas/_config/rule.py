@@ -1,177 +1,163 @@
 """From the algorithm, λ and switch settings to a plan at one size."""
 
-import re
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
 from oas._algorithms import algorithm as algorithm_named
 from oas._algorithms import names
-from oas._algorithms._algorithm import MAX_LAMBDA
 from oas._config.schema import Entry, Rule
+from oas._config.variables import Variables
 from oas._errors import OasError
-from oas._formula import Formula, evaluate, uses, whole
-from oas._numbers import MAX_NUMBER
+from oas._formula import evaluate, uses
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
-from oas._plan.job import UserSelector
-from oas._plan.settings import largest
-from oas._plan.stage import EXITS, ON_EVERY_STAGE, ROUTES, Plan, Stage
+from oas._plan.plan import Plan, UserSelector
+from oas._plan.stage import EXITS, ROUTES, Keyword, Stage, is_on_every_stage, takes_shared_setting
 from oas._problems._problem import content_digest
 from oas._user.code import user_code
 
-Given = dict[str, tuple[str, Any]]
-"""By the name of a setting or exit: the key under which it was given, and its value."""
+
+class Given(NamedTuple):
+    """A setting or an exit."""
+
+    key: str
+    """Under which the user gave it."""
+    value: Keyword
+
+
+class Draft(NamedTuple):
+    stage: Stage
+    """Not yet checked."""
+    sources: dict[str, str]
+    """The key of each of its settings."""
 
 
 class Resolver:
-    """A rule's numbers at size n. Formulas may use each other's values, in any order."""
-
     def __init__(self, rule: Rule, n: int) -> None:
-        self._rule, self._n = rule, n
-        self._open: set[str] = set()
-        self.numbers: dict[str, int] = {}
-        """By key, each whole number that has been worked out."""
-        settings = {
-            "lambda_ea": ("lambdas.ea", rule.lambdas.ea, 1, MAX_LAMBDA),
-            "lambda_ga": ("lambdas.ga", rule.lambdas.ga, 1, min(n, MAX_LAMBDA)),
-            "k": ("switch.k", rule.switch.k, 1, MAX_NUMBER),
-            "D": ("switch.distance", rule.switch.distance, 0, MAX_NUMBER),
-            "start": ("start", rule.start, 0, n),
-            "target": ("target", rule.target, 0, n),
-        }
-        self._names: dict[str, Callable[[], int | None]] = {"n": lambda: n}
-        for name, setting in settings.items():
-            if setting[1] is not None and not isinstance(setting[1], list):
-                self._names[name] = partial(self.number, *setting)
-
-    def number(
-        self, key: str, formula: Formula | None, least: int, most: int = MAX_NUMBER
-    ) -> int | None:
-        if formula is None:
-            return None
-        if (key, formula) == ("lambdas.ga", "best"):
-            from oas._tuner.families import best_static_lambda
-
-            formula = best_static_lambda(self._n)
-        if key in self._open:
-            raise OasError(f"{key}: {formula!r} depends on its own value")
-        if self._open and uses(formula, "d"):
-            raise OasError(f"{min(self._open)}: cannot use {key}, which is a formula in d")
-        self._open.add(key)
-        value = self.numbers[key] = whole(key, formula, self._names, least, most)
-        self._open.remove(key)
-        return value
-
-    def variable(self, name: str) -> int | None:
-        return self._names[name]() if name in self._names else None
+        self.variables = Variables(rule, n)
+        self._rule = rule
+        self._n = n
+        self._is_portfolio = rule.algorithm.portfolio is not None
+        self._key = "algorithm.portfolio" if self._is_portfolio else "algorithm.stages"
+        self._entries = rule.algorithm.entries
+        self._check_algorithms()
 
     def plan(self) -> Plan:
-        key, entries = self._entries()
-        exits = self._exits(len(entries)) if key == "algorithm.portfolio" else [{}] * len(entries)
-        plan = []
-        for index, entry in enumerate(entries):
-            stage, sources = self._stage(f"{key}.{index}", entry, exits[index])
-            plan.append(checked_stage(stage, self._n, f"{key}.{index}", sources))
-        if key == "algorithm.portfolio" and plan[0] == plan[0].without_exits and len(plan) > 1:
+        drafts = [self._draft(index, exits) for index, exits in enumerate(self._exits())]
+        if self._rule.switches and not drafts[0].stage.exits:
             raise OasError("switch: needs `k`, `distance`, `fitness` or `evaluations`")
-        return checked_plan(plan, self._n, key)
+        stages = [draft.stage for draft in drafts]
+        return checked_plan(stages, self._n, self._key, [draft.sources for draft in drafts])
 
-    def selector(self) -> UserSelector | None:
+    def plan_with_user_selector(self) -> Plan:
+        plan = self.plan()
         switch = self._rule.switch
-        if switch.selector is None or len(self._rule.algorithm.portfolio or []) < 2:
-            return None
+        if switch.selector is None or not self._rule.switches:
+            return plan
         code = user_code("switch.selector", switch.selector, is_isolated=True)
         if not callable(code.load()):
             raise OasError(f"switch.selector: {switch.selector} is neither a class nor a function")
         fingerprint = f"{code.name} {switch.version} {code.digest}"
         name = f"{code.name} #{content_digest(fingerprint.encode())}"
-        return UserSelector(name, code.load, fingerprint, switch.version is not None, code)
+        user = UserSelector(name, code.load, fingerprint, switch.version is not None, code)
+        return replace(plan, selector=replace(plan.selector, user=user))
 
     def portfolio(self) -> list[tuple[Stage, bool]]:
-        """Each member, unchecked and without exits, and whether its λ is left to the tuner."""
-        key, entries = self._entries()
+        """Each member as it was spelled, without exits, and whether its λ is left to the tuner."""
         members = []
-        for index, entry in enumerate(entries):
-            stage, sources = self._stage(f"{key}.{index}", entry, {})
-            checked_stage(stage, self._n, f"{key}.{index}", sources)
-            is_free = stage.method.tunes_lambda and not sources.get("lambda", "").startswith(
-                "algorithm."
-            )
-            members.append((stage.without_exits, is_free))
+        for index in range(len(self._entries)):
+            stage, sources = self._draft(index, {})
+            checked_stage(stage, self._n, f"{self._key}.{index}", sources)
+            has_own_lambda = sources.get("lambda", "").startswith("algorithm.")
+            members.append((stage.without_exits, stage.method.tunes_lambda and not has_own_lambda))
         return members
 
-    def _entries(self) -> tuple[str, list[Entry]]:
-        algorithm = self._rule.algorithm
-        if (algorithm.portfolio is None) == (algorithm.stages is None):
+    def _check_algorithms(self) -> None:
+        group = self._rule.algorithm
+        if (group.portfolio is None) == (group.stages is None):
             raise OasError("algorithm: needs either `portfolio` or `stages`")
-        key = "algorithm.stages" if algorithm.portfolio is None else "algorithm.portfolio"
-        entries = algorithm.portfolio or algorithm.stages or []
-        for index, entry in enumerate(entries):
-            require_algorithm(f"{key}.{index}.algorithm", entry.algorithm)
-        used = dict.fromkeys(entry.algorithm for entry in entries)
-        for name in algorithm.settings.keys() - ON_EVERY_STAGE.keys():
-            if not any(name in algorithm_named(other).settings for other in used):
-                exists = any(name in algorithm_named(other).settings for other in names())
-                cause = f"is no setting of {' or '.join(used)}" if exists else "unknown key"
-                raise OasError(f"algorithm.{name}: {cause}")
-        return key, entries
-
-    def _exits(self, count: int) -> list[Given]:
-        """In a chain, the last stage has none that leads on, and the first none that leads back."""
-        switch, exits = self._rule.switch, [Given() for _ in range(count)]
-        for name in (*EXITS, *ROUTES) if count > 1 else ():
-            short = "k" if name == "failures" else name
-            key, given = f"switch.{short}", getattr(switch, short)
-            if given is None or (name in ROUTES and given == ROUTES[name][0]):
+        for index, entry in enumerate(self._entries):
+            require_algorithm(f"{self._key}.{index}.algorithm", entry.algorithm)
+        used = list(dict.fromkeys(entry.algorithm for entry in self._entries))
+        for name in group.settings:
+            if is_on_every_stage(name) or _any_has(used, name):
                 continue
-            holders = exits[1:] if name.endswith("successes") else exits[:-1]
-            holders = exits if name == "chosen_by" or switch.on_failures == "any" else holders
-            if not isinstance(given, list):
-                given = [given] * (1 if name in ("distance", "fitness") else len(holders))
-            if len(given) != len(holders):
-                raise OasError(f"{key}: needs a list of {len(holders)} for {count} algorithms")
-            for holder, value in zip(holders, given, strict=True):
-                holder[name] = key, value
+            if _any_has(names(), name):
+                raise OasError(f"algorithm.{name}: is no setting of {' or '.join(used)}")
+            raise OasError(f"algorithm.{name}: unknown key")
+
+    def _exits(self) -> list[dict[str, Given]]:
+        """Those that `switch` gives each stage."""
+        exits: list[dict[str, Given]] = [{} for _ in self._entries]
+        if not self._rule.switches:
+            return exits
+        for name in (*EXITS, *ROUTES):
+            field = "k" if name == "failures" else name
+            values = getattr(self._rule.switch, field)
+            if values is None or (name in ROUTES and values == ROUTES[name][0]):
+                continue
+            holders = self._holders(name)
+            if not isinstance(values, list):
+                # One distance or fitness for several stages would skip all but the first.
+                values = [values] * (1 if name in ("distance", "fitness") else len(holders))
+            if len(values) != len(holders):
+                raise OasError(
+                    f"switch.{field}: needs a list of {len(holders)} for {len(exits)} algorithms"
+                )
+            for holder, value in zip(holders, values, strict=True):
+                exits[holder][name] = Given(f"switch.{field}", value)
         return exits
 
-    def _stage(self, key: str, entry: Entry, exits: Given) -> tuple[Stage, dict[str, str]]:
-        """Not yet checked, and with the key under which each of its settings was given."""
-        method, in_portfolio = algorithm_named(entry.algorithm), self._rule.algorithm.stages is None
-        given = dict(exits)
-        if in_portfolio and method.lambda_key:
-            group, _, name = method.lambda_key.partition(".")
-            given["lambda"] = method.lambda_key, getattr(getattr(self._rule, group), name)
+    def _holders(self, name: str) -> range:
+        """In a chain, no exit leads on from the last stage, or back from the first."""
+        stages = range(len(self._entries))
+        if name == "chosen_by" or self._rule.switch.on_failures == "any":
+            return stages
+        return stages[1:] if name in ("successes", "on_successes") else stages[:-1]
+
+    def _draft(self, index: int, exits: dict[str, Given]) -> Draft:
+        entry = self._entries[index]
+        given = exits | self._inherited(entry) | self._own(entry, f"{self._key}.{index}")
+        keywords = {name: self._worked_out(entry, name, one) for name, one in given.items()}
+        sources = {name: one.key for name, one in given.items()}
+        return Draft(Stage(entry.algorithm, **keywords), sources)
+
+    def _inherited(self, entry: Entry) -> dict[str, Given]:
+        """What an entry gets from `lambdas`, and from the keys directly under `algorithm`."""
+        given = {}
+        lambda_key = algorithm_named(entry.algorithm).lambda_key
+        if self._is_portfolio and lambda_key:
+            group, _, field = lambda_key.partition(".")
+            given["lambda"] = Given(lambda_key, getattr(getattr(self._rule, group), field))
         for name, value in self._rule.algorithm.settings.items():
-            is_for_all = in_portfolio if name in ON_EVERY_STAGE else name in method.settings
-            given |= {name: (f"algorithm.{name}", value)} if is_for_all else {}
-        for name in entry.settings.keys() & ON_EVERY_STAGE.keys() - method.settings.keys():
-            if in_portfolio:
+            if takes_shared_setting(entry.algorithm, name, self._is_portfolio):
+                given[name] = Given(f"algorithm.{name}", value)
+        return given
+
+    def _own(self, entry: Entry, key: str) -> dict[str, Given]:
+        for name in entry.settings:
+            if name in ("lam", "more"):  # `Stage` would take them for its own fields.
+                raise OasError(f"{key}.{name}: unknown key")
+            is_stray = is_on_every_stage(name) and not _any_has([entry.algorithm], name)
+            if is_stray and self._is_portfolio:
                 raise OasError(f"{key}.{name}: {entry.algorithm} has no such setting")
-        given |= {name: (f"{key}.{name}", value) for name, value in entry.settings.items()}
+        return {name: Given(f"{key}.{name}", value) for name, value in entry.settings.items()}
 
-        fields: dict[str, Any] = {}
-        for name, (source, value) in given.items():
-            if name in EXIT_RANGES:
-                fields[name] = self.number(source, value, *EXIT_RANGES[name])
-            elif name == "fitness":
-                fields[name] = (
-                    evaluate(source, value, self._names) if isinstance(value, str) else value
-                )
-            elif name == "lambda" and not uses(value, "d"):
-                most = largest(method.settings[name], self._n)
-                is_cap = source == "algorithm.lambda_max"
-                fields[name] = min(
-                    most, self.number(source, value, 1, self._n if is_cap else most) or 1
-                )
-            elif name in ("lam", "more"):
-                raise OasError(f"{source}: unknown key")
-            else:
-                fields[name] = self._with_numbers(value)
-        return Stage(entry.algorithm, **fields), {name: key for name, (key, _) in given.items()}
+    def _worked_out(self, entry: Entry, name: str, given: Given) -> Keyword:
+        """A number, or else a formula that a stage can work out itself."""
+        key, value = given
+        if name in EXIT_RANGES:
+            return self.variables.whole(key, value, *EXIT_RANGES[name])
+        if name == "lambda" and not uses(value, "d"):
+            most = int(algorithm_named(entry.algorithm).settings[name].largest(self._n))
+            if key == "algorithm.lambda_max":  # A cap may lie beyond what the algorithm takes.
+                return min(most, self.variables.whole(key, value, 1, self._n))
+            return self.variables.whole(key, value, 1, most)
+        if not isinstance(value, str):
+            return value
+        if name == "fitness":
+            return evaluate(key, value, self.variables.names)
+        return self.variables.filled_in(value)
 
-    def _with_numbers(self, formula: Any) -> Any:
-        """A stage knows n, d and its own `lambda`. The other variables are put in here."""
-        for name in self._names.keys() - {"n"}:
-            if uses(formula, name):
-                formula = re.sub(rf"\b{name}\b", str(self.variable(name)), formula)
-        return formula
+
+def _any_has(algorithms: list[str], setting: str) -> bool:
+    return any(setting in algorithm_named(algorithm).settings for algorithm in algorithms)

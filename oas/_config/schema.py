@@ -95,6 +95,11 @@ class Rule(Schema):
     start: Formula | None = None
     target: Formula = 0
 
+    @property
+    def switches(self) -> bool:
+        """Whether `switch` applies. A ladder has its own exits, and one algorithm needs none."""
+        return len(self.algorithm.portfolio or []) >= 2
+
 
 class Executor(Schema):
     name: Literal["local", "dask"] = "local"

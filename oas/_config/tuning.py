@@ -17,13 +17,15 @@ from oas._config.schema import (
     one_or_more,
     validated,
 )
-from oas._engines.abilities import checked_job, stage_obstacle
+from oas._engines.abilities import stage_obstacle
+from oas._engines.job_checks import checked_job
 from oas._engines.stalling import possible_stall
-from oas._errors import OasError
+from oas._errors import OasError, Obstacle
 from oas._formula import sizes, whole
+from oas._plan.checking import checked_plan
 from oas._plan.job import Job, digest
 from oas._plan.naming import DEFAULT_PORTFOLIO
-from oas._plan.settings import varies_by_level
+from oas._plan.plan import Plan
 from oas._plan.stage import Stage
 from oas._problems import onemax
 from oas._tuner.families import SWITCHING_RULES, default_engine, default_lambda_max
@@ -91,42 +93,66 @@ def tunings(config: Mapping[str, Any]) -> list[Tuning]:
 
 
 def _at_size(settings: _Settings, n: int) -> Tuning:
+    job = _job(settings, n)
+    portfolio = _portfolio(settings, job)
+    known = _possible_rules(portfolio, job)
+    rules = known if settings.rules is None else settings.rules
+    for name in rules:
+        if name not in known:
+            raise OasError(f"rules: {name!r} is none of {', '.join(known)}")
+    return Tuning(
+        job,
+        settings.algorithm.name,
+        portfolio,
+        rules=tuple(dict.fromkeys(rules)),
+        ladders=tuple(sorted(set(settings.m))),
+        storage=settings.storage,
+        fresh=settings.fresh,
+    )
+
+
+def _job(settings: _Settings, n: int) -> Job:
     engine = default_engine(n) if settings.engine == "auto" else settings.engine
     if engine == "exact" and n > _MAX_EXACT_N:
         raise OasError("n: the tuner's engine=exact goes up to 2^20; use engine=limit")
-    names = {"n": n.__int__}
+    names = {"n": lambda: n}
     start = None if settings.start is None else whole("start", settings.start, names, 0, n)
     target = whole("target", settings.target, names, 0, n)
-    job = checked_job([Stage("ea")], onemax.build(n), engine, start, target)
+    return checked_job(Job(checked_plan([Stage("ea")], n), onemax.build(n), engine, start, target))
 
+
+def _portfolio(settings: _Settings, job: Job) -> Portfolio:
     rule = Rule(
         algorithm=settings.algorithm, lambdas=LambdasGroup(ga=1), switch=SwitchGroup(name="kfail")
     )
-    members, are_free = zip(*Resolver(rule, n).portfolio(), strict=True)
-    portfolio = Portfolio(n, members, are_free, settings.lambda_max or default_lambda_max(n))
-    largest = (
-        portfolio.member(i, portfolio.largest_lambda) for i, free in enumerate(are_free) if free
-    )
-    if not settings.lambda_max and any(stage_obstacle(engine, stage, job) for stage in largest):
-        portfolio = replace(portfolio, lambda_max=default_lambda_max(1))
-    if len({stage for stage, is_free in zip(members, are_free, strict=True) if is_free}) > 1:
+    members, is_tuned = zip(*Resolver(rule, job.n).portfolio(), strict=True)
+    tuned = [index for index in range(len(members)) if is_tuned[index]]
+    if len({members[index] for index in tuned}) > 1:
         raise OasError("algorithm.portfolio: the members whose λ is tuned must be alike")
-    stuck = []
-    for index, is_free in enumerate(are_free):
-        stage = portfolio.member(index, portfolio.largest_lambda if is_free else None)
-        cause = "is not tuned with a formula in d" * varies_by_level(stage)
-        if cause := cause or stage_obstacle(engine, stage, job) or "":
-            key = "lambda_max" if is_free else f"algorithm.portfolio.{index}"
-            raise OasError(f"{key}: with engine={engine}, {stage.algorithm} {cause}")
-        stuck.append(possible_stall(replace(job, plan=(stage,))))
-    if stuck[-1]:
-        raise OasError(f"algorithm.portfolio: its last member must finish, but {stuck[-1]}")
+    if settings.lambda_max:
+        return Portfolio(job.n, members, is_tuned, settings.lambda_max)
+    wide = Portfolio(job.n, members, is_tuned, default_lambda_max(job.n))
+    if any(stage_obstacle(job.engine, wide.member(i, wide.largest_lambda), job) for i in tuned):
+        return replace(wide, lambda_max=default_lambda_max(1))
+    return wide
 
-    known = [label for label, stall in zip(portfolio.labels, stuck, strict=True) if not stall]
-    known += SWITCHING_RULES * (len(members) > 1)
-    rules = known if settings.rules is None else settings.rules
-    for name in set(rules) - set(known):
-        raise OasError(f"rules: {name!r} is none of {', '.join(known)}")
-    rules, ladders = [*dict.fromkeys(rules)], tuple(sorted(set(settings.m)))
-    name = settings.algorithm.name
-    return Tuning(job, name, portfolio, tuple(rules), ladders, settings.storage, settings.fresh)
+
+def _possible_rules(portfolio: Portfolio, job: Job) -> list[str]:
+    """Each member that can finish alone, and the switching rules if there are several."""
+    rules = []
+    for index, is_tuned in enumerate(portfolio.is_tuned):
+        stage = portfolio.member(index, portfolio.largest_lambda if is_tuned else None)
+        found = stage_obstacle(job.engine, stage, job)
+        if stage.varies_by_level:
+            found = Obstacle("algorithm", "is not tuned with a formula in d")
+        if found:
+            key = "lambda_max" if is_tuned else f"algorithm.portfolio.{index}"
+            raise OasError(f"{key}: with engine={job.engine}, {stage.algorithm} {found.cause}")
+        stall = possible_stall(replace(job, plan=Plan((stage,))))
+        if not stall:
+            rules.append(portfolio.labels[index])
+        elif index == len(portfolio.members) - 1:
+            raise OasError(f"algorithm.portfolio: its last member must finish, but {stall}")
+    if len(portfolio.members) > 1:
+        rules += SWITCHING_RULES
+    return rules

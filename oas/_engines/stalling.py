@@ -1,11 +1,13 @@
 """Whether a run can get stuck on a level where its algorithm cannot improve."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from oas._plan.job import Job
-from oas._plan.naming import stage_text
-from oas._plan.settings import values_of, varies_by_level
-from oas._plan.stage import Plan
+from oas._plan.plan import CHAIN, PYTHON, PlanStage
+from oas._plan.settings import values_of
+from oas._plan.words import algorithm_text
 
 
 def possible_stall(job: Job) -> str | None:
@@ -13,27 +15,30 @@ def possible_stall(job: Job) -> str | None:
 
     Off the two landscapes, a stage must manage what OneMax's last level asks: a single flip.
     """
-    if job.plan[0].on_failures or job.plan[0].chosen_by not in (None, "python"):
-        return _stall(job, job.plan, job.target + 1)
+    tries_all_stages = job.plan.selector.name not in (CHAIN, PYTHON)
+    if tries_all_stages:
+        return _stall(job, job.plan.stages, job.target + 1)
     for stage in job.plan:
-        if stage.failures is None and stage.evaluations is None:
-            left_at = stage.exit_distance(job.n) if job.problem.landscape else 0
-            if stall := _stall(job, (stage,), max(job.target, left_at) + 1):
-                return stall
+        if stage.exits.failures or stage.exits.evaluations:
+            continue
+        left_at = stage.exits.level(job.n) if job.problem.landscape else 0
+        stall = _stall(job, [stage], max(job.target, left_at) + 1)
+        if stall:
+            return stall
     return None
 
 
-def _stall(job: Job, stages: Plan, least: int) -> str | None:
+def _stall(job: Job, stages: Sequence[PlanStage], least: int) -> str | None:
     """Where none of the stages can improve, from the level `least` up."""
-    landscape, top = job.problem.landscape, job.n if job.start is None else job.start
+    landscape = job.problem.landscape
+    top = job.n if job.start is None else job.start
     if least > top:
         return None
-    # An algorithm with fixed settings that can improve on a level can do so above it.
-    levels = (
-        np.arange(least, top + 1.0)
-        if any(map(varies_by_level, stages))
-        else np.full(1, float(least))
-    )
+    if any(stage.varies_by_level for stage in stages):
+        levels = np.arange(least, top + 1.0)
+    else:
+        # An algorithm with fixed settings that can improve on a level can do so above it.
+        levels = np.full(1, float(least))
     able = np.zeros(len(levels), bool)
     for stage in stages:
         values = values_of(stage, job.n, levels)
@@ -41,4 +46,4 @@ def _stall(job: Job, stages: Plan, least: int) -> str | None:
     if able.all():
         return None
     where = f"at d = {levels[able.argmin()]:.0f}" if landscape else "by one bit"
-    return f"{' and '.join(stage_text(s.without_exits) for s in stages)} cannot improve {where}"
+    return f"{' and '.join(map(algorithm_text, stages))} cannot improve {where}"

@@ -1,1 +1,1 @@
-"""A switching rule as data, and the automaton that every engine reads it through."""
+"""Plans and jobs: what decides a result, as plain values."""

@@ -1,15 +1,14 @@
-"""Whether stages form a plan."""
+"""The door: stages as a user spells them become a plan, provided that they form one."""
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
-from typing import Any
 
 from oas._algorithms import names
 from oas._errors import OasError
 from oas._numbers import MAX_NUMBER, require_double, require_whole
-from oas._plan.settings import checked_settings
-from oas._plan.stage import EXITS, ON_EVERY_STAGE, ROUTES, Plan, Stage
+from oas._plan.plan import CHAIN, DRAW, Exits, Plan, PlanStage, Selector
+from oas._plan.setting_checks import checked_settings
+from oas._plan.stage import EXITS, ROUTES, Stage, salt_of
 
 MAX_SUCCESSES = 256
 MAX_STAGES = 64
@@ -21,47 +20,71 @@ EXIT_RANGES = {
 }
 
 
-def checked_plan(stages: Sequence[Stage], n: int, key: str) -> Plan:
-    """The stages with plain numbers in them, provided that they form a plan at size n."""
+def checked_plan(
+    stages: Sequence[Stage], n: int, key: str = "plan", sources: Sequence[Mapping[str, str]] = ()
+) -> Plan:
+    """For each stage, `sources` names the settings that were given elsewhere than under `key`."""
     if not isinstance(stages, Sequence) or not all(isinstance(s, Stage) for s in stages):
         raise OasError(f"{key}: must be a rule's name or a list of oas.Stage, not {stages!r:.60}")
     if not 1 <= len(stages) <= MAX_STAGES:
         raise OasError(f"{key}: needs 1 to {MAX_STAGES} stages, not {len(stages)}")
-    plan = tuple(checked_stage(stage, n, f"{key}.{i}") for i, stage in enumerate(stages))
-    if any(stage.chosen_by or "any" in (stage.on_failures, stage.on_successes) for stage in plan):
-        _check_peers(plan, key)
-    else:
+    checked = [
+        checked_stage(stage, n, f"{key}.{index}", sources[index] if sources else {})
+        for index, stage in enumerate(stages)
+    ]
+    plan = Plan(tuple(checked), _selector(stages))
+    if plan.selector.is_ordered:
         _check_chain(plan, key)
+    else:
+        for index, stage in enumerate(stages):
+            _check_peer(stage, plan.selector, f"{key}.{index}")
     return plan
 
 
+def _selector(stages: Sequence[Stage]) -> Selector:
+    """The job's check knows which names there are."""
+    for stage in stages:
+        if "chosen_by" in _exits_and_routes(stage):
+            return Selector(str(stage.chosen_by))
+    if any("any" in (stage.on_failures, stage.on_successes) for stage in stages):
+        return Selector(DRAW)
+    return Selector()
+
+
+def _exits_and_routes(stage: Stage) -> dict[str, object]:
+    """Without the routes that are at their defaults."""
+    defaults = {name: routes[0] for name, routes in ROUTES.items()}
+    return {name: value for name, value in stage.exits.items() if value != defaults.get(name)}
+
+
 def _check_chain(plan: Plan, key: str) -> None:
-    for index, stage in enumerate(plan):
-        leads_on = bool(stage.exits.keys() - {"successes", "on_successes"})
-        if leads_on and index == len(plan) - 1:
-            raise OasError(f"{key}.{index}: the last stage can exit only by `successes`")
-        if not leads_on and index < len(plan) - 1:
+    *earlier, last = plan.stages
+    for index, stage in enumerate(earlier):
+        if not stage.exits.lead_on:
             raise OasError(
                 f"{key}.{index}: needs `failures`, `distance`, `fitness` or `evaluations` to reach "
                 "the next stage"
             )
-    if plan[0].successes is not None:
+    if last.exits.lead_on:
+        raise OasError(f"{key}.{len(earlier)}: the last stage can exit only by `successes`")
+    if plan.stages[0].exits.successes is not None:
         raise OasError(f"{key}.0: the first stage has none before it for `successes` to lead to")
 
 
-def _check_peers(plan: Plan, key: str) -> None:
-    """Stages in no order: a draw or a selector chooses among them."""
-    chooser = next((stage.chosen_by for stage in plan if stage.chosen_by), None)
-    for index, stage in enumerate(plan):
-        drawn = {"failures": stage.failures or 1, "on_failures": "any"}
-        drawn |= {"successes": stage.successes, "on_successes": "any"} if stage.successes else {}
-        if stage.exits != ({"chosen_by": chooser} if chooser else drawn):
-            wanted = (
-                f"no exits, as {chooser} chooses"
-                if chooser
-                else "`failures`, and no other exits than those to `any`"
-            )
-            raise OasError(f"{key}.{index}: must have {wanted}")
+def _check_peer(stage: Stage, selector: Selector, key: str) -> None:
+    """One of stages in no order. They must all spell the same selector."""
+    if stage.chosen_by in (CHAIN, DRAW):
+        raise OasError(f"{key}.chosen_by: there is no selector {stage.chosen_by!r}")
+    if selector.name == DRAW:
+        wanted = {"failures": stage.failures or 1, "on_failures": "any"}
+        if stage.successes:
+            wanted |= {"successes": stage.successes, "on_successes": "any"}
+        rule = "`failures`, and no other exits than those to `any`"
+    else:
+        wanted = {"chosen_by": selector.name}
+        rule = f"no exits, as {selector.name} chooses"
+    if _exits_and_routes(stage) != wanted:
+        raise OasError(f"{key}: must have {rule}")
 
 
 def require_algorithm(key: str, name: object) -> None:
@@ -69,33 +92,39 @@ def require_algorithm(key: str, name: object) -> None:
         raise OasError(f"{key}: {name!r} is none of {', '.join(names())}")
 
 
-def checked_stage(stage: Stage, n: int, key: str, keys: Mapping[str, str] | None = None) -> Stage:
-    """`keys` names the settings that were given elsewhere than under `key`."""
+def checked_stage(
+    stage: Stage, n: int, key: str, sources: Mapping[str, str] | None = None
+) -> PlanStage:
     require_algorithm(f"{key}.algorithm", stage.algorithm)
     known = stage.method.settings
     for name, _ in stage.more:
         if name not in (*known, *EXITS, *ROUTES):
             has = ", ".join(known)
             raise OasError(f"{key}.{name}: {stage.algorithm} has no such setting, only {has}")
-    fields: dict[str, Any] = {}
-    for name, limits in EXIT_RANGES.items():
-        if (value := getattr(stage, name)) is not None:
-            fields[name] = require_whole(f"{key}.{name}", value, *limits)
+    exits = _checked_exits(stage, key)
+    keys = {name: f"{key}.{name}" for name in known} | dict(sources or {})
+    return PlanStage(stage.algorithm, checked_settings(stage, n, keys), exits, salt_of(stage, key))
+
+
+def _checked_exits(stage: Stage, key: str) -> Exits:
+    def count(name: str) -> int | None:
+        value = getattr(stage, name)
+        return None if value is None else require_whole(f"{key}.{name}", value, *EXIT_RANGES[name])
+
+    fitness = None
     if stage.fitness is not None:
-        fields["fitness"] = require_double(f"{key}.fitness", stage.fitness)
-        if not math.isfinite(fields["fitness"]):
+        fitness = require_double(f"{key}.fitness", stage.fitness)
+        if not math.isfinite(fitness):
             raise OasError(f"{key}.fitness: must be finite")
-    for name, (default, *others) in ROUTES.items():  # The job's check knows the selectors.
-        if (route := getattr(stage, name)) not in (None, default, *others) and others:
+    for name in ("on_failures", "on_successes"):
+        route = getattr(stage, name)
+        if route not in (None, *ROUTES[name]):
             raise OasError(f"{key}.{name}: {route!r} is none of {', '.join(ROUTES[name])}")
-        fields[name] = None if route == default else route
-    fields |= checked_settings(
-        stage, n, {name: f"{key}.{name}" for name in known} | dict(keys or {})
+    return Exits(
+        failures=count("failures"),
+        distance=count("distance"),
+        successes=count("successes"),
+        fitness=fitness,
+        evaluations=count("evaluations"),
+        returns_to_first=stage.on_successes == "first",
     )
-    for name in ON_EVERY_STAGE.keys() - known.keys():
-        if not isinstance(value := getattr(stage, name), Real) or not float(value) > (
-            name == "factor"
-        ):
-            raise OasError(f"{key}: `factor` must be above 1 and `beta` above 0")
-        fields[name] = float(value)
-    return Stage(stage.algorithm, **fields)

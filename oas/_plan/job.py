@@ -3,14 +3,13 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from oas._plan.stage import Plan
+from oas._plan.plan import Plan
+from oas._plan.stage import spelled
 from oas._problems._problem import Problem
 from oas._user.code import UserCode
 
@@ -24,42 +23,32 @@ def digest(*parts: object) -> str:
 
 
 @dataclass(frozen=True)
-class UserSelector:
-    name: str
-    load: Callable[[], Any]
-    """It returns a class, an object or a function."""
-    fingerprint: str = ""
-    reusable: bool = False
-    code: UserCode | None = None
-
-
-@dataclass(frozen=True)
 class Job:
     plan: Plan
     problem: Problem
-    engine: str
+    engine: str = "auto"
     start: int | None = None
     target: int = 0
     budget: int | None = None
     seed: int = DEFAULT_SEED
-    selector: UserSelector | None = None
     initial: str | None = None
     """The start point of every run, as zeros and ones."""
 
     @property
     def reusable(self) -> bool:
         """False if the same identity can give other results."""
-        return self.problem.reusable and (self.selector is None or self.selector.reusable)
+        user = self.plan.selector.user
+        return self.problem.reusable and (user is None or user.reusable)
 
     @property
     def user_code(self) -> list[UserCode]:
         """All that oas has loaded for it by import path."""
-        parts = [self.problem, self.selector]
+        parts = [self.problem, self.plan.selector.user]
         return [part.code for part in parts if part and part.code]
 
     @property
     def runs_python(self) -> bool:
-        return bool(self.problem.make_function or self.selector)
+        return bool(self.problem.make_function or self.plan.selector.user)
 
     @property
     def n(self) -> int:
@@ -75,22 +64,26 @@ class Job:
 
     @cached_property
     def identity(self) -> str:
-        return digest(
+        parts: list[object] = [
             self.engine,
             _VERSIONS[self.engine],
-            [stage.identity for stage in self.plan],
+            [stage.identity for stage in spelled(self.plan)],
             self.problem.identity,
             [self.start, self.target, self.budget, self.seed if self.samples else None],
-            *([self.selector.fingerprint] if self.selector else []),
-            *([{"initial": self.initial}] if self.initial else []),
-        )[:32]
+        ]
+        if self.plan.selector.user:
+            parts.append(self.plan.selector.user.fingerprint)
+        if self.initial:
+            parts.append({"initial": self.initial})
+        return digest(*parts)[:32]
 
     @property
     def stream_key(self) -> np.ndarray:
         """Rivals get independent streams. A target or a budget only cuts the same runs short."""
-        stages: list[object] = [stage.identity for stage in self.plan]
-        stages += [self.selector.name] if self.selector else []
-        text = digest(self.seed, self.n, self.start, stages)
+        parts: list[object] = [stage.identity for stage in spelled(self.plan)]
+        if self.plan.selector.user:
+            parts.append(self.plan.selector.user.name)
+        text = digest(self.seed, self.n, self.start, parts)
         return np.array([int(text[i : i + 16], 16) for i in (0, 16, 32)], dtype=np.uint64)
 
     @cached_property

@@ -1,14 +1,27 @@
-"""A plan is a short tuple of stages."""
+"""The public `Stage`, which is how users and released jobs spell a plan.
 
-import math
+It spreads the selector over the stages, and has `factor` and `beta` whatever its algorithm. Stored
+identities, names and params hold this spelling. `checking.py` turns it into a `Plan`, and `spelled`
+turns that back. All that is peculiar to it is known here alone.
+"""
+
 from dataclasses import dataclass
+from numbers import Real
 from typing import TYPE_CHECKING, Any
+
+from frozendict import frozendict
 
 from oas._algorithms import algorithm as algorithm_named
 from oas._algorithms import names
+from oas._errors import OasError
+from oas._plan.plan import DRAW, Exits, FormulaInD, Plan, PlanStage, Selector
+from oas._plan.settings import values_of
 
 if TYPE_CHECKING:
     from oas._algorithms._algorithm import Algorithm
+
+Keyword = Any
+"""Whatever a user has given, before its check."""
 
 EXITS = ("failures", "distance", "successes", "fitness", "evaluations")
 ROUTES = {
@@ -20,8 +33,7 @@ ROUTES = {
 
 `chosen_by` is also `best`, or the name of any module in `_selectors`.
 """
-ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
-"""Two settings that a stage takes whatever its algorithm. Stored identities hold them."""
+_ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
 
 
 @dataclass(frozen=True, init=False)
@@ -35,14 +47,14 @@ class Stage:
     """
 
     algorithm: str
-    lam: Any
+    lam: Keyword
     failures: int | None
     distance: int | None
     successes: int | None
     factor: float
     beta: float
-    more: tuple[tuple[str, Any], ...]
-    """The other keywords. A checked stage has none that is at its default."""
+    more: tuple[tuple[str, Keyword], ...]
+    """The other keywords. A stage from `oas.plan` has none that is at its default."""
 
     def __init__(
         self,
@@ -53,22 +65,31 @@ class Stage:
         successes: int | None = None,
         factor: float | None = None,
         beta: float | None = None,
-        more: tuple[tuple[str, Any], ...] = (),
-        **keywords: Any,
+        more: tuple[tuple[str, Keyword], ...] = (),
+        **keywords: Keyword,
     ) -> None:
-        fields = {"algorithm": algorithm, "lam": keywords.pop("lambda", lam), "failures": failures}
-        vars(self).update(fields, distance=distance, successes=successes)
-        own = algorithm_named(algorithm).settings if algorithm in names() else {}
-        for (key, default), value in zip(ON_EVERY_STAGE.items(), (factor, beta), strict=True):
-            default = own[key].default if key in own else default  # type: ignore[assignment]
-            vars(self)[key] = default if value is None else value
-        given = sorted((dict(more) | keywords).items())
-        vars(self)["more"] = tuple((key, value) for key, value in given if value is not None)
+        lam = keywords.pop("lambda", lam)
+        others = sorted((dict(more) | keywords).items())
+        fields = {
+            "algorithm": algorithm,
+            "lam": lam,
+            "failures": failures,
+            "distance": distance,
+            "successes": successes,
+            "factor": _default(algorithm, "factor") if factor is None else factor,
+            "beta": _default(algorithm, "beta") if beta is None else beta,
+            "more": tuple((key, value) for key, value in others if value is not None),
+        }
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)  # It is frozen.
 
-    def __getattr__(self, key: str) -> Any:
+    def __getattr__(self, key: str) -> Keyword:
         """A keyword, which is None if it was left at its default."""
-        more, name = dict(vars(self).get("more", ())), vars(self).get("algorithm")
-        if key in (*more, *EXITS, *ROUTES) or (name in names() and key in self.method.settings):
+        if key.startswith("_") or key in ("algorithm", "more"):  # As while it is unpickled.
+            raise AttributeError(key)
+        more = dict(self.more)
+        is_setting = self.algorithm in names() and key in self.method.settings
+        if is_setting or key in (*more, *EXITS, *ROUTES):
             return more.get(key)
         raise AttributeError(key)
 
@@ -83,25 +104,24 @@ class Stage:
     @property
     def cost(self) -> int:
         """Evaluations per iteration, where that is one number."""
-        from oas._plan.settings import values_of
-
-        return self.method.cost({**values_of(self, 1), "practical": False}, 1)
+        values = values_of(PlanStage(self.algorithm, frozendict(self.given)), 1)
+        return self.method.cost({**values, "practical": False}, 1)
 
     @property
-    def given(self) -> dict[str, Any]:
+    def given(self) -> dict[str, Keyword]:
         """The algorithm's settings that the stage holds."""
         held = {"lambda": self.lam, "factor": self.factor, "beta": self.beta, **dict(self.more)}
         return {key: held[key] for key in self.method.settings if key in held}
 
     @property
-    def exits(self) -> dict[str, Any]:
+    def exits(self) -> dict[str, Keyword]:
         """With their routes."""
-        return {key: v for key in (*EXITS, *ROUTES) if (v := getattr(self, key)) is not None}
+        found = {key: getattr(self, key) for key in (*EXITS, *ROUTES)}
+        return {key: value for key, value in found.items() if value is not None}
 
     def exit_distance(self, n: int) -> int:
         """Where n - fitness is the level: the highest one on which it is left at once, or -1."""
-        by_fitness = -1 if self.fitness is None else n - math.ceil(self.fitness)
-        return max(-1 if self.distance is None else self.distance, by_fitness)
+        return Exits(distance=self.distance, fitness=self.fitness).level(n)
 
     @property
     def without_exits(self) -> "Stage":
@@ -113,4 +133,56 @@ class Stage:
         return [self.algorithm, self.lam, *exits, self.factor, self.beta, *self.more]
 
 
-Plan = tuple[Stage, ...]
+def spelled(plan: Plan) -> tuple[Stage, ...]:
+    return tuple(spelled_stage(stage, plan.selector) for stage in plan)
+
+
+def spelled_stage(stage: PlanStage, selector: Selector = Selector()) -> Stage:  # noqa: B008
+    keywords: dict[str, Keyword] = dict(stage.salt)
+    for name, value in stage.settings.items():
+        keywords[name] = str(value) if isinstance(value, FormulaInD) else value
+    for name in EXITS:
+        keywords[name] = getattr(stage.exits, name)
+    if stage.exits.returns_to_first:
+        keywords["on_successes"] = "first"
+    if selector.name == DRAW:
+        keywords["on_failures"] = "any"
+        if stage.exits.successes:
+            keywords["on_successes"] = "any"
+    elif not selector.is_ordered:
+        keywords["chosen_by"] = selector.name
+    return Stage(stage.algorithm, **keywords)
+
+
+# `factor` and `beta`
+
+
+def is_on_every_stage(name: str) -> bool:
+    """Such a setting is accepted for any algorithm, and its params keep the decimal in 2.0."""
+    return name in _ON_EVERY_STAGE
+
+
+def _default(algorithm: str, name: str) -> Keyword:
+    if algorithm in names() and name in algorithm_named(algorithm).settings:
+        return algorithm_named(algorithm).settings[name].default
+    return _ON_EVERY_STAGE[name]
+
+
+def salt_of(stage: Stage, key: str) -> frozendict[str, float]:
+    """The two, where they were given to an algorithm that does not have them."""
+    salt = {}
+    for name, least in (("factor", 1), ("beta", 0)):
+        value = getattr(stage, name)
+        if name in stage.method.settings or value == _ON_EVERY_STAGE[name]:
+            continue
+        if not isinstance(value, Real) or not float(value) > least:
+            raise OasError(f"{key}: `factor` must be above 1 and `beta` above 0")
+        salt[name] = float(value)
+    return frozendict(salt)
+
+
+def takes_shared_setting(algorithm: str, name: str, in_portfolio: bool) -> bool:
+    """Whether a key directly under `algorithm` goes to this member or stage."""
+    if is_on_every_stage(name):
+        return in_portfolio
+    return name in algorithm_named(algorithm).settings

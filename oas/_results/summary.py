@@ -85,7 +85,7 @@ def _expected(job: Job, result: Expectation) -> dict[str, float]:
 
 def _by_family(job: Job, spent: np.ndarray) -> dict[str, np.ndarray]:
     """Sums the last axis, which is by stage."""
-    families = np.array([stage.family for stage in job.plan])
+    families = np.array([stage.method.family for stage in job.plan])
     return {name: spent[..., families == name].sum(axis=-1) for name in dict.fromkeys(families)}
 
 

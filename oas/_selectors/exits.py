@@ -8,7 +8,7 @@ from oas._compiled.jit import helper, inlined
 from oas._compiled.native import pointer, record_at
 from oas._compiled.streams import below
 from oas._compiled.turn import NO_LIMIT
-from oas._plan.automaton import BEST, START, STATE, automaton, exit_to
+from oas._plan.automaton import BY_LEVEL, START, STATE, automaton, exit_to
 from oas._plan.job import Job
 from oas._selectors._selector import CompiledSelector, compiled_selector
 
@@ -24,7 +24,7 @@ def _state(own: Any, index: int) -> Any:
 @helper
 def _leave(turn: Any, own: Any) -> None:
     state, choice = _state(own, own.current), 0
-    if state.choices == BEST:
+    if state.choices == BY_LEVEL:
         choice = pointer(own.best, np.int16)[min(turn.n - int(turn.fitness), own.top)]
     elif state.choices > 1:
         choice = below(pointer(turn.rng, np.uint64), state.choices)

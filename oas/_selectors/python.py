@@ -11,7 +11,8 @@ from oas._compiled.native import Callback
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._errors import BadAnswer
 from oas._numbers import shortened
-from oas._plan.job import Job, UserSelector
+from oas._plan.job import Job
+from oas._plan.plan import UserSelector
 from oas._selectors._selector import CompiledSelector
 from oas._selectors._step import Step
 
@@ -66,7 +67,8 @@ def _is_count(value: object) -> bool:
 
 
 def build(job: Job, turn: Turn) -> CompiledSelector:
-    assert job.selector
-    asker = _Asker(job, job.selector, turn)
-    callback = Callback(asker, f"the selector {job.selector.name}")
+    user = job.plan.selector.user
+    assert user
+    asker = _Asker(job, user, turn)
+    callback = Callback(asker, f"the selector {user.name}")
     return CompiledSelector(callback.address, begin=asker.begin, callback=callback)

@@ -7,7 +7,7 @@ import numpy as np
 
 from oas._numbers import compact
 from oas._plan.job import Job
-from oas._plan.naming import stage_text
+from oas._plan.words import algorithm_text
 from oas._report.plots import Plot, Shares
 from oas._report.rows import Row, distinct_runs, told_apart_by_problem
 from oas._store.artifacts import read_table
@@ -39,7 +39,7 @@ def _panel(data: Data, row: Row, by_distance: bool) -> Shares:
             return np.array(fitness, float)
         return np.array([float(job.n - int(value)) + 0.5 for value in fitness])
 
-    names = [stage_text(stage.without_exits) for stage in job.plan]
+    names = [algorithm_text(stage) for stage in job.plan]
     by_name = {name: shares[:, np.equal(names, name)].sum(axis=1) for name in names}
     best: dict[str, list[tuple[float, float]]] = {}
     for stage, first, last in _stretches_of_best(job):

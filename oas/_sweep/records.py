@@ -10,7 +10,8 @@ from oas._config.configuration import Configuration
 from oas._config.overrides import overrides_of
 from oas._numbers import compact
 from oas._plan.job import Job, digest
-from oas._plan.naming import engine_label, job_name, job_params, plan_text, problem_label
+from oas._plan.naming import engine_label, job_name, job_params, problem_label
+from oas._plan.words import plan_text
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
 from oas._results.summary import fixed_target, metrics

@@ -2,18 +2,15 @@
 
 import itertools
 import math
-import re
 from dataclasses import replace
-from typing import Any
 
-from oas._command_line import command_line
-from oas._config.overrides import spelled
 from oas._config.tuning import Tuning
+from oas._config.tuning_commands import tuning_command, winner_command
 from oas._engines.compute import solve
 from oas._numbers import compact
-from oas._plan.job import Job
-from oas._plan.naming import DEFAULT_PORTFOLIO, job_name, job_params
-from oas._plan.stage import Stage
+from oas._plan.naming import job_name, job_params
+from oas._plan.plan import Plan
+from oas._plan.stage import spelled
 from oas._results.summary import metrics
 from oas._store.record import NOTE_TAG, Record, Stored
 from oas._store.store import Store
@@ -40,7 +37,7 @@ def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
         (winner for m, winner in enumerate(ladders, start=1) if m in tuning.ladders),
     )
     winners = list(progress(f"tuning n={compact(job.n)}", len(labels) - 1, searches))
-    stages = {stage.without_exits for winner in winners for stage in winner.plan}
+    stages = [stage for winner in winners for stage in spelled(winner.plan)]
     lambdas = [s.lam for s in stages if s.method.tunes_lambda and s.lam <= portfolio.largest_lambda]
     least = bound(job, portfolio.wide(portfolio.grid(lambdas)))
 
@@ -52,7 +49,7 @@ def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
 def _in(sweep: Sweep, tuning: Tuning, record: Record) -> Record:
     job, index = tuning.job, tuning.labels.index(record.params["tuned"])
     what = f"The tuner's {tuning.labels[index]} on onemax, n = {compact(job.n)} ({job.engine})"
-    command = record.tags.get("command") or _tuning_command(tuning)
+    command = record.tags.get("command") or tuning_command(tuning)
     tags = sweep.tags(tuning.series[index]) | {
         NOTE_TAG: note(f"{what}: {record.params['plan']}", command)
     }
@@ -62,56 +59,29 @@ def _in(sweep: Sweep, tuning: Tuning, record: Record) -> Record:
 def _winner_record(tuning: Tuning, label: str, winner: Winner, least: float) -> Record:
     job = replace(tuning.job, plan=winner.plan)
     found = metrics(job, solve(job))
-    own = bound(job, tuple(stage.without_exits for stage in job.plan))
+    own = bound(job, Plan(tuple(stage.without_exits for stage in job.plan)))
     for name, floor in (("gap", least), ("portfolio_gap", own)):
         # A winner that attains its bound may fall below it by rounding.
         found[name] = max(0.0, found["evaluations_mean"] / floor - 1)
     switch = label if label in SWITCHING_RULES else None
-    algorithm = tuning.algorithm if switch else re.split("[ (]", label)[0]
+    if switch:
+        algorithm = tuning.algorithm
+    elif label in tuning.rules:
+        algorithm = job.plan.stages[0].algorithm
+    else:
+        algorithm = "ladder"
     params = job_params(job, 1, algorithm, switch) | {"tuned": label}
-    tags = engine_tags(job) | {"command": _command(tuning, job, algorithm, switch)}
+    tags = engine_tags(job) | {"command": winner_command(tuning, job, algorithm, switch)}
     tags |= {"on_edge": ", ".join(winner.on_edge)} if winner.on_edge else {}
     name = "best " + job_name(job, 1, label)
     return Record("", "tuning", name, params, tags, found)
 
 
 def _bound_record(tuning: Tuning, least: float) -> Record:
-    job, covered = replace(tuning.job, plan=()), tuning.portfolio.text(cap=True)
+    job, covered = replace(tuning.job, plan=Plan(())), tuning.portfolio.text(cap=True)
     params = job_params(job, 1, "bound", None)
     params |= {"tuned": "bound", "plan": f"the best of {covered} at each distance"}
     found = {"evaluations_mean": least, "evaluations_per_n": least / job.n}
     found["log2_n"] = math.log2(job.n)
     name = job_name(job, 1, f"bound over {covered}")
     return Record("", "tuning", name, params, engine_tags(job), found)
-
-
-def _line(module: str, job: Job, keys: dict[str, Any]) -> str:
-    keys = keys | {"start": job.start, "target": job.target or None, "engine": job.engine}
-    overrides = (f"{key}={spelled(value)}" for key, value in keys.items() if value is not None)
-    return command_line(module, [f"n={compact(job.n)}", *overrides])
-
-
-def _entry(stage: Stage, with_lambda: bool = True) -> dict[str, Any]:
-    entry = {"algorithm": stage.algorithm, **stage.given}
-    entry |= stage.exits
-    return {key: value for key, value in entry.items() if with_lambda or key != "lambda"}
-
-
-def _tuning_command(tuning: Tuning) -> str:
-    portfolio = tuning.portfolio
-    entries = map(_entry, portfolio.members, (not tuned for tuned in portfolio.is_tuned))
-    keys = {"algorithm.portfolio": [*entries], "rules": [*tuning.rules], "m": [*tuning.ladders]}
-    return _line("oas.tune", tuning.job, keys | {"lambda_max": portfolio.lambda_max})
-
-
-def _command(tuning: Tuning, job: Job, algorithm: str, switch: str | None) -> str:
-    first, last, names = job.plan[0], job.plan[-1], [stage.algorithm for stage in job.plan]
-    if algorithm == "ladder" or not tuning.is_plain or len(set(names)) < len(names) or names[2:]:
-        stages = [*map(_entry, job.plan)]
-        return _line("oas.run", job, {"algorithm": "ladder", "algorithm.stages": stages})
-    keys: dict[str, Any] = {"switch": switch} if switch else {"algorithm": algorithm}
-    keys["algorithm.portfolio"] = names if switch and names != DEFAULT_PORTFOLIO else None
-    keys |= {str(s.method.lambda_key): s.lam for s in job.plan if s.method.tunes_lambda}
-    keys |= {"switch.k": first.failures, "switch.distance": first.distance}
-    keys["switch.successes"] = last.successes if switch == "back" else None
-    return _line("oas.run", job, keys)

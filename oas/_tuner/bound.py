@@ -8,7 +8,7 @@ from oas._engines.levelwise.best import best_choices
 from oas._engines.levelwise.limit import cells, hazards_and_gains
 from oas._engines.levelwise.tables import plan_costs
 from oas._plan.job import Job
-from oas._plan.stage import Plan
+from oas._plan.plan import Plan
 
 
 def costs_per_level(job: Job, distances: np.ndarray) -> np.ndarray:
@@ -29,4 +29,5 @@ def bound(job: Job, portfolio: Plan) -> float:
     """Mean evaluations between the job's start and target, by its engine's method."""
     if job.engine == "limit":
         return 1 + float(cell_costs(job, portfolio)[1].min(axis=0).sum())
-    return best_choices(replace(job, plan=portfolio))[1]
+    _, mean = best_choices(replace(job, plan=portfolio))
+    return mean

@@ -11,7 +11,8 @@ import numpy as np
 from oas._engines.compute import solve
 from oas._engines.levelwise.limit import cells
 from oas._plan.job import Job
-from oas._plan.stage import Plan, Stage
+from oas._plan.plan import Exits, Plan
+from oas._plan.stage import Stage
 from oas._problems import onemax
 from oas._tuner.bound import cell_costs, costs_per_level
 from oas._tuner.portfolio import Portfolio
@@ -21,6 +22,9 @@ SWITCHING_RULES = ("distance", "kfail", "hh", "back")
 _MOST_SUCCESSES = 16
 _EXACT_UP_TO = 2**15
 _CELLS_PER_BLOCK = 512
+_MOST_SEEDS = 300
+Dimension = tuple[Axis, Sequence[float]]
+"""An axis, with the values that the search starts from."""
 
 
 def default_engine(n: int) -> str:
@@ -60,44 +64,64 @@ def _search(
 
 def best_of_rule(rule: str, job: Job, portfolio: Portfolio) -> Winner:
     """A switching rule, or a member alone. `job` gives the size, start, target and engine."""
-    n, log_n = job.n, max(2.0, math.log(job.n))
     switches = rule in SWITCHING_RULES
     used = range(len(portfolio.members)) if switches else [portfolio.labels.index(rule)]
-    free = [index for index in used if portfolio.is_tuned[index]]
-    most, capped = portfolio.largest_lambda, portfolio.lambda_max < n
-    axes = [Axis("λ" + str(i + 1) * (len(free) > 1), 1, most, capped) for i in free]
-    seeds: list[Sequence[float]] = [[log_n * x for x in (0.25, 0.5, 1, 2)[: 3 + switches]]] * len(
-        free
-    )
-    if rule == "distance":
-        axes += [Axis("D", 0, n, capped=False)] * (len(used) - 1)
-        halvings = range(1, 2 * int(math.log2(log_n)) + 3, len(used) - 1)
-        seeds += [[n >> power for power in halvings]] * (len(used) - 1)
-    elif switches:
-        axes.append(Axis("k", 1, 100 * n))
-        seeds.append([2**power for power in range(3 * int(math.log2(log_n)) + 3)])
-    if rule == "back":
-        axes.append(Axis("successes", 1, _MOST_SUCCESSES))
-        seeds.append([1, 2, 4])
+    tuned = [index for index in used if portfolio.is_tuned[index]]
+    dimensions = _lambda_dimensions(portfolio, tuned, switches)
+    if switches:
+        dimensions += _exit_dimensions(rule, job.n, len(used))
 
     def plan(point: Point) -> Plan:
-        lambdas, rest = dict(zip(free, point, strict=False)), point[len(free) :]
-        stages = [portfolio.member(index, lambdas.get(index)) for index in used]
-        for i in range(len(stages) - 1):
-            onward = {"distance": rest[i]} if rule == "distance" else {"failures": rest[0]}
-            stages[i] = replace(stages[i], **onward)  # type: ignore[arg-type]
-            successes = {"hh": 1, "back": rest[-1]}.get(rule)
-            stages[i + 1] = replace(stages[i + 1], successes=successes)
-        return tuple(stages)
+        lambdas = dict(zip(tuned, point, strict=False))
+        stages = []
+        for place, index in enumerate(used):
+            exits = _exits(rule, point[len(tuned) :], place, len(used))
+            stages.append(portfolio.member(index, lambdas.get(index)).with_exits(exits))
+        return Plan(tuple(stages))
 
-    points = list(itertools.product(*seeds))
-    return _search(job, axes, plan, points[:: len(points) // 300 + 1])
+    axes = [axis for axis, _ in dimensions]
+    points = list(itertools.product(*(seeds for _, seeds in dimensions)))
+    return _search(job, axes, plan, points[:: len(points) // _MOST_SEEDS + 1])
+
+
+def _lambda_dimensions(portfolio: Portfolio, tuned: list[int], switches: bool) -> list[Dimension]:
+    factors = (0.25, 0.5, 1, 2) if switches else (0.25, 0.5, 1)
+    seeds = [factor * _log(portfolio.n) for factor in factors]
+    capped = portfolio.lambda_max < portfolio.n
+    names = ["λ"] if len(tuned) == 1 else [f"λ{index + 1}" for index in tuned]
+    return [(Axis(name, 1, portfolio.largest_lambda, capped), seeds) for name in names]
+
+
+def _exit_dimensions(rule: str, n: int, stages: int) -> list[Dimension]:
+    doublings = int(math.log2(_log(n)))
+    if rule == "distance":
+        seeds = [n >> halvings for halvings in range(1, 2 * doublings + 3, stages - 1)]
+        return [(Axis("D", 0, n, capped=False), seeds)] * (stages - 1)
+    patience = Axis("k", 1, 100 * n), [2**power for power in range(3 * doublings + 3)]
+    if rule == "back":
+        return [patience, (Axis("successes", 1, _MOST_SUCCESSES), [1, 2, 4])]
+    return [patience]
+
+
+def _exits(rule: str, values: Point, place: int, stages: int) -> Exits:
+    """Of the stage at this place, from the values on the axes of `_exit_dimensions`."""
+    exits = Exits()
+    if place < stages - 1:
+        exits = Exits(distance=values[place]) if rule == "distance" else Exits(failures=values[0])
+    if place > 0 and rule in ("hh", "back"):
+        exits = replace(exits, successes=values[1] if rule == "back" else 1)
+    return exits
+
+
+def _log(n: int) -> float:
+    return max(2.0, math.log(n))
 
 
 @lru_cache
 def best_static_lambda(n: int) -> int:
-    job = Job((), onemax.build(n), default_engine(n))
-    return best_of_rule("ga", job, Portfolio(n, (Stage("ga"),), (True,), 1024)).plan[0].lam
+    job = Job(Plan(()), onemax.build(n), default_engine(n))
+    [lam] = best_of_rule("ga", job, Portfolio(n, (Stage("ga"),), (True,), 1024)).point
+    return lam
 
 
 def best_ladders(job: Job, portfolio: Portfolio) -> Iterator[Winner]:
@@ -106,7 +130,7 @@ def best_ladders(job: Job, portfolio: Portfolio) -> Iterator[Winner]:
     def ladder(point: Point) -> Plan:
         """From rung₁, D₁, rung₂, D₂, …, rungₘ."""
         pairs = itertools.zip_longest(point[::2], point[1::2])
-        return tuple(replace(portfolio.rung(rung), distance=d) for rung, d in pairs)
+        return Plan(tuple(portfolio.rung(rung).with_exits(Exits(distance=d)) for rung, d in pairs))
 
     capped = any(portfolio.is_tuned) and portfolio.lambda_max < job.n
     axes: list[Axis] = []
@@ -128,7 +152,8 @@ def _ladder_cost(job: Job, portfolio: Portfolio) -> Callable[[Point], float]:
     @cache
     def cell_costs_of(rung: int, block: int) -> np.ndarray:
         cut = slice(block * _CELLS_PER_BLOCK, (block + 1) * _CELLS_PER_BLOCK)
-        return costs_per_level(replace(job, plan=(portfolio.rung(rung),)), distances[cut])[0]
+        alone = replace(job, plan=Plan((portfolio.rung(rung),)))
+        return costs_per_level(alone, distances[cut])[0]
 
     @cache
     def between(rung: int, low: float, high: float) -> float:
@@ -142,7 +167,9 @@ def _ladder_cost(job: Job, portfolio: Portfolio) -> Callable[[Point], float]:
         total, high = 1.0, edges[-1]
         for rung, exit_ in zip(point[::2], (*point[1::2], 0), strict=True):
             low = min(high, max(float(exit_), edges[0]))
-            total, high = total + (between(rung, low, high) if low < high else 0.0), low
+            if low < high:
+                total += between(rung, low, high)
+            high = low
         return total
 
     return cost

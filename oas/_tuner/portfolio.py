@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from oas._plan.checking import checked_stage
-from oas._plan.naming import stage_text
-from oas._plan.stage import Plan, Stage
+from oas._plan.plan import Exits, Plan, PlanStage
+from oas._plan.stage import Stage
+from oas._plan.words import stage_text
 
 _HOPELESS = 16
 """The best λ at distance d is below 3·√(n/d). One above this multiple is not looked at."""
@@ -32,7 +33,7 @@ class Portfolio:
     def largest_lambda(self) -> int:
         return min(self.n, self.lambda_max)
 
-    def member(self, index: int, lam: int | None = None) -> Stage:
+    def member(self, index: int, lam: int | None = None) -> PlanStage:
         stage = replace(self.members[index], lam=lam or self.members[index].lam)
         return _checked(stage, self.n, f"algorithm.portfolio.{index}")
 
@@ -46,10 +47,10 @@ class Portfolio:
 
     def text(self, cap: bool = False) -> str:
         """Such as `rls, ga λ≤1024`."""
-        words = (
-            stage_text(stage).replace("(1)", "") + f" λ≤{self.largest_lambda}" * (cap and tuned)
-            for stage, tuned in zip(self.members, self.is_tuned, strict=True)
-        )
+        words = []
+        for stage, is_tuned in zip(self.members, self.is_tuned, strict=True):
+            text = stage_text(stage, with_lambda=stage.lam != 1)
+            words.append(f"{text} λ≤{self.largest_lambda}" if cap and is_tuned else text)
         return ", ".join(dict.fromkeys(words))
 
     # A ladder's rungs are numbered from 1: first the fixed members, then a free one by its λ.
@@ -66,23 +67,27 @@ class Portfolio:
     def rungs(self) -> int:
         return self.rung_of(self.largest_lambda) if any(self.is_tuned) else len(self._fixed)
 
-    def rung(self, number: int) -> Stage:
+    def rung(self, number: int) -> PlanStage:
         if number <= len(self._fixed):
             return self.member(self._fixed[number - 1])
         return self.member(self.is_tuned.index(True), number - self.rung_of(0))
 
     def grid(self, more_lambdas: Iterable[int] = ()) -> list[int]:
-        lambdas = [*lambda_grid(self.largest_lambda), *more_lambdas] * any(self.is_tuned)
-        return sorted({*range(1, len(self._fixed) + 1), *map(self.rung_of, lambdas)})
+        rungs = set(range(1, len(self._fixed) + 1))
+        if any(self.is_tuned):
+            rungs.update(map(self.rung_of, [*lambda_grid(self.largest_lambda), *more_lambdas]))
+        return sorted(rungs)
 
     def wide(self, rungs: list[int]) -> Plan:
         """A plan in form only: its exits spare the tables of a large λ far from the optimum."""
-        stages = [self.rung(number) for number in rungs]
-        reaches = [
-            self.n * _HOPELESS**2 // stage.lam**2 if number > len(self._fixed) else self.n
-            for number, stage in zip(rungs, stages, strict=True)
-        ]
-        return tuple(
-            replace(stage, distance=reach)
-            for stage, reach in zip(stages, [*reaches[1:], None], strict=True)
+        exits = [Exits(distance=self._reach(number)) for number in rungs[1:]] + [Exits()]
+        stages = (
+            self.rung(number).with_exits(own) for number, own in zip(rungs, exits, strict=True)
         )
+        return Plan(tuple(stages))
+
+    def _reach(self, rung: int) -> int:
+        """The largest distance at which it is worth a look."""
+        if rung <= len(self._fixed):
+            return self.n
+        return self.n * _HOPELESS**2 // (rung - self.rung_of(0)) ** 2

@@ -12,6 +12,7 @@ from oas import OasError
 from oas._cli.composer import Composer
 from oas._cli.flags import parse_flags
 from oas._cli.quoting import quote_override, split_line
+from oas._plan.stage import spelled
 from tests.released_jobs import configurations
 
 GROUPS = ["switch=hh", "switch=distance", "grid=small", "experiment=rivals", "~grid", "~switch"]
@@ -40,7 +41,7 @@ def test_the_composer_agrees_with_hydra(overrides):
 def test_cases_can_be_overridden_or_dropped():
     def patience(*overrides):
         found = configurations("experiment=rivals", "n=64", *overrides)
-        return {c.case: c.job.plan[0].failures for c in found}
+        return {c.case: spelled(c.job.plan)[0].failures for c in found}
 
     assert patience("cases.hh=switch=hh switch.k=77")["hh"] == 77
     assert "hh" not in patience("~cases.hh")
@@ -49,7 +50,7 @@ def test_cases_can_be_overridden_or_dropped():
 
 @pytest.mark.parametrize("formula", ["${n}*ln(n)/${runs}", "${oc.select:no,${n}}*ln(n)/100"])
 def test_interpolations_mix_with_formulas(formula):
-    assert configurations(f"switch.k={formula}")[0].job.plan[0].failures == 71
+    assert spelled(configurations(f"switch.k={formula}")[0].job.plan)[0].failures == 71
 
 
 def test_a_config_path_holds_the_root_config(tmp_path):

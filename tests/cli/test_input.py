@@ -9,6 +9,7 @@ from oas._cli.composer import Composer
 from oas._cli.expansion import checked_sweep, points
 from oas._cli.flags import parse_flags
 from oas._config.shipped import CONF
+from oas._plan.stage import spelled
 from tests.commands import finish, start
 
 
@@ -113,7 +114,7 @@ def test_an_error_is_one_line_and_comes_before_any_run(arguments, message, tmp_p
     ],
 )
 def test_formulas_and_hydras_syntax_sweep_alike(override, lambdas):
-    assert [c.job.plan[1].lam for c in sweep(f"lambdas.ga={override}")] == lambdas
+    assert [spelled(c.job.plan)[1].lam for c in sweep(f"lambdas.ga={override}")] == lambdas
 
 
 def test_n_wins_over_a_grid_in_any_order():
@@ -129,7 +130,11 @@ def test_named_configs_are_open_to_overrides(name):
 
 
 def test_a_typed_value_wins_over_a_named_configs_sweep():
-    assert [c.job.plan[0].lam for c in sweep("experiment=theorem_2_1 lambdas.ga=7")] == [7, 7, 7]
+    assert [spelled(c.job.plan)[0].lam for c in sweep("experiment=theorem_2_1 lambdas.ga=7")] == [
+        7,
+        7,
+        7,
+    ]
 
 
 def test_a_users_rule_is_a_yaml_file(tmp_path):
@@ -137,7 +142,7 @@ def test_a_users_rule_is_a_yaml_file(tmp_path):
     (tmp_path / "switch" / "either.yaml").write_text("k: 3*lambda\ndistance: sqrt(n)\n")
     [configuration] = sweep("switch=either", "--config-dir", str(tmp_path))
     assert configuration.switch == "either"
-    assert configuration.job.plan == (oas.Stage("ea", 1, 21, 32), oas.Stage("ga", 7))
+    assert spelled(configuration.job.plan) == (oas.Stage("ea", 1, 21, 32), oas.Stage("ga", 7))
 
     (tmp_path / "switch" / "typo.yaml").write_text("kk: 3\n")
     with pytest.raises(OasError, match=r"switch\.kk: unknown key"):

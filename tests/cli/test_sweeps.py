@@ -16,6 +16,7 @@ from oas import OasError
 from oas._cli.composer import Composer
 from oas._cli.expansion import points
 from oas._cli.flags import parse_flags
+from oas._plan.stage import spelled
 from tests.commands import mlflow_client
 from tests.released_jobs import configurations
 
@@ -104,7 +105,7 @@ def test_a_case_that_chooses_an_experiment_brings_its_cases(root):
 def test_a_case_keeps_the_params_that_its_group_has(root):
     text = "cases: {a: switch=hh, b: switch=bandit, c: switch.k=9}\n"
     found = root(text + "hydra: {sweeper: {params: {switch.k: '2,3'}}}")
-    patience = sorted((c.case, c.job.plan[0].failures or 0) for c in found)
+    patience = sorted((c.case, spelled(c.job.plan)[0].failures or 0) for c in found)
     assert patience == [("a", 2), ("a", 3), ("b", 0), ("c", 9)]
 
 

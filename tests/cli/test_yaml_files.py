@@ -1,6 +1,7 @@
 import pytest
 
 from oas import OasError
+from oas._plan.stage import spelled
 from oas._study.schema import read_study
 from tests.released_jobs import configurations
 
@@ -31,7 +32,7 @@ def experiment(tmp_path):
 @pytest.mark.parametrize("form", SAVED)
 def test_any_saved_form_gives_the_clean_files_result(form, experiment):
     [found] = experiment(SAVED[form])
-    assert (found.job.n, found.job.plan[1].lam, found.case) == (50, 3, "λ small")
+    assert (found.job.n, spelled(found.job.plan)[1].lam, found.case) == (50, 3, "λ small")
 
 
 def test_an_empty_experiment_changes_nothing(experiment):

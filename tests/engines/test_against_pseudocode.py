@@ -8,11 +8,11 @@ import pytest
 
 import oas
 from oas import Stage
-from oas._engines.abilities import checked_job
 from oas._engines.compute import simulate
 from oas._problems._problem import Problem
 from tests.engines import pseudocode
 from tests.engines.laws import LEVEL, same_law
+from tests.released_jobs import job_of
 
 LADDER = (
     Stage("ea", 2, failures=2),
@@ -130,5 +130,5 @@ def plateaus(x):
 )
 def test_ties_are_broken_as_in_the_paper(plan):
     problem = Problem("plateaus", 6, 6, make_function=lambda: lambda x: plateaus(x.tolist()))
-    ours = simulate(checked_job(plan, problem, budget=10**6), 0, 8000).rows["evaluations"]
+    ours = simulate(job_of(plan, problem, budget=10**6), 0, 8000).rows["evaluations"]
     assert same_law(ours, literal(plan, 6, plateaus)[0]) > LEVEL

@@ -9,6 +9,7 @@ import pytest
 
 import oas
 from oas import OasError, Stage
+from oas._plan.stage import spelled
 from tests.released_jobs import configurations
 
 LINES = Path(__file__).with_name("portfolios_reference.jsonl").read_text().splitlines()
@@ -132,4 +133,4 @@ def test_settings_are_swept_logged_and_at_their_defaults_change_nothing(cli):
 def test_a_formula_sees_its_own_lambda_and_the_other_variables():
     entries = "algorithm.portfolio=[rls,{algorithm:ga,lambda:8,bias:2/lambda,strength:k/d}]"
     [found] = configurations(entries, "switch.k=5", "algorithm.practical=true")
-    assert found.job.plan[1] == Stage("ga", 8, bias=0.25, strength="5/d", practical=True)
+    assert spelled(found.job.plan)[1] == Stage("ga", 8, bias=0.25, strength="5/d", practical=True)

@@ -9,11 +9,11 @@ from oas import plan
 from oas._compiled import streams
 from oas._compiled.jit import kernel
 from oas._compiled.native import native
-from oas._engines.abilities import checked_job
 from oas._engines.compute import simulate
 from oas._problems import onemax
 from oas._results.runs import Runs
 from tests.engines.laws import LEVEL, sized_plans
+from tests.released_jobs import job_of
 
 
 def state():
@@ -38,7 +38,7 @@ def test_the_ziggurat_is_exponential_into_its_tail():
 @pytest.mark.parametrize("engine", ["levels", "bits"])
 @given(sized=sized_plans, cut=st.integers(1, 19))
 def test_a_run_does_not_depend_on_its_batch(engine, sized, cut):
-    job = checked_job(sized[1], onemax.build(sized[0]), engine)
+    job = job_of(sized[1], onemax.build(sized[0]), engine)
     whole, parts = (
         simulate(job, 0, 20),
         Runs.join([simulate(job, 0, cut), simulate(job, cut, 20 - cut)]),
@@ -48,7 +48,7 @@ def test_a_run_does_not_depend_on_its_batch(engine, sized, cut):
 
 
 def test_nor_on_where_the_blocks_of_levels_fall():
-    job = checked_job(plan("back", 100_000), onemax.build(100_000))
+    job = job_of(plan("back", 100_000), onemax.build(100_000))
     whole = simulate(job, 0, 6)
     assert np.array_equal(whole.rows, np.concatenate([simulate(job, i, 1).rows for i in range(6)]))
 
@@ -58,8 +58,7 @@ def test_nor_on_where_the_blocks_of_levels_fall():
 def test_a_budget_cuts_the_same_runs_short(engine, sized, budget):
     n, stages = sized
     free, cut = (
-        simulate(checked_job(stages, onemax.build(n), engine, budget=b), 0, 20)
-        for b in (None, budget)
+        simulate(job_of(stages, onemax.build(n), engine, budget=b), 0, 20) for b in (None, budget)
     )
     finished = free.rows["evaluations"] <= budget
     assert np.array_equal(cut.rows["finished"], finished)
@@ -71,7 +70,7 @@ def test_a_budget_cuts_the_same_runs_short(engine, sized, budget):
 
 def test_taking_turns_is_the_general_loop_draw_for_draw():
     """A budget, even one that is never reached, keeps `levels` in its general loop."""
-    jobs = (checked_job(plan("hh", 50_000), onemax.build(50_000), budget=b) for b in (None, 2**60))
+    jobs = (job_of(plan("hh", 50_000), onemax.build(50_000), budget=b) for b in (None, 2**60))
     fast, general = (simulate(job, 0, 20) for job in jobs)
     for part in ("rows", "spent", "trace"):
         assert np.array_equal(getattr(fast, part), getattr(general, part))

@@ -4,6 +4,7 @@ from scipy import stats
 
 from oas import Stage
 from oas._engines.levelwise.tables import plan_table
+from oas._plan.checking import checked_plan
 from oas._plan.job import Job
 from oas._plan.settings import values_of
 from oas._problems import onemax
@@ -14,7 +15,9 @@ STAGES += [Stage("ga", 9, practical=True), Stage("ga", 3, strength=20, bias=0.5)
 
 
 def direct(stage, n, distances):
-    return stage.method.on_onemax(values_of(stage, n), n, np.array(distances, float), 1e-300)
+    return stage.method.on_onemax(
+        values_of(*checked_plan([stage], n), n), n, np.array(distances, float), 1e-300
+    )
 
 
 @pytest.mark.parametrize(
@@ -25,7 +28,7 @@ def test_interpolation_keeps_its_stated_error(stage, n):
     rng = np.random.default_rng(0)
     spread = np.round(np.exp(rng.uniform(0, np.log(n), 30)))
     distances = np.unique([1, 2, n, *spread, *rng.integers(1, n, 10)]).astype(float)
-    table = plan_table(Job((stage,), onemax.build(n), "limit"), distances)[0]
+    table = plan_table(Job(checked_plan([stage], n), onemax.build(n), "limit"), distances)[0]
     wanted = direct(stage, n, distances)
     np.testing.assert_allclose(-np.expm1(-table[0]), -np.expm1(-wanted[0]), rtol=1e-10)
     np.testing.assert_allclose(table[1:], wanted[1 : len(table)], atol=1e-10, rtol=0)

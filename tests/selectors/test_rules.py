@@ -8,12 +8,11 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError, Stage
-from oas._engines.abilities import checked_job
 from oas._engines.levelwise.best import choices_for
 from oas._problems import onemax
 from tests.engines.laws import LEVEL
 from tests.engines.test_against_pseudocode import least_p, literal, sampled
-from tests.released_jobs import configurations
+from tests.released_jobs import configurations, job_of
 
 THREE = [Stage("rls", strength=3), Stage("ea"), Stage("ga", 2)]
 PLANS = {
@@ -33,7 +32,7 @@ PLANS = {
 @pytest.mark.parametrize("rule", PLANS)
 def test_a_rule_follows_its_pseudocode(rule):
     plan = PLANS[rule]
-    best = choices_for(checked_job(plan, onemax.build(10))).item if rule == "best" else None
+    best = choices_for(job_of(plan, onemax.build(10))).item if rule == "best" else None
     theirs = literal(plan, 10, best_at=best)
     for engine in ["levels"] * (rule != "evaluations") + ["bits"]:
         assert least_p(sampled(plan, 10, engine), theirs) > LEVEL

@@ -8,17 +8,19 @@ from oas import Stage, tune
 from oas._cli.composer import Composer
 from oas._cli.expansion import checked_tunings
 from oas._cli.flags import parse_flags
-from oas._engines.abilities import checked_job
 from oas._engines.compute import solve
+from oas._plan.checking import checked_stage
 from oas._plan.job import Job
+from oas._plan.plan import Plan
 from oas._problems import onemax
 from oas._tuner.bound import bound
 from oas._tuner.families import best_ladders, best_of_rule
 from oas._tuner.portfolio import Portfolio
+from tests.released_jobs import job_of
 
 
 def job(n, engine="exact"):
-    return checked_job([Stage("ea")], onemax.build(n), engine)
+    return job_of([Stage("ea")], onemax.build(n), engine)
 
 
 def pair(n, first="ea", most=1024):
@@ -29,8 +31,13 @@ def rung(lam, distance=None, first="ea"):
     return Stage("ga" if lam > 1 else first, lam, distance=distance)
 
 
+def as_plan(stages, n):
+    return Plan(tuple(checked_stage(stage, n, "plan") for stage in stages))
+
+
 def mean(plan, n):
-    return solve(Job(tuple(plan), onemax.build(n), "exact")).mean
+    plan = plan if isinstance(plan, Plan) else as_plan(plan, n)
+    return solve(Job(plan, onemax.build(n), "exact")).mean
 
 
 def every_plan(rule, n, lambdas):
@@ -73,12 +80,14 @@ def test_the_bound_is_the_best_of_all_choices_per_distance():
         [Stage(s.algorithm, s.lam, distance=n - 1 - i or None) for i, s in enumerate(p)]
         for p in policies
     )
-    assert bound(job(n), portfolio) == pytest.approx(min(mean(plan, n) for plan in plans))
+    assert bound(job(n), as_plan(portfolio, n)) == pytest.approx(
+        min(mean(plan, n) for plan in plans)
+    )
 
 
 def test_leaving_out_hopeless_lambdas_and_the_limit_keep_the_bound():
     n, lambdas = 4096, [1, 4, 8, 16, 32, 64, 128]
-    full = bound(job(n), tuple(map(rung, lambdas)))
+    full = bound(job(n), as_plan(map(rung, lambdas), n))
     assert bound(job(n), pair(n).wide(lambdas)) == full
     assert bound(job(n, "limit"), pair(n).wide(lambdas)) == pytest.approx(full, rel=1e-3)
 

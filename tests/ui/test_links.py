@@ -16,7 +16,7 @@ import oas
 from oas._cli.browsing import latest_links
 from oas._cli.composer import Composer, Point
 from oas._cli.flags import parse_flags
-from oas._config.overrides import spelled
+from oas._config.overrides import hydra_text
 from oas._config.schema import Storage
 from oas._store.store import Store
 from tests.commands import finish, mlflow_client, mlflow_runs, start
@@ -78,7 +78,7 @@ def _composer():
 
 @given(st.text("a1 '\"\\${}(,é", min_size=1, max_size=8))
 def test_any_text_can_be_spelled_as_an_override(text):
-    assert _composer().settings(Point((f"output={spelled(text)}",)))["output"] == text
+    assert _composer().settings(Point((f"output={hydra_text(text)}",)))["output"] == text
 
 
 def test_the_package_lists_its_commands():

@@ -15,8 +15,8 @@ from oas._engines.bits.user_incremental import IncrementalEvaluator
 from oas._engines.bits.user_jitted import function_evaluator
 from oas._engines.levelwise.best import choices_for
 from oas._plan.job import Job
-from oas._plan.settings import values_of, varies_by_level
-from oas._plan.stage import Stage
+from oas._plan.plan import PlanStage
+from oas._plan.settings import values_of
 from oas._selectors import exits
 from oas._selectors._selector import CompiledSelector
 from oas._user.incremental import Incremental
@@ -34,10 +34,9 @@ def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray) -> Evaluator:
 
 
 def selector_for(job: Job, turn: Turn) -> CompiledSelector:
-    chooser = job.plan[0].chosen_by
-    if chooser in (None, "best"):
+    if job.plan.selector.is_automaton:
         return exits.build(job, choices_for(job))
-    return import_module(f"oas._selectors.{chooser}").build(job, turn)
+    return import_module(f"oas._selectors.{job.plan.selector.name}").build(job, turn)
 
 
 def goal_of(job: Job) -> float:
@@ -69,11 +68,10 @@ class StageOnBits:
 
 
 @lru_cache(maxsize=16)
-def stage_on_bits(stage: Stage, n: int) -> StageOnBits:
+def stage_on_bits(stage: PlanStage, n: int) -> StageOnBits:
     method = stage.method
-    levels = np.arange(1.0, n + 1) if varies_by_level(stage) else None
-    fields, table = method.on_bits(values_of(stage, n, levels), n)
-    settings = np.zeros(1 if levels is None else n, method.record)
+    fields, table = method.on_bits(values_of(stage, n), n)
+    settings = np.zeros(n if stage.varies_by_level else 1, method.record)
     for field, value in fields.items():
         settings[field] = value
     if table is not None:

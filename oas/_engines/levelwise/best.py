@@ -9,25 +9,26 @@ from oas._compiled.jit import compiled
 from oas._engines.levelwise.start import start_law
 from oas._engines.levelwise.tables import blocks, plan_costs
 from oas._plan.job import Job
-from oas._plan.stage import Plan
-from oas._problems._problem import Problem
+from oas._plan.plan import BEST
 
 
 def choices_for(job: Job) -> np.ndarray:
-    """What the exits of its plan need to know of the best stage on each level."""
-    if job.plan[0].chosen_by != "best":
+    """What the automaton of its plan needs to know of the best stage on each level."""
+    if job.plan.selector.name != BEST:
         return np.zeros(1, np.int16)
-    return _remembered(job.plan, job.problem, job.n if job.initial else job.start, job.target)
-
-
-@lru_cache(maxsize=4)
-def _remembered(plan: Plan, problem: Problem, start: int | None, target: int) -> np.ndarray:
-    """The batches of a job share it."""
-    return best_choices(Job(plan, problem, "exact", start, target))[0]
+    choices, _ = best_choices(job)
+    return choices
 
 
 def best_choices(job: Job) -> tuple[np.ndarray, float]:
     """The stage for each distance that a run can meet, and the mean evaluations with these."""
+    start = job.n if job.initial else job.start
+    return _best_choices(Job(job.plan, job.problem, "exact", start, job.target))
+
+
+@lru_cache(maxsize=16)
+def _best_choices(job: Job) -> tuple[np.ndarray, float]:
+    """The batches of a job share it, and so do the rules that a study holds against it."""
     least_start, chances = start_law(job)
     remaining = np.zeros(least_start + len(chances))
     choices = np.zeros(len(remaining), np.int16)

@@ -8,7 +8,7 @@ from oas._compiled.jit import inlined, kernel
 from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.start import start_law
 from oas._engines.levelwise.tables import blocks, plan_costs
-from oas._plan.automaton import BEST, START, automaton, exit_to
+from oas._plan.automaton import BY_LEVEL, START, automaton, exit_to
 from oas._plan.job import Job
 from oas._plan.settings import values_of
 from oas._results.expectation import Expectation
@@ -205,7 +205,7 @@ def _descend(
             if leaving[0] >= _VANISHING:
                 share = 1 / max(1, state.choices)
                 for option in range(max(1, state.choices)):
-                    entered = exit_to(state, best[d] if state.choices == BEST else option)
+                    entered = exit_to(state, best[d] if state.choices == BY_LEVEL else option)
                     if current < cycle:
                         _add(cells[entered], leaving, share)
                     if 0 <= state.stage != states[entered].stage:

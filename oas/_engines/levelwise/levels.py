@@ -11,7 +11,7 @@ from oas._engines.abilities import MAX_BUDGET
 from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.tables import blocks
 from oas._engines.switching import note_spending, note_switch
-from oas._plan.automaton import BEST, automaton, exit_to
+from oas._plan.automaton import BY_LEVEL, automaton, exit_to
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Runs
 
@@ -152,7 +152,9 @@ def _leave(
 ) -> int:
     choice = 0
     if state.choices != 1:
-        choice = best[min(d, len(best) - 1)] if state.choices == BEST else below(rng, state.choices)
+        choice = (
+            best[min(d, len(best) - 1)] if state.choices == BY_LEVEL else below(rng, state.choices)
+        )
     entered = exit_to(state, choice)
     if 0 <= state.stage != states[entered].stage:
         note_switch(row, float(n - d))

@@ -12,8 +12,8 @@ from oas._compiled.jit import compiled, inlined
 from oas._engines.levelwise.tables import plan_costs, plan_table
 from oas._plan.automaton import START, automaton
 from oas._plan.job import Job
+from oas._plan.plan import PlanStage
 from oas._plan.settings import values_of
-from oas._plan.stage import Stage
 from oas._results.expectation import Expectation
 
 _CELLS_PER_E_FOLD = 400
@@ -22,12 +22,14 @@ _LEAST_HAZARD = 1e-200
 """For a stage that cannot improve, or is out of reach."""
 
 
-def _harmonic_below(stage: Stage, n: int) -> float:
+def _harmonic_below(stage: PlanStage, n: int) -> float:
     """Below this distance success is so rare that a level costs a + b/d, and wide cells will do."""
     method, values = stage.method, values_of(stage, n)
     if not np.all(method.can_improve(values, n, np.ones(1), "onemax")):
         return 0.0
-    return 0.01 * n / (max(stage.lam**2, method.boost(values)) * (stage.failures or 1))
+    return (
+        0.01 * n / (max(values["lambda"] ** 2, method.boost(values)) * (stage.exits.failures or 1))
+    )
 
 
 def cells(job: Job) -> tuple[np.ndarray, np.ndarray]:
@@ -37,7 +39,7 @@ def cells(job: Job) -> tuple[np.ndarray, np.ndarray]:
     steps = np.arange(math.ceil(_CELLS_PER_E_FOLD * math.log(max(top, 1.0) / harmonic)))
     marks = [
         *job.checkpoints,
-        *(stage.exit_distance(job.n) for stage in job.plan),
+        *(stage.exits.level(job.n) for stage in job.plan),
         *range(_SINGLE_LEVELS),
     ]
     edges = np.append(np.round(top * np.exp(-steps / _CELLS_PER_E_FOLD)), np.array(marks, float))

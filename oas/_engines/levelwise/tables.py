@@ -16,8 +16,8 @@ from oas._algorithms import algorithm
 from oas._algorithms._chances import ROWS
 from oas._compiled.jit import compiled
 from oas._plan.job import Job
-from oas._plan.settings import values_of, varies_by_level
-from oas._plan.stage import Plan, Stage
+from oas._plan.plan import Plan, PlanStage
+from oas._plan.settings import values_of
 
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 19))) / 2
 _TOLERANCE = 2e-12
@@ -118,7 +118,9 @@ def _interpolate(
             _evaluate(piece, (float(low), float(high - 1)), distances, (first, last), out)
 
 
-def _static_spans(stage: Stage, n: int, distances: np.ndarray) -> Iterator[tuple[Static, slice]]:
+def _static_spans(
+    stage: PlanStage, n: int, distances: np.ndarray
+) -> Iterator[tuple[Static, slice]]:
     """The stretches of levels on which no setting changes."""
     values = values_of(stage, n, distances)
     changes = [np.diff(value) != 0 for value in values.values() if np.ndim(value)]
@@ -128,7 +130,7 @@ def _static_spans(stage: Stage, n: int, distances: np.ndarray) -> Iterator[tuple
         yield (stage.algorithm, here), slice(first, last)
 
 
-def _fill(stage: Stage, job: Job, distances: np.ndarray, out: np.ndarray) -> None:
+def _fill(stage: PlanStage, job: Job, distances: np.ndarray, out: np.ndarray) -> None:
     """Write the column of each of the ascending `distances` into `out`."""
     n = job.n
     for static, span in _static_spans(stage, n, distances):
@@ -137,7 +139,7 @@ def _fill(stage: Stage, job: Job, distances: np.ndarray, out: np.ndarray) -> Non
             chances = stage.method.on_leadingones(dict(static[1]), n, distances[span])
             out[0, span] = np.where(chances < 1, -np.log1p(-np.minimum(chances, 1 - 1e-16)), 1e3)
             out[1:, span] = _LEADINGONES_GAINS
-        elif varies_by_level(stage) and span.stop - span.start < 4 * _DIRECT_WIDTH:
+        elif stage.varies_by_level and span.stop - span.start < 4 * _DIRECT_WIDTH:
             _put(out[:, span], _compute(static, n, distances[span]))
         else:
             _interpolate(static, n, distances, span, out)
@@ -146,8 +148,7 @@ def _fill(stage: Stage, job: Job, distances: np.ndarray, out: np.ndarray) -> Non
 def _rows(job: Job) -> int:
     if not job.problem.has_distance:
         return 1 + len(_LEADINGONES_GAINS)
-    levels = np.arange(1.0, job.n + 1) if any(map(varies_by_level, job.plan)) else None
-    return max(ROWS, *(s.method.most_gain(values_of(s, job.n, levels), job.n) for s in job.plan))
+    return max(ROWS, *(s.method.most_gain(values_of(s, job.n), job.n) for s in job.plan))
 
 
 def plan_table(job: Job, distances: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
@@ -156,8 +157,8 @@ def plan_table(job: Job, distances: np.ndarray, out: np.ndarray | None = None) -
     reach = job.n
     for stage, rows in zip(job.plan, table, strict=True):
         _fill(stage, job, distances[: distances.searchsorted(float(reach), "right")], rows)
-        if stage.failures is None and stage.exits.keys() & {"distance", "fitness"}:
-            reach = min(reach, stage.exit_distance(job.n))
+        if stage.exits.lead_on and not stage.exits.failures:
+            reach = min(reach, stage.exits.level(job.n))
     return table
 
 

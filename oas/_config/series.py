@@ -1,0 +1,72 @@
+"""A rule as it was typed, in words. The sizes of one curve share them."""
+
+from oas._algorithms import algorithm as algorithm_named
+from oas._config.schema import AlgorithmGroup, Entry, Settings
+from oas._plan.job import Job
+from oas._plan.naming import DEFAULT_PORTFOLIO, initial_label
+from oas._plan.words import Params, formula_terms
+
+
+def series_of(settings: Settings, job: Job, is_preset: bool) -> str:
+    rule = settings.switch.name if settings.switches else settings.algorithm.name
+    words = [rule]
+    members = [_member_text(entry) for entry in settings.algorithm.entries]
+    implied = DEFAULT_PORTFOLIO if settings.switches else [rule]
+    if not is_preset and members != implied:
+        words.append(", ".join(members))
+
+    user = job.plan.selector.user
+    keys = _lambdas(settings) | _exits(settings) | _shared_settings(settings.algorithm)
+    keys |= {
+        "start": settings.start,
+        "target": settings.target or None,
+        "budget": settings.budget,
+        "initial": initial_label(job),
+        "selector": user.name if user else None,
+    }
+    words.append(formula_terms(keys))
+    return " ".join(word for word in words if word)
+
+
+def _member_text(entry: Entry) -> str:
+    if not entry.settings:
+        return entry.algorithm
+    return f"{entry.algorithm}({formula_terms(entry.settings)})"
+
+
+def _lambdas(settings: Settings) -> Params:
+    """Those that a member takes its λ from."""
+    group = settings.algorithm
+    if not group.portfolio or "lambda" in group.settings:
+        return {}
+    takers = [entry for entry in group.portfolio if "lambda" not in entry.settings]
+    used = {algorithm_named(entry.algorithm).lambda_key for entry in takers}
+    keys: Params = {}
+    if "lambdas.ea" in used and settings.lambdas.ea != 1:
+        keys["λ_ea"] = settings.lambdas.ea
+    if "lambdas.ga" in used:
+        keys["λ"] = settings.lambdas.ga
+    return keys
+
+
+def _exits(settings: Settings) -> Params:
+    if not settings.switches:
+        return {}
+    switch = settings.switch
+    return {
+        "k": switch.k,
+        "D": switch.distance,
+        "successes": switch.successes,
+        "fitness": switch.fitness,
+        "evaluations": switch.evaluations,
+    }
+
+
+def _shared_settings(group: AlgorithmGroup) -> Params:
+    """Those that differ from some member's default."""
+    declared = [algorithm_named(entry.algorithm).settings for entry in group.entries]
+    keys: Params = {}
+    for name, value in group.settings.items():
+        if any(name in own and value != own[name].default for own in declared):
+            keys[name] = value
+    return keys | group.model_dump(exclude_defaults=True, include={"lambda_max"})

@@ -1,0 +1,103 @@
+"""Whether a job makes sense, and which engine does it."""
+
+import math
+from dataclasses import replace
+
+from oas import _selectors
+from oas._compiled.jit import require_jit
+from oas._engines.abilities import MAX_BUDGET, MAX_N, obstacle
+from oas._engines.compute import solve
+from oas._engines.stalling import possible_stall
+from oas._errors import OasError
+from oas._numbers import require_whole
+from oas._plan.job import Job
+from oas._plan.plan import BEST, PYTHON
+
+_MAX_N_TO_SOLVE = 2**20
+"""For telling whether a run comes to a level on which it would be stuck."""
+
+
+def checked_job(draft: Job) -> Job:
+    """A job that its engine can do, or an error that names the engines that can."""
+    require_jit()
+    if draft.engine not in ("auto", *MAX_N):
+        raise OasError(f"engine: {draft.engine!r} is none of auto, {', '.join(MAX_N)}")
+    job = _with_whole_numbers(draft)
+    _check_problem(job)
+    _check_selector(job)
+    able = [engine for engine in MAX_N if not obstacle(engine, job)]
+    if job.engine == "auto":
+        job = replace(job, engine=_usual_engine(job, able))
+    if job.engine not in able:
+        engines = " or ".join(f"engine={name}" for name in able)
+        way_out = f"use {engines}" if able else "no engine can do this"
+        raise OasError(f"{obstacle(job.engine, job)}; {way_out}")
+    _check_stalling(job, able)
+    return job
+
+
+def _with_whole_numbers(job: Job) -> Job:
+    return replace(
+        job,
+        start=None if job.start is None else require_whole("start", job.start, 0, job.n),
+        target=require_whole("target", job.target, 0, job.n),
+        budget=None if job.budget is None else require_whole("budget", job.budget, 1, MAX_BUDGET),
+        seed=require_whole("seed", job.seed, 0),
+    )
+
+
+def _usual_engine(job: Job, able: list[str]) -> str:
+    if not job.problem.has_distance:
+        return "bits"
+    if "levels" in able and all(stage.method.prefers_levels for stage in job.plan):
+        return "levels"
+    return "bits" if "bits" in able else "levels"
+
+
+def _check_problem(job: Job) -> None:
+    name = job.problem.name
+    if job.initial and job.start is not None:
+        raise OasError("initial: is the start point, so leave out `start`")
+    if not job.problem.has_distance:
+        reason = f"{name}'s fitness does not tell the distance to its optimum"
+        if any(stage.exits.distance is not None for stage in job.plan):
+            raise OasError(f"switch: no exit by distance, as {reason}; use kfail, hh or back")
+        if not job.problem.landscape and job.plan.varies_by_level:
+            raise OasError(f"algorithm: no formula in d, as {reason}")
+        if job.start is not None or job.target:
+            key = "target" if job.target else "start"
+            raise OasError(f"{key}: is a distance, and {reason}; only onemax takes it")
+    if job.problem.needs_budget and job.budget is None:
+        raise OasError(
+            f"budget: required, as the optimum of {name} is unknown or may be out of reach; "
+            "give the most evaluations per run, such as budget=100000"
+        )
+
+
+def _check_selector(job: Job) -> None:
+    selector = job.plan.selector
+    if not selector.is_automaton and selector.name not in _selectors.names():
+        known = ", ".join([BEST, *_selectors.names()])
+        raise OasError(f"switch.chosen_by: {selector.name!r} is none of {known}")
+    if (selector.name == PYTHON) != (selector.user is not None):
+        raise OasError("switch.selector: goes with switch=python, and with it alone")
+    if selector.name == BEST:
+        found = obstacle("exact", replace(job, budget=None, initial=None))
+        if found:
+            raise OasError(f"switch: best needs exact values, and there are none ({found})")
+
+
+def _check_stalling(job: Job, able: list[str]) -> None:
+    if job.budget is not None:
+        return
+    stall = possible_stall(job)
+    if not stall:
+        return
+    if "exact" in able and job.n <= _MAX_N_TO_SOLVE:
+        mean = solve(replace(job, engine="exact"), must_end=False).mean
+        if math.isfinite(mean):
+            return  # No run comes to that level.
+    raise OasError(
+        f"budget: required, as {stall}, so a run can get stuck and the mean is infinite; give the "
+        "most evaluations per run, such as budget=100000, with an engine that simulates"
+    )

@@ -1,0 +1,131 @@
+"""A plan: a few stages, and the one selector that decides among them. All of it is checked."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from frozendict import frozendict
+
+from oas._algorithms import algorithm as algorithm_named
+from oas._user.code import UserCode
+
+if TYPE_CHECKING:
+    from oas._algorithms._algorithm import Algorithm
+
+
+class FormulaInD(str):
+    """A setting that is worked out anew on each level."""
+
+
+SettingValue = bool | int | float | FormulaInD
+
+
+@dataclass(frozen=True)
+class Exits:
+    """When a stage is left. All but `successes` lead on."""
+
+    failures: int | None = None
+    distance: int | None = None
+    successes: int | None = None
+    fitness: float | None = None
+    evaluations: int | None = None
+    returns_to_first: bool = False
+    """Whether `successes` lead to the first stage, and not to the one before."""
+
+    @property
+    def lead_on(self) -> bool:
+        onward = (self.failures, self.distance, self.fitness, self.evaluations)
+        return any(limit is not None for limit in onward)
+
+    def level(self, n: int) -> int:
+        """Where n - fitness is the level: the highest one that is left at once, or -1."""
+        levels = [-1]
+        if self.distance is not None:
+            levels.append(self.distance)
+        if self.fitness is not None:
+            levels.append(n - math.ceil(self.fitness))
+        return max(levels)
+
+
+@dataclass(frozen=True)
+class PlanStage:
+    algorithm: str
+    settings: frozendict[str, SettingValue]
+    """`lambda`, and those others that are not at their defaults."""
+    exits: Exits = Exits()
+    salt: frozendict[str, float] = field(default_factory=frozendict)
+    """Keywords that have no effect but on the identity. See `stage.py`."""
+
+    @property
+    def method(self) -> "Algorithm":
+        return algorithm_named(self.algorithm)
+
+    @property
+    def varies_by_level(self) -> bool:
+        return any(isinstance(value, FormulaInD) for value in self.settings.values())
+
+    @property
+    def without_exits(self) -> "PlanStage":
+        """The algorithm with its settings, and nothing else."""
+        return PlanStage(self.algorithm, self.settings)
+
+    def with_exits(self, exits: Exits) -> "PlanStage":
+        return replace(self, exits=exits)
+
+
+@dataclass(frozen=True)
+class UserSelector:
+    name: str
+    load: Callable[[], object]
+    """It returns a class, an object or a function."""
+    fingerprint: str = ""
+    reusable: bool = False
+    code: UserCode | None = None
+
+
+CHAIN = "chain"
+"""Exits lead to the next stage, or back."""
+DRAW = "draw"
+"""Exits lead to a stage that is drawn at random."""
+BEST = "best"
+"""Each level has its best stage."""
+PYTHON = "python"
+
+
+@dataclass(frozen=True)
+class Selector:
+    name: str = CHAIN
+    """One of the first three above, or a module in `_selectors`."""
+    user: UserSelector | None = None
+    """For `PYTHON`."""
+
+    @property
+    def is_ordered(self) -> bool:
+        """Whether the order of the stages means something."""
+        return self.name == CHAIN
+
+    @property
+    def has_exits(self) -> bool:
+        return self.name in (CHAIN, DRAW)
+
+    @property
+    def is_automaton(self) -> bool:
+        """Whether `automaton.py` can unroll it. Any other runs on bit strings only."""
+        return self.name in (CHAIN, DRAW, BEST)
+
+
+@dataclass(frozen=True)
+class Plan:
+    stages: tuple[PlanStage, ...]
+    selector: Selector = Selector()
+
+    def __iter__(self) -> Iterator[PlanStage]:
+        return iter(self.stages)
+
+    def __len__(self) -> int:
+        return len(self.stages)
+
+    @property
+    def varies_by_level(self) -> bool:
+        return any(stage.varies_by_level for stage in self.stages)
