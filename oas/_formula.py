@@ -119,7 +119,8 @@ def on_levels(key: str, formula: str, values: Mapping[str, Any]) -> Any:
 
 
 def evaluate(key: str, formula: Formula, names: Names) -> Decimal:
-    text, known = str(formula), {**_FUNCTIONS, **names}
+    text = str(formula)
+    known = {**_FUNCTIONS, **names}
     try:
         with decimal.localcontext(_ARITHMETIC):
             value = _walk(*_parse(text), known, Decimal)

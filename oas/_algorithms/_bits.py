@@ -39,13 +39,15 @@ class Search(NamedTuple):
 
 @inlined
 def search_of(turn: Any) -> Search:
-    first, size = turn.buffers, 4 * turn.n
+    first = turn.buffers
+    size = 4 * turn.n
     buffers = (
         pointer(first, np.uint32),
         pointer(first + size, np.uint32),
         pointer(first + 2 * size, np.uint32),
     )
-    x, rng = pointer(turn.x, np.uint8), pointer(turn.rng, np.uint64)
+    x = pointer(turn.x, np.uint8)
+    rng = pointer(turn.rng, np.uint64)
     memory = pointer(turn.memory, np.float64)
     return Search(turn.n, x, rng, turn.data, turn.patched, buffers, turn.skips_copies != 0, memory)
 
@@ -100,7 +102,8 @@ def binomial_draw(search: Search, spacing: float, is_positive: bool) -> int:
         position = skipped(search.rng, spacing)
     taken = 0
     while position < search.n:
-        taken, position = taken + 1, position + 1 + skipped(search.rng, spacing)
+        taken = taken + 1
+        position = position + 1 + skipped(search.rng, spacing)
     return taken
 
 
@@ -116,14 +119,22 @@ def idle_iterations(search: Search, settings: Any, copies: int) -> int:
 
 def take_turn(turn: Any, settings: Any) -> float:
     """Return NaN to end the search."""
-    search, fitness = search_of(turn), turn.fitness
-    patience, quota, allowance = turn.patience, turn.quota, turn.allowance
-    failures, spent, work, status = 0, 0, 0, 0.0
+    search = search_of(turn)
+    fitness = turn.fitness
+    patience = turn.patience
+    quota = turn.quota
+    allowance = turn.allowance
+    failures = 0
+    spent = 0
+    work = 0
+    status = 0.0
     copies = skipped(search.rng, settings.copy_spacing)
     while True:
         idle = idle_iterations(search, settings, copies)
         idle = min(idle, patience - failures, min(quota, allowance) - spent) if idle >= 0 else 0
-        copies, failures, spent = copies - idle, failures + idle, spent + idle
+        copies = copies - idle
+        failures = failures + idle
+        spent = spent + idle
         if failures == patience or spent >= quota:
             break
         best, flips, count, cost, copies = iteration(
@@ -149,8 +160,11 @@ def take_turn(turn: Any, settings: Any) -> float:
         failures += 1
         work += cost * (cost + count)
         if work > FLIPS_PER_POLL:
-            work, status = 0, call_address(turn.poll, ())
+            work = 0
+            status = call_address(turn.poll, ())
             if math.isnan(status):
                 break
-    turn.fitness, turn.failures, turn.spent = fitness, failures, spent
+    turn.fitness = fitness
+    turn.failures = failures
+    turn.spent = spent
     return status

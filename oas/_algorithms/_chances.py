@@ -83,7 +83,8 @@ def hypergeometric(
 @helper
 def keep_best(pmf: np.ndarray, low: int, high: int, lam: float) -> float:
     """Turn `pmf` into the law of the best of λ draws. Return ln P(the best is `low`)."""
-    above, log_cdf = 0.0, 0.0
+    above = 0.0
+    log_cdf = 0.0
     for j in range(high, low, -1):
         above += pmf[j]
         log_below = lam * math.log1p(-above) if above < 1 else -math.inf
@@ -108,7 +109,9 @@ def best_gain(
 
     Draws are conditioned on an event of chance `kept`, which every gain implies.
     """
-    won, lost, rows = scratch[0], scratch[1], len(gain) - 1
+    won = scratch[0]
+    lost = scratch[1]
+    rows = len(gain) - 1
     least_won, most_won = binomial(won, good, p, cut)
     least_lost, most_lost = binomial(lost, bad, p, cut)
     gain[:] = 0.0

@@ -50,10 +50,12 @@ def _iteration(
     if population > allowance:
         return fitness, winner, 0, 0, copies
     winner_count, copies = _mutant(search, settings, winner, copies)
-    best, cost = evaluate(search, fitness, winner, winner_count), 1
+    best = evaluate(search, fitness, winner, winner_count)
+    cost = 1
     while cost < population and not math.isnan(best):
         count, copies = _mutant(search, settings, flips, copies)
-        value, cost = evaluate(search, fitness, flips, count), cost + 1
+        value = evaluate(search, fitness, flips, count)
+        cost = cost + 1
         if not value <= best:
             best, winner, flips, winner_count = value, flips, winner, count
     return best, winner, winner_count, cost, copies
@@ -133,10 +135,13 @@ class Mutation(Algorithm):
 def _by_flips(n: float, lam: float, law: np.ndarray, distances: np.ndarray, cut: float) -> Any:
     """Of ℓ flips, a hypergeometric number is good."""
     rows = max(ROWS, len(law) - 1)
-    columns, gain, good = np.empty((len(distances), rows)), np.empty(rows + 1), np.empty(rows + 2)
+    columns = np.empty((len(distances), rows))
+    gain = np.empty(rows + 1)
+    good = np.empty(rows + 2)
     counts = np.flatnonzero(law)
     for i, d in enumerate(distances):
-        gain[:], success = 0.0, 0.0
+        gain[:] = 0.0
+        success = 0.0
         for ell in counts:
             # By Chernoff's bound, this many flips or more hardly ever gain.
             if 2 * d < n and (4 * d / n * (1 - d / n)) ** (ell / 2) < cut * success:
@@ -156,7 +161,8 @@ def hits_first_zero(n: int, flips: np.ndarray, chances: np.ndarray, distances: n
     for i, d in enumerate(distances):
         for ell, chance in zip(flips, chances):  # noqa: B905
             # The product is symmetric in ℓ - 1 and n - d, so it runs over the smaller.
-            fewer, more = min(ell - 1, int(n - d)), max(ell - 1, n - d)
+            fewer = min(ell - 1, int(n - d))
+            more = max(ell - 1, n - d)
             term = chance * ell / n
             for j in range(1, fewer + 1):
                 term *= max(0.0, n - more - j) / (n - j)

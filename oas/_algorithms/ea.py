@@ -31,7 +31,8 @@ class EA(Mutation):
         "strength": Setting(1, 1e-6, "n", may_use_d=True),
         "practical": PRACTICAL,
     }
-    lambda_key, lambda_name = "lambdas.ea", "lambda_ea"
+    lambda_key = "lambdas.ea"
+    lambda_name = "lambda_ea"
     prefers_levels = True
     fields = {**Mutation.fields, "strength": float}
     draw_flips = staticmethod(_flips)
@@ -59,7 +60,8 @@ class EA(Mutation):
         return flip_chance(values["strength"], n) if values["practical"] else 1.0
 
     def on_onemax(self, values: Values, n: int, distances: np.ndarray, cut: float) -> np.ndarray:
-        strength, lam = float(values["strength"]), float(values["lambda"])
+        strength = float(values["strength"])
+        lam = float(values["lambda"])
         sizes = self.most_gain(values, n), binomial_reach(strength)
         return _transitions(
             float(n), lam, strength / n, self._kept(values, n), distances, cut, sizes
@@ -81,7 +83,8 @@ def _transitions(
     sizes: tuple[int, int],
 ) -> np.ndarray:
     columns = np.empty((len(distances), sizes[0]))
-    gain, scratch = np.empty(sizes[0] + 1), np.empty((2, sizes[1]))
+    gain = np.empty(sizes[0] + 1)
+    scratch = np.empty((2, sizes[1]))
     for i, d in enumerate(distances):
         write_column(columns[i], gain, -best_gain(gain, d, n - d, rate, lam, kept, cut, scratch))
     return columns.T

@@ -56,7 +56,8 @@ def _mutation_phase(search: Search, fitness: float, population: int, ell: int) -
 @helper
 def _new_offspring(search: Search, crossovers: int, bias: float, ell: int) -> int:
     """How many crossover offspring differ from both parents."""
-    chance, count = 1 - bias ** float(ell) - (1 - bias) ** float(ell) if ell > 1 else 0.0, 0
+    chance = 1 - bias ** float(ell) - (1 - bias) ** float(ell) if ell > 1 else 0.0
+    count = 0
     for _ in range(crossovers):
         count += uniform(search.rng) < chance
     return count
@@ -73,7 +74,9 @@ def generation(
     practical: bool,
 ) -> Offspring:
     """`sizes` and `spacings` are of the mutation phase, then of the crossover phase."""
-    rng, (population, crossovers), winner = search.rng, sizes, search.buffers[2]
+    rng = search.rng
+    (population, crossovers) = sizes
+    winner = search.buffers[2]
     ell = binomial_draw(search, spacings[0], practical)
     if practical:  # Drawn first, so that the cost is known before any of it is spent.
         crossovers = _new_offspring(search, crossovers, bias, ell)
@@ -83,16 +86,22 @@ def generation(
     if math.isnan(mutants_value):
         return mutants_value, winner, 0, cost, 0
 
-    best, winner_count, ties, position = -math.inf, 0, 0, skipped(rng, spacings[1])
+    best = -math.inf
+    winner_count = 0
+    ties = 0
+    position = skipped(rng, spacings[1])
     while cost < population + crossovers:
-        count, position = 0, position % ell if practical else position
+        count = 0
+        position = position % ell if practical else position
         while position < ell:
             flips[count] = mutant[position]
-            count, position = count + 1, position + 1 + skipped(rng, spacings[1])
+            count = count + 1
+            position = position + 1 + skipped(rng, spacings[1])
         position -= ell  # Skips are memoryless, so the overshoot serves the next offspring.
         if practical and count == ell:
             continue
-        value, cost = evaluate(search, fitness, flips, count), cost + 1
+        value = evaluate(search, fitness, flips, count)
+        cost = cost + 1
         if math.isnan(value):
             return value, winner, 0, cost, 0
         if value > best or ties == 0:
@@ -110,7 +119,8 @@ def with_lambda(
     search: Search, settings: Any, fitness: float, allowance: int, lam: float
 ) -> Offspring:
     """For the GAs that vary λ. It may be fractional, and is rounded for the populations."""
-    size, spacings = int(lam + 0.5), (-1 / math.log1p(-lam / search.n), -1 / math.log1p(-1 / lam))
+    size = int(lam + 0.5)
+    spacings = (-1 / math.log1p(-lam / search.n), -1 / math.log1p(-1 / lam))
     return generation(
         search, fitness, allowance, (size, size), spacings, 1 / lam, settings.practical
     )
@@ -135,7 +145,8 @@ class GA(Algorithm):
         "lambda_crossover": Setting("lambda", 1, MAX_LAMBDA, is_whole=True, may_use_d=True),
         "practical": PRACTICAL,
     }
-    lambda_key, lambda_name = "lambdas.ga", "lambda_ga"
+    lambda_key = "lambdas.ga"
+    lambda_name = "lambda_ga"
     tunes_lambda = prefers_levels = True
     fields = {"population": int, "crossovers": int, "bias": float, "practical": bool}
     fields |= {"mutation_spacing": float, "crossover_spacing": float}
@@ -144,7 +155,8 @@ class GA(Algorithm):
         if not values["practical"]:
             return values["lambda"] + values["lambda_crossover"]
         # E[(1 - c)^ℓ] is the chance that Bin(n, c·strength/n) is 0.
-        strength, bias = values["strength"], values["bias"]
+        strength = values["strength"]
+        bias = values["bias"]
         either = flip_chance(strength * bias, n) + flip_chance(strength * (1 - bias), n)
         new = np.maximum(0.0, either / flip_chance(strength, n) - 1)
         return values["lambda"] + values["lambda_crossover"] * new
@@ -199,9 +211,13 @@ def _transitions(
     cut: float,
     sizes: tuple[int, int],
 ) -> np.ndarray:
-    (lam, strength, bias, crossovers), (rows, size) = settings, sizes
-    flips, good, scratch = np.empty(size), np.empty(size), np.empty((2, size))
-    gains, columns = np.zeros((len(distances), rows + 1)), np.empty((len(distances), rows))
+    (lam, strength, bias, crossovers) = settings
+    (rows, size) = sizes
+    flips = np.empty(size)
+    good = np.empty(size)
+    scratch = np.empty((2, size))
+    gains = np.zeros((len(distances), rows + 1))
+    columns = np.empty((len(distances), rows))
 
     fewest, most = binomial(flips, n, strength / n, max(cut * 1e-18, 1e-300))
     kept = -math.expm1(n * math.log1p(-strength / n)) if practical else 1.0
@@ -221,7 +237,8 @@ def _transitions(
             for g in range(low, high + 1, step):
                 if good[g] == 0:
                     continue
-                law, key = crossover[g % len(crossover)], ell * size + g
+                law = crossover[g % len(crossover)]
+                key = ell * size + g
                 if known_for[g % len(crossover)] != key:
                     known_for[g % len(crossover)] = key
                     best_gain(law, float(g), float(ell - g), bias, crossovers, 1.0, cut, scratch)
@@ -231,7 +248,8 @@ def _transitions(
                     gains[i, max(j, least)] += weight * law[j]
 
     for i in range(len(distances)):
-        failure, success = gains[i, 0] + _LEAST_FAILURE, 0.0
+        failure = gains[i, 0] + _LEAST_FAILURE
+        success = 0.0
         for j in range(1, rows + 1):
             success += gains[i, j]
         hazard = -math.log1p(-success) if success < 0.5 else -math.log(failure)

@@ -27,7 +27,9 @@ class HeavyTailed(Algorithm):
         "beta": Setting(2.5, excludes_least=True),
         "practical": PRACTICAL,
     }
-    lambda_key, lambda_name, family = "algorithm.lambda_max", "lambda_max", "ga"
+    lambda_key = "algorithm.lambda_max"
+    lambda_name = "lambda_max"
+    family = "ga"
     fields = {"practical": bool}
 
     def cost(self, values: Values, n: int) -> Any:

@@ -29,7 +29,9 @@ class OneFifth(Algorithm):
         "factor": Setting(1.5, 1, excludes_least=True),
         "practical": PRACTICAL,
     }
-    lambda_key, lambda_name, family = "algorithm.lambda_max", "lambda_max", "ga"
+    lambda_key = "algorithm.lambda_max"
+    lambda_name = "lambda_max"
+    family = "ga"
     fields = {"cap": float, "factor": float, "practical": bool}
 
     def cost(self, values: Values, n: int) -> Any:

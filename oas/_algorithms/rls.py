@@ -18,7 +18,8 @@ def _flips(search: Search, settings: Any) -> int:
 class RLS(Mutation):
     settings = {"lambda": OFFSPRING, "strength": Setting(1, 1, "n", is_whole=True, may_use_d=True)}
     fields = {**Mutation.fields, "flips": int}
-    draw_flips, makes_copies = staticmethod(_flips), False
+    draw_flips = staticmethod(_flips)
+    makes_copies = False
 
     def law(self, values: Values, n: int) -> np.ndarray:
         return np.append(np.zeros(int(values["strength"])), 1.0)

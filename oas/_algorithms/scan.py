@@ -27,7 +27,8 @@ def _iteration(
             order[other] = i
     tried = int(search.memory[0])
     tried = 0 if tried == search.n else tried
-    flips[0], search.memory[0] = order[tried], tried + 1
+    flips[0] = order[tried]
+    search.memory[0] = tried + 1
     return evaluate(search, fitness, flips, 1), flips, 1, 1, 0
 
 

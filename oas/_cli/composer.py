@@ -116,7 +116,8 @@ class Composer:
 
     def _split(self, overrides: Sequence[str]) -> tuple[tuple[str, ...], list[Override]]:
         """Those for Hydra to compose, and the plain values that may be set afterwards."""
-        composed, plain = [], []
+        composed = []
+        plain = []
         for argument in overrides:
             override = self.parse(argument)
             key = override.key_or_group

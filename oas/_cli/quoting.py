@@ -27,7 +27,8 @@ def quote_override(argument: str) -> str:
 
 def _split(text: str) -> list[str]:
     """At the commas outside brackets and quotes."""
-    pieces, depth = [""], 0
+    pieces = [""]
+    depth = 0
     for token in (match[0] for match in _TOKEN.finditer(text)):
         depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
         if token == "," and depth == 0:

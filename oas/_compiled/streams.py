@@ -15,7 +15,10 @@ _U = np.uint64
 
 @inlined
 def next_word(rng: np.ndarray) -> np.uint64:
-    a, b, c, counter = rng[0], rng[1], rng[2], rng[3]
+    a = rng[0]
+    b = rng[1]
+    c = rng[2]
+    counter = rng[3]
     word = a + b + counter
     rng[0] = b ^ (b >> _U(11))
     rng[1] = c + (c << _U(3))
@@ -27,7 +30,10 @@ def next_word(rng: np.ndarray) -> np.uint64:
 @inlined
 def seed_run(rng: np.ndarray, key: np.ndarray, run: int) -> None:
     """Start the stream of one run from the three words of its job's key."""
-    rng[0], rng[1], rng[2], rng[3] = key[0] ^ _U(run), key[1], key[2], _U(1)
+    rng[0] = key[0] ^ _U(run)
+    rng[1] = key[1]
+    rng[2] = key[2]
+    rng[3] = _U(1)
     for _ in range(24):
         next_word(rng)
 

@@ -41,7 +41,8 @@ def built_problems(
     instances = [settings]
     if isinstance(settings.get("path"), str):
         instances = [{**settings, "path": file} for file in formula_files(settings["path"])]
-    problems, faults = [], []
+    problems = []
+    faults = []
     for instance in instances:
         try:
             problems += [build(instance, n) for n in sizes]

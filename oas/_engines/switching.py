@@ -8,7 +8,8 @@ from oas._compiled.jit import inlined
 @inlined
 def note_switch(row: Any, fitness: float) -> None:
     if row.switches == 0:
-        row.switch_fitness, row.switch_evaluations = fitness, row.evaluations
+        row.switch_fitness = fitness
+        row.switch_evaluations = row.evaluations
     row.switches += 1
 
 

@@ -81,7 +81,9 @@ class _Check:
         raise OasError(f"{self._key}: must be {range_of(self._setting, self._n)}, not {given!r}")
 
     def _formula_in_d(self, formula: str) -> FormulaInD:
-        key, setting, n = self._key, self._setting, self._n
+        key = self._key
+        setting = self._setting
+        n = self._n
         if not setting.may_use_d:
             raise OasError(f"{key}: cannot be a formula in d")
         if n > MAX_N_WITH_D:

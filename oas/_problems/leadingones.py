@@ -8,7 +8,8 @@ from oas._problems._problem import Problem
 def _patched(
     data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
 ) -> float:
-    prefix, leftmost = int(fitness), n
+    prefix = int(fitness)
+    leftmost = n
     for i in range(count):
         leftmost = min(leftmost, flips[i])
     if leftmost != prefix:

@@ -26,19 +26,19 @@ def build(
     formula = read_formula(file)
     if n not in (None, formula.variables):
         raise OasError(f"n: {path} sets n = {formula.variables}, so leave out n={n}")
-    weights, outcomes = formula.weights, None
+    weights = formula.weights
+    outcomes = None
     total = soft = int(np.count_nonzero(formula.literals == 0))
     if weights is not None:
-        soft, hard = int(weights[weights != HARD].sum()), int(np.count_nonzero(weights == HARD))
+        soft = int(weights[weights != HARD].sum())
+        hard = int(np.count_nonzero(weights == HARD))
         if (total := soft + hard * (soft + 1)) > 2**53:
             raise OasError(
                 f"{path}: as each of its {hard} hard clauses outweighs all soft ones, the weights "
                 "add up to over 2^53, which is past exact arithmetic"
             )
-        weights, outcomes = (
-            np.where(weights == HARD, soft + 1, weights),
-            partial(_outcomes, total, soft + 1),
-        )
+        weights = np.where(weights == HARD, soft + 1, weights)
+        outcomes = partial(_outcomes, total, soft + 1)
     if cost is not None:
         if optimum is not None:
             raise OasError("problem.cost: says the same as problem.optimum; give one of them")

@@ -20,7 +20,8 @@ def build(n: int, clauses: int | None = None, instance: int = 1) -> Problem:
     second += second >= first
     third += third >= np.minimum(first, second)
     third += third >= np.maximum(first, second)
-    positive, literals = rng.integers(1, 8, size=clauses), np.zeros((clauses, 4), np.int64)
+    positive = rng.integers(1, 8, size=clauses)
+    literals = np.zeros((clauses, 4), np.int64)
     for column, variables in enumerate((first, second, third)):
         literals[:, column] = (variables + 1) * (2 * (positive >> column & 1) - 1)
     return satisfied_clauses("planted_sat", n, literals.ravel(), None, params)

@@ -42,7 +42,8 @@ def build(
     version: str | None = None,
     args: dict[str, Any] | None = None,
 ) -> Problem:
-    code, args = user_code("problem.function", function), dict(sorted((args or {}).items()))
+    code = user_code("problem.function", function)
+    args = dict(sorted((args or {}).items()))
     loaded = code.load()
     if not callable(loaded) and not isinstance(loaded, Incremental):
         raise OasError(f"problem.function: {function} is neither a function nor an oas.Incremental")

@@ -50,15 +50,18 @@ def contests(store: Store, pairs: Sequence[tuple[Row, Row]]) -> list[Contest]:
         )
         outcomes[row.run.run_id] = np.rec.fromarrays([~table["finished"], cost])
 
-    effects, chances = [], []
+    effects = []
+    chances = []
     for a, b in pairs:
-        first, second = outcomes[a.run.run_id], outcomes[b.run.run_id]
+        first = outcomes[a.run.run_id]
+        second = outcomes[b.run.run_id]
         both = np.concatenate([first, second], dtype=[("f0", bool), ("f1", float)])
         ranks = np.unique(both, return_inverse=True)[1]
         test = mannwhitneyu(ranks[: len(first)], ranks[len(first) :])
         effects.append(1 - test.statistic / (len(first) * len(second)))
         chances.append(np.nan_to_num(test.pvalue, nan=1.0))
-    order, corrected = np.argsort(chances), np.empty(len(pairs))
+    order = np.argsort(chances)
+    corrected = np.empty(len(pairs))
     corrected[order] = np.maximum.accumulate(np.sort(chances) * np.arange(len(pairs), 0, -1))
     return [
         Contest(a, b, float(effect), min(1.0, float(p)))

@@ -19,18 +19,23 @@ from oas._store.store import Store
 
 def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
     """One data set per problem and series, one scenario per size. Return the number of runs."""
-    groups, total = _data_sets(store, rows), 0
+    groups = _data_sets(store, rows)
+    total = 0
     for key, by_size in groups.items():
-        (problem, label, engine, seed, *variant), first = key, next(iter(by_size.values()))
+        (problem, label, engine, seed, *variant) = key
+        first = next(iter(by_size.values()))
         params = first.run.params
-        is_ioh, instance = params["problem"] == "ioh", int(params.get("problem_instance", 1))
+        is_ioh = params["problem"] == "ioh"
+        instance = int(params.get("problem_instance", 1))
         # ioh's own problems keep their numbers. Ours get steady ones above them.
         number = int(params.get("problem_number") or 100 + zlib.crc32(problem.encode()) % 65000)
-        stem, scenarios = f"f{number}_{params['problem']}", []
+        stem = f"f{number}_{params['problem']}"
+        scenarios = []
         home = folder / f"{stem}_{zlib.crc32(repr(key).encode()):08x}"
         (home / f"data_{stem}").mkdir(parents=True, exist_ok=True)
         for n, row in sorted(by_size.items()):
-            runs, path = read_runs(store, row.run), f"data_{stem}/IOHprofiler_f{number}_DIM{n}.dat"
+            runs = read_runs(store, row.run)
+            path = f"data_{stem}/IOHprofiler_f{number}_DIM{n}.dat"
             if is_ioh:
                 runs.trace["fitness"] = raw_values(instance, runs.trace["fitness"])
             with (home / path).open("w", encoding="ascii") as file:
@@ -74,7 +79,8 @@ def _data_sets(store: Store, rows: Sequence[Row]) -> dict[tuple[str, ...], dict[
 
 
 def _is_part(store: Store, row: Row, whole: Row) -> bool:
-    own, first = read_runs(store, row.run), read_runs(store, whole.run).between(0, row.runs)
+    own = read_runs(store, row.run)
+    first = read_runs(store, whole.run).between(0, row.runs)
     return np.array_equal(own.rows, first.rows) and np.array_equal(own.trace, first.trace)
 
 
@@ -94,7 +100,8 @@ def _lines(runs: Runs) -> Iterator[str]:
 def _summaries(runs: Runs, instance: int, strings: dict[int, np.ndarray]) -> list[dict[str, Any]]:
     summaries = []
     for run, (trace, row) in enumerate(zip(_traces(runs), runs.rows, strict=True)):
-        (found_at, y), x = trace[-1].tolist(), strings[run].tolist() if run in strings else []
+        (found_at, y) = trace[-1].tolist()
+        x = strings[run].tolist() if run in strings else []
         best = {"evals": found_at, "y": y, "x": x}
         summaries.append({"instance": instance, "evals": row["evaluations"].item(), "best": best})
     return summaries

@@ -30,7 +30,8 @@ def overview(store: Store, rows: Sequence[Row], title: str) -> Report:
         )
     )
     if formulas:
-        plots, tables = benchmark_plots(formulas) + plots, [benchmark_table(formulas), *tables]
+        plots = benchmark_plots(formulas) + plots
+        tables = [benchmark_table(formulas), *tables]
     return Report(title, "", [], plots, tables)
 
 
@@ -56,9 +57,11 @@ def _scaling_plots(rows: Sequence[Row]) -> Iterator[Plot]:
         for first in range(0, len(series), _CURVES_PER_PLOT):
             shown = [row for group in series[first : first + _CURVES_PER_PLOT] for row in group]
             finished = all(row.run.metrics["success_rate"] == 1 for row in shown)
-            index, measure = next(count), "evaluations" if finished else "ERT"
+            index = next(count)
+            measure = "evaluations" if finished else "ERT"
             for name, unit in _UNITS.items():
-                label, curves = f"{measure} / {unit}", curves_through(shown, partial(_point, name))
+                label = f"{measure} / {unit}"
+                curves = curves_through(shown, partial(_point, name))
                 caption = f"{label} on {problem}."
                 yield Plot(f"{name}_{index}", caption, "problem size n", label, [Panel(curves)])
 

@@ -22,7 +22,8 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
     weighted = any("feasible_rate" in run.metrics for run in runs)
     header += ["hard clauses hold", "cost", "best cost"] if weighted else []
 
-    rows, names = [], distinct_names(runs)
+    rows = []
+    names = distinct_names(runs)
     for run in runs:
         metric = run.metrics.get
         row: list[Cell] = [

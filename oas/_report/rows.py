@@ -79,7 +79,8 @@ def without_twins(rows: Sequence[Row], cell: Callable[[Row], Hashable]) -> list[
 
 def distinct_names(runs: Sequence[Stored]) -> dict[str, str]:
     """By run id. Runs of one name get the params in which they differ, or else their ids."""
-    names, distinct = {}, {run.run_id: run for run in runs}.values()
+    names = {}
+    distinct = {run.run_id: run for run in runs}.values()
     for name, twins in grouped(distinct, lambda run: run.name).items():
         keys = sorted({k for a in twins for k, v in a.params.items() - twins[0].params.items()})
         notes = [" ".join(f"{key}={run.params.get(key)}" for key in keys) for run in twins]

@@ -23,7 +23,8 @@ def spending_by_fitness(job: Job, result: Runs | Expectation) -> Columns:
         runs = result.between(
             0, int(result.rows["points"].cumsum().searchsorted(len(result.history))) + 1
         )
-        fitness, ends = sign * runs.trace["fitness"], runs.rows["points"].cumsum() - 1
+        fitness = sign * runs.trace["fitness"]
+        ends = runs.rows["points"].cumsum() - 1
         later = np.roll(runs.history, -1, axis=0)
         later[ends] = runs.spent
         edges = edges if job.problem.landscape else _even_edges(fitness)

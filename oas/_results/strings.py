@@ -16,7 +16,8 @@ class StringKeeper:
     """It also keeps each run that beats all before it, as a batch may later be cut short."""
 
     def __init__(self, job: Job, first: int) -> None:
-        self._room, self._count = with_strings(job.n) - first, 0
+        self._room = with_strings(job.n) - first
+        self._count = 0
         self._best = np.nan
         self._runs: list[np.ndarray] = []
         self._strings: list[np.ndarray] = []
@@ -28,7 +29,8 @@ class StringKeeper:
         kept = (runs < self._room) | ~(fitness <= records[:-1])
         self._runs.append(runs[kept])
         self._strings.append(np.packbits(strings[kept], axis=1))
-        self._count, self._best = self._count + len(strings), records[-1]
+        self._count = self._count + len(strings)
+        self._best = records[-1]
 
     def fields(self) -> dict[str, np.ndarray]:
         return {"strings": np.concatenate(self._strings), "string_runs": np.concatenate(self._runs)}

@@ -35,8 +35,10 @@ def confidence_radius(sem: float, count: int) -> float:
 
 
 def _sampled(job: Job, runs: Runs) -> dict[str, float]:
-    rows, columns = runs.rows, run_columns(job, runs)
-    evaluations, finished = rows["evaluations"].astype(float), rows["finished"]
+    rows = runs.rows
+    columns = run_columns(job, runs)
+    evaluations = rows["evaluations"].astype(float)
+    finished = rows["finished"]
     at_switch = "switch_distance" if job.problem.has_distance else "switch_fitness"
     found = {
         "switch_rate": np.mean(rows["switches"] > 0),
@@ -101,7 +103,8 @@ def _spending(job: Job, spent: np.ndarray) -> dict[str, float]:
 
 def run_columns(job: Job, runs: Runs) -> Columns:
     """A row per run. What a run without a switch lacks is masked."""
-    rows, unswitched = runs.rows, runs.rows["switches"] == 0
+    rows = runs.rows
+    unswitched = runs.rows["switches"] == 0
     columns = {"run": np.arange(len(runs)), "evaluations": rows["evaluations"]}
     if job.problem.has_distance:
         columns["switch_distance"] = (job.n - rows["switch_fitness"]).astype(np.int64)
@@ -120,7 +123,8 @@ def fixed_target(job: Job, result: Runs | Expectation) -> Columns:
     """Mean evaluations until each distance, as far down as every run came."""
     distances = np.array(job.checkpoints, dtype=object)
     if isinstance(result, Expectation):
-        means, sems = result.curve, np.zeros(len(distances))
+        means = result.curve
+        sems = np.zeros(len(distances))
     else:
         distances = distances[distances >= job.n - result.rows["fitness"].min()]
         means, sems = np.empty((2, len(distances)))

@@ -37,7 +37,8 @@ _TURNS_PER_SUCCESS = 4
 def _learn(turn: Any, own: Any) -> None:
     own.evaluations[turn.stage] += turn.spent
     if turn.fitness > turn.before:
-        reward, gain = 1.0, turn.fitness - turn.before
+        reward = 1.0
+        gain = turn.fitness - turn.before
         if gain < math.inf:
             own.usual_gain = own.usual_gain or gain
             reward = min(gain / own.usual_gain, _MOST_REWARD)
@@ -55,7 +56,9 @@ def _select(turn: Any, own: Any) -> float:
             own.rewards[arm] = own.evaluations[arm] = 0.0
     else:
         _learn(turn, own)
-    total, highest, rng = 0.0, -1.0, pointer(turn.rng, np.uint64)
+    total = 0.0
+    highest = -1.0
+    rng = pointer(turn.rng, np.uint64)
     for arm in range(own.arms):
         total += own.evaluations[arm]
     wait = 1 + total * (1 - _FADING)
@@ -65,8 +68,10 @@ def _select(turn: Any, own: Any) -> float:
             rewards / (own.evaluations[arm] + wait) * exponential(rng) ** (0.8 / math.sqrt(rewards))
         )
         if rate > highest:
-            highest, turn.stage = rate, arm
-    turn.patience, turn.quota = NO_LIMIT, 1 + int(wait / _TURNS_PER_SUCCESS)
+            highest = rate
+            turn.stage = arm
+    turn.patience = NO_LIMIT
+    turn.quota = 1 + int(wait / _TURNS_PER_SUCCESS)
     return 0.0
 
 

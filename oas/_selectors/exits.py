@@ -23,18 +23,21 @@ def _state(own: Any, index: int) -> Any:
 
 @helper
 def _leave(turn: Any, own: Any) -> None:
-    state, choice = _state(own, own.current), 0
+    state = _state(own, own.current)
+    choice = 0
     if state.choices == BY_LEVEL:
         choice = pointer(own.best, np.int16)[min(turn.n - int(turn.fitness), own.top)]
     elif state.choices > 1:
         choice = below(pointer(turn.rng, np.uint64), state.choices)
-    own.current, own.spent = exit_to(state, choice), 0
+    own.current = exit_to(state, choice)
+    own.spent = 0
 
 
 def _select(turn: Any, own: Any) -> float:
     own.spent += turn.spent
     if turn.stage < 0:
-        own.current, own.spent = START, 0
+        own.current = START
+        own.spent = 0
         if _state(own, START).stage < 0:
             _leave(turn, own)
     elif turn.fitness > turn.before:
@@ -43,7 +46,8 @@ def _select(turn: Any, own: Any) -> float:
     else:
         _leave(turn, own)
     state = _state(own, own.current)
-    turn.stage, turn.quota = state.stage, state.evaluations - own.spent
+    turn.stage = state.stage
+    turn.quota = state.evaluations - own.spent
     is_over = turn.fitness >= state.fitness or turn.quota <= 0
     turn.patience = 0 if is_over else int(min(state.patience, NO_LIMIT))
     return 0.0
@@ -51,6 +55,9 @@ def _select(turn: Any, own: Any) -> float:
 
 def build(job: Job, best: np.ndarray) -> CompiledSelector:
     """`best` is the stage for each level, if the plan asks for that."""
-    states, own = automaton(job.plan, job.n, job.problem.sign), np.zeros(1, _OWN)
-    own["states"], own["best"], own["top"] = states.ctypes.data, best.ctypes.data, len(best) - 1
+    states = automaton(job.plan, job.n, job.problem.sign)
+    own = np.zeros(1, _OWN)
+    own["states"] = states.ctypes.data
+    own["best"] = best.ctypes.data
+    own["top"] = len(best) - 1
     return compiled_selector(_select, own, states, best)

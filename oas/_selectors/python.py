@@ -19,7 +19,8 @@ from oas._selectors._step import Step
 
 class _Asker:
     def __init__(self, job: Job, selector: UserSelector, turn: Turn) -> None:
-        self._job, self._load = job, selector.load
+        self._job = job
+        self._load = selector.load
         self._turn = turn
         self._names = tuple(stage.algorithm for stage in job.plan)
 
@@ -27,8 +28,10 @@ class _Asker:
         self._rng = np.random.default_rng([*self._job.stream_key.tolist(), run, 1])
 
     def __call__(self) -> float:
-        turn, sign = self._turn, self._job.problem.sign
-        is_first, improved = turn.stage < 0, turn.fitness > turn.before
+        turn = self._turn
+        sign = self._job.problem.sign
+        is_first = turn.stage < 0
+        improved = turn.fitness > turn.before
         if is_first:
             loaded = self._load()
             self._choose: Any = loaded() if inspect.isclass(loaded) else copy.deepcopy(loaded)

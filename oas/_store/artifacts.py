@@ -52,7 +52,8 @@ def files_of(
         )
         files |= _string_files(job, result)
     elif len(job.plan) > 1:
-        distances, chances = result.switch_distances, result.switch_chances
+        distances = result.switch_distances
+        chances = result.switch_chances
         files["switch_distance.npz"] = partial(np.savez, distance=distances, probability=chances)
         files["switch_distance.csv"] = partial(_write_csv, _binned(distances, chances))
     return files
@@ -108,10 +109,13 @@ def read_runs(store: Store, run: Stored) -> Runs:
     """Each run's evaluations, outcome and trace."""
     table = read_table(store, run, "runs.csv")
     with np.load(io.BytesIO(store.read(run, "trace.npz"))) as arrays:
-        rows, trace = np.zeros(len(table), RUN), np.empty(arrays["points"].sum(), POINT)
-        trace["evaluations"], trace["fitness"] = arrays["evaluations"], arrays["fitness"]
+        rows = np.zeros(len(table), RUN)
+        trace = np.empty(arrays["points"].sum(), POINT)
+        trace["evaluations"] = arrays["evaluations"]
+        trace["fitness"] = arrays["fitness"]
         rows["points"] = arrays["points"]
-    rows["evaluations"], rows["finished"] = table["evaluations"], table["finished"]
+    rows["evaluations"] = table["evaluations"]
+    rows["finished"] = table["finished"]
     rows["fitness"] = table["best_fitness"]
     return Runs(rows, np.empty((len(rows), 0)), trace)
 

@@ -48,7 +48,8 @@ class Batches:
             if begin < end and (result := self._read(f"{first}-{stop}.npz")) is not None:
                 if isinstance(result, Runs):
                     result = result.between(begin - first, end - first)
-                found[begin], covered = result, end
+                found[begin] = result
+                covered = end
         return found
 
     def _read(self, name: str) -> Result | None:

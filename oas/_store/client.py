@@ -46,7 +46,8 @@ class Client:
         self, uri: str, experiment: str, artifact_location: str | None, tags: dict[str, str]
     ) -> None:
         self._client = MlflowClient(uri)
-        self._name, self._artifact_location = experiment, artifact_location
+        self._name = experiment
+        self._artifact_location = artifact_location
         # The kind tells the UI that these are runs, not traces of language models.
         self._tags = tags | {
             FORMAT_TAG: str(FORMAT),
@@ -94,11 +95,13 @@ class Client:
             return []
         # An identity is a hexadecimal digest, so no user's text gets into the filter.
         wanted = f"tags.`{ID_TAG}` " + (f"= '{identity}'" if identity else "!= ''")
-        found, token = [], None
+        found = []
+        token = None
         while True:
             page = self._client.search_runs([experiment_id], wanted, page_token=token)
             for run in page:
-                data, info = run.data, run.info
+                data = run.data
+                info = run.info
                 check_format(data.tags.get(FORMAT_TAG, str(FORMAT)), f"MLflow run {info.run_id}")
                 metrics = {key: metric_value(value) for key, value in data.metrics.items()}
                 stored = Stored(
@@ -124,7 +127,8 @@ class Client:
         }
         tags |= {FORMAT_TAG: str(FORMAT), "oas.version": __version__}
         tags |= {"error": record.error[:5000]} if record.error else {}
-        name, now = record.name[:250], int(time.time() * 1000)
+        name = record.name[:250]
+        now = int(time.time() * 1000)
         run_id = self._client.create_run(self._created_experiment_id(), now, tags, name).info.run_id
         created(run_id)
         values = {**record.sortable_params, **record.metrics}

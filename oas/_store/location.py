@@ -16,10 +16,8 @@ class Location:
     """`output/mlflow.db`, or the database or server in `tracking.uri` or MLFLOW_TRACKING_URI."""
 
     def __init__(self, storage: Storage, writing: bool) -> None:
-        self._typed_output, self.output = (
-            storage.output,
-            Path(storage.output).expanduser().resolve(),
-        )
+        self._typed_output = storage.output
+        self.output = Path(storage.output).expanduser().resolve()
         self.experiment = storage.tracking.experiment
         self.names_experiment = "experiment" in storage.tracking.model_fields_set
         own = self.output / "mlflow.db"
@@ -54,7 +52,8 @@ class Location:
         """A command line that reads this store. It never shows a password."""
         keys = {"output": self._typed_output}
         keys |= {"tracking.experiment": self.experiment} if self.experiment != "oas" else {}
-        has_login, note = self.shown_uri != self.uri, ""
+        has_login = self.shown_uri != self.uri
+        note = ""
         if has_login and self.uri == os.environ.get("MLFLOW_TRACKING_URI"):
             if (self.output / "mlflow.db").exists():  # Naming it would choose that store.
                 del keys["output"]

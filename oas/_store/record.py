@@ -94,7 +94,8 @@ class Stored:
     @property
     def problem(self) -> str:
         """A label that tells its problem from others, as far as that was stored."""
-        label, name = self.tags.get(PROBLEM_TAG, ""), self.params.get("problem", "onemax")
+        label = self.tags.get(PROBLEM_TAG, "")
+        name = self.params.get("problem", "onemax")
         if CONTENT.search(label) or (label and name not in ("maxsat", "python")):
             return label
         details = [

@@ -42,7 +42,9 @@ WRITING = threading.Lock()
 class Store:
     def __init__(self, storage: Storage, writing: bool = True) -> None:
         self.location = location = Location(storage, writing)
-        self.output, self._home, self._writing = location.output, location.home, writing
+        self.output = location.output
+        self._home = location.home
+        self._writing = writing
         self._experiment = location.experiment
         self._artifacts = location.home / "artifacts"
         self._database = Database(location.file) if location.file else None

@@ -25,7 +25,8 @@ Judged = tuple[bool | None, str]
 
 def verdict(name: str, claim: Claim, data: Data) -> Verdict:
     curves, label = _EVIDENCE[claim.kind](claim, data)
-    holds, evidence = None, "No result meets the claim's conditions."
+    holds = None
+    evidence = "No result meets the claim's conditions."
     if curves:
         holds, evidence = _JUDGES[claim.kind](claim, curves)
     if any(curve.style == "limit" for curve in curves):
@@ -60,10 +61,8 @@ def _ratios_to_rival(claim: Claim, data: Data) -> tuple[list[Curve], str]:
     point = partial(data.point, "n", claim.value)
 
     def ratio(row: Row) -> tuple[float, float, float] | None:
-        own, others = (
-            point(row),
-            [*filter(None, map(point, rivals.get((row.task, row.engine), [])))],
-        )
+        own = point(row)
+        others = [*filter(None, map(point, rivals.get((row.task, row.engine), [])))]
         if own is None or not others:
             return None
         _, best, radius = min(others)

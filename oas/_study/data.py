@@ -65,7 +65,8 @@ class Data:
         return left is not None and right is not None and _COMPARISONS[parts[1]](left, right)
 
     def _decimal(self, row: Row, formula: Formula, shift: float = 0.0) -> Decimal | None:
-        params, metrics = row.run.params, dict(row.run.metrics)
+        params = row.run.params
+        metrics = dict(row.run.metrics)
         if uses(formula, "regret") and "evaluations_mean" in metrics:
             job = self.jobs.get(row.run.run_id)
             if best := job and best_for(job):
@@ -95,7 +96,8 @@ class Data:
 
     def point(self, x: Formula, y: Formula, row: Row) -> tuple[float, float, float] | None:
         """x, y, and how far the confidence interval of the mean evaluations moves y."""
-        at, value = self.value(row, x), self.value(row, y)
+        at = self.value(row, x)
+        value = self.value(row, y)
         if at is None or value is None:
             return None
         radius = row.run.metrics.get("evaluations_ci95")

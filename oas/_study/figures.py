@@ -64,7 +64,8 @@ def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     point = partial(data.point, spec.x, spec.y)
     marks = []
     for row in rows if spec.mark else []:
-        at, wanted = point(row), data.value(row, spec.mark or 0)
+        at = point(row)
+        wanted = data.value(row, spec.mark or 0)
         if at and wanted is not None and abs(at[0] - wanted) <= 0.5 and not row.sampled:
             marks.append(at[:2])
     # A setting that is swept along the axis makes one curve, not a curve per value.
@@ -147,7 +148,8 @@ def _switch_distance(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
         edges = np.unique(np.round(np.geomspace(max(1, row.n // 1000), float(row.n), bins)))
         shares = np.histogram(distances, edges - 0.5, weights=chances)[0]
         radius = 1.96 * np.sqrt(shares * (1 - shares) / row.runs) if row.sampled else 0 * shares
-        decades, shown = np.diff(np.log10(edges - 0.5)), shares > (0 if row.sampled else 1e-7)
+        decades = np.diff(np.log10(edges - 0.5))
+        shown = shares > (0 if row.sampled else 1e-7)
         middles = np.sqrt((edges[1:] - 0.5) * (edges[:-1] - 0.5)) / row.n
         return curve_of(row, *(v[shown] for v in (middles, shares / decades, radius / decades)))
 
@@ -161,7 +163,8 @@ def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     """Targets are evenly spaced from the median start to the best fitness that any rival found."""
     panels = []
     for rivals in grouped((row for row in rows if row.sampled), lambda row: row.task).values():
-        first, all_runs = rivals[0], [read_runs(data.store, row.run) for row in rivals]
+        first = rivals[0]
+        all_runs = [read_runs(data.store, row.run) for row in rivals]
         trace = np.concatenate([runs.trace for runs in all_runs])
         trace = trace[np.isfinite(trace["fitness"])]
         if not len(trace):
@@ -188,10 +191,8 @@ def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
 
 def _overhead(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     found = overheads(spec, data)
-    ratios, wins = (
-        np.column_stack([found.means, found.ratios]),
-        np.pad(found.wins, ((0, 0), (1, 0))),
-    )
+    ratios = np.column_stack([found.means, found.ratios])
+    wins = np.pad(found.wins, ((0, 0), (1, 0)))
     note = "* a significant win over every single algorithm"
     grid = Grid(found.labels, ["geometric mean", *found.problems], ratios, wins, note)
     return Plot("", METHOD, "problem", "overhead", grid)

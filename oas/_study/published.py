@@ -31,14 +31,17 @@ def compared(name: str, item: Published, data: Data) -> Comparison:
     rows = [row for row in data.rows(item) if data.value(row, item.value) is not None]
     decimals = max(0, round(-math.log10(2 * item.rounding))) if item.rounding else 0
     theirs = _shown(item.mean, item.error, decimals)
-    outcome, evidence, ours = "vacuous", "No result meets the conditions.", number(None)
+    outcome = "vacuous"
+    evidence = "No result meets the conditions."
+    ours = number(None)
     if rows:
         values = np.array([data.value(row, item.value) for row in rows])
         error = rows[0].run.metrics.get("evaluations_sem", 0.0)
         error = values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else error
         allowed = _STANDARD_ERRORS * math.hypot(error, item.error)
         allowed += item.rounding + _NUMERICAL_ERROR * abs(item.mean)
-        ours, difference = _shown(values.mean(), error, decimals), values.mean() - item.mean
+        ours = _shown(values.mean(), error, decimals)
+        difference = values.mean() - item.mean
         outcome = "consistent" if abs(difference) <= allowed else "inconsistent"
         evidence = f"Ours is {ours}, and the published value {theirs}. "
         evidence += f"They differ by {abs(difference):.2g}; at most {allowed:.2g} passes."

@@ -29,7 +29,8 @@ def shares_plot(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
 
 
 def _panel(data: Data, row: Row, by_distance: bool) -> Shares:
-    job, table = data.jobs[row.run.run_id], read_table(data.store, row.run, "shares.csv")
+    job = data.jobs[row.run.run_id]
+    table = read_table(data.store, row.run, "shares.csv")
     edges = [*table["fitness"], *table["until"][-1:]]
     spent = table.filter(like="stage").to_numpy(float)
     shares = spent / np.maximum(spent.sum(axis=1, keepdims=True), 1e-300)

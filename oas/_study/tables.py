@@ -76,7 +76,8 @@ def _ert(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     def cell(row: Row | None) -> Number:
         if row is None:
             return number(None)
-        ert, rate = row.run.metrics.get("ert", math.inf), row.run.metrics["success_rate"]
+        ert = row.run.metrics.get("ert", math.inf)
+        rate = row.run.metrics["success_rate"]
         if rate == 0:
             return Number(ert, f"∞ (f {row.run.metrics.get('best_fitness_mean', math.nan):.4g})")
         return Number(ert, f"{ert:,.0f}" + (f" ({rate:.0%})" if rate < 1 else ""))

@@ -66,7 +66,9 @@ class _Runner:
     def __init__(
         self, execution: Execution, sweep: Sweep, on_failure: Callable[[str], object]
     ) -> None:
-        self._execution, self._sweep, self._on_failure = execution, sweep, on_failure
+        self._execution = execution
+        self._sweep = sweep
+        self._on_failure = on_failure
         self._store = Store(execution)
         # Logging has its own thread, so that batches reach the disk while MLflow loads or lags.
         self._logger = ThreadPoolExecutor(1)
@@ -137,7 +139,8 @@ class _Runner:
                 "one string different values. Seed what it draws on import or when it is set up"
             )
         if isinstance(result, str):
-            outcome.error, outcome.parts = result, {}
+            outcome.error = result
+            outcome.parts = {}
             self._on_failure(f"{bare_record(configuration, self._sweep).name} FAILED: {result}")
         else:
             outcome.parts[first] = result

@@ -50,7 +50,9 @@ def note(what: str, command: str) -> str:
 
 
 def bare_record(configuration: Configuration, sweep: Sweep) -> Record:
-    job, runs, switch = configuration.job, configuration.runs, configuration.switch
+    job = configuration.job
+    runs = configuration.runs
+    switch = configuration.switch
     command = command_line("oas.run", overrides_of(configuration.resolved, switch is not None))
     what = f"{runs} seeded runs" if job.samples else "Expected values"
     what += f" ({engine_label(job.engine)}) of {plan_text(job.plan)}"
@@ -66,7 +68,8 @@ def bare_record(configuration: Configuration, sweep: Sweep) -> Record:
 
 
 def full_record(configuration: Configuration, sweep: Sweep, result: Runs | Expectation) -> Record:
-    job, identity = configuration.job, configuration.identity
+    job = configuration.job
+    identity = configuration.identity
     if isinstance(result, Runs) and not job.reusable:
         # Only the results tell whether the function is as it was.
         content = hashlib.sha256(result.trace.tobytes() + result.spent.tobytes()).hexdigest()

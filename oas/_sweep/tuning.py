@@ -22,7 +22,9 @@ from oas._tuner.families import SWITCHING_RULES, Winner, best_ladders, best_of_r
 
 def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
     """The winners and, last, the bound; and whether they were stored already."""
-    job, labels, store = tuning.job, tuning.labels, Store(tuning.storage)
+    job = tuning.job
+    labels = tuning.labels
+    store = Store(tuning.storage)
     found = [run for identity in tuning.identities if (run := store.find(identity))]
     if len(found) == len(labels) and not tuning.fresh:
         records = [Record("", "tuning", run.name, run.params, run.tags) for run in found]
@@ -47,7 +49,8 @@ def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
 
 
 def _in(sweep: Sweep, tuning: Tuning, record: Record) -> Record:
-    job, index = tuning.job, tuning.labels.index(record.params["tuned"])
+    job = tuning.job
+    index = tuning.labels.index(record.params["tuned"])
     what = f"The tuner's {tuning.labels[index]} on onemax, n = {compact(job.n)} ({job.engine})"
     command = record.tags.get("command") or tuning_command(tuning)
     tags = sweep.tags(tuning.series[index]) | {
@@ -78,7 +81,8 @@ def _winner_record(tuning: Tuning, label: str, winner: Winner, least: float) -> 
 
 
 def _bound_record(tuning: Tuning, least: float) -> Record:
-    job, covered = replace(tuning.job, plan=Plan(())), tuning.portfolio.text(cap=True)
+    job = replace(tuning.job, plan=Plan(()))
+    covered = tuning.portfolio.text(cap=True)
     params = job_params(job, 1, "bound", None)
     params |= {"tuned": "bound", "plan": f"the best of {covered} at each distance"}
     found = {"evaluations_mean": least, "evaluations_per_n": least / job.n}

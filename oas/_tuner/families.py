@@ -157,14 +157,16 @@ def _ladder_cost(job: Job, portfolio: Portfolio) -> Callable[[Point], float]:
 
     @cache
     def between(rung: int, low: float, high: float) -> float:
-        first, last = edges.searchsorted(low, "right") - 1, edges.searchsorted(high)
+        first = edges.searchsorted(low, "right") - 1
+        last = edges.searchsorted(high)
         blocks = range(first // _CELLS_PER_BLOCK, (last - 1) // _CELLS_PER_BLOCK + 1)
         costs = np.concatenate([cell_costs_of(rung, block) for block in blocks])
         widths = np.diff(np.clip(edges[first : last + 1], low, high))
         return costs[first % _CELLS_PER_BLOCK :][: len(widths)] @ widths
 
     def cost(point: Point) -> float:
-        total, high = 1.0, edges[-1]
+        total = 1.0
+        high = edges[-1]
         for rung, exit_ in zip(point[::2], (*point[1::2], 0), strict=True):
             low = min(high, max(float(exit_), edges[0]))
             if low < high:
@@ -184,7 +186,8 @@ def _ladder_seeds(job: Job, portfolio: Portfolio) -> Iterator[list[int]]:
     alone = np.pad(costs.cumsum(axis=1), ((0, 0), (1, 0)))  # From each edge down to the target.
     layers = [alone]
     while True:
-        seed, edge = [], len(edges) - 1
+        seed = []
+        edge = len(edges) - 1
         for depth in reversed(range(len(layers))):
             algorithm = int(layers[depth][:, edge].argmin())
             seed.append(rungs[algorithm])

@@ -32,15 +32,18 @@ def holdings(root: object) -> Holdings:
             return bool(file)
         return is_users_file(file)
 
-    generators, is_shared = [], False
-    pending, seen = [root], {id(root)}
+    generators = []
+    is_shared = False
+    pending = [root]
+    seen = {id(root)}
     for item in pending:
         inner: list[object] = []
         if isinstance(item, _GENERATORS):
             generators += [] if isinstance(item, random.SystemRandom) else [item]
         elif isinstance(item, ModuleType):
             if is_users(getattr(item, "__file__", None)):
-                is_shared, inner = True, [v for k, v in vars(item).items() if k[:2] != "__"]
+                is_shared = True
+                inner = [v for k, v in vars(item).items() if k[:2] != "__"]
         elif isinstance(item, FunctionType):
             inner = [item.__closure__, item.__defaults__, item.__kwdefaults__, vars(item)]
             if is_users(item.__code__.co_filename):

@@ -38,7 +38,8 @@ def _runs(job: Job, first: int, count: int, watch: Watch | None = None) -> Runs:
 
 def _check_direction(job: Job, runs: Runs) -> None:
     """An optimum that random strings all beat is none. A low target is beaten by only some."""
-    problem, starts = job.problem, runs.rows[runs.rows["evaluations"] == 1]
+    problem = job.problem
+    starts = runs.rows[runs.rows["evaluations"] == 1]
     if problem.has_distance or problem.optimum is None:
         return
     beyond = starts["finished"] & ~np.isclose(starts["fitness"], problem.optimum, 1e-9, 0)

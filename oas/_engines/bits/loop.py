@@ -84,7 +84,8 @@ def run_batch(rules: Rules, first: int, output: Output) -> tuple[int, bool]:
 def _start(turn: Any, rules: Rules) -> float:
     """Draw the start point at its distance from the solution, and evaluate it."""
     search = search_of(turn)
-    x, flips = search.x, search.buffers[0]
+    x = search.x
+    flips = search.buffers[0]
     distance = count_heads(search.rng, search.n) if rules.start < 0 else rules.start
     for i in range(search.n):
         x[i] = 0
@@ -116,9 +117,11 @@ def _record(
         row.points += 1
         until = row.evaluations + (row.evaluations >> 7)
     point = trace[row.points - 1]
-    point.evaluations, point.fitness = row.evaluations, fitness
+    point.evaluations = row.evaluations
+    point.fitness = fitness
     while fitness >= milestones[milestone]:
-        milestone, until = milestone + 1, 0
+        milestone = milestone + 1
+        until = 0
     return milestone, until
 
 
@@ -127,7 +130,9 @@ def _next_stage(turn: Any, rules: Rules, row: Any) -> float:
     """Ask the selector. Return NaN to end the search."""
     previous = turn.stage
     status = call_address(rules.select, (turn, rules.selector))
-    turn.before, turn.failures, turn.spent = turn.fitness, 0, 0
+    turn.before = turn.fitness
+    turn.failures = 0
+    turn.spent = 0
     if turn.stage != previous:
         search_of(turn).memory[0] = 0.0
         if previous >= 0:
@@ -140,18 +145,23 @@ def _next_stage(turn: Any, rules: Rules, row: Any) -> float:
 def _run(
     turn: Any, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray, history: np.ndarray
 ) -> float:
-    turn.stage, turn.failures, turn.spent, row.evaluations = -1, 0, 1, 1
+    turn.stage = -1
+    turn.failures = 0
+    turn.spent = 1
+    row.evaluations = 1
     turn.before = turn.fitness = _start(turn, rules)
     goal = rules.goal - (min(rules.slack * abs(turn.fitness), 1e-9) if rules.slack else 0.0)
     milestone, until = _record(trace, row, turn.fitness, rules.milestones, 0, 0)
     note_spending(history, 0, spent)
-    status, polled_at = math.nan if math.isnan(turn.fitness) else 0.0, 0
+    status = math.nan if math.isnan(turn.fitness) else 0.0
+    polled_at = 0
 
     while status == 0 and not turn.fitness >= goal:
         status = _next_stage(turn, rules, row)
         if status != 0 or turn.patience == 0:
             continue
-        stage, turn.allowance = rules.stages[turn.stage], rules.budget - row.evaluations
+        stage = rules.stages[turn.stage]
+        turn.allowance = rules.budget - row.evaluations
         level = stage.stride * (turn.n - 1 - int(turn.fitness)) if stage.stride else 0
         status = call_address(stage.turn, (turn, stage.settings + level))
         row.evaluations += turn.spent
@@ -163,7 +173,9 @@ def _run(
         elif turn.failures < turn.patience and turn.spent < turn.quota:
             break
         if row.evaluations - polled_at > FLIPS_PER_POLL // 4:
-            status, polled_at = status + call_address(turn.poll, ()), row.evaluations
+            status = status + call_address(turn.poll, ())
+            polled_at = row.evaluations
 
-    row.fitness, row.finished = turn.fitness, turn.fitness >= goal
+    row.fitness = turn.fitness
+    row.finished = turn.fitness >= goal
     return status

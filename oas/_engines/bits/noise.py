@@ -50,12 +50,15 @@ class _OwnedNoise(Noise):
 
     def __init__(self, job: Job, function: Objective) -> None:
         super().__init__(job, function)
-        self._n, self._bare, self._holdings = job.n, function, holdings(function)
+        self._n = job.n
+        self._bare = function
+        self._holdings = holdings(function)
         self._generators += [np.random, random, _NumbaGenerator("np"), _NumbaGenerator("py")]
 
     @contextmanager
     def in_charge(self) -> Iterator[Noise]:
-        own, before = self._holdings.generators, self._snapshot()
+        own = self._holdings.generators
+        before = self._snapshot()
         states = [(generator, state_of(generator)) for generator in self._generators + own]
         try:
             self._seed([0])  # For what is drawn before the first run, such as by a setup.

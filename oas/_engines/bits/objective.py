@@ -42,7 +42,8 @@ def _fitness_of(
     function: Objective, x: np.ndarray, sign: float, needs_copy: bool
 ) -> Callable[[], float]:
     # A copy, so that the function cannot corrupt the search; wide, so that sum(x) cannot overflow.
-    copy_as, wide = x.astype, np.dtype(np.int64)
+    copy_as = x.astype
+    wide = np.dtype(np.int64)
     numbers = {float, np.float64, np.int64}
 
     def fitness() -> float:

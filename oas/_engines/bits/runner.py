@@ -85,7 +85,8 @@ class Runner:
         history = np.empty((_POINTS_PER_CALL if with_history else 0, len(job.plan)), np.int64)
         finals = np.empty((min(count, self._runs_per_call()), job.n), np.uint8)
         strings = StringKeeper(job, first)
-        traces, histories = [], []
+        traces = []
+        histories = []
 
         done = 0
         with self._blaming(job.problem.culprit), self.evaluator.running():

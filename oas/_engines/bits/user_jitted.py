@@ -25,9 +25,11 @@ _SIGN, _GUARD, _STRING = range(3)
 
 def function_evaluator(problem: Problem, function: Function, x: np.ndarray) -> Evaluator:
     """The fastest way to call a function that gives the same as plain Python."""
-    bare, keywords = function, {}
+    bare = function
+    keywords = {}
     if isinstance(function, partial) and not function.args:
-        bare, keywords = function.func, function.keywords
+        bare = function.func
+        keywords = function.keywords
     if not is_jitted(bare):
         return ThroughPython(problem, function, x)
     arguments = _further_arguments(bare, keywords)

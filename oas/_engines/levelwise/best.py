@@ -42,10 +42,13 @@ def _ascend(
     table: np.ndarray, prices: np.ndarray, low: int, remaining: np.ndarray, choices: np.ndarray
 ) -> None:
     for column in range(prices.shape[1]):
-        d, best = low + column, math.inf
+        d = low + column
+        best = math.inf
         for stage in range(len(prices)):
-            transitions, most = table[stage, :, column], min(d, table.shape[1])
-            value, at_least = prices[stage, column] / -math.expm1(-transitions[0]), 1.0
+            transitions = table[stage, :, column]
+            most = min(d, table.shape[1])
+            value = prices[stage, column] / -math.expm1(-transitions[0])
+            at_least = 1.0
             for gain in range(1, most + 1 if transitions[0] > 0 else 0):
                 more = transitions[gain] if gain < most else 0.0
                 if at_least - more > 1e-11 or math.isfinite(remaining[d - gain]):
@@ -54,5 +57,6 @@ def _ascend(
                     break
                 at_least = more
             if transitions[0] > 0 and value < best:
-                best, choices[d] = value, stage
+                best = value
+                choices[d] = stage
         remaining[d] = best

@@ -22,10 +22,12 @@ Moments = tuple[float, float, float]
 
 def solve(job: Job) -> Expectation:
     """The mean is infinite if a run can get stuck."""
-    states, (least_start, start_chances) = automaton(job.plan, job.n), start_law(job)
+    states = automaton(job.plan, job.n)
+    (least_start, start_chances) = start_law(job)
     top = least_start + len(start_chances) - 1
     arrivals = np.zeros((len(states), 1, 3))
-    best, switches = choices_for(job), 0.0
+    best = choices_for(job)
+    switches = 0.0
     first_switch = np.zeros(top + 1)
     checkpoints = np.array(job.checkpoints)
     history = np.zeros((len(checkpoints), len(job.plan)))
@@ -34,10 +36,8 @@ def solve(job: Job) -> Expectation:
         low, high = int(levels[0]), int(levels[-1])
         if high == top:  # A ring of the levels ahead, longer than any gain.
             arrivals = np.zeros((len(states), 1 << table.shape[1].bit_length(), 3))
-        prices, costs = (
-            plan_costs(job.plan, job.n, levels),
-            np.zeros((len(job.plan), len(levels) + 1)),
-        )
+        prices = plan_costs(job.plan, job.n, levels)
+        costs = np.zeros((len(job.plan), len(levels) + 1))
         starts = (least_start, start_chances)
         switches += _descend(
             table, prices, low, states, best, starts, arrivals, costs, first_switch
@@ -87,12 +87,15 @@ def _outcomes(hazard: float, patience: float, cost: float) -> tuple[Moments, Mom
     """A stay on one level ends in a success at once, a success after failures, or a switch."""
     p, q = -math.expm1(-hazard), math.exp(-hazard)
     if math.isinf(patience):
-        succeed, give_up, patience = 1.0, 0.0, 1.0
+        succeed = 1.0
+        give_up = 0.0
+        patience = 1.0
     else:
         succeed = -math.expm1(-hazard * (patience - 1))
         give_up = math.exp(-hazard * patience)
     # After the first failure, the wait is a geometric one cut off at patience - 1.
-    left, tries = patience - 1, succeed / p
+    left = patience - 1
+    tries = succeed / p
     wait = tries - left * (1 - succeed)
     square = tries + 2 * (q * tries - left * (1 - succeed)) / p - left**2 * (1 - succeed)
     if hazard * left < 1e-5 and give_up:  # These differences would lose their digits.
@@ -109,7 +112,9 @@ def _outcomes(hazard: float, patience: float, cost: float) -> tuple[Moments, Mom
 def _spread(
     arrivals: np.ndarray, d: int, moments: Moments, transitions: np.ndarray, column: int
 ) -> None:
-    at_least, most, ring = 1.0, min(d, len(transitions)), len(arrivals) - 1
+    at_least = 1.0
+    most = min(d, len(transitions))
+    ring = len(arrivals) - 1
     for gain in range(1, most + 1):
         more = transitions[gain, column] if gain < most else 0.0
         _add(arrivals[(d - gain) & ring], moments, at_least - more)
@@ -140,9 +145,13 @@ def _solve_draws(
     states: np.ndarray, cells: np.ndarray, hazards: np.ndarray, prices: np.ndarray
 ) -> bool:
     """Add to the states of a cycle all that its draws bring back. False if it is never left."""
-    drawn, loop, escape, share = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0), 0.0, 1 / len(states)
+    drawn = (0.0, 0.0, 0.0)
+    loop = (0.0, 0.0, 0.0)
+    escape = 0.0
+    share = 1 / len(states)
     for stage, state in enumerate(states):
-        chance, time = math.exp(-hazards[stage] * state.patience), state.patience * prices[stage]
+        chance = math.exp(-hazards[stage] * state.patience)
+        time = state.patience * prices[stage]
         give_up = (chance, chance * time, chance * time * time)
         drawn = _sum(drawn, _then((cells[stage, 0], cells[stage, 1], cells[stage, 2]), give_up))
         loop = _sum(loop, _share(give_up, share))
@@ -167,7 +176,8 @@ def _descend(
     first_switch: np.ndarray,
 ) -> float:
     """Empty one block of levels. Return the mean number of switches made on them."""
-    switches, (least_start, start_chances) = 0.0, starts
+    switches = 0.0
+    (least_start, start_chances) = starts
     # If failures lead to a draw, the last states, one per stage, form a cycle.
     cycle = len(states) - (len(table) if states[START].choices > 1 else 0)
     for column in range(prices.shape[1] - 1, -1, -1):
@@ -184,7 +194,8 @@ def _descend(
             here = leaving = (cell[0], cell[1], cell[2])
             if here[0] >= _VANISHING and d > state.distance:
                 transitions = table[state.stage]
-                hazard, price = transitions[0, column], prices[state.stage, column]
+                hazard = transitions[0, column]
+                price = prices[state.stage, column]
                 if hazard < _VANISHING and math.isinf(state.patience):
                     costs[state.stage, column] = math.inf
                     cell[0] = cell[1] = cell[2] = 0.0

@@ -23,11 +23,14 @@ _OUT_OF_BUDGET = -1
 
 def simulate(job: Job, first: int, count: int) -> Runs:
     """All runs cross a block of levels before the next one is built."""
-    states, checkpoints = automaton(job.plan, job.n), np.array([*job.checkpoints, -1])
-    rows, cursors = np.zeros(count, RUN), np.zeros(count, _CURSOR)
+    states = automaton(job.plan, job.n)
+    checkpoints = np.array([*job.checkpoints, -1])
+    rows = np.zeros(count, RUN)
+    cursors = np.zeros(count, _CURSOR)
     spent = np.zeros((count, len(job.plan)), np.int64)
     trace = np.zeros((count, len(checkpoints)), POINT)
-    rngs, best = np.empty((count, 4), np.uint64), choices_for(job)
+    rngs = np.empty((count, 4), np.uint64)
+    best = choices_for(job)
     history = np.zeros(
         (Runs.with_history(job, first, count), len(checkpoints), len(job.plan)), np.int64
     )
@@ -38,7 +41,8 @@ def simulate(job: Job, first: int, count: int) -> Runs:
     for levels, table in blocks(job, int(cursors["distance"].max())):
         # `_take_turns` checks nothing, so its counts must be far from overflowing.
         is_free = job.budget is None and table[:, 0, : len(levels)].min() > 1e-12
-        limits, low = (job.n, job.budget or MAX_BUDGET, is_free), int(levels[0])
+        limits = (job.n, job.budget or MAX_BUDGET, is_free)
+        low = int(levels[0])
         results = rows, spent, trace, history
         _cross(table, low, states, best, checkpoints, limits, rngs, cursors, results)
         if (cursors["state"] == _OUT_OF_BUDGET).all():
@@ -88,7 +92,10 @@ def _stay(
     An Exp(1) draw over the hazard is the number of failures. Return the distance, the evaluations
     up to the last success, the last number of failures, and the next draw.
     """
-    stage, cost, patience, spent = np.uint64(state.stage), state.cost, state.patience, 0
+    stage = np.uint64(state.stage)
+    cost = state.cost
+    patience = state.patience
+    spent = 0
     most_failures = MAX_BUDGET / cost  # More would overflow, and no budget covers these.
     while True:
         column = np.uint64(d - low)
@@ -127,7 +134,8 @@ def _take_turns(
     Return the distance, the iterations of each stage, the turns of the second, whether the last
     success was its, and the next draw.
     """
-    own, patience = np.uint64(state.stage), state.patience
+    own = np.uint64(state.stage)
+    patience = state.patience
     tries = helper_tries = turns = 0
     while True:
         column = np.uint64(d - low)
@@ -135,7 +143,9 @@ def _take_turns(
         helped = int(draw >= spare)
         stage = own + np.uint64(helped)
         wait = int((draw - helped * spare) / table[stage, 0, column]) + 1
-        tries, helper_tries, turns = tries + wait, helper_tries + helped * wait, turns + helped
+        tries = tries + wait
+        helper_tries = helper_tries + helped * wait
+        turns = turns + helped
         # Both gains, so that the next distance does not wait for `helped` to pick a table.
         u = uniform(rng)
         own_gain = _gain(u, table, own, column)
@@ -180,12 +190,19 @@ def _cross(
     results: tuple[np.ndarray, ...],
 ) -> None:
     """Advance every run until its distance is below `low` or its budget is used up."""
-    (n, budget, is_free), (rows, spent, trace, history) = limits, results
+    (n, budget, is_free) = limits
+    (rows, spent, trace, history) = results
     for run in range(len(rows)):
-        rng, cursor, row = rngs[run], cursors[run], rows[run]
-        d, current, draw = cursor.distance, cursor.state, cursor.draw
+        rng = rngs[run]
+        cursor = cursors[run]
+        row = rows[run]
+        d = cursor.distance
+        current = cursor.state
+        draw = cursor.draw
         while d >= low and current != _OUT_OF_BUDGET:
-            state, arrival, failures = states[current], d, 0.0
+            state = states[current]
+            arrival = d
+            failures = 0.0
             if d <= state.distance:
                 current = _leave(states, state, best, rng, row, d, n)
                 continue
@@ -213,7 +230,8 @@ def _cross(
             if d < arrival:
                 d = max(d, 0)
                 point = trace[run, cursor.checkpoint + 1]
-                point.evaluations, point.fitness = row.evaluations, n - d
+                point.evaluations = row.evaluations
+                point.fitness = n - d
                 if run < len(history):
                     note_spending(history[run], cursor.checkpoint + 1, spent[run])
             if failures >= state.patience:
@@ -221,4 +239,6 @@ def _cross(
                 _spend(row, spent[run], state, int(min(failures, affordable)) * state.cost)
                 gave_up = failures <= affordable
                 current = _leave(states, state, best, rng, row, d, n) if gave_up else _OUT_OF_BUDGET
-        cursor.distance, cursor.state, cursor.draw = d, current, draw
+        cursor.distance = d
+        cursor.state = current
+        cursor.draw = draw

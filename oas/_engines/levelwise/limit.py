@@ -24,7 +24,8 @@ _LEAST_HAZARD = 1e-200
 
 def _harmonic_below(stage: PlanStage, n: int) -> float:
     """Below this distance success is so rare that a level costs a + b/d, and wide cells will do."""
-    method, values = stage.method, values_of(stage, n)
+    method = stage.method
+    values = values_of(stage, n)
     if not np.all(method.can_improve(values, n, np.ones(1), "onemax")):
         return 0.0
     return (
@@ -59,7 +60,8 @@ def hazards_and_gains(job: Job, distances: np.ndarray) -> tuple[np.ndarray, np.n
 
 def solve(job: Job) -> Expectation:
     edges, distances = cells(job)
-    prices, states = plan_costs(job.plan, job.n, np.ones(1))[:, 0], automaton(job.plan, job.n)
+    prices = plan_costs(job.plan, job.n, np.ones(1))[:, 0]
+    states = automaton(job.plan, job.n)
     hazards, gains = hazards_and_gains(job, distances)
     costs, switches, switch_chances, switch_distances = _integrate(
         np.maximum(hazards, _LEAST_HAZARD), gains, prices.copy(), edges, states
@@ -97,10 +99,12 @@ def _visits(
     count = len(states)
     visit[:] = 0.0
     for current in range(count - 1, -1, -1):
-        state, give_up = states[current], 1.0
+        state = states[current]
+        give_up = 1.0
         hazard = hazards[state.stage, cell]
         if top > state.distance:
-            p, succeed = -math.expm1(-hazard), -math.expm1(-hazard * state.patience)
+            p = -math.expm1(-hazard)
+            succeed = -math.expm1(-hazard * state.patience)
             give_up = math.exp(-hazard * state.patience)
             visit[current, state.on_success] += p
             visit[current, states[state.on_failure].on_success] += max(0.0, succeed - p)
@@ -145,15 +149,24 @@ def _integrate(
     edges: np.ndarray,
     states: np.ndarray,
 ) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
-    count, stages, size = len(states), len(hazards), len(edges) - 1
-    costs, switches = np.zeros((size, stages)), 0.0
-    switch_chances, switch_distances = np.zeros(size), np.zeros(size)
-    visit, moves = np.empty((count, count + stages + 2)), np.empty((count, count))
-    mass, before, leaving, stays = np.zeros(count), np.zeros(count), np.zeros(count), np.ones(count)
+    count = len(states)
+    stages = len(hazards)
+    size = len(edges) - 1
+    costs = np.zeros((size, stages))
+    switches = 0.0
+    switch_chances = np.zeros(size)
+    switch_distances = np.zeros(size)
+    visit = np.empty((count, count + stages + 2))
+    moves = np.empty((count, count))
+    mass = np.zeros(count)
+    before = np.zeros(count)
+    leaving = np.zeros(count)
+    stays = np.ones(count)
     mass[START] = 1.0
 
     for cell in range(size - 1, -1, -1):
-        top, width = edges[cell + 1], edges[cell + 1] - edges[cell]
+        top = edges[cell + 1]
+        width = edges[cell + 1] - edges[cell]
         _visits(hazards, gains, prices, cell, top, states, visit)
 
         # The trapezoid rule, leaning to the cell's end where a state empties faster than that.
@@ -183,7 +196,8 @@ def _integrate(
             switches += levels * visit[s, -2]
             for stage in range(stages):
                 costs[cell, stage] += levels * visit[s, count + stage]
-        early, late = before[START], implicit * mass[START]
+        early = before[START]
+        late = implicit * mass[START]
         switch_chances[cell] = (early + late) * leaving[START]
         offset = (early * (explicit - 1) + late * (explicit + width - 1)) / (2 * (early + late))
         switch_distances[cell] = top - offset

@@ -32,7 +32,8 @@ Static = tuple[str, tuple[tuple[str, Any], ...]]
 
 
 def _compute(static: Static, n: int, distances: np.ndarray) -> np.ndarray:
-    method, values = algorithm(static[0]), dict(static[1])
+    method = algorithm(static[0])
+    values = dict(static[1])
     columns = method.on_onemax(values, n, distances, 1e-26)
     # Where success is far rarer than a single good flip, the terms left out may be all of it.
     if len(rare := np.flatnonzero(columns[0] < 1e-9 * distances / float(n))):
@@ -82,12 +83,12 @@ def _evaluate(
                 values[i] = constant
             if row < len(coefficients):
                 for k in range(1, len(basis), 3):  # Three terms a pass save loads and stores.
-                    a, b, c = (
-                        coefficients[row, k],
-                        coefficients[row, k + 1],
-                        coefficients[row, k + 2],
-                    )
-                    p, q, r = basis[k], basis[k + 1], basis[k + 2]
+                    a = coefficients[row, k]
+                    b = coefficients[row, k + 1]
+                    c = coefficients[row, k + 2]
+                    p = basis[k]
+                    q = basis[k + 1]
+                    r = basis[k + 2]
                     for i in range(len(d)):
                         values[i] = values[i] + a * p[i] + b * q[i] + c * r[i]
                 for i in range(len(d)):
@@ -95,7 +96,8 @@ def _evaluate(
 
 
 def _put(out: np.ndarray, columns: np.ndarray) -> None:
-    out[: len(columns)], out[len(columns) :] = columns, 0.0
+    out[: len(columns)] = columns
+    out[len(columns) :] = 0.0
 
 
 def _interpolate(

@@ -19,29 +19,35 @@ def layout(n: int, literals: np.ndarray) -> np.ndarray:
     It holds n + 1 offsets, each variable's clauses, and from `layout[n]` on the clauses, closed by
     -1. A literal there is 2·variable + the value that satisfies it.
     """
-    codes, counts = np.empty(len(literals), np.int64), np.zeros(n + 1, np.int64)
+    codes = np.empty(len(literals), np.int64)
+    counts = np.zeros(n + 1, np.int64)
     first = end = 0
     for literal in literals:
         if literal:
-            codes[end], end = 2 * (abs(literal) - 1) + (literal > 0), end + 1
+            codes[end] = 2 * (abs(literal) - 1) + (literal > 0)
+            end = end + 1
             continue
         _sort(codes[first:end])
-        stop, end = end, first
+        stop = end
+        end = first
         for at in range(first, stop):
             if end == first or codes[at] != codes[end - 1]:
                 counts[(codes[at] >> 1) + 1] += (
                     end == first or codes[at] >> 1 != codes[end - 1] >> 1
                 )
-                codes[end], end = codes[at], end + 1
+                codes[end] = codes[at]
+                end = end + 1
         codes[end] = -1
         first = end = end + 1
 
     offsets = n + 1 + counts.cumsum()
-    data, start = np.empty(offsets[n] + end, np.int64), offsets[n]
+    data = np.empty(offsets[n] + end, np.int64)
+    start = offsets[n]
     for variable in range(n + 1):
         data[variable] = offsets[variable]
     for at in range(end):
-        data[data[n] + at], variable = codes[at], codes[at] >> 1
+        data[data[n] + at] = codes[at]
+        variable = codes[at] >> 1
         if variable < 0:
             start = data[n] + at + 1
         elif at == 0 or variable != codes[at - 1] >> 1:

@@ -62,11 +62,17 @@ class _Reader:
     """Line by line. A file without a header is in the WCNF form of 2022."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._number = path, 0
-        self._literals, self._weights = array("q"), array("q")
-        self._variables, self._promised, self._top = MAX_BITS, math.inf, math.inf
+        self._path = path
+        self._number = 0
+        self._literals = array("q")
+        self._weights = array("q")
+        self._variables = MAX_BITS
+        self._promised = math.inf
+        self._top = math.inf
         self._header_line = self._last_literal_line = self._found = self._soft_total = 0
-        self._is_weighted, self._has_ended, self._first_line = True, False, 0
+        self._is_weighted = True
+        self._has_ended = False
+        self._first_line = 0
 
     def _fault(self, cause: str, line: int = 0) -> OasError:
         return OasError(f"{self._path}, line {line or self._number}: {cause}")
@@ -95,8 +101,10 @@ class _Reader:
         header = _HEADER.fullmatch(line)
         if not header or (header[4] and not header[1]):
             raise self._fault(f"expected {_HEADERS}, not {line[:40]!r}")
-        self._variables, self._promised = int(header[2]), int(header[3])
-        self._is_weighted, self._header_line = bool(header[1]), self._number
+        self._variables = int(header[2])
+        self._promised = int(header[3])
+        self._is_weighted = bool(header[1])
+        self._header_line = self._number
         self._top = int(header[4]) if header[4] else math.inf
         if not 1 <= self._variables <= MAX_BITS:
             raise self._fault(f"the variables must number 1 to {MAX_BITS}")

@@ -35,7 +35,8 @@ def _slot(u: int, v: int, shift: int) -> tuple[Any, Any]:
 @compiled
 def _pair_table(literals: np.ndarray, starts: np.ndarray, shift: int) -> tuple[np.ndarray, ...]:
     """A bucket is a filter and its first entry. An entry is two variables and their clause."""
-    buckets, pairs = np.zeros(((1 << 59 - shift) + 1, 2), np.uint32), np.empty((0, 3), np.int32)
+    buckets = np.zeros(((1 << 59 - shift) + 1, 2), np.uint32)
+    pairs = np.empty((0, 3), np.int32)
     for is_filling in (False, True):
         for clause in range(len(starts) - 1):
             first, stop = starts[clause], starts[clause + 1]
@@ -47,7 +48,9 @@ def _pair_table(literals: np.ndarray, starts: np.ndarray, shift: int) -> tuple[n
                     buckets[bucket, 1] += -1 if is_filling else 1
                     if is_filling:
                         entry = buckets[bucket, 1]
-                        pairs[entry, 0], pairs[entry, 1], pairs[entry, 2] = u, v, clause
+                        pairs[entry, 0] = u
+                        pairs[entry, 1] = v
+                        pairs[entry, 2] = clause
         if not is_filling:
             for bucket in range(1, len(buckets)):
                 buckets[bucket, 1] += buckets[bucket - 1, 1]
@@ -58,13 +61,16 @@ def _pair_table(literals: np.ndarray, starts: np.ndarray, shift: int) -> tuple[n
 @compiled
 def _index(codes: np.ndarray, n: int, clauses: int) -> tuple[np.ndarray, ...]:
     """A clause with x and ¬x is always true. It stays, without its literals."""
-    literals, starts = np.empty(len(codes) - clauses, np.int32), np.zeros(clauses + 1, np.int32)
-    is_open, offsets = np.ones(clauses, np.bool_), np.zeros(n + 1, np.int32)
+    literals = np.empty(len(codes) - clauses, np.int32)
+    starts = np.zeros(clauses + 1, np.int32)
+    is_open = np.ones(clauses, np.bool_)
+    offsets = np.zeros(n + 1, np.int32)
     clause = end = 0
     for code in codes:
         if code >= 0:
             is_open[clause] &= end == starts[clause] or literals[end - 1] >> 1 != code >> 1
-            literals[end], end = code, end + 1
+            literals[end] = code
+            end = end + 1
         else:
             end = starts[clause + 1] = end if is_open[clause] else starts[clause]
             clause += 1
@@ -72,7 +78,8 @@ def _index(codes: np.ndarray, n: int, clauses: int) -> tuple[np.ndarray, ...]:
         offsets[literals[at] >> 1] += 1
     for variable in range(n):
         offsets[variable + 1] += offsets[variable]
-    occurrences, has_long = np.empty(end, np.int32), np.zeros(n, np.bool_)
+    occurrences = np.empty(end, np.int32)
+    has_long = np.zeros(n, np.bool_)
     for clause in range(clauses - 1, -1, -1):
         for at in range(starts[clause], starts[clause + 1]):
             variable = literals[at] >> 1
@@ -111,23 +118,30 @@ def _state(data: Any, n: int) -> tuple[Any, Any]:
 
 @inlined
 def _credit(data: Any, gains: Any, clause: int, amount: int) -> None:
-    starts, literals = pointer(data[_STARTS], np.int32), pointer(data[_LITERALS], np.int32)
+    starts = pointer(data[_STARTS], np.int32)
+    literals = pointer(data[_LITERALS], np.int32)
     for at in range(starts[clause], starts[clause + 1]):
         gains[literals[at] >> 1] += amount
 
 
 def started(data: Any, x: Any, n: int) -> float:
-    (gains, truth), sizes = _state(data, n), pointer(data[_SIZES], np.int64)
-    starts, literals = pointer(data[_STARTS], np.int32), pointer(data[_LITERALS], np.int32)
-    weights, fitness = pointer(data[_WEIGHTS], np.int64), sizes[_ALWAYS_TRUE]
+    (gains, truth) = _state(data, n)
+    sizes = pointer(data[_SIZES], np.int64)
+    starts = pointer(data[_STARTS], np.int32)
+    literals = pointer(data[_LITERALS], np.int32)
+    weights = pointer(data[_WEIGHTS], np.int64)
+    fitness = sizes[_ALWAYS_TRUE]
     for variable in range(n):
         gains[variable] = 0
     for clause in range(sizes[_CLAUSES]):
-        true, sole = 0, 0
+        true = 0
+        sole = 0
         for at in range(starts[clause], starts[clause + 1]):
             holds = x[literals[at] >> 1] == literals[at] & 1
-            true, sole = true + holds, sole ^ holds * (literals[at] >> 1)
-        truth[2 * clause], truth[2 * clause + 1] = true, sole
+            true = true + holds
+            sole = sole ^ holds * (literals[at] >> 1)
+        truth[2 * clause] = true
+        truth[2 * clause + 1] = sole
         fitness += weights[clause] * (true > 0)
         gains[sole * (true == 1)] -= weights[clause] * (true == 1)
         if true == 0:
@@ -136,14 +150,19 @@ def started(data: Any, x: Any, n: int) -> float:
 
 
 def accepted(data: Any, x: Any, n: int, flips: Any, count: int) -> float:
-    (gains, truth), weights = _state(data, n), pointer(data[_WEIGHTS], np.int64)
-    offsets, occurrences = pointer(data[_OFFSETS], np.int32), pointer(data[_OCCURRENCES], np.int32)
+    (gains, truth) = _state(data, n)
+    weights = pointer(data[_WEIGHTS], np.int64)
+    offsets = pointer(data[_OFFSETS], np.int32)
+    occurrences = pointer(data[_OCCURRENCES], np.int32)
     for i in range(count):
         variable = np.int64(flips[i])
-        value, gain = x[variable], gains[variable]
+        value = x[variable]
+        gain = gains[variable]
         for at in range(offsets[variable], offsets[variable + 1]):
-            clause, was_true = occurrences[at] >> 1, occurrences[at] & 1 == value
-            others, step = truth[2 * clause] - was_true, 1 - 2 * was_true
+            clause = occurrences[at] >> 1
+            was_true = occurrences[at] & 1 == value
+            others = truth[2 * clause] - was_true
+            step = 1 - 2 * was_true
             sole = truth[2 * clause + 1] ^ was_true * variable  # Among the others.
             truth[2 * clause] += step
             truth[2 * clause + 1] ^= variable
@@ -156,8 +175,10 @@ def accepted(data: Any, x: Any, n: int, flips: Any, count: int) -> float:
 
 @inlined
 def _tried_out(data: Any, x: Any, n: int, flips: Any, count: int) -> int:
-    truth, weights = _state(data, n)[1], pointer(data[_WEIGHTS], np.int64)
-    offsets, occurrences = pointer(data[_OFFSETS], np.int32), pointer(data[_OCCURRENCES], np.int32)
+    truth = _state(data, n)[1]
+    weights = pointer(data[_WEIGHTS], np.int64)
+    offsets = pointer(data[_OFFSETS], np.int32)
+    occurrences = pointer(data[_OCCURRENCES], np.int32)
     change = 0
     for direction in (1, -1):
         for i in range(count):
@@ -175,12 +196,16 @@ def _tried_out(data: Any, x: Any, n: int, flips: Any, count: int) -> int:
 @inlined
 def _correction(data: Any, x: Any, clause: int, second: int) -> int:
     """What the gains get wrong about a clause. Only its first two flipped variables claim it."""
-    starts, literals = pointer(data[_STARTS], np.int32), pointer(data[_LITERALS], np.int32)
+    starts = pointer(data[_STARTS], np.int32)
+    literals = pointer(data[_LITERALS], np.int32)
     true = lost = won = earlier = 0
     for at in range(starts[clause], starts[clause + 1]):
         byte = x[literals[at] >> 1]
-        holds, is_flipped = int(byte & 1 == literals[at] & 1), int(byte >= _FLIPPED)
-        true, lost, won = true + holds, lost + is_flipped * holds, won + is_flipped * (1 - holds)
+        holds = int(byte & 1 == literals[at] & 1)
+        is_flipped = int(byte >= _FLIPPED)
+        true = true + holds
+        lost = lost + is_flipped * holds
+        won = won + is_flipped * (1 - holds)
         earlier += is_flipped * (literals[at] >> 1 < second)
     change = int(true - lost + won > 0) - int(true > 0)
     by_gains = (true == 0) * won - (true == 1) * lost
@@ -188,7 +213,8 @@ def _correction(data: Any, x: Any, clause: int, second: int) -> int:
 
 
 def patched(data: Any, x: Any, n: int, fitness: float, flips: Any, count: int) -> float:
-    gains, sizes = pointer(data[_STATE], np.int64), pointer(data[_SIZES], np.int64)
+    gains = pointer(data[_STATE], np.int64)
+    sizes = pointer(data[_SIZES], np.int64)
     if count <= 1:
         return fitness + gains[flips[0]] if count else fitness
     change = with_long = 0
@@ -198,7 +224,8 @@ def patched(data: Any, x: Any, n: int, fitness: float, flips: Any, count: int) -
     if with_long > 1 or count > sizes[_MOST_FOR_PAIRS]:
         return fitness + _tried_out(data, x, n, flips, count)
 
-    buckets, pairs = pointer(data[_BUCKETS], np.uint32), pointer(data[_PAIRS], np.int32)
+    buckets = pointer(data[_BUCKETS], np.uint32)
+    pairs = pointer(data[_PAIRS], np.int32)
     for i in range(count):
         x[flips[i]] |= _FLIPPED
     for j in range(1, count):

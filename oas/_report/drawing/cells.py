@@ -42,7 +42,8 @@ def _short(label: str) -> str:
 
 def grid_figure(plot: Plot, grid: Grid) -> Figure:
     figure = Figure((7, 2.2 + 0.19 * len(grid.rows)), layout="constrained")
-    axes, norm = figure.add_subplot(), LogNorm(0.1, 10)
+    axes = figure.add_subplot()
+    norm = LogNorm(0.1, 10)
     mesh = axes.imshow(grid.ratios, cmap="RdBu_r", norm=norm, aspect="auto")
     bar = figure.colorbar(mesh, label=plain(plot.y_label), aspect=40, pad=0.015)
     plain_log_ticks(bar.ax.yaxis, 0.1, 10)

@@ -120,7 +120,8 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
         return np.log2(x) if plot.x_scale == "size" else x
 
     for curve in (_from_the_last_exact_value(curve, panel) for curve in panel.curves):
-        (colour, marker), x = looks[curve.label], place(curve.x)
+        (colour, marker) = looks[curve.label]
+        x = place(curve.x)
         styles = {other.style for other in panel.curves if other.label == curve.label}
         look: dict[str, Any] = {"color": colour, "marker": marker}
         if curve.style == "points":

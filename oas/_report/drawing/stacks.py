@@ -22,7 +22,8 @@ def shares_figure(plot: Plot, panels: Sequence[Shares]) -> Figure:
     rows, columns = rows_and_columns(len(panels))
     figure = Figure((7, 0.7 + (2.6 if len(panels) == 1 else 1.7) * rows), layout="constrained")
     for index, panel in enumerate(panels):
-        axes, below = figure.add_subplot(rows, columns, index + 1), np.zeros(len(panel.edges) - 1)
+        axes = figure.add_subplot(rows, columns, index + 1)
+        below = np.zeros(len(panel.edges) - 1)
         for name, share in panel.shares.items():
             axes.stairs(
                 below + share,
