@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numba
 import numpy as np
 
 from oas._algorithms import _bits
-from oas._algorithms._setting import Setting, Values
-from oas._compiled.jit import at_an_address, specialised
+from oas._algorithms._bits import OnBits
+from oas._algorithms._setting import PerLevel, Setting, Values
+from oas._compiled.jit import CFunction, Compiled, at_an_address, specialised
+from oas._compiled.memory import layout
 from oas._compiled.turn import TURN_TYPE
 from oas._errors import Obstacle
 
@@ -34,38 +36,36 @@ class Algorithm:
         """Evaluations are reported by family."""
         return self.name
 
-    def cost(self, values: Values, n: int) -> Any:
+    def cost(self, values: Values, n: int) -> PerLevel:
         """Mean evaluations per iteration."""
         return values["lambda"]
 
     def has_fixed_cost(self, values: Values) -> bool:
         return True
 
-    def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> Any:
+    def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> PerLevel:
         """Whether it can, at each distance on `onemax` or `leadingones`."""
         return True
 
     # On bit strings.
 
-    fields: ClassVar[Mapping[str, type]] = {}
-    """What `iteration` finds in its settings, besides `copy_spacing` and `table`."""
+    fields: ClassVar[type[OnBits]] = OnBits
 
     @cached_property
     def record(self) -> np.dtype:
         # The last field keeps numba from taking one algorithm's record for a kind of another's.
-        fields = {"copy_spacing": float, "table": int, **self.fields, f"is_{self.name}": bool}
-        return np.dtype(list(fields.items()), align=True)
+        return layout(self.fields, f"is_{self.name}")
 
-    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
         """The record's fields, and the doubles that its `table` points to."""
         return {}, None
 
-    def parts(self) -> dict[str, Any]:
+    def parts(self) -> dict[str, Compiled]:
         """The compiled `iteration` for `_bits.take_turn`, and perhaps `idle_iterations`."""
         raise NotImplementedError
 
     @cached_property
-    def turn(self) -> Any:
+    def turn(self) -> CFunction:
         signature = numba.float64(TURN_TYPE, numba.from_dtype(self.record))
         return at_an_address(specialised(_bits.take_turn, self.name, **self.parts()), signature)
 

@@ -5,15 +5,18 @@ so a tie may go to the first of the best: that has the law of a uniform choice, 
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import inlined
+from oas._algorithms._setting import PerLevel
+from oas._compiled.jit import Compiled, inlined, placeholder
+from oas._compiled.memory import Address, Bits, Doubles, Positions, Stream
 from oas._compiled.native import call_address, pointer
 from oas._compiled.streams import below, exponential, uniform
+from oas._compiled.turn import Turn
 
-Offspring = tuple[float, Any, int, int, int]
+Offspring = tuple[float, Positions, int, int, int]
 """The best offspring's fitness (NaN to end the search), its flips and their count; the
 evaluations (0 if the allowance does not cover them); and how many copies of the parent follow."""
 
@@ -22,23 +25,32 @@ _PICKED = 2
 """A spare bit in the bytes of x marks the positions drawn so far."""
 
 
+class OnBits:
+    """What an iteration finds in its settings. Each algorithm adds its own fields."""
+
+    copy_spacing: float
+    """For `skipped`: how far apart the offspring are that differ from their parent."""
+    table: Address
+    """Of doubles."""
+
+
 class Search(NamedTuple):
     """A turn, with its addresses as pointers."""
 
     n: int
-    x: Any
-    rng: Any
-    data: int
-    patched: int
-    buffers: tuple[Any, Any, Any]
+    x: Bits
+    rng: Stream
+    data: Address
+    patched: Address
+    buffers: tuple[Positions, Positions, Positions]
     """A winner is kept by swapping them, not by copying."""
     skips_copies: bool
-    memory: Any
+    memory: Doubles
     """`memory[0]` is the algorithm's own."""
 
 
 @inlined
-def search_of(turn: Any) -> Search:
+def search_of(turn: Turn) -> Search:
     first = turn.buffers
     size = 4 * turn.n
     buffers = (
@@ -49,22 +61,22 @@ def search_of(turn: Any) -> Search:
     x = pointer(turn.x, np.uint8)
     rng = pointer(turn.rng, np.uint64)
     memory = pointer(turn.memory, np.float64)
-    return Search(turn.n, x, rng, turn.data, turn.patched, buffers, turn.skips_copies != 0, memory)
+    return Search(turn.n, x, rng, turn.data, turn.patched, buffers, turn.skips_copies, memory)
 
 
 @inlined
-def evaluate(search: Search, fitness: float, flips: Any, count: int) -> float:
+def evaluate(search: Search, fitness: float, flips: Positions, count: int) -> float:
     return call_address(search.patched, (search.data, search.x, search.n, fitness, flips, count))
 
 
 @inlined
-def flip(search: Search, flips: Any, count: int) -> None:
+def flip(search: Search, flips: Positions, count: int) -> None:
     for i in range(count):
         search.x[flips[i]] ^= 1
 
 
 @inlined
-def choose(search: Search, flips: Any, count: int) -> None:
+def choose(search: Search, flips: Positions, count: int) -> None:
     """Fill `flips` with `count` different positions, uniformly, by Floyd's method."""
     x = search.x
     if count == 1:
@@ -81,13 +93,13 @@ def choose(search: Search, flips: Any, count: int) -> None:
         x[flips[i]] &= 1
 
 
-def spacing_of(chance: Any) -> Any:
+def spacing_of(chance: PerLevel) -> PerLevel:
     with np.errstate(divide="ignore"):
         return -1 / np.log1p(-np.asarray(chance, float))
 
 
 @inlined
-def skipped(rng: Any, spacing: float) -> int:
+def skipped(rng: Stream, spacing: float) -> int:
     """How many positions pass before one is taken, each with chance p; spacing = -1/ln(1-p)."""
     return int(exponential(rng) * spacing)
 
@@ -107,17 +119,17 @@ def binomial_draw(search: Search, spacing: float, is_positive: bool) -> int:
     return taken
 
 
-iteration: Any = None
+iteration: Compiled = placeholder
 """`(search, settings, fitness, allowance, copies) -> Offspring`. Each algorithm has its own."""
 
 
 @inlined
-def idle_iterations(search: Search, settings: Any, copies: int) -> int:
+def idle_iterations(search: Search, settings: OnBits, copies: int) -> int:
     """How many iterations of one evaluation are known to change nothing; -1 if it cannot tell."""
     return -1
 
 
-def take_turn(turn: Any, settings: Any) -> float:
+def take_turn(turn: Turn, settings: OnBits) -> float:
     """Return NaN to end the search."""
     search = search_of(turn)
     fitness = turn.fitness

@@ -6,6 +6,7 @@ P(gain > g | success). n and d are floats, since they reach 2^400.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -94,21 +95,21 @@ def keep_best(pmf: np.ndarray, low: int, high: int, lam: float) -> float:
     return log_cdf
 
 
+class Draws(NamedTuple):
+    """So many offspring, which each flip a bit with this chance."""
+
+    offspring: float
+    chance: float
+    kept: float
+    """They are conditioned on an event of this chance, which every gain implies."""
+
+
 @helper
 def best_gain(
-    gain: np.ndarray,
-    good: float,
-    bad: float,
-    p: float,
-    lam: float,
-    kept: float,
-    cut: float,
-    scratch: np.ndarray,
+    gain: np.ndarray, good: float, bad: float, draws: Draws, cut: float, scratch: np.ndarray
 ) -> float:
-    """The best of λ draws of max(0, Bin(good, p) - Bin(bad, p)). Return ln P(it is 0).
-
-    Draws are conditioned on an event of chance `kept`, which every gain implies.
-    """
+    """The best of the draws of max(0, Bin(good, p) - Bin(bad, p)). Return ln P(it is 0)."""
+    lam, p, kept = draws
     won = scratch[0]
     lost = scratch[1]
     rows = len(gain) - 1

@@ -4,16 +4,23 @@ A new law needs only `settings` and `law`. The other methods are there to be mad
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, Search, choose, evaluate, skipped, spacing_of
+from oas._algorithms._bits import Offspring, OnBits, Search, choose, evaluate, skipped, spacing_of
 from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
-from oas._algorithms._setting import MAX_LAMBDA, Setting, Values
-from oas._compiled.jit import compiled, inlined, specialised, spliced
+from oas._algorithms._setting import MAX_LAMBDA, PerLevel, Setting, Values
+from oas._compiled.jit import (
+    Compiled,
+    compiled,
+    inlined,
+    placeholder,
+    specialised,
+    spliced,
+)
+from oas._compiled.memory import Positions
 from oas._compiled.native import pointer
 from oas._compiled.streams import invert
 from oas._errors import Obstacle
@@ -21,17 +28,23 @@ from oas._errors import Obstacle
 OFFSPRING = Setting(1, 1, MAX_LAMBDA, is_whole=True, may_use_d=True)
 
 
+class MutationOnBits(OnBits):
+    population: int
+
+
 @inlined
-def draw_from_table(search: Search, settings: Any) -> int:
+def draw_from_table(search: Search, settings: OnBits) -> int:
     return 1 + invert(search.rng, pointer(settings.table, np.float64))
 
 
-draw_flips: Any = None
+draw_flips: Compiled = placeholder
 """`(search, settings) -> ℓ`, given that ℓ > 0. Each law puts its own here."""
 _MAKES_COPIES = True
 
 
-def _mutant(search: Search, settings: Any, flips: Any, copies: int) -> tuple[int, int]:
+def _mutant(
+    search: Search, settings: MutationOnBits, flips: Positions, copies: int
+) -> tuple[int, int]:
     """Fill `flips`. Return their count, and how many copies of the parent follow."""
     if _MAKES_COPIES and copies:
         return 0, copies - 1
@@ -43,7 +56,7 @@ def _mutant(search: Search, settings: Any, flips: Any, copies: int) -> tuple[int
 
 
 def _iteration(
-    search: Search, settings: Any, fitness: float, allowance: int, copies: int
+    search: Search, settings: MutationOnBits, fitness: float, allowance: int, copies: int
 ) -> Offspring:
     winner, flips, _ = search.buffers
     population = settings.population
@@ -57,12 +70,14 @@ def _iteration(
         value = evaluate(search, fitness, flips, count)
         cost = cost + 1
         if not value <= best:
-            best, winner, flips, winner_count = value, flips, winner, count
+            best = value
+            winner, flips = flips, winner
+            winner_count = count
     return best, winner, winner_count, cost, copies
 
 
 @inlined
-def _idle_iterations(search: Search, settings: Any, copies: int) -> int:
+def _idle_iterations(search: Search, settings: MutationOnBits, copies: int) -> int:
     return copies if settings.population == 1 and search.skips_copies else -1
 
 
@@ -73,7 +88,7 @@ def cdf_table(weights: np.ndarray) -> np.ndarray:
 
 
 class Mutation(Algorithm):
-    fields: ClassVar[Mapping[str, type]] = {"population": int}
+    fields: ClassVar[type[OnBits]] = MutationOnBits
     draw_flips = staticmethod(draw_from_table)
     makes_copies = True
     """Whether ℓ can be 0."""
@@ -86,32 +101,34 @@ class Mutation(Algorithm):
         law = self.law(values, n)
         return np.append(0.0, law[1:] / law[1:].sum()) if values.get("practical") else law
 
-    def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> Any:
+    def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> PerLevel:
         fewest = self.fewest_flips(values, n)
         return fewest < 2 * d if landscape == "onemax" else fewest <= d
 
-    def fewest_flips(self, values: Values, n: int) -> Any:
+    def fewest_flips(self, values: Values, n: int) -> PerLevel:
         """Above 0."""
         return 1 + np.flatnonzero(self.law(values, n)[1:])[0]
 
-    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
         law = self.law(values, n)
         return self.shared_fields(values, law[1:].sum() if law[0] else 1.0), cdf_table(law[1:])
 
-    def shared_fields(self, values: Values, flip_chance: Any) -> dict[str, Any]:
+    def shared_fields(self, values: Values, flip_chance: PerLevel) -> dict[str, PerLevel]:
         """`flip_chance` is that of ℓ > 0."""
         spacing = 0.0 if values.get("practical") else spacing_of(np.minimum(flip_chance, 1))
         return {"population": values["lambda"], "copy_spacing": spacing}
 
-    def parts(self) -> dict[str, Any]:
+    def parts(self) -> dict[str, Compiled]:
         mutant = inlined(
             specialised(
                 _mutant, self.name, draw_flips=self.draw_flips, _MAKES_COPIES=self.makes_copies
             )
         )
         iteration = specialised(_iteration, self.name, _mutant=mutant)
-        idle = {"idle_iterations": _idle_iterations} if self.makes_copies else {}
-        return {"iteration": spliced(iteration)} | idle
+        parts = {"iteration": spliced(iteration)}
+        if self.makes_copies:
+            parts["idle_iterations"] = _idle_iterations
+        return parts
 
     def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:
         if landscape == "leadingones" and np.any(values["lambda"] != 1):
@@ -132,7 +149,9 @@ class Mutation(Algorithm):
 
 
 @compiled
-def _by_flips(n: float, lam: float, law: np.ndarray, distances: np.ndarray, cut: float) -> Any:
+def _by_flips(
+    n: float, lam: float, law: np.ndarray, distances: np.ndarray, cut: float
+) -> np.ndarray:
     """Of ℓ flips, a hypergeometric number is good."""
     rows = max(ROWS, len(law) - 1)
     columns = np.empty((len(distances), rows))
@@ -155,7 +174,9 @@ def _by_flips(n: float, lam: float, law: np.ndarray, distances: np.ndarray, cut:
 
 
 @compiled
-def hits_first_zero(n: int, flips: np.ndarray, chances: np.ndarray, distances: np.ndarray) -> Any:
+def hits_first_zero(
+    n: int, flips: np.ndarray, chances: np.ndarray, distances: np.ndarray
+) -> np.ndarray:
     """On LeadingOnes: that ℓ flips take the first zero, and none of the n - d ones before it."""
     success = np.zeros(len(distances))
     for i, d in enumerate(distances):

@@ -1,25 +1,35 @@
 """The (1+λ) EA: each bit flips with chance strength/n."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from oas._algorithms._bits import Search, binomial_draw
-from oas._algorithms._chances import best_gain, binomial_law, binomial_reach, rows_for, write_column
-from oas._algorithms._mutation import OFFSPRING, Mutation, draw_from_table
-from oas._algorithms._setting import PRACTICAL, Setting, Values
+from oas._algorithms._chances import (
+    Draws,
+    best_gain,
+    binomial_law,
+    binomial_reach,
+    rows_for,
+    write_column,
+)
+from oas._algorithms._mutation import OFFSPRING, Mutation, MutationOnBits, draw_from_table
+from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
 from oas._compiled.jit import compiled, inlined
 
 
+class _OnBits(MutationOnBits):
+    strength: float
+
+
 @inlined
-def _flips(search: Search, settings: Any) -> int:
+def _flips(search: Search, settings: _OnBits) -> int:
     if settings.table:
         return draw_from_table(search, settings)
     return binomial_draw(search, -1 / math.log1p(-settings.strength / search.n), True)
 
 
-def flip_chance(strength: Any, n: int) -> Any:
+def flip_chance(strength: PerLevel, n: int) -> PerLevel:
     """That Bin(n, strength/n) is above 0."""
     with np.errstate(divide="ignore"):
         return -np.expm1(float(n) * np.log1p(-strength / float(n)))
@@ -34,20 +44,20 @@ class EA(Mutation):
     lambda_key = "lambdas.ea"
     lambda_name = "lambda_ea"
     prefers_levels = True
-    fields = {**Mutation.fields, "strength": float}
+    fields = _OnBits
     draw_flips = staticmethod(_flips)
 
     def law(self, values: Values, n: int) -> np.ndarray:
         return binomial_law(n, values["strength"])
 
-    def fewest_flips(self, values: Values, n: int) -> Any:
+    def fewest_flips(self, values: Values, n: int) -> PerLevel:
         return np.where(values["strength"] == n, float(n), 1)
 
-    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
-        if np.ndim(strength := values["strength"]):
-            return self.shared_fields(values, flip_chance(strength, n)) | {
-                "strength": strength
-            }, None
+    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
+        strength = values["strength"]
+        if np.ndim(strength):  # A table for each level would be too large.
+            fields = self.shared_fields(values, flip_chance(strength, n))
+            return fields | {"strength": strength}, None
         return super().on_bits(values, n)
 
     def most_gain(self, values: Values, n: int) -> int:
@@ -56,16 +66,14 @@ class EA(Mutation):
     def boost(self, values: Values) -> float:
         return values["lambda"] * max(1, values["strength"])
 
-    def _kept(self, values: Values, n: int) -> Any:
+    def _kept(self, values: Values, n: int) -> PerLevel:
         return flip_chance(values["strength"], n) if values["practical"] else 1.0
 
     def on_onemax(self, values: Values, n: int, distances: np.ndarray, cut: float) -> np.ndarray:
         strength = float(values["strength"])
-        lam = float(values["lambda"])
+        draws = Draws(float(values["lambda"]), strength / n, float(self._kept(values, n)))
         sizes = self.most_gain(values, n), binomial_reach(strength)
-        return _transitions(
-            float(n), lam, strength / n, self._kept(values, n), distances, cut, sizes
-        )
+        return _transitions(float(n), draws, distances, cut, sizes)
 
     def on_leadingones(self, values: Values, n: int, distances: np.ndarray) -> np.ndarray:
         rate = values["strength"] / n
@@ -74,19 +82,13 @@ class EA(Mutation):
 
 @compiled
 def _transitions(
-    n: float,
-    lam: float,
-    rate: float,
-    kept: float,
-    distances: np.ndarray,
-    cut: float,
-    sizes: tuple[int, int],
+    n: float, draws: Draws, distances: np.ndarray, cut: float, sizes: tuple[int, int]
 ) -> np.ndarray:
     columns = np.empty((len(distances), sizes[0]))
     gain = np.empty(sizes[0] + 1)
     scratch = np.empty((2, sizes[1]))
     for i, d in enumerate(distances):
-        write_column(columns[i], gain, -best_gain(gain, d, n - d, rate, lam, kept, cut, scratch))
+        write_column(columns[i], gain, -best_gain(gain, d, n - d, draws, cut, scratch))
     return columns.T
 
 

@@ -2,14 +2,19 @@
 
 import math
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from oas._algorithms._bits import Search, binomial_draw
 from oas._algorithms._chances import binomial_law
-from oas._algorithms._mutation import OFFSPRING, Mutation, cdf_table, draw_from_table
-from oas._algorithms._setting import PRACTICAL, Setting, Values
+from oas._algorithms._mutation import (
+    OFFSPRING,
+    Mutation,
+    MutationOnBits,
+    cdf_table,
+    draw_from_table,
+)
+from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, inlined
 from oas._errors import Obstacle
@@ -19,7 +24,7 @@ _MAX_N_ON_ONEMAX = 2**14
 
 
 @inlined
-def _flips(search: Search, settings: Any) -> int:
+def _flips(search: Search, settings: MutationOnBits) -> int:
     strength = draw_from_table(search, settings)
     return binomial_draw(search, -1 / math.log1p(-strength / search.n), True)
 
@@ -51,10 +56,10 @@ class FastEA(Mutation):
     def law(self, values: Values, n: int) -> np.ndarray:
         return _mixture(values["beta"], n)
 
-    def fewest_flips(self, values: Values, n: int) -> Any:
+    def fewest_flips(self, values: Values, n: int) -> PerLevel:
         return 1
 
-    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
         strengths, chances = _strengths(values["beta"], n)
         flipping = chances * flip_chance(strengths, n)
         return self.shared_fields(values, flipping.sum()), cdf_table(flipping)
@@ -73,7 +78,7 @@ class FastEA(Mutation):
 
 
 @compiled
-def _first_zero(rates: np.ndarray, chances: np.ndarray, least_ones: int, levels: int) -> Any:
+def _first_zero(rates: np.ndarray, chances: np.ndarray, least_ones: int, levels: int) -> np.ndarray:
     success = np.zeros(levels)
     for rate, chance in zip(rates, chances):  # noqa: B905
         term = chance * rate * (1 - rate) ** float(least_ones)

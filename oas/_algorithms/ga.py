@@ -4,13 +4,14 @@
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import (
     Offspring,
+    OnBits,
     Search,
     binomial_draw,
     choose,
@@ -19,6 +20,7 @@ from oas._algorithms._bits import (
     spacing_of,
 )
 from oas._algorithms._chances import (
+    Draws,
     best_gain,
     binomial,
     binomial_reach,
@@ -27,9 +29,10 @@ from oas._algorithms._chances import (
     rows_for,
     write_column,
 )
-from oas._algorithms._setting import MAX_LAMBDA, PRACTICAL, Setting, Values
+from oas._algorithms._setting import MAX_LAMBDA, PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms.ea import flip_chance
-from oas._compiled.jit import compiled, helper, inlined, spliced
+from oas._compiled.jit import Compiled, compiled, helper, inlined, spliced
+from oas._compiled.memory import Positions
 from oas._compiled.streams import below, uniform
 from oas._errors import Obstacle
 
@@ -38,8 +41,30 @@ _LEAST_FAILURE = 1e-30
 """Added to the chance of failing, whose truncated sums mean nothing below it."""
 
 
+class _OnBits(OnBits):
+    population: int
+    crossovers: int
+    mutation_spacing: float
+    crossover_spacing: float
+    bias: float
+    practical: bool
+
+
+class _Generation(NamedTuple):
+    """The same for one iteration, as two of the GAs vary them."""
+
+    population: int
+    crossovers: int
+    mutation_spacing: float
+    crossover_spacing: float
+    bias: float
+    practical: bool
+
+
 @spliced
-def _mutation_phase(search: Search, fitness: float, population: int, ell: int) -> tuple[Any, ...]:
+def _mutation_phase(
+    search: Search, fitness: float, population: int, ell: int
+) -> tuple[float, Positions, Positions, int]:
     """The winner's fitness and flips, a free buffer, and the evaluations."""
     flips, mutant, _ = search.buffers
     best = -math.inf
@@ -49,7 +74,8 @@ def _mutation_phase(search: Search, fitness: float, population: int, ell: int) -
         if math.isnan(value):
             return value, mutant, flips, offspring + 1
         if value > best or offspring == 0:
-            best, mutant, flips = value, flips, mutant
+            best = value
+            mutant, flips = flips, mutant
     return best, mutant, flips, population
 
 
@@ -59,25 +85,17 @@ def _new_offspring(search: Search, crossovers: int, bias: float, ell: int) -> in
     chance = 1 - bias ** float(ell) - (1 - bias) ** float(ell) if ell > 1 else 0.0
     count = 0
     for _ in range(crossovers):
-        count += uniform(search.rng) < chance
+        if uniform(search.rng) < chance:
+            count += 1
     return count
 
 
 @inlined
-def generation(
-    search: Search,
-    fitness: float,
-    allowance: int,
-    sizes: tuple[int, int],
-    spacings: tuple[float, float],
-    bias: float,
-    practical: bool,
-) -> Offspring:
-    """`sizes` and `spacings` are of the mutation phase, then of the crossover phase."""
+def _generation(search: Search, fitness: float, allowance: int, settings: _Generation) -> Offspring:
+    population, crossovers, mutation_spacing, crossover_spacing, bias, practical = settings
     rng = search.rng
-    (population, crossovers) = sizes
     winner = search.buffers[2]
-    ell = binomial_draw(search, spacings[0], practical)
+    ell = binomial_draw(search, mutation_spacing, practical)
     if practical:  # Drawn first, so that the cost is known before any of it is spent.
         crossovers = _new_offspring(search, crossovers, bias, ell)
     if population + crossovers > allowance:
@@ -89,14 +107,14 @@ def generation(
     best = -math.inf
     winner_count = 0
     ties = 0
-    position = skipped(rng, spacings[1])
+    position = skipped(rng, crossover_spacing)
     while cost < population + crossovers:
         count = 0
         position = position % ell if practical else position
         while position < ell:
             flips[count] = mutant[position]
             count = count + 1
-            position = position + 1 + skipped(rng, spacings[1])
+            position = position + 1 + skipped(rng, crossover_spacing)
         position -= ell  # Skips are memoryless, so the overshoot serves the next offspring.
         if practical and count == ell:
             continue
@@ -105,8 +123,12 @@ def generation(
         if math.isnan(value):
             return value, winner, 0, cost, 0
         if value > best or ties == 0:
-            best, winner, flips, winner_count, ties = value, flips, winner, count, 0
-        ties += value == best
+            best = value
+            winner, flips = flips, winner
+            winner_count = count
+            ties = 0
+        if value == best:
+            ties += 1
     if practical and (
         mutants_value > best or (mutants_value == best and below(rng, ties + 1) == 0)
     ):
@@ -116,25 +138,29 @@ def generation(
 
 @inlined
 def with_lambda(
-    search: Search, settings: Any, fitness: float, allowance: int, lam: float
+    search: Search, fitness: float, allowance: int, lam: float, practical: bool
 ) -> Offspring:
     """For the GAs that vary λ. It may be fractional, and is rounded for the populations."""
     size = int(lam + 0.5)
-    spacings = (-1 / math.log1p(-lam / search.n), -1 / math.log1p(-1 / lam))
-    return generation(
-        search, fitness, allowance, (size, size), spacings, 1 / lam, settings.practical
-    )
+    mutation_spacing = -1 / math.log1p(-lam / search.n)
+    crossover_spacing = -1 / math.log1p(-1 / lam)
+    settings = _Generation(size, size, mutation_spacing, crossover_spacing, 1 / lam, practical)
+    return _generation(search, fitness, allowance, settings)
 
 
 @spliced
 def _iteration(
-    search: Search, settings: Any, fitness: float, allowance: int, copies: int
+    search: Search, settings: _OnBits, fitness: float, allowance: int, copies: int
 ) -> Offspring:
-    sizes = settings.population, settings.crossovers
-    spacings = settings.mutation_spacing, settings.crossover_spacing
-    return generation(
-        search, fitness, allowance, sizes, spacings, settings.bias, settings.practical
+    fixed = _Generation(
+        settings.population,
+        settings.crossovers,
+        settings.mutation_spacing,
+        settings.crossover_spacing,
+        settings.bias,
+        settings.practical,
     )
+    return _generation(search, fitness, allowance, fixed)
 
 
 class GA(Algorithm):
@@ -148,10 +174,9 @@ class GA(Algorithm):
     lambda_key = "lambdas.ga"
     lambda_name = "lambda_ga"
     tunes_lambda = prefers_levels = True
-    fields = {"population": int, "crossovers": int, "bias": float, "practical": bool}
-    fields |= {"mutation_spacing": float, "crossover_spacing": float}
+    fields = _OnBits
 
-    def cost(self, values: Values, n: int) -> Any:
+    def cost(self, values: Values, n: int) -> PerLevel:
         if not values["practical"]:
             return values["lambda"] + values["lambda_crossover"]
         # E[(1 - c)^ℓ] is the chance that Bin(n, c·strength/n) is 0.
@@ -164,11 +189,11 @@ class GA(Algorithm):
     def has_fixed_cost(self, values: Values) -> bool:
         return not values["practical"]
 
-    def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> Any:
+    def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> PerLevel:
         inverts = (values["strength"] == n) & (values["bias"] == 1)
         return np.logical_not(inverts) | (2 * d > n if landscape == "onemax" else d == n)
 
-    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
         return {
             "population": values["lambda"],
             "crossovers": values["lambda_crossover"],
@@ -178,7 +203,7 @@ class GA(Algorithm):
             "practical": values["practical"],
         }, None
 
-    def parts(self) -> dict[str, Any]:
+    def parts(self) -> dict[str, Compiled]:
         return {"iteration": _iteration}
 
     def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:
@@ -241,7 +266,9 @@ def _transitions(
                 key = ell * size + g
                 if known_for[g % len(crossover)] != key:
                     known_for[g % len(crossover)] = key
-                    best_gain(law, float(g), float(ell - g), bias, crossovers, 1.0, cut, scratch)
+                    best_gain(
+                        law, float(g), float(ell - g), Draws(crossovers, bias, 1.0), cut, scratch
+                    )
                 weight = flips[ell] * good[g] * (stride * step / kept)
                 least = min(max(0, 2 * g - ell), rows) if practical else 0  # The mutant's own gain.
                 for j in range(rows + 1):

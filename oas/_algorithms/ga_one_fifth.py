@@ -1,22 +1,26 @@
 """The GA with the one-fifth rule (Doerr and Doerr, 2018). `lambda` is the cap of its λ."""
 
-from typing import Any
-
 import numpy as np
 
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, Search
-from oas._algorithms._setting import PRACTICAL, Setting, Values
+from oas._algorithms._bits import Offspring, OnBits, Search
+from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms.ga import with_lambda
-from oas._compiled.jit import inlined
+from oas._compiled.jit import Compiled, inlined
+
+
+class _OnBits(OnBits):
+    cap: float
+    factor: float
+    practical: bool
 
 
 @inlined
 def _iteration(
-    search: Search, settings: Any, fitness: float, allowance: int, copies: int
+    search: Search, settings: _OnBits, fitness: float, allowance: int, copies: int
 ) -> Offspring:
     lam = max(search.memory[0], 1.0)
-    step = with_lambda(search, settings, fitness, allowance, lam)
+    step = with_lambda(search, fitness, allowance, lam, settings.practical)
     # λ holds still when one iteration in five succeeds.
     lam *= 1 / settings.factor if step[0] > fitness else settings.factor**0.25
     search.memory[0] = min(lam, settings.cap)
@@ -32,17 +36,19 @@ class OneFifth(Algorithm):
     lambda_key = "algorithm.lambda_max"
     lambda_name = "lambda_max"
     family = "ga"
-    fields = {"cap": float, "factor": float, "practical": bool}
+    fields = _OnBits
 
-    def cost(self, values: Values, n: int) -> Any:
+    def cost(self, values: Values, n: int) -> PerLevel:
         return 2 * values["lambda"]
 
-    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
-        return {"cap": values["lambda"]} | {
-            key: values[key] for key in ("factor", "practical")
+    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
+        return {
+            "cap": values["lambda"],
+            "factor": values["factor"],
+            "practical": values["practical"],
         }, None
 
-    def parts(self) -> dict[str, Any]:
+    def parts(self) -> dict[str, Compiled]:
         return {"iteration": _iteration}
 
 

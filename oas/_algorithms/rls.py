@@ -1,33 +1,35 @@
 """Randomised local search: exactly `strength` bits flip."""
 
-from typing import Any
-
 import numpy as np
 
 from oas._algorithms._bits import Search
-from oas._algorithms._mutation import OFFSPRING, Mutation, hits_first_zero
-from oas._algorithms._setting import Setting, Values
+from oas._algorithms._mutation import OFFSPRING, Mutation, MutationOnBits, hits_first_zero
+from oas._algorithms._setting import PerLevel, Setting, Values
 from oas._compiled.jit import inlined
 
 
+class _OnBits(MutationOnBits):
+    flips: int
+
+
 @inlined
-def _flips(search: Search, settings: Any) -> int:
+def _flips(search: Search, settings: _OnBits) -> int:
     return settings.flips
 
 
 class RLS(Mutation):
     settings = {"lambda": OFFSPRING, "strength": Setting(1, 1, "n", is_whole=True, may_use_d=True)}
-    fields = {**Mutation.fields, "flips": int}
+    fields = _OnBits
     draw_flips = staticmethod(_flips)
     makes_copies = False
 
     def law(self, values: Values, n: int) -> np.ndarray:
         return np.append(np.zeros(int(values["strength"])), 1.0)
 
-    def fewest_flips(self, values: Values, n: int) -> Any:
+    def fewest_flips(self, values: Values, n: int) -> PerLevel:
         return values["strength"]
 
-    def on_bits(self, values: Values, n: int) -> tuple[dict[str, Any], np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
         return self.shared_fields(values, 1.0) | {"flips": values["strength"]}, None
 
     def most_gain(self, values: Values, n: int) -> int:

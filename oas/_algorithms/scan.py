@@ -4,18 +4,16 @@ Unlike RLS it wastes no evaluation on a bit that it has just tried, so after n f
 tried them all.
 """
 
-from typing import Any
-
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, Search, evaluate
+from oas._algorithms._bits import Offspring, OnBits, Search, evaluate
 from oas._algorithms._setting import Setting
-from oas._compiled.jit import inlined
+from oas._compiled.jit import Compiled, inlined
 from oas._compiled.streams import below
 
 
 @inlined
 def _iteration(
-    search: Search, settings: Any, fitness: float, allowance: int, copies: int
+    search: Search, settings: OnBits, fitness: float, allowance: int, copies: int
 ) -> Offspring:
     flips, _, order = search.buffers
     if allowance < 1:
@@ -35,7 +33,7 @@ def _iteration(
 class Scan(Algorithm):
     settings = {"lambda": Setting(1, 1, 1, is_whole=True)}
 
-    def parts(self) -> dict[str, Any]:
+    def parts(self) -> dict[str, Compiled]:
         return {"iteration": _iteration}
 
 

@@ -5,28 +5,45 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from types import FunctionType
-from typing import Any
+from typing import Any, NoReturn, Protocol, cast
 
 import numba
 from numba.core import event
+from numba.core.typing import Signature
 
 from oas._compiled import WHEN_COMPILING
+from oas._compiled.memory import Address
 from oas._errors import OasError
+
+Compiled = Callable[..., Any]
+"""A function for numba, which checks its types when it compiles it."""
+
+
+class CFunction(Protocol):
+    """It must be kept alive for as long as its address is in use."""
+
+    address: Address
+
+
+def placeholder(*arguments: object) -> NoReturn:
+    """For a global that `specialised` replaces."""
+    raise NotImplementedError
+
 
 _PACKAGE = Path(__file__).parents[1]
 _FOLDERS = ("_compiled", "_problems", "_algorithms", "_plan", "_selectors", "_engines")
 _SOURCES = sorted(path for folder in _FOLDERS for path in (_PACKAGE / folder).rglob("*.py"))
 _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
-_njit: Any = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-_cfunc: Any = partial(numba.cfunc, error_model="numpy")
+_njit: Compiled = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+_cfunc: Compiled = partial(numba.cfunc, error_model="numpy")
 
 
 class _Announcer(event.Listener):
-    def on_start(self, event: Any) -> None:
+    def on_start(self, event: event.Event) -> None:
         while WHEN_COMPILING:  # numba compiles in one thread at a time.
             WHEN_COMPILING.pop()()
 
-    def on_end(self, event: Any) -> None:
+    def on_end(self, event: event.Event) -> None:
         pass
 
 
@@ -41,14 +58,14 @@ def require_jit() -> None:
         )
 
 
-def _cached(function: Callable[..., Any], **options: Any) -> Any:
+def _cached(function: Compiled, **options: object) -> Compiled:
     # numba's cache misses a change to a callee in another file. It is filed by name, so the
     # digest in the name keeps stale machine code from running.
     function.__qualname__ += f"_{_SOURCE_DIGEST}"
     return with_cache(partial(_njit, **options), function)
 
 
-def with_cache(compiler: Callable[..., Any], function: Callable[..., Any]) -> Any:
+def with_cache(compiler: Compiled, function: Compiled) -> Compiled:
     try:
         return compiler(cache=True)(function)
     except RuntimeError as error:
@@ -57,38 +74,38 @@ def with_cache(compiler: Callable[..., Any], function: Callable[..., Any]) -> An
         return compiler()(function)  # Neither the package's folder nor the home is writable.
 
 
-def compiled(function: Callable[..., Any]) -> Any:
+def compiled(function: Compiled) -> Compiled:
     """Compile on first use and cache on disk. Threads run the result in parallel."""
     return _cached(function)
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Compiled) -> Compiled:
     """Like `compiled`, without reference counting: it cannot allocate, and arrays pass for free."""
     return _cached(function, _nrt=False)
 
 
-def inlined(function: Callable[..., Any]) -> Any:
+def inlined(function: Compiled) -> Compiled:
     """A piece of a kernel. Python must not call it: leaving out that entry saves compiling."""
     return _njit(forceinline=True, _nrt=False, no_cpython_wrapper=True)(function)
 
 
-def spliced(function: Callable[..., Any]) -> Any:
+def spliced(function: Compiled) -> Compiled:
     """Like `inlined`, for a piece with one caller. It is not also compiled by itself."""
     return _njit(inline="always", _nrt=False)(function)
 
 
-def helper(function: Callable[..., Any]) -> Any:
+def helper(function: Compiled) -> Compiled:
     """Like `inlined`, for a piece that is too large to repeat in each of its callers."""
     return _njit(_nrt=False, no_cpython_wrapper=True)(function)
 
 
-def at_an_address(function: Callable[..., Any], signature: Any) -> Any:
+def at_an_address(function: Compiled, signature: Signature) -> CFunction:
     """A kernel that others call by its `address`, so that it and they are compiled apart."""
     function = specialised(function, _SOURCE_DIGEST)
-    return with_cache(partial(_cfunc, signature, _nrt=False), function)
+    return cast(CFunction, with_cache(partial(_cfunc, signature, _nrt=False), function))
 
 
-def specialised(template: Any, name: str, **parts: Any) -> Any:
+def specialised(template: Compiled, name: str, **parts: object) -> Compiled:
     """A copy of a function, in which some global names mean other functions.
 
     A closure would do, but numba cannot find it again in its cache.

@@ -37,10 +37,10 @@ Stream = Pointer[np.uint64]
 _NUMPY_TYPES = {int: np.int64, float: np.float64, bool: np.bool_}
 
 
-def layout(declared: type) -> np.dtype:
-    """For arrays of records that have the annotated fields of a class."""
-    fields = get_type_hints(declared).items()
-    return np.dtype([(name, _NUMPY_TYPES[kind]) for name, kind in fields], align=True)
+def layout(declared: type, *flags: str) -> np.dtype:
+    """For arrays of records that have the annotated fields of a class, and these flags."""
+    fields = get_type_hints(declared) | dict.fromkeys(flags, bool)
+    return np.dtype([(name, _NUMPY_TYPES[kind]) for name, kind in fields.items()], align=True)
 
 
 class Record(ctypes.Structure):

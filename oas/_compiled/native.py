@@ -12,10 +12,15 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from oas._compiled.jit import at_an_address
+from oas._compiled.jit import CFunction, Compiled, at_an_address
 from oas._compiled.memory import Address, Pointer
 
-_intrinsic: Any = intrinsic
+# numba publishes no types for what builds an intrinsic.
+NumbaType = Any
+Context = Any
+Intrinsic = tuple[object, Compiled]
+"""A signature, and the function that generates its code."""
+_intrinsic: Compiled = intrinsic
 _DATA_X_N = (types.CPointer(types.int64), types.CPointer(types.uint8), types.int64)
 _FLIPS_COUNT = (types.CPointer(types.uint32), types.int64)
 HOOKS = {
@@ -26,13 +31,15 @@ HOOKS = {
 """The signatures of a problem's functions."""
 
 
-def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
+def _call_address(typing_context: object, address: NumbaType, arguments: NumbaType) -> Intrinsic:
     """Call the C function at an address, for a float. Arrays are passed as pointers.
 
     A search that takes its problem as an address is compiled once for all problems.
     """
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(
+        context: Context, builder: ir.IRBuilder, signature: object, values: list[ir.Value]
+    ) -> ir.Value:
         passed = []
         for index, kind in enumerate(arguments):
             value = builder.extract_value(values[1], index)
@@ -46,27 +53,33 @@ def _call_address(typing_context: Any, address: Any, arguments: Any) -> Any:
     return types.float64(address, arguments), generate
 
 
-def _pointer(typing_context: Any, address: Any, element: Any) -> Any:
+def _pointer(typing_context: object, address: NumbaType, element: NumbaType) -> Intrinsic:
     """An address as a bare pointer, which can be indexed like an array."""
     kind = types.CPointer(element.dtype)
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(
+        context: Context, builder: ir.IRBuilder, signature: object, values: list[ir.Value]
+    ) -> ir.Value:
         return builder.inttoptr(values[0], context.get_value_type(kind))
 
     return kind(address, element), generate
 
 
-def _record_at(typing_context: Any, address: Any, dtype: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _record_at(typing_context: object, address: NumbaType, dtype: NumbaType) -> Intrinsic:
+    def generate(
+        context: Context, builder: ir.IRBuilder, signature: object, values: list[ir.Value]
+    ) -> ir.Value:
         return builder.inttoptr(values[0], context.get_value_type(dtype.dtype))
 
     return dtype.dtype(address, dtype), generate
 
 
-def _take_python_error(typing_context: Any, address: Any) -> Any:
+def _take_python_error(typing_context: object, address: NumbaType) -> Intrinsic:
     """Move Python's pending exception, if there is one, into the three words at an address."""
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def generate(
+        context: Context, builder: ir.IRBuilder, signature: object, values: list[ir.Value]
+    ) -> ir.Value:
         python = context.get_python_api(builder)
         words = builder.inttoptr(values[0], python.pyobjptr)
         lock = python.gil_ensure()
@@ -86,7 +99,7 @@ pointer: Callable[[Address, type | np.dtype], Pointer[Any]] = _intrinsic(_pointe
 
 
 @cache
-def native(function: Callable[..., float], hook: str = "patched") -> Any:
+def native(function: Callable[..., float], hook: str = "patched") -> CFunction:
     return at_an_address(function, HOOKS[hook])
 
 

@@ -9,12 +9,13 @@ import math
 import numpy as np
 
 from oas._compiled.jit import inlined
+from oas._compiled.memory import Doubles, Stream
 
 _U = np.uint64
 
 
 @inlined
-def next_word(rng: np.ndarray) -> np.uint64:
+def next_word(rng: Stream) -> np.uint64:
     a = rng[0]
     b = rng[1]
     c = rng[2]
@@ -28,7 +29,7 @@ def next_word(rng: np.ndarray) -> np.uint64:
 
 
 @inlined
-def seed_run(rng: np.ndarray, key: np.ndarray, run: int) -> None:
+def seed_run(rng: Stream, key: np.ndarray, run: int) -> None:
     """Start the stream of one run from the three words of its job's key."""
     rng[0] = key[0] ^ _U(run)
     rng[1] = key[1]
@@ -44,12 +45,12 @@ def _fraction(word: np.uint64) -> float:
 
 
 @inlined
-def uniform(rng: np.ndarray) -> float:
+def uniform(rng: Stream) -> float:
     return _fraction(next_word(rng))
 
 
 @inlined
-def below(rng: np.ndarray, bound: int) -> np.int64:
+def below(rng: Stream, bound: int) -> np.int64:
     """A uniform integer in [0, bound), for bound < 2^32, by Lemire's unbiased method."""
     while True:
         product = (next_word(rng) >> _U(32)) * _U(bound)
@@ -59,11 +60,13 @@ def below(rng: np.ndarray, bound: int) -> np.int64:
 
 
 @inlined
-def invert(rng: np.ndarray, cdf: np.ndarray) -> int:
+def invert(rng: Stream, cdf: Doubles) -> int:
     """A draw from a distribution function on 0, 1, …, which ends in 1 and has 4 entries or more."""
     u = uniform(rng)
     # The usual values are summed, not searched: their branches cannot be predicted.
-    value = (u >= cdf[0]) + (u >= cdf[1]) + (u >= cdf[2])
+    value = 0
+    for index in range(3):
+        value += 1 if u >= cdf[index] else 0
     if u >= cdf[3]:
         while u >= cdf[value]:
             value += 1
@@ -71,7 +74,7 @@ def invert(rng: np.ndarray, cdf: np.ndarray) -> int:
 
 
 @inlined
-def count_heads(rng: np.ndarray, coins: int) -> int:
+def count_heads(rng: Stream, coins: int) -> int:
     """A draw from Bin(coins, 1/2)."""
     heads = 0
     for done in range(0, coins, 64):
@@ -97,7 +100,7 @@ _HEIGHTS = np.array([math.exp(-edge) for edge in _EDGES])
 
 
 @inlined
-def exponential(rng: np.ndarray) -> float:
+def exponential(rng: Stream) -> float:
     """A draw from Exp(1). Divided by -ln(1-p) and rounded down, it counts failures at chance p."""
     while True:
         word = next_word(rng)

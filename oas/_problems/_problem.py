@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from oas._compiled.memory import Bits, Positions, Words
 from oas._user.code import UserCode
 
 MAX_BITS = 2**26
 
-Patched = Callable[[np.ndarray, np.ndarray, int, float, np.ndarray, int], float]
+Patched = Callable[[Words, Bits, int, float, Positions, int], float]
 """`patched(data, x, n, fitness, flips, count)`: the fitness of x with `flips[:count]` flipped.
 
 `fitness` is that of x, and x must be left as it was found. numba compiles the function with bare
@@ -57,7 +58,7 @@ class Problem:
     landscape: str | None = None
     """`onemax` or `leadingones`: runs on these depend on the level d = n - fitness alone."""
     solution: np.ndarray | None = None
-    params: Mapping[str, Any] = field(default_factory=dict)
+    params: Mapping[str, object] = field(default_factory=dict)
     """What tells this instance from others, for people."""
     fingerprint: str = ""
     """What decides the fitness besides the name, n and `data`."""
@@ -71,7 +72,7 @@ class Problem:
     @property
     def culprit(self) -> str:
         """Its name in messages about its faults."""
-        return self.params.get("function", self.name)
+        return str(self.params.get("function", self.name))
 
     @property
     def sign(self) -> float:

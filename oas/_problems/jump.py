@@ -2,17 +2,16 @@
 
 import numpy as np
 
+from oas._compiled.memory import Bits, Positions, Words
 from oas._numbers import require_whole
 from oas._problems._problem import Problem
 
 
-def _patched(
-    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
-) -> float:
+def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
     gap = data[0]
     ones = fitness - gap if fitness >= gap else n - fitness
     for i in range(count):
-        ones += 1 - 2 * int(x[flips[i]] == 1)
+        ones += -1 if x[flips[i]] else 1
     return ones + gap if ones <= n - gap or ones == n else n - ones
 
 

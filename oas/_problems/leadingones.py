@@ -1,13 +1,10 @@
 """LeadingOnes: the length of the longest prefix of ones."""
 
-import numpy as np
-
+from oas._compiled.memory import Bits, Positions, Words
 from oas._problems._problem import Problem
 
 
-def _patched(
-    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
-) -> float:
+def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
     prefix = int(fitness)
     leftmost = n
     for i in range(count):

@@ -2,13 +2,12 @@
 
 import numpy as np
 
+from oas._compiled.memory import Bits, Positions, Words
 from oas._numbers import require_whole
 from oas._problems._problem import Problem
 
 
-def _patched(
-    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
-) -> float:
+def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
     for i in range(count):
         fitness += -data[flips[i]] if x[flips[i]] else data[flips[i]]
     return fitness

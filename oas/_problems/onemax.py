@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from oas._compiled.memory import Bits, Positions, Words
 from oas._errors import OasError
 from oas._problems._problem import MAX_BITS, Problem, content_digest
 
 
 def _against_ones(
-    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
+    data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int
 ) -> float:
     for i in range(count):
         fitness += 1.0 - 2.0 * x[flips[i]]
@@ -15,10 +16,10 @@ def _against_ones(
 
 
 def _against_hidden(
-    data: np.ndarray, x: np.ndarray, n: int, fitness: float, flips: np.ndarray, count: int
+    data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int
 ) -> float:
     for i in range(count):
-        fitness += 1.0 - 2.0 * (x[flips[i]] == data[flips[i]])
+        fitness += -1.0 if x[flips[i]] == data[flips[i]] else 1.0
     return fitness
 
 

@@ -17,9 +17,10 @@ def build(n: int, clauses: int | None = None, instance: int = 1) -> Problem:
     rng = np.random.default_rng(require_whole("problem.instance", instance, 0))
 
     first, second, third = (rng.integers(n - taken, size=clauses) for taken in range(3))
-    second += second >= first
-    third += third >= np.minimum(first, second)
-    third += third >= np.maximum(first, second)
+    # Three different variables: each steps over those before it.
+    second[second >= first] += 1
+    third[third >= np.minimum(first, second)] += 1
+    third[third >= np.maximum(first, second)] += 1
     positive = rng.integers(1, 8, size=clauses)
     literals = np.zeros((clauses, 4), np.int64)
     for column, variables in enumerate((first, second, third)):

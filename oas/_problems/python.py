@@ -2,11 +2,10 @@
 
 import inspect
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from oas._errors import OasError
 from oas._problems._problem import Objective, Problem, content_digest
@@ -15,7 +14,7 @@ from oas._user.generators import holdings
 from oas._user.incremental import Incremental
 
 
-def _loaded(code: UserCode, args: Mapping[str, Any]) -> Objective:
+def _loaded(code: UserCode, args: Mapping[str, object]) -> Objective:
     loaded = code.load()
     if isinstance(loaded, Incremental):
         return replace(loaded, setup=partial(loaded.setup, **args))
@@ -23,7 +22,9 @@ def _loaded(code: UserCode, args: Mapping[str, Any]) -> Objective:
     return partial(loaded, **args) if args else loaded
 
 
-def _check_arguments(name: str, function: Any, args: Mapping[str, Any]) -> None:
+def _check_arguments(
+    name: str, function: Callable[..., object], args: Mapping[str, object]
+) -> None:
     with suppress(ValueError):  # Built-in functions have no signature.
         signature = inspect.signature(function)
         try:
@@ -40,7 +41,7 @@ def build(
     maximize: bool = True,
     optimum: float | None = None,
     version: str | None = None,
-    args: dict[str, Any] | None = None,
+    args: dict[str, object] | None = None,
 ) -> Problem:
     code = user_code("problem.function", function)
     args = dict(sorted((args or {}).items()))
@@ -53,9 +54,11 @@ def build(
         _check_arguments(
             function, loaded.setup if isinstance(loaded, Incremental) else loaded, args
         )
-    content = f"{version} {code.digest}" + f" {json.dumps(args, default=repr)}" * bool(args)
+    content = f"{version} {code.digest}"
+    if args:
+        content += f" {json.dumps(args, default=repr)}"
     # Format 1 replayed such generators in each batch. Its results must not be reused.
-    noise = " reseeded" * bool(holdings(loaded).generators)
+    noise = " reseeded" if holdings(loaded).generators else ""
     params = {"function": function} | ({} if version is None else {"version": version})
     return Problem(
         "python",

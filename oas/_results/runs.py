@@ -5,21 +5,25 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from oas._compiled.memory import layout
 from oas._plan.job import Job
 
 HISTORIES = 1000
-RUN = np.dtype(
-    [
-        ("evaluations", np.int64),
-        ("finished", np.bool_),
-        ("fitness", np.float64),
-        ("switches", np.int64),
-        ("switch_fitness", np.float64),  # at the first switch, where there was one
-        ("switch_evaluations", np.int64),
-        ("points", np.int64),  # how many entries of the trace belong to this run
-    ],
-    align=True,
-)
+
+
+class Run:
+    evaluations: int
+    finished: bool
+    fitness: float
+    switches: int
+    switch_fitness: float
+    """At the first switch, where there was one."""
+    switch_evaluations: int
+    points: int
+    """How many entries of the trace belong to this run."""
+
+
+RUN = layout(Run)
 POINT = np.dtype([("evaluations", np.int64), ("fitness", np.float64)])
 
 

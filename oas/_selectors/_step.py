@@ -1,7 +1,10 @@
 """What a user's selector sees."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
 
 
 @dataclass(slots=True)
@@ -18,5 +21,5 @@ class Step:
     n: int
     portfolio: tuple[str, ...]
     """The algorithms' names."""
-    rng: Any
+    rng: "np.random.Generator"
     """A NumPy generator, seeded for this run."""

@@ -6,26 +6,31 @@ As in Thompson sampling, a rate is drawn around each quotient, and the highest t
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from oas._compiled.jit import inlined
+from oas._compiled.memory import (
+    Address,
+    Record,
+    record,
+)
 from oas._compiled.native import pointer
 from oas._compiled.streams import exponential
 from oas._compiled.turn import NO_LIMIT, Turn
-from oas._plan.checking import MAX_STAGES
 from oas._plan.job import Job
 from oas._selectors._selector import CompiledSelector, compiled_selector
 
-_OWN = np.dtype(
-    [
-        ("arms", np.int64),
-        ("usual_gain", np.float64),
-        ("rewards", np.float64, MAX_STAGES),
-        ("evaluations", np.float64, MAX_STAGES),
-    ]
-)
+
+@record
+class _Own(Record):
+    arms: int
+    usual_gain: float
+    rewards: Address
+    evaluations: Address
+    """Both are a double for each arm."""
+
+
 _FADING = 0.95
 _PRIOR = 0.5
 """The reward that each algorithm is credited with, so that none is given up."""
@@ -34,8 +39,10 @@ _TURNS_PER_SUCCESS = 4
 
 
 @inlined
-def _learn(turn: Any, own: Any) -> None:
-    own.evaluations[turn.stage] += turn.spent
+def _learn(turn: Turn, own: _Own) -> None:
+    rewards = pointer(own.rewards, np.float64)
+    evaluations = pointer(own.evaluations, np.float64)
+    evaluations[turn.stage] += turn.spent
     if turn.fitness > turn.before:
         reward = 1.0
         gain = turn.fitness - turn.before
@@ -43,30 +50,31 @@ def _learn(turn: Any, own: Any) -> None:
             own.usual_gain = own.usual_gain or gain
             reward = min(gain / own.usual_gain, _MOST_REWARD)
             own.usual_gain = 0.8 * own.usual_gain + 0.2 * gain
-        own.rewards[turn.stage] += reward
+        rewards[turn.stage] += reward
         for arm in range(own.arms):
-            own.rewards[arm] *= _FADING
-            own.evaluations[arm] *= _FADING
+            rewards[arm] *= _FADING
+            evaluations[arm] *= _FADING
 
 
-def _select(turn: Any, own: Any) -> float:
+def _select(turn: Turn, own: _Own) -> float:
+    rewards = pointer(own.rewards, np.float64)
+    evaluations = pointer(own.evaluations, np.float64)
     if turn.stage < 0:
         own.usual_gain = 0.0
         for arm in range(own.arms):
-            own.rewards[arm] = own.evaluations[arm] = 0.0
+            rewards[arm] = evaluations[arm] = 0.0
     else:
         _learn(turn, own)
     total = 0.0
     highest = -1.0
     rng = pointer(turn.rng, np.uint64)
     for arm in range(own.arms):
-        total += own.evaluations[arm]
+        total += evaluations[arm]
     wait = 1 + total * (1 - _FADING)
     for arm in range(own.arms):
-        rewards = own.rewards[arm] + _PRIOR
-        rate = (
-            rewards / (own.evaluations[arm] + wait) * exponential(rng) ** (0.8 / math.sqrt(rewards))
-        )
+        reward = rewards[arm] + _PRIOR
+        noise = exponential(rng) ** (0.8 / math.sqrt(reward))
+        rate = reward / (evaluations[arm] + wait) * noise
         if rate > highest:
             highest = rate
             turn.stage = arm
@@ -76,6 +84,6 @@ def _select(turn: Any, own: Any) -> float:
 
 
 def build(job: Job, turn: Turn) -> CompiledSelector:
-    own = np.zeros(1, _OWN)
-    own["arms"] = len(job.plan)
-    return compiled_selector(_select, own)
+    rewards, evaluations = np.zeros((2, len(job.plan)))
+    own = _Own(arms=len(job.plan), rewards=rewards.ctypes.data, evaluations=evaluations.ctypes.data)
+    return compiled_selector(_select, own, rewards, evaluations)

@@ -1,28 +1,43 @@
 """Following the exits of a plan, through its automaton."""
 
-from typing import Any
-
 import numpy as np
 
 from oas._compiled.jit import helper, inlined
+from oas._compiled.memory import (
+    Address,
+    Record,
+    record,
+)
 from oas._compiled.native import pointer, record_at
 from oas._compiled.streams import below
-from oas._compiled.turn import NO_LIMIT
-from oas._plan.automaton import BY_LEVEL, START, STATE, automaton, exit_to
+from oas._compiled.turn import NO_LIMIT, Turn
+from oas._plan.automaton import BY_LEVEL, START, STATE, State, automaton, exit_to
 from oas._plan.job import Job
 from oas._selectors._selector import CompiledSelector, compiled_selector
 
-_OWN = np.dtype([(name, np.int64) for name in ("states", "best", "top", "current", "spent")])
+
+@record
+class _Own(Record):
+    states: Address
+    best: Address
+    """The stage for each level, as int16."""
+    top: int
+    """The last of those levels."""
+    current: int
+    spent: int
+    """Since its stage was entered."""
+
+
 _STATE_SIZE = STATE.itemsize
 
 
 @inlined
-def _state(own: Any, index: int) -> Any:
+def _state(own: _Own, index: int) -> State:
     return record_at(own.states + index * _STATE_SIZE, STATE)
 
 
 @helper
-def _leave(turn: Any, own: Any) -> None:
+def _leave(turn: Turn, own: _Own) -> None:
     state = _state(own, own.current)
     choice = 0
     if state.choices == BY_LEVEL:
@@ -33,7 +48,7 @@ def _leave(turn: Any, own: Any) -> None:
     own.spent = 0
 
 
-def _select(turn: Any, own: Any) -> float:
+def _select(turn: Turn, own: _Own) -> float:
     own.spent += turn.spent
     if turn.stage < 0:
         own.current = START
@@ -56,8 +71,5 @@ def _select(turn: Any, own: Any) -> float:
 def build(job: Job, best: np.ndarray) -> CompiledSelector:
     """`best` is the stage for each level, if the plan asks for that."""
     states = automaton(job.plan, job.n, job.problem.sign)
-    own = np.zeros(1, _OWN)
-    own["states"] = states.ctypes.data
-    own["best"] = best.ctypes.data
-    own["top"] = len(best) - 1
+    own = _Own(states=states.ctypes.data, best=best.ctypes.data, top=len(best) - 1)
     return compiled_selector(_select, own, states, best)

@@ -3,7 +3,7 @@
 import copy
 import inspect
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -37,7 +37,7 @@ class _Asker:
             self._choose: Any = loaded() if inspect.isclass(loaded) else copy.deepcopy(loaded)
         step = Step(
             None if is_first else turn.stage,
-            turn.failures + improved,
+            turn.failures + 1 if improved else turn.failures,
             turn.spent,
             sign * turn.before,
             sign * turn.fitness,
@@ -50,9 +50,10 @@ class _Asker:
         turn.quota = NO_LIMIT
         return 0.0
 
-    def _understood(self, answer: Any) -> tuple[int, int]:
-        is_pair = isinstance(answer, tuple) and len(answer) == 2
-        choice, iterations = answer if is_pair else (answer, 1)
+    def _understood(self, answer: object) -> tuple[int, int]:
+        choice, iterations = (
+            answer if isinstance(answer, tuple) and len(answer) == 2 else (answer, 1)
+        )
         if isinstance(choice, str) and self._names.count(choice) == 1:
             choice = self._names.index(choice)
         if not _is_count(choice) or not 0 <= choice < len(self._names):
@@ -65,7 +66,7 @@ class _Asker:
         return int(choice), min(int(iterations), NO_LIMIT)
 
 
-def _is_count(value: object) -> bool:
+def _is_count(value: object) -> TypeGuard[int]:
     return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
 
 

@@ -45,16 +45,15 @@ def _check_direction(job: Job, runs: Runs) -> None:
     beyond = starts["finished"] & ~np.isclose(starts["fitness"], problem.optimum, 1e-9, 0)
     if not beyond.any():
         return
-    if (
-        _runs(replace(job, budget=1, initial=None), MAX_RUNS, _RANDOM_STRINGS)
-        .rows["finished"]
-        .all()
-    ):
-        aim, other = ("maximised", "false") if problem.maximize else ("minimised", "true")
-        is_users = problem.make_function and problem.needs_copy
-        raise OasError(
-            f"optimum: random strings already beat {problem.optimum:g} (one has "
-            f"{starts['fitness'][beyond][0]:g}), as the fitness is {aim}"
-            + f"; did you mean maximize={other}?"
-            * bool(is_users)
-        )
+    random_strings = _runs(replace(job, budget=1, initial=None), MAX_RUNS, _RANDOM_STRINGS)
+    if not random_strings.rows["finished"].all():
+        return
+    aim = "maximised" if problem.maximize else "minimised"
+    message = (
+        f"optimum: random strings already beat {problem.optimum:g} (one has "
+        f"{starts['fitness'][beyond][0]:g}), as the fitness is {aim}"
+    )
+    is_users = problem.make_function and problem.needs_copy
+    if is_users:
+        message += f"; did you mean maximize={'false' if problem.maximize else 'true'}?"
+    raise OasError(message)

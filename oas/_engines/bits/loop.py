@@ -1,7 +1,7 @@
 """Whole runs on bit strings: the start, turns, switches and the trace."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +10,15 @@ from oas._compiled.jit import helper, inlined, kernel
 from oas._compiled.memory import Address
 from oas._compiled.native import call_address, record_at
 from oas._compiled.streams import count_heads, seed_run
-from oas._compiled.turn import TURN
+from oas._compiled.turn import TURN, Turn
 from oas._engines.switching import note_spending, note_switch
+from oas._results.runs import Run
 
 STAGE = np.dtype([("turn", np.int64), ("settings", np.int64), ("stride", np.int64)])
 """The addresses of an algorithm and of its settings, and the bytes from one level's to the next."""
 MAX_POINTS = 8192
 """Per run. The thinning in `_record` keeps a trace shorter, whatever the budget."""
+_EVALUATIONS_PER_POLL = FLIPS_PER_POLL // 4
 
 
 class Rules(NamedTuple):
@@ -24,14 +26,14 @@ class Rules(NamedTuple):
 
     turn: Address
     stages: np.ndarray
-    select: int
-    selector: int
+    select: Address
+    selector: Address
     """With `select`: the two addresses of a `CompiledSelector`."""
     key: np.ndarray
     solution: np.ndarray
     start: int
     """The distance from `solution`, or -1 for a random string."""
-    started: int
+    started: Address
     """The address of the problem's function for a start point, or 0."""
     zero_fitness: float
     goal: float
@@ -41,9 +43,9 @@ class Rules(NamedTuple):
     budget: int
     milestones: np.ndarray
     """Ascending fitness values whose first hits the trace keeps exactly. The last is NaN."""
-    on_switch: int
+    on_switch: Address
     """The address of a callback for each switch, or 0."""
-    on_improvement: int
+    on_improvement: Address
 
 
 class Output(NamedTuple):
@@ -69,19 +71,19 @@ def run_batch(rules: Rules, first: int, output: Output) -> tuple[int, bool]:
             return run, False
         seed_run(search.rng, rules.key, first + run)
         row = output.rows[run]
-        status = _run(
+        has_ended = _run(
             turn, rules, row, output.spent[run], output.trace[used:], output.history[used:]
         )
         used += row.points
         for i in range(turn.n):
             output.finals[run, i] = search.x[i]
-        if math.isnan(status):
+        if not has_ended:
             return run + 1, True
     return len(output.rows), False
 
 
 @helper
-def _start(turn: Any, rules: Rules) -> float:
+def _start(turn: Turn, rules: Rules) -> float:
     """Draw the start point at its distance from the solution, and evaluate it."""
     search = search_of(turn)
     x = search.x
@@ -94,7 +96,7 @@ def _start(turn: Any, rules: Rules) -> float:
     ones = 0
     for i in range(search.n):
         flips[ones] = i
-        ones += x[i] != rules.solution[i]
+        ones += 1 if x[i] != rules.solution[i] else 0
         x[i] = 0
     if rules.started:
         flip(search, flips, ones)
@@ -108,28 +110,43 @@ def _start(turn: Any, rules: Rules) -> float:
     return fitness
 
 
+class _Thinning(NamedTuple):
+    milestone: int
+    """The index of the next one."""
+    until: int
+    """Up to this evaluation, an improvement takes the place of the one before in the trace."""
+
+
 @inlined
 def _record(
-    trace: np.ndarray, row: Any, fitness: float, milestones: np.ndarray, milestone: int, until: int
-) -> tuple[int, int]:
-    """Note an improvement. Up to evaluation `until`, a later one takes its place in the trace."""
+    trace: np.ndarray, row: Run, fitness: float, rules: Rules, thinning: _Thinning
+) -> _Thinning:
+    """Note an improvement."""
+    milestone, until = thinning
     if row.evaluations > until:
         row.points += 1
         until = row.evaluations + (row.evaluations >> 7)
     point = trace[row.points - 1]
     point.evaluations = row.evaluations
     point.fitness = fitness
-    while fitness >= milestones[milestone]:
-        milestone = milestone + 1
+    while fitness >= rules.milestones[milestone]:
+        milestone += 1
         until = 0
-    return milestone, until
+    return _Thinning(milestone, until)
 
 
 @inlined
-def _next_stage(turn: Any, rules: Rules, row: Any) -> float:
-    """Ask the selector. Return NaN to end the search."""
+def _ends_search(callback: Address) -> bool:
+    """Call it, if there is one."""
+    return callback != 0 and math.isnan(call_address(callback, ()))
+
+
+@inlined
+def _select(turn: Turn, rules: Rules, row: Run) -> bool:
+    """Let the selector set up the next turn. False ends the search."""
     previous = turn.stage
-    status = call_address(rules.select, (turn, rules.selector))
+    if math.isnan(call_address(rules.select, (turn, rules.selector))):
+        return False
     turn.before = turn.fitness
     turn.failures = 0
     turn.spent = 0
@@ -137,45 +154,57 @@ def _next_stage(turn: Any, rules: Rules, row: Any) -> float:
         search_of(turn).memory[0] = 0.0
         if previous >= 0:
             note_switch(row, turn.fitness)
-            status += call_address(rules.on_switch, ()) if rules.on_switch else 0.0
-    return status
+            return not _ends_search(rules.on_switch)
+    return True
+
+
+@inlined
+def _take_turn(turn: Turn, rules: Rules, row: Run) -> bool:
+    """False ends the search."""
+    stage = rules.stages[turn.stage]
+    settings = stage.settings
+    if stage.stride:
+        settings += stage.stride * (turn.n - 1 - int(turn.fitness))
+    turn.allowance = rules.budget - row.evaluations
+    status = call_address(stage.turn, (turn, settings))
+    row.evaluations += turn.spent
+    return not math.isnan(status)
 
 
 @helper
 def _run(
-    turn: Any, rules: Rules, row: Any, spent: np.ndarray, trace: np.ndarray, history: np.ndarray
-) -> float:
+    turn: Turn, rules: Rules, row: Run, spent: np.ndarray, trace: np.ndarray, history: np.ndarray
+) -> bool:
+    """False if it was aborted."""
     turn.stage = -1
     turn.failures = 0
     turn.spent = 1
     row.evaluations = 1
     turn.before = turn.fitness = _start(turn, rules)
-    goal = rules.goal - (min(rules.slack * abs(turn.fitness), 1e-9) if rules.slack else 0.0)
-    milestone, until = _record(trace, row, turn.fitness, rules.milestones, 0, 0)
+    goal = rules.goal
+    if rules.slack:
+        goal -= min(rules.slack * abs(turn.fitness), 1e-9)
+    thinning = _record(trace, row, turn.fitness, rules, _Thinning(0, 0))
     note_spending(history, 0, spent)
-    status = math.nan if math.isnan(turn.fitness) else 0.0
-    polled_at = 0
 
-    while status == 0 and not turn.fitness >= goal:
-        status = _next_stage(turn, rules, row)
-        if status != 0 or turn.patience == 0:
+    goes_on = not math.isnan(turn.fitness)
+    polled_at = 0
+    while goes_on and not turn.fitness >= goal:
+        goes_on = _select(turn, rules, row)
+        if not goes_on or turn.patience == 0:
             continue
-        stage = rules.stages[turn.stage]
-        turn.allowance = rules.budget - row.evaluations
-        level = stage.stride * (turn.n - 1 - int(turn.fitness)) if stage.stride else 0
-        status = call_address(stage.turn, (turn, stage.settings + level))
-        row.evaluations += turn.spent
+        goes_on = _take_turn(turn, rules, row)
         spent[turn.stage] += turn.spent
         if turn.fitness > turn.before:
-            milestone, until = _record(trace, row, turn.fitness, rules.milestones, milestone, until)
+            thinning = _record(trace, row, turn.fitness, rules, thinning)
             note_spending(history, row.points - 1, spent)
-            status += call_address(rules.on_improvement, ()) if rules.on_improvement else 0.0
+            goes_on = goes_on and not _ends_search(rules.on_improvement)
         elif turn.failures < turn.patience and turn.spent < turn.quota:
-            break
-        if row.evaluations - polled_at > FLIPS_PER_POLL // 4:
-            status = status + call_address(turn.poll, ())
+            break  # The budget does not cover another iteration.
+        if goes_on and row.evaluations - polled_at > _EVALUATIONS_PER_POLL:
+            goes_on = not _ends_search(turn.poll)
             polled_at = row.evaluations
 
     row.fitness = turn.fitness
     row.finished = turn.fitness >= goal
-    return status
+    return goes_on

@@ -26,7 +26,7 @@ def fixed_strings(n: int, densities: tuple[float, ...] = _PROBE_DENSITIES) -> li
 class Noise:
     """The parameter `rng`, if the function has one without a generator of its own."""
 
-    def __init__(self, job: Job, function: Callable[..., Any]) -> None:
+    def __init__(self, job: Job, function: Callable[..., object]) -> None:
         self._key = job.stream_key.tolist()
         self._generators: list[Any] = []
         self.function = function

@@ -48,10 +48,11 @@ def _fitness_of(
 
     def fitness() -> float:
         value = function(copy_as(wide) if needs_copy else x)
-        if (type(value) in numbers or (type(value) is int and value.bit_length() < 53)) and (
-            -1e15 < (number := float(value)) < 1e15
-        ):
-            return sign * number
+        # The usual answers, without the slow checks.
+        if type(value) in numbers or (type(value) is int and value.bit_length() < 53):
+            number = float(value)
+            if -1e15 < number < 1e15:
+                return sign * number
         return sign * as_fitness(value)
 
     return fitness

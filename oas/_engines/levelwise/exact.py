@@ -1,6 +1,7 @@
 """Exact values: probability flows down the levels, carrying two moments of the time."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,21 @@ Moments = tuple[float, float, float]
 """Of a time T on an event A: P(A), E[T; A] and E[T²; A]."""
 
 
+class _Rule(NamedTuple):
+    states: np.ndarray
+    best: np.ndarray
+    least_start: int
+    start_chances: np.ndarray
+
+
+class _Flow(NamedTuple):
+    arrivals: np.ndarray
+    """`Moments` as [state, level in a ring, order]."""
+    costs: np.ndarray
+    """Mean evaluations as [stage, level of the block]."""
+    first_switch: np.ndarray
+
+
 def solve(job: Job) -> Expectation:
     """The mean is infinite if a run can get stuck."""
     states = automaton(job.plan, job.n)
@@ -27,6 +43,7 @@ def solve(job: Job) -> Expectation:
     top = least_start + len(start_chances) - 1
     arrivals = np.zeros((len(states), 1, 3))
     best = choices_for(job)
+    rule = _Rule(states, best, least_start, start_chances)
     switches = 0.0
     first_switch = np.zeros(top + 1)
     checkpoints = np.array(job.checkpoints)
@@ -38,10 +55,7 @@ def solve(job: Job) -> Expectation:
             arrivals = np.zeros((len(states), 1 << table.shape[1].bit_length(), 3))
         prices = plan_costs(job.plan, job.n, levels)
         costs = np.zeros((len(job.plan), len(levels) + 1))
-        starts = (least_start, start_chances)
-        switches += _descend(
-            table, prices, low, states, best, starts, arrivals, costs, first_switch
-        )
+        switches += _descend(table, prices, low, rule, _Flow(arrivals, costs, first_switch))
         cost_from = costs[:, ::-1].cumsum(axis=1)[:, ::-1]
         history += cost_from[:, np.clip(checkpoints + 1 - low, 0, high + 1 - low)].T
     curve = 1 + history.sum(axis=1)
@@ -164,20 +178,11 @@ def _solve_draws(
 
 
 @kernel
-def _descend(
-    table: np.ndarray,
-    prices: np.ndarray,
-    low: int,
-    states: np.ndarray,
-    best: np.ndarray,
-    starts: tuple[int, np.ndarray],
-    arrivals: np.ndarray,
-    costs: np.ndarray,
-    first_switch: np.ndarray,
-) -> float:
+def _descend(table: np.ndarray, prices: np.ndarray, low: int, rule: _Rule, flow: _Flow) -> float:
     """Empty one block of levels. Return the mean number of switches made on them."""
+    states, best, least_start, start_chances = rule
+    arrivals, costs, first_switch = flow
     switches = 0.0
-    (least_start, start_chances) = starts
     # If failures lead to a draw, the last states, one per stage, form a cycle.
     cycle = len(states) - (len(table) if states[START].choices > 1 else 0)
     for column in range(prices.shape[1] - 1, -1, -1):
@@ -221,6 +226,7 @@ def _descend(
                         _add(cells[entered], leaving, share)
                     if 0 <= state.stage != states[entered].stage:
                         switches += leaving[0] * share
-                        first_switch[d] += leaving[0] * share * state.unswitched
+                        if state.unswitched:
+                            first_switch[d] += leaving[0] * share
             cell[0] = cell[1] = cell[2] = 0.0
     return switches

@@ -1,23 +1,55 @@
 """Sampled runs on OneMax whose state is the distance: a wait and a gain are drawn per level."""
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from oas._compiled.jit import inlined, kernel
+from oas._compiled.memory import Stream, layout
 from oas._compiled.streams import below, count_heads, exponential, seed_run, uniform
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.tables import blocks
 from oas._engines.switching import note_spending, note_switch
-from oas._plan.automaton import BY_LEVEL, automaton, exit_to
+from oas._plan.automaton import BY_LEVEL, State, automaton, exit_to
 from oas._plan.job import Job
-from oas._results.runs import POINT, RUN, Runs
+from oas._results.runs import POINT, RUN, Run, Runs
 
-_CURSOR = np.dtype(
-    [("distance", np.int64), ("state", np.int64), ("checkpoint", np.int64), ("draw", np.float64)]
-)
+
+class _Cursor:
+    """Where a run stands between two blocks of levels."""
+
+    distance: int
+    state: int
+    checkpoint: int
+    draw: float
+    """From Exp(1), for its next wait."""
+
+
+class _Block(NamedTuple):
+    """Some consecutive levels, and what the runs need to cross them."""
+
+    table: np.ndarray
+    low: int
+    """The level of its first column."""
+    n: int
+    states: np.ndarray
+    best: np.ndarray
+    checkpoints: np.ndarray
+    budget: int
+    is_free: bool
+    """Whether no count can come near a budget or an overflow, so that `_take_turns` may run."""
+
+
+class _Output(NamedTuple):
+    rows: np.ndarray
+    spent: np.ndarray
+    trace: np.ndarray
+    history: np.ndarray
+
+
+_CURSOR = layout(_Cursor)
 _OUT_OF_BUDGET = -1
 
 
@@ -39,12 +71,10 @@ def simulate(job: Job, first: int, count: int) -> Runs:
     rows["evaluations"] = trace["evaluations"][:, 0] = 1
     trace["fitness"][:, 0] = job.n - cursors["distance"]
     for levels, table in blocks(job, int(cursors["distance"].max())):
-        # `_take_turns` checks nothing, so its counts must be far from overflowing.
-        is_free = job.budget is None and table[:, 0, : len(levels)].min() > 1e-12
-        limits = (job.n, job.budget or MAX_BUDGET, is_free)
-        low = int(levels[0])
-        results = rows, spent, trace, history
-        _cross(table, low, states, best, checkpoints, limits, rngs, cursors, results)
+        is_free = job.budget is None and bool(table[:, 0, : len(levels)].min() > 1e-12)
+        budget = job.budget or MAX_BUDGET
+        block = _Block(table, int(levels[0]), job.n, states, best, checkpoints, budget, is_free)
+        _cross(block, rngs, cursors, _Output(rows, spent, trace, history))
         if (cursors["state"] == _OUT_OF_BUDGET).all():
             break
 
@@ -68,8 +98,9 @@ def _begin(
 @inlined
 def _gain(u: float, table: np.ndarray, stage: np.uint64, column: np.uint64) -> int:
     # The usual gains are summed, not searched: their branches cannot be predicted.
-    gain = 1 + (u < table[stage, 1, column]) + (u < table[stage, 2, column])
-    gain += u < table[stage, 3, column]
+    gain = 1
+    for row in range(1, 4):
+        gain += 1 if u < table[stage, row, column] else 0
     if u < table[stage, 4, column]:
         while gain < table.shape[1] and u < table[stage, gain, column]:
             gain += 1
@@ -78,27 +109,22 @@ def _gain(u: float, table: np.ndarray, stage: np.uint64, column: np.uint64) -> i
 
 @inlined
 def _stay(
-    rng: np.ndarray,
-    table: np.ndarray,
-    low: int,
-    state: Any,
-    d: int,
-    floor: int,
-    allowance: int,
-    draw: float,
+    rng: Stream, block: _Block, state: State, way: tuple[int, int], allowance: int, draw: float
 ) -> tuple[int, int, float, float]:
-    """Improve in one state down to `floor`, or until the patience or the allowance runs out.
+    """Improve in one state along the way, or until the patience or the allowance runs out.
 
     An Exp(1) draw over the hazard is the number of failures. Return the distance, the evaluations
     up to the last success, the last number of failures, and the next draw.
     """
+    d, floor = way
+    table = block.table
     stage = np.uint64(state.stage)
     cost = state.cost
     patience = state.patience
     spent = 0
     most_failures = MAX_BUDGET / cost  # More would overflow, and no budget covers these.
     while True:
-        column = np.uint64(d - low)
+        column = np.uint64(d - block.low)
         hazard = table[stage, 0, column]
         if draw >= patience * hazard:
             # The law is memoryless, so what is left of the draw serves the next stage.
@@ -127,18 +153,20 @@ def _takes_turns(states: np.ndarray, current: int) -> bool:
 
 @inlined
 def _take_turns(
-    rng: np.ndarray, table: np.ndarray, low: int, state: Any, d: int, floor: int, draw: float
+    rng: Stream, block: _Block, state: State, way: tuple[int, int], draw: float
 ) -> tuple[int, int, int, int, int, float]:
     """The same draws as `_stay` in two stages by turns, without a branch to mispredict per turn.
 
     Return the distance, the iterations of each stage, the turns of the second, whether the last
     success was its, and the next draw.
     """
+    d, floor = way
+    table = block.table
     own = np.uint64(state.stage)
     patience = state.patience
     tries = helper_tries = turns = 0
     while True:
-        column = np.uint64(d - low)
+        column = np.uint64(d - block.low)
         spare = patience * table[own, 0, column]
         helped = int(draw >= spare)
         stage = own + np.uint64(helped)
@@ -157,41 +185,29 @@ def _take_turns(
 
 
 @inlined
-def _leave(
-    states: np.ndarray, state: Any, best: np.ndarray, rng: np.ndarray, row: Any, d: int, n: int
-) -> int:
+def _leave(block: _Block, state: State, rng: Stream, row: Run, d: int) -> int:
     choice = 0
-    if state.choices != 1:
-        choice = (
-            best[min(d, len(best) - 1)] if state.choices == BY_LEVEL else below(rng, state.choices)
-        )
+    if state.choices == BY_LEVEL:
+        choice = block.best[min(d, len(block.best) - 1)]
+    elif state.choices > 1:
+        choice = below(rng, state.choices)
     entered = exit_to(state, choice)
-    if 0 <= state.stage != states[entered].stage:
-        note_switch(row, float(n - d))
+    if 0 <= state.stage != block.states[entered].stage:
+        note_switch(row, float(block.n - d))
     return entered
 
 
 @inlined
-def _spend(row: Any, spent: np.ndarray, state: Any, evaluations: int) -> None:
+def _spend(row: Run, spent: np.ndarray, state: State, evaluations: int) -> None:
     row.evaluations += evaluations
     spent[state.stage] += evaluations
 
 
 @kernel
-def _cross(
-    table: np.ndarray,
-    low: int,
-    states: np.ndarray,
-    best: np.ndarray,
-    checkpoints: np.ndarray,
-    limits: tuple[int, int, bool],
-    rngs: np.ndarray,
-    cursors: np.ndarray,
-    results: tuple[np.ndarray, ...],
-) -> None:
-    """Advance every run until its distance is below `low` or its budget is used up."""
-    (n, budget, is_free) = limits
-    (rows, spent, trace, history) = results
+def _cross(block: _Block, rngs: np.ndarray, cursors: np.ndarray, output: _Output) -> None:
+    """Advance every run until it has left the block or its budget is used up."""
+    _, low, n, states, _, checkpoints, budget, is_free = block
+    rows, spent, trace, history = output
     for run in range(len(rows)):
         rng = rngs[run]
         cursor = cursors[run]
@@ -204,7 +220,7 @@ def _cross(
             arrival = d
             failures = 0.0
             if d <= state.distance:
-                current = _leave(states, state, best, rng, row, d, n)
+                current = _leave(block, state, rng, row, d)
                 continue
             while d <= checkpoints[cursor.checkpoint]:
                 cursor.checkpoint += 1
@@ -213,7 +229,7 @@ def _cross(
             if is_free and _takes_turns(states, current):
                 helper = states[state.on_exit]
                 d, own, others, turns, helped, draw = _take_turns(
-                    rng, table, low, state, d, floor, draw
+                    rng, block, state, (d, floor), draw
                 )
                 _spend(row, spent[run], state, own * state.cost)
                 _spend(row, spent[run], helper, others * helper.cost)
@@ -222,7 +238,7 @@ def _cross(
             else:
                 floor = floor if state.on_success == current else d - 1
                 d, evaluations, failures, draw = _stay(
-                    rng, table, low, state, d, floor, budget - row.evaluations, draw
+                    rng, block, state, (d, floor), budget - row.evaluations, draw
                 )
                 _spend(row, spent[run], state, evaluations)
                 current = states[state.on_failure if failures >= 1 else current].on_success
@@ -238,7 +254,7 @@ def _cross(
                 affordable = (budget - row.evaluations) // state.cost
                 _spend(row, spent[run], state, int(min(failures, affordable)) * state.cost)
                 gave_up = failures <= affordable
-                current = _leave(states, state, best, rng, row, d, n) if gave_up else _OUT_OF_BUDGET
+                current = _leave(block, state, rng, row, d) if gave_up else _OUT_OF_BUDGET
         cursor.distance = d
         cursor.state = current
         cursor.draw = draw

@@ -86,7 +86,6 @@ def _visits(
     hazards: np.ndarray,
     gains: np.ndarray,
     prices: np.ndarray,
-    cell: int,
     top: float,
     states: np.ndarray,
     visit: np.ndarray,
@@ -101,7 +100,7 @@ def _visits(
     for current in range(count - 1, -1, -1):
         state = states[current]
         give_up = 1.0
-        hazard = hazards[state.stage, cell]
+        hazard = hazards[state.stage]
         if top > state.distance:
             p = -math.expm1(-hazard)
             succeed = -math.expm1(-hazard * state.patience)
@@ -109,7 +108,7 @@ def _visits(
             visit[current, state.on_success] += p
             visit[current, states[state.on_failure].on_success] += max(0.0, succeed - p)
             visit[current, count + state.stage] = prices[state.stage] * succeed / p
-            visit[current, -1] = succeed * gains[state.stage, cell]
+            visit[current, -1] = succeed * gains[state.stage]
         if give_up > 0 and state.on_exit >= 0:
             visit[current, -2] = give_up
             for j in range(visit.shape[1]):
@@ -167,7 +166,7 @@ def _integrate(
     for cell in range(size - 1, -1, -1):
         top = edges[cell + 1]
         width = edges[cell + 1] - edges[cell]
-        _visits(hazards, gains, prices, cell, top, states, visit)
+        _visits(hazards[:, cell], gains[:, cell], prices, top, states, visit)
 
         # The trapezoid rule, leaning to the cell's end where a state empties faster than that.
         explicit = (width + 1) / 2
@@ -176,7 +175,8 @@ def _integrate(
             visit[s, s] = leaving[s] = 0.0
             for j in range(visit.shape[1] - 1):
                 visit[s, j] = visit[s, j] / gain if gain > 0 else 0.0
-                leaving[s] += visit[s, j] if j < count else 0.0
+                if j < count:
+                    leaving[s] += visit[s, j]
             before[s] = mass[s]
             if mass[s] > 1e-9 and explicit * leaving[s] > 1:
                 explicit = 1 / leaving[s]

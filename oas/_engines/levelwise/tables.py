@@ -7,7 +7,6 @@ what else was asked for.
 import itertools
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -27,7 +26,7 @@ _DIRECT_WIDTH = 96
 _BLOCK_CELLS = 16_000 * ROWS
 _LEADINGONES_GAINS = 2.0 ** -np.arange(1, 64)[:, None]
 
-Static = tuple[str, tuple[tuple[str, Any], ...]]
+Static = tuple[str, tuple[tuple[str, float], ...]]
 """An algorithm's name, and a number for each setting."""
 
 
@@ -36,7 +35,8 @@ def _compute(static: Static, n: int, distances: np.ndarray) -> np.ndarray:
     values = dict(static[1])
     columns = method.on_onemax(values, n, distances, 1e-26)
     # Where success is far rarer than a single good flip, the terms left out may be all of it.
-    if len(rare := np.flatnonzero(columns[0] < 1e-9 * distances / float(n))):
+    rare = np.flatnonzero(columns[0] < 1e-9 * distances / float(n))
+    if len(rare):
         columns[:, rare] = method.on_onemax(values, n, distances[rare], 1e-300)
     return columns[: max(ROWS, 1 + np.count_nonzero(columns[1:].max(axis=1) > 1e-18))]
 
@@ -126,7 +126,7 @@ def _static_spans(
     """The stretches of levels on which no setting changes."""
     values = values_of(stage, n, distances)
     changes = [np.diff(value) != 0 for value in values.values() if np.ndim(value)]
-    starts: Any = np.flatnonzero(np.any(changes, axis=0)) + 1 if changes else []
+    starts = (np.flatnonzero(np.any(changes, axis=0)) + 1).tolist() if changes else []
     for first, last in itertools.pairwise([0, *starts, len(distances)] if len(distances) else []):
         here = tuple((key, v[first].item() if np.ndim(v) else v) for key, v in values.items())
         yield (stage.algorithm, here), slice(first, last)

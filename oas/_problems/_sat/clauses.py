@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ def layout(n: int, literals: np.ndarray) -> np.ndarray:
     first = end = 0
     for literal in literals:
         if literal:
-            codes[end] = 2 * (abs(literal) - 1) + (literal > 0)
+            codes[end] = 2 * (abs(literal) - 1) + (1 if literal > 0 else 0)
             end = end + 1
             continue
         _sort(codes[first:end])
@@ -32,9 +31,8 @@ def layout(n: int, literals: np.ndarray) -> np.ndarray:
         end = first
         for at in range(first, stop):
             if end == first or codes[at] != codes[end - 1]:
-                counts[(codes[at] >> 1) + 1] += (
-                    end == first or codes[at] >> 1 != codes[end - 1] >> 1
-                )
+                if end == first or codes[at] >> 1 != codes[end - 1] >> 1:
+                    counts[(codes[at] >> 1) + 1] += 1
                 codes[end] = codes[at]
                 end = end + 1
         codes[end] = -1
@@ -75,7 +73,7 @@ def satisfied_clauses(
     n: int,
     literals: np.ndarray,
     optimum: float | None,
-    params: Mapping[str, Any],
+    params: Mapping[str, object],
     weights: np.ndarray | None = None,
 ) -> Problem:
     """`literals` is as in a DIMACS file: ±(variable + 1), and 0 to close each clause."""

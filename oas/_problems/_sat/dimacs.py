@@ -116,10 +116,12 @@ class _Reader:
                 continue
             if not _LITERAL.fullmatch(token):
                 raise self._fault(f"{token[:40]!r} is not a literal")
-            if abs(literal := int(token)) > self._variables:
+            literal = int(token)
+            if abs(literal) > self._variables:
                 raise self._fault(f"literal {literal} is beyond the {self._variables} variables")
             self._literals.append(literal)
-            self._found += literal == 0
+            if literal == 0:
+                self._found += 1
             if self._found > self._promised:
                 raise self._fault(
                     f"more clauses than the {self._promised} of line {self._header_line}"

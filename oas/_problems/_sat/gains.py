@@ -6,11 +6,10 @@ variables: a hash table of pairs finds those. Where that is dearer, the patch is
 the clauses' counts of true literals.
 """
 
-from typing import Any
-
 import numpy as np
 
 from oas._compiled.jit import compiled, inlined
+from oas._compiled.memory import Bits, Pointer, Positions, Words
 from oas._compiled.native import pointer
 
 # The arrays of the workspace.
@@ -26,7 +25,7 @@ _U = np.uint64
 
 
 @inlined
-def _slot(u: int, v: int, shift: int) -> tuple[Any, Any]:
+def _slot(u: int, v: int, shift: int) -> tuple[np.int64, np.uint64]:
     """A pair's bucket, and its bit in the bucket's filter."""
     mixed = _U(u * 0x9E3779B1 + v * 0x85EBCA77 + u * v) * _U(0x9E3779B97F4A7C15) >> _U(shift)
     return np.int64(mixed >> _U(5)), _U(1) << (mixed & _U(31))
@@ -104,27 +103,34 @@ def workspace(weights: np.ndarray | None, data: np.ndarray, n: int) -> list[np.n
     return [
         np.zeros(n + count, np.int64),  # The gains, then two int32 per clause.
         np.array([*map(int, sizes)]),
-        weights * is_open,
+        np.where(is_open, weights, 0),
         *(starts, literals, offsets, occurrences, has_long),
         *_pair_table(literals, starts, shift),
     ]
 
 
 @inlined
-def _state(data: Any, n: int) -> tuple[Any, Any]:
+def _state(data: Words, n: int) -> tuple[Words, Pointer[int]]:
     """The gains; and per clause its number of true literals, then the xor of their variables."""
     return pointer(data[_STATE], np.int64), pointer(data[_STATE] + 8 * n, np.int32)
 
 
 @inlined
-def _credit(data: Any, gains: Any, clause: int, amount: int) -> None:
+def _credit(data: Words, gains: Words, clause: int, amount: int) -> None:
     starts = pointer(data[_STARTS], np.int32)
     literals = pointer(data[_LITERALS], np.int32)
     for at in range(starts[clause], starts[clause + 1]):
         gains[literals[at] >> 1] += amount
 
 
-def started(data: Any, x: Any, n: int) -> float:
+@inlined
+def _add_if(condition: bool, gains: Words, variable: int, amount: int) -> None:
+    """Without a branch, which the processor would mispredict: else it adds 0 to the first gain."""
+    mask = -int(condition)
+    gains[variable & mask] += amount & mask
+
+
+def started(data: Words, x: Bits, n: int) -> float:
     (gains, truth) = _state(data, n)
     sizes = pointer(data[_SIZES], np.int64)
     starts = pointer(data[_STARTS], np.int32)
@@ -138,18 +144,19 @@ def started(data: Any, x: Any, n: int) -> float:
         sole = 0
         for at in range(starts[clause], starts[clause + 1]):
             holds = x[literals[at] >> 1] == literals[at] & 1
-            true = true + holds
-            sole = sole ^ holds * (literals[at] >> 1)
+            true += 1 if holds else 0
+            sole ^= literals[at] >> 1 if holds else 0
         truth[2 * clause] = true
         truth[2 * clause + 1] = sole
-        fitness += weights[clause] * (true > 0)
-        gains[sole * (true == 1)] -= weights[clause] * (true == 1)
         if true == 0:
             _credit(data, gains, clause, weights[clause])
+        else:
+            fitness += weights[clause]
+            _add_if(true == 1, gains, sole, -weights[clause])
     return float(fitness)
 
 
-def accepted(data: Any, x: Any, n: int, flips: Any, count: int) -> float:
+def accepted(data: Words, x: Bits, n: int, flips: Positions, count: int) -> float:
     (gains, truth) = _state(data, n)
     weights = pointer(data[_WEIGHTS], np.int64)
     offsets = pointer(data[_OFFSETS], np.int32)
@@ -161,12 +168,12 @@ def accepted(data: Any, x: Any, n: int, flips: Any, count: int) -> float:
         for at in range(offsets[variable], offsets[variable + 1]):
             clause = occurrences[at] >> 1
             was_true = occurrences[at] & 1 == value
-            others = truth[2 * clause] - was_true
-            step = 1 - 2 * was_true
-            sole = truth[2 * clause + 1] ^ was_true * variable  # Among the others.
+            others = truth[2 * clause] - (1 if was_true else 0)
+            step = -1 if was_true else 1
+            sole = truth[2 * clause + 1] ^ (variable if was_true else 0)  # Among the others.
             truth[2 * clause] += step
             truth[2 * clause + 1] ^= variable
-            gains[sole * (others == 1)] += step * weights[clause] * (others == 1)
+            _add_if(others == 1, gains, sole, step * weights[clause])
             if others == 0:
                 _credit(data, gains, clause, -step * weights[clause])
         gains[variable] = -gain
@@ -174,7 +181,7 @@ def accepted(data: Any, x: Any, n: int, flips: Any, count: int) -> float:
 
 
 @inlined
-def _tried_out(data: Any, x: Any, n: int, flips: Any, count: int) -> int:
+def _tried_out(data: Words, x: Bits, n: int, flips: Positions, count: int) -> int:
     truth = _state(data, n)[1]
     weights = pointer(data[_WEIGHTS], np.int64)
     offsets = pointer(data[_OFFSETS], np.int32)
@@ -186,7 +193,8 @@ def _tried_out(data: Any, x: Any, n: int, flips: Any, count: int) -> int:
             for at in range(offsets[flips[i]], offsets[flips[i] + 1]):
                 clause = occurrences[at] >> 1
                 before = truth[2 * clause]
-                after = before + direction * (1 - 2 * (occurrences[at] & 1 == value))
+                was_true = occurrences[at] & 1 == value
+                after = before - direction if was_true else before + direction
                 truth[2 * clause] = after
                 if direction == 1:
                     change += weights[clause] * (int(after > 0) - int(before > 0))
@@ -194,25 +202,27 @@ def _tried_out(data: Any, x: Any, n: int, flips: Any, count: int) -> int:
 
 
 @inlined
-def _correction(data: Any, x: Any, clause: int, second: int) -> int:
+def _correction(data: Words, x: Bits, clause: int, second: int) -> int:
     """What the gains get wrong about a clause. Only its first two flipped variables claim it."""
     starts = pointer(data[_STARTS], np.int32)
     literals = pointer(data[_LITERALS], np.int32)
     true = lost = won = earlier = 0
     for at in range(starts[clause], starts[clause + 1]):
         byte = x[literals[at] >> 1]
+        # Counted by masks, as the processor could not predict these branches.
         holds = int(byte & 1 == literals[at] & 1)
-        is_flipped = int(byte >= _FLIPPED)
-        true = true + holds
-        lost = lost + is_flipped * holds
-        won = won + is_flipped * (1 - holds)
-        earlier += is_flipped * (literals[at] >> 1 < second)
+        flipped = int(byte >= _FLIPPED)
+        true += holds
+        lost += flipped & holds
+        won += flipped & ~holds
+        earlier += flipped & int(literals[at] >> 1 < second)
     change = int(true - lost + won > 0) - int(true > 0)
-    by_gains = (true == 0) * won - (true == 1) * lost
-    return pointer(data[_WEIGHTS], np.int64)[clause] * (change - by_gains) * (earlier == 1)
+    by_gains = (won if true == 0 else 0) - (lost if true == 1 else 0)
+    weight = pointer(data[_WEIGHTS], np.int64)[clause]
+    return weight * (change - by_gains) if earlier == 1 else 0
 
 
-def patched(data: Any, x: Any, n: int, fitness: float, flips: Any, count: int) -> float:
+def patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
     gains = pointer(data[_STATE], np.int64)
     sizes = pointer(data[_SIZES], np.int64)
     if count <= 1:
