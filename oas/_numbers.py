@@ -33,9 +33,10 @@ def fits_a_double(number: Any) -> bool:
     """False for a whole number that `float` would change."""
     number = number.item() if hasattr(number, "item") else number
     try:
-        return abs(rounded := float(number)) < 2**53 or rounded == number
+        rounded = float(number)
     except OverflowError:
         return False
+    return abs(rounded) < 2**53 or rounded == number
 
 
 def shortened(value: object) -> str:

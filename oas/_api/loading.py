@@ -3,11 +3,11 @@
 import os
 import re
 from contextlib import suppress
-from typing import Any
 
 import pandas as pd
 
 from oas._config.schema import Storage, validated
+from oas._config.yaml_files import Tree
 from oas._store.record import CURVE_METRIC, TEXT_PARAMS
 from oas._store.store import Store
 
@@ -22,7 +22,7 @@ def load(
     It reads `tracking_uri`, else the store in `output`, else MLFLOW_TRACKING_URI, else ./outputs.
     Only a tracking server makes this import MLflow.
     """
-    keys: dict[str, Any] = {} if output is None else {"output": os.fspath(output)}
+    keys: Tree = {} if output is None else {"output": os.fspath(output)}
     keys["tracking"] = {"uri": tracking_uri} | ({"experiment": experiment} if experiment else {})
     storage = validated(Storage, keys)
     rows = [

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import hydra
 import hydra.version
@@ -32,6 +31,7 @@ from oas._cli.config_files import read_files_tolerantly
 from oas._cli.quoting import quote_override
 from oas._config.overrides import hydra_text
 from oas._config.shipped import CONF
+from oas._config.yaml_files import Tree
 from oas._errors import OasError
 from oas._logins import without_login, without_logins_in
 
@@ -208,7 +208,7 @@ class Composer:
         _publish(config)
         return config
 
-    def settings(self, point: Point) -> dict[str, Any]:
+    def settings(self, point: Point) -> Tree:
         """The composed config as plain values."""
         job = self.job(point.overrides)
         if re.search(r"\$\{[^}]*hydra", str(job)):
@@ -244,13 +244,14 @@ def _refusal(override: Override, config: DictConfig, error: Exception) -> OasErr
         known = [f"{parent}.{name!s}" for name in node]
     else:
         known = [str(name) for name in config if name != "hydra"]
-        known += ["experiment", "grid"] if "cases" in config else []
+        if "cases" in config:
+            known += ["experiment", "grid"]
     if key in known:
         return OasError(f"{key}: {error.__cause__ or error}".partition("\n")[0])
     return OasError(f"{key}: unknown key; here there are {', '.join(known)}")
 
 
-def plain_values(config: DictConfig, choices: Mapping[str, str]) -> dict[str, Any]:
+def plain_values(config: DictConfig, choices: Mapping[str, str]) -> Tree:
     # The cases are spent, and may refer to keys that this one lacks.
     with explained():
         values = {str(key): config[key] for key in config if key not in ("hydra", "cases")}

@@ -37,9 +37,11 @@ def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
     # Many Hydra projects add these groups with a +. Here they are in the defaults already.
     flags.overrides = [re.sub(r"^\+(?=(experiment|grid)=)", "", word) for word in flags.overrides]
     shown = ("cfg", "info", "shell_completion", "hydra_help", "version")
-    flags.show = [
-        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
-        for name in (*shown, "package", "resolve")
-        if (value := getattr(flags, name)) and any(getattr(flags, other) for other in shown)
-    ]
+    flags.show = []
+    if any(getattr(flags, name) for name in shown):
+        for name in (*shown, "package", "resolve"):
+            flag = f"--{name.replace('_', '-')}"
+            value = getattr(flags, name)
+            if value:
+                flags.show.append(flag if value is True else f"{flag}={value}")
     return flags

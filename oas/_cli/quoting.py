@@ -30,7 +30,10 @@ def _split(text: str) -> list[str]:
     pieces = [""]
     depth = 0
     for token in (match[0] for match in _TOKEN.finditer(text)):
-        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+        if token in ("(", "[", "{"):
+            depth += 1
+        elif token in (")", "]", "}"):
+            depth -= 1
         if token == "," and depth == 0:
             pieces.append("")
         else:

@@ -82,9 +82,9 @@ def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data
     outcomes = execute(configurations, whole, complain)
     if outcomes:
         print(f"Configurations: {tally(outcomes)}.", flush=True)
-    stored = {outcome.configuration.identity: outcome.stored for outcome in outcomes}
+    stored = {o.configuration.identity: o.stored for o in outcomes if o.stored}
     labelled = {
-        name: [(run, c.label) for c in sweep if (run := stored[c.identity])]
+        name: [(stored[c.identity], c.label) for c in sweep if c.identity in stored]
         for name, sweep in sweeps.items()
     }
     for name, group in tunings.items():

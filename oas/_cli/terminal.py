@@ -20,9 +20,13 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     reused = sum(outcome.reused for outcome in distinct)
     partly = sum(outcome.reused_runs for outcome in distinct if not outcome.reused)
     text = f"{len(distinct) - failed - reused} computed"
-    text += f" (reusing {partly} earlier runs)" if partly else ""
-    text += f", {reused} reused" if reused else ""
-    return text + (f", {failed} FAILED" if failed else "")
+    if partly:
+        text += f" (reusing {partly} earlier runs)"
+    if reused:
+        text += f", {reused} reused"
+    if failed:
+        text += f", {failed} FAILED"
+    return text
 
 
 def print_outcomes(outcomes: Sequence[Outcome]) -> None:
@@ -38,7 +42,10 @@ def print_outcomes(outcomes: Sequence[Outcome]) -> None:
 
 def print_tuning(runs: Sequence[Stored], reused: bool) -> None:
     table = tuning_table("tuning", runs)
-    print(f"{table.text()}\n\n{table.caption}" + "\nReused from the store." * reused + "\n")
+    print(f"{table.text()}\n\n{table.caption}")
+    if reused:
+        print("Reused from the store.")
+    print()
     for run in runs:
         if "command" in run.tags:
             print(f"{run.params['tuned']}:\n  {for_this_python(run.tags['command'])}")

@@ -1,7 +1,6 @@
 """A configuration: a job at one size, with its number of runs and its names."""
 
 import copy
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +11,7 @@ from oas._config.rule import Resolver
 from oas._config.schema import Execution, Settings, validated
 from oas._config.series import series_of
 from oas._config.variables import Variables
+from oas._config.yaml_files import Tree
 from oas._engines.abilities import MAX_BUDGET, MAX_RUNS
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError
@@ -34,7 +34,7 @@ class Configuration:
     case: str | None
     """Its label within a named experiment."""
     execution: Execution
-    resolved: Mapping[str, Any]
+    resolved: Tree
     """A config with numbers in place of formulas, which reruns it."""
 
     @property
@@ -47,7 +47,7 @@ class Configuration:
 
 
 def configurations(
-    config: Mapping[str, Any], case: str | None = None, build: Builder = build_problem
+    config: Tree, case: str | None = None, build: Builder = build_problem
 ) -> list[Configuration]:
     """One per size and input file in a composed config."""
     settings = validated(Settings, config)
@@ -58,9 +58,7 @@ def configurations(
     return [_at_size(config, settings, problem, case) for problem in problems]
 
 
-def _at_size(
-    config: Mapping[str, Any], settings: Settings, problem: Problem, case: str | None
-) -> Configuration:
+def _at_size(config: Tree, settings: Settings, problem: Problem, case: str | None) -> Configuration:
     resolver = Resolver(settings, problem.n)
     variables = resolver.variables
     plan = resolver.plan_with_user_selector()
@@ -93,9 +91,7 @@ def _at_size(
     )
 
 
-def _resolved(
-    config: Mapping[str, Any], variables: Variables, job: Job, runs: int
-) -> dict[str, Any]:
+def _resolved(config: Tree, variables: Variables, job: Job, runs: int) -> Tree:
     resolved = copy.deepcopy(dict(config))
     resolved |= {"n": job.n, "engine": job.engine, "start": job.start, "target": job.target}
     resolved |= {"runs": runs, "seed": job.seed, "budget": job.budget, "cases": {}}

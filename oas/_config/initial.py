@@ -28,8 +28,9 @@ def initial_bits(given: object, n: int) -> str | None:
     else:
         bits = np.asarray(given, object)
         is_valid = bits.ndim == 1 and all(bit in (0, 1) for bit in bits)
-        text = "".join("01"[bool(bit)] for bit in bits) if is_valid else "?"
-    if not re.fullmatch("[01]*", text := "".join(text.split())):
+        text = "".join("1" if bit else "0" for bit in bits) if is_valid else "?"
+    text = "".join(text.split())
+    if not re.fullmatch("[01]*", text):
         raise OasError(f"{source}: must hold zeros and ones alone")
     if len(text) != n:
         raise OasError(f"{source}: has {len(text)} bits, and n is {n}")

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from oas._config.shipped import options, shipped
+from oas._config.yaml_files import Tree
 from oas._formula import uses
 from oas._numbers import compact
 
@@ -12,12 +12,12 @@ _DEFAULT_OPTIONS = {"algorithm": "ea_ga", "switch": "kfail", "problem": "onemax"
 _ROOT_KEYS = ("n", "engine", "start", "initial", "target", "budget", "runs", "seed")
 
 
-def is_shipped_ladder(algorithm: Mapping[str, Any]) -> bool:
+def is_shipped_ladder(algorithm: Tree) -> bool:
     is_known = algorithm.get("stages") and algorithm["name"] in options("algorithm")
     return bool(is_known) and algorithm == shipped(f"algorithm/{algorithm['name']}")
 
 
-def overrides_of(resolved: Mapping[str, Any], switches: bool) -> Iterator[str]:
+def overrides_of(resolved: Tree, switches: bool) -> Iterator[str]:
     for group, default in _DEFAULT_OPTIONS.items():
         values = resolved[group]
         option = values["name"] if values["name"] in options(group) else default
@@ -32,12 +32,12 @@ def overrides_of(resolved: Mapping[str, Any], switches: bool) -> Iterator[str]:
     yield from _changes("", root, {key: resolved[key] for key in _ROOT_KEYS})
 
 
-def _uses_the_switch(resolved: Mapping[str, Any]) -> bool:
+def _uses_the_switch(resolved: Tree) -> bool:
     """Any formula may use its k and D."""
     return uses(str([resolved["algorithm"], resolved["lambdas"]]), "(k|D)")
 
 
-def _changes(prefix: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[str]:
+def _changes(prefix: str, before: Tree, after: Tree) -> Iterator[str]:
     for key in {**before, **after}:
         if after.get(key) == before.get(key):
             continue  # Also where one is null and the other missing, which Hydra cannot delete.
@@ -48,15 +48,21 @@ def _changes(prefix: str, before: Mapping[str, Any], after: Mapping[str, Any]) -
             yield f"{sign}{prefix}{key}={hydra_text(after[key], key == 'n')}"
 
 
-def hydra_text(value: Any, is_size: bool = False) -> str:
+def hydra_text(value: object, is_size: bool = False) -> str:
     """In Hydra's grammar."""
     if isinstance(value, Mapping):
         return "{" + ",".join(f"{key}:{hydra_text(inner)}" for key, inner in value.items()) + "}"
     if isinstance(value, list):
         return f"[{','.join(map(hydra_text, value))}]"
+    if value is None:
+        return "null"
+    if is_size and isinstance(value, int):
+        return compact(value)
     if not isinstance(value, str):
-        return "null" if value is None else compact(value) if is_size else str(value).lower()
+        return str(value).lower()
     if re.fullmatch(r"(?!(null|true|false|inf|nan)$)[a-z_/][\w/.-]*", value, re.ASCII | re.I):
         return value
-    escaped = re.sub(r"(\\*)('|\$\{|$)", lambda m: 2 * m[1] + ("\\" + m[2]) * bool(m[2]), value)
+    # Backslashes count as escapes only before a quote, an interpolation or the end.
+    doubled = re.sub(r"(\\+)(?='|\$\{|$)", r"\1\1", value)
+    escaped = doubled.replace("'", "\\'").replace("${", "\\${")
     return f"'{escaped}'"

@@ -1,22 +1,22 @@
 """From the `problem` group to a problem: its name is a module, its other keys are arguments."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import import_module
-from typing import Any
 
 from pydantic import ConfigDict, ValidationError, validate_call
 
 from oas import _problems
 from oas._config.schema import first_fault
+from oas._config.yaml_files import Tree
 from oas._errors import OasError
 from oas._formula import evaluate
 from oas._numbers import compact, require_double
 from oas._problems._files import formula_files
 from oas._problems._problem import MAX_BITS, Problem
 
-Builder = Callable[[Mapping[str, Any], int | None], Problem]
+Builder = Callable[[Tree, int | None], Problem]
 
 
 def sharing_builder() -> Builder:
@@ -26,7 +26,7 @@ def sharing_builder() -> Builder:
 
 
 @cache
-def _builder(name: str) -> Any:
+def _builder(name: str) -> Callable[..., Problem]:
     if name not in _problems.names():
         raise OasError(f"problem.name: there is no problem {name!r}; yours is problem=python")
     module = import_module(f"oas._problems.{name}")
@@ -34,9 +34,7 @@ def _builder(name: str) -> Any:
     return validate_call(config=config)(module.build)
 
 
-def built_problems(
-    settings: Mapping[str, Any], sizes: Sequence[int | None], build: Builder
-) -> list[Problem]:
+def built_problems(settings: Tree, sizes: Sequence[int | None], build: Builder) -> list[Problem]:
     """One for each size, and for each file where `path` is a folder or a glob."""
     instances = [settings]
     if isinstance(settings.get("path"), str):
@@ -57,7 +55,7 @@ def built_problems(
     return problems
 
 
-def build_problem(settings: Mapping[str, Any], n: int | None) -> Problem:
+def build_problem(settings: Tree, n: int | None) -> Problem:
     arguments = dict(settings)
     name = str(arguments.pop("name", None))
     if name != "onemax" and n is not None and n > MAX_BITS:

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
 
+from oas._config.yaml_files import Tree
 from oas._errors import OasError
 
 
@@ -147,7 +148,7 @@ class Execution(Storage):
 
 
 class Settings(Rule, Execution):
-    problem: dict[str, Any]
+    problem: Tree
     n: Any
     engine: str
     runs: Formula

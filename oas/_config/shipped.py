@@ -1,11 +1,9 @@
 """Where the shipped YAML is: inside the package if installed from a wheel, else beside it."""
 
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-from oas._config.yaml_files import read_mapping
+from oas._config.yaml_files import Tree, read_mapping
 
 _PACKAGE = Path(__file__).parents[1]
 _ROOT = _PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent
@@ -19,6 +17,6 @@ def options(group: str) -> tuple[str, ...]:
 
 
 @cache
-def shipped(name: str) -> Mapping[str, Any]:
+def shipped(name: str) -> Tree:
     """All callers share it, so none may change it."""
     return read_mapping(CONF / f"{name}.yaml")

@@ -1,6 +1,5 @@
 """The tuner's settings."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
@@ -17,6 +16,7 @@ from oas._config.schema import (
     one_or_more,
     validated,
 )
+from oas._config.yaml_files import Tree
 from oas._engines.abilities import stage_obstacle
 from oas._engines.job_checks import checked_job
 from oas._engines.stalling import possible_stall
@@ -86,7 +86,7 @@ class Tuning:
         return [digest(search, label)[:32] for label in self.labels]
 
 
-def tunings(config: Mapping[str, Any]) -> list[Tuning]:
+def tunings(config: Tree) -> list[Tuning]:
     """One per size in a composed config."""
     settings = validated(_Settings, config)
     return [_at_size(settings, n) for n in sizes(settings.n)]

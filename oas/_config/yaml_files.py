@@ -9,6 +9,9 @@ import yaml
 from oas._encoding import encoding_of
 from oas._errors import OasError
 
+Tree = dict[str, Any]
+"""Nested plain values from YAML or Hydra, which no schema has checked yet."""
+
 _TAG = "tag:yaml.org,2002:"
 _UNREADABLE = "\ufffd"
 
@@ -42,7 +45,7 @@ def read_text(path: Path) -> str:
     return content.decode(encoding_of(content[:4]), errors="replace").rstrip("\x1a")
 
 
-def read_mapping(path: Path) -> dict[Any, Any]:
+def read_mapping(path: Path) -> Tree:
     """An empty file is an empty mapping."""
     try:
         documents = [d for d in yaml.load_all(read_text(path), _Loader) if d is not None]

@@ -62,10 +62,11 @@ def benchmark_plots(rows: Sequence[Row]) -> list[Plot]:
     curves = []
     for label, of in _by_rule(rows).items():
         erts = np.sort(_values(of, "ert", math.inf))
-        if len(erts := erts[np.isfinite(erts)]):
+        erts = erts[np.isfinite(erts)]
+        if len(erts):
             solved = np.arange(1.0, len(erts) + 1)
             curves.append(Curve(label, of[0].run.rule, "points", erts, solved, 0 * erts))
+    if not curves:
+        return []
     caption = "How many formulas each rule solves within an ERT."
-    return [Plot("formulas", caption, "ERT", "formulas solved", [Panel(curves)], "log")] * bool(
-        curves
-    )
+    return [Plot("formulas", caption, "ERT", "formulas solved", [Panel(curves)], "log")]

@@ -27,7 +27,9 @@ class Contest:
 
     @property
     def verdict(self) -> str:
-        return "undecided" if self.p >= _LEVEL else "wins" if self.effect > 0.5 else "loses"
+        if self.p >= _LEVEL:
+            return "undecided"
+        return "wins" if self.effect > 0.5 else "loses"
 
 
 def _sign(row: Row) -> int:

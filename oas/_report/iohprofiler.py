@@ -6,7 +6,6 @@ import re
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -71,9 +70,11 @@ def _data_sets(store: Store, rows: Sequence[Row]) -> dict[tuple[str, ...], dict[
     groups: dict[tuple[str, ...], dict[int, Row]] = {}
     for row in sorted(rows, key=lambda row: -row.runs):
         for variant in itertools.count(1):
-            key = (row.problem, row.label, row.engine, row.run.params["seed"])
-            by_size = groups.setdefault(key + (f"variant={variant}",) * (variant > 1), {})
-            if (other := by_size.setdefault(row.n, row)) is row or _is_part(store, row, other):
+            key: tuple[str, ...] = (row.problem, row.label, row.engine, row.run.params["seed"])
+            if variant > 1:
+                key = (*key, f"variant={variant}")
+            other = groups.setdefault(key, {}).setdefault(row.n, row)
+            if other is row or _is_part(store, row, other):
                 break
     return groups
 
@@ -97,7 +98,9 @@ def _lines(runs: Runs) -> Iterator[str]:
         yield from (f"{evaluations} {fitness!r}\n" for evaluations, fitness in points)
 
 
-def _summaries(runs: Runs, instance: int, strings: dict[int, np.ndarray]) -> list[dict[str, Any]]:
+def _summaries(
+    runs: Runs, instance: int, strings: dict[int, np.ndarray]
+) -> list[dict[str, object]]:
     summaries = []
     for run, (trace, row) in enumerate(zip(_traces(runs), runs.rows, strict=True)):
         (found_at, y) = trace[-1].tolist()

@@ -10,13 +10,14 @@ from oas._report.rows import Row, grouped, told_apart_by_problem
 
 Scale = Literal["linear", "log", "size"]
 """`size` is an axis of n, labelled in powers of two."""
+Style = Literal["exact", "limit", "points", "band"]
 
 
 @dataclass(frozen=True)
 class Curve:
     label: str
     rule: str
-    style: Literal["exact", "limit", "points", "band"]
+    style: Style
     """The last two are simulated: with error bars, or as a line in its band."""
     x: np.ndarray
     y: np.ndarray
@@ -76,8 +77,8 @@ class Plot:
 
 
 def curve_of(row: Row, x: np.ndarray, y: np.ndarray, radius: np.ndarray) -> Curve:
-    style = "points" if row.sampled else "limit" if row.engine == "limit" else "exact"
-    return Curve(row.label, row.run.rule, style, x, y, radius)  # type: ignore[arg-type]
+    style: Style = "limit" if row.engine == "limit" else "exact"
+    return Curve(row.label, row.run.rule, "points" if row.sampled else style, x, y, radius)
 
 
 def curves_through(

@@ -18,9 +18,11 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
     ] or ["distance"]
     header = ["configuration", "evaluations", "evaluations/n"]
     header += [f"switch {kind}" for kind in at_switch]
-    header += ["success rate", "ERT", "best fitness"] if unfinished else []
+    if unfinished:
+        header += ["success rate", "ERT", "best fitness"]
     weighted = any("feasible_rate" in run.metrics for run in runs)
-    header += ["hard clauses hold", "cost", "best cost"] if weighted else []
+    if weighted:
+        header += ["hard clauses hold", "cost", "best cost"]
 
     rows = []
     names = distinct_names(runs)

@@ -62,6 +62,15 @@ def number(value: float | None, style: str = "", radius: float | None = None) ->
     return Number(value, shown(value) + (f" ± {shown(radius)}" if radius else ""), radius)
 
 
+def _csv_cells(cell: Cell) -> tuple[object, object]:
+    """For its own column, and for that of its interval."""
+    if isinstance(cell, Number):
+        return cell.value, cell.radius
+    # A spreadsheet would take this text for a formula.
+    text = "'" + cell if cell.lstrip().startswith(tuple("=+-@")) else cell
+    return text, f"{text} ci95"
+
+
 @dataclass(frozen=True)
 class Table:
     name: str
@@ -95,12 +104,8 @@ class Table:
         for row in [self.header, *self.rows]:
             cells: list[object] = []
             for cell, has_radius in zip(row, spread, strict=True):
-                if isinstance(cell, Number):
-                    cells += [cell.value, cell.radius][: 1 + has_radius]
-                else:
-                    # A spreadsheet would take this text for a formula.
-                    text = "'" + cell if cell.lstrip().startswith(tuple("=+-@")) else cell
-                    cells += [text, f"{text} ci95"][: 1 + has_radius]
+                value, radius = _csv_cells(cell)
+                cells += [value, radius] if has_radius else [value]
             writer.writerow(cells)
         return out.getvalue()
 

@@ -52,7 +52,8 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
     if "cost" in columns:
         costs = np.ma.compressed(columns["cost"]).astype(float)
         found |= {"feasible_rate": columns["feasible"].mean(), **_mean_and_spread("cost", costs)}
-        found |= {"best_cost": costs.min()} if len(costs) else {}
+        if len(costs):
+            found |= {"best_cost": costs.min()}
     if finished.all():
         found |= _mean_and_spread("evaluations", evaluations)
         quantiles = np.percentile(evaluations, list(_QUANTILES.values()))
@@ -115,7 +116,8 @@ def run_columns(job: Job, runs: Runs) -> Columns:
         columns[name] = np.ma.masked_where(unswitched, columns[name])
     columns |= {"switches": rows["switches"], "finished": rows["finished"]}
     columns["best_fitness"] = rows["fitness"]
-    columns |= job.problem.outcomes(rows["fitness"]) if job.problem.outcomes else {}
+    if job.problem.outcomes:
+        columns |= job.problem.outcomes(rows["fitness"])
     return columns | {f"evaluations_{name}": v for name, v in _by_family(job, runs.spent).items()}
 
 

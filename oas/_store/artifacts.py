@@ -2,14 +2,15 @@
 
 import csv
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import yaml
 
+from oas._config.yaml_files import Tree
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import POINT, RUN, Runs
@@ -19,20 +20,27 @@ from oas._results.summary import Columns, run_columns
 from oas._store.record import Stored
 from oas._store.store import Store
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _CHUNK = 10_000
 _MOST_BINS = 4096
 
 
 def needed_files(job: Job) -> list[str]:
     """What reports read. A run that has lost one of these is not reused."""
-    names = (
-        ["runs.csv", "trace.npz"] if job.samples else ["switch_distance.npz"] * (len(job.plan) > 1)
-    )
-    return ["config.yaml", *names, *["fixed_target.csv"] * job.problem.has_distance]
+    names = ["config.yaml"]
+    if job.samples:
+        names += ["runs.csv", "trace.npz"]
+    elif len(job.plan) > 1:
+        names.append("switch_distance.npz")
+    if job.problem.has_distance:
+        names.append("fixed_target.csv")
+    return names
 
 
 def files_of(
-    job: Job, result: Runs | Expectation, curve: Columns, config: Mapping[str, Any]
+    job: Job, result: Runs | Expectation, curve: Columns, config: Tree
 ) -> dict[str, Callable[[Path], object]]:
     text = yaml.safe_dump(dict(config), sort_keys=False, allow_unicode=True)
     files: dict[str, Callable[[Path], object]] = {
@@ -97,7 +105,7 @@ def _write_csv(columns: Columns, path: Path) -> None:
             writer.writerows(zip(*chunks, strict=True))
 
 
-def read_table(store: Store, run: Stored, name: str) -> Any:
+def read_table(store: Store, run: Stored, name: str) -> "pd.DataFrame":
     """A CSV artifact as a DataFrame."""
     import pandas as pd
 

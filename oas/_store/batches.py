@@ -45,7 +45,8 @@ class Batches:
         covered = 0
         for first, stop in sorted((int(name[1]), int(name[2])) for name in names if name):
             begin, end = max(first, covered), min(stop, runs)
-            if begin < end and (result := self._read(f"{first}-{stop}.npz")) is not None:
+            result = self._read(f"{first}-{stop}.npz") if begin < end else None
+            if result is not None:
                 if isinstance(result, Runs):
                     result = result.between(begin - first, end - first)
                 found[begin] = result

@@ -56,7 +56,8 @@ class Client:
         self._experiment: Any = None
 
     def experiment_id(self) -> str | None:
-        if self._experiment is None and (found := self._client.get_experiment_by_name(self._name)):
+        found = None if self._experiment else self._client.get_experiment_by_name(self._name)
+        if found:
             where = f"tracking.experiment={self._name}"
             if found.lifecycle_stage != "active":
                 raise OasError(f"{where}: is deleted in MLflow; restore it or choose another name")
@@ -126,7 +127,8 @@ class Client:
             KIND_TAG: record.kind,
         }
         tags |= {FORMAT_TAG: str(FORMAT), "oas.version": __version__}
-        tags |= {"error": record.error[:5000]} if record.error else {}
+        if record.error:
+            tags |= {"error": record.error[:5000]}
         name = record.name[:250]
         now = int(time.time() * 1000)
         run_id = self._client.create_run(self._created_experiment_id(), now, tags, name).info.run_id

@@ -51,7 +51,8 @@ class Location:
     def command(self, module: str, *arguments: str) -> str:
         """A command line that reads this store. It never shows a password."""
         keys = {"output": self._typed_output}
-        keys |= {"tracking.experiment": self.experiment} if self.experiment != "oas" else {}
+        if self.experiment != "oas":
+            keys |= {"tracking.experiment": self.experiment}
         has_login = self.shown_uri != self.uri
         note = ""
         if has_login and self.uri == os.environ.get("MLFLOW_TRACKING_URI"):
@@ -59,7 +60,8 @@ class Location:
                 del keys["output"]
         elif not self.is_own:
             keys["tracking.uri"] = self.shown_uri
-            note = "\n  with your login put into tracking.uri" * has_login
+            if has_login:
+                note = "\n  with your login put into tracking.uri"
         words = [*arguments, *(f"{key}={value}" for key, value in keys.items())]
         return for_this_python(command_line(module, words)) + note
 

@@ -66,7 +66,9 @@ class Store:
                 root = inner
             where = f"output: {self.output}" if getattr(error, "errno", None) else self.location
             cause = without_logins(describe(root))[:400]
-            hint = "; once it works, the same command logs what was computed" * self._writing
+            hint = (
+                "; once it works, the same command logs what was computed" if self._writing else ""
+            )
             raise OasError(f"{where} failed ({cause}){hint}") from None
 
     @cached_property
@@ -136,7 +138,8 @@ class Store:
     def prepare(self) -> None:
         """Do the slow part of the first `save` now."""
         with self.faults_explained():
-            if (location := self._client.foreign_location()) and not self._database:
+            location = self._client.foreign_location()
+            if location and not self._database:
                 raise OasError(
                     f"tracking.experiment={self._experiment}: keeps its artifacts in {location}, "
                     "which is not this output's; use an MLflow server, or another experiment"
@@ -213,7 +216,7 @@ class Store:
     def join(self, run: Stored, record: Record) -> Stored:
         """Make a stored run part of the record's sweep, and give it what the sweep's view needs."""
         tags = {ORDER_TAG: record.sort_key, **record.tags}
-        renewed = [COLOUR_TAG, *[PROBLEM_TAG] * (not CONTENT.search(run.problem))]
+        renewed = [COLOUR_TAG] if CONTENT.search(run.problem) else [COLOUR_TAG, PROBLEM_TAG]
         new = {k: v for k, v in tags.items() if k not in run.tags}
         new |= {k: tags[k] for k in renewed if new and k in tags}
         metrics = {k: v for k, v in record.sortable_params.items() if k not in run.metrics}

@@ -4,8 +4,8 @@ import json
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any
 
+from oas._config.yaml_files import Tree
 from oas._errors import OasError
 from oas._store.record import CURVE_METRIC, ID_TAG, NOTE_TAG, ORDER_TAG, SWEEP_PREFIX, Stored
 from oas._store.store import Store
@@ -52,7 +52,7 @@ def _leave_room(store: Store) -> None:
         store.tag_experiment(_VIEW_PREFIX + name, json.dumps(unlisted))
 
 
-def _our_views(store: Store) -> dict[str, dict[str, Any]]:
+def _our_views(store: Store) -> dict[str, Tree]:
     """By sweep, the latest last."""
     _, tags = store.experiment()
     views = {
@@ -82,9 +82,10 @@ def report_page(store: Store, report: Stored) -> str:
     return f"{run}/artifacts/report.html?workflowType=machine_learning"
 
 
-def _parsed(text: str | None) -> dict[str, Any]:
+def _parsed(text: str | None) -> Tree:
     with suppress(ValueError):
-        if isinstance(view := json.loads(text or ""), dict):
+        view = json.loads(text or "")
+        if isinstance(view, dict):
             return view
     return {}
 
@@ -94,7 +95,7 @@ def _filter(sweep: str) -> str:
     return f"tags.`{SWEEP_PREFIX}{sweep}` != '' AND tags.`{ID_TAG}` != ''"
 
 
-def _state(sweep: str, runs: Sequence[Stored]) -> dict[str, Any]:
+def _state(sweep: str, runs: Sequence[Stored]) -> Tree:
     widths = {"attributes.`Run Name`": _width((run.name for run in runs), 40, 420)}
     columns = _columns(runs)
     return {
@@ -148,10 +149,10 @@ def _columns(runs: Sequence[Stored]) -> dict[str, int]:
     return columns
 
 
-def _charts(runs: Sequence[Stored]) -> list[dict[str, Any]]:
+def _charts(runs: Sequence[Stored]) -> list[Tree]:
     metrics = ["evaluations_per_n", "switch_distance_mean", "ert", "best_fitness_mean"]
     unfinished = any(run.metrics.get("success_rate", 1) < 1 for run in runs)
-    charts: list[dict[str, Any]] = [
+    charts: list[Tree] = [
         {
             "type": "SCATTER",
             "xaxis": {"key": "log2_n", "type": "METRIC"},

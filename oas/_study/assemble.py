@@ -1,7 +1,7 @@
 """From a study and its results to its report."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from oas._errors import OasError
 from oas._report.page import Report
@@ -12,12 +12,13 @@ from oas._study.published import compared, published_table
 from oas._study.schema import Study, TableSpec
 from oas._study.tables import table
 
+Spec = TypeVar("Spec")
 T = TypeVar("T")
 
 
 def assemble(study: Study, data: Data) -> Report:
     def each(
-        part: str, items: Mapping[str, Any], make: Callable[[str, Any, Data], T]
+        part: str, items: Mapping[str, Spec], make: Callable[[str, Spec, Data], T]
     ) -> dict[str, T]:
         made = {}
         for name, item in items.items():
@@ -30,13 +31,13 @@ def assemble(study: Study, data: Data) -> Report:
     default = {"results": TableSpec(of=list(study.experiments))} if study.experiments else {}
     plots = each("figures", study.figures, figure)
     empty = [name for name, plot in plots.items() if plot is None]
-    note = f"\nNo result meets the conditions of these figures: {', '.join(empty)}." * bool(empty)
+    summary = study.summary.strip()
+    if empty:
+        summary += f"\nNo result meets the conditions of these figures: {', '.join(empty)}."
     published = list(each("published", study.published, compared).values())
-    return Report(
-        study.title,
-        study.summary.strip() + note,
-        [*each("claims", study.claims, verdict).values(), *(item.verdict for item in published)],
-        [plot for plot in plots.values() if plot],
-        [published_table(published)] * bool(published)
-        + list(each("tables", study.tables or default, table).values()),
-    )
+    verdicts = list(each("claims", study.claims, verdict).values())
+    tables = list(each("tables", study.tables or default, table).values())
+    if published:
+        verdicts += [item.verdict for item in published]
+        tables.insert(0, published_table(published))
+    return Report(study.title, summary, verdicts, [plot for plot in plots.values() if plot], tables)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
-from typing import Any
 
 from oas._errors import OasError
 from oas._formula import Formula, evaluate, uses
@@ -69,7 +68,8 @@ class Data:
         metrics = dict(row.run.metrics)
         if uses(formula, "regret") and "evaluations_mean" in metrics:
             job = self.jobs.get(row.run.run_id)
-            if best := job and best_for(job):
+            best = best_for(job) if job else None
+            if best:
                 metrics["regret"] = (metrics["evaluations_mean"] + shift) / best[1]
         if any(used[0] not in metrics for used in _SOMETIMES_UNDEFINED.finditer(str(formula))):
             return None
@@ -79,7 +79,9 @@ class Data:
         values = metrics | {
             n: params[key] for n, key in _PARAMS.items() if params.get(key, "").isdecimal()
         }
-        names: dict[str, Callable[..., Any]] = {k: partial(Decimal, v) for k, v in values.items()}
+        names: dict[str, Callable[..., object]] = {
+            k: partial(Decimal, v) for k, v in values.items()
+        }
         names["switched_above"] = partial(self._switched_above, row)
         return evaluate(row.run.name, formula, names)
 

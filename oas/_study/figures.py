@@ -29,13 +29,13 @@ def figure(name: str, spec: FigureSpec, data: Data) -> Plot | None:
     plot = _KINDS[spec.kind](spec, data, rows)
     if not (content := _without_blanks(plot.content)):
         return None
-    approximate = " From the limit approximation in part or in whole." * any(
-        row.engine == "limit" for row in rows
-    )
+    caption = f"{spec.caption} {plot.caption}".strip()
+    if any(row.engine == "limit" for row in rows):
+        caption += " From the limit approximation in part or in whole."
     return replace(
         plot,
         name=name,
-        caption=f"{spec.caption} {plot.caption}".strip() + approximate,
+        caption=caption,
         content=content,
         x_label=spec.x_label or plot.x_label,
         y_label=spec.y_label or plot.y_label,

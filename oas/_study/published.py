@@ -23,7 +23,10 @@ class Comparison:
 
 
 def _shown(mean: float, error: float, decimals: int) -> Number:
-    return Number(mean, f"{mean:,.{decimals}f}" + f" ± {error:,.{decimals}f}" * bool(error))
+    text = f"{mean:,.{decimals}f}"
+    if error:
+        text += f" ± {error:,.{decimals}f}"
+    return Number(mean, text)
 
 
 def compared(name: str, item: Published, data: Data) -> Comparison:

@@ -98,7 +98,8 @@ def studies() -> dict[str, Path]:
 def find_study(name: str) -> Path:
     if Path(name).is_file():
         return Path(name)
-    if name not in (known := studies()):
+    known = studies()
+    if name not in known:
         raise OasError(f"{name}: is neither a file nor one of the studies {', '.join(known)}")
     return known[name]
 

@@ -30,6 +30,20 @@ def table(name: str, spec: TableSpec, data: Data) -> Table:
     return replace(made, name=name, caption=f"{spec.caption} {made.caption}".strip())
 
 
+def _size(n: int, is_approximate: bool) -> str:
+    return f"{compact(n)} (≈)" if is_approximate else compact(n)
+
+
+def _fewest(gaps: dict[int, float], allowed: float) -> Number:
+    """From the gap of each number of algorithms that was tried."""
+    enough = [m for m, gap in gaps.items() if gap <= allowed]
+    if not enough:
+        return Number(None, f"> {max(gaps, default=0)}")
+    m = min(enough)
+    is_least = m == 1 or m - 1 in gaps
+    return Number(m, str(m) if is_least else f"≤ {m}")
+
+
 def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     """A row per label and a column per size, from the most precise engine."""
     cells: dict[tuple[str, int], Number] = {}
@@ -38,15 +52,18 @@ def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     for row in sorted(rows, key=lambda row: (row.engine == "exact", not row.sampled)):
         _, value, radius = data.point("n", spec.value, row) or (0, None, None)
         cells[row.label, row.n] = number(value, ".2f", radius)
-        (approximate.add if row.engine == "limit" else approximate.discard)((row.label, row.n))
+        if row.engine == "limit":
+            approximate.add((row.label, row.n))
+        else:
+            approximate.discard((row.label, row.n))
     sizes = sorted({row.n for row in rows})
     marked = {n for _, n in approximate}
-    header = ["rule", *(f"n = {compact(n)}" + " (≈)" * (n in marked) for n in sizes)]
+    header = ["rule", *(f"n = {_size(n, n in marked)}" for n in sizes)]
     lines: list[list[Cell]] = [
         [label, *(cells.get((label, n), number(None)) for n in sizes)]
         for label in dict.fromkeys(row.label for row in rows)
     ]
-    return Table("", "(≈) marks the limit approximation." * bool(marked), header, lines)
+    return Table("", "(≈) marks the limit approximation." if marked else "", header, lines)
 
 
 def _ladders(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
@@ -54,13 +71,8 @@ def _ladders(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     for n, tuned in sorted(grouped(rows, lambda row: row.n).items()):
         ladders = (row.run for row in tuned if row.label.startswith("ladder"))
         gaps = {int(run.params["tuned"].partition("=")[2]): run.metrics["gap"] for run in ladders}
-        line: list[Cell] = [compact(n) + " (≈)" * (tuned[0].engine == "limit")]
-        for gap in _GAPS:
-            m = min((m for m in gaps if gaps[m] <= gap), default=None)
-            is_least = m == 1 or (m or 0) - 1 in gaps
-            line.append(
-                Number(m, f"{'≤ ' * (not is_least)}{m}" if m else f"> {max(gaps, default=0)}")
-            )
+        line: list[Cell] = [_size(n, tuned[0].engine == "limit")]
+        line += [_fewest(gaps, gap) for gap in _GAPS]
         for bound in [row.run for row in tuned if row.run.params["tuned"] == "bound"][:1]:
             line += [number(bound.metrics["evaluations_per_n"], ".3f"), bound.params["plan"]]
         lines.append([*line, number(None), ""][: len(_GAPS) + 3])

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from oas._config.configuration import Configuration
 from oas._config.schema import Execution
@@ -73,7 +73,7 @@ class _Runner:
         # Logging has its own thread, so that batches reach the disk while MLflow loads or lags.
         self._logger = ThreadPoolExecutor(1)
         self._logging: deque[Future[None]] = deque()
-        self._witnesses: dict[str, Any] = {}
+        self._witnesses: dict[str, ArrayLike] = {}
 
     def run(self, outcomes: list[Outcome]) -> None:
         try:

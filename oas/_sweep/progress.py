@@ -2,11 +2,13 @@
 
 import sys
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeVar
 
 from tqdm import tqdm
 
 from oas._compiled import WHEN_COMPILING
+
+T = TypeVar("T")
 
 
 def _say_compiling() -> None:
@@ -17,6 +19,6 @@ def _say_compiling() -> None:
 WHEN_COMPILING.append(_say_compiling)
 
 
-def progress(title: str, total: int, items: Iterable[Any] | None = None) -> Any:
+def progress(title: str, total: int, items: Iterable[T] | None = None) -> "tqdm[T]":
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
     return tqdm(items, title, total, bar_format=layout, disable=None, delay=1, leave=False)

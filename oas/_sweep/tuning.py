@@ -25,7 +25,7 @@ def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
     job = tuning.job
     labels = tuning.labels
     store = Store(tuning.storage)
-    found = [run for identity in tuning.identities if (run := store.find(identity))]
+    found = [run for run in map(store.find, tuning.identities) if run]
     if len(found) == len(labels) and not tuning.fresh:
         records = [Record("", "tuning", run.name, run.params, run.tags) for run in found]
         return [
@@ -75,7 +75,8 @@ def _winner_record(tuning: Tuning, label: str, winner: Winner, least: float) -> 
         algorithm = "ladder"
     params = job_params(job, 1, algorithm, switch) | {"tuned": label}
     tags = engine_tags(job) | {"command": winner_command(tuning, job, algorithm, switch)}
-    tags |= {"on_edge": ", ".join(winner.on_edge)} if winner.on_edge else {}
+    if winner.on_edge:
+        tags |= {"on_edge": ", ".join(winner.on_edge)}
     name = "best " + job_name(job, 1, label)
     return Record("", "tuning", name, params, tags, found)
 

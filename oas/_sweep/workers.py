@@ -4,9 +4,8 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
 
 from oas._config.schema import Executor
 from oas._sweep.cluster import DaskWorkers, dask_workers
@@ -33,7 +32,7 @@ def die_with(parent: int) -> None:
 
 
 def _in_parallel(
-    tasks: Sequence[Task], wanted: Wanted, jobs: int, **backend: Any
+    tasks: Sequence[Task], wanted: Wanted, jobs: int, **backend: object
 ) -> Iterator[Done]:
     import joblib
 
@@ -66,7 +65,9 @@ class LocalWorkers:
         if rest:
             yield from self._in_processes(rest, wanted)
 
-    def _here(self, tasks: list[Task], wanted: Wanted, seconds: float) -> Any:
+    def _here(
+        self, tasks: list[Task], wanted: Wanted, seconds: float
+    ) -> Generator[Done, None, list[Task]]:
         """Perform tasks while that looks quicker than starting workers. Return the others."""
         if self.count > 1 and sum(task.seconds for task in tasks) > seconds:
             return tasks

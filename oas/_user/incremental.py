@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,7 @@ class Incremental:
     - `accept(x, flips)` is told just before these bits of x flip for good.
     """
 
-    setup: Callable[..., Any]
-    start: Callable[..., Any]
-    patch: Callable[..., Any]
-    accept: Callable[..., Any] | None = None
+    setup: Callable[..., object]
+    start: Callable[..., object]
+    patch: Callable[..., object]
+    accept: Callable[..., object] | None = None

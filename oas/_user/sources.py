@@ -6,6 +6,7 @@ import sys
 import sysconfig
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import CodeType
@@ -76,20 +77,22 @@ def with_packages(module: str) -> list[str]:
     return [".".join(parts[:length]) for length in range(1, len(parts) + 1)]
 
 
-def imported_by(source: Source) -> Iterator[str]:
+@lru_cache(maxsize=256)
+def imported_by(source: Source) -> list[str]:
     """Also inside functions. Some of the names may turn out not to be modules."""
     try:
         tree = ast.parse(source.text)
     except (SyntaxError, ValueError):
-        return  # Importing it will say so, if it is imported at all.
+        return []  # Importing it will say so, if it is imported at all.
+    modules = []
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            for alias in node.names:
-                yield from with_packages(alias.name)
+            modules += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            module = _absolute_name(node, source)
-            for alias in node.names:
-                yield from with_packages(f"{module}.{alias.name}") if module else ()
+            origin = _absolute_name(node, source)
+            if origin:
+                modules += [f"{origin}.{alias.name}" for alias in node.names]
+    return [name for module in modules for name in with_packages(module)]
 
 
 def _absolute_name(node: ast.ImportFrom, source: Source) -> str | None:

@@ -7,10 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 
 from oas._report.drawing.labels import plain, plain_log_ticks
 from oas._report.drawing.layout import rows_and_columns
@@ -87,13 +89,14 @@ def _from_the_last_exact_value(curve: Curve, panel: Panel) -> Curve:
 def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
     curves = [curve for panel in panels for curve in panel.curves]
     looks = _looks(curves)
-    handles: list[Any] = [
+    handles: list[Artist] = [
         Line2D([], [], color=colour, marker=marker, label=plain(label))
         for label, (colour, marker) in looks.items()
     ]
     for style, (label, line) in _ENGINES.items():
         if drawn := [c for panel in panels for c in panel.curves if _style(c, panel) == style]:
-            label += ", 95% interval" * any(np.any(curve.radius > 0) for curve in drawn)
+            if any(np.any(curve.radius > 0) for curve in drawn):
+                label += ", 95% interval"
             handles.append(Line2D([], [], color="black", label=label, **line))
     if panels[0].marks:
         handles.append(Line2D([], [], color="white", label=plain(panels[0].note), **_STAR))
@@ -101,7 +104,7 @@ def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
         handles.append(Patch(color=_WINDOW, label=plain(panels[0].note)))
 
     rows, columns = rows_and_columns(len(panels))
-    legend_columns = max(1, min(4, 100 // (8 + max(len(h.get_label()) for h in handles))))
+    legend_columns = max(1, min(4, 100 // (8 + max(len(str(h.get_label())) for h in handles))))
     height = (3.4 if len(panels) == 1 else 2.3 * rows) + 0.19 * math.ceil(
         len(handles) / legend_columns
     )
@@ -116,8 +119,8 @@ def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
 
 
 def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str]]) -> None:
-    def place(x: Any) -> Any:
-        return np.log2(x) if plot.x_scale == "size" else x
+    def place(x: ArrayLike) -> np.ndarray:
+        return np.log2(x) if plot.x_scale == "size" else np.asarray(x)
 
     for curve in (_from_the_last_exact_value(curve, panel) for curve in panel.curves):
         (colour, marker) = looks[curve.label]
@@ -151,8 +154,8 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
                 **look,
                 **_ENGINES[curve.style][1],
             )
-    for x, y in panel.marks:
-        axes.plot(place(x), y, color="white", zorder=4, **_STAR)
+    for at, y in panel.marks:
+        axes.plot(place(at), y, color="white", zorder=4, **_STAR)
     if panel.window:
         axes.axvspan(*panel.window, color=_WINDOW, zorder=0)
 
@@ -175,7 +178,8 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
 
 def _size_axis(axes: Axes, exponents: np.ndarray) -> None:
     low, high = exponents.min(), exponents.max()
-    if len(sizes := np.unique(exponents)) <= 6 and high < 20 and np.any(sizes % 1):
+    sizes = np.unique(exponents)
+    if len(sizes) <= 6 and high < 20 and np.any(sizes % 1):
         axes.set_xticks(sizes, [f"{2**size:.0f}" for size in sizes])
         return
     if low >= 1 and high > 4 * low:

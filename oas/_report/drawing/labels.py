@@ -1,9 +1,9 @@
 """Text and ticks."""
 
 import re
-from typing import Any
 
 from matplotlib import ticker
+from matplotlib.axis import Axis
 
 
 def plain(text: str) -> str:
@@ -11,7 +11,7 @@ def plain(text: str) -> str:
     return re.sub(r"\b2\^(\d+)", r"$2^{\1}$", text.replace("$", r"\$"))
 
 
-def plain_log_ticks(axis: Any, low: float, high: float) -> None:
+def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
     if 0.001 < low < high < min(10_000, 2 * low):
         axis.set_major_locator(ticker.MaxNLocator(6))
         axis.set_major_formatter(ticker.FormatStrFormatter("%g"))

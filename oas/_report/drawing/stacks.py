@@ -45,6 +45,6 @@ def shares_figure(plot: Plot, panels: Sequence[Shares]) -> Figure:
         axes.set_xlabel(plain(plot.x_label) if index >= len(panels) - columns else "")
         axes.set_ylabel(plain(plot.y_label) if index % columns == 0 else "")
     handles = [Patch(color=colour, label=plain(name)) for name, colour in colours.items()]
-    note = "The strip on top is the choice of best." * any(panel.best for panel in panels)
+    note = "The strip on top is the choice of best." if any(panel.best for panel in panels) else ""
     figure.legend(handles=handles, loc="outside lower center", ncols=min(3, len(names)), title=note)
     return figure
