@@ -1,4 +1,7 @@
-"""Ratios to the release of format 1, whose code comes from the git history."""
+"""`python -m benchmarks.against COMMIT [WORD]`: the times of this checkout over those of a commit.
+
+With a word, only the cases that hold it.
+"""
 
 import io
 import os
@@ -10,27 +13,27 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from benchmarks.measure import Ratio
+from benchmarks.measure import Ratio, on_cores, print_ratios
 
-_RELEASE = "fcc6795"
 _ROOT = Path(__file__).parents[1]
-_TARGETS = {
-    "planted_sat, ea, n = 2^10": 4,
-    "planted_sat, ga, n = 2^10": 4,
-    "planted_sat, ea, n = 2^14": 20,
-    "planted_sat, ga, n = 2^14": 20,
-    "a compiled function, oas.optimize": 8,
-    "a compiled function, problem=python": 8,
-}
-_NO_SLOWER = ["dense formula, ea", "dense formula, ga", "sparse formula, ea", "sparse formula, ga"]
-_NO_SLOWER += [f"bits, {rule}" for rule in ("ea", "ga", "rls", "hh", "ga_one_fifth")]
-_NO_SLOWER += [f"{engine}, {rule}" for engine in ("levels", "exact") for rule in ("kfail", "hh")]
-_NO_SLOWER += ["a Python function"]
+_MOST = 1.1
+_ROUNDS = 8
+_CASES = [
+    "first use, levels",
+    "first use, bits",
+    *(f"planted_sat, {rule}, n = {n}" for n in ("2^10", "2^14") for rule in ("ea", "ga")),
+    "a compiled function, oas.optimize",
+    "a compiled function, problem=python",
+    *(f"{kind} formula, {rule}" for kind in ("dense", "sparse") for rule in ("ea", "ga")),
+    *(f"bits, {rule}" for rule in ("ea", "ga", "rls", "hh", "ga_one_fifth", "auto", "bandit")),
+    *(f"{engine}, {rule}" for engine in ("levels", "exact") for rule in ("kfail", "hh")),
+    "a Python function",
+]
 
 
 def _worker(folder: Path, cache: str) -> subprocess.Popen[str]:
     environment = os.environ | {"PYTHONPATH": str(folder), "NUMBA_CACHE_DIR": cache}
-    command = [sys.executable, "-u", str(Path(__file__).with_name("released_cases.py"))]
+    command = [sys.executable, "-u", str(Path(__file__).with_name("against_cases.py"))]
     pipe = subprocess.PIPE
     return subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, text=True)
 
@@ -46,17 +49,27 @@ def _shown(seconds: float) -> str:
     return f"{seconds * 1e6:.1f} µs" if seconds > 1e-6 else f"{seconds * 1e9:.0f} ns"
 
 
-def released() -> Iterator[Ratio]:
+def against(commit: str, word: str = "") -> Iterator[Ratio]:
     with ExitStack() as stack:
         old, cache = (stack.enter_context(tempfile.TemporaryDirectory()) for _ in range(2))
-        archive = subprocess.check_output(["git", "archive", _RELEASE], cwd=_ROOT)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=_ROOT)
         stack.enter_context(tarfile.open(fileobj=io.BytesIO(archive))).extractall(
             old, filter="data"
         )
         workers = [stack.enter_context(_worker(folder, cache)) for folder in (Path(old), _ROOT)]
-        for case in ["first use, levels", "first use, bits", *_TARGETS, *_NO_SLOWER]:
-            rounds = 1 if case.startswith("first") else 1 if "2^14" in case else 6
+        for case in (case for case in _CASES if word in case):
+            rounds = _ROUNDS
+            if case.startswith("first"):
+                rounds = 1
+            elif "2^14" in case:
+                rounds = 2
             times = [[_seconds(worker, case) for worker in workers] for _ in range(rounds)]
             then, now = map(min, zip(*times, strict=True))
-            detail = f"{_shown(then)}, {_shown(now)}"
-            yield Ratio(f"{case}: then ÷ now", then / now, detail, at_least=_TARGETS.get(case, 1))
+            yield Ratio(f"{case}: now ÷ then", now / then, f"{_shown(now)}, {_shown(then)}", _MOST)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) not in (2, 3):
+        sys.exit(__doc__)
+    with on_cores(1):
+        print_ratios(against(*sys.argv[1:]))

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +18,18 @@ class Ratio(NamedTuple):
     detail: str
     at_most: float | None = None
     at_least: float | None = None
+
+
+def print_ratios(ratios: Iterable[Ratio]) -> None:
+    print("| case | ratio | target | measured |\n|---|---|---|---|")
+    for case, value, detail, at_most, at_least in ratios:
+        target = ""
+        if at_most:
+            target = f"≤ {at_most}" if value <= at_most else f"≤ {at_most}, missed"
+        if at_least:
+            target = f"≥ {at_least}" if value >= at_least else f"≥ {at_least}, missed"
+        shown = f"{value:.2f}" if value < 100 else f"{value:.0f}"
+        print(f"| {case} | {shown} | {target} | {detail} |", flush=True)
 
 
 @contextmanager
