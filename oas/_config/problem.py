@@ -11,7 +11,7 @@ from oas import _problems
 from oas._config.schema import first_fault
 from oas._config.yaml_files import Tree
 from oas._errors import OasError
-from oas._formula import evaluate
+from oas._formula import evaluate, whole
 from oas._numbers import compact, require_double
 from oas._problems._files import formula_files
 from oas._problems._problem import MAX_BITS, Problem
@@ -64,6 +64,8 @@ def build_problem(settings: Tree, n: int | None) -> Problem:
         if isinstance(optimum, str):
             optimum = evaluate("problem.optimum", optimum, {} if n is None else {"n": n.__int__})
         arguments["optimum"] = require_double("problem.optimum", optimum)
+    if isinstance(arguments.get("gap"), str) and n is not None:
+        arguments["gap"] = whole("problem.gap", arguments["gap"], {"n": lambda: n}, 1)
     try:
         return _builder(name)(n=n, **arguments)
     except ValidationError as error:

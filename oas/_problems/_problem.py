@@ -57,6 +57,8 @@ class Problem:
     needs_budget: bool = True
     landscape: str | None = None
     """`onemax` or `leadingones`: runs on these depend on the level d = n - fitness alone."""
+    by_ones: Callable[[], np.ndarray] | None = None
+    """If the number of ones, or of right bits, decides the fitness: its value for 0 to n."""
     solution: np.ndarray | None = None
     params: Mapping[str, object] = field(default_factory=dict)
     """What tells this instance from others, for people."""

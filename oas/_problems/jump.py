@@ -1,5 +1,7 @@
 """Jump (Droste, Jansen and Wegener, 2002): OneMax with a valley just before the optimum."""
 
+from functools import partial
+
 import numpy as np
 
 from oas._compiled.memory import Bits, Positions, Words
@@ -15,6 +17,11 @@ def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, cou
     return ones + gap if ones <= n - gap or ones == n else n - ones
 
 
+def _by_ones(n: int, gap: int) -> np.ndarray:
+    ones = np.arange(n + 1.0)
+    return np.where((ones <= n - gap) | (ones == n), ones + gap, n - ones)
+
+
 def build(n: int, gap: int = 2) -> Problem:
     require_whole("problem.gap", gap, 1, n)
     return Problem(
@@ -24,5 +31,6 @@ def build(n: int, gap: int = 2) -> Problem:
         patched=_patched,
         data=np.array([gap]),
         zero_fitness=gap,
+        by_ones=partial(_by_ones, n, gap),
         params={"gap": gap},
     )

@@ -1,5 +1,7 @@
 """OneMax: the number of bits that agree with a hidden string, by default all ones."""
 
+from functools import partial
+
 import numpy as np
 
 from oas._compiled.memory import Bits, Positions, Words
@@ -24,8 +26,11 @@ def _against_hidden(
 
 
 def build(n: int, hidden: str | None = None) -> Problem:
+    by_ones = partial(np.arange, n + 1.0)
     if hidden is None:
-        return Problem("onemax", n, n, _against_ones, needs_budget=False, landscape="onemax")
+        return Problem(
+            "onemax", n, n, _against_ones, needs_budget=False, landscape="onemax", by_ones=by_ones
+        )
     if hidden == "random" and n <= MAX_BITS:
         bits = np.random.default_rng(n).integers(2, size=n)
     elif len(hidden) == n and set(hidden) <= {"0", "1"}:
@@ -41,6 +46,7 @@ def build(n: int, hidden: str | None = None) -> Problem:
         zero_fitness=n - int(bits.sum()),
         needs_budget=False,
         landscape="onemax",
+        by_ones=by_ones,
         solution=bits,
         params={"hidden": hidden},
         content=content_digest(hidden.encode()) if len(hidden) > 40 else "",

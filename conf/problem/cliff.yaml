@@ -1,0 +1,2 @@
+name: cliff
+gap: 2

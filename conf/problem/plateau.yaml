@@ -1,0 +1,2 @@
+name: plateau
+gap: 2

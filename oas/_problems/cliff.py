@@ -1,0 +1,14 @@
+"""Cliff: OneMax with a drop `gap` bits before the optimum, after which it rises again."""
+
+import numpy as np
+
+from oas._numbers import require_whole
+from oas._problems._ones import of_the_ones
+from oas._problems._problem import Problem
+
+
+def build(n: int, gap: int = 2) -> Problem:
+    require_whole("problem.gap", gap, 1, n)
+    fitness = np.arange(n + 1.0)
+    fitness[n - gap + 1 :] -= gap - 0.5
+    return of_the_ones("cliff", fitness, {"gap": gap})
