@@ -4,3 +4,5 @@ portfolio: [fast_ea]
 lambda: null # it wins over lambdas.ea
 beta: null # null is 1.5
 practical: null
+accept: null # null is not_worse; or better, always, metropolis
+temperature: null # for metropolis

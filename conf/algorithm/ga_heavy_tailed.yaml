@@ -4,3 +4,5 @@ portfolio: [ga_heavy_tailed]
 lambda_max: n
 beta: 2.5
 practical: null
+accept: null # null is not_worse; or better, always, metropolis
+temperature: null # for metropolis

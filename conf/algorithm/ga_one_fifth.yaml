@@ -4,3 +4,5 @@ portfolio: [ga_one_fifth]
 lambda_max: n
 factor: 1.5
 practical: null
+accept: null # null is not_worse; or better, always, metropolis
+temperature: null # for metropolis

@@ -3,3 +3,5 @@ name: rls
 portfolio: [rls]
 lambda: null # null is 1
 strength: null # null is 1
+accept: null # null is not_worse; or better, always, metropolis
+temperature: null # for metropolis

@@ -6,3 +6,5 @@ strength: null
 bias: null
 lambda_crossover: null
 practical: null
+accept: null # null is not_worse; or better, always, metropolis
+temperature: null # for metropolis

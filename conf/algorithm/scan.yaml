@@ -1,3 +1,5 @@
 # Local search that flips the bits in turn, in a random order.
 name: scan
 portfolio: [scan]
+accept: null # null is not_worse; or better, always, metropolis
+temperature: null # for metropolis

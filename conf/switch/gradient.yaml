@@ -1,4 +1,5 @@
-# A uniform draw at the start, and after k failures in a row (Lissovoi, Oliveto and Warwicker, 2020).
+# A draw at the start, and after k failures in a row (Lissovoi, Oliveto and Warwicker, 2020).
 name: gradient
 k: lambda*ln(n)
 on_failures: any
+weights: null # the relative chance of each algorithm, as a list; null is equal chances

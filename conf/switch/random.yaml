@@ -1,6 +1,7 @@
-# A uniform draw before each iteration.
+# A draw before each iteration.
 name: random
 k: 1
 on_failures: any
 successes: 1
 on_successes: any
+weights: null # the relative chance of each algorithm, as a list; null is equal chances

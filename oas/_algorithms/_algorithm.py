@@ -7,7 +7,7 @@ from typing import ClassVar
 import numba
 import numpy as np
 
-from oas._algorithms import _bits
+from oas._algorithms import _acceptance, _bits
 from oas._algorithms._bits import OnBits
 from oas._algorithms._setting import PerLevel, Setting, Values
 from oas._compiled.jit import CFunction, Compiled, at_an_address, specialised
@@ -20,12 +20,20 @@ class Algorithm:
     """An algorithm must run on bit strings. What it tells of levels is up to it."""
 
     settings: ClassVar[Mapping[str, Setting]]
-    """`lambda` is among them."""
+    """`lambda` is among them. Those of the acceptance rule are added to what a class declares."""
     lambda_key: ClassVar[str | None] = None
     """The config key that gives its λ in a portfolio."""
     lambda_name: ClassVar[str | None] = None
     """The param of its λ. Without one, that is `lambda_NAME`, and left out if it is 1."""
     tunes_lambda: ClassVar[bool] = False
+
+    def __init_subclass__(cls) -> None:
+        if "settings" in vars(cls):
+            cls.settings = {**cls.settings, **_acceptance.SETTINGS}
+
+    def takes_losses(self, values: Values) -> bool:
+        """Whether its parent can get worse."""
+        return _acceptance.acceptance_of(values).temperature > 0
 
     @property
     def name(self) -> str:
@@ -93,3 +101,16 @@ class Algorithm:
     def boost(self, values: Values) -> float:
         """On OneMax, success turns from rare to usual at about the distance n / boost."""
         return values["lambda"]
+
+    # On functions of the number of ones. See `_ones`.
+
+    def obstacle_on_ones(self, values: Values, n: int) -> Obstacle | None:
+        return Obstacle("engine", "has no exact transitions")
+
+    def on_ones(self, values: Values, fitness: np.ndarray, parents: np.ndarray) -> np.ndarray:
+        """For parents with these numbers of ones: the law of the best offspring's number."""
+        raise NotImplementedError
+
+    def can_reach_anything(self, values: Values, n: int) -> bool:
+        """Whether each string has a chance to be the best offspring, however small."""
+        return False

@@ -12,8 +12,9 @@ import numpy as np
 from oas._algorithms._setting import PerLevel
 from oas._compiled.jit import Compiled, inlined, placeholder
 from oas._compiled.memory import Address, Bits, Doubles, Positions, Stream
-from oas._compiled.native import call_address, pointer
+from oas._compiled.native import call_address, pointer, record_at
 from oas._compiled.streams import below, exponential, uniform
+from oas._compiled.trail import TRAIL, note_flips, remember_parent
 from oas._compiled.turn import Turn
 
 Offspring = tuple[float, Positions, int, int, int]
@@ -21,6 +22,8 @@ Offspring = tuple[float, Positions, int, int, int]
 evaluations (0 if the allowance does not cover them); and how many copies of the parent follow."""
 
 FLIPS_PER_POLL = 2**16
+_HOPELESS = 45.0
+"""No draw of `exponential` is as large, so no loss of so many temperatures is ever taken."""
 _PICKED = 2
 """A spare bit in the bytes of x marks the positions drawn so far."""
 
@@ -32,6 +35,8 @@ class OnBits:
     """For `skipped`: how far apart the offspring are that differ from their parent."""
     table: Address
     """Of doubles."""
+    takes_ties: bool
+    temperature: float
 
 
 class Search(NamedTuple):
@@ -129,46 +134,76 @@ def idle_iterations(search: Search, settings: OnBits, copies: int) -> int:
     return -1
 
 
+@inlined
+def _takes_loss(rng: Stream, loss: float, temperature: float) -> bool:
+    if temperature == math.inf:
+        return True
+    return loss < _HOPELESS * temperature and loss < exponential(rng) * temperature
+
+
+@inlined
+def replace_parent(turn: Turn, search: Search, flips: Positions, count: int, value: float) -> bool:
+    """By the offspring with these flips and this fitness. False ends the search."""
+    if turn.accepted and count:
+        status = call_address(turn.accepted, (search.data, search.x, search.n, flips, count))
+        if math.isnan(status):
+            return False
+    trail = record_at(turn.trail, TRAIL)
+    if value >= turn.best:
+        turn.best = value
+        remember_parent(trail)
+    else:
+        note_flips(trail, search.x, flips, count)
+    flip(search, flips, count)
+    turn.fitness = value
+    return True
+
+
 def take_turn(turn: Turn, settings: OnBits) -> float:
-    """Return NaN to end the search."""
+    """Iterate until a success or a limit. Return NaN to end the search."""
     search = search_of(turn)
     fitness = turn.fitness
     patience = turn.patience
     quota = turn.quota
     allowance = turn.allowance
-    failures = 0
-    spent = 0
+    failures = turn.failures
+    spent = turn.spent
     work = 0
     status = 0.0
     copies = skipped(search.rng, settings.copy_spacing)
     while True:
         idle = idle_iterations(search, settings, copies)
-        idle = min(idle, patience - failures, min(quota, allowance) - spent) if idle >= 0 else 0
-        copies = copies - idle
-        failures = failures + idle
-        spent = spent + idle
+        if idle >= 0:
+            idle = min(idle, patience - failures, min(quota, allowance) - spent)
+            copies -= idle
+            failures += idle
+            spent += idle
         if failures == patience or spent >= quota:
             break
-        best, flips, count, cost, copies = iteration(
+        value, flips, count, cost, copies = iteration(
             search, settings, fitness, allowance - spent, copies
         )
         spent += cost
         if cost == 0:
             break
-        if not best < fitness:
-            if math.isnan(best):
-                status = best
+
+        if value < fitness:
+            is_taken = _takes_loss(search.rng, fitness - value, settings.temperature)
+        else:
+            is_taken = value != fitness or settings.takes_ties
+        if is_taken:
+            if math.isnan(value) or not replace_parent(turn, search, flips, count, value):
+                status = math.nan
                 break
-            if turn.accepted and count:
-                status = call_address(
-                    turn.accepted, (search.data, search.x, search.n, flips, count)
-                )
-                if math.isnan(status):
-                    break
-            flip(search, flips, count)
-            if best != fitness:
-                fitness = best
+            if value > fitness:
+                turn.has_succeeded = True
                 break
+            if value < fitness and turn.has_levels:
+                turn.is_paused = True
+                failures += 1
+                break
+            fitness = value
+
         failures += 1
         work += cost * (cost + count)
         if work > FLIPS_PER_POLL:
@@ -176,7 +211,6 @@ def take_turn(turn: Turn, settings: OnBits) -> float:
             status = call_address(turn.poll, ())
             if math.isnan(status):
                 break
-    turn.fitness = fitness
     turn.failures = failures
     turn.spent = spent
     return status

@@ -11,6 +11,7 @@ import numpy as np
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, OnBits, Search, choose, evaluate, skipped, spacing_of
 from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
+from oas._algorithms._ones import keep_fittest, log_factorials, mutant_law, ranks_of
 from oas._algorithms._setting import MAX_LAMBDA, PerLevel, Setting, Values
 from oas._compiled.jit import (
     Compiled,
@@ -97,10 +98,6 @@ class Mutation(Algorithm):
         """The chances of ℓ = 0, 1, … flips, up to n at most."""
         raise NotImplementedError
 
-    def _used_law(self, values: Values, n: int) -> np.ndarray:
-        law = self.law(values, n)
-        return np.append(0.0, law[1:] / law[1:].sum()) if values.get("practical") else law
-
     def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> PerLevel:
         fewest = self.fewest_flips(values, n)
         return fewest < 2 * d if landscape == "onemax" else fewest <= d
@@ -139,13 +136,39 @@ class Mutation(Algorithm):
         return len(self.law(values, n)) - 1
 
     def on_onemax(self, values: Values, n: int, distances: np.ndarray, cut: float) -> np.ndarray:
-        law = self._used_law(values, n)
+        law = _conditioned(self.law(values, n), values)
         return _by_flips(float(n), float(values["lambda"]), law, distances, cut)
 
     def on_leadingones(self, values: Values, n: int, distances: np.ndarray) -> np.ndarray:
-        law = self._used_law(values, n)
+        law = _conditioned(self.law(values, n), values)
         flips = np.flatnonzero(law[1:]) + 1
         return hits_first_zero(n, flips, law[flips], distances)
+
+    def whole_law(self, values: Values, n: int) -> np.ndarray:
+        """As `law`, which may leave out rare counts. This one may not."""
+        return self.law(values, n)
+
+    def obstacle_on_ones(self, values: Values, n: int) -> Obstacle | None:
+        return None
+
+    def on_ones(self, values: Values, fitness: np.ndarray, parents: np.ndarray) -> np.ndarray:
+        n = len(fitness) - 1
+        law = _conditioned(self.whole_law(values, n), values)
+        logs = log_factorials(n)
+        ranks = ranks_of(fitness)
+        scratch = np.empty((3, n + 1))
+        rows = np.zeros((len(parents), n + 1))
+        for ones, row in zip(parents, rows, strict=True):
+            mutant_law(law, logs, ones, row)
+            keep_fittest(row, ranks, float(values["lambda"]), scratch)
+        return rows
+
+
+def _conditioned(law: np.ndarray, values: Values) -> np.ndarray:
+    """On ℓ > 0, for the practical variant."""
+    if not values.get("practical"):
+        return law
+    return np.append(0.0, law[1:] / law[1:].sum())
 
 
 @compiled

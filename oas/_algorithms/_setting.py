@@ -15,14 +15,15 @@ Values = Mapping[str, PerLevel]
 
 @dataclass(frozen=True)
 class Setting:
-    default: bool | float | str
-    """A flag, a number, or a formula in n and lambda."""
+    default: bool | float | str | None
+    """A flag, a number, a formula in n and lambda, or one of `choices`."""
     least: float = 0
     most: float | str = math.inf
     """A number, or `n`."""
     is_whole: bool = False
     excludes_least: bool = False
     may_use_d: bool = False
+    choices: tuple[str, ...] = ()
 
     def largest(self, n: int) -> float:
         most = n if isinstance(self.most, str) else self.most

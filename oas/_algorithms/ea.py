@@ -14,6 +14,7 @@ from oas._algorithms._chances import (
     write_column,
 )
 from oas._algorithms._mutation import OFFSPRING, Mutation, MutationOnBits, draw_from_table
+from oas._algorithms._ones import whole_binomial
 from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
 from oas._compiled.jit import compiled, inlined
 
@@ -49,6 +50,12 @@ class EA(Mutation):
 
     def law(self, values: Values, n: int) -> np.ndarray:
         return binomial_law(n, values["strength"])
+
+    def whole_law(self, values: Values, n: int) -> np.ndarray:
+        return whole_binomial(n, values["strength"] / n)
+
+    def can_reach_anything(self, values: Values, n: int) -> bool:
+        return values["strength"] < n
 
     def fewest_flips(self, values: Values, n: int) -> PerLevel:
         return np.where(values["strength"] == n, float(n), 1)

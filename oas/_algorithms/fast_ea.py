@@ -14,6 +14,7 @@ from oas._algorithms._mutation import (
     cdf_table,
     draw_from_table,
 )
+from oas._algorithms._ones import whole_binomial
 from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, inlined
@@ -55,6 +56,15 @@ class FastEA(Mutation):
 
     def law(self, values: Values, n: int) -> np.ndarray:
         return _mixture(values["beta"], n)
+
+    def whole_law(self, values: Values, n: int) -> np.ndarray:
+        law = np.zeros(n + 1)
+        for strength, chance in zip(*_strengths(values["beta"], n), strict=True):
+            law += chance * whole_binomial(n, strength / n)
+        return law
+
+    def can_reach_anything(self, values: Values, n: int) -> bool:
+        return True
 
     def fewest_flips(self, values: Values, n: int) -> PerLevel:
         return 1

@@ -29,6 +29,7 @@ from oas._algorithms._chances import (
     rows_for,
     write_column,
 )
+from oas._algorithms._ga_on_ones import best_offspring
 from oas._algorithms._setting import MAX_LAMBDA, PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import Compiled, compiled, helper, inlined, spliced
@@ -37,6 +38,7 @@ from oas._compiled.streams import below, uniform
 from oas._errors import Obstacle
 
 _MOST_TABLED = {"limit": 2**22, "exact": 4096, "levels": 4096}
+_MAX_N_ON_ONES = 400
 _LEAST_FAILURE = 1e-30
 """Added to the chance of failing, whose truncated sums mean nothing below it."""
 
@@ -225,6 +227,17 @@ class GA(Algorithm):
         settings = tuple(float(values[key]) for key in keys)
         sizes = self.most_gain(values, n), binomial_reach(values["strength"])
         return _transitions(float(n), settings, values["practical"], distances, cut, sizes)
+
+    def obstacle_on_ones(self, values: Values, n: int) -> Obstacle | None:
+        if n > _MAX_N_ON_ONES:
+            return Obstacle("n", f"goes up to n = {_MAX_N_ON_ONES} here")
+        return None
+
+    def on_ones(self, values: Values, fitness: np.ndarray, parents: np.ndarray) -> np.ndarray:
+        return best_offspring(values, fitness, parents)
+
+    def can_reach_anything(self, values: Values, n: int) -> bool:
+        return values["strength"] < n or values["bias"] < 1
 
 
 @compiled

@@ -46,7 +46,9 @@ def load(
 def _typed(key: str, text: str) -> object:
     if key in TEXT_PARAMS:
         return text
-    is_real = re.fullmatch(r"(strength|bias|factor|beta|optimum|exit_fitness)(_\d+)?", key)
+    is_real = re.fullmatch(
+        r"(strength|bias|factor|beta|temperature|weight|optimum|exit_fitness)(_\d+)?", key
+    )
     if text.isdecimal() and not is_real:
         return int(text)
     with suppress(ValueError):  # It may be a formula in d.

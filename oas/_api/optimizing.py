@@ -37,14 +37,14 @@ class Improvement:
 @dataclass(frozen=True)
 class Optimized:
     x: np.ndarray
-    """The last parent."""
+    """The best parent. If no loss is accepted, that is the last one."""
     fitness: float
     evaluations: int
     switches: tuple[Switch, ...]
     finished: bool
     """Whether the fitness reached `optimum`."""
     best_x: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
-    """The best string that was evaluated. A GA's mutant can be better than the last parent."""
+    """The best string that was evaluated. A GA's mutant can be better than any parent."""
     best_fitness: float = math.nan
     stopped_by: str = "budget"
     """`optimum`, `budget`, `seconds` or `callback`."""

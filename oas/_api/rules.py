@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from oas._config.problem import build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Rule, validated
@@ -33,14 +35,15 @@ def plan(
     distance: Formula | None = None,
     successes: Formula | None = None,
     portfolio: Portfolio | None = None,
+    weights: Sequence[Formula] | None = None,
 ) -> tuple[Stage, ...]:
     """The stages of a rule at size n, with the command line's defaults and formulas.
 
     `rule` is an option of the `switch` group or of the `algorithm` group.
     """
-    keys = {
+    keys: dict[str, dict[str, object]] = {
         "lambdas": {"ea": lambda_ea, "ga": lambda_ga},
-        "switch": {"k": k, "distance": distance, "successes": successes},
+        "switch": {"k": k, "distance": distance, "successes": successes, "weights": weights},
     }
     return spelled(_named_plan(rule, n, portfolio, keys))
 
@@ -70,7 +73,7 @@ def _named_plan(
 
 
 def _as_text(value: object) -> object:
-    return [*map(str, value)] if isinstance(value, list | tuple) else str(value)
+    return [*map(str, value)] if isinstance(value, list | tuple | np.ndarray) else str(value)
 
 
 def _entries(portfolio: Portfolio) -> object:

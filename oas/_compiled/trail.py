@@ -1,6 +1,6 @@
 """Remembering an earlier string while the parent moves on, at O(1) for each flip.
 
-The string is kept as the positions in which it differs from the parent. Only after n more flips
+The string is kept as the positions in which it differs from the parent. Only after 2n flips
 is it written out, so that copy of n bits is paid for.
 """
 
@@ -36,7 +36,8 @@ def note_flips(trail: Trail, x: Bits, flips: Positions, count: int) -> None:
     if trail.is_copied:
         return
     if trail.length + count > 2 * trail.n:
-        _write_out(trail, x)
+        write_out(trail, x, pointer(trail.copy, np.uint8))
+        trail.is_copied = True
         return
     positions = pointer(trail.positions, np.uint32)
     for i in range(count):
@@ -45,14 +46,15 @@ def note_flips(trail: Trail, x: Bits, flips: Positions, count: int) -> None:
 
 
 @helper
-def _write_out(trail: Trail, x: Bits) -> None:
-    copy = pointer(trail.copy, np.uint8)
-    positions = pointer(trail.positions, np.uint32)
+def write_out(trail: Trail, x: Bits, out: Bits) -> None:
+    """The string that it remembers."""
+    source = pointer(trail.copy, np.uint8) if trail.is_copied else x
     for i in range(trail.n):
-        copy[i] = x[i]
-    for i in range(trail.length):
-        copy[positions[i]] ^= 1
-    trail.is_copied = True
+        out[i] = source[i]
+    if not trail.is_copied:
+        positions = pointer(trail.positions, np.uint32)
+        for i in range(trail.length):
+            out[positions[i]] ^= 1
 
 
 class TrailMemory:

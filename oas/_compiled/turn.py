@@ -32,6 +32,8 @@ class Turn(Record):
     """It lets Python see a Ctrl-C, and returns NaN to end the search."""
     skips_copies: bool
     """Whether a copy of the parent may go unevaluated."""
+    trail: Address
+    """It leads to the best parent so far. Of several, that is the latest."""
 
     # From the selector.
     stage: int
@@ -46,11 +48,19 @@ class Turn(Record):
     """What is left of the budget."""
     before: float
     """The parent's fitness when the turn began."""
+    best_before: float
+    has_levels: bool
+    """Whether the stage has other settings on each level."""
 
     # From the algorithm.
     fitness: float
     failures: int
     spent: int
+    best: float
+    """The fitness of the best parent so far."""
+    has_succeeded: bool
+    is_paused: bool
+    """Whether a loss has led to another level, with whose settings the turn must go on."""
 
 
 TURN = np.dtype(Turn)

@@ -13,8 +13,9 @@ _ROOT_KEYS = ("n", "engine", "start", "initial", "target", "budget", "runs", "se
 
 
 def is_shipped_ladder(algorithm: Tree) -> bool:
-    is_known = algorithm.get("stages") and algorithm["name"] in options("algorithm")
-    return bool(is_known) and algorithm == shipped(f"algorithm/{algorithm['name']}")
+    if not algorithm.get("stages") or algorithm["name"] not in options("algorithm"):
+        return False
+    return not any(_changes("", shipped(f"algorithm/{algorithm['name']}"), algorithm))
 
 
 def overrides_of(resolved: Tree, switches: bool) -> Iterator[str]:

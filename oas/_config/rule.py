@@ -11,9 +11,19 @@ from oas._errors import OasError
 from oas._formula import evaluate, uses
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
 from oas._plan.plan import Plan, UserSelector
-from oas._plan.stage import EXITS, ROUTES, Keyword, Stage, is_on_every_stage, takes_shared_setting
+from oas._plan.stage import (
+    OF_THE_SELECTOR,
+    ROUTES,
+    Keyword,
+    Stage,
+    is_on_every_stage,
+    takes_shared_setting,
+)
 from oas._problems._problem import content_digest
 from oas._user.code import user_code
+
+_ONE_FOR_EACH = ("distance", "fitness", "weight")
+"""One value of these would make no sense for several stages."""
 
 
 class Given(NamedTuple):
@@ -90,15 +100,14 @@ class Resolver:
         exits: list[dict[str, Given]] = [{} for _ in self._entries]
         if not self._rule.switches:
             return exits
-        for name in (*EXITS, *ROUTES):
-            field = "k" if name == "failures" else name
+        for name in OF_THE_SELECTOR:
+            field = {"failures": "k", "weight": "weights"}.get(name, name)
             values = getattr(self._rule.switch, field)
             if values is None or (name in ROUTES and values == ROUTES[name][0]):
                 continue
             holders = self._holders(name)
             if not isinstance(values, list):
-                # One distance or fitness for several stages would skip all but the first.
-                values = [values] * (1 if name in ("distance", "fitness") else len(holders))
+                values = [values] * (1 if name in _ONE_FOR_EACH else len(holders))
             if len(values) != len(holders):
                 raise OasError(
                     f"switch.{field}: needs a list of {len(holders)} for {len(exits)} algorithms"
@@ -110,7 +119,7 @@ class Resolver:
     def _holders(self, name: str) -> range:
         """In a chain, no exit leads on from the last stage, or back from the first."""
         stages = range(len(self._entries))
-        if name == "chosen_by" or self._rule.switch.on_failures == "any":
+        if name in ("chosen_by", "weight") or self._rule.switch.on_failures == "any":
             return stages
         return stages[1:] if name in ("successes", "on_successes") else stages[:-1]
 
@@ -154,6 +163,8 @@ class Resolver:
             return self.variables.whole(key, value, 1, most)
         if not isinstance(value, str):
             return value
+        if name == "weight":
+            return float(evaluate(key, value, self.variables.names))
         if name == "fitness":
             return evaluate(key, value, self.variables.names)
         return self.variables.filled_in(value)

@@ -82,6 +82,7 @@ class SwitchGroup(Schema):
     successes: ByStage = None
     fitness: ByStage = None
     evaluations: ByStage = None
+    weights: ByStage = None
     on_failures: Literal["next", "any"] = "next"
     on_successes: Literal["previous", "first", "any"] = "previous"
     chosen_by: str = "exits"

@@ -59,6 +59,7 @@ def _exits(settings: Settings) -> Params:
         "successes": switch.successes,
         "fitness": switch.fitness,
         "evaluations": switch.evaluations,
+        "weights": switch.weights,
     }
 
 

@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from oas._compiled.jit import inlined
-from oas._compiled.memory import layout
+from oas._compiled.memory import Address, Stream, layout
+from oas._compiled.native import record_at
+from oas._compiled.streams import below, uniform
 from oas._compiled.turn import NO_LIMIT
 from oas._plan.plan import BEST, DRAW, Plan, PlanStage
 from oas._plan.settings import values_of
@@ -44,9 +46,20 @@ class State(NamedTuple):
     on_failure: int
     unswitched: int
     """Whether a run in it has yet to make its first switch."""
+    share: float
+    """The chance that an exit chooses its stage: 1 unless there is a draw."""
+    others: float
+    """1 - `share`, with all its digits."""
+    is_weighted: bool
 
 
 STATE = layout(State)
+_STATE_SIZE = STATE.itemsize
+
+
+@inlined
+def state_at(states: Address, row: int) -> State:
+    return record_at(states + row * _STATE_SIZE, STATE)
 
 
 @inlined
@@ -55,6 +68,19 @@ def exit_to(state: State, choice: int) -> int:
     if state.choices != 1 and choice == state.stage:
         return state.on_failure  # That is no switch.
     return state.on_exit + choice
+
+
+@inlined
+def drawn_stage(rng: Stream, states: Address, state: State) -> int:
+    """A choice for `exit_to`, where there are several."""
+    if not state.is_weighted:
+        return below(rng, state.choices)
+    left = uniform(rng)
+    for stage in range(state.choices - 1):
+        left -= state_at(states, state.on_exit + stage).share
+        if left < 0:
+            return stage
+    return state.choices - 1
 
 
 class _Key(NamedTuple):
@@ -113,6 +139,9 @@ def _state(plan: Plan, key: _Key, rows: dict[_Key, int], n: int, sign: float) ->
         goals.append(float(n - exits.distance))
     if exits.fitness is not None:
         goals.append(sign * exits.fitness)
+    weights = plan.selector.weights or (1.0,) * len(plan)
+    others = sum(weights[: key.stage] + weights[key.stage + 1 :])
+    is_drawn = plan.selector.name == DRAW
     without_streak = rows[key._replace(streak=0)]
     state = State(
         stage=key.stage,
@@ -126,6 +155,9 @@ def _state(plan: Plan, key: _Key, rows: dict[_Key, int], n: int, sign: float) ->
         on_success=rows.get(key._replace(streak=key.streak + 1), without_streak),
         on_failure=without_streak,
         unswitched=key.unswitched,
+        share=weights[key.stage] / sum(weights) if is_drawn else 1.0,
+        others=others / sum(weights) if is_drawn else 0.0,
+        is_weighted=plan.selector.weights is not None,
     )
     return _left_at_once(state) if is_full else state
 

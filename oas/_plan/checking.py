@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from oas._algorithms import names
 from oas._errors import OasError
 from oas._numbers import MAX_NUMBER, require_double, require_whole
 from oas._plan.plan import CHAIN, DRAW, Exits, Plan, PlanStage, Selector
 from oas._plan.setting_checks import checked_settings
-from oas._plan.stage import EXITS, ROUTES, Stage, salt_of
+from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Stage, salt_of
 
 MAX_SUCCESSES = 256
 MAX_STAGES = 64
@@ -38,7 +39,24 @@ def checked_plan(
     else:
         for index, stage in enumerate(stages):
             _check_peer(stage, plan.selector, f"{key}.{index}")
-    return plan
+    keys = [
+        own.get("weight", f"{key}.{i}.weight") for i, own in enumerate(sources or [{}] * len(plan))
+    ]
+    return replace(plan, selector=_with_weights(plan.selector, stages, keys))
+
+
+def _with_weights(selector: Selector, stages: Sequence[Stage], keys: list[str]) -> Selector:
+    weights = []
+    for stage, key in zip(stages, keys, strict=True):
+        if stage.weight is not None and selector.name != DRAW:
+            raise OasError(f"{key}: goes with a rule that draws, such as random or gradient")
+        weight = 1.0 if stage.weight is None else require_double(key, stage.weight)
+        if not 1e-30 <= weight <= 1e30:
+            raise OasError(f"{key}: must be a number from 1e-30 to 1e30, not {weight:g}")
+        weights.append(weight)
+    if len(set(weights)) == 1:
+        return selector
+    return replace(selector, weights=tuple(weights))
 
 
 def _selector(stages: Sequence[Stage]) -> Selector:
@@ -52,9 +70,10 @@ def _selector(stages: Sequence[Stage]) -> Selector:
 
 
 def _exits_and_routes(stage: Stage) -> dict[str, object]:
-    """Without the routes that are at their defaults."""
+    """Without the routes that are at their defaults, and without the weight."""
     defaults = {name: routes[0] for name, routes in ROUTES.items()}
-    return {name: value for name, value in stage.exits.items() if value != defaults.get(name)}
+    exits = {name: value for name, value in stage.exits.items() if name != "weight"}
+    return {name: value for name, value in exits.items() if value != defaults.get(name)}
 
 
 def _check_chain(plan: Plan, key: str) -> None:
@@ -98,7 +117,7 @@ def checked_stage(
     require_algorithm(f"{key}.algorithm", stage.algorithm)
     known = stage.method.settings
     for name, _ in stage.more:
-        if name not in (*known, *EXITS, *ROUTES):
+        if name not in (*known, *OF_THE_SELECTOR):
             has = ", ".join(known)
             raise OasError(f"{key}.{name}: {stage.algorithm} has no such setting, only {has}")
     exits = _checked_exits(stage, key)

@@ -18,7 +18,7 @@ class FormulaInD(str):
     """A setting that is worked out anew on each level."""
 
 
-SettingValue = bool | int | float | FormulaInD
+SettingValue = bool | int | float | str
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,8 @@ class Selector:
     """One of the first three above, or a module in `_selectors`."""
     user: UserSelector | None = None
     """For `PYTHON`."""
+    weights: tuple[float, ...] | None = None
+    """For `DRAW`: the relative chance of each stage, unless all are equal."""
 
     @property
     def is_ordered(self) -> bool:

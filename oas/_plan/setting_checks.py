@@ -29,6 +29,10 @@ def checked_settings(
         value = check.value(given)
         if name == "lambda" or not check.is_default(value):
             checked[name] = value
+    if checked.get("accept") == "metropolis" and "temperature" not in checked:
+        raise OasError(f"{keys['accept']}: metropolis needs a `temperature`")
+    if checked.get("accept") != "metropolis" and "temperature" in checked:
+        raise OasError(f"{keys['temperature']}: goes with accept=metropolis, and with it alone")
     return frozendict(checked)
 
 
@@ -47,6 +51,8 @@ class _Check:
     def value(self, given: Keyword) -> SettingValue:
         if isinstance(self._setting.default, bool):
             return self._flag(given)
+        if self._setting.choices:
+            return self._choice(given)
         follows_lambda = isinstance(self._lam, FormulaInD) and uses(given, "(lambda|λ)")
         if uses(given, "d") or follows_lambda:
             return self._formula_in_d(given)
@@ -54,15 +60,22 @@ class _Check:
 
     def is_default(self, value: SettingValue) -> bool:
         default = self._setting.default
-        if isinstance(default, str) and not isinstance(self._lam, FormulaInD):
+        is_formula = isinstance(default, str) and not self._setting.choices
+        if is_formula and not isinstance(self._lam, FormulaInD):
             variables = {"n": self._n, OWN_LAMBDA: self._lam}
-            return value == formula_value(self._key, self._setting, default, variables)
+            return value == formula_value(self._key, self._setting, str(default), variables)
         return value == default
 
     def _flag(self, given: Keyword) -> bool:
         if not isinstance(given, bool | np.bool_):
             raise OasError(f"{self._key}: must be true or false, not {given!r}")
         return bool(given)
+
+    def _choice(self, given: Keyword) -> str:
+        choices = self._setting.choices
+        if not isinstance(given, str) or given not in choices:
+            raise OasError(f"{self._key}: {given!r} is none of {', '.join(choices)}")
+        return given
 
     def _number(self, given: Keyword) -> float:
         names = {"n": lambda: self._n}

@@ -6,7 +6,7 @@ import numpy as np
 
 from oas._algorithms._setting import PerLevel, Setting, Values
 from oas._formula import on_levels
-from oas._plan.plan import PlanStage
+from oas._plan.plan import Plan, PlanStage
 
 OWN_LAMBDA = "lambda_ga"
 """What a formula's `lambda` is parsed as."""
@@ -23,7 +23,7 @@ def _values(stage: PlanStage, n: int, distances: np.ndarray | None) -> Values:
     values: dict[str, PerLevel] = {}
     for name, setting in stage.method.settings.items():
         value = stage.settings.get(name, setting.default)
-        if isinstance(value, str):
+        if isinstance(value, str) and not setting.choices:
             variables = {"n": n, "d": distances, OWN_LAMBDA: values.get("lambda")}
             value = formula_value(name, setting, value, variables)
         values[name] = value
@@ -42,3 +42,8 @@ def formula_value(key: str, setting: Setting, formula: str, variables: Values) -
     if np.ndim(value):
         return value
     return int(value) if setting.is_whole else float(value)
+
+
+def takes_losses(plan: Plan, n: int) -> bool:
+    """Whether a run's parent can get worse."""
+    return any(stage.method.takes_losses(values_of(stage, n, np.ones(1))) for stage in plan)

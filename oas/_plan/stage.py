@@ -5,7 +5,7 @@ identities, names and params hold this spelling. `checking.py` turns it into a `
 turns that back. All that is peculiar to it is known here alone.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +33,8 @@ ROUTES = {
 
 `chosen_by` is also `best`, or the name of any module in `_selectors`.
 """
+OF_THE_SELECTOR = (*EXITS, *ROUTES, "weight")
+"""All keywords that are no settings. A `weight` is the relative chance of being drawn."""
 _ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
 
 
@@ -89,7 +91,7 @@ class Stage:
             raise AttributeError(key)
         more = dict(self.more)
         is_setting = self.algorithm in names() and key in self.method.settings
-        if is_setting or key in (*more, *EXITS, *ROUTES):
+        if is_setting or key in (*more, *OF_THE_SELECTOR):
             return more.get(key)
         raise AttributeError(key)
 
@@ -115,8 +117,8 @@ class Stage:
 
     @property
     def exits(self) -> dict[str, Keyword]:
-        """With their routes."""
-        found = {key: getattr(self, key) for key in (*EXITS, *ROUTES)}
+        """With their routes, and its weight."""
+        found = {key: getattr(self, key) for key in OF_THE_SELECTOR}
         return {key: value for key, value in found.items() if value is not None}
 
     def exit_distance(self, n: int) -> int:
@@ -134,7 +136,10 @@ class Stage:
 
 
 def spelled(plan: Plan) -> tuple[Stage, ...]:
-    return tuple(spelled_stage(stage, plan.selector) for stage in plan)
+    stages = [spelled_stage(stage, plan.selector) for stage in plan]
+    for index, weight in enumerate(plan.selector.weights or ()):
+        stages[index] = replace(stages[index], weight=weight)  # type: ignore[call-arg]
+    return tuple(stages)
 
 
 def spelled_stage(stage: PlanStage, selector: Selector = Selector()) -> Stage:  # noqa: B008

@@ -1,6 +1,6 @@
 """A bandit that favours the algorithms with the most recent progress per evaluation.
 
-Each algorithm has a sum of rewards and a sum of evaluations, which both fade with every success.
+Each algorithm has a sum of rewards and a sum of evaluations, which both fade with every new best.
 A reward is a gain over the usual gain, so the scale and the shift of the fitness do not matter.
 As in Thompson sampling, a rate is drawn around each quotient, and the highest takes the turn.
 """
@@ -43,9 +43,9 @@ def _learn(turn: Turn, own: _Own) -> None:
     rewards = pointer(own.rewards, np.float64)
     evaluations = pointer(own.evaluations, np.float64)
     evaluations[turn.stage] += turn.spent
-    if turn.fitness > turn.before:
+    if turn.best > turn.best_before:
         reward = 1.0
-        gain = turn.fitness - turn.before
+        gain = turn.best - turn.best_before
         if gain < math.inf:
             own.usual_gain = own.usual_gain or gain
             reward = min(gain / own.usual_gain, _MOST_REWARD)

@@ -8,10 +8,17 @@ from oas._compiled.memory import (
     Record,
     record,
 )
-from oas._compiled.native import pointer, record_at
-from oas._compiled.streams import below
+from oas._compiled.native import pointer
 from oas._compiled.turn import NO_LIMIT, Turn
-from oas._plan.automaton import BY_LEVEL, START, STATE, State, automaton, exit_to
+from oas._plan.automaton import (
+    BY_LEVEL,
+    START,
+    State,
+    automaton,
+    drawn_stage,
+    exit_to,
+    state_at,
+)
 from oas._plan.job import Job
 from oas._selectors._selector import CompiledSelector, compiled_selector
 
@@ -28,12 +35,9 @@ class _Own(Record):
     """Since its stage was entered."""
 
 
-_STATE_SIZE = STATE.itemsize
-
-
 @inlined
 def _state(own: _Own, index: int) -> State:
-    return record_at(own.states + index * _STATE_SIZE, STATE)
+    return state_at(own.states, index)
 
 
 @helper
@@ -43,7 +47,7 @@ def _leave(turn: Turn, own: _Own) -> None:
     if state.choices == BY_LEVEL:
         choice = pointer(own.best, np.int16)[min(turn.n - int(turn.fitness), own.top)]
     elif state.choices > 1:
-        choice = below(pointer(turn.rng, np.uint64), state.choices)
+        choice = drawn_stage(pointer(turn.rng, np.uint64), own.states, state)
     own.current = exit_to(state, choice)
     own.spent = 0
 
@@ -55,7 +59,7 @@ def _select(turn: Turn, own: _Own) -> float:
         own.spent = 0
         if _state(own, START).stage < 0:
             _leave(turn, own)
-    elif turn.fitness > turn.before:
+    elif turn.has_succeeded:
         streak = _state(own, own.current).on_failure if turn.failures else own.current
         own.current = _state(own, streak).on_success
     else:

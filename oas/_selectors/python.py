@@ -31,7 +31,7 @@ class _Asker:
         turn = self._turn
         sign = self._job.problem.sign
         is_first = turn.stage < 0
-        improved = turn.fitness > turn.before
+        improved = turn.has_succeeded
         if is_first:
             loaded = self._load()
             self._choose: Any = loaded() if inspect.isclass(loaded) else copy.deepcopy(loaded)

@@ -10,6 +10,7 @@ from oas._compiled.jit import helper, inlined, kernel
 from oas._compiled.memory import Address
 from oas._compiled.native import call_address, record_at
 from oas._compiled.streams import count_heads, seed_run
+from oas._compiled.trail import TRAIL, remember_parent, write_out
 from oas._compiled.turn import TURN, Turn
 from oas._engines.switching import note_spending, note_switch
 from oas._results.runs import Run
@@ -57,7 +58,7 @@ class Output(NamedTuple):
     history: np.ndarray
     """Empty if it is not kept."""
     finals: np.ndarray
-    """The string of each run."""
+    """The best parent of each run."""
 
 
 @kernel
@@ -75,8 +76,7 @@ def run_batch(rules: Rules, first: int, output: Output) -> tuple[int, bool]:
             turn, rules, row, output.spent[run], output.trace[used:], output.history[used:]
         )
         used += row.points
-        for i in range(turn.n):
-            output.finals[run, i] = search.x[i]
+        write_out(record_at(turn.trail, TRAIL), search.x, output.finals[run])
         if not has_ended:
             return run + 1, True
     return len(output.rows), False
@@ -121,7 +121,7 @@ class _Thinning(NamedTuple):
 def _record(
     trace: np.ndarray, row: Run, fitness: float, rules: Rules, thinning: _Thinning
 ) -> _Thinning:
-    """Note an improvement."""
+    """Note a new best parent."""
     milestone, until = thinning
     if row.evaluations > until:
         row.points += 1
@@ -148,6 +148,8 @@ def _select(turn: Turn, rules: Rules, row: Run) -> bool:
     if math.isnan(call_address(rules.select, (turn, rules.selector))):
         return False
     turn.before = turn.fitness
+    turn.best_before = turn.best
+    turn.has_succeeded = False
     turn.failures = 0
     turn.spent = 0
     if turn.stage != previous:
@@ -162,11 +164,16 @@ def _select(turn: Turn, rules: Rules, row: Run) -> bool:
 def _take_turn(turn: Turn, rules: Rules, row: Run) -> bool:
     """False ends the search."""
     stage = rules.stages[turn.stage]
-    settings = stage.settings
-    if stage.stride:
-        settings += stage.stride * (turn.n - 1 - int(turn.fitness))
     turn.allowance = rules.budget - row.evaluations
-    status = call_address(stage.turn, (turn, settings))
+    turn.has_levels = stage.stride != 0
+    while True:
+        settings = stage.settings
+        if turn.has_levels:
+            settings += stage.stride * (turn.n - 1 - int(turn.fitness))
+        turn.is_paused = False
+        status = call_address(stage.turn, (turn, settings))
+        if not turn.is_paused:
+            break
     row.evaluations += turn.spent
     return not math.isnan(status)
 
@@ -180,7 +187,9 @@ def _run(
     turn.failures = 0
     turn.spent = 1
     row.evaluations = 1
-    turn.before = turn.fitness = _start(turn, rules)
+    turn.has_succeeded = False
+    turn.before = turn.best_before = turn.best = turn.fitness = _start(turn, rules)
+    remember_parent(record_at(turn.trail, TRAIL))
     goal = rules.goal
     if rules.slack:
         goal -= min(rules.slack * abs(turn.fitness), 1e-9)
@@ -195,16 +204,16 @@ def _run(
             continue
         goes_on = _take_turn(turn, rules, row)
         spent[turn.stage] += turn.spent
-        if turn.fitness > turn.before:
+        if turn.best > turn.best_before:
             thinning = _record(trace, row, turn.fitness, rules, thinning)
             note_spending(history, row.points - 1, spent)
             goes_on = goes_on and not _ends_search(rules.on_improvement)
-        elif turn.failures < turn.patience and turn.spent < turn.quota:
+        elif not turn.has_succeeded and turn.failures < turn.patience and turn.spent < turn.quota:
             break  # The budget does not cover another iteration.
         if goes_on and row.evaluations - polled_at > _EVALUATIONS_PER_POLL:
             goes_on = not _ends_search(turn.poll)
             polled_at = row.evaluations
 
-    row.fitness = turn.fitness
+    row.fitness = turn.best
     row.finished = turn.fitness >= goal
     return goes_on

@@ -7,6 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
+from oas._algorithms._acceptance import acceptance_of
 from oas._compiled.memory import Address
 from oas._compiled.turn import Turn
 from oas._engines.bits.evaluator import BuiltIn, Evaluator
@@ -70,9 +71,10 @@ class StageOnBits:
 @lru_cache(maxsize=16)
 def stage_on_bits(stage: PlanStage, n: int) -> StageOnBits:
     method = stage.method
-    fields, table = method.on_bits(values_of(stage, n), n)
+    values = values_of(stage, n)
+    fields, table = method.on_bits(values, n)
     settings = np.zeros(n if stage.varies_by_level else 1, method.record)
-    for field, value in fields.items():
+    for field, value in {**acceptance_of(values)._asdict(), **fields}.items():
         settings[field] = value
     if table is not None:
         settings["table"] = table.ctypes.data

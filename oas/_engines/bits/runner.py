@@ -7,6 +7,7 @@ from contextlib import contextmanager, nullcontext
 import numpy as np
 
 from oas._compiled.native import Callback
+from oas._compiled.trail import TrailMemory
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._engines.bits.loop import MAX_POINTS, STAGE, Output, Rules, run_batch
 from oas._engines.bits.noise import Noise
@@ -33,6 +34,7 @@ class Runner:
         self._rng = np.empty(4, np.uint64)
         self._buffers = np.empty((3, job.n), np.uint32)
         self._memory = np.zeros(1)
+        self._best = TrailMemory(job.n)
         self._poll = Callback(float)
         self._on_switch = Callback(self._report_switch)
         self._on_improvement = Callback(self._report_improvement, "the callback")
@@ -52,6 +54,7 @@ class Runner:
             patched=hooks.patched,
             accepted=hooks.accepted,
             poll=self._poll.address,
+            trail=self._best.trail.address,
             skips_copies=self.evaluator.skips_copies,
         )
         self._selector = selector_for(job, self._turn)

@@ -162,18 +162,17 @@ def _solve_draws(
     drawn = (0.0, 0.0, 0.0)
     loop = (0.0, 0.0, 0.0)
     escape = 0.0
-    share = 1 / len(states)
     for stage, state in enumerate(states):
         chance = math.exp(-hazards[stage] * state.patience)
         time = state.patience * prices[stage]
         give_up = (chance, chance * time, chance * time * time)
         drawn = _sum(drawn, _then((cells[stage, 0], cells[stage, 1], cells[stage, 2]), give_up))
-        loop = _sum(loop, _share(give_up, share))
-        escape -= share * math.expm1(-hazards[stage] * state.patience)
+        loop = _sum(loop, _share(give_up, state.share))
+        escape -= state.share * math.expm1(-hazards[stage] * state.patience)
     if drawn[0] < _VANISHING or escape < _VANISHING:
         return drawn[0] < _VANISHING
     for stage in range(len(states)):
-        _add(cells[stage], _then(drawn, _repeated(loop, escape)), share)
+        _add(cells[stage], _then(drawn, _repeated(loop, escape)), states[stage].share)
     return True
 
 
@@ -207,8 +206,9 @@ def _descend(table: np.ndarray, prices: np.ndarray, low: int, rule: _Rule, flow:
                     continue
                 at_once, later, give_up = _outcomes(hazard, state.patience, price)
                 if state.choices > 1 and state.on_failure == current < cycle:
-                    loop = _share(give_up, 1 / state.choices)  # It may draw itself.
-                    here = _then(here, _repeated(loop, 1 - loop[0]))
+                    loop = _share(give_up, state.share)  # It may draw itself.
+                    escape = state.others + state.share * (at_once[0] + later[0])
+                    here = _then(here, _repeated(loop, escape))
                 costs[state.stage, column] += here[0] * (at_once[1] + later[1] + give_up[1])
                 after_failures = states[state.on_failure].on_success
                 if after_failures == state.on_success:
@@ -219,9 +219,9 @@ def _descend(table: np.ndarray, prices: np.ndarray, low: int, rule: _Rule, flow:
                 _spread(arrivals[after_failures], d, _then(here, later), transitions, column)
                 leaving = _then(here, give_up)
             if leaving[0] >= _VANISHING:
-                share = 1 / max(1, state.choices)
                 for option in range(max(1, state.choices)):
                     entered = exit_to(state, best[d] if state.choices == BY_LEVEL else option)
+                    share = states[entered].share
                     if current < cycle:
                         _add(cells[entered], leaving, share)
                     if 0 <= state.stage != states[entered].stage:

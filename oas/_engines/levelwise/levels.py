@@ -7,12 +7,12 @@ import numpy as np
 
 from oas._compiled.jit import inlined, kernel
 from oas._compiled.memory import Stream, layout
-from oas._compiled.streams import below, count_heads, exponential, seed_run, uniform
+from oas._compiled.streams import count_heads, exponential, seed_run, uniform
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.tables import blocks
 from oas._engines.switching import note_spending, note_switch
-from oas._plan.automaton import BY_LEVEL, State, automaton, exit_to
+from oas._plan.automaton import BY_LEVEL, State, automaton, drawn_stage, exit_to
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Run, Runs
 
@@ -190,7 +190,7 @@ def _leave(block: _Block, state: State, rng: Stream, row: Run, d: int) -> int:
     if state.choices == BY_LEVEL:
         choice = block.best[min(d, len(block.best) - 1)]
     elif state.choices > 1:
-        choice = below(rng, state.choices)
+        choice = drawn_stage(rng, block.states.ctypes.data, state)
     entered = exit_to(state, choice)
     if 0 <= state.stage != block.states[entered].stage:
         note_switch(row, float(block.n - d))

@@ -120,9 +120,7 @@ def _interpolate(
             _evaluate(piece, (float(low), float(high - 1)), distances, (first, last), out)
 
 
-def _static_spans(
-    stage: PlanStage, n: int, distances: np.ndarray
-) -> Iterator[tuple[Static, slice]]:
+def static_spans(stage: PlanStage, n: int, distances: np.ndarray) -> Iterator[tuple[Static, slice]]:
     """The stretches of levels on which no setting changes."""
     values = values_of(stage, n, distances)
     changes = [np.diff(value) != 0 for value in values.values() if np.ndim(value)]
@@ -135,7 +133,7 @@ def _static_spans(
 def _fill(stage: PlanStage, job: Job, distances: np.ndarray, out: np.ndarray) -> None:
     """Write the column of each of the ascending `distances` into `out`."""
     n = job.n
-    for static, span in _static_spans(stage, n, distances):
+    for static, span in static_spans(stage, n, distances):
         if not job.problem.has_distance:
             # After the first zero the bits are uniform, so each further one is a coin's toss.
             chances = stage.method.on_leadingones(dict(static[1]), n, distances[span])

@@ -1,0 +1,7 @@
+# The Metropolis algorithm: RLS that takes a loss with chance exp(-loss/temperature).
+name: metropolis
+portfolio: [rls]
+lambda: null
+strength: null
+accept: metropolis
+temperature: 1/logp(n) # a loss of 1 is then taken with chance 1/n

@@ -1,0 +1,26 @@
+"""Whether an iteration's best offspring replaces the parent.
+
+All four rules are one: a gain is always taken, a tie if `takes_ties`, and a loss with the chance
+exp(-loss / temperature). The temperature is 0 for an elitist rule, and infinite for `always`.
+"""
+
+import math
+from typing import NamedTuple
+
+from oas._algorithms._setting import Setting, Values
+
+SETTINGS = {
+    "accept": Setting("not_worse", choices=("not_worse", "better", "always", "metropolis")),
+    "temperature": Setting(None, excludes_least=True),
+}
+
+
+class Acceptance(NamedTuple):
+    takes_ties: bool
+    temperature: float
+
+
+def acceptance_of(values: Values) -> Acceptance:
+    rule = values.get("accept")
+    temperatures = {"always": math.inf, "metropolis": values.get("temperature")}
+    return Acceptance(rule != "better", temperatures.get(str(rule)) or 0.0)

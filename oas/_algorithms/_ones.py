@@ -1,0 +1,98 @@
+"""What the transitions on functions of the number of ones are computed from.
+
+Nothing is cut off here: a move with a chance of 10^-200 may be the only way across a valley. And
+nothing is subtracted that could cancel, so each chance keeps its digits however small it is.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from oas._compiled.jit import compiled, helper, inlined
+
+_LINEAR_BELOW = 1e-17
+"""Of λ times the chance of a fitness or a better one. Two such offspring then never meet."""
+
+
+@lru_cache(maxsize=4)
+def log_factorials(n: int) -> np.ndarray:
+    return np.array([math.lgamma(count + 1) for count in range(n + 1)])
+
+
+def whole_binomial(n: int, chance: float) -> np.ndarray:
+    """The law of Bin(n, chance), on 0 to n."""
+    if chance in (0, 1):
+        return np.where(np.arange(n + 1) == chance * n, 1.0, 0.0)
+    logs = log_factorials(n)
+    counts = np.arange(n + 1)
+    ways = logs[n] - logs - logs[::-1]
+    return np.exp(ways + counts * math.log(chance) + (n - counts) * math.log1p(-chance))
+
+
+@inlined
+def chance_of_zeros(logs: np.ndarray, ones: int, flips: int, zeros_hit: int) -> float:
+    """That so many of the flips hit zeros. `logs` is `log_factorials(n)`."""
+    n = len(logs) - 1
+    ones_hit = flips - zeros_hit
+    among_zeros = logs[n - ones] - logs[zeros_hit] - logs[n - ones - zeros_hit]
+    among_ones = logs[ones] - logs[ones_hit] - logs[ones - ones_hit]
+    return math.exp(among_zeros + among_ones - (logs[n] - logs[flips] - logs[n - flips]))
+
+
+@compiled
+def mutant_law(law: np.ndarray, logs: np.ndarray, ones: int, out: np.ndarray) -> None:
+    """Add the law of a mutant's ones to `out`, where `law` is that of its flips."""
+    n = len(logs) - 1
+    for flips in range(len(law)):
+        if law[flips] > 0:
+            for zeros_hit in range(max(0, flips - ones), min(flips, n - ones) + 1):
+                chance = chance_of_zeros(logs, ones, flips, zeros_hit)
+                out[ones + 2 * zeros_hit - flips] += law[flips] * chance
+
+
+def ranks_of(fitness: np.ndarray) -> np.ndarray:
+    """0 for the worst. Ties share a rank."""
+    return np.unique(fitness, return_inverse=True)[1].astype(np.int64)
+
+
+@helper
+def chances_by_rank(law: np.ndarray, ranks: np.ndarray, out: np.ndarray) -> None:
+    """`out` gets three rows: the chance of each rank, of a lower one and of a higher one."""
+    size = len(ranks)
+    for rank in range(size):
+        out[0, rank] = 0.0
+    for ones in range(size):
+        out[0, ranks[ones]] += law[ones]
+    out[1, 0] = out[2, size - 1] = 0.0
+    for rank in range(1, size):
+        out[1, rank] = out[1, rank - 1] + out[0, rank - 1]
+        out[2, size - 1 - rank] = out[2, size - rank] + out[0, size - rank]
+
+
+@inlined
+def none_is_better(equal: float, lower: float, higher: float, lam: float) -> float:
+    """The chance that none of λ offspring has a higher rank."""
+    if higher < 0.5:
+        return math.exp(lam * math.log1p(-higher))
+    return (lower + equal) ** lam
+
+
+@inlined
+def lift(equal: float, lower: float, higher: float, lam: float) -> float:
+    """How many times as likely a rank is for the best of λ offspring as for one."""
+    if lam == 1 or lam * (equal + higher) < _LINEAR_BELOW:
+        return lam
+    at_most = none_is_better(equal, lower, higher, lam)
+    one_is_equal = -math.expm1(lam * math.log1p(-equal / (lower + equal)))
+    return at_most * one_is_equal / equal
+
+
+@compiled
+def keep_fittest(law: np.ndarray, ranks: np.ndarray, lam: float, scratch: np.ndarray) -> None:
+    """Turn the law of one offspring into that of the best of λ. Ties keep their proportions."""
+    chances_by_rank(law, ranks, scratch)
+    for ones in range(len(law)):
+        if law[ones] > 0:
+            rank = ranks[ones]
+            law[ones] *= lift(scratch[0, rank], scratch[1, rank], scratch[2, rank], lam)
