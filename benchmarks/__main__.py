@@ -5,9 +5,11 @@ import sys
 from benchmarks.engines import bits, callbacks, onemax, optimize
 from benchmarks.measure import on_cores, print_ratios
 from benchmarks.processes import cores, scale, startup
+from benchmarks.valleys import valleys
 
 GROUPS = {
-    group.__name__: group for group in (onemax, bits, optimize, callbacks, startup, cores, scale)
+    group.__name__: group
+    for group in (onemax, bits, optimize, callbacks, valleys, startup, cores, scale)
 }
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):

@@ -64,6 +64,8 @@ class Exact:
     switch_distance: pd.Series
     """The chance of the first switch by distance. It sums to the chance of a switch."""
     approximate: bool
+    why_infinite: str | None = None
+    """Where a run can get stuck, if the mean is infinite."""
 
 
 def exact(
@@ -76,7 +78,7 @@ def exact(
     problem: str | Mapping[str, object] = "onemax",
     portfolio: Portfolio | None = None,
 ) -> Exact:
-    """Expected values on OneMax or LeadingOnes. `engine="limit"` approximates them at any size."""
+    """Expected values. On OneMax, `engine="limit"` approximates them at any size."""
     n = whole("n", n, {}, 1)
     built = built_problem(problem, n)
     job = checked_job(Job(plan_for(rule, portfolio, n), built, engine, start, target))
@@ -91,4 +93,5 @@ def exact(
         pd.Series(curve["evaluations_mean"], curve["distance"]),
         pd.Series(result.switch_chances, result.switch_distances),
         approximate=engine == "limit",
+        why_infinite=result.why_infinite or None,
     )

@@ -1,10 +1,12 @@
 """What each engine can do."""
 
+import numpy as np
+
 from oas._errors import Obstacle
 from oas._numbers import compact
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
-from oas._plan.settings import values_of
+from oas._plan.settings import takes_losses, values_of
 from oas._problems._problem import MAX_BITS
 
 MAX_N = {"levels": 2**32, "bits": MAX_BITS, "exact": 2**26, "limit": 2**400}
@@ -13,12 +15,24 @@ MAX_BUDGET = 2**62
 MAX_RUNS = 10**7
 
 
+def needs_chain(job: Job) -> bool:
+    """Whether exact values take a Markov chain over the number of ones, and not a descent."""
+    if not job.problem.by_ones:
+        return False
+    counts_evaluations = any(stage.exits.evaluations for stage in job.plan)
+    return not job.problem.has_distance or counts_evaluations or takes_losses(job.plan, job.n)
+
+
 def obstacle(engine: str, job: Job) -> Obstacle | None:
     """The first thing that keeps this engine from doing the job."""
     if job.n > MAX_N[engine]:
         return Obstacle("n", f"engine={engine} goes up to {compact(MAX_N[engine])}")
     if engine == "bits":
         return None
+    if job.initial:
+        return Obstacle("initial", f"engine={engine} knows no strings, only a distance in `start`")
+    if engine == "exact" and needs_chain(job):
+        return _in_the_chain(job) or _in_the_ends(engine, job)
     return (
         _in_the_problem(engine, job)
         or _in_the_selector(engine, job)
@@ -27,14 +41,48 @@ def obstacle(engine: str, job: Job) -> Obstacle | None:
     )
 
 
+def _in_the_chain(job: Job) -> Obstacle | None:
+    from oas._engines.chain import nodes
+
+    where = f"on {job.problem.name} with this plan"
+    if job.n > nodes.MAX_N:
+        return Obstacle("n", f"engine=exact goes up to {compact(nodes.MAX_N)} {where}")
+    if not job.plan.selector.has_exits:
+        return Obstacle("engine", f"exact cannot follow {job.plan.selector.name} {where}")
+    for stage in job.plan:
+        found = stage.method.obstacle_on_ones(values_of(stage, job.n), job.n) or _in_the_cost(
+            stage, job.n
+        )
+        if found:
+            return Obstacle(found.key, f"with engine=exact, {stage.algorithm} {found.cause}")
+    if nodes.NodeGraph(job).size > nodes.MAX_STATES:
+        return Obstacle(
+            "n",
+            f"engine=exact goes up to {nodes.MAX_STATES:,} states {where}, which are n + 1 times "
+            "the states of the selector",
+        )
+    return None
+
+
+def _in_the_cost(stage: PlanStage, n: int) -> Obstacle | None:
+    """The chain counts iterations, and must be able to tell the evaluations from them."""
+    values = values_of(stage, n)
+    if np.ptp(stage.method.cost(values, n)) > 0 and (
+        stage.exits.failures or stage.exits.evaluations
+    ):
+        return Obstacle("engine", "cannot have both a counted exit and a cost that varies by level")
+    if stage.exits.evaluations and (
+        stage.varies_by_level or not stage.method.has_fixed_cost(values)
+    ):
+        return Obstacle("engine", "needs a fixed cost per iteration for an exit by `evaluations`")
+    return None
+
+
 def _in_the_problem(engine: str, job: Job) -> Obstacle | None:
-    if job.initial:
-        return Obstacle("initial", f"engine={engine} knows no strings, only a distance in `start`")
     known = ["onemax", "leadingones"] if engine == "exact" else ["onemax"]
     if job.problem.landscape not in known:
-        return Obstacle(
-            "engine", f"{engine} knows {' and '.join(known)} alone, not {job.problem.name}"
-        )
+        names = "leadingones and functions of the number of ones" if engine == "exact" else "onemax"
+        return Obstacle("engine", f"{engine} knows {names} alone, not {job.problem.name}")
     if job.problem.landscape == "leadingones" and job.n > MAX_EXACT_LEADINGONES:
         most = compact(MAX_EXACT_LEADINGONES)
         return Obstacle("n", f"engine=exact goes up to {most} on leadingones")
@@ -65,6 +113,8 @@ def stage_obstacle(engine: str, stage: PlanStage, job: Job) -> Obstacle | None:
     if stage.varies_by_level and engine != "exact":
         return Obstacle("engine", "takes no formula in d")
     values = values_of(stage, job.n)
+    if stage.method.takes_losses(values):
+        return Obstacle("engine", "cannot accept a worse offspring")
     if engine == "levels" and not stage.method.has_fixed_cost(values):
         return Obstacle("engine", "needs a fixed cost per iteration")
     return stage.method.obstacle(values, job.n, job.problem.landscape or "", engine)

@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from oas._engines.abilities import needs_chain
 from oas._errors import OasError
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
@@ -15,6 +16,8 @@ def simulate(job: Job, first: int, count: int) -> Runs:
 
 
 def solve(job: Job, must_end: bool = True) -> Expectation:
+    if job.engine == "exact" and needs_chain(job):
+        return import_module("oas._engines.chain.exact").solve(job)
     result = import_module(f"oas._engines.levelwise.{job.engine}").solve(job)
     if must_end and not result.mean < 1e190:
         raise OasError("plan: success is so rare on some level that the mean is beyond 10^190")

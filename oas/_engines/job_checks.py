@@ -1,20 +1,23 @@
 """Whether a job makes sense, and which engine does it."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 from oas import _selectors
 from oas._compiled.jit import require_jit
-from oas._engines.abilities import MAX_BUDGET, MAX_N, obstacle
+from oas._engines.abilities import MAX_BUDGET, MAX_N, needs_chain, obstacle
 from oas._engines.compute import solve
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError
 from oas._numbers import require_whole
 from oas._plan.job import Job
 from oas._plan.plan import BEST, PYTHON
+from oas._plan.settings import takes_losses
 
 _MAX_N_TO_SOLVE = 2**20
 """For telling whether a run comes to a level on which it would be stuck."""
+_MOST_WITHOUT_BUDGET = 1e9
 
 
 def checked_job(draft: Job) -> Job:
@@ -32,7 +35,7 @@ def checked_job(draft: Job) -> Job:
         engines = " or ".join(f"engine={name}" for name in able)
         way_out = f"use {engines}" if able else "no engine can do this"
         raise OasError(f"{obstacle(job.engine, job)}; {way_out}")
-    _check_stalling(job, able)
+    _check_that_runs_end(job, able)
     return job
 
 
@@ -67,11 +70,6 @@ def _check_problem(job: Job) -> None:
         if job.start is not None or job.target:
             key = "target" if job.target else "start"
             raise OasError(f"{key}: is a distance, and {reason}; only onemax takes it")
-    if job.problem.needs_budget and job.budget is None:
-        raise OasError(
-            f"budget: required, as the optimum of {name} is unknown or may be out of reach; "
-            "give the most evaluations per run, such as budget=100000"
-        )
 
 
 def _check_selector(job: Job) -> None:
@@ -87,9 +85,39 @@ def _check_selector(job: Job) -> None:
             raise OasError(f"switch: best needs exact values, and there are none ({found})")
 
 
-def _check_stalling(job: Job, able: list[str]) -> None:
+def _check_that_runs_end(job: Job, able: list[str]) -> None:
     if job.budget is not None:
         return
+    if job.engine == "exact" and needs_chain(job):
+        return  # It tells an infinite mean, and its cause.
+    if job.problem.needs_budget:
+        way_out = ", or use engine=exact" if "exact" in able else ""
+        raise OasError(
+            f"budget: required, as the optimum of {job.problem.name} is unknown or may be out of "
+            f"reach; give the most evaluations per run, such as budget=100000{way_out}"
+        )
+    if takes_losses(job.plan, job.n):
+        _check_losses(job, able)
+    else:
+        _check_stalling(job, able)
+
+
+def _check_losses(job: Job, able: list[str]) -> None:
+    """A small change of λ or of the temperature can make a mean of 10^4 one of 10^40."""
+    found = "a run may take exponentially long"
+    if "exact" in able:
+        with suppress(OasError):  # The mean may be beyond a double.
+            mean = solve(replace(job, engine="exact")).mean
+            if mean <= _MOST_WITHOUT_BUDGET:
+                return
+            found = f"a run takes {mean:.3g} evaluations on average"
+    raise OasError(
+        f"budget: required, as worse offspring are accepted and {found}; give the most evaluations "
+        "per run, such as budget=100000"
+    )
+
+
+def _check_stalling(job: Job, able: list[str]) -> None:
     stall = possible_stall(job)
     if not stall:
         return

@@ -51,7 +51,7 @@ def _rivals(rows: Sequence[Row]) -> Iterator[tuple[Row, Row]]:
 
 def _scaling_plots(rows: Sequence[Row]) -> Iterator[Plot]:
     count = itertools.count(1)
-    solved = (row for row in rows if "ert" in row.run.metrics)
+    solved = (row for row in rows if math.isfinite(row.run.metrics.get("ert", math.inf)))
     for problem, of_problem in grouped(solved, lambda row: row.problem).items():
         series = list(grouped(of_problem, lambda row: row.label).values())
         for first in range(0, len(series), _CURVES_PER_PLOT):

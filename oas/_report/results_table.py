@@ -10,7 +10,7 @@ from oas._store.record import Stored
 
 
 def results_table(name: str, runs: Sequence[Stored]) -> Table:
-    unfinished = any(run.metrics["success_rate"] < 1 for run in runs)
+    unfinished = any(run.metrics.get("success_rate", 1) < 1 for run in runs)
     at_switch = [
         kind
         for kind in ("distance", "fitness")
@@ -46,6 +46,9 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
         caption += " Where a run hit its budget there is no mean of evaluations: see the ERT."
     if weighted:
         caption += " The cost is over the runs in which the hard clauses hold."
+    for run in runs:
+        if "why_infinite" in run.tags:
+            caption += f"\n{names[run.run_id]} may never finish: {run.tags['why_infinite']}."
     return Table(name, caption, header, rows)
 
 

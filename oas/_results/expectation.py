@@ -1,5 +1,6 @@
 """The outcome of an engine that does not sample."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,3 +21,12 @@ class Expectation:
     switch_distances: np.ndarray
     """Ascending, with `switch_chances`: the law of the distance at the first switch."""
     switch_chances: np.ndarray
+    why_infinite: str = ""
+    """Why the mean is infinite, if it is."""
+
+    @classmethod
+    def endless(cls, stages: int, why: str) -> "Expectation":
+        nothing = np.empty(0)
+        history = np.empty((0, stages))
+        spent = np.full(stages, math.nan)
+        return cls(math.inf, math.nan, math.nan, spent, nothing, history, nothing, nothing, why)

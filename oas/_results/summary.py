@@ -66,6 +66,8 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
 
 
 def _expected(job: Job, result: Expectation) -> dict[str, float]:
+    if result.why_infinite:
+        return {"evaluations_mean": math.inf, "ert": math.inf}
     rate = result.switch_chances.sum()
     found = {
         "evaluations_mean": result.mean,
@@ -125,6 +127,7 @@ def fixed_target(job: Job, result: Runs | Expectation) -> Columns:
     """Mean evaluations until each distance, as far down as every run came."""
     distances = np.array(job.checkpoints, dtype=object)
     if isinstance(result, Expectation):
+        distances = distances[: len(result.curve)]
         means = result.curve
         sems = np.zeros(len(distances))
     else:

@@ -1,5 +1,6 @@
 """A study's results: choosing rows, and evaluating formulas on them."""
 
+import math
 import operator
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -23,7 +24,7 @@ _COMPARISONS |= {"<": operator.lt, ">": operator.gt}
 _SOMETIMES_UNDEFINED = re.compile(
     r"\b(evaluations_(mean|per_n|std|sem|ci95|min|q\d\d|median|max|ea|ga|rls|stage_\d+)|share_\w+|ert"
     r"|(switch_distance|switch_fitness|best_fitness|cost)_(mean|std)|best_cost|feasible_rate"
-    r"|gap|portfolio_gap|regret)\b"
+    r"|gap|problem_gap|portfolio_gap|regret)\b"
 )
 
 
@@ -73,6 +74,8 @@ class Data:
                 metrics["regret"] = (metrics["evaluations_mean"] + shift) / best[1]
         if any(used[0] not in metrics for used in _SOMETIMES_UNDEFINED.finditer(str(formula))):
             return None
+        if any(uses(formula, name) for name in metrics if math.isinf(metrics[name])):
+            return None
         for name, unit in (("evaluations_mean", 1), ("ert", 1), ("evaluations_per_n", row.n)):
             if name in metrics:
                 metrics[name] += shift / unit
@@ -86,7 +89,7 @@ class Data:
         return evaluate(row.run.name, formula, names)
 
     def _switched_above(self, row: Row, distance: Decimal) -> float:
-        if row.run.metrics["switch_rate"] == 0:
+        if not row.run.metrics.get("switch_rate"):
             return 0.0
         distances, chances = read_switch_law(self.store, row.run)
         return float(chances[distances > float(distance)].sum())

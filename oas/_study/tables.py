@@ -89,7 +89,7 @@ def _ert(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
         if row is None:
             return number(None)
         ert = row.run.metrics.get("ert", math.inf)
-        rate = row.run.metrics["success_rate"]
+        rate = row.run.metrics.get("success_rate", 1)
         if rate == 0:
             return Number(ert, f"∞ (f {row.run.metrics.get('best_fitness_mean', math.nan):.4g})")
         return Number(ert, f"{ert:,.0f}" + (f" ({rate:.0%})" if rate < 1 else ""))

@@ -76,8 +76,13 @@ def full_record(configuration: Configuration, sweep: Sweep, result: Runs | Expec
         identity = digest(identity, content)[:32]
     curve = fixed_target(job, result) if job.problem.has_distance else {}
     points = zip(curve.get("distance", []), curve.get("evaluations_mean", []), strict=True)
+    bare = bare_record(configuration, sweep)
+    tags = dict(bare.tags)
+    if isinstance(result, Expectation) and result.why_infinite:
+        tags["why_infinite"] = str(result.why_infinite)
     return replace(
-        bare_record(configuration, sweep),
+        bare,
+        tags=tags,
         identity=identity,
         metrics=metrics(job, result),
         # The UI reads steps as doubles. The artifact has the distances beyond.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
+from oas._engines.abilities import needs_chain
 from oas._engines.compute import simulate, solve
 from oas._errors import describe
 from oas._plan.job import Job
@@ -53,6 +54,8 @@ def _seconds_per_run(job: Job) -> float:
     """A rough guess. It shapes batches and the progress bar, never a result."""
     if job.engine == "limit":
         return 0.02
+    if job.engine == "exact" and needs_chain(job):
+        return 0.02 + 1e-6 * job.n**2
     levels = max(0, job.mean_start - job.target) + 200
     if job.engine != "bits":
         return levels * (1e-8 if job.samples else 4e-7)

@@ -1,0 +1,143 @@
+"""The chain of a job. A state is a number of ones and a node, at the index ones · nodes + node."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from oas._algorithms._ones import whole_binomial
+from oas._engines.chain.iterations import Iteration, iteration_of, product, wait_of
+from oas._engines.chain.nodes import Node, NodeGraph
+from oas._plan.job import Job
+
+Block = tuple[Node, Node, np.ndarray | sparse.sparray]
+"""Moves from one node to another, as [ones before, ones after]."""
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """One way in which a step ends, with T its iterations. Each is [ones before, ones after]."""
+
+    chances: sparse.coo_array
+    iterations: sparse.coo_array
+    """E[T; this end]."""
+    squares: np.ndarray
+    """E[T²; this end], by the ones before alone."""
+
+
+class Chain:
+    """A state either *works*, and takes a step of some iterations, or is *passed* in no time."""
+
+    def __init__(self, job: Job) -> None:
+        assert job.problem.by_ones
+        self.levels = job.problem.by_ones()
+        """The fitness by the number of ones."""
+        self.graph = graph = NodeGraph(job)
+        self._place = {node: place for place, node in enumerate(graph.nodes)}
+        self._iteration_of = cache(lambda stage: iteration_of(stage, self.levels))
+        self.iterations = [self._iteration_of(stage.without_exits) for stage in job.plan]
+        self._outcomes = cache(self._outcomes_afresh)
+
+        nodes = graph.nodes
+        self.ones = np.repeat(np.arange(job.n + 1), len(nodes))
+        self.fitness = self.levels[self.ones]
+        self.stage = self._by_node([graph.states[node.state].stage for node in nodes])
+        self.is_unswitched = self._by_node([graph.states[n.state].unswitched for n in nodes])
+        self.works = np.column_stack([graph.works_at(n, self.levels) for n in nodes]).ravel()
+        self.start = self._start(job)
+        self._add_steps()
+        self._add_passes()
+
+    def _by_node(self, values: list[int]) -> np.ndarray:
+        return np.tile(values, len(self.levels))
+
+    def _start(self, job: Job) -> np.ndarray:
+        by_ones = np.zeros(job.n + 1)
+        if job.start is None:
+            # No string is impossible, and a trap may lie at any.
+            by_ones = np.maximum(whole_binomial(job.n, 0.5), np.finfo(float).smallest_subnormal)
+        else:
+            by_ones[job.n - job.start] = 1.0
+        start = np.zeros(len(self.ones))
+        start[:: len(self._place)] = by_ones
+        return start
+
+    def _add_steps(self) -> None:
+        """Set `steps`, and in evaluations T: `times`, E[T; each move], and `squares`, E[T²]."""
+        chances, iterations = [], []
+        squares = np.zeros((len(self.levels), len(self._place)))
+        costs = np.zeros_like(squares)
+        for node in filter(self.graph.can_work, self.graph.nodes):
+            step = self.graph.step(node)
+            stage = self.graph.states[node.state].stage
+            ends = step.on_success, step.on_later_success, step.on_failures
+            for end, outcome in zip(ends, self._outcomes(stage, step.patience), strict=True):
+                chances.append((node, end, outcome.chances))
+                iterations.append((node, end, outcome.iterations))
+                squares[:, self._place[node]] += outcome.squares
+            costs[:, self._place[node]] = self.iterations[stage].cost
+        self.steps = self._assembled(chances, self.works)
+        self.times = sparse.diags_array(costs.ravel()) @ self._assembled(iterations, self.works)
+        self.squares = (squares * costs**2).ravel()
+
+    def _outcomes_afresh(self, stage: int, patience: int) -> tuple[_Outcome, ...]:
+        """A success at once, a success after failures, and failures to the end."""
+        iteration = self.iterations[stage]
+        at_once = _fixed_length(iteration.success, 1.0)
+        if patience == 1:
+            never = _fixed_length(np.zeros_like(iteration.success), 0.0)
+            return at_once, never, _fixed_length(iteration.failure, 1.0)
+        rest = wait_of(iteration, patience - 1)
+        zeroth, linear, square = (product(iteration.failure, moment) for moment in rest.moments)
+        lands = _given_a_success(iteration)
+        later = _Outcome(  # It has taken j + 2 iterations.
+            sparse.coo_array(product(zeroth, lands)),
+            sparse.coo_array(product(linear + 2 * zeroth, lands)),
+            (square + 4 * linear + 4 * zeroth).sum(axis=1),
+        )
+        failed = product(iteration.failure, rest.failed)
+        return at_once, later, _fixed_length(failed, float(patience))
+
+    def _add_passes(self) -> None:
+        """Set `passes`, the visits of all states up to the next that works, and `switches`."""
+        same_ones = sparse.eye_array(len(self.levels))
+        blocks = []
+        switches = np.zeros((len(self.levels), len(self._place)))
+        for node in self.graph.nodes:
+            for entered, chance in self.graph.exits(node):
+                blocks.append((node, entered, chance * same_ones))
+                if self.graph.is_switch(node, entered):
+                    switches[:, self._place[node]] += chance
+        self.switches = np.where(self.works, 0.0, switches.ravel())
+        """The chance of a switch at each visit."""
+        one_pass = self._assembled(blocks, ~self.works)
+        self.passes = further = sparse.eye_array(len(self.ones), format="csr")
+        while further.nnz:  # Passes form no cycle.
+            further = further @ one_pass
+            self.passes = self.passes + further
+
+    def _assembled(self, blocks: Iterable[Block], rows_kept: np.ndarray) -> sparse.csr_array:
+        nodes = len(self._place)
+        rows, columns, values = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
+        for source, target, block in blocks:
+            entries = sparse.coo_array(block)
+            row = entries.row.astype(int) * nodes + self._place[source]
+            column = entries.col.astype(int) * nodes + self._place[target]
+            kept = rows_kept[row]
+            rows.append(row[kept])
+            columns.append(column[kept])
+            values.append(entries.data[kept])
+        places = np.concatenate(rows), np.concatenate(columns)
+        return sparse.csr_array((np.concatenate(values), places), shape=(len(self.ones),) * 2)
+
+
+def _fixed_length(chances: np.ndarray, length: float) -> _Outcome:
+    entries = sparse.coo_array(chances)
+    return _Outcome(entries, length * entries, length * length * chances.sum(axis=1))
+
+
+def _given_a_success(iteration: Iteration) -> np.ndarray:
+    totals = iteration.success.sum(axis=1, keepdims=True)
+    return iteration.success / np.where(totals > 0, totals, 1.0)

@@ -1,0 +1,104 @@
+"""What a stage's iterations do to the number of ones: one of them, and many in a row."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from oas._algorithms._acceptance import acceptance_of
+from oas._engines.levelwise.tables import static_spans
+from oas._plan.plan import PlanStage
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """The matrices are [ones before, ones after]. Together their rows sum to 1."""
+
+    success: np.ndarray
+    failure: np.ndarray
+    cost: np.ndarray
+    """Mean evaluations, by the ones before."""
+    hides_moves: bool
+    """Whether some possible move is too rare for a double, and so looks impossible."""
+
+
+def iteration_of(stage: PlanStage, fitness: np.ndarray) -> Iteration:
+    n = len(fitness) - 1
+    method = stage.method
+    offspring = np.zeros((n + 1, n + 1))
+    cost = np.zeros(n + 1)
+    # Settings can vary by level on OneMax alone, where nothing runs at the distance 0.
+    distances = np.arange(n + 1.0)
+    reaches_anything = False
+    for (_, settings), span in static_spans(stage, n, np.maximum(distances, 1)):
+        values = dict(settings)
+        parents = n - np.arange(span.start, span.stop)
+        offspring[parents] = method.on_ones(values, fitness, parents)
+        cost[parents] = method.cost(values, n)
+        reaches_anything |= method.can_reach_anything(values, n)
+
+    takes_ties, temperature = acceptance_of(values)
+    gain = fitness[None, :] - fitness[:, None]
+    taken = np.where(gain == 0, float(takes_ties), 1.0)
+    refused = 1 - taken
+    with np.errstate(divide="ignore", over="ignore"):
+        exponents = gain[gain < 0] / temperature
+    taken[gain < 0] = np.exp(exponents)
+    refused[gain < 0] = -np.expm1(exponents)
+
+    moves = offspring * taken
+    failure = np.where(gain > 0, 0.0, moves) + np.diag((offspring * refused).sum(axis=1))
+    loses_a_loss = temperature > 0 and bool(np.any((gain < 0) & (offspring > 0) & (moves == 0)))
+    return Iteration(
+        np.where(gain > 0, moves, 0.0), failure, cost, reaches_anything or loses_a_loss
+    )
+
+
+@dataclass(frozen=True)
+class Wait:
+    """Up to `length` iterations, which end at the first success. It comes after j failures."""
+
+    length: int
+    failed: np.ndarray
+    """Where all of them fail: [ones before, ones after]."""
+    moments: tuple[np.ndarray, ...]
+    """For m = 0, 1, 2: the mean of j^m, as [ones before, ones from which it succeeds]."""
+
+
+def wait_of(iteration: Iteration, length: int) -> Wait:
+    """By doubling, so that `length` may be 10^9 or more."""
+    size = len(iteration.failure)
+    nothing = np.zeros((size, size))
+    total = Wait(0, np.eye(size), (nothing, nothing, nothing))
+    power = Wait(1, iteration.failure, (np.diag(iteration.success.sum(axis=1)), nothing, nothing))
+    for bit in range(length.bit_length()):
+        if bit:
+            power = _joined(power, power)
+        if length >> bit & 1:
+            total = _joined(total, power)
+    return total
+
+
+def _joined(first: Wait, second: Wait) -> Wait:
+    if not first.failed.any():  # The second never begins.
+        return Wait(first.length + second.length, first.failed, first.moments)
+    shift = float(first.length)
+    zeroth, linear, square = second.moments
+    shifted = zeroth, linear + shift * zeroth, square + 2 * shift * linear + shift * shift * zeroth
+    moments = tuple(
+        own + product(first.failed, later)
+        for own, later in zip(first.moments, shifted, strict=True)
+    )
+    failed = product(first.failed, second.failed)
+    # A row's sum of 1 - 10^-20 would round to 1, and each doubling would double such an error.
+    success = moments[0].sum(axis=1)
+    rare = success < 0.5
+    failed[rare] *= ((1 - success[rare]) / failed[rare].sum(axis=1))[:, None]
+    return Wait(first.length + second.length, failed, moments)
+
+
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Without losses, failures stay on their level, and their matrix is nearly empty."""
+    if np.count_nonzero(left) < 0.02 * left.size:
+        return sparse.csr_array(left) @ right
+    return left @ right

@@ -1,0 +1,106 @@
+"""The states of the selector, as the chain needs them. With a number of ones, each is a state."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from oas._plan.automaton import START, State, automaton
+from oas._plan.job import Job
+from oas._plan.plan import Exits
+
+MAX_STATES = 2**14
+MAX_N = 2**12
+
+
+class Node(NamedTuple):
+    state: int
+    """A row of the automaton."""
+    iterations: int = 0
+    """Since the stage was entered. They are counted only for an exit by evaluations,"""
+    failures: int = 0
+    """and so are these. Else one step of the chain takes all failures at once."""
+    is_leaving: bool = False
+
+
+@dataclass(frozen=True)
+class NodeStep:
+    """What a node does while it is not left at once."""
+
+    patience: int
+    """The most iterations. It ends sooner at a success."""
+    on_success: Node
+    """At the first iteration."""
+    on_later_success: Node
+    on_failures: Node
+
+
+class NodeGraph:
+    """A plan's automaton, with its counters."""
+
+    def __init__(self, job: Job) -> None:
+        self._plan = job.plan
+        self.states = [State(*row) for row in automaton(job.plan, job.n).tolist()]
+        self.nodes = self._reachable(most_working=MAX_STATES // (job.n + 1))
+        """Only some of them if there are too many."""
+        self.size = (job.n + 1) * sum(map(self.can_work, self.nodes))
+
+    def _reachable(self, most_working: int) -> list[Node]:
+        nodes = [Node(START)]
+        seen = set(nodes)
+        working = 0
+        for node in nodes:  # The list grows as it is read.
+            following = [entered for entered, _ in self.exits(node)]
+            if self.can_work(node):
+                step = self.step(node)
+                following += [step.on_success, step.on_later_success, step.on_failures]
+                working += 1
+            if working > most_working:
+                break
+            for other in following:
+                if other not in seen:
+                    seen.add(other)
+                    nodes.append(other)
+        return nodes
+
+    def can_work(self, node: Node) -> bool:
+        """False if it is left at once, whatever the fitness."""
+        state = self.states[node.state]
+        has_time = node.iterations * state.cost < state.evaluations
+        return has_time and not node.is_leaving and state.fitness != -math.inf
+
+    def works_at(self, node: Node, fitness: np.ndarray) -> np.ndarray:
+        """Where it is not left at once."""
+        return self.can_work(node) & ~(fitness >= self.states[node.state].fitness)
+
+    def exits(self, node: Node) -> list[tuple[Node, float]]:
+        """Where leaving it leads, with the chances."""
+        state = self.states[node.state]
+        if state.on_exit < 0:
+            return []
+        rows = [state.on_exit + choice for choice in range(state.choices)]
+        if state.choices > 1 and state.stage >= 0:
+            rows[state.stage] = state.on_failure  # To draw the same stage is no switch.
+        return [(Node(row), self.states[row].share) for row in rows]
+
+    def is_switch(self, node: Node, entered: Node) -> bool:
+        return 0 <= self.states[node.state].stage != self.states[entered.state].stage
+
+    def step(self, node: Node) -> NodeStep:
+        state = self.states[node.state]
+        exits: Exits = self._plan.stages[state.stage].exits
+        leaving = Node(state.on_failure, is_leaving=True)
+        if exits.evaluations:
+            success = Node(state.on_success, node.iterations + 1)
+            failure = Node(state.on_failure, node.iterations + 1)
+            if exits.failures:
+                failure = failure._replace(failures=node.failures + 1)
+            return NodeStep(
+                1, success, success, leaving if failure.failures == exits.failures else failure
+            )
+        success = Node(state.on_success)
+        if exits.failures:
+            later = Node(self.states[state.on_failure].on_success)
+            return NodeStep(exits.failures, success, later, leaving)
+        return NodeStep(1, success, success, Node(state.on_failure))
