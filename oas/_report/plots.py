@@ -1,7 +1,7 @@
 """Plots as data, so that matplotlib is needed only to draw them."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -81,13 +81,31 @@ def curve_of(row: Row, x: np.ndarray, y: np.ndarray, radius: np.ndarray) -> Curv
     return Curve(row.label, row.run.rule, "points" if row.sampled else style, x, y, radius)
 
 
+def _across_gaps(placed: list[tuple[Row, tuple[float, float, float]]]) -> list[Row]:
+    """Where the place on the axis tells the gap, problems that differ in it make one curve."""
+    rows = [row for row, _ in placed]
+    problems_at: dict[tuple[str, float], set[str]] = {}
+    for row, (x, _, _) in placed:
+        if "problem_gap" in row.run.params:
+            problems_at.setdefault((row.label, x), set()).add(row.problem)
+    if any(len(problems) > 1 for problems in problems_at.values()):
+        return rows
+    return [
+        replace(row, problem=row.run.params["problem"]) if "problem_gap" in row.run.params else row
+        for row in rows
+    ]
+
+
 def curves_through(
     rows: Iterable[Row], point: Callable[[Row], tuple[float, float, float] | None]
 ) -> list[Curve]:
     """A curve per label and engine, through each row's (x, y, radius)."""
     curves = []
-    rows = told_apart_by_problem(list(rows))
-    for group in grouped(rows, lambda row: (row.label, row.sampled or row.engine)).values():
-        if points := sorted(set(filter(None, map(point, group)))):
-            curves.append(curve_of(group[0], *np.array(points, dtype=float).T))
+    points = [(row, point(row)) for row in rows]
+    placed = [(row, at) for row, at in points if at]
+    labelled = told_apart_by_problem(_across_gaps(placed))
+    pairs = zip(labelled, (at for _, at in placed), strict=True)
+    for group in grouped(pairs, lambda p: (p[0].label, p[0].sampled or p[0].engine)).values():
+        first, _ = group[0]
+        curves.append(curve_of(first, *np.array(sorted({at for _, at in group}), float).T))
     return curves

@@ -73,7 +73,7 @@ def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     rows = [replace(row, label=re.sub(rf" {swept}=[\d.^]+(?= |$)", "", row.label)) for row in rows]
     panel = Panel(curves_through(rows, point), marks=marks, note=spec.label or str(spec.mark))
     labels = _axis_label(spec.x), _axis_label(spec.y)
-    return Plot("", "", *labels, [panel], "size" if spec.x == "n" else "log", spec.y_scale)
+    return Plot("", "", *labels, [panel], "size" if spec.x == "n" else spec.x_scale, spec.y_scale)
 
 
 def _heat_map(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:

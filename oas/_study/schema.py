@@ -60,6 +60,7 @@ class FigureSpec(Item):
     x_label: str | None = None
     y_label: str | None = None
     label: str | None = None
+    x_scale: Literal["linear", "log"] = "log"
     y_scale: Literal["linear", "log"] = "linear"
     mark: Formula | None = None
     window: tuple[Formula, Formula] | None = None

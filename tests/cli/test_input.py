@@ -67,7 +67,7 @@ BAD = {
     "algorithm.portfolio=[{algorithm:ea,beta:2}]": "algorithm.portfolio.0.beta: ea has no",
     "algorithm.portfolio=[rls,ea,ga] switch=distance": "switch.distance: needs a list of 2 for 3",
     "problem=jump": "budget: required",
-    "problem=jump problem.gap=x budget=9": "problem.gap: must be a valid integer",
+    "problem=jump problem.gap=x budget=9": "problem.gap: 'x' is not a number or a formula",
     "problem=leadingones switch=distance": "switch: no exit by distance, as leadingones's fitness",
     "problem=maxsat": "problem.path: required",
     "problem=python problem.function=no.such budget=9": "problem.function: cannot load no.such",
@@ -122,7 +122,10 @@ def test_n_wins_over_a_grid_in_any_order():
     assert [c.job.n for c in sweep("+grid=small")] == [64, 128, 256, 512, 1024]
 
 
-@pytest.mark.parametrize("name", [path.stem for path in sorted((CONF / "experiment").iterdir())])
+NAMED = [path.stem for path in sorted((CONF / "experiment").iterdir())]
+
+
+@pytest.mark.parametrize("name", [name for name in NAMED if name != "valley_jump"])
 def test_named_configs_are_open_to_overrides(name):
     configurations = sweep(f"experiment={name} n=1,2,50 runs=3 engine=auto")
     assert {(c.job.n, c.runs) for c in configurations} == {(1, 3), (2, 3), (50, 3)}

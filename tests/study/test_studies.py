@@ -129,6 +129,7 @@ def test_a_study_can_tune(cli, output):
 
 
 @pytest.mark.parametrize("name", ["paper", "beyond", "landscapes", "literature", "selectors"])
+@pytest.mark.slow
 def test_the_long_studies_are_listed_and_pass_the_check(name, cli):
     assert name in cli(command=pipeline)
     path = studies()[name]
@@ -149,3 +150,14 @@ def test_a_faulty_study_is_named_before_anything_runs(parts, message, cli, outpu
     with pytest.raises(OasError, match=message):
         cli(write(output.parent, **parts), command=pipeline)
     assert not (output / "batches").exists()
+
+
+@pytest.mark.slow
+def test_valleys_has_its_verdicts_and_one_curve_across_the_gaps(cli, output, monkeypatch):
+    plots = {}
+    draw = page_module.draw
+    monkeypatch.setattr(page_module, "draw", lambda p, to: plots.update({p.name: p}) or draw(p, to))
+    printed = cli("valleys", command=pipeline)
+    verdicts = re.findall(r"^(\w*consistent|vacuous) ", printed, re.MULTILINE)
+    assert verdicts == ["consistent", "inconsistent", "consistent", "consistent", "consistent"]
+    assert [len(curve.x) for curve in plots["jump_by_gap"].content[0].curves] == [7] * 7

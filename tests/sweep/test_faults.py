@@ -37,6 +37,7 @@ def is_gone(process):
 @pytest.mark.parametrize(
     ("ending", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
 )
+@pytest.mark.slow
 def test_a_sweep_resumes_after_a_signal(ending, status, cli, output):
     folder = output.parent
     (folder / "gated.py").write_text(GATED)

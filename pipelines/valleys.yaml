@@ -1,0 +1,82 @@
+title: Across valleys
+summary: >
+  All values are exact means. On Jump, the last gap bits must flip at once, or the run must walk
+  down a slope. On Cliff, one step down leads to a slope that rises to the optimum.
+
+  The GA has the high rate p = c = √(gap/n), and stagnation runs the (1+1) EA until n failures, then
+  that GA with λ = n until its next success. Both know the gap, as does the EA with the rate gap/n.
+  mahh flips one bit, and takes any result with chance 1/n and else only a better one.
+
+experiments:
+  by_n: experiment=valley_jump problem.gap=2,4 n=[16,32,64,128]
+  by_gap: experiment=valley_jump problem.gap=range(2,9) n=64
+  cliff_by_n:
+    - problem=cliff problem.gap=n/4 engine=exact algorithm=ea n=[16,32,64]
+    - problem=cliff problem.gap=n/4 engine=exact algorithm=mahh n=2^4..2^10
+  cliff_by_gap: problem=cliff problem.gap=2,3,4,6,8,12 engine=exact algorithm=ea,fast_ea,mahh n=64
+
+claims:
+  fast:
+    statement: On Jump with a gap of 3 or more, the fast EA is ahead of the EA.
+    kind: faster
+    of: by_gap/fast EA
+    against: by_gap/EA
+    where: problem_gap >= 3
+  fast_control:
+    statement: "Control, which should fail: the fast EA is ahead with a gap of 2 as well."
+    kind: faster
+    of: by_n/fast EA
+    against: by_n/EA
+    where: problem_gap == 2
+  polynomial:
+    statement: On Cliff with the gap n/4, move acceptance takes O(n log n + n³/gap²) evaluations.
+    of: cliff_by_n/mahh
+    bound: n*ln(n)+n^3/problem_gap^2
+    label: evaluations / (n ln n + n³/gap²)
+  elitist:
+    statement: There, the elitist EA takes at least n^gap/2 evaluations.
+    kind: at_most
+    of: cliff_by_n/ea
+    value: n^problem_gap/2
+    bound: evaluations_mean
+    label: n^gap / (2 · evaluations)
+  switch:
+    statement: On Jump, stagnation beats the EA alone, and the GA alone with any of the three λ, however narrowly.
+    kind: faster
+    of: [by_n/stagnation, by_gap/stagnation]
+    against: [by_n/EA, by_n/GA, by_gap/EA, by_gap/GA]
+
+figures:
+  jump_2: &jump
+    caption: Jump with a gap of 2.
+    of: by_n
+    where: problem_gap == 2
+    y: evaluations_mean
+    y_scale: log
+  jump_4:
+    <<: *jump
+    caption: Jump with a gap of 4. stagnation hides the GA with λ = n.
+    where: problem_gap == 4
+  jump_by_gap: &by_gap
+    caption: Jump at n = 64. From a gap of 3 on, stagnation hides the GA with λ = n.
+    of: by_gap
+    x: problem_gap
+    x_label: gap
+    x_scale: linear
+    y: evaluations_mean
+    y_scale: log
+  cliff_by_n:
+    caption: Cliff with the gap n/4.
+    of: cliff_by_n
+    y: evaluations_mean
+    y_scale: log
+  cliff_by_gap:
+    <<: *by_gap
+    caption: Cliff at n = 64.
+    of: cliff_by_gap
+
+tables:
+  jump:
+    of: [by_n, by_gap]
+  cliff:
+    of: [cliff_by_n, cliff_by_gap]
