@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import import_module
+from types import ModuleType
 
 from pydantic import ConfigDict, ValidationError, validate_call
 
@@ -13,7 +14,7 @@ from oas._config.yaml_files import Tree
 from oas._errors import OasError
 from oas._formula import evaluate, whole
 from oas._numbers import compact, require_double
-from oas._problems._files import formula_files
+from oas._problems._files import files_of
 from oas._problems._problem import MAX_BITS, Problem
 
 Builder = Callable[[Tree, int | None], Problem]
@@ -25,20 +26,24 @@ def sharing_builder() -> Builder:
     return lambda settings, n: build(json.dumps(settings, sort_keys=True, default=str), n)
 
 
-@cache
-def _builder(name: str) -> Callable[..., Problem]:
+def _module(name: object) -> ModuleType:
     if name not in _problems.names():
         raise OasError(f"problem.name: there is no problem {name!r}; yours is problem=python")
-    module = import_module(f"oas._problems.{name}")
+    return import_module(f"oas._problems.{name}")
+
+
+@cache
+def _builder(name: str) -> Callable[..., Problem]:
     config = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
-    return validate_call(config=config)(module.build)
+    return validate_call(config=config)(_module(name).build)
 
 
 def built_problems(settings: Tree, sizes: Sequence[int | None], build: Builder) -> list[Problem]:
     """One for each size, and for each file where `path` is a folder or a glob."""
     instances = [settings]
-    if isinstance(settings.get("path"), str):
-        instances = [{**settings, "path": file} for file in formula_files(settings["path"])]
+    kind = getattr(_module(settings.get("name")), "FILES", None)
+    if kind and isinstance(settings.get("path"), str):
+        instances = [{**settings, "path": file} for file in files_of(settings["path"], kind)]
     problems = []
     faults = []
     for instance in instances:

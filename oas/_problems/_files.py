@@ -1,17 +1,58 @@
-"""The formulas that a path stands for."""
+"""A problem's files: those that a path stands for, and their lines, however they are saved."""
 
+import bz2
 import glob
+import gzip
+import io
+import lzma
 import re
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, NamedTuple
 
+from oas._encoding import encoding_of
 from oas._errors import OasError
 
-_FORMULA_NAME = re.compile(r"[^.].*\.(w?cnf|dimacs)(\.(gz|bz2|xz))?", re.IGNORECASE)
+MAX_BYTES = 128 * 2**20
+_OPENERS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 
 
-def formula_files(path: str) -> list[str]:
-    """A file, the formulas in and below a folder, or the files that match a glob."""
+class Kind(NamedTuple):
+    """Which files of a folder are a problem's instances."""
+
+    names: str
+    """A regular expression, without the ending of a compressed file."""
+    words: str
+
+
+@contextmanager
+def lines_of(path: Path) -> Iterator[Iterable[str]]:
+    try:
+        with path.open("rb") as file:
+            magic = file.read(8)
+        opener = next((o for prefix, o in _OPENERS.items() if magic.startswith(prefix)), open)
+        with opener(path, "rb") as stream:
+            head = stream.read(4)
+            # Seeking unpacks and discards, so a compressed file is measured without being held.
+            stream.seek(MAX_BYTES)
+            if stream.read(1):
+                raise OasError(f"{path}: holds more than the limit of {MAX_BYTES >> 20} MiB")
+            stream.seek(0)
+            yield io.TextIOWrapper(stream, encoding_of(head), errors="replace")
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise OasError(f"problem.path: cannot read {path}: {cause}") from None
+
+
+def files_of(path: str, kind: Kind) -> list[str]:
+    """A file, those of a kind in and below a folder, or the files that match a glob."""
+    wanted = re.compile(rf"(?!\.)({kind.names})(\.(gz|bz2|xz))?", re.IGNORECASE)
     place = Path(path).expanduser()
     is_glob = not place.exists() and re.search(r"[*?\[]", path)
     if not place.is_dir() and not is_glob:
@@ -21,12 +62,12 @@ def formula_files(path: str) -> list[str]:
             found = list(_matches(place))
         else:
             everything = (file for folder in _folders(place) for file in folder.iterdir())
-            found = [file for file in everything if _FORMULA_NAME.fullmatch(file.name)]
+            found = [file for file in everything if wanted.fullmatch(file.name)]
     except OSError as error:
         raise OasError(f"problem.path: cannot read {error.filename}: {error.strerror}") from None
     files = sorted({str(file) for file in found if not file.is_dir()})
     if not files:
-        what = "matches no file" if is_glob else "holds no .cnf, .wcnf or .dimacs file"
+        what = "matches no file" if is_glob else f"holds no {kind.words}"
         raise OasError(f"problem.path: {path} {what}")
     return files
 

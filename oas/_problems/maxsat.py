@@ -8,9 +8,12 @@ import numpy as np
 
 from oas._errors import OasError
 from oas._numbers import require_whole
+from oas._problems._files import Kind
 from oas._problems._problem import Problem, content_digest
 from oas._problems._sat.clauses import satisfied_clauses
 from oas._problems._sat.dimacs import HARD, read_formula
+
+FILES = Kind(r".+\.(w?cnf|dimacs)", ".cnf, .wcnf or .dimacs file")
 
 
 def _outcomes(total: int, hard_weight: int, fitness: np.ndarray) -> dict[str, np.ndarray]:

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from oas import OasError
-from oas._problems import maxsat
-from oas._problems._sat import dimacs
+from oas._problems import _files, maxsat
 from tests.released_jobs import configurations
 
 CLEAN = "p cnf 4 3\n1 -2 3 0\n-1 4 0\n2 -3 -4 0\n"
@@ -65,7 +64,7 @@ def test_a_cut_off_archive_is_refused(tmp_path):
 
 
 def test_a_huge_file_is_refused_without_being_held(tmp_path):
-    content = gzip.compress(b" " * 2**20) * ((dimacs.MAX_BYTES >> 20) + 1)
+    content = gzip.compress(b" " * 2**20) * ((_files.MAX_BYTES >> 20) + 1)
     tracemalloc.start()
     with pytest.raises(OasError, match="limit of 128 MiB"):
         problem(tmp_path, content)

@@ -1,26 +1,17 @@
 """DIMACS CNF and WCNF files, as people have them."""
 
-import bz2
-import gzip
-import io
-import lzma
 import math
 import re
-import zlib
 from array import array
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from oas._encoding import encoding_of
 from oas._errors import OasError
+from oas._problems._files import lines_of
 from oas._problems._problem import MAX_BITS
 
-MAX_BYTES = 128 * 2**20
-_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _COMMENT = re.compile(r"^\s*c.*|\sc(\s.*)?$", re.IGNORECASE | re.DOTALL)
 _HEADER = re.compile(
     r"p\s+(w?)cnf\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+([0-9]{1,40}))?", re.IGNORECASE
@@ -41,21 +32,11 @@ class Clauses:
 
 
 def read_formula(path: Path) -> Clauses:
-    try:
-        with path.open("rb") as file:
-            magic = file.read(8)
-        opener = next((o for prefix, o in _OPENERS.items() if magic.startswith(prefix)), open)
-        with opener(path, "rb") as stream:
-            head = stream.read(4)
-            # Seeking unpacks and discards, so a compressed file is measured without being held.
-            stream.seek(MAX_BYTES)
-            if stream.read(1):
-                raise OasError(f"{path}: holds more than the limit of {MAX_BYTES >> 20} MiB")
-            stream.seek(0)
-            return _parse(io.TextIOWrapper(stream, encoding_of(head), errors="replace"), path)
-    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise OasError(f"problem.path: cannot read {path}: {cause}") from None
+    reader = _Reader(path)
+    with lines_of(path) as lines:
+        for line in lines:
+            reader.read(line)
+    return reader.formula()
 
 
 class _Reader:
@@ -161,10 +142,3 @@ class _Reader:
             raise OasError(f"{self._path}: holds no variable")
         weights = np.frombuffer(self._weights, np.int64) if self._is_weighted else None
         return Clauses(variables, literals, weights)
-
-
-def _parse(lines: Iterable[str], path: Path) -> Clauses:
-    reader = _Reader(path)
-    for line in lines:
-        reader.read(line)
-    return reader.formula()
