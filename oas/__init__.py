@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         load,
         optimize,
         plan,
+        quadratic,
         simulate,
     )
 
@@ -35,6 +36,7 @@ __all__ = [
     "load",
     "optimize",
     "plan",
+    "quadratic",
     "simulate",
 ]
 

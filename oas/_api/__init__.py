@@ -2,7 +2,7 @@
 
 from oas._api.loading import load
 from oas._api.optimizing import Improvement, Optimized, Switch, optimize
-from oas._api.rules import plan
+from oas._api.rules import plan, quadratic
 from oas._api.runtimes import Exact, exact, simulate
 from oas._plan.stage import Stage
 
@@ -16,5 +16,6 @@ __all__ = [
     "load",
     "optimize",
     "plan",
+    "quadratic",
     "simulate",
 ]

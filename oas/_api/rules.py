@@ -118,3 +118,10 @@ def built_problem(
     if not maximize:
         keys["maximize"] = False
     return build_problem(keys, n)
+
+
+def quadratic(Q: object) -> Callable[[np.ndarray], float]:
+    """xᵀQx for a NumPy or SciPy matrix. As a problem, a flip costs it O(1) to judge."""
+    from oas._problems._quadratic import Quadratic
+
+    return Quadratic(Q)

@@ -11,13 +11,16 @@ from oas._algorithms._acceptance import acceptance_of
 from oas._compiled.memory import Address
 from oas._compiled.turn import Turn
 from oas._engines.bits.evaluator import BuiltIn, Evaluator
+from oas._engines.bits.loop import StageRow
 from oas._engines.bits.noise import Noise
 from oas._engines.bits.user_incremental import IncrementalEvaluator
 from oas._engines.bits.user_jitted import function_evaluator
 from oas._engines.levelwise.best import choices_for
+from oas._errors import OasError
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
 from oas._plan.settings import values_of
+from oas._problems._quadratic import Quadratic
 from oas._selectors import exits
 from oas._selectors._selector import CompiledSelector
 from oas._user.incremental import Incremental
@@ -29,6 +32,11 @@ _ROUNDING = 2.0**-50
 def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray) -> Evaluator:
     if noise is None:
         return BuiltIn(job.problem)
+    if isinstance(noise.function, Quadratic):
+        size = len(noise.function.form.own)
+        if size != job.n:
+            raise OasError(f"n: is {job.n}, and the matrix of oas.quadratic has {size} rows")
+        return BuiltIn(noise.function.form.problem("quadratic", sign=job.problem.sign))
     if isinstance(noise.function, Incremental):
         return IncrementalEvaluator(job.problem, noise.function, goal_of(job))
     return function_evaluator(job.problem, noise.function, x)
@@ -60,12 +68,14 @@ class StageOnBits:
     """One record, or one for each level."""
     table: np.ndarray | None
     """What the records point to."""
+    from_best: bool
 
-    @property
-    def row(self) -> tuple[Address, Address, int]:
-        """A `STAGE`."""
+    def row(self, own: np.ndarray) -> StageRow:
         stride = self.settings.itemsize if len(self.settings) > 1 else 0
-        return self.take_turn, self.settings.ctypes.data, stride
+        settings = self.settings.ctypes.data
+        return StageRow(
+            self.take_turn, settings, stride, own.ctypes.data, own.nbytes, self.from_best
+        )
 
 
 @lru_cache(maxsize=16)
@@ -78,4 +88,4 @@ def stage_on_bits(stage: PlanStage, n: int) -> StageOnBits:
         settings[field] = value
     if table is not None:
         settings["table"] = table.ctypes.data
-    return StageOnBits(method.turn.address, settings, table)
+    return StageOnBits(method.turn.address, settings, table, values["from_best"])
