@@ -9,7 +9,7 @@ import numpy as np
 
 from oas._algorithms import _acceptance, _bits
 from oas._algorithms._bits import OnBits
-from oas._algorithms._setting import PerLevel, Setting, Values
+from oas._algorithms._setting import FROM_BEST, PerLevel, Setting, Values
 from oas._compiled.jit import CFunction, Compiled, at_an_address, specialised
 from oas._compiled.memory import layout
 from oas._compiled.turn import TURN_TYPE
@@ -20,20 +20,26 @@ class Algorithm:
     """An algorithm must run on bit strings. What it tells of levels is up to it."""
 
     settings: ClassVar[Mapping[str, Setting]]
-    """`lambda` is among them. Those of the acceptance rule are added to what a class declares."""
+    """`lambda` is among them. Those that all algorithms have are added to what a class declares."""
     lambda_key: ClassVar[str | None] = None
     """The config key that gives its λ in a portfolio."""
     lambda_name: ClassVar[str | None] = None
     """The param of its λ. Without one, that is `lambda_NAME`, and left out if it is 1."""
     tunes_lambda: ClassVar[bool] = False
 
+    has_own_acceptance: ClassVar[bool] = False
+    """Whether it decides itself which losses to take, and so has no `accept`."""
+    ends_phases: ClassVar[bool] = False
+    """Whether it works in rounds, and tells the end of each by its part `ends_phase`."""
+
     def __init_subclass__(cls) -> None:
         if "settings" in vars(cls):
-            cls.settings = {**cls.settings, **_acceptance.SETTINGS}
+            acceptance = {} if cls.has_own_acceptance else _acceptance.SETTINGS
+            cls.settings = {**cls.settings, **acceptance, "from_best": FROM_BEST}
 
     def takes_losses(self, values: Values) -> bool:
         """Whether its parent can get worse."""
-        return _acceptance.acceptance_of(values).temperature > 0
+        return self.has_own_acceptance or _acceptance.acceptance_of(values).temperature > 0
 
     @property
     def name(self) -> str:
@@ -68,8 +74,12 @@ class Algorithm:
         """The record's fields, and the doubles that its `table` points to."""
         return {}, None
 
+    def own_bytes(self, n: int) -> int:
+        """How much memory it needs at `turn.own`."""
+        return 0
+
     def parts(self) -> dict[str, Compiled]:
-        """The compiled `iteration` for `_bits.take_turn`, and perhaps `idle_iterations`."""
+        """The compiled `iteration` for `_bits.take_turn`, and any other part that it replaces."""
         raise NotImplementedError
 
     @cached_property

@@ -52,6 +52,8 @@ class Search(NamedTuple):
     skips_copies: bool
     memory: Doubles
     """`memory[0]` is the algorithm's own."""
+    own: Address
+    trail: Address
 
 
 @inlined
@@ -66,7 +68,18 @@ def search_of(turn: Turn) -> Search:
     x = pointer(turn.x, np.uint8)
     rng = pointer(turn.rng, np.uint64)
     memory = pointer(turn.memory, np.float64)
-    return Search(turn.n, x, rng, turn.data, turn.patched, buffers, turn.skips_copies, memory)
+    return Search(
+        turn.n,
+        x,
+        rng,
+        turn.data,
+        turn.patched,
+        buffers,
+        turn.skips_copies,
+        memory,
+        turn.own,
+        turn.trail,
+    )
 
 
 @inlined
@@ -96,6 +109,15 @@ def choose(search: Search, flips: Positions, count: int) -> None:
         flips[i] = position
     for i in range(count):
         x[flips[i]] &= 1
+
+
+@inlined
+def shuffle(search: Search, order: Positions) -> None:
+    """Fill `order` with all positions, in a random order."""
+    for i in range(search.n):
+        other = below(search.rng, i + 1)
+        order[i] = order[other]
+        order[other] = i
 
 
 def spacing_of(chance: PerLevel) -> PerLevel:
@@ -132,6 +154,18 @@ iteration: Compiled = placeholder
 def idle_iterations(search: Search, settings: OnBits, copies: int) -> int:
     """How many iterations of one evaluation are known to change nothing; -1 if it cannot tell."""
     return -1
+
+
+@inlined
+def temperature_now(search: Search, settings: OnBits) -> float:
+    """For the offspring of the last iteration. An algorithm may have its own."""
+    return settings.temperature
+
+
+@inlined
+def ends_phase(search: Search) -> bool:
+    """Whether the last iteration has finished a round of work. An algorithm may have its own."""
+    return False
 
 
 @inlined
@@ -188,23 +222,26 @@ def take_turn(turn: Turn, settings: OnBits) -> float:
             break
 
         if value < fitness:
-            is_taken = _takes_loss(search.rng, fitness - value, settings.temperature)
+            is_taken = _takes_loss(search.rng, fitness - value, temperature_now(search, settings))
         else:
             is_taken = value != fitness or settings.takes_ties
         if is_taken:
             if math.isnan(value) or not replace_parent(turn, search, flips, count, value):
                 status = math.nan
                 break
-            if value > fitness:
+            if value > fitness and (value > turn.best_before or not turn.wants_bests_only):
                 turn.has_succeeded = True
                 break
-            if value < fitness and turn.has_levels:
+            if value != fitness and turn.has_levels:
                 turn.is_paused = True
                 failures += 1
                 break
             fitness = value
 
         failures += 1
+        if ends_phase(search) and turn.yields_phases:
+            turn.has_ended_phase = True
+            break
         work += cost * (cost + count)
         if work > FLIPS_PER_POLL:
             work = 0

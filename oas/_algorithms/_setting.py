@@ -31,3 +31,6 @@ class Setting:
 
 
 PRACTICAL = Setting(False)
+FROM_BEST = Setting(False)
+"""Whether its stage starts from the best parent so far, and not from the current one."""
+ONE_OFFSPRING = Setting(1, 1, 1, is_whole=True)

@@ -5,10 +5,9 @@ tried them all.
 """
 
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, Search, evaluate
-from oas._algorithms._setting import Setting
+from oas._algorithms._bits import Offspring, OnBits, Search, evaluate, shuffle
+from oas._algorithms._setting import ONE_OFFSPRING
 from oas._compiled.jit import Compiled, inlined
-from oas._compiled.streams import below
 
 
 @inlined
@@ -19,10 +18,7 @@ def _iteration(
     if allowance < 1:
         return fitness, flips, 0, 0, 0
     if search.memory[0] == 0:
-        for i in range(search.n):
-            other = below(search.rng, i + 1)
-            order[i] = order[other]
-            order[other] = i
+        shuffle(search, order)
     tried = int(search.memory[0])
     tried = 0 if tried == search.n else tried
     flips[0] = order[tried]
@@ -31,7 +27,7 @@ def _iteration(
 
 
 class Scan(Algorithm):
-    settings = {"lambda": Setting(1, 1, 1, is_whole=True)}
+    settings = {"lambda": ONE_OFFSPRING}
 
     def parts(self) -> dict[str, Compiled]:
         return {"iteration": _iteration}

@@ -22,6 +22,8 @@ class Trail(Record):
 
 
 TRAIL = np.dtype(Trail)
+_ODD = 2
+"""A spare bit in the bytes of x marks the positions that have flipped an odd number of times."""
 
 
 @inlined
@@ -55,6 +57,28 @@ def write_out(trail: Trail, x: Bits, out: Bits) -> None:
         positions = pointer(trail.positions, np.uint32)
         for i in range(trail.length):
             out[positions[i]] ^= 1
+
+
+@helper
+def way_back(trail: Trail, x: Bits, flips: Positions) -> int:
+    """Fill `flips` with the positions in which x differs from that string. Return their count."""
+    count = 0
+    if trail.is_copied:
+        copy = pointer(trail.copy, np.uint8)
+        for position in range(trail.n):
+            if x[position] != copy[position]:
+                flips[count] = position
+                count += 1
+        return count
+    positions = pointer(trail.positions, np.uint32)
+    for i in range(trail.length):
+        x[positions[i]] ^= _ODD
+    for i in range(trail.length):
+        if x[positions[i]] & _ODD:
+            x[positions[i]] ^= _ODD
+            flips[count] = positions[i]
+            count += 1
+    return count
 
 
 class TrailMemory:

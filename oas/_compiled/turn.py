@@ -36,10 +36,16 @@ class Turn(Record):
     """It leads to the best parent so far. Of several, that is the latest."""
 
     # From the selector.
+    begins_phase: bool
+    """Whether the stage is entered anew, even if it is the same as before."""
     stage: int
     """-1 before the first turn."""
     patience: int
     """The most failures. 0 passes through the stage."""
+    wants_bests_only: bool
+    """Whether the turn goes on after a success that is no new best, which saves time."""
+    yields_phases: bool
+    """Whether the turn ends when the algorithm ends a phase."""
     quota: int
     """No iteration begins after so many evaluations."""
 
@@ -49,6 +55,8 @@ class Turn(Record):
     before: float
     """The parent's fitness when the turn began."""
     best_before: float
+    own: Address
+    """Memory of the stage's own, which is 0 at the start of a run and lasts through it."""
     has_levels: bool
     """Whether the stage has other settings on each level."""
 
@@ -59,8 +67,10 @@ class Turn(Record):
     best: float
     """The fitness of the best parent so far."""
     has_succeeded: bool
+    has_ended_phase: bool
+    """Whether the algorithm has finished a round of its work, such as a cooling."""
     is_paused: bool
-    """Whether a loss has led to another level, with whose settings the turn must go on."""
+    """Whether it has come to another level, with whose settings the turn must go on."""
 
 
 TURN = np.dtype(Turn)

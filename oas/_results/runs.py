@@ -47,6 +47,9 @@ class Runs:
     """The packed final strings of the runs in `string_runs`, which are indices into `rows`."""
     string_runs: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
 
+    timelines: np.ndarray = field(default_factory=lambda: np.empty((0, 0, 0), np.int64))
+    """`spent` at each of the job's moments, as [run, moment, stage]. For the first runs too."""
+
     @staticmethod
     def with_history(job: Job, first: int, count: int) -> int:
         """How many of these runs keep one."""
@@ -59,8 +62,14 @@ class Runs:
         begin, end = self.rows["points"][:first].sum(), self.rows["points"][:stop].sum()
         kept = (first <= self.string_runs) & (self.string_runs < stop)
         return Runs(
-            *(self.rows[first:stop], self.spent[first:stop], self.trace[begin:end], self.witness),
-            *(self.history[begin:end], self.strings[kept], self.string_runs[kept] - first),
+            self.rows[first:stop],
+            self.spent[first:stop],
+            self.trace[begin:end],
+            self.witness,
+            history=self.history[begin:end],
+            strings=self.strings[kept],
+            string_runs=self.string_runs[kept] - first,
+            timelines=self.timelines[first:stop],
         )
 
     def string_of(self, run: int, n: int) -> np.ndarray | None:
@@ -86,6 +95,7 @@ class Runs:
             np.concatenate([part.spent for part in parts]),
             np.concatenate([part.trace for part in parts]),
             history=_opening([(part.history, len(part.trace)) for part in parts]),
+            timelines=_opening([(part.timelines, len(part)) for part in parts]),
             strings=np.concatenate(strings),
             string_runs=np.concatenate([p.string_runs + firsts[i] for i, p in enumerate(parts)]),
         )

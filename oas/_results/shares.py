@@ -1,13 +1,15 @@
-"""What each stage spends along a run, by fitness."""
+"""What each stage spends along a run, by fitness and by time."""
 
 import numpy as np
 
 from oas._plan.job import Job
+from oas._plan.words import algorithm_text
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
 from oas._results.summary import Columns
 
 _BINS = 24
+_MOMENTS = 48
 
 
 def spending_by_fitness(job: Job, result: Runs | Expectation) -> Columns:
@@ -42,3 +44,22 @@ def _even_edges(fitness: np.ndarray) -> np.ndarray:
     if np.all(finite % 1 == 0):
         return np.unique(np.linspace(low, high + 1, _BINS + 1).round())
     return np.linspace(low, high, _BINS + 1)
+
+
+def moments_of(job: Job) -> np.ndarray:
+    """Where there is a budget: numbers of evaluations up to it, evenly on a log scale."""
+    if job.budget is None or job.budget < 2 or len(job.plan) < 2:
+        return np.empty(0, np.int64)
+    moments = np.geomspace(2, job.budget, _MOMENTS).round().astype(np.int64)
+    return np.unique(moments)
+
+
+def spending_by_time(job: Job, runs: Runs) -> Columns:
+    """Each algorithm's mean evaluations after the evaluation `after`, up to `until`."""
+    moments = moments_of(job)
+    spent = np.diff(runs.timelines.mean(axis=0), axis=0, prepend=0.0)
+    columns = {"after": np.append(1, moments[:-1]), "until": moments}
+    for stage, evaluations in zip(job.plan, spent.T, strict=True):
+        name = algorithm_text(stage)
+        columns[name] = columns.get(name, 0) + evaluations
+    return columns

@@ -30,6 +30,8 @@ class _Own(Record):
     """The stage for each level, as int16."""
     top: int
     """The last of those levels."""
+    is_alone: bool
+    """Whether the plan is one stage without exits."""
     current: int
     spent: int
     """Since its stage was entered."""
@@ -66,6 +68,7 @@ def _select(turn: Turn, own: _Own) -> float:
         _leave(turn, own)
     state = _state(own, own.current)
     turn.stage = state.stage
+    turn.wants_bests_only = own.is_alone
     turn.quota = state.evaluations - own.spent
     is_over = turn.fitness >= state.fitness or turn.quota <= 0
     turn.patience = 0 if is_over else int(min(state.patience, NO_LIMIT))
@@ -76,4 +79,5 @@ def build(job: Job, best: np.ndarray) -> CompiledSelector:
     """`best` is the stage for each level, if the plan asks for that."""
     states = automaton(job.plan, job.n, job.problem.sign)
     own = _Own(states=states.ctypes.data, best=best.ctypes.data, top=len(best) - 1)
+    own.is_alone = len(job.plan) == 1 and job.plan.selector.is_ordered
     return compiled_selector(_select, own, states, best)

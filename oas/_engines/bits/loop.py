@@ -5,18 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._algorithms._bits import FLIPS_PER_POLL, choose, evaluate, flip, search_of
+from oas._algorithms._bits import FLIPS_PER_POLL, choose, evaluate, flip, replace_parent, search_of
 from oas._compiled.jit import helper, inlined, kernel
-from oas._compiled.memory import Address
-from oas._compiled.native import call_address, record_at
+from oas._compiled.memory import Address, layout
+from oas._compiled.native import call_address, pointer, record_at
 from oas._compiled.streams import count_heads, seed_run
-from oas._compiled.trail import TRAIL, remember_parent, write_out
+from oas._compiled.trail import TRAIL, remember_parent, way_back, write_out
 from oas._compiled.turn import TURN, Turn
 from oas._engines.switching import note_spending, note_switch
 from oas._results.runs import Run
 
-STAGE = np.dtype([("turn", np.int64), ("settings", np.int64), ("stride", np.int64)])
-"""The addresses of an algorithm and of its settings, and the bytes from one level's to the next."""
+
+class StageRow(NamedTuple):
+    turn: Address
+    """Of its algorithm."""
+    settings: Address
+    stride: int
+    """The bytes from one level's settings to the next, or 0."""
+    own: Address
+    own_bytes: int
+    from_best: bool
+
+
+STAGE = layout(StageRow)
 MAX_POINTS = 8192
 """Per run. The thinning in `_record` keeps a trace shorter, whatever the budget."""
 _EVALUATIONS_PER_POLL = FLIPS_PER_POLL // 4
@@ -44,6 +55,8 @@ class Rules(NamedTuple):
     budget: int
     milestones: np.ndarray
     """Ascending fitness values whose first hits the trace keeps exactly. The last is NaN."""
+    moments: np.ndarray
+    """Ascending numbers of evaluations, at which a timeline notes what each stage has spent."""
     on_switch: Address
     """The address of a callback for each switch, or 0."""
     on_improvement: Address
@@ -57,8 +70,19 @@ class Output(NamedTuple):
     trace: np.ndarray
     history: np.ndarray
     """Empty if it is not kept."""
+    timelines: np.ndarray
+    """With no moments if they are not kept."""
     finals: np.ndarray
     """The best parent of each run."""
+
+
+class _Log(NamedTuple):
+    """One run's part of the `Output`."""
+
+    spent: np.ndarray
+    trace: np.ndarray
+    history: np.ndarray
+    timeline: np.ndarray
 
 
 @kernel
@@ -72,9 +96,10 @@ def run_batch(rules: Rules, first: int, output: Output) -> tuple[int, bool]:
             return run, False
         seed_run(search.rng, rules.key, first + run)
         row = output.rows[run]
-        has_ended = _run(
-            turn, rules, row, output.spent[run], output.trace[used:], output.history[used:]
+        log = _Log(
+            output.spent[run], output.trace[used:], output.history[used:], output.timelines[run]
         )
+        has_ended = _run(turn, rules, row, log)
         used += row.points
         write_out(record_at(turn.trail, TRAIL), search.x, output.finals[run])
         if not has_ended:
@@ -141,6 +166,21 @@ def _ends_search(callback: Address) -> bool:
     return callback != 0 and math.isnan(call_address(callback, ()))
 
 
+@helper
+def _enter(turn: Turn, stage: StageRow) -> bool:
+    """False ends the search."""
+    search = search_of(turn)
+    search.memory[0] = 0.0
+    turn.own = stage.own
+    turn.has_levels = stage.stride != 0
+    if not stage.from_best or turn.fitness == turn.best:
+        return True
+    flips = search.buffers[0]
+    count = way_back(record_at(turn.trail, TRAIL), search.x, flips)
+    turn.before = turn.best
+    return replace_parent(turn, search, flips, count, turn.best)
+
+
 @inlined
 def _select(turn: Turn, rules: Rules, row: Run) -> bool:
     """Let the selector set up the next turn. False ends the search."""
@@ -150,13 +190,15 @@ def _select(turn: Turn, rules: Rules, row: Run) -> bool:
     turn.before = turn.fitness
     turn.best_before = turn.best
     turn.has_succeeded = False
+    turn.has_ended_phase = False
     turn.failures = 0
     turn.spent = 0
-    if turn.stage != previous:
-        search_of(turn).memory[0] = 0.0
-        if previous >= 0:
-            note_switch(row, turn.fitness)
-            return not _ends_search(rules.on_switch)
+    if previous >= 0 and turn.stage != previous:
+        note_switch(row, turn.fitness)
+        if _ends_search(rules.on_switch):
+            return False
+    if turn.stage != previous or turn.begins_phase:
+        return _enter(turn, rules.stages[turn.stage])
     return True
 
 
@@ -165,7 +207,6 @@ def _take_turn(turn: Turn, rules: Rules, row: Run) -> bool:
     """False ends the search."""
     stage = rules.stages[turn.stage]
     turn.allowance = rules.budget - row.evaluations
-    turn.has_levels = stage.stride != 0
     while True:
         settings = stage.settings
         if turn.has_levels:
@@ -178,11 +219,31 @@ def _take_turn(turn: Turn, rules: Rules, row: Run) -> bool:
     return not math.isnan(status)
 
 
+@inlined
+def _is_out_of_budget(turn: Turn) -> bool:
+    """That is the one reason left for a turn to end."""
+    if turn.has_succeeded or turn.has_ended_phase:
+        return False
+    return turn.failures < turn.patience and turn.spent < turn.quota
+
+
+@inlined
+def _note_time(turn: Turn, rules: Rules, row: Run, log: _Log, moment: int) -> int:
+    """Fill in the timeline up to now. Return the index of its next moment."""
+    while moment < len(log.timeline) and rules.moments[moment] <= row.evaluations:
+        note_spending(log.timeline, moment, log.spent)
+        log.timeline[moment, turn.stage] -= row.evaluations - rules.moments[moment]
+        moment += 1
+    return moment
+
+
 @helper
-def _run(
-    turn: Turn, rules: Rules, row: Run, spent: np.ndarray, trace: np.ndarray, history: np.ndarray
-) -> bool:
+def _run(turn: Turn, rules: Rules, row: Run, log: _Log) -> bool:
     """False if it was aborted."""
+    spent, trace, history, _ = log
+    for stage in rules.stages:
+        for byte in range(stage.own_bytes):
+            pointer(stage.own, np.uint8)[byte] = 0
     turn.stage = -1
     turn.failures = 0
     turn.spent = 1
@@ -198,22 +259,26 @@ def _run(
 
     goes_on = not math.isnan(turn.fitness)
     polled_at = 0
+    moment = 0
     while goes_on and not turn.fitness >= goal:
         goes_on = _select(turn, rules, row)
         if not goes_on or turn.patience == 0:
             continue
         goes_on = _take_turn(turn, rules, row)
         spent[turn.stage] += turn.spent
+        moment = _note_time(turn, rules, row, log, moment)
         if turn.best > turn.best_before:
             thinning = _record(trace, row, turn.fitness, rules, thinning)
             note_spending(history, row.points - 1, spent)
             goes_on = goes_on and not _ends_search(rules.on_improvement)
-        elif not turn.has_succeeded and turn.failures < turn.patience and turn.spent < turn.quota:
-            break  # The budget does not cover another iteration.
+        elif _is_out_of_budget(turn):
+            break
         if goes_on and row.evaluations - polled_at > _EVALUATIONS_PER_POLL:
             goes_on = not _ends_search(turn.poll)
             polled_at = row.evaluations
 
+    for later in range(moment, len(log.timeline)):
+        note_spending(log.timeline, later, spent)
     row.fitness = turn.best
     row.finished = turn.fitness >= goal
     return goes_on

@@ -16,6 +16,7 @@ from oas._engines.bits.watch import Watch
 from oas._errors import BadAnswer, OasError, describe
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Runs
+from oas._results.shares import moments_of
 from oas._results.strings import StringKeeper
 
 _POINTS_PER_CALL = 16 * MAX_POINTS
@@ -59,11 +60,13 @@ class Runner:
         )
         self._selector = selector_for(job, self._turn)
         self._stages = [stage_on_bits(stage, job.n) for stage in job.plan]
+        self._own = [np.empty(stage.method.own_bytes(job.n), np.uint8) for stage in job.plan]
+        rows = [tuple(stage.row(own)) for stage, own in zip(self._stages, self._own, strict=True)]
         solution, distance = _start_of(job)
         milestones = job.checkpoints if job.problem.has_distance else []
         self._rules = Rules(
             turn=self._turn.address,
-            stages=np.array([stage.row for stage in self._stages], STAGE),
+            stages=np.array(rows, STAGE),
             select=self._selector.address,
             selector=self._selector.own,
             key=job.stream_key,
@@ -75,6 +78,7 @@ class Runner:
             slack=slack_of(job),
             budget=job.budget or NO_LIMIT,
             milestones=np.array([*(job.n - d for d in milestones), math.nan]),
+            moments=moments_of(job),
             on_switch=self._on_switch.address if watch else 0,
             on_improvement=self._on_improvement.address if watch and watch.on_improvement else 0,
         )
@@ -86,6 +90,7 @@ class Runner:
         with_history = Runs.with_history(job, first, count)
         trace = np.empty(_POINTS_PER_CALL, POINT)
         history = np.empty((_POINTS_PER_CALL if with_history else 0, len(job.plan)), np.int64)
+        timelines = np.zeros((with_history, len(self._rules.moments), len(job.plan)), np.int64)
         finals = np.empty((min(count, self._runs_per_call()), job.n), np.uint8)
         strings = StringKeeper(job, first)
         traces = []
@@ -97,7 +102,10 @@ class Runner:
                 has_history = done < with_history
                 stop = min(done + len(finals), with_history if has_history else count)
                 log = history if has_history else history[:0]
-                output = Output(rows[done:stop], spent[done:stop], trace, log, finals)
+                times = (
+                    timelines[done:stop] if has_history else np.empty((stop - done, 0, 0), np.int64)
+                )
+                output = Output(rows[done:stop], spent[done:stop], trace, log, times, finals)
                 new = output.rows[: self._call(first + done, output)]
                 points = new["points"].sum()
                 traces.append(trace[:points].copy())
@@ -108,7 +116,8 @@ class Runner:
         trace = np.concatenate(traces)
         for fitness in (rows["fitness"], rows["switch_fitness"], trace["fitness"]):
             fitness *= job.problem.sign
-        return Runs(rows, spent, trace, history=np.concatenate(histories), **strings.fields())
+        history = np.concatenate(histories)
+        return Runs(rows, spent, trace, history=history, timelines=timelines, **strings.fields())
 
     def _runs_per_call(self) -> int:
         needs_python_between_runs = self._noise or self._selector.begin

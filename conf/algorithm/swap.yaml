@@ -1,0 +1,6 @@
+# Each of λ offspring swaps a one and a zero, so the number of ones stays as it starts.
+name: swap
+portfolio: [swap]
+lambda: null # null is 1
+accept: null # null is not_worse; or better, always, metropolis
+temperature: null # for metropolis

@@ -1,0 +1,14 @@
+"""Restarted local search: at each local optimum, all bits are drawn anew."""
+
+from oas._algorithms._setting import ONE_OFFSPRING, Values
+from oas._algorithms.kick import Kick
+
+
+class Restart(Kick):
+    settings = {"lambda": ONE_OFFSPRING}
+
+    def on_bits(self, values: Values, n: int) -> tuple[Values, None]:
+        return {"strength": n}, None
+
+
+ALGORITHM = Restart()
