@@ -6,17 +6,20 @@
   python -m oas.run problem=leadingones n=100 algorithm=ea
   python -m oas.run experiment=theorem_5_1
 
-algorithm   ea_ga, rls_ga, ladder, auto; ea, rls, fast_ea, scan, ga, ga_one_fifth,
-            ga_heavy_tailed, comma_ea, metropolis, mahh;
+algorithm   ea_ga, rls_ga, ladder, anytime, auto; ea, rls, fast_ea, scan, ga,
+            ga_one_fifth, ga_heavy_tailed, comma_ea, metropolis, mahh, anneal, kick,
+            restart, swap;
             algorithm.portfolio=[…], .strength, .bias, .practical, .accept
 switch      kfail, distance, schedule, hh, back, stagnation, random, gradient, best,
-            bandit, python; switch.k, .distance, .successes, .weights, .selector
+            bandit, phases, in_turn, python;
+            switch.k, .distance, .successes, .weights, .selector
 lambdas     log, best, sqrt_log, parallel; or set lambdas.ea (1), lambdas.ga (ln n)
 n, grid     1024, 2^10, 1e6, [64,100], 2^10..2^20; grid=small, medium, large, huge
 experiment  theorem_2_1, theorem_3_1, theorem_4_1, corollary_4_2, corollary_4_3,
-            theorem_5_1, lemma_5_2, lemma_5_3, theorem_6_1, baselines, rivals, contest
+            theorem_5_1, lemma_5_2, lemma_5_3, theorem_6_1, baselines, rivals, contest,
+            rugged
 problem     onemax, leadingones, jump, cliff, plateau, unitation, linear,
-            planted_sat, maxsat, ioh, python
+            planted_sat, maxsat, maxcut, ioh, python
 engine      auto, levels, bits, exact, limit (an approximation, for huge n)
 also        start, initial, target, runs (100), seed, budget, jobs, output, fresh
 

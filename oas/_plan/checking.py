@@ -7,7 +7,7 @@ from dataclasses import replace
 from oas._algorithms import names
 from oas._errors import OasError
 from oas._numbers import MAX_NUMBER, require_double, require_whole
-from oas._plan.plan import CHAIN, DRAW, Exits, Plan, PlanStage, Selector
+from oas._plan.plan import CHAIN, DRAW, PHASES, Exits, Plan, PlanStage, Selector
 from oas._plan.setting_checks import checked_settings
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Stage, salt_of
 
@@ -48,8 +48,10 @@ def checked_plan(
 def _with_weights(selector: Selector, stages: Sequence[Stage], keys: list[str]) -> Selector:
     weights = []
     for stage, key in zip(stages, keys, strict=True):
-        if stage.weight is not None and selector.name != DRAW:
-            raise OasError(f"{key}: goes with a rule that draws, such as random or gradient")
+        if stage.weight is not None and selector.name not in (DRAW, PHASES):
+            raise OasError(
+                f"{key}: goes with a rule that draws or shares: random, gradient or phases"
+            )
         weight = 1.0 if stage.weight is None else require_double(key, stage.weight)
         if not 1e-30 <= weight <= 1e30:
             raise OasError(f"{key}: must be a number from 1e-30 to 1e30, not {weight:g}")

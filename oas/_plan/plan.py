@@ -91,6 +91,7 @@ DRAW = "draw"
 BEST = "best"
 """Each level has its best stage."""
 PYTHON = "python"
+PHASES = "phases"
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class Selector:
     user: UserSelector | None = None
     """For `PYTHON`."""
     weights: tuple[float, ...] | None = None
-    """For `DRAW`: the relative chance of each stage, unless all are equal."""
+    """For `DRAW` and `PHASES`: the relative chance or share of each stage, unless all are equal."""
 
     @property
     def is_ordered(self) -> bool:

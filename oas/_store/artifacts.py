@@ -14,7 +14,7 @@ from oas._config.yaml_files import Tree
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import POINT, RUN, Runs
-from oas._results.shares import spending_by_fitness
+from oas._results.shares import spending_by_fitness, spending_by_time
 from oas._results.strings import with_strings
 from oas._results.summary import Columns, run_columns
 from oas._store.record import Stored
@@ -58,6 +58,8 @@ def files_of(
             evaluations=result.trace["evaluations"],
             fitness=result.trace["fitness"],
         )
+        if result.timelines.size:
+            files["phases.csv"] = partial(_write_csv, spending_by_time(job, result))
         files |= _string_files(job, result)
     elif len(job.plan) > 1:
         distances = result.switch_distances
