@@ -1,4 +1,4 @@
-"""Results over many formulas, taken together."""
+"""Results over many files, taken together."""
 
 import math
 from collections.abc import Sequence
@@ -20,6 +20,13 @@ def _by_rule(rows: Sequence[Row]) -> dict[str, list[Row]]:
     """A formula counts once for a rule, by its result with the most runs."""
     groups = grouped(sorted(rows, key=lambda row: row.runs), lambda row: row.label)
     return {label: list({row.problem: row for row in of}.values()) for label, of in groups.items()}
+
+
+def _noun(rows: Sequence[Row]) -> str:
+    problems = {row.run.params["problem"] for row in rows}
+    if "maxcut" not in problems:
+        return "formula"
+    return "graph" if len(problems) == 1 else "file"
 
 
 def _values(rows: Sequence[Row], metric: str, default: float) -> np.ndarray:
@@ -47,8 +54,9 @@ def benchmark_table(rows: Sequence[Row]) -> Table:
                 for v, s in zip(means, (".1%", ".3f"), strict=True)
             ]
         lines.append(line)
-    header = ["rule", "formulas", "solved", "success rate", "median ERT"]
-    caption = "Over all formulas. A formula is solved if one run has finished."
+    noun = _noun(rows)
+    header = ["rule", f"{noun}s", "solved", "success rate", "median ERT"]
+    caption = f"Over all {noun}s. A {noun} is solved if one run has finished."
     if weighted:
         header += ["hard clauses hold", "score"]
         caption += (
@@ -68,5 +76,5 @@ def benchmark_plots(rows: Sequence[Row]) -> list[Plot]:
             curves.append(Curve(label, of[0].run.rule, "points", erts, solved, 0 * erts))
     if not curves:
         return []
-    caption = "How many formulas each rule solves within an ERT."
-    return [Plot("formulas", caption, "ERT", "formulas solved", [Panel(curves)], "log")]
+    caption = f"How many {_noun(rows)}s each rule solves within an ERT."
+    return [Plot("formulas", caption, "ERT", f"{_noun(rows)}s solved", [Panel(curves)], "log")]

@@ -3,9 +3,11 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from oas._report.benchmark import benchmark_plots, benchmark_rows, benchmark_table
+from oas._report.budgeted import phases_plot, progress_plot
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.page import Report
 from oas._report.plots import Panel, Plot, curves_through
@@ -14,6 +16,8 @@ from oas._report.rows import Row, distinct_runs, grouped
 from oas._store.store import Store
 
 _CURVES_PER_PLOT = 10
+_PANELS_PER_PLOT = 9
+_MOST_PAGES = 10
 _ALL_PAIRS_UP_TO = 6
 _UNITS = {"scaling": "n", "scaling_loglog": "(n ln ln n)"}
 
@@ -32,7 +36,17 @@ def overview(store: Store, rows: Sequence[Row], title: str) -> Report:
     if formulas:
         plots = benchmark_plots(formulas) + plots
         tables = [benchmark_table(formulas), *tables]
+    plots += _budget_plots(store, rows)
     return Report(title, "", [], plots, tables)
+
+
+def _budget_plots(store: Store, rows: Sequence[Row]) -> Iterator[Plot]:
+    for plot in (progress_plot(store, rows), phases_plot(store, rows)):
+        assert isinstance(plot.content, list)
+        for page, first in enumerate(range(0, len(plot.content), _PANELS_PER_PLOT), start=1):
+            panels = plot.content[first : first + _PANELS_PER_PLOT]
+            if page <= _MOST_PAGES:
+                yield replace(plot, name=f"{plot.name}_{page}", content=panels)
 
 
 def _rivals(rows: Sequence[Row]) -> Iterator[tuple[Row, Row]]:

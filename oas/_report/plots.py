@@ -8,8 +8,8 @@ import numpy as np
 
 from oas._report.rows import Row, grouped, told_apart_by_problem
 
-Scale = Literal["linear", "log", "size"]
-"""`size` is an axis of n, labelled in powers of two."""
+Scale = Literal["linear", "log", "size", "late"]
+"""`size` is an axis of n, labelled in powers of two. `late` is linear, around the curves' ends."""
 Style = Literal["exact", "limit", "points", "band"]
 
 

@@ -1,5 +1,6 @@
 """Stored runs as the rows that figures and tables are made of."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -116,3 +117,18 @@ def stored_rows(store: Store, sweeps: Sequence[str]) -> list[Row]:
         return sorted({v for k, v in series.items() if k.startswith(tuple(sweeps) or "")})
 
     return rows_of(((run, label) for run in runs for label in labels(run)), {})
+
+
+def short_names(problems: Sequence[str]) -> list[str]:
+    """For titles and ticks: without digests, versions, or a function that all of them share."""
+    details = r"(, )?#[0-9a-f]{8}(?=\))|, version=[^,)]*"
+    names = [re.sub(details, "", problem) for problem in problems]
+    if len(set(names)) < len(set(problems)):
+        return list(problems)
+    functions = [re.fullmatch(r"python\(([^,]*), \w+=(.*)\)(.*)", name) for name in names]
+    matches = [match for match in functions if match]
+    if len(matches) == len(names) > 1 and len({match[1] for match in matches}) == 1:
+        values = [match[2] for match in matches]
+        if all(value[0].isalpha() for value in values):  # A name, such as that of a family.
+            return [match[2] + match[3] for match in matches]
+    return names

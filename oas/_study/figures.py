@@ -10,6 +10,7 @@ import numpy as np
 
 from oas._errors import OasError
 from oas._numbers import compact
+from oas._report.budgeted import phases_plot, progress_plot
 from oas._report.plots import Curve, Grid, HeatMap, Panel, Plot, curve_of, curves_through
 from oas._report.rows import Row, grouped, told_apart_by_problem
 from oas._results.summary import confidence_radius
@@ -198,7 +199,9 @@ def _overhead(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     return Plot("", METHOD, "problem", "overhead", grid)
 
 
-_KINDS = {
+_KINDS: dict[str, Callable[[FigureSpec, Data, Sequence[Row]], Plot]] = {
+    "progress": lambda spec, data, rows: progress_plot(data.store, rows),
+    "phases": lambda spec, data, rows: phases_plot(data.store, rows),
     "overhead": _overhead,
     "shares": shares_plot,
     "lines": _lines,

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import mannwhitneyu
 
 from oas._numbers import compact
-from oas._report.rows import Row, distinct_runs, grouped, without_twins
+from oas._report.rows import Row, distinct_runs, grouped, short_names, without_twins
 from oas._results.runs import Runs
 from oas._store.artifacts import read_runs
 from oas._study.data import Data
@@ -78,5 +78,5 @@ def overheads(item: Item, data: Data) -> Overheads:
     labels = sorted(dict.fromkeys(label for found in results for label in found), key=mean_log)
     cells = [[found.get(label, (math.nan, False)) for found in results] for label in labels]
     table = np.array(cells, float).reshape(len(labels), len(groups), 2)
-    problems = [f"{group[0].problem}, n = {compact(group[0].n)}" for group in groups]
+    problems = short_names([f"{group[0].problem}, n = {compact(group[0].n)}" for group in groups])
     return Overheads(labels, problems, table[..., 0], table[..., 1] > 0)

@@ -53,6 +53,8 @@ class FigureSpec(Item):
         "ecdf",
         "shares",
         "overhead",
+        "progress",
+        "phases",
     ] = "lines"
     x: Formula = "n"
     y: Formula = "evaluations_mean/n"

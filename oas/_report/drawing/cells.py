@@ -41,7 +41,8 @@ def _short(label: str) -> str:
 
 
 def grid_figure(plot: Plot, grid: Grid) -> Figure:
-    figure = Figure((7, 2.2 + 0.19 * len(grid.rows)), layout="constrained")
+    width = max(7, 3 + 0.24 * len(grid.columns))
+    figure = Figure((width, 2.2 + 0.19 * len(grid.rows)), layout="constrained")
     axes = figure.add_subplot()
     norm = LogNorm(0.1, 10)
     mesh = axes.imshow(grid.ratios, cmap="RdBu_r", norm=norm, aspect="auto")

@@ -112,6 +112,7 @@ def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         _panel(axes, plot, panel, looks)
+        axes.set_title(plain(textwrap.fill(panel.title, 90 // columns)))
         axes.set_xlabel(plain(plot.x_label) if index >= len(panels) - columns else "")
         axes.set_ylabel(plain(textwrap.fill(plot.y_label, 38)) if index % columns == 0 else "")
     figure.legend(handles=handles, loc="outside lower center", ncols=legend_columns)
@@ -159,7 +160,6 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
     if panel.window:
         axes.axvspan(*panel.window, color=_WINDOW, zorder=0)
 
-    axes.set_title(plain(panel.title))
     axes.set_axisbelow(True)
     axes.grid()
     if plot.x_scale == "size":
@@ -170,10 +170,20 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str
     if plot.y_scale == "log":
         axes.set_yscale("log")
         plain_log_ticks(axes.yaxis, *axes.get_ylim())
-    elif min(curve.y.min() for curve in panel.curves) >= 0:
+    elif plot.y_scale == "linear" and min(curve.y.min() for curve in panel.curves) >= 0:
         axes.set_ylim(
             0, 1.05 * max((c.y + np.nan_to_num(c.radius)).max() for c in panel.curves) or 1
         )
+    elif plot.y_scale == "late":
+        _fit_to_later_halves(axes, panel.curves)
+
+
+def _fit_to_later_halves(axes: Axes, curves: Sequence[Curve]) -> None:
+    """A steep first climb would squeeze all that follows against one edge."""
+    late = np.concatenate([curve.y[len(curve.y) // 2 :] for curve in curves])
+    margin = 0.15 * np.ptp(late)
+    if margin > 0:
+        axes.set_ylim(late.min() - margin, late.max() + margin)
 
 
 def _size_axis(axes: Axes, exponents: np.ndarray) -> None:

@@ -46,5 +46,10 @@ def shares_figure(plot: Plot, panels: Sequence[Shares]) -> Figure:
         axes.set_ylabel(plain(plot.y_label) if index % columns == 0 else "")
     handles = [Patch(color=colour, label=plain(name)) for name, colour in colours.items()]
     note = "The strip on top is the choice of best." if any(panel.best for panel in panels) else ""
-    figure.legend(handles=handles, loc="outside lower center", ncols=min(3, len(names)), title=note)
+    figure.legend(
+        handles=handles,
+        loc="outside lower center",
+        ncols=max(1, min(3, 110 // (8 + max(map(len, names))))),
+        title=note,
+    )
     return figure

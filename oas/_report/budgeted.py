@@ -1,0 +1,86 @@
+"""Figures of runs with a budget: how good they were when, and which algorithm was at work."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from oas._numbers import compact
+from oas._report.plots import Curve, Panel, Plot, Shares
+from oas._report.rows import Row, distinct_runs, grouped, short_names
+from oas._results.runs import Runs
+from oas._results.summary import confidence_radius
+from oas._store.artifacts import read_runs, read_table
+from oas._store.store import Store
+
+_MOMENTS = 60
+
+
+def _tasks(rows: Sequence[Row]) -> dict[str, list[Row]]:
+    """The simulated rows with a budget, by the title of their problem."""
+    budgeted = [row for row in distinct_runs(rows) if row.sampled and "budget" in row.run.params]
+    groups = list(grouped(budgeted, lambda row: row.task).values())
+    titles = short_names([f"{group[0].problem}, n = {compact(group[0].n)}" for group in groups])
+    tasks: dict[str, list[Row]] = {}
+    for title, group in zip(titles, groups, strict=True):
+        tasks.setdefault(title, []).extend(group)
+    return tasks
+
+
+def _first_moment(n: int, last: float) -> float:
+    """On a logarithmic axis, the first pass over the bits would take much of the room."""
+    return max(1, min(n, last / 100))
+
+
+def progress_plot(store: Store, rows: Sequence[Row]) -> Plot:
+    panels = []
+    for title, rivals in _tasks(rows).items():
+        all_runs = [read_runs(store, row.run) for row in rivals]
+        last = max(runs.rows["evaluations"].max() for runs in all_runs)
+        moments = np.geomspace(_first_moment(rivals[0].n, last), last, _MOMENTS)
+        curves = [_curve(row, runs, moments) for row, runs in zip(rivals, all_runs, strict=True)]
+        curves = [curve for curve in curves if len(curve.x)]
+        if curves:
+            panels.append(Panel(curves, title))
+    caption = "The mean best fitness so far. A run that has finished keeps its fitness."
+    return Plot("progress", caption, "evaluations", "best fitness", panels, "log", "late")
+
+
+def _curve(row: Row, runs: Runs, moments: np.ndarray) -> Curve:
+    traces = np.split(runs.trace, runs.rows["points"].cumsum()[:-1])
+    best = np.array(
+        [
+            trace["fitness"][trace["evaluations"].searchsorted(moments, "right") - 1]
+            for trace in traces
+        ]
+    )
+    is_finite = np.isfinite(best).all(axis=0)
+    best = best[:, is_finite]
+    radius = np.zeros(best.shape[1])
+    if len(runs) > 1:
+        radius = confidence_radius(1.0, len(runs)) * best.std(axis=0, ddof=1) / np.sqrt(len(runs))
+    return Curve(row.label, row.run.rule, "band", moments[is_finite], best.mean(axis=0), radius)
+
+
+def phases_plot(store: Store, rows: Sequence[Row]) -> Plot:
+    panels = []
+    is_one_rule = len({row.label for row in rows}) == 1
+    for title, rivals in _tasks(rows).items():
+        for row in rivals:
+            if store.has(row.run, ["phases.csv"]):
+                panels.append(
+                    _shares(store, row, title if is_one_rule else f"{row.label}: {title}")
+                )
+    caption = "Each algorithm's share of the evaluations, over the runs that are still going."
+    shown = [panel for panel in panels if len(panel.edges) > 1]
+    return Plot("phases", caption, "evaluations", "share", shown, "log")
+
+
+def _shares(store: Store, row: Row, title: str) -> Shares:
+    table = read_table(store, row.run, "phases.csv")
+    spent = table.drop(columns=["after", "until"])
+    totals = spent.sum(axis=1)
+    is_used = totals > 0
+    is_used &= table["until"] > _first_moment(row.n, table["until"][is_used].max())
+    edges = np.append(table["after"][is_used], table["until"][is_used].tail(1))
+    shares = {name: (spent[name] / totals)[is_used].to_numpy() for name in spent.columns}
+    return Shares(title, edges, shares, {})
