@@ -31,6 +31,7 @@ def run_command(
     # Set before any thread starts: filters that threads add side by side can get lost.
     warnings.filterwarnings("ignore", module="urllib3")
     warnings.filterwarnings("ignore", r"\d+ tasks", module="joblib")  # Dropped after an error.
+    warnings.filterwarnings("ignore", "A worker stopped", module="joblib")  # An idle one.
     # Imports make a million lasting objects. Scanning them, now and at exit, takes a second.
     gc.set_threshold(200_000)
     arguments = sys.argv[1:]
