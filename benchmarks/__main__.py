@@ -4,12 +4,26 @@ import sys
 
 from benchmarks.engines import bits, callbacks, onemax, optimize
 from benchmarks.measure import on_cores, print_ratios
+from benchmarks.nevergrad_peer import nevergrad
 from benchmarks.processes import cores, scale, startup
+from benchmarks.rugged import annealing, graphs
 from benchmarks.valleys import valleys
 
 GROUPS = {
     group.__name__: group
-    for group in (onemax, bits, optimize, callbacks, valleys, startup, cores, scale)
+    for group in (
+        onemax,
+        bits,
+        optimize,
+        callbacks,
+        valleys,
+        annealing,
+        graphs,
+        nevergrad,
+        startup,
+        cores,
+        scale,
+    )
 }
 
 if unknown := set(sys.argv[1:]) - set(GROUPS):

@@ -29,6 +29,8 @@ def print_ratios(ratios: Iterable[Ratio]) -> None:
         if at_least:
             target = f"≥ {at_least}" if value >= at_least else f"≥ {at_least}, missed"
         shown = f"{value:.2f}" if value < 100 else f"{value:.0f}"
+        if at_least == 1 and abs(value - 1) < 0.1:
+            shown = f"{value:.4f}"
         print(f"| {case} | {shown} | {target} | {detail} |", flush=True)
 
 
