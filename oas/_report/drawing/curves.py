@@ -112,7 +112,9 @@ def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         _panel(axes, plot, panel, looks)
-        axes.set_title(plain(textwrap.fill(panel.title, 90 // columns)))
+        axes.set_title(
+            plain(textwrap.fill(panel.title, 100 // columns)), size=7.5 if columns > 2 else 9
+        )
         axes.set_xlabel(plain(plot.x_label) if index >= len(panels) - columns else "")
         axes.set_ylabel(plain(textwrap.fill(plot.y_label, 38)) if index % columns == 0 else "")
     figure.legend(handles=handles, loc="outside lower center", ncols=legend_columns)
