@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from oas._numbers import compact
+
 MAX_LAMBDA = 2**24
 
 PerLevel = Any
@@ -23,13 +25,32 @@ class Setting:
     is_whole: bool = False
     excludes_least: bool = False
     may_use_d: bool = False
+    """If so, the algorithm takes an array of its values."""
     choices: tuple[str, ...] = ()
+    is_object: bool = False
+    """Such as a table or a function. Its text is no formula."""
 
     def largest(self, n: int) -> float:
         most = n if isinstance(self.most, str) else self.most
         return int(min(most, MAX_LAMBDA)) if self.is_whole else most
 
+    @property
+    def is_number(self) -> bool:
+        return not (self.choices or self.is_object or isinstance(self.default, bool))
 
+    def allows(self, value: PerLevel, n: int) -> PerLevel:
+        is_above = value > self.least if self.excludes_least else value >= self.least
+        return is_above & (value <= min(float(self.largest(n)), 1e299))
+
+    def range_at(self, n: int) -> str:
+        most = self.largest(n)
+        if math.isinf(most):
+            return f"a number {'above' if self.excludes_least else 'from'} {self.least:g}"
+        return f"a number from {self.least:g} to {compact(int(most))}"
+
+
+POLICY = Setting(None, is_object=True)
+"""Other settings, by level."""
 PRACTICAL = Setting(False)
 FROM_BEST = Setting(False)
 """Whether its stage starts from the best parent so far, and not from the current one."""
