@@ -6,3 +6,4 @@ strength: null
 practical: null
 accept: always
 temperature: null
+policy: null # a CSV file with settings by level

@@ -6,3 +6,4 @@ strength: null # each bit flips with chance strength/n; null is 1
 practical: null # true never leaves a mutant equal to its parent
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis
+policy: null # a CSV file with settings by level

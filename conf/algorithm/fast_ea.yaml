@@ -6,3 +6,4 @@ beta: null # null is 1.5
 practical: null
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis
+policy: null # a CSV file with settings by level

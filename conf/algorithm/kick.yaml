@@ -2,3 +2,4 @@
 name: kick
 portfolio: [kick]
 strength: null # null is 12
+policy: null # a CSV file with settings by level

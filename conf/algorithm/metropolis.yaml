@@ -5,3 +5,4 @@ lambda: null
 strength: null
 accept: metropolis
 temperature: 1/logp(n) # a loss of 1 is then taken with chance 1/n
+policy: null # a CSV file with settings by level

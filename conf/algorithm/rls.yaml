@@ -5,3 +5,4 @@ lambda: null # null is 1
 strength: null # null is 1
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis
+policy: null # a CSV file with settings by level

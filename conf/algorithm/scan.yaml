@@ -3,3 +3,4 @@ name: scan
 portfolio: [scan]
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis
+policy: null # a CSV file with settings by level

@@ -4,3 +4,4 @@ portfolio: [swap]
 lambda: null # null is 1
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis
+policy: null # a CSV file with settings by level

@@ -7,7 +7,7 @@ exp(-loss / temperature). The temperature is 0 for an elitist rule, and infinite
 import math
 from typing import NamedTuple
 
-from oas._algorithms._setting import Setting, Values
+from oas._algorithms._setting import PerLevel, Setting, Values
 
 SETTINGS = {
     "accept": Setting("not_worse", choices=("not_worse", "better", "always", "metropolis")),
@@ -17,10 +17,10 @@ SETTINGS = {
 
 class Acceptance(NamedTuple):
     takes_ties: bool
-    temperature: float
+    temperature: PerLevel
 
 
 def acceptance_of(values: Values) -> Acceptance:
     rule = values.get("accept")
     temperatures = {"always": math.inf, "metropolis": values.get("temperature")}
-    return Acceptance(rule != "better", temperatures.get(str(rule)) or 0.0)
+    return Acceptance(rule != "better", temperatures.get(str(rule), 0.0))

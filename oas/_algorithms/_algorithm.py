@@ -9,7 +9,7 @@ import numpy as np
 
 from oas._algorithms import _acceptance, _bits
 from oas._algorithms._bits import OnBits
-from oas._algorithms._setting import FROM_BEST, PerLevel, Setting, Values
+from oas._algorithms._setting import FROM_BEST, POLICY, PerLevel, Setting, Values
 from oas._compiled.jit import CFunction, Compiled, at_an_address, specialised
 from oas._compiled.memory import layout
 from oas._compiled.turn import TURN_TYPE
@@ -35,11 +35,11 @@ class Algorithm:
     def __init_subclass__(cls) -> None:
         if "settings" in vars(cls):
             acceptance = {} if cls.has_own_acceptance else _acceptance.SETTINGS
-            cls.settings = {**cls.settings, **acceptance, "from_best": FROM_BEST}
+            cls.settings = {**cls.settings, **acceptance, "from_best": FROM_BEST, "policy": POLICY}
 
     def takes_losses(self, values: Values) -> bool:
         """Whether its parent can get worse."""
-        return self.has_own_acceptance or _acceptance.acceptance_of(values).temperature > 0
+        return self.has_own_acceptance or values["accept"] in ("always", "metropolis")
 
     @property
     def name(self) -> str:

@@ -69,6 +69,9 @@ class FastEA(Mutation):
     def fewest_flips(self, values: Values, n: int) -> PerLevel:
         return 1
 
+    def most_gain(self, values: Values, n: int) -> int:
+        return max(len(_mixture(float(beta), n)) for beta in np.unique(values["beta"])) - 1
+
     def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
         strengths, chances = _strengths(values["beta"], n)
         flipping = chances * flip_chance(strengths, n)

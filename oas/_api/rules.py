@@ -13,7 +13,7 @@ from oas._errors import OasError
 from oas._formula import Formula, whole
 from oas._numbers import require_double, shortened
 from oas._plan.checking import checked_plan, require_algorithm
-from oas._plan.plan import PYTHON, Plan, UserSelector
+from oas._plan.plan import PYTHON, Plan, UserPart
 from oas._plan.stage import Stage, spelled
 from oas._problems._problem import Problem
 from oas._user.incremental import Incremental
@@ -92,7 +92,7 @@ def plan_for(rule: RuleOrPlan, portfolio: Portfolio | None, n: int) -> Plan:
     if callable(rule):
         plan = _named_plan(PYTHON, n, portfolio, {})
         name = getattr(rule, "__qualname__", type(rule).__qualname__)
-        user = UserSelector(name, lambda: rule)
+        user = UserPart(name, lambda: rule)
         return replace(plan, selector=replace(plan.selector, user=user))
     if portfolio is not None:
         raise OasError("portfolio: goes with a rule's name or a selector; stages are one already")

@@ -10,7 +10,7 @@ from oas._config.variables import Variables
 from oas._errors import OasError
 from oas._formula import evaluate, uses
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
-from oas._plan.plan import Plan, UserSelector
+from oas._plan.plan import Plan, UserPart
 from oas._plan.stage import (
     OF_THE_SELECTOR,
     ROUTES,
@@ -68,7 +68,7 @@ class Resolver:
             raise OasError(f"switch.selector: {switch.selector} is neither a class nor a function")
         fingerprint = f"{code.name} {switch.version} {code.digest}"
         name = f"{code.name} #{content_digest(fingerprint.encode())}"
-        user = UserSelector(name, code.load, fingerprint, switch.version is not None, code)
+        user = UserPart(name, code.load, fingerprint, switch.version is not None, code)
         return replace(plan, selector=replace(plan.selector, user=user))
 
     def portfolio(self) -> list[tuple[Stage, bool]]:
@@ -161,7 +161,8 @@ class Resolver:
             if key == "algorithm.lambda_max":  # A cap may lie beyond what the algorithm takes.
                 return min(most, self.variables.whole(key, value, 1, self._n))
             return self.variables.whole(key, value, 1, most)
-        if not isinstance(value, str):
+        setting = algorithm_named(entry.algorithm).settings.get(name)
+        if not isinstance(value, str) or (setting and setting.is_object):
             return value
         if name == "weight":
             return float(evaluate(key, value, self.variables.names))

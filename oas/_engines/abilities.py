@@ -113,7 +113,7 @@ def _in_the_stages(engine: str, job: Job) -> Obstacle | None:
 def stage_obstacle(engine: str, stage: PlanStage, job: Job) -> Obstacle | None:
     """Its cause goes on from the algorithm's name."""
     if stage.varies_by_level and engine != "exact":
-        return Obstacle("engine", "takes no formula in d")
+        return Obstacle("engine", "takes no formula in d and no policy")
     values = values_of(stage, job.n)
     if stage.method.takes_losses(values):
         return Obstacle("engine", "cannot accept a worse offspring")

@@ -66,7 +66,7 @@ def _check_problem(job: Job) -> None:
         if any(stage.exits.distance is not None for stage in job.plan):
             raise OasError(f"switch: no exit by distance, as {reason}; use kfail, hh or back")
         if not job.problem.landscape and job.plan.varies_by_level:
-            raise OasError(f"algorithm: no formula in d, as {reason}")
+            raise OasError(f"algorithm: no formula in d and no policy, as {reason}")
         if job.start is not None or job.target:
             key = "target" if job.target else "start"
             raise OasError(f"{key}: is a distance, and {reason}; only onemax takes it")

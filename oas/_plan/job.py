@@ -5,6 +5,7 @@ import json
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,7 +20,9 @@ _VERSIONS = {"levels": 1, "bits": 1, "exact": 1, "limit": 1}
 
 
 def digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+    """An object that is not plain data must have an `identity` that is."""
+    text = json.dumps(parts, default=attrgetter("identity"))
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 @dataclass(frozen=True)

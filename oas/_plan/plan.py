@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from frozendict import frozendict
 
 from oas._algorithms import algorithm as algorithm_named
+from oas._plan.policy import Policy
 from oas._user.code import UserCode
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ class FormulaInD(str):
     """A setting that is worked out anew on each level."""
 
 
-SettingValue = bool | int | float | str
+SettingValue = bool | int | float | str | Policy
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,13 @@ class PlanStage:
         return algorithm_named(self.algorithm)
 
     @property
+    def policy(self) -> Policy | None:
+        policy = self.settings.get("policy")
+        return policy if isinstance(policy, Policy) else None
+
+    @property
     def varies_by_level(self) -> bool:
-        return any(isinstance(value, FormulaInD) for value in self.settings.values())
+        return any(isinstance(value, FormulaInD | Policy) for value in self.settings.values())
 
     @property
     def without_exits(self) -> "PlanStage":
@@ -75,7 +81,7 @@ class PlanStage:
 
 
 @dataclass(frozen=True)
-class UserSelector:
+class UserPart:
     name: str
     load: Callable[[], object]
     """It returns a class, an object or a function."""
@@ -98,10 +104,12 @@ PHASES = "phases"
 class Selector:
     name: str = CHAIN
     """One of the first three above, or a module in `_selectors`."""
-    user: UserSelector | None = None
+    user: UserPart | None = None
     """For `PYTHON`."""
     weights: tuple[float, ...] | None = None
     """For `DRAW` and `PHASES`: the relative chance or share of each stage, unless all are equal."""
+    choices: tuple[int, ...] | None = None
+    """For `BEST`: the stage at each distance from 0 to n, if an agent has chosen them."""
 
     @property
     def is_ordered(self) -> bool:

@@ -1,6 +1,5 @@
 """From the settings that a user gives to those of a `PlanStage`."""
 
-import math
 from collections.abc import Mapping
 from numbers import Real
 
@@ -12,10 +11,10 @@ from oas._errors import OasError
 from oas._formula import evaluate, uses, whole
 from oas._numbers import compact, require_whole
 from oas._plan.plan import FormulaInD, SettingValue
+from oas._plan.policy import MAX_N_BY_LEVEL, Policy, is_replaced
+from oas._plan.policy_checks import checked_policy
 from oas._plan.settings import OWN_LAMBDA, formula_value
 from oas._plan.stage import Keyword, Stage
-
-MAX_N_WITH_D = 2**22
 
 
 def checked_settings(
@@ -23,45 +22,73 @@ def checked_settings(
 ) -> frozendict[str, SettingValue]:
     """`keys` has the name under which the user gave each setting."""
     declared = stage.method.settings
+    given = stage.given
     checked: dict[str, SettingValue] = {}
-    for name, given in stage.given.items():  # `lambda` comes first, and the others may use it.
-        check = _Check(keys[name], declared[name], n, checked.get("lambda"), declared["lambda"])
-        value = check.value(given)
-        if name == "lambda" or not check.is_default(value):
+    checked["lambda"] = _Check(keys["lambda"], declared["lambda"], n).value(given["lambda"])
+    if "policy" in given:
+        checked["policy"] = checked_policy(keys["policy"], given["policy"], declared, n)
+    lam = _lambda_of(checked, declared["lambda"], n)
+    for name in [name for name in given if name not in checked]:
+        check = _Check(keys[name], declared[name], n, lam)
+        value = check.value(given[name])
+        if not check.is_default(value):
             checked[name] = value
-    if checked.get("accept") == "metropolis" and "temperature" not in checked:
-        raise OasError(f"{keys['accept']}: metropolis needs a `temperature`")
-    if checked.get("accept") != "metropolis" and "temperature" in checked:
+    _check_temperature(checked, keys)
+    in_effect = {name: checked[name] for name in given if name in checked}
+    for name in [name for name in in_effect if is_replaced(checked.get("policy"), name)]:
+        del in_effect[name]  # It must not tell two equal jobs apart.
+    return frozendict({"lambda": 1} | in_effect)
+
+
+def _lambda_of(checked: Mapping[str, SettingValue], setting: Setting, n: int) -> PerLevel:
+    """As the formulas of other settings see it."""
+    lam: PerLevel = checked["lambda"]
+    if isinstance(lam, FormulaInD):
+        lam = formula_value("lambda", setting, lam, {"n": n, "d": np.arange(1.0, n + 1)})
+    tabled = _column(checked, "lambda")
+    return lam if tabled is None else np.where(np.isnan(tabled), lam, tabled)
+
+
+def _column(checked: Mapping[str, SettingValue], name: str) -> np.ndarray | None:
+    policy = checked.get("policy")
+    return policy.columns.get(name) if isinstance(policy, Policy) else None
+
+
+def _check_temperature(checked: Mapping[str, SettingValue], keys: Mapping[str, str]) -> None:
+    tabled = _column(checked, "temperature")
+    is_given = "temperature" in checked
+    if checked.get("accept") == "metropolis":
+        if not is_given and (tabled is None or np.isnan(tabled).any()):
+            raise OasError(f"{keys['accept']}: metropolis needs a `temperature`")
+    elif is_given:
         raise OasError(f"{keys['temperature']}: goes with accept=metropolis, and with it alone")
-    return frozendict(checked)
+    elif tabled is not None:
+        raise OasError(f"{keys['policy']}: a temperature goes with accept=metropolis alone")
 
 
 class _Check:
     """Of one setting, at size n and with the stage's λ, if that is known yet."""
 
-    def __init__(
-        self, key: str, setting: Setting, n: int, lam: SettingValue | None, of_lambda: Setting
-    ) -> None:
+    def __init__(self, key: str, setting: Setting, n: int, lam: PerLevel = None) -> None:
         self._key = key
         self._setting = setting
         self._n = n
         self._lam = lam
-        self._of_lambda = of_lambda
+        self._lambda_varies = isinstance(lam, np.ndarray)
 
     def value(self, given: Keyword) -> SettingValue:
         if isinstance(self._setting.default, bool):
             return self._flag(given)
         if self._setting.choices:
             return self._choice(given)
-        follows_lambda = isinstance(self._lam, FormulaInD) and uses(given, "(lambda|λ)")
-        if uses(given, "d") or follows_lambda:
+        if uses(given, "d") or (self._lambda_varies and uses(given, "(lambda|λ)")):
             return self._formula_in_d(given)
         return self._number(given)
 
     def is_default(self, value: SettingValue) -> bool:
         default = self._setting.default
         is_formula = isinstance(default, str) and not self._setting.choices
-        if is_formula and not isinstance(self._lam, FormulaInD):
+        if is_formula and not self._lambda_varies:
             variables = {"n": self._n, OWN_LAMBDA: self._lam}
             return value == formula_value(self._key, self._setting, str(default), variables)
         return value == default
@@ -89,9 +116,9 @@ class _Check:
         if isinstance(given, str | Real) and not isinstance(given, bool):
             exact = evaluate(self._key, given, names) if isinstance(given, str) else given
             number = float(min(exact, 1e300))
-            if is_in_range(self._setting, number, self._n):
+            if self._setting.allows(number, self._n):
                 return number
-        raise OasError(f"{self._key}: must be {range_of(self._setting, self._n)}, not {given!r}")
+        raise OasError(f"{self._key}: must be {self._setting.range_at(self._n)}, not {given!r}")
 
     def _formula_in_d(self, formula: str) -> FormulaInD:
         key = self._key
@@ -99,28 +126,16 @@ class _Check:
         n = self._n
         if not setting.may_use_d:
             raise OasError(f"{key}: cannot be a formula in d")
-        if n > MAX_N_WITH_D:
-            raise OasError(f"{key}: a formula in d goes up to n = {compact(MAX_N_WITH_D)}")
+        if n > MAX_N_BY_LEVEL:
+            raise OasError(f"{key}: a formula in d goes up to n = {compact(MAX_N_BY_LEVEL)}")
         d = np.arange(1.0, n + 1)
         lam = self._lam
-        if isinstance(lam, FormulaInD):
-            lam = formula_value(key, self._of_lambda, lam, {"n": n, "d": d})
+        if self._lambda_varies and setting.is_whole:
+            lam = np.floor(lam + 0.5)
         values = formula_value(key, setting, formula, {"n": n, "d": d, OWN_LAMBDA: lam})
         values = np.broadcast_to(values, d.shape)
-        wrong = np.flatnonzero(~is_in_range(setting, values, n))
+        wrong = np.flatnonzero(~setting.allows(values, n))
         if len(wrong):
             found = f"{values[wrong[0]]:g} at d = {wrong[0] + 1}"
-            raise OasError(f"{key}: must be {range_of(setting, n)}, but {formula!r} is {found}")
+            raise OasError(f"{key}: must be {setting.range_at(n)}, but {formula!r} is {found}")
         return FormulaInD("".join(formula.split()))
-
-
-def is_in_range(setting: Setting, value: PerLevel, n: int) -> PerLevel:
-    is_above = value > setting.least if setting.excludes_least else value >= setting.least
-    return is_above & (value <= min(float(setting.largest(n)), 1e299))
-
-
-def range_of(setting: Setting, n: int) -> str:
-    most = setting.largest(n)
-    if math.isinf(most):
-        return f"a number {'above' if setting.excludes_least else 'from'} {setting.least:g}"
-    return f"a number from {setting.least:g} to {compact(int(most))}"

@@ -15,22 +15,41 @@ OWN_LAMBDA = "lambda_ga"
 def values_of(stage: PlanStage, n: int, distances: np.ndarray | None = None) -> Values:
     """If it varies by level: at these distances, or else at all from 1 to n."""
     if not stage.varies_by_level:
-        return _static_values(stage, n, None)
-    return _values(stage, n, np.arange(1.0, n + 1) if distances is None else distances)
+        return _static_values(stage, n)
+    if distances is None:
+        distances = np.arange(1.0, n + 1)
+    return _values(stage, n, distances, stage.policy.at(distances) if stage.policy else {})
 
 
-def _values(stage: PlanStage, n: int, distances: np.ndarray | None) -> Values:
+def values_given(stage: PlanStage, n: int, d: int, row: Values) -> Values:
+    """On one level, if its policy had this row there."""
+    own = stage.policy.at(np.array(d)) if stage.policy else {}
+    values = _values(stage, n, float(d), {**own, **row})
+    return {k: v.item() if isinstance(v, np.generic | np.ndarray) else v for k, v in values.items()}
+
+
+@lru_cache(maxsize=4096)
+def _static_values(stage: PlanStage, n: int) -> Values:
+    return _values(stage, n, None, {})
+
+
+def _values(stage: PlanStage, n: int, distances: PerLevel, tabled: Values) -> Values:
     values: dict[str, PerLevel] = {}
+    real_lambda = None
     for name, setting in stage.method.settings.items():
-        value = stage.settings.get(name, setting.default)
-        if isinstance(value, str) and not setting.choices:
-            variables = {"n": n, "d": distances, OWN_LAMBDA: values.get("lambda")}
-            value = formula_value(name, setting, value, variables)
-        values[name] = value
+        if name == "policy":
+            continue
+        value: PerLevel = stage.settings.get(name, setting.default)
+        if isinstance(value, str) and setting.is_number:
+            lam = values.get("lambda") if setting.is_whole else real_lambda
+            value = formula_value(name, setting, value, {"n": n, "d": distances, OWN_LAMBDA: lam})
+        if name in tabled:
+            own = np.nan if value is None else value
+            value = np.where(np.isnan(tabled[name]), own, tabled[name])
+        if name == "lambda":
+            real_lambda = value
+        values[name] = np.floor(value + 0.5) if name in tabled and setting.is_whole else value
     return values
-
-
-_static_values = lru_cache(maxsize=4096)(_values)
 
 
 def formula_value(key: str, setting: Setting, formula: str, variables: Values) -> PerLevel:

@@ -135,10 +135,14 @@ class Stage:
         return [self.algorithm, self.lam, *exits, self.factor, self.beta, *self.more]
 
 
+def with_settings(stage: Stage, **settings: Keyword) -> Stage:
+    return replace(stage, **settings)
+
+
 def spelled(plan: Plan) -> tuple[Stage, ...]:
     stages = [spelled_stage(stage, plan.selector) for stage in plan]
     for index, weight in enumerate(plan.selector.weights or ()):
-        stages[index] = replace(stages[index], weight=weight)  # type: ignore[call-arg]
+        stages[index] = with_settings(stages[index], weight=weight)
     return tuple(stages)
 
 

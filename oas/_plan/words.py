@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from oas._numbers import compact
 from oas._plan.plan import Plan, PlanStage
+from oas._plan.policy import is_replaced
 from oas._plan.stage import ROUTES, Stage, is_on_every_stage, spelled, spelled_stage
 
 Params = dict[str, object]
@@ -54,6 +55,8 @@ def _short(value: object) -> object:
 
 
 def lambda_params(stage: Stage) -> Params:
+    if is_replaced(stage.policy, "lambda"):
+        return {}
     if stage.method.lambda_name:
         return {stage.method.lambda_name: stage.lam}
     return {} if stage.lam == 1 else {f"lambda_{stage.algorithm}": stage.lam}
@@ -71,7 +74,9 @@ def exit_params(stage: Stage, with_routes: bool = True) -> Params:
 
 def stage_text(stage: Stage, exits: Params | None = None, with_lambda: bool = True) -> str:
     """Such as `ea(1) strength=2 k=49`."""
-    head = f"{stage.algorithm}({stage.lam})" if with_lambda else stage.algorithm
+    head = stage.algorithm
+    if with_lambda and not is_replaced(stage.policy, "lambda"):
+        head += f"({stage.lam})"
     return f"{head} {short_terms(setting_params(stage) | (exits or {}))}".rstrip()
 
 

@@ -32,7 +32,7 @@ class Kind(NamedTuple):
 
 
 @contextmanager
-def lines_of(path: Path) -> Iterator[Iterable[str]]:
+def lines_of(path: Path, key: str = "problem.path") -> Iterator[Iterable[str]]:
     try:
         with path.open("rb") as file:
             magic = file.read(8)
@@ -47,7 +47,7 @@ def lines_of(path: Path) -> Iterator[Iterable[str]]:
             yield io.TextIOWrapper(stream, encoding_of(head), errors="replace")
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
-        raise OasError(f"problem.path: cannot read {path}: {cause}") from None
+        raise OasError(f"{key}: cannot read {path}: {cause}") from None
 
 
 def files_of(path: str, kind: Kind) -> list[str]:

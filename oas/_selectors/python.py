@@ -12,13 +12,13 @@ from oas._compiled.turn import NO_LIMIT, Turn
 from oas._errors import BadAnswer
 from oas._numbers import shortened
 from oas._plan.job import Job
-from oas._plan.plan import UserSelector
+from oas._plan.plan import UserPart
 from oas._selectors._selector import CompiledSelector
 from oas._selectors._step import Step
 
 
 class _Asker:
-    def __init__(self, job: Job, selector: UserSelector, turn: Turn) -> None:
+    def __init__(self, job: Job, selector: UserPart, turn: Turn) -> None:
         self._job = job
         self._load = selector.load
         self._turn = turn

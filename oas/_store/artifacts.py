@@ -47,11 +47,15 @@ def files_of(
         "config.yaml": lambda path: path.write_text(text, encoding="utf-8")
     }
     if job.problem.has_distance:
-        files["fixed_target.csv"] = partial(_write_csv, curve)
+        files["fixed_target.csv"] = partial(write_csv, curve)
     if len(job.plan) > 1 and len(result.history):
-        files["shares.csv"] = partial(_write_csv, spending_by_fitness(job, result))
+        files["shares.csv"] = partial(write_csv, spending_by_fitness(job, result))
+    for index, stage in enumerate(job.plan):
+        if stage.policy:
+            name = "policy.csv" if len(job.plan) == 1 else f"policy_{index}.csv"
+            files[name] = partial(write_csv, stage.policy.rows())
     if isinstance(result, Runs):
-        files["runs.csv"] = partial(_write_csv, run_columns(job, result))
+        files["runs.csv"] = partial(write_csv, run_columns(job, result))
         files["trace.npz"] = partial(
             np.savez_compressed,
             points=result.rows["points"],
@@ -59,13 +63,13 @@ def files_of(
             fitness=result.trace["fitness"],
         )
         if result.timelines.size:
-            files["phases.csv"] = partial(_write_csv, spending_by_time(job, result))
+            files["phases.csv"] = partial(write_csv, spending_by_time(job, result))
         files |= _string_files(job, result)
     elif len(job.plan) > 1:
         distances = result.switch_distances
         chances = result.switch_chances
         files["switch_distance.npz"] = partial(np.savez, distance=distances, probability=chances)
-        files["switch_distance.csv"] = partial(_write_csv, _binned(distances, chances))
+        files["switch_distance.csv"] = partial(write_csv, _binned(distances, chances))
     return files
 
 
@@ -98,7 +102,7 @@ def _binned(distances: np.ndarray, chances: np.ndarray) -> Columns:
     }
 
 
-def _write_csv(columns: Columns, path: Path) -> None:
+def write_csv(columns: Columns, path: Path) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(columns)

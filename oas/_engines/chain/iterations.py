@@ -27,6 +27,7 @@ def iteration_of(stage: PlanStage, fitness: np.ndarray) -> Iteration:
     method = stage.method
     offspring = np.zeros((n + 1, n + 1))
     cost = np.zeros(n + 1)
+    temperatures = np.zeros((n + 1, 1))
     # Settings can vary by level on OneMax alone, where nothing runs at the distance 0.
     distances = np.arange(n + 1.0)
     reaches_anything = False
@@ -35,20 +36,20 @@ def iteration_of(stage: PlanStage, fitness: np.ndarray) -> Iteration:
         parents = n - np.arange(span.start, span.stop)
         offspring[parents] = method.on_ones(values, fitness, parents)
         cost[parents] = method.cost(values, n)
+        takes_ties, temperatures[parents] = acceptance_of(values)
         reaches_anything |= method.can_reach_anything(values, n)
 
-    takes_ties, temperature = acceptance_of(values)
     gain = fitness[None, :] - fitness[:, None]
     taken = np.where(gain == 0, float(takes_ties), 1.0)
     refused = 1 - taken
-    with np.errstate(divide="ignore", over="ignore"):
-        exponents = gain[gain < 0] / temperature
+    with np.errstate(all="ignore"):
+        exponents = (gain / temperatures)[gain < 0]
     taken[gain < 0] = np.exp(exponents)
     refused[gain < 0] = -np.expm1(exponents)
 
     moves = offspring * taken
     failure = np.where(gain > 0, 0.0, moves) + np.diag((offspring * refused).sum(axis=1))
-    loses_a_loss = temperature > 0 and bool(np.any((gain < 0) & (offspring > 0) & (moves == 0)))
+    loses_a_loss = bool(np.any((temperatures > 0) & (gain < 0) & (offspring > 0) & (moves == 0)))
     return Iteration(
         np.where(gain > 0, moves, 0.0), failure, cost, reaches_anything or loses_a_loss
     )
