@@ -16,6 +16,7 @@ from oas._formula import whole
 from oas._numbers import require_whole
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.naming import DEFAULT_RUNS
+from oas._results.expectation import Expectation
 from oas._results.summary import fixed_target, metrics, run_columns
 
 
@@ -84,7 +85,10 @@ def exact(
     job = checked_job(Job(plan_for(rule, portfolio, n), built, engine, start, target))
     if job.samples:
         raise OasError(f"engine: {engine} samples; call oas.simulate")
-    result = compute.solve(job)
+    return exact_values(job, compute.solve(job))
+
+
+def exact_values(job: Job, result: Expectation) -> Exact:
     curve = fixed_target(job, result)
     return Exact(
         result.mean,
@@ -92,6 +96,6 @@ def exact(
         metrics(job, result),
         pd.Series(curve["evaluations_mean"], curve["distance"]),
         pd.Series(result.switch_chances, result.switch_distances),
-        approximate=engine == "limit",
+        approximate=job.engine == "limit",
         why_infinite=result.why_infinite or None,
     )

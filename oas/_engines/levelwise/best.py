@@ -16,6 +16,8 @@ def choices_for(job: Job) -> np.ndarray:
     """What the automaton of its plan needs to know of the best stage on each level."""
     if job.plan.selector.name != BEST:
         return np.zeros(1, np.int16)
+    if job.plan.selector.choices:
+        return np.array(job.plan.selector.choices, np.int16)
     choices, _ = best_choices(job)
     return choices
 
@@ -38,6 +40,24 @@ def _best_choices(job: Job) -> tuple[np.ndarray, float]:
 
 
 @compiled
+def remaining_with(transitions: np.ndarray, price: float, d: int, remaining: np.ndarray) -> float:
+    """The mean evaluations from level d on, given those from the levels below it."""
+    if not transitions[0] > 0:
+        return math.inf
+    value = price / -math.expm1(-transitions[0])
+    most = min(d, len(transitions))
+    at_least = 1.0
+    for gain in range(1, most + 1):
+        more = transitions[gain] if gain < most else 0.0
+        if at_least - more > 1e-11 or math.isfinite(remaining[d - gain]):
+            value += (at_least - more) * remaining[d - gain]
+        if more == 0:
+            break
+        at_least = more
+    return value
+
+
+@compiled
 def _ascend(
     table: np.ndarray, prices: np.ndarray, low: int, remaining: np.ndarray, choices: np.ndarray
 ) -> None:
@@ -45,18 +65,8 @@ def _ascend(
         d = low + column
         best = math.inf
         for stage in range(len(prices)):
-            transitions = table[stage, :, column]
-            most = min(d, table.shape[1])
-            value = prices[stage, column] / -math.expm1(-transitions[0])
-            at_least = 1.0
-            for gain in range(1, most + 1 if transitions[0] > 0 else 0):
-                more = transitions[gain] if gain < most else 0.0
-                if at_least - more > 1e-11 or math.isfinite(remaining[d - gain]):
-                    value += (at_least - more) * remaining[d - gain]
-                if more == 0:
-                    break
-                at_least = more
-            if transitions[0] > 0 and value < best:
+            value = remaining_with(table[stage, :, column], prices[stage, column], d, remaining)
+            if value < best:
                 best = value
                 choices[d] = stage
         remaining[d] = best

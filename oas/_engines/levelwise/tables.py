@@ -12,7 +12,9 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from oas._algorithms import algorithm
+from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._chances import ROWS
+from oas._algorithms._setting import Values
 from oas._compiled.jit import compiled
 from oas._plan.job import Job
 from oas._plan.plan import Plan, PlanStage
@@ -23,8 +25,10 @@ _TOLERANCE = 2e-12
 """For the last two coefficients. The error of the values stays below 1e-10."""
 _DIRECT_WIDTH = 96
 """Narrower pieces have too few integers for distinct nodes, and are computed level by level."""
+_SEARCH_CUT = 1e-20
 _BLOCK_CELLS = 16_000 * ROWS
 _LEADINGONES_GAINS = 2.0 ** -np.arange(1, 64)[:, None]
+"""After the first zero the bits are uniform, so each further one is a coin's toss."""
 
 Static = tuple[str, tuple[tuple[str, float], ...]]
 """An algorithm's name, and a number for each setting."""
@@ -130,14 +134,25 @@ def static_spans(stage: PlanStage, n: int, distances: np.ndarray) -> Iterator[tu
         yield (stage.algorithm, here), slice(first, last)
 
 
+def _hazards(chances: np.ndarray) -> np.ndarray:
+    return np.where(chances < 1, -np.log1p(-np.minimum(chances, 1 - 1e-16)), 1e3)
+
+
+def column_at(method: Algorithm, values: Values, job: Job, d: int) -> np.ndarray:
+    """For a search among settings. A success that is too rare to matter there may count as none."""
+    distances = np.full(1, float(d))
+    if job.problem.has_distance:
+        return np.ascontiguousarray(method.on_onemax(values, job.n, distances, _SEARCH_CUT)[:, 0])
+    return np.append(_hazards(method.on_leadingones(values, job.n, distances)), _LEADINGONES_GAINS)
+
+
 def _fill(stage: PlanStage, job: Job, distances: np.ndarray, out: np.ndarray) -> None:
     """Write the column of each of the ascending `distances` into `out`."""
     n = job.n
     for static, span in static_spans(stage, n, distances):
         if not job.problem.has_distance:
-            # After the first zero the bits are uniform, so each further one is a coin's toss.
             chances = stage.method.on_leadingones(dict(static[1]), n, distances[span])
-            out[0, span] = np.where(chances < 1, -np.log1p(-np.minimum(chances, 1 - 1e-16)), 1e3)
+            out[0, span] = _hazards(chances)
             out[1:, span] = _LEADINGONES_GAINS
         elif stage.varies_by_level and span.stop - span.start < 4 * _DIRECT_WIDTH:
             _put(out[:, span], _compute(static, n, distances[span]))
