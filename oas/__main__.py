@@ -5,6 +5,7 @@
   python -m oas.report     tables, plots and rank tests of stored sweeps
   python -m oas.pipeline   run a whole study, such as `paper`
   python -m oas.tune       find the best settings of each rule
+  python -m oas.policy     find the best setting on each level
   python -m oas.export     write runs for IOHanalyzer
 
 Each explains itself with --help. To begin:

@@ -1,0 +1,45 @@
+"""The figure of a best policy."""
+
+import numpy as np
+
+from oas._formula import on_levels
+from oas._plan.job import Job
+from oas._plan.stage import spelled
+from oas._plan.words import formula_terms, setting_params
+from oas._report.plots import Curve, Panel, Plot
+from oas._tuner.policy import BestPolicy
+
+_MOST_POINTS = 2000
+_USUAL = {
+    ("ga", "onemax"): ("sqrt(n/d)", "Doerr, Doerr and Ebel, 2015"),
+    ("ea", "onemax"): ("n/(n-2*d+2)", "Bäck, 1992"),
+    ("rls", "onemax"): ("n/(n-2*d+2)", "Bäck, 1992, for the EA"),
+    ("ea", "leadingones"): ("n/(n-d+1)", "Böttcher, Doerr and Neumann, 2010"),
+    ("rls", "leadingones"): ("floor(n/(n-d+1))", "Doerr, 2019"),
+}
+
+
+def policy_plot(name: str, job: Job, setting: str, found: BestPolicy) -> Plot:
+    n = job.n
+    [stage] = spelled(job.plan)
+    spread = [np.linspace(1, n, _MOST_POINTS), np.geomspace(1, n, _MOST_POINTS)]
+    d = np.unique(np.round(spread))
+    formula, source = _USUAL[stage.algorithm, job.problem.name]
+    usual = on_levels(setting, formula, {"n": n, "d": d})
+    is_defined = (usual > 0) & (usual <= n)
+    best = found.values[d.astype(int) - 1]
+    curves = [
+        _line("best", "best", d, best),
+        _line(f"{formula} ({source})", "ga", d[is_defined], usual[is_defined]),
+    ]
+    coarse = np.flatnonzero(found.is_coarse) + 1
+    window = (float(coarse[0]), float(n)) if len(coarse) else None
+    algorithm = f"{stage.algorithm} {formula_terms(setting_params(stage))}".strip()
+    title = f"{algorithm} on {job.problem.name}, n = {n}: {found.mean:,.2f} evaluations"
+    panel = Panel(curves, title, window=window, note="searched coarsely")
+    label = setting.replace("lambda", "λ")
+    return Plot(name, f"The best {label}.", "d = n − fitness", label, [panel], "linear", "log")
+
+
+def _line(label: str, look: str, x: np.ndarray, y: np.ndarray) -> Curve:
+    return Curve(label, look, "exact", x, y, np.zeros(len(x)))
