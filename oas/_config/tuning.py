@@ -28,6 +28,7 @@ from oas._plan.naming import DEFAULT_PORTFOLIO
 from oas._plan.plan import Plan
 from oas._plan.stage import Stage
 from oas._problems import onemax
+from oas._tuner.bound import has_real_bound
 from oas._tuner.families import SWITCHING_RULES, default_engine, default_lambda_max
 from oas._tuner.portfolio import Portfolio
 
@@ -83,6 +84,8 @@ class Tuning:
         search = [_SEARCH_VERSION, self.job.identity, self.labels, portfolio.lambda_max]
         if not self.is_plain or portfolio.labels != DEFAULT_PORTFOLIO:
             search += [[stage.identity for stage in portfolio.members], portfolio.is_tuned]
+        if has_real_bound(self.job, portfolio):
+            search.append("real λ")
         return [digest(search, label)[:32] for label in self.labels]
 
 
@@ -144,7 +147,7 @@ def _possible_rules(portfolio: Portfolio, job: Job) -> list[str]:
         stage = portfolio.member(index, portfolio.largest_lambda if is_tuned else None)
         found = stage_obstacle(job.engine, stage, job)
         if stage.varies_by_level:
-            found = Obstacle("algorithm", "is not tuned with a formula in d")
+            found = Obstacle("algorithm", "is not tuned with a formula in d or a policy")
         if found:
             key = "lambda_max" if is_tuned else f"algorithm.portfolio.{index}"
             raise OasError(f"{key}: with engine={job.engine}, {stage.algorithm} {found.cause}")

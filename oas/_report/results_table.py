@@ -66,8 +66,8 @@ def tuning_table(name: str, runs: Sequence[Stored]) -> Table:
         for run in runs
     ]
     caption = (
-        "Gap: the excess over the bound, which covers the algorithms in its row with whole λ only; "
-        "a real λ, rounded for the populations alone, can do a little better. "
+        "Gap: the excess over the bound, which covers the algorithms in its row. Unless that "
+        "says real, it is for whole λ, and a real λ can do a little better. "
         "Own gap: the excess over the best choice, at each "
         "distance, among the winner's own algorithms."
     )

@@ -78,7 +78,8 @@ def _ladders(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
         lines.append([*line, number(None), ""][: len(_GAPS) + 3])
     header = ["n", *(f"within {gap:.0%}" for gap in _GAPS), "bound / n", "the bound is"]
     caption = (
-        "The fewest algorithms of a ladder near the bound, which holds for whole λ only. "
+        "The fewest algorithms of a ladder near the bound. "
+        "Unless the GA is alone, that bound holds for whole λ only. "
         "(≈) marks the limit approximation."
     )
     return Table("", caption, header, lines)

@@ -16,7 +16,7 @@ from oas._store.record import NOTE_TAG, Record, Stored
 from oas._store.store import Store
 from oas._sweep.progress import progress
 from oas._sweep.records import Sweep, engine_tags, note
-from oas._tuner.bound import bound
+from oas._tuner.bound import bound, has_real_bound, portfolio_bound
 from oas._tuner.families import SWITCHING_RULES, Winner, best_ladders, best_of_rule
 
 
@@ -41,7 +41,7 @@ def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
     winners = list(progress(f"tuning n={compact(job.n)}", len(labels) - 1, searches))
     stages = [stage for winner in winners for stage in spelled(winner.plan)]
     lambdas = [s.lam for s in stages if s.method.tunes_lambda and s.lam <= portfolio.largest_lambda]
-    least = bound(job, portfolio.wide(portfolio.grid(lambdas)))
+    least = portfolio_bound(job, portfolio, lambdas)
 
     records = [_winner_record(tuning, *pair, least) for pair in zip(labels, winners, strict=False)]
     records.append(_bound_record(tuning, least))
@@ -84,6 +84,8 @@ def _winner_record(tuning: Tuning, label: str, winner: Winner, least: float) -> 
 def _bound_record(tuning: Tuning, least: float) -> Record:
     job = replace(tuning.job, plan=Plan(()))
     covered = tuning.portfolio.text(cap=True)
+    if has_real_bound(job, tuning.portfolio):
+        covered += ", real"
     params = job_params(job, 1, "bound", None)
     params |= {"tuned": "bound", "plan": f"the best of {covered} at each distance"}
     found = {"evaluations_mean": least, "evaluations_per_n": least / job.n}
