@@ -15,6 +15,8 @@ def possible_stall(job: Job) -> str | None:
 
     Off the two landscapes, a stage must manage what OneMax's last level asks: a single flip.
     """
+    if job.plan.selector.choices:
+        return _stall_of_choices(job, np.array(job.plan.selector.choices))
     tries_all_stages = job.plan.selector.name not in (CHAIN, PYTHON)
     if tries_all_stages:
         return _stall(job, job.plan.stages, job.target + 1)
@@ -28,9 +30,17 @@ def possible_stall(job: Job) -> str | None:
     return None
 
 
+def _stall_of_choices(job: Job, choices: np.ndarray) -> str | None:
+    for index, stage in enumerate(job.plan):
+        levels = 1.0 + np.flatnonzero(choices[1:] == index)
+        stall = _stall_on(job, [stage], levels)
+        if stall:
+            return stall
+    return None
+
+
 def _stall(job: Job, stages: Sequence[PlanStage], least: int) -> str | None:
     """Where none of the stages can improve, from the level `least` up."""
-    landscape = job.problem.landscape
     top = job.n if job.start is None else job.start
     if least > top:
         return None
@@ -39,6 +49,11 @@ def _stall(job: Job, stages: Sequence[PlanStage], least: int) -> str | None:
     else:
         # An algorithm with fixed settings that can improve on a level can do so above it.
         levels = np.full(1, float(least))
+    return _stall_on(job, stages, levels)
+
+
+def _stall_on(job: Job, stages: Sequence[PlanStage], levels: np.ndarray) -> str | None:
+    landscape = job.problem.landscape
     able = np.zeros(len(levels), bool)
     for stage in stages:
         values = values_of(stage, job.n, levels)

@@ -167,7 +167,7 @@ def _ends_search(callback: Address) -> bool:
 
 
 @helper
-def _enter(turn: Turn, stage: StageRow) -> bool:
+def enter(turn: Turn, stage: StageRow) -> bool:
     """False ends the search."""
     search = search_of(turn)
     search.memory[0] = 0.0
@@ -182,31 +182,35 @@ def _enter(turn: Turn, stage: StageRow) -> bool:
 
 
 @inlined
-def _select(turn: Turn, rules: Rules, row: Run) -> bool:
-    """Let the selector set up the next turn. False ends the search."""
-    previous = turn.stage
-    if math.isnan(call_address(rules.select, (turn, rules.selector))):
-        return False
+def begin_turn(turn: Turn) -> None:
     turn.before = turn.fitness
     turn.best_before = turn.best
     turn.has_succeeded = False
     turn.has_ended_phase = False
     turn.failures = 0
     turn.spent = 0
+
+
+@inlined
+def _select(turn: Turn, rules: Rules, row: Run) -> bool:
+    """Let the selector set up the next turn. False ends the search."""
+    previous = turn.stage
+    if math.isnan(call_address(rules.select, (turn, rules.selector))):
+        return False
+    begin_turn(turn)
     if previous >= 0 and turn.stage != previous:
         note_switch(row, turn.fitness)
         if _ends_search(rules.on_switch):
             return False
     if turn.stage != previous or turn.begins_phase:
-        return _enter(turn, rules.stages[turn.stage])
+        return enter(turn, rules.stages[turn.stage])
     return True
 
 
 @inlined
-def _take_turn(turn: Turn, rules: Rules, row: Run) -> bool:
+def take_turn(turn: Turn, stage: StageRow, allowance: int) -> bool:
     """False ends the search."""
-    stage = rules.stages[turn.stage]
-    turn.allowance = rules.budget - row.evaluations
+    turn.allowance = allowance
     while True:
         settings = stage.settings
         if turn.has_levels:
@@ -215,7 +219,6 @@ def _take_turn(turn: Turn, rules: Rules, row: Run) -> bool:
         status = call_address(stage.turn, (turn, settings))
         if not turn.is_paused:
             break
-    row.evaluations += turn.spent
     return not math.isnan(status)
 
 
@@ -237,23 +240,33 @@ def _note_time(turn: Turn, rules: Rules, row: Run, log: _Log, moment: int) -> in
     return moment
 
 
-@helper
-def _run(turn: Turn, rules: Rules, row: Run, log: _Log) -> bool:
-    """False if it was aborted."""
-    spent, trace, history, _ = log
+@inlined
+def begin_run(turn: Turn, rules: Rules) -> None:
     for stage in rules.stages:
         for byte in range(stage.own_bytes):
             pointer(stage.own, np.uint8)[byte] = 0
     turn.stage = -1
     turn.failures = 0
     turn.spent = 1
-    row.evaluations = 1
     turn.has_succeeded = False
     turn.before = turn.best_before = turn.best = turn.fitness = _start(turn, rules)
     remember_parent(record_at(turn.trail, TRAIL))
-    goal = rules.goal
+
+
+@inlined
+def goal_from(rules: Rules, start_fitness: float) -> float:
     if rules.slack:
-        goal -= min(rules.slack * abs(turn.fitness), 1e-9)
+        return rules.goal - min(rules.slack * abs(start_fitness), 1e-9)
+    return rules.goal
+
+
+@helper
+def _run(turn: Turn, rules: Rules, row: Run, log: _Log) -> bool:
+    """False if it was aborted."""
+    spent, trace, history, _ = log
+    row.evaluations = 1
+    begin_run(turn, rules)
+    goal = goal_from(rules, turn.fitness)
     thinning = _record(trace, row, turn.fitness, rules, _Thinning(0, 0))
     note_spending(history, 0, spent)
 
@@ -264,7 +277,8 @@ def _run(turn: Turn, rules: Rules, row: Run, log: _Log) -> bool:
         goes_on = _select(turn, rules, row)
         if not goes_on or turn.patience == 0:
             continue
-        goes_on = _take_turn(turn, rules, row)
+        goes_on = take_turn(turn, rules.stages[turn.stage], rules.budget - row.evaluations)
+        row.evaluations += turn.spent
         spent[turn.stage] += turn.spent
         moment = _note_time(turn, rules, row, log, moment)
         if turn.best > turn.best_before:

@@ -125,8 +125,7 @@ class Runner:
 
     def _call(self, run: int, output: Output) -> int:
         """Let the loop do some runs from this one on. Return how many."""
-        if self._noise:
-            self._noise.begin(run)
+        self._seed_python(run)
         if self._selector.begin:
             self._selector.begin(run)
         if self._watch:  # With no run, so that compiling is not on the clock.
@@ -141,6 +140,10 @@ class Runner:
             if self._watch:
                 self._report_best(self._watch)
         return count
+
+    def _seed_python(self, run: int) -> None:
+        if self._noise:
+            self._noise.begin(run)
 
     def _explain_abort(self, run: int) -> None:
         """Raise what made the loop give up, unless the watch has ended the run."""
