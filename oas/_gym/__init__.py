@@ -1,0 +1,1 @@
+"""Gymnasium's environments, and the score of a policy for them."""

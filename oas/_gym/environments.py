@@ -1,0 +1,188 @@
+"""Environments in which an action is an algorithm, or its settings, for one iteration."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+
+import gymnasium
+import numpy as np
+from gymnasium import spaces
+from gymnasium.utils import EzPickle
+
+from oas._api.rules import Portfolio, ProblemOrFunction, built_problem, plan_for
+from oas._engines.abilities import MAX_BUDGET
+from oas._engines.bits.stepping import Stepper
+from oas._engines.job_checks import checked_job
+from oas._errors import OasError
+from oas._formula import whole
+from oas._numbers import shortened
+from oas._plan.checking import checked_stage
+from oas._plan.job import Job
+from oas._plan.plan import PYTHON, Plan, PlanStage, Selector, UserPart
+from oas._plan.policy_checks import is_population
+from oas._plan.stage import Stage, spelled_stage, with_settings
+from oas._problems._problem import Problem
+
+_MOST_ACTIONS = 10_000
+_LARGEST_FITNESS = 1e300
+_AGENT = Selector(PYTHON, UserPart("agent", object))
+"""To a job, the agent is a user's selector. It is never called."""
+
+Info = dict[str, int]
+
+
+class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
+    """An episode is a run. The reward is minus the evaluations of the step."""
+
+    is_one_algorithm = False
+    """If so, its state lasts from one action to another."""
+
+    def _set_up(
+        self, stages: Sequence[PlanStage], problem: Problem, budget: int | None, history: bool
+    ) -> None:
+        self.budget = None if budget is None else whole("budget", budget, {}, 1, MAX_BUDGET)
+        self.history = history
+        self.actions = tuple(map(spelled_stage, stages))
+        """The `oas.Stage` that each action runs."""
+        self._limit = self.budget or MAX_BUDGET
+        plan = Plan(tuple(stages), _AGENT)
+        self.job = checked_job(Job(plan, problem, "bits", budget=self._limit))
+        self._stepper = Stepper(self.job)
+        self._n = problem.n
+        self._sign = problem.sign
+        self._count = len(stages)
+        self._has_ended = True
+        self._evaluations = 0
+
+        bounds = [(0.0, float(problem.n))] * 2
+        if not problem.landscape:
+            bounds[1] = (-_LARGEST_FITNESS, _LARGEST_FITNESS)
+        if history:
+            bounds += [(-1, len(stages) - 1), (0, self._limit), (0, self._limit)]
+        low, high = np.array(bounds, float).T
+        self.observation_space = spaces.Box(low, high, dtype=np.float64)
+        self.action_space = spaces.Discrete(len(stages))  # type: ignore[assignment]
+
+    def reset(
+        self, *, seed: int | None = None, options: Mapping[str, object] | None = None
+    ) -> tuple[np.ndarray, Info]:
+        super().reset(seed=seed)
+        self._stepper.begin(int(self.np_random.integers(2**62)))
+        self._last_action = -1
+        self._failures = 0
+        self._evaluations = 1
+        self._has_ended = self._stepper.fitness >= self._stepper.goal
+        return self._observation(), {"evaluations": 1}
+
+    def step(self, action: int) -> tuple[np.ndarray, float, bool, bool, Info]:
+        if not self._evaluations:
+            raise gymnasium.error.ResetNeeded("call reset before step")
+        stepper = self._stepper
+        action = self.index_of(action)
+        spent = 0 if self._has_ended else self._iterate(action)
+        terminated = stepper.fitness >= stepper.goal
+        truncated = not terminated and (spent == 0 or self._evaluations == self._limit)
+        if (terminated or truncated) and not self._has_ended:
+            self._has_ended = True
+            stepper.check_sums()
+        info = {"evaluations": self._evaluations}
+        return self._observation(), float(-spent), terminated, truncated, info
+
+    def index_of(self, action: object) -> int:
+        try:
+            index = action.__index__()  # type: ignore[attr-defined]
+        except (AttributeError, TypeError):
+            index = -1
+        if not 0 <= index < self._count:
+            raise OasError(f"action: must be from 0 to {self._count - 1}, not {shortened(action)}")
+        return index
+
+    def _iterate(self, action: int) -> int:
+        stepper = self._stepper
+        before = stepper.fitness
+        enters = self._last_action < 0 if self.is_one_algorithm else action != self._last_action
+        spent = stepper.iterate(action, enters, self._limit - self._evaluations)
+        if spent:
+            self._evaluations += spent
+            self._failures = 0 if stepper.fitness > before else self._failures + 1
+            self._last_action = action
+        return spent
+
+    def _observation(self) -> np.ndarray:
+        fitness = self._sign * self._stepper.fitness
+        if self.history:
+            past = self._last_action, self._failures, self._evaluations
+            return np.array((self._n, fitness, *past))
+        return np.array((self._n, fitness))
+
+
+class Select(Environment):
+    """An action is the index of a member of the portfolio."""
+
+    def __init__(
+        self,
+        n: int,
+        problem: ProblemOrFunction = "onemax",
+        portfolio: Portfolio | None = None,
+        budget: int | None = None,
+        history: bool = False,
+        optimum: float | None = None,
+        maximize: bool = True,
+    ) -> None:
+        EzPickle.__init__(self, n, problem, portfolio, budget, history, optimum, maximize)
+        n = whole("n", n, {}, 1)
+        stages = plan_for(PYTHON, portfolio, n).stages
+        self._set_up(stages, built_problem(problem, n, optimum, maximize), budget, history)
+
+
+class Control(Environment):
+    """An action is the index of a combination of `values`, whose last setting runs fastest."""
+
+    is_one_algorithm = True
+
+    def __init__(
+        self,
+        n: int,
+        stage: Stage | str,
+        values: Mapping[str, Iterable[object]],
+        problem: ProblemOrFunction = "onemax",
+        budget: int | None = None,
+        history: bool = False,
+        optimum: float | None = None,
+        maximize: bool = True,
+    ) -> None:
+        n = whole("n", n, {}, 1)
+        lists = _lists(values)
+        EzPickle.__init__(self, n, stage, lists, problem, budget, history, optimum, maximize)
+        base = stage if isinstance(stage, Stage) else Stage(stage)
+        stages = [
+            checked_stage(_with(base, dict(zip(lists, combination, strict=True))), n, "values")
+            for combination in itertools.product(*lists.values())
+        ]
+        self._set_up(stages, built_problem(problem, n, optimum, maximize), budget, history)
+
+
+def _lists(values: Mapping[str, Iterable[object]]) -> dict[str, list[object]]:
+    is_mapping = isinstance(values, Mapping) and values
+    if not is_mapping or not all(np.ndim(each) == 1 for each in values.values()):  # type: ignore[arg-type]
+        raise OasError(f"values: must map settings to lists, not be {shortened(values)}")
+    lists = {name: list(each) for name, each in values.items()}
+    count = np.prod([float(len(each)) for each in lists.values()])
+    if not 1 <= count <= _MOST_ACTIONS:
+        raise OasError(f"values: must give 1 to {_MOST_ACTIONS:,} actions, not {count:,.0f}")
+    return lists
+
+
+def _with(stage: Stage, settings: dict[str, object]) -> Stage:
+    """A real λ means what it means in a policy."""
+    real = {k: v for k, v in settings.items() if is_population(k) and _is_fraction(v)}
+    keywords = {name: value for name, value in settings.items() if name not in real}
+    if real:
+        if stage.policy is not None:
+            raise OasError("values: a real λ does not go with a stage that has a policy")
+        keywords["policy"] = lambda n, d: real
+    return with_settings(stage, **keywords)
+
+
+def _is_fraction(value: object) -> bool:
+    return isinstance(value, Real) and not float(value).is_integer()

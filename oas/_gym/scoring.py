@@ -1,0 +1,136 @@
+"""The mean evaluations of an agent's policy."""
+
+import copy
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+
+import gymnasium
+import numpy as np
+import pandas as pd
+
+from oas._api.runtimes import Exact, exact_values
+from oas._engines.abilities import MAX_RUNS, obstacle
+from oas._engines.compute import solve
+from oas._engines.stalling import possible_stall
+from oas._errors import OasError
+from oas._gym.environments import Environment
+from oas._numbers import require_whole, shortened
+from oas._plan.job import DEFAULT_SEED, Job
+from oas._plan.naming import DEFAULT_RUNS
+from oas._plan.plan import BEST, Plan, Selector
+
+Agent = Callable[[np.ndarray], int]
+_CALLS_TO_TRUST = 2000
+"""A policy must repeat itself over so many calls to pass for one that does not draw."""
+_MOST_IDLE_STEPS = 10**7
+"""Without a budget, an episode that is stuck for so long is an error."""
+
+
+def score(
+    env: gymnasium.Env[np.ndarray, int],
+    policy: Agent,
+    *,
+    runs: int = DEFAULT_RUNS,
+    seed: int = DEFAULT_SEED,
+) -> Exact:
+    """The values of `oas.exact` for a function from an observation to an action.
+
+    Where there are no exact ones, it warns, plays `runs` episodes, and sets `approximate`. The
+    policy gets the environment's own observations, whatever wrappers it has.
+    """
+    bare = getattr(env, "unwrapped", None)
+    if not isinstance(bare, Environment):
+        raise OasError(f"env: must be oas/Select-v0 or oas/Control-v0, not {shortened(env)}")
+    if not callable(policy):
+        raise OasError(f"policy: must be a function of an observation, not {shortened(policy)}")
+    job_or_cause = _exact_job(bare, policy)
+    if isinstance(job_or_cause, Job):
+        return _exact(job_or_cause)
+    runs = require_whole("runs", runs, 2, MAX_RUNS)
+    warnings.warn(f"score simulates {runs} episodes, as {job_or_cause}", stacklevel=2)
+    return _simulated(copy.copy(bare), policy, runs, seed)
+
+
+def _exact(job: Job) -> Exact:
+    result = solve(job, must_end=False)
+    stall = None if math.isfinite(result.mean) else possible_stall(job)
+    if stall:
+        return _without_curves(math.inf, math.nan, {"evaluations_mean": math.inf}, False, stall)
+    return exact_values(job, result)
+
+
+def _without_curves(
+    mean: float, std: float, metrics: dict[str, float], approximate: bool, why: str | None = None
+) -> Exact:
+    nothing = pd.Series(dtype=float)
+    return Exact(mean, std, metrics, nothing, nothing, approximate, why)
+
+
+def _exact_job(env: Environment, policy: Agent) -> Job | str:
+    """Or why there is none."""
+    problem = env.job.problem
+    if env.history:
+        return "the observations hold a history"
+    if not problem.landscape:
+        return "exact scores are for onemax and leadingones"
+    actions = _actions_by_level(env, policy)
+    for _ in range(max(1, _CALLS_TO_TRUST // problem.n)):
+        if _actions_by_level(env, policy) != actions:
+            return "the policy gives different actions for one observation"
+    used, choices = np.unique(actions, return_inverse=True)
+    stages = tuple(env.job.plan.stages[action] for action in used)
+    selector = Selector(BEST, choices=(0, *choices.tolist()))
+    job = Job(Plan(stages, selector), problem, "exact")
+    found = obstacle("exact", job)
+    if found and len(stages) == 1:  # One algorithm alone may accept losses.
+        job = replace(job, plan=Plan(stages))
+        found = obstacle("exact", job)
+    return f"there are no exact values ({found})" if found else job
+
+
+def _actions_by_level(env: Environment, policy: Agent) -> list[int]:
+    """For d = 1 to n."""
+    n = env.job.n
+    return [env.index_of(policy(np.array([n, n - d], float))) for d in range(1, n + 1)]
+
+
+def _simulated(env: Environment, policy: Agent, runs: int, seed: int) -> Exact:
+    if env.budget is None and env.job.problem.optimum is None:
+        raise OasError("budget: the environment needs one, as its problem has no optimum")
+    env.reset(seed=seed)
+    evaluations, finished, best = np.array([_episode(env, policy) for _ in range(runs)]).T
+    metrics = {
+        "runs": runs,
+        "success_rate": finished.mean(),
+        "best_fitness_mean": best.mean(),
+        "ert": evaluations.sum() / finished.sum() if finished.any() else math.inf,
+    }
+    mean = std = math.nan
+    if finished.all():  # Else the mean would flatter the policy.
+        mean = metrics["evaluations_mean"] = float(evaluations.mean())
+        std = metrics["evaluations_std"] = float(evaluations.std(ddof=1))
+    metrics = {name: float(value) for name, value in metrics.items()}
+    return _without_curves(mean, std, metrics, approximate=True)
+
+
+def _episode(env: Environment, policy: Agent) -> tuple[int, bool, float]:
+    """Its evaluations, whether it has finished, and its best fitness."""
+    sign = env.job.problem.sign
+    observation, info = env.reset()
+    best = sign * observation[1]
+    idle = 0
+    terminated = truncated = False
+    while not terminated and not truncated:
+        observation, _, terminated, truncated, info = env.step(policy(observation))
+        idle += 1
+        if sign * observation[1] > best:
+            best = sign * observation[1]
+            idle = 0
+        if env.budget is None and idle == _MOST_IDLE_STEPS:
+            raise OasError(
+                f"budget: the environment needs one, as the policy has stayed at the fitness "
+                f"{sign * best:g} for {idle:,} steps"
+            )
+    return info["evaluations"], terminated, sign * best

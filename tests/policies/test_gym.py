@@ -1,0 +1,134 @@
+"""The Gymnasium environments, and the scores of policies."""
+
+import math
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+
+import oas
+import oas.gym
+from oas import OasError, Stage
+
+STRENGTHS = {"stage": "rls", "values": {"strength": [1, 2, 4]}}
+
+
+def select(**keys):
+    return gymnasium.make("oas/Select-v0", **keys)
+
+
+def control(**keys):
+    return gymnasium.make("oas/Control-v0", **keys)
+
+
+def episode(env, policy, seed=None):
+    observation, _ = env.reset(seed=seed)
+    steps = []
+    while not steps or not any(steps[-1][2:]):
+        observation, *rest, _ = env.step(policy(observation))
+        steps.append((observation.tolist(), *rest))
+    return steps
+
+
+def mean_is(exact, env, policy, runs=1500):
+    """Within four standard errors, which are about 4% of the mean."""
+    env.reset(seed=1)
+    costs = [1 - sum(step[1] for step in episode(env.unwrapped, policy)) for _ in range(runs)]
+    return abs(np.mean(costs) - exact) < 4 * np.std(costs) / runs**0.5
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("history", [False, True])
+def test_gymnasium_accepts_them(history):
+    check_env(select(n=30, history=history).unwrapped)
+    check_env(select(n=30, problem="planted_sat", budget=99, history=history).unwrapped)
+    check_env(control(n=30, problem="leadingones", history=history, **STRENGTHS).unwrapped)
+
+
+def test_a_seed_repeats_an_episode_even_with_noise():
+    env = select(n=20, problem=lambda x, rng: x.sum() + rng.normal(), budget=200, maximize=False)
+    first, other, again = (episode(env, lambda _: 0, seed) for seed in (1, 2, 1))
+    assert first == again != other
+    assert first[-1][0][1] < first[0][0][1]
+
+
+@pytest.mark.parametrize("mode", ["sync", pytest.param("async", marks=pytest.mark.slow)])
+def test_vectors_repeat_single_environments(mode):
+    envs = gymnasium.make_vec("oas/Select-v0", 2, vectorization_mode=mode, n=200)
+    envs.reset(seed=[5, 6])
+    fitness = [envs.step(np.array([0, 1]))[0][1, 1] for _ in range(9)]
+    envs.close()
+    assert fitness == [step[0][1] for step in episode(select(n=200), lambda _: 1, 6)[:9]]
+
+
+def test_the_budget_truncates_before_an_iteration_that_it_would_not_cover():
+    env = select(n=500, portfolio=[Stage("ga", 5), "rls"], budget=35, history=True)
+    steps = episode(env, lambda _: 0, seed=1)
+    assert [step[1:] for step in steps] == [(-10, False, False)] * 3 + [(0, False, True)]
+    assert steps[-1][0][2::2] == [0, 31]
+
+
+def test_the_score_is_exact_and_episodes_agree():
+    env = select(n=24, portfolio=["rls", Stage("ga", 4)])
+
+    def policy(observation):
+        return int(observation[1] >= 20)
+
+    score = oas.gym.score(env, policy)
+    expected = oas.exact([Stage("rls", fitness=20), Stage("ga", 4)], 24)
+    assert not score.approximate
+    assert (score.mean, score.std) == pytest.approx((expected.mean, expected.std))
+    assert mean_is(score.mean, env, policy)
+
+
+def test_the_best_table_scores_its_mean_as_an_agent():
+    table = oas.best_policy("rls", 100, "strength", problem="leadingones").set_index("fitness")
+    env = control(n=100, problem="leadingones", stage="rls", values={"strength": range(1, 101)})
+    strengths = table.strength.to_dict()
+    score = oas.gym.score(env, lambda observation: strengths[observation[1]] - 1)
+    assert score.mean - 1 == pytest.approx(3881.93576541, rel=1e-9)
+
+
+def test_a_real_lambda_is_as_in_a_policy():
+    env = control(n=24, stage="ga", values={"lambda": [1, 2.5], "practical": [False, True]})
+    expected = oas.exact([Stage("ga", 3, strength=2.5, bias=0.4, practical=True)], 24).mean
+    assert oas.gym.score(env, lambda _: 3).mean == pytest.approx(expected)
+    assert mean_is(expected, env, lambda _: 3)
+
+
+def test_an_algorithm_keeps_its_state_across_settings():
+    env = control(n=50, stage="scan", values={"accept": ["better", "not_worse"]}, history=True)
+    assert len(episode(env, lambda observation: int(observation[4]) % 2, seed=1)) <= 50
+
+
+def test_a_policy_that_gets_stuck_scores_infinity():
+    score = oas.gym.score(control(n=20, **STRENGTHS), lambda o: int(o[1] == 19))
+    assert score.mean == math.inf
+    assert "cannot improve at d = 1" in score.why_infinite
+
+
+def test_score_says_when_it_simulates():
+    def kfail(observation):
+        return int(observation[2] == 1 or observation[3] >= 6)
+
+    portfolio = ["ea", Stage("ga", 3)]
+    with pytest.warns(UserWarning, match="history"):
+        score = oas.gym.score(select(n=20, portfolio=portfolio, history=True), kfail, runs=1000)
+    expected = oas.exact([Stage("ea", failures=6), portfolio[1]], 20)
+    assert score.approximate
+    assert abs(score.mean - expected.mean) < 4 * expected.std / 1000**0.5
+
+    rng = np.random.default_rng(1)
+    with pytest.warns(UserWarning, match="different actions"):
+        assert oas.gym.score(select(n=9), lambda _: int(rng.random() < 0.01), runs=2).approximate
+
+
+def test_bad_actions_and_functions_are_named():
+    env = select(n=9)
+    env.reset(seed=1)
+    for action in (2, -1, 0.5):
+        with pytest.raises(OasError, match="action: must be from 0 to 1"):
+            env.step(action)
+    with pytest.raises(OasError, match="raised ZeroDivisionError"):
+        select(n=9, problem=lambda x: 1 / 0).reset()
