@@ -83,11 +83,11 @@ def graphs() -> Iterator[Ratio]:
     """Whole commands on graphs of degree 6, with 20 sweeps."""
     measured = []
     with tempfile.TemporaryDirectory() as folder:
-        for n in (100, 10**5, 10**6):
+        for n in (99, 100, 10**5, 10**6):  # The first one compiles.
             file = write_graph(Path(folder, f"g{n}"), n, 3 * n)
             keys = ["problem=maxcut", f"problem.path={file}", "algorithm=anneal", "runs=1"]
             measured.append(process(Path(folder), "oas.run", *keys, "budget=20*n"))
-    (_, bare), (small_time, small), (large_time, large) = measured
+    _, (_, bare), (small_time, small), (large_time, large) = measured
     detail = f"{large_time:.0f} s, {small_time:.0f} s"
     yield Ratio("10^6 ÷ 10^5 vertices, time", large_time / small_time, detail, 10)
     detail = f"{large:.0f}, {small:.0f} MiB; {bare:.0f} MiB for 100 vertices"
