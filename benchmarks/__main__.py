@@ -5,6 +5,7 @@ import sys
 from benchmarks.engines import bits, callbacks, onemax, optimize
 from benchmarks.measure import on_cores, print_ratios
 from benchmarks.nevergrad_peer import nevergrad
+from benchmarks.policies import policies
 from benchmarks.processes import cores, scale, startup
 from benchmarks.rugged import annealing, graphs
 from benchmarks.valleys import valleys
@@ -20,6 +21,7 @@ GROUPS = {
         annealing,
         graphs,
         nevergrad,
+        policies,
         startup,
         cores,
         scale,
