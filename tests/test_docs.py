@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TEXT = "\n".join(page.read_text("utf-8") for page in PAGES)
 BLOCKS = re.findall(r"```(\w+)\n(.*?)```", TEXT, re.DOTALL)
-FILE_NAME = re.compile(r"(?:# @package.*\n)?# (\S+\.(?:py|yaml))\n")
+FILE_NAME = re.compile(r"(?:# @package.*\n)?# (\S+\.(?:py|yaml|csv))\n")
 PROGRAMS = [code for kind, code in BLOCKS if kind == "python" and not FILE_NAME.match(code)]
 
 
