@@ -18,7 +18,7 @@ _PROBE = 1e-4
 _PRECISION = 1e-6
 """As a share of a piece."""
 _MOST_CONTENDERS = 4
-_MARGIN = 0.02
+_MARGIN = 0.05
 _GROWTH = 1.25
 """Of the pieces of a real setting."""
 
