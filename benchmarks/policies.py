@@ -44,10 +44,14 @@ def _seconds_per_step(python: str, setup: str) -> float:
     return float(printed.split()[-1])
 
 
+def _search(stage: oas.Stage, n: int, setting: str) -> None:
+    oas.best_policy(stage, n, setting)
+
+
 def policies() -> Iterator[Ratio]:
     cases = [(oas.Stage("ga", practical=True), "lambda", 120), (oas.Stage("rls"), "strength", 10)]
     for stage, setting, allowed in cases:
-        [seconds] = best_times(partial(oas.best_policy, stage, 1000, setting), rounds=2)
+        [seconds] = best_times(partial(_search, stage, 1000, setting), rounds=2)
         case = f"the best {setting} of {stage.algorithm}, n = 1000 ÷ {allowed} s"
         yield Ratio(case, seconds / allowed, f"{seconds:.1f} s", 1)
 
