@@ -8,8 +8,8 @@
 
 algorithm   ea_ga, rls_ga, ladder, anytime, auto; ea, rls, fast_ea, scan, ga,
             ga_one_fifth, ga_heavy_tailed, comma_ea, metropolis, mahh, anneal, kick,
-            restart, swap;
-            algorithm.portfolio=[…], .strength, .bias, .practical, .accept, .policy
+            restart, swap, python;
+            algorithm.portfolio=[…], .strength, .bias, .practical, .accept, .policy, .mutate
 switch      kfail, distance, schedule, hh, back, stagnation, random, gradient, best,
             bandit, phases, in_turn, python;
             switch.k, .distance, .successes, .weights, .selector

@@ -218,7 +218,7 @@ def take_turn(turn: Turn, settings: OnBits) -> float:
             search, settings, fitness, allowance - spent, copies
         )
         spent += cost
-        if cost == 0:
+        if cost == 0 and not math.isnan(value):
             break
 
         if value < fitness:

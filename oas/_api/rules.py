@@ -13,8 +13,9 @@ from oas._errors import OasError
 from oas._formula import Formula, whole
 from oas._numbers import require_double, shortened
 from oas._plan.checking import checked_plan, require_algorithm
-from oas._plan.plan import PYTHON, Plan, UserPart
+from oas._plan.plan import PYTHON, Plan
 from oas._plan.stage import Stage, spelled
+from oas._plan.user_part import user_part
 from oas._problems._problem import Problem
 from oas._user.incremental import Incremental
 
@@ -91,8 +92,7 @@ def plan_for(rule: RuleOrPlan, portfolio: Portfolio | None, n: int) -> Plan:
         return _named_plan(rule, n, portfolio, {})
     if callable(rule):
         plan = _named_plan(PYTHON, n, portfolio, {})
-        name = getattr(rule, "__qualname__", type(rule).__qualname__)
-        user = UserPart(name, lambda: rule)
+        user = user_part("rule", rule)
         return replace(plan, selector=replace(plan.selector, user=user))
     if portfolio is not None:
         raise OasError("portfolio: goes with a rule's name or a selector; stages are one already")

@@ -10,7 +10,7 @@ from oas._config.variables import Variables
 from oas._errors import OasError
 from oas._formula import evaluate, uses
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
-from oas._plan.plan import Plan, UserPart
+from oas._plan.plan import Plan
 from oas._plan.stage import (
     OF_THE_SELECTOR,
     ROUTES,
@@ -19,8 +19,7 @@ from oas._plan.stage import (
     is_on_every_stage,
     takes_shared_setting,
 )
-from oas._problems._problem import content_digest
-from oas._user.code import user_code
+from oas._plan.user_part import user_part
 
 _ONE_FOR_EACH = ("distance", "fitness", "weight")
 """One value of these would make no sense for several stages."""
@@ -63,12 +62,7 @@ class Resolver:
         switch = self._rule.switch
         if switch.selector is None or not self._rule.switches:
             return plan
-        code = user_code("switch.selector", switch.selector, is_isolated=True)
-        if not callable(code.load()):
-            raise OasError(f"switch.selector: {switch.selector} is neither a class nor a function")
-        fingerprint = f"{code.name} {switch.version} {code.digest}"
-        name = f"{code.name} #{content_digest(fingerprint.encode())}"
-        user = UserPart(name, code.load, fingerprint, switch.version is not None, code)
+        user = user_part("switch.selector", switch.selector, switch.version)
         return replace(plan, selector=replace(plan.selector, user=user))
 
     def portfolio(self) -> list[tuple[Stage, bool]]:

@@ -96,6 +96,12 @@ def _check_that_runs_end(job: Job, able: list[str]) -> None:
             f"budget: required, as the optimum of {job.problem.name} is unknown or may be out of "
             f"reach; give the most evaluations per run, such as budget=100000{way_out}"
         )
+    for stage in job.plan:
+        if stage.operator:
+            raise OasError(
+                f"budget: required, as oas cannot tell whether {stage.operator} gets to the "
+                "optimum; give the most evaluations per run, such as budget=100000"
+            )
     if takes_losses(job.plan, job.n):
         _check_losses(job, able)
     else:

@@ -18,9 +18,10 @@ from oas._formula import whole
 from oas._numbers import shortened
 from oas._plan.checking import checked_stage
 from oas._plan.job import Job
-from oas._plan.plan import PYTHON, Plan, PlanStage, Selector, UserPart
+from oas._plan.plan import PYTHON, Plan, PlanStage, Selector
 from oas._plan.policy_checks import is_population
 from oas._plan.stage import Stage, spelled_stage, with_settings
+from oas._plan.user_part import UserPart
 from oas._problems._problem import Problem
 
 _MOST_ACTIONS = 10_000

@@ -40,18 +40,17 @@ class Job:
     @property
     def reusable(self) -> bool:
         """False if the same identity can give other results."""
-        user = self.plan.selector.user
-        return self.problem.reusable and (user is None or user.reusable)
+        return self.problem.reusable and all(part.reusable for part in self.plan.user_parts)
 
     @property
     def user_code(self) -> list[UserCode]:
         """All that oas has loaded for it by import path."""
-        parts = [self.problem, self.plan.selector.user]
-        return [part.code for part in parts if part and part.code]
+        codes = [self.problem.code, *(part.code for part in self.plan.user_parts)]
+        return [code for code in codes if code]
 
     @property
     def runs_python(self) -> bool:
-        return bool(self.problem.make_function or self.plan.selector.user)
+        return bool(self.problem.make_function or self.plan.user_parts)
 
     @property
     def n(self) -> int:
@@ -74,8 +73,7 @@ class Job:
             self.problem.identity,
             [self.start, self.target, self.budget, self.seed if self.samples else None],
         ]
-        if self.plan.selector.user:
-            parts.append(self.plan.selector.user.fingerprint)
+        parts += [part.fingerprint for part in self.plan.user_parts]
         if self.initial:
             parts.append({"initial": self.initial})
         return digest(*parts)[:32]

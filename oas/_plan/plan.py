@@ -1,7 +1,7 @@
 """A plan: a few stages, and the one selector that decides among them. All of it is checked."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -9,7 +9,7 @@ from frozendict import frozendict
 
 from oas._algorithms import algorithm as algorithm_named
 from oas._plan.policy import Policy
-from oas._user.code import UserCode
+from oas._plan.user_part import UserPart
 
 if TYPE_CHECKING:
     from oas._algorithms._algorithm import Algorithm
@@ -19,7 +19,7 @@ class FormulaInD(str):
     """A setting that is worked out anew on each level."""
 
 
-SettingValue = bool | int | float | str | Policy
+SettingValue = bool | int | float | str | Policy | UserPart
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,11 @@ class PlanStage:
         return policy if isinstance(policy, Policy) else None
 
     @property
+    def operator(self) -> UserPart | None:
+        operator = self.settings.get("mutate")
+        return operator if isinstance(operator, UserPart) else None
+
+    @property
     def varies_by_level(self) -> bool:
         return any(isinstance(value, FormulaInD | Policy) for value in self.settings.values())
 
@@ -78,16 +83,6 @@ class PlanStage:
 
     def with_exits(self, exits: Exits) -> "PlanStage":
         return replace(self, exits=exits)
-
-
-@dataclass(frozen=True)
-class UserPart:
-    name: str
-    load: Callable[[], object]
-    """It returns a class, an object or a function."""
-    fingerprint: str = ""
-    reusable: bool = False
-    code: UserCode | None = None
 
 
 CHAIN = "chain"
@@ -136,6 +131,11 @@ class Plan:
 
     def __len__(self) -> int:
         return len(self.stages)
+
+    @property
+    def user_parts(self) -> list[UserPart]:
+        parts = [self.selector.user, *(stage.operator for stage in self.stages)]
+        return [part for part in parts if part]
 
     @property
     def varies_by_level(self) -> bool:

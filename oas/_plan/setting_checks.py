@@ -15,6 +15,7 @@ from oas._plan.policy import MAX_N_BY_LEVEL, Policy, is_replaced
 from oas._plan.policy_checks import checked_policy
 from oas._plan.settings import OWN_LAMBDA, formula_value
 from oas._plan.stage import Keyword, Stage
+from oas._plan.user_part import user_part
 
 
 def checked_settings(
@@ -27,8 +28,10 @@ def checked_settings(
     checked["lambda"] = _Check(keys["lambda"], declared["lambda"], n).value(given["lambda"])
     if "policy" in given:
         checked["policy"] = checked_policy(keys["policy"], given["policy"], declared, n)
+    if "mutate" in declared:
+        checked["mutate"] = user_part(keys["mutate"], given.get("mutate"), given.get("version"))
     lam = _lambda_of(checked, declared["lambda"], n)
-    for name in [name for name in given if name not in checked]:
+    for name in [name for name in given if name != "lambda" and not declared[name].is_object]:
         check = _Check(keys[name], declared[name], n, lam)
         value = check.value(given[name])
         if not check.is_default(value):

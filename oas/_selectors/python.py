@@ -1,9 +1,7 @@
 """A user's selector: called with each `Step`, it names the next algorithm."""
 
-import copy
-import inspect
 from numbers import Integral
-from typing import Any, TypeGuard
+from typing import TypeGuard
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from oas._compiled.turn import NO_LIMIT, Turn
 from oas._errors import BadAnswer
 from oas._numbers import shortened
 from oas._plan.job import Job
-from oas._plan.plan import UserPart
+from oas._plan.user_part import UserPart
 from oas._selectors._selector import CompiledSelector
 from oas._selectors._step import Step
 
@@ -20,7 +18,7 @@ from oas._selectors._step import Step
 class _Asker:
     def __init__(self, job: Job, selector: UserPart, turn: Turn) -> None:
         self._job = job
-        self._load = selector.load
+        self._selector = selector
         self._turn = turn
         self._names = tuple(stage.algorithm for stage in job.plan)
 
@@ -33,8 +31,7 @@ class _Asker:
         is_first = turn.stage < 0
         improved = turn.has_succeeded
         if is_first:
-            loaded = self._load()
-            self._choose: Any = loaded() if inspect.isclass(loaded) else copy.deepcopy(loaded)
+            self._choose = self._selector.for_one_run()
         step = Step(
             None if is_first else turn.stage,
             turn.failures + 1 if improved else turn.failures,

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from oas._engines.abilities import MAX_RUNS
-from oas._engines.bits.noise import noise_of
+from oas._engines.bits.noise import global_generators, noise_of, restoring
 from oas._engines.bits.runner import Runner
 from oas._engines.bits.watch import Watch
 from oas._errors import OasError
@@ -21,6 +21,8 @@ def simulate(job: Job, first: int, count: int, watch: Watch | None = None) -> Ru
     with ExitStack() as stack:
         for code in job.user_code:
             stack.enter_context(code.active())
+        if any(stage.operator and stage.operator.code for stage in job.plan):
+            stack.enter_context(restoring(global_generators()))
         runs = _runs(job, first, count, watch)
         _check_direction(job, runs)
     return runs

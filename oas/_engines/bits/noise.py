@@ -2,7 +2,7 @@
 
 import inspect
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
@@ -23,26 +23,45 @@ def fixed_strings(n: int, densities: tuple[float, ...] = _PROBE_DENSITIES) -> li
     return [(draws.random(n) < density).astype(np.uint8) for density in densities]
 
 
+def global_generators() -> list[object]:
+    return [np.random, random, _NumbaGenerator("np"), _NumbaGenerator("py")]
+
+
+def seed_all(generators: Sequence[object], entropy: list[int]) -> None:
+    for index, generator in enumerate(generators):
+        reseed(generator, np.random.SeedSequence(entropy, spawn_key=[index]))
+
+
+@contextmanager
+def restoring(generators: Sequence[object]) -> Iterator[None]:
+    states = [(generator, state_of(generator)) for generator in generators]
+    try:
+        yield
+    finally:
+        for generator, state in states:
+            set_state(generator, state)
+
+
 class Noise:
     """The parameter `rng`, if the function has one without a generator of its own."""
 
     def __init__(self, job: Job, function: Callable[..., object]) -> None:
         self._key = job.stream_key.tolist()
-        self._generators: list[Any] = []
+        self._generators: list[object] = []
         self.function = function
         with suppress(KeyError, TypeError, ValueError):  # Built-in functions have no signature.
             rng = inspect.signature(function).parameters["rng"]
             if rng.default is None or rng.default is rng.empty:
-                self._generators.append(np.random.PCG64(0))
-                self.function = partial(function, rng=np.random.Generator(self._generators[0]))
+                bits = np.random.PCG64(0)
+                self._generators.append(bits)
+                self.function = partial(function, rng=np.random.Generator(bits))
         self.witness = np.empty(0)
 
     def begin(self, run: int) -> None:
         self._seed([*self._key, run])
 
     def _seed(self, entropy: list[int]) -> None:
-        for index, generator in enumerate(self._generators):
-            reseed(generator, np.random.SeedSequence(entropy, spawn_key=[index]))
+        seed_all(self._generators, entropy)
 
 
 class _OwnedNoise(Noise):
@@ -53,14 +72,13 @@ class _OwnedNoise(Noise):
         self._n = job.n
         self._bare = function
         self._holdings = holdings(function)
-        self._generators += [np.random, random, _NumbaGenerator("np"), _NumbaGenerator("py")]
+        self._generators += global_generators()
 
     @contextmanager
     def in_charge(self) -> Iterator[Noise]:
         own = self._holdings.generators
         before = self._snapshot()
-        states = [(generator, state_of(generator)) for generator in self._generators + own]
-        try:
+        with restoring(self._generators + own):
             self._seed([0])  # For what is drawn before the first run, such as by a setup.
             if own:
                 # An instance that is drawn at the first call must not depend on the run.
@@ -72,9 +90,6 @@ class _OwnedNoise(Noise):
                 # Noise that oas cannot seed hides a difference between copies.
                 if np.array_equal(values, again, equal_nan=True):
                     self.witness = values
-        finally:
-            for generator, state in states:
-                set_state(generator, state)
 
     def _snapshot(self) -> bytes | None:
         with suppress(Exception):

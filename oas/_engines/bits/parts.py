@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from importlib import import_module
 
@@ -16,6 +16,7 @@ from oas._compiled.turn import Turn
 from oas._engines.bits.evaluator import BuiltIn, Evaluator
 from oas._engines.bits.loop import StageRow
 from oas._engines.bits.noise import Noise
+from oas._engines.bits.operator import Operator
 from oas._engines.bits.user_incremental import IncrementalEvaluator
 from oas._engines.bits.user_jitted import function_evaluator
 from oas._engines.levelwise.best import choices_for
@@ -73,6 +74,12 @@ class StageOnBits:
     tables: list[np.ndarray]
     """What the records point to."""
     from_best: bool
+
+    def calling(self, operator: Operator) -> "StageOnBits":
+        settings = self.settings.copy()
+        settings["operator"] = operator.callback.address
+        settings["positions"] = operator.positions.ctypes.data
+        return replace(self, settings=settings)
 
     def row(self, own: np.ndarray) -> StageRow:
         stride = self.settings.itemsize if len(self.settings) > 1 else 0

@@ -11,6 +11,7 @@ from oas._compiled.trail import TrailMemory
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._engines.bits.loop import MAX_POINTS, STAGE, Output, Rules, run_batch
 from oas._engines.bits.noise import Noise
+from oas._engines.bits.operator import Operator
 from oas._engines.bits.parts import evaluator_for, goal_of, selector_for, slack_of, stage_on_bits
 from oas._engines.bits.watch import Watch
 from oas._errors import BadAnswer, OasError, describe
@@ -60,6 +61,11 @@ class Runner:
         )
         self._selector = selector_for(job, self._turn)
         self._stages = [stage_on_bits(stage, job.n) for stage in job.plan]
+        self._operators: list[Operator] = []
+        for index, stage in enumerate(job.plan):
+            if stage.operator:
+                self._operators.append(Operator(job, stage.operator, index, self._x))
+                self._stages[index] = self._stages[index].calling(self._operators[-1])
         self._own = [np.empty(stage.method.own_bytes(job.n), np.uint8) for stage in job.plan]
         rows = [tuple(stage.row(own)) for stage, own in zip(self._stages, self._own, strict=True)]
         solution, distance = _start_of(job)
@@ -120,7 +126,7 @@ class Runner:
         return Runs(rows, spent, trace, history=history, timelines=timelines, **strings.fields())
 
     def _runs_per_call(self) -> int:
-        needs_python_between_runs = self._noise or self._selector.begin
+        needs_python_between_runs = self._noise or self._selector.begin or self._operators
         return 1 if needs_python_between_runs else _BITS_PER_CALL // self._job.n + 1
 
     def _call(self, run: int, output: Output) -> int:
@@ -135,6 +141,9 @@ class Runner:
                 count, was_aborted = run_batch(self._rules, run, output)
             if was_aborted:
                 self._explain_abort(run + count - 1)
+            for operator in self._operators:
+                with self._blaming(operator.callback.name, run):
+                    operator.end()
             if self.evaluator.can_drift:
                 self._settle(output)
             if self._watch:
@@ -144,10 +153,14 @@ class Runner:
     def _seed_python(self, run: int) -> None:
         if self._noise:
             self._noise.begin(run)
+        for operator in self._operators:
+            with self._blaming(operator.callback.name, run):
+                operator.begin(run)
 
     def _explain_abort(self, run: int) -> None:
         """Raise what made the loop give up, unless the watch has ended the run."""
         own = [self._poll, self._on_switch, self._on_improvement, self._selector.callback]
+        own += [operator.callback for operator in self._operators]
         for callback in [*own, *self.evaluator.callbacks]:
             if callback and callback.error:
                 with self._blaming(callback.name, run):

@@ -107,8 +107,12 @@ class UserCompiled(Evaluator):
             yield
         finally:
             has_ended.set()
-        if Frozen(self._functions) != self.frozen:
-            raise BadAnswer(
-                "reads a global that has changed during the run, which compiled code cannot see; "
-                "hand it over as an argument"
-            )
+        check_unchanged(self._functions, self.frozen)
+
+
+def check_unchanged(functions: Sequence[Function], frozen: Frozen) -> None:
+    if Frozen(functions) != frozen:
+        raise BadAnswer(
+            "reads a global that has changed during the run, which compiled code cannot see; "
+            "hand it over as an argument"
+        )

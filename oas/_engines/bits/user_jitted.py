@@ -38,7 +38,7 @@ def function_evaluator(problem: Problem, function: Function, x: np.ndarray) -> E
             return _Jitted(problem, bare, arguments, x)
         except NumbaError:
             pass  # It may return a tuple, say. If it is wrong, the call from Python tells why.
-    copy = _shared_copy(Frozen([bare]))
+    copy = shared_copy(Frozen([bare]))
     return ThroughPython(problem, lambda string: copy(string, *arguments), x)
 
 
@@ -50,7 +50,7 @@ def _further_arguments(function: Function, keywords: dict[str, object]) -> tuple
 
 
 @lru_cache(maxsize=32)
-def _shared_copy(frozen: Frozen) -> Callable[..., float]:
+def shared_copy(frozen: Frozen) -> Callable[..., float]:
     """Equal functions are compiled once."""
     return frozen.functions[0]
 
@@ -88,7 +88,7 @@ class _Jitted(UserCompiled):
         self, problem: Problem, function: Function, arguments: tuple[object, ...], x: np.ndarray
     ) -> None:
         super().__init__([function])
-        self._function = _shared_copy(self.frozen)
+        self._function = shared_copy(self.frozen)
         self._arguments = arguments
         self._x = x
         self._adapter = _adapter(self._function, arguments, repr(arguments))

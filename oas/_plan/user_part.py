@@ -1,0 +1,50 @@
+"""A user's selector or operator."""
+
+import copy
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from oas._errors import OasError
+from oas._numbers import shortened
+from oas._problems._problem import content_digest
+from oas._user.code import UserCode, user_code
+
+
+@dataclass(frozen=True)
+class UserPart:
+    name: str
+    load: Callable[[], object]
+    """It returns a class, an object or a function."""
+    fingerprint: str = ""
+    reusable: bool = False
+    code: UserCode | None = None
+
+    identity = "a user's code"
+    """As a setting. Runs do not depend on how an operator is spelled, or whether it is compiled."""
+
+    def for_one_run(self) -> Callable[..., object]:
+        loaded = self.load()
+        fresh = loaded() if inspect.isclass(loaded) else copy.deepcopy(loaded)
+        if not callable(fresh):
+            raise TypeError(f"its objects cannot be called: {shortened(fresh)}")
+        return fresh
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def user_part(key: str, given: object, version: object = None) -> UserPart:
+    """From an import path, or from the thing itself."""
+    if isinstance(given, UserPart):
+        return given
+    if callable(given):
+        return UserPart(getattr(given, "__qualname__", type(given).__qualname__), lambda: given)
+    if not isinstance(given, str):
+        raise OasError(f"{key}: needs a function, or its place, such as my_file.py:name")
+    code = user_code(key, given, is_isolated=True)
+    if not callable(code.load()):
+        raise OasError(f"{key}: {given} is neither a class nor a function")
+    fingerprint = f"{code.name} {version} {code.digest}"
+    name = f"{code.name} #{content_digest(fingerprint.encode())}"
+    return UserPart(name, code.load, fingerprint, version is not None, code)
