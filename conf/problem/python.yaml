@@ -4,3 +4,4 @@ args: {} # keywords for it, as in problem.args.size=3
 maximize: true
 optimum: null # the fitness at which a run has finished
 version: null # set it to allow reuse, and change it when anything that the function uses changes
+remember: false # true evaluates no string twice in a run, and counts no repeat

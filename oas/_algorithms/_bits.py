@@ -199,7 +199,6 @@ def take_turn(turn: Turn, settings: OnBits) -> float:
     fitness = turn.fitness
     patience = turn.patience
     quota = turn.quota
-    allowance = turn.allowance
     failures = turn.failures
     spent = turn.spent
     work = 0
@@ -208,14 +207,14 @@ def take_turn(turn: Turn, settings: OnBits) -> float:
     while True:
         idle = idle_iterations(search, settings, copies)
         if idle >= 0:
-            idle = min(idle, patience - failures, min(quota, allowance) - spent)
+            idle = min(idle, patience - failures, min(quota, turn.allowance) - spent)
             copies -= idle
             failures += idle
             spent += idle
         if failures == patience or spent >= quota:
             break
         value, flips, count, cost, copies = iteration(
-            search, settings, fitness, allowance - spent, copies
+            search, settings, fitness, turn.allowance - spent, copies
         )
         spent += cost
         if cost == 0 and not math.isnan(value):

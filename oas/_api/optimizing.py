@@ -63,6 +63,7 @@ def optimize(
     initial: object = None,
     seconds: float | None = None,
     callback: Callable[[Improvement], object] | None = None,
+    remember: bool = False,
 ) -> Optimized:
     """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
 
@@ -80,7 +81,7 @@ def optimize(
         raise OasError(f"seconds: must be from 0 to 10^9, not {seconds}")
     if budget is None and (seconds is not None or callback):
         budget = MAX_BUDGET
-    problem = built_problem(f, n, optimum, maximize)
+    problem = built_problem(f, n, optimum, maximize, remember)
     plan = plan_for(rule, portfolio, n)
     start = initial_bits(initial, n)
     job = checked_job(Job(plan, problem, "bits", budget=budget, seed=seed, initial=start))

@@ -17,6 +17,7 @@ from oas._plan.plan import PYTHON, Plan
 from oas._plan.stage import Stage, spelled
 from oas._plan.user_part import user_part
 from oas._problems._problem import Problem
+from oas._problems.python import check_remember
 from oas._user.incremental import Incremental
 
 RuleOrPlan = str | Sequence[Stage] | Callable[..., object]
@@ -100,14 +101,21 @@ def plan_for(rule: RuleOrPlan, portfolio: Portfolio | None, n: int) -> Plan:
 
 
 def built_problem(
-    problem: ProblemOrFunction, n: int, optimum: float | None = None, maximize: bool = True
+    problem: ProblemOrFunction,
+    n: int,
+    optimum: float | None = None,
+    maximize: bool = True,
+    remember: bool = False,
 ) -> Problem:
+    check_remember("remember", remember, problem)
     if callable(problem) or isinstance(problem, Incremental):
         function = problem.patch if isinstance(problem, Incremental) else problem
         name = getattr(function, "__qualname__", None) or repr(problem)
         if optimum is not None:
             optimum = require_double("optimum", optimum)
-        return Problem(name, n, optimum, make_function=lambda: problem, maximize=maximize)
+        return Problem(
+            name, n, optimum, make_function=lambda: problem, remembers=remember, maximize=maximize
+        )
     if not isinstance(problem, str | Mapping):
         raise OasError(
             f"problem: must be a name, a mapping or a function, not {shortened(problem)}"

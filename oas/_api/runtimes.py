@@ -35,6 +35,7 @@ def simulate(
     initial: object = None,
     optimum: float | None = None,
     maximize: bool = True,
+    remember: bool = False,
 ) -> pd.DataFrame:
     """A row per seeded run, the same as in the command line's `runs.csv`.
 
@@ -42,7 +43,7 @@ def simulate(
     a function as in `optimize`.
     """
     n = whole("n", n, {}, 1)
-    built = built_problem(problem, n, optimum, maximize)
+    built = built_problem(problem, n, optimum, maximize, remember)
     plan = plan_for(rule, portfolio, n)
     job = checked_job(
         Job(plan, built, engine, start, target, budget, seed, initial_bits(initial, n))

@@ -51,7 +51,7 @@ class Turn(Record):
 
     # From the loop.
     allowance: int
-    """What is left of the budget."""
+    """What is left of the budget. The problem adds one for each evaluation that is free."""
     before: float
     """The parent's fitness when the turn began."""
     best_before: float

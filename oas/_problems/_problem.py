@@ -53,6 +53,8 @@ class Problem:
     """Where the function comes from, if oas has loaded it. oas then seeds its noise too."""
     needs_copy: bool = True
     """False for a function that is known to take bytes, and to leave them alone."""
+    remembers: bool = False
+    """Whether a run evaluates no string twice, and counts no repeat."""
     maximize: bool = True
     needs_budget: bool = True
     landscape: str | None = None

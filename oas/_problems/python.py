@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from oas._errors import OasError
+from oas._numbers import shortened
 from oas._problems._problem import Objective, Problem, content_digest
 from oas._user.code import UserCode, user_code
 from oas._user.generators import holdings
@@ -35,6 +36,18 @@ def _check_arguments(
             raise OasError(f"problem.args: do not fit {name}: {error}") from None
 
 
+def check_remember(key: str, remember: object, function: object) -> None:
+    if not isinstance(remember, bool):
+        raise OasError(f"{key}: must be true or false, not {shortened(remember)}")
+    if not remember:
+        return
+    if not callable(function):
+        raise OasError(f"{key}: is for your own function of a whole string")
+    with suppress(TypeError, ValueError):  # Built-in functions have no signature.
+        if "rng" in inspect.signature(function).parameters:
+            raise OasError(f"{key}: the function takes `rng`, so a repeat would give another value")
+
+
 def build(
     n: int,
     function: str,
@@ -42,6 +55,7 @@ def build(
     optimum: float | None = None,
     version: str | None = None,
     args: dict[str, object] | None = None,
+    remember: bool = False,
 ) -> Problem:
     code = user_code("problem.function", function)
     args = dict(sorted((args or {}).items()))
@@ -54,18 +68,24 @@ def build(
         _check_arguments(
             function, loaded.setup if isinstance(loaded, Incremental) else loaded, args
         )
+    check_remember("problem.remember", remember, loaded)
     content = f"{version} {code.digest}"
+    if remember:
+        content += " remembered"
     if args:
         content += f" {json.dumps(args, default=repr)}"
     # Format 1 replayed such generators in each batch. Its results must not be reused.
     noise = " reseeded" if holdings(loaded).generators else ""
-    params = {"function": function} | ({} if version is None else {"version": version})
+    params: dict[str, object] = {"function": function}
+    params |= {} if version is None else {"version": version}
+    params |= {"remember": True} if remember else {}
     return Problem(
         "python",
         n,
         optimum,
         make_function=partial(_loaded, code, args),
         code=code,
+        remembers=remember,
         maximize=maximize,
         params=params | {f"args_{name}": value for name, value in args.items()},
         fingerprint=f"{function} {content}{noise}",

@@ -9,6 +9,7 @@ import numpy as np
 
 from oas._compiled.memory import Address
 from oas._compiled.native import Callback, native
+from oas._engines.bits.remembering import Memory
 from oas._problems._problem import Problem
 
 _WORKSPACES: WeakKeyDictionary[Problem, list[np.ndarray]] = WeakKeyDictionary()
@@ -32,6 +33,7 @@ class Evaluator:
     callbacks: Sequence[Callback] = ()
     witness: np.ndarray | None = None
     """As in `Runs`, for a problem that Python cannot probe."""
+    memory: Memory | None = None
     can_drift = False
     """Whether the fitness that a run ends with must go through `settled`."""
 

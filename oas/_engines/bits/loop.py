@@ -277,9 +277,11 @@ def _run(turn: Turn, rules: Rules, row: Run, log: _Log) -> bool:
         goes_on = _select(turn, rules, row)
         if not goes_on or turn.patience == 0:
             continue
-        goes_on = take_turn(turn, rules.stages[turn.stage], rules.budget - row.evaluations)
-        row.evaluations += turn.spent
-        spent[turn.stage] += turn.spent
+        allowance = rules.budget - row.evaluations
+        goes_on = take_turn(turn, rules.stages[turn.stage], allowance)
+        counted = turn.spent - (turn.allowance - allowance)
+        row.evaluations += counted
+        spent[turn.stage] += counted
         moment = _note_time(turn, rules, row, log, moment)
         if turn.best > turn.best_before:
             thinning = _record(trace, row, turn.fitness, rules, thinning)

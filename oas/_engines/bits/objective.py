@@ -10,6 +10,7 @@ import numpy as np
 from oas._compiled.memory import Bits, Positions, Words
 from oas._compiled.native import Callback, call_address, native
 from oas._engines.bits.evaluator import Evaluator, Hooks
+from oas._engines.bits.remembering import Memory
 from oas._errors import BadAnswer
 from oas._numbers import TOO_FINE, fits_a_double, shortened
 from oas._problems._problem import Objective, Problem
@@ -32,6 +33,8 @@ class ThroughPython(Evaluator):
 
     def __init__(self, problem: Problem, function: Objective, x: np.ndarray) -> None:
         fitness = _fitness_of(function, x, problem.sign, problem.needs_copy)
+        if problem.remembers:
+            fitness = self.memory = Memory(fitness, x)
         callback = Callback(fitness, problem.culprit)
         self.callbacks = [callback]
         self._data = np.array([callback.address])

@@ -37,7 +37,7 @@ _ROUNDING = 2.0**-50
 def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray) -> Evaluator:
     if noise is None:
         return BuiltIn(job.problem)
-    if isinstance(noise.function, Quadratic):
+    if isinstance(noise.function, Quadratic) and not job.problem.remembers:
         size = len(noise.function.form.own)
         if size != job.n:
             raise OasError(f"n: is {job.n}, and the matrix of oas.quadratic has {size} rows")

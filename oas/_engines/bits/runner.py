@@ -131,7 +131,7 @@ class Runner:
 
     def _call(self, run: int, output: Output) -> int:
         """Let the loop do some runs from this one on. Return how many."""
-        self._seed_python(run)
+        self._begin_in_python(run)
         if self._selector.begin:
             self._selector.begin(run)
         if self._watch:  # With no run, so that compiling is not on the clock.
@@ -150,25 +150,33 @@ class Runner:
                 self._report_best(self._watch)
         return count
 
-    def _seed_python(self, run: int) -> None:
+    def _begin_in_python(self, run: int) -> None:
         if self._noise:
             self._noise.begin(run)
+        if self.evaluator.memory:
+            self.evaluator.memory.begin(self._turn)
         for operator in self._operators:
             with self._blaming(operator.callback.name, run):
                 operator.begin(run)
 
     def _explain_abort(self, run: int) -> None:
-        """Raise what made the loop give up, unless the watch has ended the run."""
+        """Raise what made the loop give up, unless the watch or the memory has ended the run."""
         own = [self._poll, self._on_switch, self._on_improvement, self._selector.callback]
         own += [operator.callback for operator in self._operators]
         for callback in [*own, *self.evaluator.callbacks]:
             if callback and callback.error:
                 with self._blaming(callback.name, run):
                     raise callback.error
+        if self._is_exhausted:
+            return
         if not (self._watch and self._watch.stopped_by):
             self.evaluator.raise_failure()
         elif self._watch.timed_out:
             self._rows["evaluations"] -= 1
+
+    @property
+    def _is_exhausted(self) -> bool:
+        return self.evaluator.memory is not None and self.evaluator.memory.is_exhausted
 
     def _settle(self, output: Output) -> None:
         """Put the true fitness of the one run in `output` in place of the sum of its patches."""

@@ -66,7 +66,7 @@ class Stepper(Runner):
 
     def begin(self, run: int) -> None:
         self._run = run
-        self._seed_python(run)
+        self._begin_in_python(run)
         self.goal = _begin(self._rules, run)
         self._take(float(self._turn.fitness))
 
