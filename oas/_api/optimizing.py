@@ -3,11 +3,14 @@
 import math
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from oas._api.progress_bar import progress_bar
 from oas._api.rules import Portfolio, RuleOrPlan, built_problem, plan_for
 from oas._config.initial import initial_bits
 from oas._engines.abilities import MAX_BUDGET
@@ -17,6 +20,9 @@ from oas._formula import whole
 from oas._numbers import require_double, shortened
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._user.incremental import Incremental
+
+if TYPE_CHECKING:
+    from oas._engines.bits.watch import Ending
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ class Optimized:
     """The best string that was evaluated. A GA's mutant can be better than any parent."""
     best_fitness: float = math.nan
     stopped_by: str = "budget"
-    """`optimum`, `budget`, `seconds` or `callback`."""
+    """`optimum`, `budget`, `seconds`, `callback`, `interrupt` or `exhausted`."""
 
 
 def optimize(
@@ -68,7 +74,8 @@ def optimize(
     """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
 
     It ends at `optimum`, before an iteration that `budget` evaluations would not cover, after
-    `seconds`, or when `callback` returns something true for an improvement.
+    `seconds`, or when `callback` returns something true for an improvement. With `remember`, no
+    string is evaluated twice. An exception or a Ctrl-C carries the result so far as `.result`.
     """
     from oas._engines.bits import engine
     from oas._engines.bits.watch import Watch
@@ -91,17 +98,35 @@ def optimize(
         None if callback is None else partial(_asks_to_stop, callback),
         seconds,
     )
-    runs = engine.simulate(job, 0, 1, watch)
-    [row] = runs.rows
+    shown_budget = None if budget == MAX_BUDGET else job.budget
+    try:
+        with progress_bar(lambda: watch.progress(), shown_budget):
+            engine.simulate(job, 0, 1, watch)
+    except BaseException as error:
+        so_far = _result(watch.ending, switches, "interrupt") if watch.ending else None
+        for exception in (error, error.__cause__):
+            with suppress(AttributeError):
+                exception.result = so_far  # type: ignore[union-attr]
+        raise
+    ending = watch.ending
+    assert ending
+    if ending.finished:
+        return _result(ending, switches, "optimum")
+    if ending.is_exhausted:
+        return _result(ending, switches, "exhausted")
+    return _result(ending, switches, watch.stopped_by or "budget")
+
+
+def _result(ending: "Ending", switches: list[Switch], stopped_by: str) -> Optimized:
     return Optimized(
-        np.unpackbits(runs.strings[0], count=n).astype(np.int64),
-        float(row["fitness"]),
-        int(row["evaluations"]),
+        ending.x,
+        ending.fitness,
+        ending.evaluations,
         tuple(switches),
-        bool(row["finished"]),
-        watch.best_x.astype(np.int64),
-        watch.best_fitness,
-        "optimum" if row["finished"] else watch.stopped_by or "budget",
+        ending.finished,
+        ending.best_x,
+        ending.best_fitness,
+        stopped_by,
     )
 
 

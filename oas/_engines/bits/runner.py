@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from oas._engines.bits.loop import MAX_POINTS, STAGE, Output, Rules, run_batch
 from oas._engines.bits.noise import Noise
 from oas._engines.bits.operator import Operator
 from oas._engines.bits.parts import evaluator_for, goal_of, selector_for, slack_of, stage_on_bits
-from oas._engines.bits.watch import Watch
+from oas._engines.bits.watch import Ending, Watch
 from oas._errors import BadAnswer, OasError, describe
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Runs
@@ -46,6 +47,7 @@ class Runner:
         hooks = self.evaluator.hooks
         if watch:
             hooks = watch.around(hooks, job.n)
+            watch.progress = partial(self._watched_progress, watch)
         self._turn = Turn(
             n=job.n,
             x=self._x.ctypes.data,
@@ -137,17 +139,21 @@ class Runner:
         if self._watch:  # With no run, so that compiling is not on the clock.
             run_batch(self._rules, 0, output._replace(rows=output.rows[:0]))
         with self._blaming(self._job.problem.culprit, run):
-            with self._watch.timed() if self._watch else nullcontext():
-                count, was_aborted = run_batch(self._rules, run, output)
-            if was_aborted:
-                self._explain_abort(run + count - 1)
+            try:
+                with self._watch.timed() if self._watch else nullcontext():
+                    count, was_aborted = run_batch(self._rules, run, output)
+                if was_aborted:
+                    self._explain_abort(run + count - 1)
+            finally:
+                if self._watch:
+                    self._watch.ending = self._ending(self._watch, output)
             for operator in self._operators:
                 with self._blaming(operator.callback.name, run):
                     operator.end()
             if self.evaluator.can_drift:
                 self._settle(output)
-            if self._watch:
-                self._report_best(self._watch)
+                if self._watch:
+                    self._settle_ending(self._watch, output)
         return count
 
     def _begin_in_python(self, run: int) -> None:
@@ -186,9 +192,28 @@ class Runner:
         fitness[:] = np.minimum(fitness, row["fitness"])
         fitness[-1] = row["fitness"]
 
-    def _report_best(self, watch: Watch) -> None:
-        watch.best_x, fitness = watch.best(self._x)
-        watch.best_fitness = self._job.problem.sign * self.evaluator.settled(watch.best_x, fitness)
+    def _ending(self, watch: Watch, output: Output) -> Ending | None:
+        """None if not even the start point has a fitness."""
+        [row] = output.rows
+        best_x, best = watch.best(self._x)
+        if math.isnan(best):
+            return None
+        sign = self._job.problem.sign
+        return Ending(
+            x=output.finals[0].astype(np.int64),
+            fitness=sign * float(row["fitness"]),
+            evaluations=int(row["evaluations"]),
+            finished=bool(row["finished"]),
+            best_x=best_x.astype(np.int64),
+            best_fitness=sign * best,
+            is_exhausted=self._is_exhausted,
+        )
+
+    def _settle_ending(self, watch: Watch, output: Output) -> None:
+        ending = self._ending(watch, output)
+        assert ending
+        best = self.evaluator.settled(*watch.best(self._x))
+        watch.ending = ending._replace(best_fitness=self._job.problem.sign * best)
 
     def _report_switch(self) -> float:
         assert self._watch
@@ -200,6 +225,15 @@ class Runner:
         assert watch and watch.on_improvement
         watch.was_stopped = watch.on_improvement(*self._progress(), self._x.astype(np.int64))
         return math.nan if watch.was_stopped else 0.0
+
+    def _watched_progress(self, watch: Watch) -> tuple[int, float]:
+        """For another thread. The row counts whole turns only, and the watch no skipped copies."""
+        calls, best = watch.calls_and_best
+        if math.isnan(best):
+            return 0, best
+        repeats = self.evaluator.memory.repeats if self.evaluator.memory else 0
+        evaluations = max(int(self._rows[0]["evaluations"]), calls - repeats)
+        return evaluations, self._job.problem.sign * best
 
     def _progress(self) -> tuple[int, float]:
         """The evaluations and the fitness of a watched run."""

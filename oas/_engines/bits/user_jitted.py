@@ -35,7 +35,7 @@ def function_evaluator(problem: Problem, function: Function, x: np.ndarray) -> E
     arguments = _further_arguments(bare, keywords)
     if not problem.remembers and all(isinstance(value, int | float) for value in arguments):
         try:
-            return _Jitted(problem, bare, arguments, x)
+            return _Jitted(problem, bare, arguments)
         except NumbaError:
             pass  # It may return a tuple, say. If it is wrong, the call from Python tells why.
     copy = shared_copy(Frozen([bare]))
@@ -55,6 +55,14 @@ def shared_copy(frozen: Frozen) -> Callable[..., float]:
     return frozen.functions[0]
 
 
+@numba.njit(forceinline=True)
+def _write_offspring(string: np.ndarray, x: Bits, flips: Positions, count: int) -> None:
+    for i in range(len(string)):
+        string[i] = x[i]
+    for i in range(count):
+        string[flips[i]] ^= 1
+
+
 @lru_cache(maxsize=32)
 def _adapter(function: Callable[..., float], arguments: tuple[object, ...], spelling: str) -> CFunc:
     """`spelling` keeps 1 and 1.0 apart in the cache."""
@@ -68,14 +76,10 @@ def _adapter(function: Callable[..., float], arguments: tuple[object, ...], spel
         if is_interrupted(guard):
             return math.nan
         string = as_array(pointer(data[_STRING], np.int64), n)
-        for i in range(n):
-            string[i] = x[i]
-        for i in range(count):
-            string[flips[i]] ^= 1
+        _write_offspring(string, x, flips, count)
         value = data[_SIGN] * call(guard, (string,) + arguments)
         if math.isnan(value):  # So that Python can repeat the call.
-            for i in range(count):
-                x[flips[i]] ^= 1
+            _write_offspring(string, x, flips, count)
         return value
 
     return numba.cfunc(HOOKS["patched"])(patched)
@@ -84,17 +88,14 @@ def _adapter(function: Callable[..., float], arguments: tuple[object, ...], spel
 class _Jitted(UserCompiled):
     skips_copies = False
 
-    def __init__(
-        self, problem: Problem, function: Function, arguments: tuple[object, ...], x: np.ndarray
-    ) -> None:
+    def __init__(self, problem: Problem, function: Function, arguments: tuple[object, ...]) -> None:
         super().__init__([function])
         self._function = shared_copy(self.frozen)
         self._arguments = arguments
-        self._x = x
         self._adapter = _adapter(self._function, arguments, repr(arguments))
         self._string = np.empty(problem.n, np.int64)
         self._data = np.array([int(problem.sign), self.guard.address, self._string.ctypes.data])
         self.hooks = Hooks(self._data.ctypes.data, self._adapter.address or 0)
 
     def repeat_failed_call(self) -> None:
-        as_fitness(self._function(self._x.astype(np.int64), *self._arguments))
+        as_fitness(self._function(self._string, *self._arguments))

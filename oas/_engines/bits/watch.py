@@ -7,6 +7,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class _Watched(Record):
     """Of all that was evaluated. NaN before the first evaluation."""
     trail: Address
     """It leads to that string."""
+    calls: int
     is_late: bool
     has_refused: bool
 
@@ -45,6 +47,7 @@ def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, cou
         watch.has_refused = True
         return math.nan
     value = call_address(watch.patched, (watch.data, x, n, fitness, flips, count))
+    watch.calls += 1
     if value > watch.best or math.isnan(watch.best):
         watch.best = value
         trail = record_at(watch.trail, TRAIL)
@@ -63,11 +66,20 @@ def _accepted(data: Words, x: Bits, n: int, flips: Positions, count: int) -> flo
     return status
 
 
-class Watch:
+class Ending(NamedTuple):
+    """Where a run stands when it ends, for whatever cause."""
+
+    x: np.ndarray
+    fitness: float
+    evaluations: int
+    finished: bool
     best_x: np.ndarray
     best_fitness: float
-    """Of all that was evaluated. Both are set when the run has ended."""
+    """Of all that was evaluated."""
+    is_exhausted: bool
 
+
+class Watch:
     def __init__(
         self,
         on_switch: Callable[[int, float, int], object],
@@ -79,6 +91,9 @@ class Watch:
         self.on_improvement = on_improvement
         """The same with the new parent. It returns whether to end the run."""
         self.was_stopped = False
+        self.ending: Ending | None = None
+        self.progress: Callable[[], tuple[int, float]] = lambda: (0, math.nan)
+        """The evaluations and the best fitness so far, once the run has set this."""
         self._seconds = seconds
         self._watched = _Watched(best=math.nan)
         self._data = np.array([self._watched.address])
@@ -98,6 +113,10 @@ class Watch:
     def best(self, parent: np.ndarray) -> tuple[np.ndarray, float]:
         """The best string that was evaluated, and its fitness as one to be maximised."""
         return self._memory.string(parent), self._watched.best
+
+    @property
+    def calls_and_best(self) -> tuple[int, float]:
+        return int(self._watched.calls), float(self._watched.best)
 
     @property
     def timed_out(self) -> bool:
