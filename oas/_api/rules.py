@@ -57,9 +57,10 @@ def _named_plan(
     known = [*options("switch"), *options("algorithm")]
     if rule not in known:
         raise OasError(f"rule: {rule!r} is none of {', '.join(known)}")
+    own_group = "switch" if rule in options("switch") else "algorithm"  # Both have `python`.
     settings = {}
     for group, default in _DEFAULT_OPTIONS.items():
-        option = rule if rule in options(group) else default
+        option = rule if group == own_group else default
         settings[group] = dict(shipped(f"{group}/{option}"))
         for key, value in keys.get(group, {}).items():
             if value is None:
