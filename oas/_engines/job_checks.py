@@ -66,7 +66,8 @@ def _check_problem(job: Job) -> None:
         if any(stage.exits.distance is not None for stage in job.plan):
             raise OasError(f"switch: no exit by distance, as {reason}; use kfail, hh or back")
         if not job.problem.landscape and job.plan.varies_by_level:
-            raise OasError(f"algorithm: no formula in d and no policy, as {reason}")
+            what = "policy" if any(stage.policy for stage in job.plan) else "formula in d"
+            raise OasError(f"algorithm: no {what}, as {reason}")
         if job.start is not None or job.target:
             key = "target" if job.target else "start"
             raise OasError(f"{key}: is a distance, and {reason}; only onemax takes it")
