@@ -2,7 +2,7 @@
 
 from oas._algorithms import algorithm as algorithm_named
 from oas._config.schema import AlgorithmGroup, Entry, Settings
-from oas._plan.job import Job
+from oas._plan.job import Job, digest
 from oas._plan.naming import DEFAULT_PORTFOLIO, initial_label
 from oas._plan.words import Params, formula_terms
 
@@ -25,7 +25,20 @@ def series_of(settings: Settings, job: Job, is_preset: bool) -> str:
         "selector": user.name if user else None,
     }
     words.append(formula_terms(keys))
+    words += _contents(job)
     return " ".join(word for word in words if word)
+
+
+def _contents(job: Job) -> list[str]:
+    """A file's name does not tell an edited table or operator from the one before."""
+    contents: list[object] = []
+    for stage in job.plan:
+        if stage.policy:
+            rows = {name: column.tolist() for name, column in stage.policy.rows().items()}
+            contents.append(rows)
+        if stage.operator:
+            contents.append(stage.operator.fingerprint)
+    return [f"#{digest(contents)[:8]}"] if contents else []
 
 
 def _member_text(entry: Entry) -> str:

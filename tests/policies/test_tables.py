@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError, Stage
+from oas._config.schema import Storage
 from oas._plan.checking import checked_stage
+from oas._store.store import Store
 from tests.commands import artifact
 
 
@@ -147,6 +149,7 @@ def test_a_result_is_known_by_its_table_and_keeps_it(cli, output):
     for name, strength in (("k.csv", 3), ("d.csv", 3), ("k.csv", 5)):
         (output.parent / name).write_text(f"d,strength\n20,{strength}\n5,1\n")
         cli("algorithm=rls", f"algorithm.policy={name}", "n=20", "engine=exact")
+    assert len({name for run in Store(Storage()).all() for name in run.sweeps.values()}) == 2
     stored = [artifact(output, run, "policy.csv") for run in oas.load().run_id]
     assert sorted(pd.read_csv(file).strength[0] for file in stored) == [3, 5]
 
