@@ -20,7 +20,7 @@ from oas._plan.checking import checked_stage
 from oas._plan.job import Job
 from oas._plan.plan import PYTHON, Plan, PlanStage, Selector
 from oas._plan.policy_checks import is_population
-from oas._plan.stage import Stage, spelled_stage, with_settings
+from oas._plan.stage import OF_THE_SELECTOR, Stage, spelled_stage, with_settings
 from oas._plan.user_part import UserPart
 from oas._problems._problem import Problem
 
@@ -156,6 +156,8 @@ class Control(Environment):
         lists = _lists(values)
         EzPickle.__init__(self, n, stage, lists, problem, budget, history, optimum, maximize)
         base = stage if isinstance(stage, Stage) else Stage(stage)
+        if base.exits or set(lists) & set(OF_THE_SELECTOR):
+            raise OasError("stage: takes no exits, as the agent decides")
         stages = [
             checked_stage(_with(base, dict(zip(lists, combination, strict=True))), n, "values")
             for combination in itertools.product(*lists.values())

@@ -130,5 +130,7 @@ def test_bad_actions_and_functions_are_named():
     for action in (2, -1, 0.5):
         with pytest.raises(OasError, match="action: must be from 0 to 1"):
             env.step(action)
+    with pytest.raises(OasError, match="takes no exits"):
+        control(n=9, stage=Stage("rls", distance=3), values={"strength": [1, 3]})
     with pytest.raises(OasError, match="raised ZeroDivisionError"):
         select(n=9, problem=lambda x: 1 / 0).reset()
