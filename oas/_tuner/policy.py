@@ -65,6 +65,8 @@ def best_policy(
     is_coarse = np.arange(1, n + 1) >= least_start + np.count_nonzero(is_likely)
     values = np.ones(n, np.int64 if isinstance(axis, Whole) else float)
     remaining = np.zeros(n + 1)
+    _, largest = axis.ends(axis.count - 1)
+    can_invert = largest == n
     followed: list[int] = []
     next_survey = 1.0
     for d in levels or range(1, n + 1):
@@ -72,7 +74,7 @@ def best_policy(
             continue
         search = LevelSearch(axis, partial(_remaining, job, setting, remaining, d))
         starts = {0, *followed}
-        if 2 * d > n:  # Only here can it pay to flip most bits.
+        if can_invert and 2 * d > n:
             starts.add(axis.count - 1)
         if is_coarse[d - 1]:
             remaining[d], values[d - 1] = min(map(search.at_ends, starts))
