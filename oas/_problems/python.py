@@ -77,8 +77,10 @@ def build(
     # Format 1 replayed such generators in each batch. Its results must not be reused.
     noise = " reseeded" if holdings(loaded).generators else ""
     params: dict[str, object] = {"function": function}
-    params |= {} if version is None else {"version": version}
-    params |= {"remember": True} if remember else {}
+    if version is not None:
+        params["version"] = version
+    if remember:
+        params["remember"] = True
     return Problem(
         "python",
         n,
