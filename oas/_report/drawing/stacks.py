@@ -1,5 +1,6 @@
 """Panels of stacked shares."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 
@@ -12,6 +13,8 @@ from oas._report.drawing.layout import rows_and_columns
 from oas._report.plots import Plot, Shares
 from oas._store.record import COLOURS
 
+_TITLE_WIDTHS = {1: 100, 2: 44, 3: 33}
+"""In letters, by the number of columns."""
 _STRIP = (1.04, 0.08)
 """The bottom and the height of the marks of `best`."""
 
@@ -20,7 +23,10 @@ def shares_figure(plot: Plot, panels: Sequence[Shares]) -> Figure:
     names = list(dict.fromkeys(name for panel in panels for name in panel.shares))
     colours = {name: COLOURS[index % len(COLOURS)] for index, name in enumerate(names)}
     rows, columns = rows_and_columns(len(panels))
-    figure = Figure((7, 0.7 + (2.6 if len(panels) == 1 else 1.7) * rows), layout="constrained")
+    legend_columns = max(1, min(3, 110 // (8 + max(map(len, names)))))
+    legend_height = 0.5 + 0.2 * math.ceil(len(names) / legend_columns)
+    panel_height = 2.6 if len(panels) == 1 else 1.7
+    figure = Figure((7, legend_height + panel_height * rows), layout="constrained")
     for index, panel in enumerate(panels):
         axes = figure.add_subplot(rows, columns, index + 1)
         below = np.zeros(len(panel.edges) - 1)
@@ -41,7 +47,7 @@ def shares_figure(plot: Plot, panels: Sequence[Shares]) -> Figure:
         axes.set_yticks(list(marks), list(marks.values()), size=7)
         axes.set(xscale=plot.x_scale, ylim=(0, sum(_STRIP) if panel.best else 1))
         axes.set(xlim=(panel.edges[0], panel.edges[-1]))
-        axes.set_title(plain(textwrap.fill(panel.title, 100 // columns)), size=8)
+        axes.set_title(plain(textwrap.fill(panel.title, _TITLE_WIDTHS[columns])), size=8)
         axes.set_xlabel(plain(plot.x_label) if index >= len(panels) - columns else "")
         axes.set_ylabel(plain(plot.y_label) if index % columns == 0 else "")
     handles = [Patch(color=colour, label=plain(name)) for name, colour in colours.items()]
@@ -49,7 +55,7 @@ def shares_figure(plot: Plot, panels: Sequence[Shares]) -> Figure:
     figure.legend(
         handles=handles,
         loc="outside lower center",
-        ncols=max(1, min(3, 110 // (8 + max(map(len, names))))),
+        ncols=legend_columns,
         title=note,
     )
     return figure
