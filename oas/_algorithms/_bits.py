@@ -217,7 +217,9 @@ def take_turn(turn: Turn, settings: OnBits) -> float:
             search, settings, fitness, turn.allowance - spent, copies
         )
         spent += cost
-        if cost == 0 and not math.isnan(value):
+        if cost == 0:
+            if math.isnan(value):
+                status = value
             break
 
         if value < fitness:
