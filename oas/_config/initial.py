@@ -27,8 +27,9 @@ def initial_bits(given: object, n: int) -> str | None:
             ) from None
     else:
         bits = np.asarray(given, object)
-        is_valid = bits.ndim == 1 and all(bit in (0, 1) for bit in bits)
-        text = "".join("1" if bit else "0" for bit in bits) if is_valid else "?"
+        if bits.ndim != 1 or not all(bit in (0, 1) for bit in bits):
+            raise OasError(f"{source}: must hold zeros and ones alone")
+        text = "".join("1" if bit else "0" for bit in bits)
     text = "".join(text.split())
     if not re.fullmatch("[01]*", text):
         raise OasError(f"{source}: must hold zeros and ones alone")

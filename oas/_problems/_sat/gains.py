@@ -217,7 +217,11 @@ def _correction(data: Words, x: Bits, clause: int, second: int) -> int:
         won += flipped & ~holds
         earlier += flipped & int(literals[at] >> 1 < second)
     change = int(true - lost + won > 0) - int(true > 0)
-    by_gains = (won if true == 0 else 0) - (lost if true == 1 else 0)
+    by_gains = 0
+    if true == 0:  # Each flip alone would satisfy the clause.
+        by_gains = won
+    elif true == 1:  # Flipping its one true literal alone would break it.
+        by_gains = -lost
     weight = pointer(data[_WEIGHTS], np.int64)[clause]
     return weight * (change - by_gains) if earlier == 1 else 0
 
