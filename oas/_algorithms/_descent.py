@@ -57,6 +57,15 @@ def begin_descent(search: Search) -> None:
 
 
 @inlined
+def begin_first_round(search: Search) -> None:
+    """Unless the run has begun it already."""
+    descent = descent_of(search)
+    if descent.rounds == 0:
+        descent.rounds = 1
+        begin_descent(search)
+
+
+@inlined
 def try_next_bit(search: Search, fitness: float) -> float:
     """The fitness of the offspring, whose one flip is in the first buffer."""
     descent = descent_of(search)

@@ -12,7 +12,13 @@ import numpy as np
 from oas._algorithms import _descent
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, OnBits, Search
-from oas._algorithms._descent import begin_descent, descent_of, is_at_local_optimum, try_next_bit
+from oas._algorithms._descent import (
+    begin_descent,
+    begin_first_round,
+    descent_of,
+    is_at_local_optimum,
+    try_next_bit,
+)
 from oas._algorithms._setting import ONE_OFFSPRING, Setting, Values
 from oas._compiled.jit import Compiled, helper, inlined
 from oas._compiled.memory import Doubles
@@ -88,10 +94,8 @@ def _iteration(
         return fitness, flips, 0, 0, 0
     descent = descent_of(search)
     if descent.cooling_left == 0:
-        if descent.rounds == 0:
-            descent.rounds = 1
-            begin_descent(search)
-        elif is_at_local_optimum(search):
+        begin_first_round(search)
+        if is_at_local_optimum(search):
             _begin_cooling(search, settings)
     value = try_next_bit(search, fitness)
     if descent.cooling_left:

@@ -7,6 +7,7 @@ from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, OnBits, Search, evaluate
 from oas._algorithms._descent import (
     begin_descent,
+    begin_first_round,
     descent_of,
     is_at_local_optimum,
     order_of,
@@ -59,9 +60,7 @@ def _iteration(
     if allowance < 1:
         return fitness, flips, 0, 0, 0
     descent = descent_of(search)
-    if descent.rounds == 0:
-        descent.rounds = 1
-        begin_descent(search)
+    begin_first_round(search)
     if not is_at_local_optimum(search):
         descent.temperature = 0.0
         return try_next_bit(search, fitness), flips, 1, 1, 0
