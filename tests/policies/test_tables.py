@@ -90,7 +90,7 @@ SPELLINGS = [
     'Größe\nd, lambda\n10, "2,5"\n3, 4\n'.encode("cp1252"),
     b"# d lambda\n1.0e+01 2.5e+00\n3.0e+00 4.0e+00\n",
     b",d,fitness,lambda\n0,10,10,2.5\n1,3,17,4.0\n",
-    gzip.compress(b"\xef\xbb\xbfsep=;\nd;lambda\n10;2.5\n3;4"),
+    gzip.compress(b"\xef\xbb\xbfsep=;\nd;lambda\n10;2.5\n3;4", mtime=0),
 ]
 
 
