@@ -170,6 +170,8 @@ def ends_phase(search: Search) -> bool:
 
 @inlined
 def _takes_loss(rng: Stream, loss: float, temperature: float) -> bool:
+    if temperature == 0:  # First, as it ends nearly every iteration of an elitist search.
+        return False
     if temperature == math.inf:
         return True
     return loss < _HOPELESS * temperature and loss < exponential(rng) * temperature
