@@ -3,34 +3,21 @@
 A new law needs only `settings` and `law`. The other methods are there to be made faster.
 """
 
-import math
 from typing import ClassVar
 
 import numpy as np
 
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, Search, choose, evaluate, skipped, spacing_of
+from oas._algorithms._best_of import MutationOnBits, best_of_lambda
+from oas._algorithms._bits import OnBits, Search, choose, skipped, spacing_of
 from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
 from oas._algorithms._ones import keep_fittest, log_factorials, mutant_law, ranks_of
-from oas._algorithms._setting import MAX_LAMBDA, PerLevel, Setting, Values
-from oas._compiled.jit import (
-    Compiled,
-    compiled,
-    inlined,
-    placeholder,
-    specialised,
-    spliced,
-)
+from oas._algorithms._setting import PerLevel, Values
+from oas._compiled.jit import Compiled, compiled, inlined, placeholder, specialised
 from oas._compiled.memory import Positions
 from oas._compiled.native import pointer
 from oas._compiled.streams import invert
 from oas._errors import Obstacle
-
-OFFSPRING = Setting(1, 1, MAX_LAMBDA, is_whole=True, may_use_d=True)
-
-
-class MutationOnBits(OnBits):
-    population: int
 
 
 @inlined
@@ -43,10 +30,9 @@ draw_flips: Compiled = placeholder
 _MAKES_COPIES = True
 
 
-def _mutant(
+def _drawn_mutant(
     search: Search, settings: MutationOnBits, flips: Positions, copies: int
 ) -> tuple[int, int]:
-    """Fill `flips`. Return their count, and how many copies of the parent follow."""
     if _MAKES_COPIES and copies:
         return 0, copies - 1
     count = draw_flips(search, settings)
@@ -54,27 +40,6 @@ def _mutant(
         copies = skipped(search.rng, settings.copy_spacing)
     choose(search, flips, count)
     return count, copies
-
-
-def _iteration(
-    search: Search, settings: MutationOnBits, fitness: float, allowance: int, copies: int
-) -> Offspring:
-    winner, flips, _ = search.buffers
-    population = settings.population
-    if population > allowance:
-        return fitness, winner, 0, 0, copies
-    winner_count, copies = _mutant(search, settings, winner, copies)
-    best = evaluate(search, fitness, winner, winner_count)
-    cost = 1
-    while cost < population and not math.isnan(best):
-        count, copies = _mutant(search, settings, flips, copies)
-        value = evaluate(search, fitness, flips, count)
-        cost = cost + 1
-        if not value <= best:
-            best = value
-            winner, flips = flips, winner
-            winner_count = count
-    return best, winner, winner_count, cost, copies
 
 
 @inlined
@@ -118,11 +83,13 @@ class Mutation(Algorithm):
     def parts(self) -> dict[str, Compiled]:
         mutant = inlined(
             specialised(
-                _mutant, self.name, draw_flips=self.draw_flips, _MAKES_COPIES=self.makes_copies
+                _drawn_mutant,
+                self.name,
+                draw_flips=self.draw_flips,
+                _MAKES_COPIES=self.makes_copies,
             )
         )
-        iteration = specialised(_iteration, self.name, _mutant=mutant)
-        parts = {"iteration": spliced(iteration)}
+        parts = {"iteration": best_of_lambda(self.name, mutant)}
         if self.makes_copies:
             parts["idle_iterations"] = _idle_iterations
         return parts

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from oas._algorithms._best_of import MutationOnBits
 from oas._algorithms._bits import Search, binomial_draw
 from oas._algorithms._chances import (
     Draws,
@@ -13,9 +14,9 @@ from oas._algorithms._chances import (
     rows_for,
     write_column,
 )
-from oas._algorithms._mutation import OFFSPRING, Mutation, MutationOnBits, draw_from_table
+from oas._algorithms._mutation import Mutation, draw_from_table
 from oas._algorithms._ones import whole_binomial
-from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
+from oas._algorithms._setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 from oas._compiled.jit import compiled, inlined
 
 

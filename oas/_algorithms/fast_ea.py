@@ -5,17 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from oas._algorithms._best_of import MutationOnBits
 from oas._algorithms._bits import Search, binomial_draw
 from oas._algorithms._chances import binomial_law
-from oas._algorithms._mutation import (
-    OFFSPRING,
-    Mutation,
-    MutationOnBits,
-    cdf_table,
-    draw_from_table,
-)
+from oas._algorithms._mutation import Mutation, cdf_table, draw_from_table
 from oas._algorithms._ones import whole_binomial
-from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
+from oas._algorithms._setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, inlined
 from oas._errors import Obstacle

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, Search, evaluate
-from oas._algorithms._mutation import OFFSPRING, MutationOnBits
-from oas._algorithms._setting import Setting, Values
+from oas._algorithms._best_of import NO_MUTANT, MutationOnBits, best_of_lambda
+from oas._algorithms._bits import Search
+from oas._algorithms._setting import OFFSPRING, Setting, Values
 from oas._compiled.jit import Compiled, inlined
-from oas._compiled.memory import Address
+from oas._compiled.memory import Address, Positions
 from oas._compiled.native import call_address, pointer
 
 
@@ -20,30 +20,15 @@ class _OnBits(MutationOnBits):
 
 
 @inlined
-def _iteration(
-    search: Search, settings: _OnBits, fitness: float, allowance: int, copies: int
-) -> Offspring:
-    winner, flips, _ = search.buffers
-    if settings.population > allowance:
-        return fitness, winner, 0, 0, 0
+def _mutant(search: Search, settings: _OnBits, flips: Positions, copies: int) -> tuple[int, int]:
+    answer = call_address(settings.operator, ())
+    if math.isnan(answer):
+        return NO_MUTANT, 0
+    count = int(answer)
     positions = pointer(settings.positions, np.uint32)
-    best = -math.inf
-    winner_count = 0
-    for offspring in range(settings.population):
-        answer = call_address(settings.operator, ())
-        if math.isnan(answer):
-            return answer, winner, 0, offspring, 0
-        count = int(answer)
-        for i in range(count):
-            flips[i] = positions[i]
-        value = evaluate(search, fitness, flips, count)
-        if math.isnan(value):
-            return value, winner, 0, offspring + 1, 0
-        if offspring == 0 or value > best:
-            best = value
-            winner, flips = flips, winner
-            winner_count = count
-    return best, winner, winner_count, settings.population, 0
+    for i in range(count):
+        flips[i] = positions[i]
+    return count, 0
 
 
 class Python(Algorithm):
@@ -58,7 +43,7 @@ class Python(Algorithm):
         return {"population": values["lambda"]}, None
 
     def parts(self) -> dict[str, Compiled]:
-        return {"iteration": _iteration}
+        return {"iteration": best_of_lambda(self.name, _mutant)}
 
 
 ALGORITHM = Python()

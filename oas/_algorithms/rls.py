@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from oas._algorithms._best_of import MutationOnBits
 from oas._algorithms._bits import Search
-from oas._algorithms._mutation import OFFSPRING, Mutation, MutationOnBits, hits_first_zero
-from oas._algorithms._setting import PerLevel, Setting, Values
+from oas._algorithms._mutation import Mutation, hits_first_zero
+from oas._algorithms._setting import OFFSPRING, PerLevel, Setting, Values
 from oas._compiled.jit import inlined
 
 

@@ -1,13 +1,11 @@
 """A mutation that swaps a one and a zero, and so keeps the number of ones."""
 
-import math
-
 import numpy as np
 
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, Search, evaluate
-from oas._algorithms._mutation import OFFSPRING, MutationOnBits
-from oas._algorithms._setting import PerLevel, Values
+from oas._algorithms._best_of import MutationOnBits, best_of_lambda
+from oas._algorithms._bits import Offspring, Search
+from oas._algorithms._setting import OFFSPRING, PerLevel, Values
 from oas._compiled.jit import Compiled, helper, inlined
 from oas._compiled.memory import Positions, layout
 from oas._compiled.native import pointer, record_at
@@ -15,63 +13,88 @@ from oas._compiled.streams import below
 
 
 class _Sorted:
-    """It lies at `turn.own`. All positions follow it, those of the ones first."""
+    """It lies at `turn.own`, and two lists of n follow it."""
 
     ones: int
     last_one: int
     last_zero: int
-    """The places in that list of the last iteration's best swap."""
+    """The positions of the last iteration's best swap."""
 
 
 _SORTED = layout(_Sorted)
 _SIZE = _SORTED.itemsize
 
 
+@inlined
+def _positions(search: Search) -> Positions:
+    """All of them, those of the ones first."""
+    return pointer(search.own + _SIZE, np.uint32)
+
+
+@inlined
+def _places(search: Search) -> Positions:
+    """Where each position stands in that list."""
+    return pointer(search.own + _SIZE + 4 * search.n, np.uint32)
+
+
+@inlined
+def _put(search: Search, position: int, place: int) -> None:
+    _positions(search)[place] = position
+    _places(search)[position] = place
+
+
 @helper
-def _sort(search: Search, own: _Sorted, positions: Positions) -> None:
-    own.ones = own.last_one = own.last_zero = 0
+def _sort(search: Search, own: _Sorted) -> None:
+    own.ones = 0
+    zeros = 0
     for position in range(search.n):
         if search.x[position]:
-            positions[own.ones] = position
+            _put(search, position, own.ones)
             own.ones += 1
         else:
-            positions[search.n - 1 - (position - own.ones)] = position
+            zeros += 1
+            _put(search, position, search.n - zeros)
+
+
+@inlined
+def _follow_last_swap(search: Search, own: _Sorted) -> None:
+    place = _places(search)[own.last_one]
+    was_accepted = place < own.ones and not search.x[own.last_one]
+    if was_accepted:
+        _put(search, own.last_one, _places(search)[own.last_zero])
+        _put(search, own.last_zero, place)
+
+
+@inlined
+def _mutant(
+    search: Search, settings: MutationOnBits, flips: Positions, copies: int
+) -> tuple[int, int]:
+    ones = record_at(search.own, _SORTED).ones
+    if ones == 0 or ones == search.n:
+        return 0, 0
+    flips[0] = _positions(search)[below(search.rng, ones)]
+    flips[1] = _positions(search)[ones + below(search.rng, search.n - ones)]
+    return 2, 0
+
+
+_best_swap = best_of_lambda("swap", _mutant)
 
 
 @inlined
 def _iteration(
     search: Search, settings: MutationOnBits, fitness: float, allowance: int, copies: int
 ) -> Offspring:
-    winner, flips, _ = search.buffers
-    if settings.population > allowance:
-        return fitness, winner, 0, 0, 0
     own = record_at(search.own, _SORTED)
-    positions = pointer(search.own + _SIZE, np.uint32)
     if search.memory[0] == 0:
         search.memory[0] = 1.0
-        _sort(search, own, positions)
-    elif not search.x[positions[own.last_one]]:  # The last swap was accepted.
-        one, zero = own.last_one, own.last_zero
-        positions[one], positions[zero] = positions[zero], positions[one]
-
-    count = 2 if 0 < own.ones < search.n else 0
-    best = -math.inf
-    for offspring in range(settings.population):
-        one = zero = 0
-        if count:
-            one = below(search.rng, own.ones)
-            zero = own.ones + below(search.rng, search.n - own.ones)
-            flips[0] = positions[one]
-            flips[1] = positions[zero]
-        value = evaluate(search, fitness, flips, count)
-        if math.isnan(value):
-            return value, winner, 0, offspring + 1, 0
-        if offspring == 0 or value > best:
-            best = value
-            winner, flips = flips, winner
-            own.last_one = one
-            own.last_zero = zero
-    return best, winner, count, settings.population, 0
+        _sort(search, own)
+    else:
+        _follow_last_swap(search, own)
+    value, flips, count, cost, copies = _best_swap(search, settings, fitness, allowance, copies)
+    if count:
+        own.last_one = flips[0]
+        own.last_zero = flips[1]
+    return value, flips, count, cost, copies
 
 
 class Swap(Algorithm):
@@ -85,7 +108,7 @@ class Swap(Algorithm):
         return {"population": values["lambda"]}, None
 
     def own_bytes(self, n: int) -> int:
-        return _SIZE + 4 * n
+        return _SIZE + 8 * n
 
     def parts(self) -> dict[str, Compiled]:
         return {"iteration": _iteration}
