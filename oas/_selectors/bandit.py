@@ -10,11 +10,7 @@ import math
 import numpy as np
 
 from oas._compiled.jit import inlined
-from oas._compiled.memory import (
-    Address,
-    Record,
-    record,
-)
+from oas._compiled.memory import Address, Record, record
 from oas._compiled.native import pointer
 from oas._compiled.streams import exponential
 from oas._compiled.turn import NO_LIMIT, Turn

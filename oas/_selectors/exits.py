@@ -3,22 +3,10 @@
 import numpy as np
 
 from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import (
-    Address,
-    Record,
-    record,
-)
+from oas._compiled.memory import Address, Record, record
 from oas._compiled.native import pointer
 from oas._compiled.turn import NO_LIMIT, Turn
-from oas._plan.automaton import (
-    BY_LEVEL,
-    START,
-    State,
-    automaton,
-    drawn_stage,
-    exit_to,
-    state_at,
-)
+from oas._plan.automaton import BY_LEVEL, START, State, automaton, drawn_stage, exit_to, state_at
 from oas._plan.job import Job
 from oas._selectors._selector import CompiledSelector, compiled_selector
 

@@ -9,15 +9,7 @@ from oas._compiled.memory import Address
 from oas._compiled.native import pointer, record_at
 from oas._compiled.streams import seed_run
 from oas._compiled.turn import NO_LIMIT, TURN
-from oas._engines.bits.loop import (
-    STAGE,
-    Rules,
-    begin_run,
-    begin_turn,
-    enter,
-    goal_from,
-    take_turn,
-)
+from oas._engines.bits.loop import STAGE, Rules, begin_run, begin_turn, enter, goal_from, take_turn
 from oas._engines.bits.noise import Noise
 from oas._engines.bits.runner import Runner
 from oas._plan.job import Job
