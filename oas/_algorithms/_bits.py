@@ -89,6 +89,9 @@ def evaluate(search: Search, fitness: float, flips: Positions, count: int) -> fl
 
 @inlined
 def flip(search: Search, flips: Positions, count: int) -> None:
+    if count == 1:  # To set up the unrolled loop would take longer than this.
+        search.x[flips[0]] ^= 1
+        return
     for i in range(count):
         search.x[flips[i]] ^= 1
 
