@@ -1,13 +1,17 @@
 """LeadingOnes: the length of the longest prefix of ones."""
 
+import numpy as np
+
 from oas._compiled.memory import Bits, Positions, Words
 from oas._problems._problem import Problem
 
 
 def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
     prefix = int(fitness)
-    leftmost = n
-    for i in range(count):
+    if count == 0:
+        return fitness
+    leftmost = np.int64(flips[0])
+    for i in range(1, count):
         leftmost = min(leftmost, flips[i])
     if leftmost != prefix:
         return min(leftmost, prefix)

@@ -12,6 +12,8 @@ from oas._problems._problem import MAX_BITS, Problem, content_digest
 def _against_ones(
     data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int
 ) -> float:
+    if count == 1:
+        return fitness + (1.0 - 2.0 * x[flips[0]])
     for i in range(count):
         fitness += 1.0 - 2.0 * x[flips[i]]
     return fitness
