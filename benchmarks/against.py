@@ -12,12 +12,13 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from statistics import median
 
 from benchmarks.measure import Ratio, on_cores, print_ratios
 
 _ROOT = Path(__file__).parents[1]
 _MOST = 1.1
-_ROUNDS = 8
+_ROUNDS = 21
 _CASES = [
     "first use, levels",
     "first use, bits",
@@ -26,6 +27,7 @@ _CASES = [
     "a compiled function, problem=python",
     *(f"{kind} formula, {rule}" for kind in ("dense", "sparse") for rule in ("ea", "ga")),
     *(f"bits, {rule}" for rule in ("ea", "ga", "rls", "hh", "ga_one_fifth", "auto", "bandit")),
+    *(f"leadingones, {rule}" for rule in ("ea", "rls")),
     *(f"{engine}, {rule}" for engine in ("levels", "exact") for rule in ("kfail", "hh")),
     "a Python function",
 ]
@@ -62,10 +64,12 @@ def against(commit: str, word: str = "") -> Iterator[Ratio]:
             if case.startswith("first"):
                 rounds = 1
             elif "2^14" in case:
-                rounds = 2
+                rounds = 3
             times = [[_seconds(worker, case) for worker in workers] for _ in range(rounds)]
-            then, now = map(min, zip(*times, strict=True))
-            yield Ratio(f"{case}: now ÷ then", now / then, f"{_shown(now)}, {_shown(then)}", _MOST)
+            # A machine's speed drifts, but hardly within one round.
+            ratio = median(now / then for then, now in times)
+            then, now = map(median, zip(*times, strict=True))
+            yield Ratio(f"{case}: now ÷ then", ratio, f"{_shown(now)}, {_shown(then)}", _MOST)
 
 
 if __name__ == "__main__":

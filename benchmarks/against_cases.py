@@ -49,6 +49,8 @@ def _work(case: str) -> Callable[[], int]:
         return partial(_whole, oas.simulate, "kfail", 1024, engine=rule)
     if kind == "bits":
         return partial(_evaluations, rule, 1024, engine="bits", runs=300)
+    if kind == "leadingones":
+        return partial(_evaluations, rule, 1000, problem=kind, runs=6)
     options = {"runs": 50} if kind == "levels" else {}
     return partial(_whole, oas.simulate if options else oas.exact, rule, 2**20, **options)
 
