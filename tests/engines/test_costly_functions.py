@@ -132,3 +132,10 @@ def test_only_a_terminal_shows_the_bar(is_terminal, monkeypatch):
 
     oas.optimize(slow, 9, budget=100, maximize=False)
     assert ("best 7.5" in screen.getvalue()) == is_terminal
+
+
+def test_a_warm_start_beyond_the_target_costs_one_more_call():
+    seen = []
+    keys = {"optimum": 18, "initial": "1" * 20, "budget": 5}
+    result = oas.optimize(lambda x: seen.append(x) or x.sum(), 20, **keys)
+    assert (result.stopped_by, result.evaluations, len(seen)) == ("optimum", 1, 2)

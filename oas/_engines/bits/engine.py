@@ -1,12 +1,12 @@
 """Runs on bit strings."""
 
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import replace
 
 import numpy as np
 
 from oas._engines.abilities import MAX_RUNS
-from oas._engines.bits.noise import global_generators, noise_of, restoring
+from oas._engines.bits.noise import Noise, global_generators, noise_of, restoring
 from oas._engines.bits.runner import Runner
 from oas._engines.bits.watch import Watch
 from oas._errors import OasError
@@ -28,14 +28,29 @@ def simulate(job: Job, first: int, count: int, watch: Watch | None = None) -> Ru
     return runs
 
 
-def _runs(job: Job, first: int, count: int, watch: Watch | None = None) -> Runs:
-    if not job.problem.make_function:
-        return Runner(job, None, watch).runs(first, count)
-    with noise_of(job, job.problem.make_function()) as noise:
+def _noise_if_any(job: Job) -> AbstractContextManager[Noise | None]:
+    if job.problem.make_function:
+        return noise_of(job, job.problem.make_function())
+    return nullcontext()
+
+
+def _runs(job: Job, first: int, count: int, watch: Watch | None) -> Runs:
+    with _noise_if_any(job) as noise:
         runner = Runner(job, noise, watch)
         runs = runner.runs(first, count)
+    if noise is None:
+        return runs
     witness = runner.evaluator.witness
     return replace(runs, witness=noise.witness if witness is None else witness)
+
+
+def _random_strings_all_finish(job: Job) -> bool:
+    """They go one at a time, as the first usually settles it and a function may be costly."""
+    job = replace(job, budget=1, initial=None)
+    with _noise_if_any(job) as noise:
+        runner = Runner(job, noise, None)
+        unused_runs = range(MAX_RUNS, MAX_RUNS + _RANDOM_STRINGS)
+        return all(runner.runs(run, 1).rows["finished"][0] for run in unused_runs)
 
 
 def _check_direction(job: Job, runs: Runs) -> None:
@@ -47,8 +62,7 @@ def _check_direction(job: Job, runs: Runs) -> None:
     beyond = starts["finished"] & ~np.isclose(starts["fitness"], problem.optimum, 1e-9, 0)
     if not beyond.any():
         return
-    random_strings = _runs(replace(job, budget=1, initial=None), MAX_RUNS, _RANDOM_STRINGS)
-    if not random_strings.rows["finished"].all():
+    if not _random_strings_all_finish(job):
         return
     aim = "maximised" if problem.maximize else "minimised"
     message = (
