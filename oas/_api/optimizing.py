@@ -22,7 +22,7 @@ from oas._plan.job import DEFAULT_SEED, Job
 from oas._user.incremental import Incremental
 
 if TYPE_CHECKING:
-    from oas._engines.bits.watch import Ending
+    from oas._engines.bits.watch import Ending, Watch
 
 
 @dataclass(frozen=True)
@@ -77,44 +77,59 @@ def optimize(
     `seconds`, or when `callback` returns something true for an improvement. With `remember`, no
     string is evaluated twice. An exception or a Ctrl-C carries the result so far as `.result`.
     """
-    from oas._engines.bits import engine
-    from oas._engines.bits.watch import Watch
-
-    n = whole("n", n, {}, 1)
-    for key, function in (("f", getattr(f, "patch", f)), ("callback", callback or bool)):
-        if not callable(function):
-            raise OasError(f"{key}: must be a function, not {shortened(function)}")
-    if seconds is not None and not 0 <= require_double("seconds", seconds) <= 1e9:
-        raise OasError(f"seconds: must be from 0 to 10^9, not {seconds}")
-    if budget is None and (seconds is not None or callback):
-        budget = MAX_BUDGET
-    problem = built_problem(f, n, optimum, maximize, remember)
-    plan = plan_for(rule, portfolio, n)
-    start = initial_bits(initial, n)
-    job = checked_job(Job(plan, problem, "bits", budget=budget, seed=seed, initial=start))
     switches: list[Switch] = []
-    watch = Watch(
-        lambda *switch: switches.append(Switch(*switch)),
-        None if callback is None else partial(_asks_to_stop, callback),
-        seconds,
-    )
-    shown_budget = None if budget == MAX_BUDGET else job.budget
+    watch = None
     try:
-        with progress_bar(lambda: watch.progress(), shown_budget):
+        from oas._engines.bits import engine
+        from oas._engines.bits.watch import Watch
+
+        n = whole("n", n, {}, 1)
+        _check_arguments(f, callback, seconds)
+        if budget is None and (seconds is not None or callback):
+            budget = MAX_BUDGET
+        problem = built_problem(f, n, optimum, maximize, remember)
+        plan = plan_for(rule, portfolio, n)
+        start = initial_bits(initial, n)
+        job = checked_job(Job(plan, problem, "bits", budget=budget, seed=seed, initial=start))
+        watch = Watch(
+            lambda *switch: switches.append(Switch(*switch)),
+            None if callback is None else partial(_asks_to_stop, callback),
+            seconds,
+        )
+        with progress_bar(lambda: watch.progress(), None if budget == MAX_BUDGET else job.budget):
             engine.simulate(job, 0, 1, watch)
     except BaseException as error:
-        so_far = _result(watch.ending, switches, "interrupt") if watch.ending else None
-        for exception in (error, error.__cause__):
-            with suppress(AttributeError):
-                exception.result = so_far  # type: ignore[union-attr]
+        so_far = None
+        if watch and watch.ending:
+            so_far = _result(watch.ending, switches, "interrupt")
+        _attach(so_far, error)
         raise
-    ending = watch.ending
-    assert ending
+    assert watch.ending
+    return _result(watch.ending, switches, _cause(watch.ending, watch))
+
+
+def _check_arguments(f: object, callback: object, seconds: float | None) -> None:
+    if not callable(getattr(f, "patch", f)):
+        raise OasError(f"f: must be a function, not {shortened(f)}")
+    if callback and not callable(callback):
+        raise OasError(f"callback: must be a function, not {shortened(callback)}")
+    if seconds is not None and not 0 <= require_double("seconds", seconds) <= 1e9:
+        raise OasError(f"seconds: must be from 0 to 10^9, not {seconds}")
+
+
+def _attach(so_far: Optimized | None, error: BaseException) -> None:
+    """To the function's own exception too, which is the cause of an `OasError`."""
+    for exception in (error, error.__cause__):
+        with suppress(AttributeError):  # There may be no cause, or it may be frozen.
+            exception.result = so_far  # type: ignore[union-attr]
+
+
+def _cause(ending: "Ending", watch: "Watch") -> str:
     if ending.finished:
-        return _result(ending, switches, "optimum")
+        return "optimum"
     if ending.is_exhausted:
-        return _result(ending, switches, "exhausted")
-    return _result(ending, switches, watch.stopped_by or "budget")
+        return "exhausted"
+    return watch.stopped_by or "budget"
 
 
 def _result(ending: "Ending", switches: list[Switch], stopped_by: str) -> Optimized:

@@ -139,3 +139,10 @@ def test_a_warm_start_beyond_the_target_costs_one_more_call():
     keys = {"optimum": 18, "initial": "1" * 20, "budget": 5}
     result = oas.optimize(lambda x: seen.append(x) or x.sum(), 20, **keys)
     assert (result.stopped_by, result.evaluations, len(seen)) == ("optimum", 1, 2)
+
+
+def test_a_refused_argument_has_a_result_too():
+    """Or the handler of the manual would hide the message behind an AttributeError."""
+    with pytest.raises(OasError, match="budget: required") as caught:
+        oas.optimize(np.sum, 5)
+    assert caught.value.result is None
