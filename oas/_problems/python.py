@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from oas._errors import OasError
 from oas._numbers import shortened
 from oas._problems._problem import Objective, Problem, content_digest
@@ -37,7 +39,7 @@ def _check_arguments(
 
 
 def check_remember(key: str, remember: object, function: object) -> None:
-    if not isinstance(remember, bool):
+    if not isinstance(remember, bool | np.bool_):
         raise OasError(f"{key}: must be true or false, not {shortened(remember)}")
     if not remember:
         return

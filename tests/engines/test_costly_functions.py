@@ -146,3 +146,8 @@ def test_a_refused_argument_has_a_result_too():
     with pytest.raises(OasError, match="budget: required") as caught:
         oas.optimize(np.sum, 5)
     assert caught.value.result is None
+
+
+def test_remember_takes_a_flag_from_an_array():
+    seen, _ = seen_by(rule="rls", budget=50, remember=np.True_)
+    assert len(set(seen)) == len(seen)
