@@ -11,6 +11,22 @@ from oas._problems._problem import content_digest
 from oas._user.code import UserCode, user_code
 
 
+@dataclass(frozen=True, eq=False)
+class _Given:
+    """It loads what is at hand already. That may have no hash, so its identity stands for it."""
+
+    value: object
+
+    def __call__(self) -> object:
+        return self.value
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Given) and other.value is self.value
+
+    def __hash__(self) -> int:
+        return id(self.value)
+
+
 @dataclass(frozen=True)
 class UserPart:
     name: str
@@ -39,7 +55,7 @@ def user_part(key: str, given: object, version: object = None) -> UserPart:
     if isinstance(given, UserPart):
         return given
     if callable(given):
-        return UserPart(getattr(given, "__qualname__", type(given).__qualname__), lambda: given)
+        return UserPart(getattr(given, "__qualname__", type(given).__qualname__), _Given(given))
     if not isinstance(given, str):
         raise OasError(f"{key}: needs a function, or its place, such as my_file.py:name")
     code = user_code(key, given, is_isolated=True)

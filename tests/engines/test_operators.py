@@ -1,5 +1,6 @@
 """A user's own algorithm."""
 
+import pickle
 from pathlib import Path
 
 import numba
@@ -130,3 +131,12 @@ def test_a_version_allows_reuse_until_the_file_changes(run_operator):
     assert "reused" in run_operator(*keys).lower()
     Path("ops.py").write_text(OPERATORS + "# changed")
     assert "reused" not in run_operator(*keys).lower()
+
+
+def test_a_plan_with_an_operator_is_a_value_like_any_other():
+    def plan():
+        return oas.plan("kfail", 20, portfolio=[Stage("python", mutate=one_bit), "ea"])
+
+    copy = pickle.loads(pickle.dumps(plan()))
+    assert copy == plan()
+    assert oas.simulate(copy, 20, budget=99).equals(oas.simulate(plan(), 20, budget=99))
