@@ -1,7 +1,5 @@
 """LeadingOnes: the length of the longest prefix of ones."""
 
-import numpy as np
-
 from oas._compiled.memory import Bits, Positions, Words
 from oas._problems._problem import Problem
 
@@ -10,7 +8,7 @@ def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, cou
     prefix = int(fitness)
     if count == 0:
         return fitness
-    leftmost = np.int64(flips[0])
+    leftmost = int(flips[0])
     for i in range(1, count):
         leftmost = min(leftmost, flips[i])
     if leftmost != prefix:
