@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+from functools import partial
 from pathlib import Path
 
 import pytest
 
+import oas
 from oas import Stage
 from oas._plan.stage import spelled
 from oas._sweep.records import Sweep, bare_record
@@ -40,3 +42,11 @@ def test_a_released_job_keeps_its_identity_its_runs_and_its_names(line, monkeypa
 def test_a_presets_new_keys_leave_another_portfolio_alone(preset):
     [found] = configurations(f"algorithm={preset}", "algorithm.portfolio=[rls,ga]")
     assert spelled(found.job.plan) == (Stage("rls", failures=49), Stage("ga", 7))
+
+
+def test_a_selector_under_partial_keeps_its_runs():
+    def choose(step, among):
+        return int(step.rng.integers(among))
+
+    runs = oas.simulate(partial(choose, among=2), 30, runs=4)
+    assert runs.evaluations.tolist() == [115, 282, 205, 179]

@@ -82,8 +82,9 @@ class Job:
     def stream_key(self) -> np.ndarray:
         """Rivals get independent streams. A target or a budget only cuts the same runs short."""
         parts: list[object] = [stage.identity for stage in spelled(self.plan)]
-        if self.plan.selector.user:
-            parts.append(self.plan.selector.user.name)
+        user = self.plan.selector.user
+        if user:
+            parts.append(user.stream_name or user.name)
         text = digest(self.seed, self.n, self.start, parts)
         return np.array([int(text[i : i + 16], 16) for i in (0, 16, 32)], dtype=np.uint64)
 

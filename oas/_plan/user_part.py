@@ -4,6 +4,7 @@ import copy
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from oas._errors import OasError
 from oas._numbers import shortened
@@ -35,6 +36,8 @@ class UserPart:
     fingerprint: str = ""
     reusable: bool = False
     code: UserCode | None = None
+    stream_name: str | None = None
+    """In place of `name`, for a selector's seeds. Released runs have a `partial` by that word."""
 
     identity = "a user's code"
     """As a setting. Runs do not depend on how an operator is spelled, or whether it is compiled."""
@@ -50,12 +53,17 @@ class UserPart:
         return self.name
 
 
+def _name_of(given: object) -> str:
+    return getattr(given, "__qualname__", type(given).__qualname__)
+
+
 def user_part(key: str, given: object, version: object = None) -> UserPart:
     """From an import path, or from the thing itself."""
     if isinstance(given, UserPart):
         return given
     if callable(given):
-        return UserPart(getattr(given, "__qualname__", type(given).__qualname__), _Given(given))
+        function = given.func if isinstance(given, partial) else given
+        return UserPart(_name_of(function), _Given(given), stream_name=_name_of(given))
     if not isinstance(given, str):
         raise OasError(f"{key}: needs a function, or its place, such as my_file.py:name")
     code = user_code(key, given, is_isolated=True)

@@ -1,6 +1,7 @@
 """A user's own algorithm."""
 
 import pickle
+from functools import partial
 from pathlib import Path
 
 import numba
@@ -140,3 +141,11 @@ def test_a_plan_with_an_operator_is_a_value_like_any_other():
     copy = pickle.loads(pickle.dumps(plan()))
     assert copy == plan()
     assert oas.simulate(copy, 20, budget=99).equals(oas.simulate(plan(), 20, budget=99))
+
+
+def test_a_function_is_named_through_partial():
+    def block(x, rng, size):
+        return range(size)
+
+    with pytest.raises(OasError, match=r"operator \S*block returned the position 20"):
+        runs_of(partial(block, size=21))
