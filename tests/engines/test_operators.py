@@ -1,5 +1,6 @@
 """A user's own algorithm."""
 
+import itertools
 import pickle
 from functools import partial
 from pathlib import Path
@@ -73,7 +74,7 @@ def test_each_stage_has_its_own_function():
     [
         ([20], "position 20, which is not from 0 to 19"),
         ([-1], "position -1"),
-        (np.array([3, 3]), "a position twice"),
+        (np.array([3, 3]), "position 3 twice"),
         ([1.0], "as integers"),
         (np.arange(20) == 1, "as integers"),
         (None, "as integers"),
@@ -85,6 +86,11 @@ def test_wrong_answers_name_the_function_the_seed_and_the_run(answer, message):
 
     with pytest.raises(OasError, match=rf"operator .*mine .*{message}.* \(seed=2026, run 0\)"):
         runs_of(mine)
+
+
+def test_an_endless_answer_ends():
+    with pytest.raises(OasError, match="position 0 twice"):
+        runs_of(lambda x, rng: itertools.cycle([0, 1]))
 
 
 def test_an_exception_is_named():

@@ -59,7 +59,7 @@ class Operator:
 def _positions_in(answer: object, n: int) -> list[int]:
     """One whole number, or any collection of them."""
     plain = answer.tolist() if isinstance(answer, np.ndarray) else answer
-    positions = []
+    positions: dict[int, None] = {}  # A set that keeps its order.
     for position in plain if isinstance(plain, Iterable) else [plain]:
         if not isinstance(position, int | np.integer) or isinstance(position, bool):
             raise BadAnswer(
@@ -67,10 +67,10 @@ def _positions_in(answer: object, n: int) -> list[int]:
             )
         if not 0 <= int(position) < n:
             raise BadAnswer(f"returned the position {position}, which is not from 0 to {n - 1}")
-        positions.append(int(position))
-    if len(set(positions)) < len(positions):
-        raise BadAnswer(
-            f"returned {shortened(answer)}, which has a position twice; give the positions to "
-            "flip, and not the new string"
-        )
-    return positions
+        if position in positions:
+            raise BadAnswer(
+                f"returned the position {position} twice; give the positions to flip, and not "
+                "the new string"
+            )
+        positions[int(position)] = None
+    return list(positions)
