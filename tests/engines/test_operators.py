@@ -88,6 +88,19 @@ def test_wrong_answers_name_the_function_the_seed_and_the_run(answer, message):
         runs_of(mine)
 
 
+def test_what_numba_cannot_compile_is_named_with_its_line():
+    @numba.njit
+    def mine(x, rng):
+        return rng.no_such_draw()
+
+    place = r'\(File ".*test_operators.py", line \d+\)'
+    cause = r"Unknown attribute 'no_such_draw' of type \w+"
+    with pytest.raises(
+        OasError, match=rf"mine cannot be compiled by numba {place}: {cause} \(seed"
+    ):
+        runs_of(mine)
+
+
 def test_an_endless_answer_ends():
     with pytest.raises(OasError, match="position 0 twice"):
         runs_of(lambda x, rng: itertools.cycle([0, 1]))

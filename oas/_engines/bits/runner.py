@@ -6,6 +6,7 @@ from contextlib import contextmanager, nullcontext
 from functools import partial
 
 import numpy as np
+from numba.core.errors import NumbaError
 
 from oas._compiled.native import Callback
 from oas._compiled.trail import TrailMemory
@@ -20,6 +21,7 @@ from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Runs
 from oas._results.shares import moments_of
 from oas._results.strings import StringKeeper
+from oas._user.numba_errors import not_compiled
 
 _POINTS_PER_CALL = 16 * MAX_POINTS
 _BITS_PER_CALL = 2**20
@@ -249,6 +251,8 @@ class Runner:
             raise  # It names its cause already.
         except BadAnswer as error:
             raise OasError(f"{name} {error}{where}") from error.__cause__
+        except NumbaError as error:
+            raise OasError(f"{name} {not_compiled(error)}{where}") from error
         except (Exception, SystemExit) as error:
             raise OasError(f"{name} raised {describe(error)}{where}") from error
 

@@ -23,6 +23,7 @@ from oas._errors import BadAnswer
 from oas._problems._problem import Problem
 from oas._user.frozen import Frozen, plain
 from oas._user.incremental import Incremental
+from oas._user.numba_errors import not_compiled
 
 
 @record
@@ -179,10 +180,7 @@ def _adapters(frozen: Frozen, layouts: tuple[_Layout, ...]) -> _Adapters:
             return _compile_adapters(frozen, layouts, types)
         except NumbaError as error:
             errors.append(error)
-    lines = [
-        line for line in str(errors[0]).splitlines() if line.strip() and "pipeline" not in line
-    ]
-    raise BadAnswer(f"cannot be compiled by numba: {' '.join(lines)[:300]}") from errors[0]
+    raise BadAnswer(not_compiled(errors[0])) from errors[0]
 
 
 def _compile_adapters(frozen: Frozen, layouts: Sequence[_Layout], types: _Types) -> _Adapters:

@@ -1,0 +1,19 @@
+"""What numba says of code that it cannot compile, without its own call stack."""
+
+import re
+
+from numba.core.errors import NumbaError
+
+_MOST_CHARACTERS = 300
+_PLACE = re.compile(r'File ".*", line \d+')
+
+
+def not_compiled(error: NumbaError) -> str:
+    """Goes on from the name of a user's code."""
+    lines = [line for line in str(error).splitlines() if "pipeline" not in line]
+    text = "\n".join(lines)
+    place = _PLACE.search(text)
+    cause = text[: place.start()] if place else text
+    cause = " ".join(cause.split())[:_MOST_CHARACTERS]
+    where = f" ({place[0]})" if place else ""
+    return f"cannot be compiled by numba{where}: {cause}"
