@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+import signal
 
 import pytest
 from hypothesis import settings
@@ -61,3 +62,12 @@ def cli(output, capsys):
         return printed.out + printed.err
 
     return call
+
+
+@pytest.fixture
+def ctrl_c_after():
+    """The timer repeats, since Python drops an interrupt that lands in a hook of the collector."""
+    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    yield lambda seconds: signal.setitimer(signal.ITIMER_REAL, seconds, 2)
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    signal.signal(signal.SIGALRM, before)

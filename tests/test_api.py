@@ -1,5 +1,4 @@
 import io
-import signal
 import subprocess
 import sys
 
@@ -66,14 +65,12 @@ def test_the_users_exception_stays_attached():
     assert isinstance(raised.value.__cause__, KeyError)
 
 
-def test_ctrl_c_reaches_a_program_inside_compiled_code():
+def test_ctrl_c_reaches_a_program_inside_compiled_code(ctrl_c_after):
     endless = {"problem": "jump", "runs": 1}
     oas.simulate("rls", 30, budget=9, **endless)
-    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.3)
+    ctrl_c_after(0.3)
     with pytest.raises(KeyboardInterrupt):
         oas.simulate("rls", 30, budget=2**60, **endless)
-    signal.signal(signal.SIGALRM, before)
 
 
 def test_the_api_imports_neither_hydra_nor_mlflow(cli):

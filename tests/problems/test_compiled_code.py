@@ -1,7 +1,6 @@
 """A user's compiled code gives what the same code gives as plain Python."""
 
 import os
-import signal
 import subprocess
 import sys
 from functools import partial
@@ -208,7 +207,7 @@ def test_an_exception_inside_objmode_is_named():
         oas.optimize(through_objmode, 20, budget=999)
 
 
-def test_ctrl_c_reaches_a_slow_function_within_a_few_evaluations():
+def test_ctrl_c_reaches_a_slow_function_within_a_few_evaluations(ctrl_c_after):
     """Counted in evaluations, not in seconds: the search itself polls after 16,000."""
     calls = np.zeros(1)
 
@@ -219,11 +218,9 @@ def test_ctrl_c_reaches_a_slow_function_within_a_few_evaluations():
 
     problem = Incremental(lambda n: calls, lambda x, calls: 0.0, patch)
     oas.optimize(problem, 9, budget=2)
-    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.1)
+    ctrl_c_after(0.1)
     with pytest.raises(KeyboardInterrupt):
         oas.optimize(problem, 9, budget=10**4, rule="rls")
-    signal.signal(signal.SIGALRM, before)
     assert calls[0] < 9000
 
 
