@@ -27,6 +27,7 @@ changes = st.builds(
 @given(st.lists(changes | st.sampled_from([*GROUPS, "~n", "switch={k:4}"]), max_size=4))
 @example(["switch.k=5", "++switch.k=9"])
 @example(["n=5", "~n", "+n=9", "grid=small"])
+@pytest.mark.slow
 def test_the_composer_agrees_with_hydra(overrides):
     composer = Composer(parse_flags([]), "config")
     try:
@@ -61,6 +62,7 @@ def test_a_config_path_holds_the_root_config(tmp_path):
     assert configurations("-cd", str(tmp_path))[0].job.n == 1024
 
 
+@pytest.mark.slow
 def test_hydras_folders_see_the_overrides(cli, output):
     folders = ["hydra.sweep.dir=sw_${n}", "hydra.run.dir=run_${n}_${hydra.job.override_dirname}"]
     cli("n=20", *folders, "-m")

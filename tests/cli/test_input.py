@@ -126,6 +126,7 @@ NAMED = [path.stem for path in sorted((CONF / "experiment").iterdir())]
 
 
 @pytest.mark.parametrize("name", [name for name in NAMED if name != "valley_jump"])
+@pytest.mark.slow
 def test_named_configs_are_open_to_overrides(name):
     configurations = sweep(f"experiment={name} n=1,2,50 runs=3 engine=auto")
     assert {(c.job.n, c.runs) for c in configurations} == {(1, 3), (2, 3), (50, 3)}

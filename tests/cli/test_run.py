@@ -80,6 +80,7 @@ def test_a_huge_n_stays_whole(cli):
         "problem=linear algorithm=ga_one_fifth",
     ],
 )
+@pytest.mark.slow
 def test_the_stored_config_reruns_it(line, cli, output):
     cli("n=2^6", *line.split())
     folder = artifact(output, oas.load().run_id[0], "")

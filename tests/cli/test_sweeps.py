@@ -65,6 +65,7 @@ def contents(configs):
 @example(["experiment=gaps"], ["problem=jump"])
 @example([], ["+my-presets=few", "+remote=one", "+presets=[a,b]", "+a.b=c"])
 @example([], ["switch.k=5", "switch={k:4}", "switch.k=range(1,3)"])
+@pytest.mark.slow
 def test_the_sweep_is_hydras(folder, experiment, overrides):
     composer = Composer(parse_flags(["-cd", str(folder / "mine")]), "config")
     arguments = [f"hydra.searchpath=[file://{folder}/far]", *experiment, *overrides]

@@ -138,6 +138,7 @@ def test_settings_follow_the_level_through_losses():
 
 
 @pytest.mark.parametrize("k", [10**9, 10**30])
+@pytest.mark.slow
 def test_a_huge_patience_keeps_its_digits(k):
     """RLS waits k iterations at the valley's edge. The EA then jumps with one chance in 10^36."""
     n, gap = 1000, 12

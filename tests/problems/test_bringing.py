@@ -18,6 +18,7 @@ from tests.commands import artifact
 from tests.released_jobs import configurations, job_of
 
 
+@pytest.mark.slow
 def test_strings_are_stored_exported_and_start_a_run(cli, output):
     problem, weights = ["problem=linear", "n=40", "runs=9"], linear.build(40).data
     cli(*problem, "budget=30")
@@ -120,6 +121,7 @@ def test_arguments_are_swept_logged_and_part_of_the_identity(cli, output):
         cli(*problem, "problem.args.scal=2")
 
 
+@pytest.mark.slow
 def test_a_folder_or_a_glob_is_a_configuration_per_formula(cli, output):
     (output.parent / "set" / "more").mkdir(parents=True)
     files = {"a.cnf": "p cnf 2 1\n1 0", "more/b.cnf": "p cnf 3 2\n1 0 -1 0", "README": "no formula"}
@@ -204,6 +206,7 @@ def test_an_incremental_problem_takes_the_path_of_its_plain_form():
         (lambda x, fitness, flips: 0, None, "cannot be compiled by numba"),
     ],
 )
+@pytest.mark.slow
 def test_a_wrong_incremental_problem_gives_no_result(patch, accept, message):
     with pytest.raises(OasError, match=message):
         oas.optimize(oas.Incremental(_setup, _start, patch, accept), 40, budget=500)

@@ -36,6 +36,7 @@ PRICED = Incremental(np.zeros, priced_start, priced_patch)
 
 
 @pytest.mark.parametrize("problem", [PRICED, numba.njit(lambda x: price() * x.sum())])
+@pytest.mark.slow
 def test_a_changed_global_is_seen(problem, monkeypatch):
     for number, entry in [(1, 1), (3, 1), (3, 2)]:
         monkeypatch.setitem(globals(), "PRICE", number)
@@ -70,6 +71,7 @@ problem = oas.Incremental(setup, start, lambda x, fitness, flips, unused: PRICE 
 """
 
 
+@pytest.mark.slow
 def test_a_setup_can_set_globals_in_a_sweep(cli, output):
     (output.parent / "rates.py").write_text("RATE = 0")
     (output.parent / "f.py").write_text(SWEPT)
@@ -163,6 +165,7 @@ def weighted_patch(x, fitness, flips, weights, penalty):
 
 
 @pytest.mark.parametrize(("dtype", "penalty"), [(float, 0), (float, 1e6), (float, 1e10), ("f4", 0)])
+@pytest.mark.slow
 def test_real_patches_reach_the_optimum_and_report_what_start_gives(dtype, penalty):
     weights = np.random.default_rng(1).uniform(0.1, 1, 60).astype(dtype)
     arrays = weights, np.array([penalty], float)
@@ -184,6 +187,7 @@ def slightly_wrong(x, fitness, flips, weights, penalty):
 @pytest.mark.parametrize(
     "ending", [{"budget": 50}, {"seconds": 0.01}, {"callback": lambda seen: seen.evaluations > 9}]
 )
+@pytest.mark.slow
 def test_patches_are_checked_however_the_run_ends(ending):
     problem = Incremental(lambda n: (np.zeros(n), np.zeros(1)), weighted, slightly_wrong)
     with pytest.raises(OasError, match="has patches that add up to"):
@@ -224,6 +228,7 @@ def test_ctrl_c_reaches_a_slow_function_within_a_few_evaluations(ctrl_c_after):
     assert calls[0] < 9000
 
 
+@pytest.mark.slow
 def test_the_users_own_cache_is_left_alone(cli, output):
     source = "import numba\n@numba.njit('int64(int64[::1])', cache=True)\ndef f(x): return x.sum()"
     (output.parent / "cached.py").write_text(source)

@@ -76,6 +76,7 @@ def test_an_instance_drawn_at_the_first_call_is_the_authors(function, cli, outpu
     ],
     ids=["on import", "at the first call"],
 )
+@pytest.mark.slow
 def test_copies_that_differ_are_not_mixed(source, function, cli, in_processes):
     arguments = [f"problem.function={function(source)}", "n=4", "budget=1", "jobs=2"]
     assert "copies of f.py:f differ" in cli("problem=python", *arguments, status=1)

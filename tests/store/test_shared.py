@@ -14,6 +14,7 @@ from oas._command_line import command_line
 from tests.commands import artifact, mlflow_client, mlflow_runs, start
 
 
+@pytest.mark.slow
 def test_a_named_folder_wins_over_the_environment(cli, output, monkeypatch):
     cli("n=20")
     monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///team/shared.db")
@@ -32,6 +33,7 @@ def test_an_experiment_can_be_named(cli):
     assert "'tracking.experiment=my other'" in printed
 
 
+@pytest.mark.slow
 def test_the_printed_report_command_works_without_the_environment(cli, output, empty_database):
     shutil.copy(empty_database, "team.db")
     printed = cli("n=20", "tracking.uri=sqlite:///team.db", "tracking.experiment=a b")

@@ -66,6 +66,7 @@ def check_what_is_drawn(plot):
             assert list(line.get_ydata()[-len(curve.y) :]) == list(curve.y)
 
 
+@pytest.mark.slow
 def test_quick_writes_one_self_contained_page_and_logs_it(cli, output, monkeypatch):
     plots, draw = [], page_module.draw
     monkeypatch.setattr(page_module, "draw", lambda p, to: plots.append(p) or draw(p, to))
@@ -87,6 +88,7 @@ def test_quick_writes_one_self_contained_page_and_logs_it(cli, output, monkeypat
     assert artifact(output, logged.info.run_id, "report.html").read_text() == page
 
 
+@pytest.mark.slow
 def test_landscapes_reports_losses_and_a_second_call_adds_nothing(cli, output):
     study = yaml.safe_load(studies()["landscapes"].read_text())
     del study["experiments"]["held_out"], study["figures"]["overhead"], study["tables"]["overheads"]

@@ -93,6 +93,7 @@ def test_a_run_cut_off_while_being_logged_does_not_count(call, cli, output, monk
         ("os._exit(1)", "a worker process died"),
     ],
 )
+@pytest.mark.slow
 def test_one_failure_leaves_the_others_to_finish(fault, message, output):
     source = f"import os\ndef f(x):\n    return {fault} if len(x) == 9 else x.sum()\n"
     (output.parent / "fragile.py").write_text(source)
@@ -103,6 +104,7 @@ def test_one_failure_leaves_the_others_to_finish(fault, message, output):
     assert statuses == {"8": "FINISHED", "9": "FAILED", "10": "FINISHED"}
 
 
+@pytest.mark.slow
 def test_what_a_full_disk_kept_from_being_logged_is_logged_later(cli, output):
     def limit_file_size():  # Room for a batch, but for no write into the database.
         resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))

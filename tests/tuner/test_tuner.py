@@ -96,6 +96,7 @@ def test_leaving_out_hopeless_lambdas_and_the_limit_keep_the_bound():
     "portfolio",
     ["[rls,ga]", "[{algorithm:rls,strength:3},rls,{algorithm:ga,strength:lambda/2}]"],
 )
+@pytest.mark.slow
 def test_the_printed_commands_run_the_winners(portfolio, cli):
     arguments = ["n=100", "start=n/3", f"algorithm.portfolio={portfolio}"]
     printed = cli(*arguments, command=tune)
