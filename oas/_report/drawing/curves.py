@@ -16,28 +16,9 @@ from numpy.typing import ArrayLike
 
 from oas._report.drawing.labels import plain, plain_log_ticks
 from oas._report.drawing.layout import rows_and_columns
+from oas._report.drawing.looks import Look, looks_of
 from oas._report.plots import Curve, Panel, Plot
-from oas._store.record import COLOURS
 
-# From the colour-blind-safe palettes of Okabe and Ito, and of Tol. Markers repeat the difference.
-_LOOKS = {
-    "ea": ("#0072B2", "o"),
-    "ga": ("#E69F00", "s"),
-    "distance": ("#009E73", "D"),
-    "kfail": ("#D55E00", "^"),
-    "hh": ("#CC79A7", "v"),
-    "back": ("#56B4E9", "P"),
-    "ladder": ("#332288", "X"),
-    "rls": ("#888888", "<"),
-    "ga_one_fifth": ("#882255", ">"),
-    "ga_heavy_tailed": ("#999933", "p"),
-    "bound": ("#000000", "d"),
-    "best": ("#000000", "d"),
-    "stagnation": ("#44AA99", "o"),
-    "random": ("#663300", "s"),
-    "gradient": ("#EE3377", "D"),
-}
-_MARKERS = "osD^vPX<>phd*"
 _ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
     "points": ("simulated", {"linestyle": "", "marker": "o"}),
     "joined": ("simulated, joined", {"linestyle": ":", "marker": "o"}),
@@ -52,20 +33,6 @@ _STAR: dict[str, Any] = {
     "markeredgecolor": "black",
 }
 _WINDOW = "#dddddd"
-
-
-def _looks(curves: Sequence[Curve]) -> dict[str, tuple[str, str]]:
-    """A rule's first label has the rule's look. The others get one that is still free."""
-    rules = {curve.label: curve.rule for curve in curves}
-    firsts = {rule: label for label, rule in reversed(rules.items()) if rule in _LOOKS}
-    by_colour = {_LOOKS[rule][0]: (label, _LOOKS[rule]) for rule, label in firsts.items()}
-    looks = dict(by_colour.values())
-    for label in (label for label in rules if label not in looks):
-        colours, markers = ([look[i] for look in looks.values()] for i in (0, 1))
-        colour = min(COLOURS, key=colours.count)
-        free = (marker for marker in _MARKERS if (colour, marker) not in looks.values())
-        looks[label] = colour, min(free, key=markers.count, default="o")
-    return {label: looks[label] for label in rules}
 
 
 def _style(curve: Curve, panel: Panel) -> str:
@@ -88,7 +55,7 @@ def _from_the_last_exact_value(curve: Curve, panel: Panel) -> Curve:
 
 def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
     curves = [curve for panel in panels for curve in panel.curves]
-    looks = _looks(curves)
+    looks = looks_of(curves)
     handles: list[Artist] = [
         Line2D([], [], color=colour, marker=marker, label=plain(label))
         for label, (colour, marker) in looks.items()
@@ -121,7 +88,7 @@ def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
     return figure
 
 
-def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, tuple[str, str]]) -> None:
+def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, Look]) -> None:
     def place(x: ArrayLike) -> np.ndarray:
         return np.log2(x) if plot.x_scale == "size" else np.asarray(x)
 
