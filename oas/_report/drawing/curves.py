@@ -14,9 +14,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
-from oas._report.drawing.labels import plain, plain_log_ticks
+from oas._report.drawing.labels import plain
 from oas._report.drawing.layout import rows_and_columns
 from oas._report.drawing.looks import Look, looks_of
+from oas._report.drawing.scales import scale_x, scale_y
 from oas._report.plots import Curve, Panel, Plot
 
 _ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -131,43 +132,5 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, Look]) -> None
 
     axes.set_axisbelow(True)
     axes.grid()
-    if plot.x_scale == "size":
-        _size_axis(axes, np.concatenate([place(curve.x) for curve in panel.curves]))
-    else:
-        axes.set_xscale(plot.x_scale)
-        plain_log_ticks(axes.xaxis, *axes.get_xlim())
-    if plot.y_scale == "log":
-        axes.set_yscale("log")
-        plain_log_ticks(axes.yaxis, *axes.get_ylim())
-    elif plot.y_scale == "linear" and min(curve.y.min() for curve in panel.curves) >= 0:
-        axes.set_ylim(
-            0, 1.05 * max((c.y + np.nan_to_num(c.radius)).max() for c in panel.curves) or 1
-        )
-    elif plot.y_scale == "late":
-        _fit_to_later_halves(axes, panel.curves)
-
-
-def _fit_to_later_halves(axes: Axes, curves: Sequence[Curve]) -> None:
-    """A steep first climb would squeeze all that follows against one edge."""
-    late = np.concatenate([curve.y[len(curve.y) // 2 :] for curve in curves])
-    margin = 0.15 * np.ptp(late)
-    if margin > 0:
-        axes.set_ylim(late.min() - margin, late.max() + margin)
-
-
-def _size_axis(axes: Axes, exponents: np.ndarray) -> None:
-    low, high = exponents.min(), exponents.max()
-    sizes = np.unique(exponents)
-    if len(sizes) <= 6 and high < 20 and np.any(sizes % 1):
-        axes.set_xticks(sizes, [f"{2**size:.0f}" for size in sizes])
-        return
-    if low >= 1 and high > 4 * low:
-        axes.set_xscale("log")
-        ticks = [
-            tick for tick in (1, 2, 4, 6, 10, 14, 20, 32, 64, 128, 256, 400) if low <= tick <= high
-        ]
-    else:
-        step = max(1, math.ceil((high - low) / 6))
-        ticks = list(range(math.floor(low), math.ceil(high) + 1, step))
-    axes.set_xticks(ticks, [f"$2^{{{tick}}}$" for tick in ticks])
-    axes.set_xticks([], minor=True)
+    scale_x(axes, plot.x_scale, panel.curves)
+    scale_y(axes, plot.y_scale, panel.curves)

@@ -1,0 +1,56 @@
+"""The range and the ticks of a panel's axes."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from oas._report.drawing.labels import plain_log_ticks
+from oas._report.plots import Curve, Scale
+
+
+def scale_x(axes: Axes, scale: Scale, curves: Sequence[Curve]) -> None:
+    x = np.concatenate([curve.x for curve in curves])
+    if scale == "size":
+        _size_axis(axes, np.log2(x))
+    else:
+        axes.set_xscale(scale)
+        plain_log_ticks(axes.xaxis, *axes.get_xlim())
+
+
+def scale_y(axes: Axes, scale: Scale, curves: Sequence[Curve]) -> None:
+    if scale == "log":
+        axes.set_yscale("log")
+        plain_log_ticks(axes.yaxis, *axes.get_ylim())
+    elif scale == "late":
+        _fit_to_later_halves(axes, curves)
+    elif scale == "linear" and min(curve.y.min() for curve in curves) >= 0:
+        top = max((curve.y + np.nan_to_num(curve.radius)).max() for curve in curves)
+        axes.set_ylim(0, 1.05 * top or 1)
+
+
+def _fit_to_later_halves(axes: Axes, curves: Sequence[Curve]) -> None:
+    """A steep first climb would squeeze all that follows against one edge."""
+    late = np.concatenate([curve.y[len(curve.y) // 2 :] for curve in curves])
+    margin = 0.15 * np.ptp(late)
+    if margin > 0:
+        axes.set_ylim(late.min() - margin, late.max() + margin)
+
+
+def _size_axis(axes: Axes, exponents: np.ndarray) -> None:
+    low, high = exponents.min(), exponents.max()
+    sizes = np.unique(exponents)
+    if len(sizes) <= 6 and high < 20 and np.any(sizes % 1):
+        axes.set_xticks(sizes, [f"{2**size:.0f}" for size in sizes])
+        return
+    if low >= 1 and high > 4 * low:
+        axes.set_xscale("log")
+        ticks = [
+            tick for tick in (1, 2, 4, 6, 10, 14, 20, 32, 64, 128, 256, 400) if low <= tick <= high
+        ]
+    else:
+        step = max(1, math.ceil((high - low) / 6))
+        ticks = list(range(math.floor(low), math.ceil(high) + 1, step))
+    axes.set_xticks(ticks, [f"$2^{{{tick}}}$" for tick in ticks])
+    axes.set_xticks([], minor=True)
