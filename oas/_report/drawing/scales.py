@@ -14,9 +14,11 @@ def scale_x(axes: Axes, scale: Scale, curves: Sequence[Curve]) -> None:
     x = np.concatenate([curve.x for curve in curves])
     if scale == "size":
         _size_axis(axes, np.log2(x))
-    else:
-        axes.set_xscale(scale)
+    elif scale == "log":
+        axes.set_xscale("log")
         plain_log_ticks(axes.xaxis, *axes.get_xlim())
+    elif np.all(x % 1 == 0):
+        axes.locator_params("x", integer=True)
 
 
 def scale_y(axes: Axes, scale: Scale, curves: Sequence[Curve]) -> None:

@@ -1,0 +1,25 @@
+"""The axes of figures."""
+
+import numpy as np
+import pytest
+
+from oas._report.drawing import figure_of
+from oas._report.plots import Curve, Panel, Plot
+
+
+def axes_of(x, y, *scales, **panel):
+    curve = Curve("ea", "ea", "exact", np.array(x, float), np.array(y, float), np.zeros(len(x)))
+    return figure_of(Plot("", "", "", "", [Panel([curve], **panel)], *scales)).axes[0]
+
+
+def shown(axis):
+    low, high = axis.get_view_interval()
+    return [tick for tick in axis.get_ticklocs() if low <= tick <= high]
+
+
+@pytest.mark.parametrize(
+    ("x", "ticks"),
+    [([2, 8], [2, 3, 4, 5, 6, 7, 8]), ([2, 12], [2, 4, 6, 8, 10, 12]), ([2, 3], [2, 3])],
+)
+def test_a_linear_axis_of_whole_numbers_has_even_whole_ticks(x, ticks):
+    assert shown(axes_of(x, [1, 2], "linear").xaxis) == ticks
