@@ -23,3 +23,8 @@ def shown(axis):
 )
 def test_a_linear_axis_of_whole_numbers_has_even_whole_ticks(x, ticks):
     assert shown(axes_of(x, [1, 2], "linear").xaxis) == ticks
+
+
+def test_a_narrow_logarithmic_axis_of_ratios_shows_one():
+    ticks = shown(axes_of([4, 8], [0.98, 1.5], "size", "log").yaxis)
+    assert ticks == pytest.approx([1, 1.1, 1.2, 1.3, 1.4, 1.5])

@@ -13,7 +13,7 @@ def plain(text: str) -> str:
 
 def plain_log_ticks(axis: Axis, low: float, high: float) -> None:
     if 0.001 < low < high < min(10_000, 2 * low):
-        axis.set_major_locator(ticker.MaxNLocator(6))
+        axis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
         axis.set_minor_locator(ticker.NullLocator())
     elif 0.001 < low < high < 10_000 and high < 300 * low:
