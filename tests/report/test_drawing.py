@@ -28,3 +28,7 @@ def test_a_linear_axis_of_whole_numbers_has_even_whole_ticks(x, ticks):
 def test_a_narrow_logarithmic_axis_of_ratios_shows_one():
     ticks = shown(axes_of([4, 8], [0.98, 1.5], "size", "log").yaxis)
     assert ticks == pytest.approx([1, 1.1, 1.2, 1.3, 1.4, 1.5])
+
+
+def test_a_wide_axis_of_sizes_names_the_first_size():
+    assert shown(axes_of([2.0**16, 2.0**128], [1, 2]).xaxis) == [16, 20, 32, 64, 128]

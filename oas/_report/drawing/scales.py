@@ -9,6 +9,10 @@ from matplotlib.axes import Axes
 from oas._report.drawing.labels import plain_log_ticks
 from oas._report.plots import Curve, Scale
 
+_ROUND_EXPONENTS = (2, 4, 6, 10, 14, 20, 32, 64, 128, 256, 400)
+_TICK_SPACING = 1.25
+"""The least ratio of two exponents whose labels do not touch."""
+
 
 def scale_x(axes: Axes, scale: Scale, curves: Sequence[Curve]) -> None:
     x = np.concatenate([curve.x for curve in curves])
@@ -48,9 +52,9 @@ def _size_axis(axes: Axes, exponents: np.ndarray) -> None:
         return
     if low >= 1 and high > 4 * low:
         axes.set_xscale("log")
-        ticks = [
-            tick for tick in (1, 2, 4, 6, 10, 14, 20, 32, 64, 128, 256, 400) if low <= tick <= high
-        ]
+        first = math.ceil(low)
+        later = [tick for tick in _ROUND_EXPONENTS if _TICK_SPACING * first <= tick <= high]
+        ticks = [first, *later]
     else:
         step = max(1, math.ceil((high - low) / 6))
         ticks = list(range(math.floor(low), math.ceil(high) + 1, step))
