@@ -31,8 +31,10 @@ class Panel:
     title: str = ""
     marks: Sequence[tuple[float, float]] = ()
     window: tuple[float, float] | None = None
+    threshold: float | None = None
+    """The height of a horizontal line."""
     note: str = ""
-    """What the marks or the window are, for the legend."""
+    """What the marks, the window or the threshold are, for the legend."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from scipy import stats
 
 from oas._numbers import compact
 from oas._report.page import Verdict
-from oas._report.plots import Curve, Panel, Plot, curves_through
+from oas._report.plots import Curve, Panel, Plot, Scale, curves_through
 from oas._report.rows import Row, grouped
 from oas._study.data import Data
 from oas._study.schema import Claim
@@ -18,6 +18,8 @@ from oas._study.schema import Claim
 _LEAST_SPAN = 1.5
 """ln n must grow by this factor over the sizes, or no growth in it could show."""
 _FALSE_ALARM = 0.001
+_THRESHOLDS = {"at_most": 1.0, "faster": 1.0}
+"""The kinds of claims that are about a ratio's height, and not about its growth."""
 
 Judged = tuple[bool | None, str]
 """Whether the claim holds, or None if it is vacuous; and the number that decided."""
@@ -32,16 +34,25 @@ def verdict(name: str, claim: Claim, data: Data) -> Verdict:
     if any(curve.style == "limit" for curve in curves):
         evidence += " Uses the limit approximation."
     outcome = {True: "consistent", False: "inconsistent", None: "vacuous"}[holds]
-    values = np.concatenate([curve.y for curve in curves] or [np.ones(1)])
+    if not curves:
+        return Verdict(name, claim.statement, outcome, evidence, None)
+    panel = Panel(curves, threshold=_THRESHOLDS.get(claim.kind), note="the claim fails above")
     plot = Plot(
         f"claim_{name}",
         f"{claim.statement} Verdict: {outcome}. {evidence}",
         "problem size n",
         claim.label or label,
-        [Panel(curves)],
-        y_scale="log" if 0 < 20 * values.min() < values.max() else "linear",
+        [panel],
+        y_scale=_fitting_scale(panel),
     )
-    return Verdict(name, claim.statement, outcome, evidence, plot if curves else None)
+    return Verdict(name, claim.statement, outcome, evidence, plot)
+
+
+def _fitting_scale(panel: Panel) -> Scale:
+    values = np.concatenate([curve.y for curve in panel.curves])
+    if panel.threshold is not None:
+        values = np.append(values, panel.threshold)
+    return "log" if 0 < 20 * values.min() < values.max() else "linear"
 
 
 def _worst_per_size(curve: Curve) -> Curve:

@@ -32,3 +32,11 @@ def test_a_narrow_logarithmic_axis_of_ratios_shows_one():
 
 def test_a_wide_axis_of_sizes_names_the_first_size():
     assert shown(axes_of([2.0**16, 2.0**128], [1, 2]).xaxis) == [16, 20, 32, 64, 128]
+
+
+@pytest.mark.parametrize("scale", ["linear", "log"])
+def test_a_threshold_far_above_the_curves_is_in_view_and_in_the_legend(scale):
+    axes = axes_of([4, 8], [0.001, 0.002], "size", scale, threshold=1, note="fails above")
+    assert list(axes.lines[-1].get_ydata()) == [1, 1]
+    assert axes.get_ylim()[1] > 1
+    assert axes.figure.legends[0].get_texts()[-1].get_text() == "fails above"

@@ -58,7 +58,8 @@ def check_what_is_drawn(plot):
     assert len(colours) == len(labels)
     dashes = {h.get_linestyle() for text, h in legend.items() if h.get_color() == "black"}
     for axes, panel in zip(figure.axes, plot.content, strict=True):
-        assert len(axes.lines) == len(panel.curves) + len(panel.marks)
+        thresholds = panel.threshold is not None
+        assert len(axes.lines) == len(panel.curves) + len(panel.marks) + thresholds
         for line, curve in zip(axes.lines, panel.curves, strict=False):
             assert colours[line.get_color()] == curve.label
             assert line.get_linestyle() in dashes

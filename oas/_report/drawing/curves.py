@@ -34,6 +34,7 @@ _STAR: dict[str, Any] = {
     "markeredgecolor": "black",
 }
 _WINDOW = "#dddddd"
+_THRESHOLD: dict[str, Any] = {"color": "#555555", "linestyle": "-.", "linewidth": 0.8}
 
 
 def _style(curve: Curve, panel: Panel) -> str:
@@ -70,6 +71,8 @@ def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
         handles.append(Line2D([], [], color="white", label=plain(panels[0].note), **_STAR))
     if panels[0].window:
         handles.append(Patch(color=_WINDOW, label=plain(panels[0].note)))
+    if panels[0].threshold is not None:
+        handles.append(Line2D([], [], label=plain(panels[0].note), **_THRESHOLD))
 
     rows, columns = rows_and_columns(len(panels))
     legend_columns = max(1, min(4, 100 // (8 + max(len(str(h.get_label())) for h in handles))))
@@ -129,8 +132,10 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, Look]) -> None
         axes.plot(place(at), y, color="white", zorder=4, **_STAR)
     if panel.window:
         axes.axvspan(*panel.window, color=_WINDOW, zorder=0)
+    if panel.threshold is not None:
+        axes.axhline(panel.threshold, zorder=1, **_THRESHOLD)
 
     axes.set_axisbelow(True)
     axes.grid()
     scale_x(axes, plot.x_scale, panel.curves)
-    scale_y(axes, plot.y_scale, panel.curves)
+    scale_y(axes, plot.y_scale, panel)

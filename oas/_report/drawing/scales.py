@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from oas._report.drawing.labels import plain_log_ticks
-from oas._report.plots import Curve, Scale
+from oas._report.plots import Curve, Panel, Scale
 
 _ROUND_EXPONENTS = (2, 4, 6, 10, 14, 20, 32, 64, 128, 256, 400)
 _TICK_SPACING = 1.25
@@ -25,7 +25,8 @@ def scale_x(axes: Axes, scale: Scale, curves: Sequence[Curve]) -> None:
         axes.locator_params("x", integer=True)
 
 
-def scale_y(axes: Axes, scale: Scale, curves: Sequence[Curve]) -> None:
+def scale_y(axes: Axes, scale: Scale, panel: Panel) -> None:
+    curves = panel.curves
     if scale == "log":
         axes.set_yscale("log")
         plain_log_ticks(axes.yaxis, *axes.get_ylim())
@@ -33,6 +34,7 @@ def scale_y(axes: Axes, scale: Scale, curves: Sequence[Curve]) -> None:
         _fit_to_later_halves(axes, curves)
     elif scale == "linear" and min(curve.y.min() for curve in curves) >= 0:
         top = max((curve.y + np.nan_to_num(curve.radius)).max() for curve in curves)
+        top = max(top, panel.threshold or 0)
         axes.set_ylim(0, 1.05 * top or 1)
 
 
