@@ -11,7 +11,7 @@ experiments:
   by_n: experiment=valley_jump problem.gap=2,4 n=[16,32,64,128]
   by_gap: experiment=valley_jump problem.gap=range(2,9) n=64
   cliff_by_n:
-    - problem=cliff problem.gap=n/4 engine=exact algorithm=ea n=[16,32,64]
+    - problem=cliff problem.gap=n/4 engine=exact algorithm=ea,fast_ea n=[16,32,64]
     - problem=cliff problem.gap=n/4 engine=exact algorithm=mahh n=2^4..2^10
   cliff_by_gap: problem=cliff problem.gap=2,3,4,6,8,12 engine=exact algorithm=ea,fast_ea,mahh n=64
 
