@@ -96,7 +96,7 @@ claims:
     engines: [exact, limit]
     where: start < n/2
     value: evaluations_ea
-    label: evaluations until the switch / (n ln ln n)
+    label: evaluations to switch / (n ln ln n)
   theorem_6_1:
     <<: *loglog
     statement: "Theorem 6.1: the hyper-heuristic takes O(n log log n) evaluations."
