@@ -97,6 +97,10 @@ def on_levels(key: str, formula: str, values: Mapping[str, Any]) -> Any:
     """In doubles, for arrays of values. What is undefined comes out as NaN."""
     import numpy as np
 
+    def double(value: Any) -> Any:
+        # Older NumPy's `float64` warns of an array with one entry, and drops its shape.
+        return np.asarray(value, float)[()]
+
     noise = 1 + 1e-14  # log2(8) must not fall a last digit short of 3.
     known: dict[str, Any] = {
         "ln": lambda x: np.log(x),
@@ -109,10 +113,10 @@ def on_levels(key: str, formula: str, values: Mapping[str, Any]) -> Any:
         "ceil": lambda x: np.ceil(np.minimum(x * noise, x / noise)),
         "e": lambda: np.e,
     }
-    known.update({name: partial(np.float64, value) for name, value in values.items()})
+    known.update({name: partial(double, value) for name, value in values.items()})
     try:
         with np.errstate(all="ignore"):
-            return _walk(*_parse(formula), known, np.float64)
+            return _walk(*_parse(formula), known, double)
     except _MALFORMED:
         fault = f"is not a number or a formula of + - * / ^ ( ) {', '.join(known)}"
         raise OasError(f"{key}: {formula[:80]!r} {fault}") from None

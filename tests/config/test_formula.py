@@ -1,12 +1,13 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import oas
 from oas import OasError
-from oas._formula import evaluate, sizes, whole
+from oas._formula import evaluate, on_levels, sizes, whole
 
 
 @pytest.mark.parametrize(
@@ -75,3 +76,8 @@ def test_the_defaults_hold_for_every_n(n):
 def test_a_circle_of_formulas_is_named():
     with pytest.raises(OasError, match="depends on its own value"):
         oas.plan("kfail", 100, lambda_ga="k")
+
+
+def test_a_single_level_stays_an_array():
+    values = on_levels("lambda", "sqrt(n/d) + 1_0 + 1e1", {"n": 16, "d": np.array([4])})
+    assert values.tolist() == [22.0]
