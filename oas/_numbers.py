@@ -29,6 +29,14 @@ def require_whole(key: str, value: object, least: int, most: int = MAX_NUMBER) -
     )
 
 
+def require_flag(key: str, value: object) -> bool:
+    import numpy as np  # Not at the top, which every command imports at its start.
+
+    if not isinstance(value, bool | np.bool_):
+        raise OasError(f"{key}: must be true or false, not {shortened(value)}")
+    return bool(value)
+
+
 def fits_a_double(number: Any) -> bool:
     """False for a whole number that `float` would change."""
     number = number.item() if hasattr(number, "item") else number

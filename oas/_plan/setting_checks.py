@@ -9,7 +9,7 @@ from frozendict import frozendict
 from oas._algorithms._setting import PerLevel, Setting
 from oas._errors import OasError
 from oas._formula import evaluate, uses, whole
-from oas._numbers import compact, require_whole
+from oas._numbers import compact, require_flag, require_whole
 from oas._plan.plan import FormulaInD, SettingValue
 from oas._plan.policy import MAX_N_BY_LEVEL, Policy, is_replaced
 from oas._plan.policy_checks import checked_policy
@@ -81,7 +81,7 @@ class _Check:
 
     def value(self, given: Keyword) -> SettingValue:
         if isinstance(self._setting.default, bool):
-            return self._flag(given)
+            return require_flag(self._key, given)
         if self._setting.choices:
             return self._choice(given)
         if uses(given, "d") or (self._lambda_varies and uses(given, "(lambda|λ)")):
@@ -95,11 +95,6 @@ class _Check:
             variables = {"n": self._n, OWN_LAMBDA: self._lam}
             return value == formula_value(self._key, self._setting, str(default), variables)
         return value == default
-
-    def _flag(self, given: Keyword) -> bool:
-        if not isinstance(given, bool | np.bool_):
-            raise OasError(f"{self._key}: must be true or false, not {given!r}")
-        return bool(given)
 
     def _choice(self, given: Keyword) -> str:
         choices = self._setting.choices

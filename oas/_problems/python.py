@@ -7,10 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from oas._errors import OasError
-from oas._numbers import shortened
+from oas._numbers import require_flag
 from oas._problems._problem import Objective, Problem, content_digest
 from oas._user.code import UserCode, user_code
 from oas._user.generators import holdings
@@ -39,9 +37,7 @@ def _check_arguments(
 
 
 def check_remember(key: str, remember: object, function: object) -> None:
-    if not isinstance(remember, bool | np.bool_):
-        raise OasError(f"{key}: must be true or false, not {shortened(remember)}")
-    if not remember:
+    if not require_flag(key, remember):
         return
     if not callable(function):
         raise OasError(f"{key}: is for your own function of a whole string")
