@@ -5,13 +5,13 @@ import re
 from numba.core.errors import NumbaError
 
 _MOST_CHARACTERS = 300
+_HEADING = re.compile(r"Failed in .* pipeline \(step: .*")
 _PLACE = re.compile(r'File ".*", line \d+')
 
 
 def not_compiled(error: NumbaError) -> str:
     """Goes on from the name of a user's code."""
-    lines = [line for line in str(error).splitlines() if "pipeline" not in line]
-    text = "\n".join(lines)
+    text = _HEADING.sub("", str(error))
     place = _PLACE.search(text)
     cause = text[: place.start()] if place else text
     cause = " ".join(cause.split())[:_MOST_CHARACTERS]

@@ -11,6 +11,7 @@ import pytest
 
 import oas
 from oas import OasError, Stage
+from oas._user.numba_errors import not_compiled
 
 OPERATORS = """
 import random
@@ -99,6 +100,15 @@ def test_what_numba_cannot_compile_is_named_with_its_line():
         OasError, match=rf"mine cannot be compiled by numba {place}: {cause} \(seed"
     ):
         runs_of(mine)
+
+
+def test_numbas_heading_is_dropped_but_not_a_file_that_resembles_it():
+    error = numba.TypingError(
+        "Failed in nopython mode pipeline (step: nopython frontend)\n"
+        'No such draw\n\nFile "pipelines/ops.py", line 4:\ndef mine(x, rng):'
+    )
+    expected = 'cannot be compiled by numba (File "pipelines/ops.py", line 4): No such draw'
+    assert not_compiled(error) == expected
 
 
 def test_an_endless_answer_ends():
