@@ -1,4 +1,4 @@
-"""The identities and seeded runs of commits fcc6795 and 08462e9. Their files never change."""
+"""The identities and seeded runs of fcc6795, 08462e9 and c060808. Their files never change."""
 
 import hashlib
 import json
@@ -11,11 +11,15 @@ import oas
 from oas import Stage
 from oas._plan.stage import spelled
 from oas._sweep.records import Sweep, bare_record
+from tests.released_calls import CALLS
 from tests.released_jobs import configurations, outcome
 
 RELEASED = {}
-for name in ("released_jobs.json", "released_jobs_0_2.json"):
+for name in ("released_jobs.json", "released_jobs_0_2.json", "released_jobs_c060808.json"):
     RELEASED |= json.loads(Path(__file__).with_name(name).read_text("utf-8"))
+
+
+RESULTS = json.loads(Path(__file__).with_name("released_calls.json").read_text("utf-8"))
 
 
 def spelling(configuration):
@@ -36,6 +40,11 @@ def test_a_released_job_keeps_its_identity_its_runs_and_its_names(line, monkeypa
         assert configuration.identity == identity or "ioh" in line
         if names:
             assert spelling(configuration) == names
+
+
+@pytest.mark.parametrize("call", RESULTS)
+def test_a_released_call_or_episode_keeps_its_result(call):
+    assert CALLS[call]() == RESULTS[call]
 
 
 @pytest.mark.parametrize("preset", ["ea", "ga", "rls"])

@@ -45,3 +45,18 @@ def test_the_store_of_version_0_2_opens_whole_and_is_reused(cli, output):
     sweep = "switch=stagnation algorithm=rls_ga n=60 runs=8 engine=levels,bits,exact -m"
     assert "0 computed, 3 reused" in cli(*sweep.split())
     assert "Reused from the store" in cli("n=32", "rules=[ga,hh]", "m=[2]", command=tune)
+
+
+@pytest.fixture
+def of_c060808(output):
+    shutil.unpack_archive(Path(__file__).with_name("release_c060808.zip"), output)
+
+
+def test_the_store_of_c060808_opens_whole_and_is_reused(of_c060808, cli):
+    assert len(oas.load()) == 8
+    assert "may never finish" in cli(command=report)
+    assert "14 runs" in cli(command=export)
+    graph = Path(__file__).parents[2] / "pipelines" / "random_graph.txt"
+    keys = "problem=maxcut", f"problem.path={graph}", "algorithm=anytime,anneal", "budget=900"
+    assert "0 computed, 2 reused" in cli(*keys, "runs=4", "-m")
+    assert "reusing 8 earlier runs" in cli(*keys, "runs=5", "-m")
