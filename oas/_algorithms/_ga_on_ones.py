@@ -61,6 +61,45 @@ def _crossover_changes(taken: np.ndarray, flips: int, practical: bool) -> np.nda
     return changes
 
 
+@inlined
+def _tie_break(tie: float, lam: float) -> tuple[float, float]:
+    """That the mutant wins and loses a uniform draw, where each of λ others ties by this chance."""
+    if lam * tie > 1e-3:
+        keeps = -math.expm1((lam + 1) * math.log1p(-tie)) / ((lam + 1) * tie)
+        return keeps, 1 - keeps
+    loses = 0.0
+    term = lam * tie / 2
+    for order in range(1, 6):  # The series of the above, whose difference would cancel.
+        loses += term
+        term *= -(lam - order) * tie / (order + 2)
+    return 1 - loses, loses
+
+
+@inlined
+def _compete(
+    law: np.ndarray, ranks: np.ndarray, by_rank: np.ndarray, rival: tuple[int, float], lam: float
+) -> None:
+    """Turn the law of one offspring into that of the best among λ and the mutant.
+
+    `rival` is the mutant's number of ones, and the chance that an offspring is dropped.
+    """
+    mutant, dropped = rival
+    own = ranks[mutant]
+    tied = by_rank[0, own]
+    below = by_rank[1, own] + dropped
+    unbeaten = none_is_better(tied, below, by_rank[2, own], lam)
+    keeps, loses = _tie_break(tied / (below + tied), lam) if tied > 0 else (1.0, 0.0)
+    for ones in range(len(law)):
+        rank = ranks[ones]
+        if law[ones] == 0 or rank < own:
+            law[ones] = 0.0
+        elif rank == own:
+            law[ones] = law[ones] / tied * unbeaten * loses
+        else:
+            law[ones] *= lift(by_rank[0, rank], by_rank[1, rank] + dropped, by_rank[2, rank], lam)
+    law[mutant] += unbeaten * keeps
+
+
 @compiled
 def _with_flips(
     changes: np.ndarray, parents: np.ndarray, ranks: np.ndarray, logs: np.ndarray, sizes: _Sizes
@@ -92,42 +131,3 @@ def _with_flips(
             for best in range(fewest, fewest + flips + 1):
                 rows[row, best] += mutants[mutant] * offspring[best]
     return rows
-
-
-@inlined
-def _compete(
-    law: np.ndarray, ranks: np.ndarray, by_rank: np.ndarray, rival: tuple[int, float], lam: float
-) -> None:
-    """Turn the law of one offspring into that of the best among λ and the mutant.
-
-    `rival` is the mutant's number of ones, and the chance that an offspring is dropped.
-    """
-    mutant, dropped = rival
-    own = ranks[mutant]
-    tied = by_rank[0, own]
-    below = by_rank[1, own] + dropped
-    unbeaten = none_is_better(tied, below, by_rank[2, own], lam)
-    keeps, loses = _tie_break(tied / (below + tied), lam) if tied > 0 else (1.0, 0.0)
-    for ones in range(len(law)):
-        rank = ranks[ones]
-        if law[ones] == 0 or rank < own:
-            law[ones] = 0.0
-        elif rank == own:
-            law[ones] = law[ones] / tied * unbeaten * loses
-        else:
-            law[ones] *= lift(by_rank[0, rank], by_rank[1, rank] + dropped, by_rank[2, rank], lam)
-    law[mutant] += unbeaten * keeps
-
-
-@inlined
-def _tie_break(tie: float, lam: float) -> tuple[float, float]:
-    """That the mutant wins and loses a uniform draw, where each of λ others ties by this chance."""
-    if lam * tie > 1e-3:
-        keeps = -math.expm1((lam + 1) * math.log1p(-tie)) / ((lam + 1) * tie)
-        return keeps, 1 - keeps
-    loses = 0.0
-    term = lam * tie / 2
-    for order in range(1, 6):  # The series of the above, whose difference would cancel.
-        loses += term
-        term *= -(lam - order) * tie / (order + 2)
-    return 1 - loses, loses

@@ -1,9 +1,7 @@
 """How hot loops are compiled."""
 
-import hashlib
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from types import FunctionType
 from typing import Any, NoReturn, Protocol, cast
 
@@ -12,6 +10,7 @@ from numba.core import event
 from numba.core.typing import Signature
 
 from oas._compiled import WHEN_COMPILING
+from oas._compiled.fingerprint import fingerprint
 from oas._compiled.memory import Address
 from oas._errors import OasError
 
@@ -30,10 +29,6 @@ def placeholder(*arguments: object) -> NoReturn:
     raise NotImplementedError
 
 
-_PACKAGE = Path(__file__).parents[1]
-_FOLDERS = ("_compiled", "_problems", "_algorithms", "_plan", "_selectors", "_engines")
-_SOURCES = sorted(path for folder in _FOLDERS for path in (_PACKAGE / folder).rglob("*.py"))
-_SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:8]
 _njit: Compiled = partial(numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 _cfunc: Compiled = partial(numba.cfunc, error_model="numpy")
 
@@ -59,9 +54,7 @@ def require_jit() -> None:
 
 
 def _cached(function: Compiled, **options: object) -> Compiled:
-    # numba's cache misses a change to a callee in another file. It is filed by name, so the
-    # digest in the name keeps stale machine code from running.
-    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    function.__qualname__ += f"_{fingerprint(function)}"
     return with_cache(partial(_njit, **options), function)
 
 
@@ -101,7 +94,7 @@ def helper(function: Compiled) -> Compiled:
 
 def at_an_address(function: Compiled, signature: Signature) -> CFunction:
     """A kernel that others call by its `address`, so that it and they are compiled apart."""
-    function = specialised(function, _SOURCE_DIGEST)
+    function = specialised(function, fingerprint(function))
     return cast(CFunction, with_cache(partial(_cfunc, signature, _nrt=False), function))
 
 

@@ -85,28 +85,6 @@ class _Log(NamedTuple):
     timeline: np.ndarray
 
 
-@kernel
-def run_batch(rules: Rules, first: int, output: Output) -> tuple[int, bool]:
-    """Do runs while the trace has room. Return how many, and whether the last one was aborted."""
-    turn = record_at(rules.turn, TURN)
-    search = search_of(turn)
-    used = 0
-    for run in range(len(output.rows)):
-        if used + MAX_POINTS > len(output.trace):
-            return run, False
-        seed_run(search.rng, rules.key, first + run)
-        row = output.rows[run]
-        log = _Log(
-            output.spent[run], output.trace[used:], output.history[used:], output.timelines[run]
-        )
-        has_ended = _run(turn, rules, row, log)
-        used += row.points
-        write_out(record_at(turn.trail, TRAIL), search.x, output.finals[run])
-        if not has_ended:
-            return run + 1, True
-    return len(output.rows), False
-
-
 @helper
 def _start(turn: Turn, rules: Rules) -> float:
     """Draw the start point at its distance from the solution, and evaluate it."""
@@ -298,3 +276,25 @@ def _run(turn: Turn, rules: Rules, row: Run, log: _Log) -> bool:
     row.fitness = turn.best
     row.finished = turn.fitness >= goal
     return goes_on
+
+
+@kernel
+def run_batch(rules: Rules, first: int, output: Output) -> tuple[int, bool]:
+    """Do runs while the trace has room. Return how many, and whether the last one was aborted."""
+    turn = record_at(rules.turn, TURN)
+    search = search_of(turn)
+    used = 0
+    for run in range(len(output.rows)):
+        if used + MAX_POINTS > len(output.trace):
+            return run, False
+        seed_run(search.rng, rules.key, first + run)
+        row = output.rows[run]
+        log = _Log(
+            output.spent[run], output.trace[used:], output.history[used:], output.timelines[run]
+        )
+        has_ended = _run(turn, rules, row, log)
+        used += row.points
+        write_out(record_at(turn.trail, TRAIL), search.x, output.finals[run])
+        if not has_ended:
+            return run + 1, True
+    return len(output.rows), False

@@ -11,6 +11,20 @@ from oas._problems._problem import Problem
 from oas._problems._sat import gains
 
 
+@inlined
+def _sort(values: np.ndarray) -> None:
+    """Shell's method, which is a plain insertion sort for a short clause."""
+    gap = 1
+    while 9 * gap < len(values):
+        gap = 3 * gap + 1
+    while gap:
+        for i in range(gap, len(values)):
+            while i >= gap and values[i - gap] > values[i]:
+                values[i - gap], values[i] = values[i], values[i - gap]
+                i -= gap
+        gap //= 3
+
+
 @compiled
 def layout(n: int, literals: np.ndarray) -> np.ndarray:
     """One array for all spellings of a formula. Stored identities are digests of it.
@@ -52,20 +66,6 @@ def layout(n: int, literals: np.ndarray) -> np.ndarray:
             data[offsets[variable]] = start
             offsets[variable] += 1
     return data
-
-
-@inlined
-def _sort(values: np.ndarray) -> None:
-    """Shell's method, which is a plain insertion sort for a short clause."""
-    gap = 1
-    while 9 * gap < len(values):
-        gap = 3 * gap + 1
-    while gap:
-        for i in range(gap, len(values)):
-            while i >= gap and values[i - gap] > values[i]:
-                values[i - gap], values[i] = values[i], values[i - gap]
-                i -= gap
-        gap //= 3
 
 
 def satisfied_clauses(

@@ -1,0 +1,53 @@
+"""A digest of all that a function compiles to.
+
+numba's cache misses a change to a callee in another file. It is filed by name, so this digest in
+the name keeps stale machine code from running. An edit changes the digests of the functions that
+depend on it, and no other.
+"""
+
+import hashlib
+import inspect
+from collections.abc import Callable, Iterator
+from functools import cache
+from types import CodeType, FunctionType, ModuleType
+
+import numpy as np
+
+
+@cache
+def fingerprint(function: Callable[..., object]) -> str:
+    """Its callees must be defined already."""
+    plain = inspect.unwrap(function)
+    parts = [repr(getattr(function, "targetoptions", None)), repr(plain.__defaults__)]
+    for code in _with_inner(plain.__code__):
+        parts += [code.co_code.hex(), repr(code.co_names), repr(code.co_argcount)]
+        parts += [_text(value) for value in code.co_consts if not _is_docstring(value, plain)]
+        used = [plain.__globals__[name] for name in code.co_names if name in plain.__globals__]
+        parts += [_text(value) for value in used if value is not function]
+    parts += [_text(cell.cell_contents) for cell in plain.__closure__ or ()]
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:12]
+
+
+def _with_inner(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _with_inner(constant)
+
+
+def _is_docstring(constant: object, function: FunctionType) -> bool:
+    return isinstance(constant, str) and constant == function.__doc__
+
+
+def _text(value: object) -> str:
+    """It is the same in every process."""
+    if isinstance(value, CodeType | ModuleType):
+        return getattr(value, "__name__", "code")
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype} {value.shape} {value.tobytes().hex()}"
+    if isinstance(value, type):
+        return f"{value.__qualname__} {getattr(value, '_fields', '')}"
+    if callable(value) and inspect.isfunction(inspect.unwrap(value)):
+        is_ours = (inspect.unwrap(value).__module__ or "").startswith("oas.")
+        return fingerprint(value) if is_ours else inspect.unwrap(value).__qualname__
+    return repr(value)

@@ -1,0 +1,64 @@
+"""An edit recompiles what depends on it, and nothing else."""
+
+import pkgutil
+import re
+import sys
+from importlib import import_module
+
+import pytest
+from numba.extending import is_jitted
+
+import oas
+from oas._compiled.fingerprint import fingerprint
+
+SOURCE = """
+from oas._compiled.jit import inlined
+STEP = 1
+
+@inlined
+def callee(value):
+    "Its docstring."
+    return value + STEP
+
+@inlined
+def stranger(value):
+    return value * 2
+
+def caller(value):
+    return callee(value)
+"""
+
+
+def caller_after(old, new):
+    module = {"__name__": "oas.made_up"}
+    exec(SOURCE.replace(old, new), module)  # noqa: S102
+    return fingerprint(module["caller"])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "matters"),
+    [
+        ("STEP = 1", "STEP = 2", True),
+        ("value + STEP", "value - STEP", True),
+        ("import inlined", "import helper as inlined", True),
+        ("STEP = 1", "# A comment.\nSTEP = 1", False),
+        ("Its docstring", "Another", False),
+        ("value * 2", "value * 3", False),
+    ],
+)
+def test_an_edit_changes_the_functions_that_depend_on_it(old, new, matters):
+    assert (caller_after(old, new) != caller_after("", "")) == matters
+
+
+def test_each_cached_function_stands_below_its_callees():
+    """Else its name in the cache would leave them out."""
+    for module in pkgutil.walk_packages(oas.__path__, "oas."):
+        if module.name.split(".")[1] in ("_algorithms", "_engines", "_problems", "_tuner"):
+            import_module(module.name)
+    modules = [module for name, module in sys.modules.items() if name.startswith("oas._")]
+    functions = {v.py_func for m in modules for v in vars(m).values() if is_jitted(v)}
+    cached = [f for f in functions if re.fullmatch(r".*_[0-9a-f]{12}", f.__qualname__)]
+    assert len(cached) > 15
+    fingerprint.cache_clear()
+    for function in cached:
+        assert function.__qualname__ == f"{function.__name__}_{fingerprint(function)}"
