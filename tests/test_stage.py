@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import pickle
+from dataclasses import replace
 
 from hypothesis import given
 
@@ -32,4 +33,6 @@ def test_a_slice_of_a_plan_carries_its_rule():
 @given(sized_plans)
 def test_a_plan_is_spelled_as_it_was_given(sized):
     n, stages = sized
+    if len({stage.weight for stage in stages}) == 1:  # Equal weights are none.
+        stages = [replace(stage, weight=None) for stage in stages]
     assert list(spelled(checked_plan(stages, n))) == stages

@@ -2,8 +2,10 @@
 
 A state is a stage, its streak of successes, and whether the run has switched. A full streak is a
 state too, which is always left at once: going back is then an exit like any other, and a run that
-has just reached its target does not take it. Exits lead further down the table, but for draws
-after failures, which form the only cycles within a level.
+has just reached its target does not take it.
+
+A state's exit is a list of **ways**, each with its target and its chance. Ways lead further down
+the table, but for draws after failures, which form the only cycles within a level.
 """
 
 import math
@@ -12,17 +14,17 @@ from typing import NamedTuple
 import numpy as np
 
 from oas._compiled.jit import inlined
-from oas._compiled.memory import Address, Stream, layout
-from oas._compiled.native import record_at
+from oas._compiled.memory import Doubles, Stream, layout
 from oas._compiled.streams import below, uniform
 from oas._compiled.turn import NO_LIMIT
 from oas._plan.plan import BEST, DRAW, Plan, PlanStage
 from oas._plan.settings import values_of
 
 START = 0
-BY_LEVEL = 0
-"""In place of a number of choices: the level decides."""
 NOWHERE = -1
+
+# What picks one of a state's ways. The last three have a way for each stage.
+NO_CHOICE, EVEN_DRAW, WEIGHTED_DRAW, BY_LEVEL = range(4)
 
 
 class State(NamedTuple):
@@ -38,49 +40,59 @@ class State(NamedTuple):
     """which is this fitness or more (NaN if there is none),"""
     evaluations: int
     """or after these in its stage."""
-    choices: int
-    """Where it then leads: to one state, to any of several, or `BY_LEVEL`."""
-    on_exit: int
-    """The first of them."""
     on_success: int
     on_failure: int
     unswitched: int
     """Whether a run in it has yet to make its first switch."""
-    share: float
-    """The chance that an exit chooses its stage: 1 unless there is a draw."""
-    others: float
-    """1 - `share`, with all its digits."""
-    is_weighted: bool
+    picked_by: int = NO_CHOICE
+    first_way: int = 0
+    ways: int = 0
+    """How many. A state that is never left has none."""
+    stays: float = 0.0
+    """The chance that a draw leads back to this very state."""
+    leaves: float = 1.0
+    """1 - `stays`, with all its digits."""
 
 
 STATE = layout(State)
-_STATE_SIZE = STATE.itemsize
+
+
+class Automaton(NamedTuple):
+    states: np.ndarray
+    targets: np.ndarray
+    """For each way: the state that it leads to."""
+    chances: np.ndarray
+    """That it is taken, among those of `open_ways`."""
+    switches: np.ndarray
+    """Whether taking it is a switch."""
+    cycle: int
+    """The states from this one on, one for each stage, may draw each other."""
 
 
 @inlined
-def state_at(states: Address, row: int) -> State:
-    return record_at(states + row * _STATE_SIZE, STATE)
+def open_ways(state: State, best_stage: int) -> range:
+    """Those that a run may take on a level with this best stage."""
+    if state.picked_by == BY_LEVEL:
+        return range(state.first_way + best_stage, state.first_way + best_stage + 1)
+    return range(state.first_way, state.first_way + state.ways)
 
 
 @inlined
-def exit_to(state: State, choice: int) -> int:
-    """`choice` is 0 where there is only one, and else a stage."""
-    if state.choices != 1 and choice == state.stage:
-        return state.on_failure  # That is no switch.
-    return state.on_exit + choice
-
-
-@inlined
-def drawn_stage(rng: Stream, states: Address, state: State) -> int:
-    """A choice for `exit_to`, where there are several."""
-    if not state.is_weighted:
-        return below(rng, state.choices)
+def taken_way(rng: Stream, chances: Doubles, state: State, best_stage: int) -> int:
+    """One of `open_ways`, by its chance."""
+    if state.picked_by == NO_CHOICE:
+        return state.first_way
+    if state.picked_by == BY_LEVEL:
+        return state.first_way + best_stage
+    if state.picked_by == EVEN_DRAW:
+        return state.first_way + below(rng, state.ways)
+    last = state.first_way + state.ways - 1
     left = uniform(rng)
-    for stage in range(state.choices - 1):
-        left -= state_at(states, state.on_exit + stage).share
+    for way in range(state.first_way, last):
+        left -= chances[way]
         if left < 0:
-            return stage
-    return state.choices - 1
+            return way
+    return last
 
 
 class _Key(NamedTuple):
@@ -89,18 +101,44 @@ class _Key(NamedTuple):
     streak: int
 
 
-def automaton(plan: Plan, n: int, sign: float = 1.0) -> np.ndarray:
-    """One `State` per row. `sign` makes the fitness one to be maximised."""
+class _Way(NamedTuple):
+    target: int
+    chance: float
+    is_switch: bool
+
+
+_OPENING = _Key(True, -1, 0)
+"""Where stages are in no order, a run begins with an exit that picks the first."""
+
+
+def automaton(plan: Plan, n: int, sign: float = 1.0) -> Automaton:
+    """`sign` makes the fitness one to be maximised."""
     keys = _keys(plan)
-    first_row = 0 if plan.selector.is_ordered else 1
-    rows = {key: row for row, key in enumerate(keys, start=first_row)}
-    states = [_state(plan, key, rows, n, sign) for key in keys]
-    if not plan.selector.is_ordered:
-        opening = _left_at_once(states[0])._replace(
-            stage=-1, on_exit=rows[_Key(True, 0, 0)], on_success=NOWHERE, on_failure=NOWHERE
+    rows = {key: row for row, key in enumerate(keys)}
+    states = []
+    all_ways: list[_Way] = []
+    first_ways: dict[tuple[_Way, ...], int] = {}  # The streaks of a stage share theirs.
+    for key in keys:
+        ways = _ways(plan, key, rows)
+        if ways not in first_ways:
+            first_ways[ways] = len(all_ways)
+            all_ways += ways
+        state = _state(plan, key, rows, n, sign)._replace(
+            picked_by=_picker(plan, ways), first_way=first_ways[ways], ways=len(ways)
         )
-        states.insert(START, opening)
-    return np.array([tuple(state) for state in states], STATE)
+        if plan.selector.name == DRAW:
+            state = state._replace(
+                stays=sum(way.chance for way in ways if way.target == rows[key]),
+                leaves=sum(way.chance for way in ways if way.target != rows[key]),
+            )
+        states.append(tuple(state))
+    return Automaton(
+        np.array(states, STATE),
+        targets=np.array([way.target for way in all_ways], np.int64),
+        chances=np.array([way.chance for way in all_ways], np.float64),
+        switches=np.array([way.is_switch for way in all_ways], np.bool_),
+        cycle=len(keys) - len(plan) if plan.selector.name == DRAW else len(keys),
+    )
 
 
 def _full_streak(plan: Plan, stage: int) -> int:
@@ -110,11 +148,15 @@ def _full_streak(plan: Plan, stage: int) -> int:
     return plan.stages[stage].exits.successes or 0
 
 
+def _is_full(plan: Plan, key: _Key) -> bool:
+    return 0 < key.streak == _full_streak(plan, key.stage)
+
+
 def _keys(plan: Plan) -> list[_Key]:
     stages = range(len(plan))
     first_stages = range(1) if plan.selector.is_ordered else stages
     longest = max(_full_streak(plan, stage) for stage in stages)
-    keys = []
+    keys = [] if plan.selector.is_ordered else [_OPENING]
     for unswitched in (True, False):
         for streak in range(longest, -1, -1):
             for stage in first_stages if unswitched else stages:
@@ -123,25 +165,48 @@ def _keys(plan: Plan) -> list[_Key]:
     return keys
 
 
+def _ways(plan: Plan, key: _Key, rows: dict[_Key, int]) -> tuple[_Way, ...]:
+    ways = []
+    for stage, chance in _next_stages(plan, key).items():
+        is_switch = key != _OPENING and stage != key.stage
+        target = _Key(key.unswitched and not is_switch, stage, 0)
+        ways.append(_Way(rows[target], chance, is_switch))
+    return tuple(ways)
+
+
+def _next_stages(plan: Plan, key: _Key) -> dict[int, float]:
+    """With their chances."""
+    if plan.selector.name == BEST:
+        return dict.fromkeys(range(len(plan)), 1.0)
+    if plan.selector.name == DRAW:
+        weights = plan.selector.weights or (1.0,) * len(plan)
+        return {stage: weight / sum(weights) for stage, weight in enumerate(weights)}
+    exits = plan.stages[key.stage].exits
+    if _is_full(plan, key):
+        return {0 if exits.returns_to_first else key.stage - 1: 1.0}
+    return {key.stage + 1: 1.0} if exits.lead_on else {}
+
+
+def _picker(plan: Plan, ways: tuple[_Way, ...]) -> int:
+    if len(ways) <= 1:
+        return NO_CHOICE
+    if plan.selector.name == BEST:
+        return BY_LEVEL
+    return WEIGHTED_DRAW if plan.selector.weights else EVEN_DRAW
+
+
 def _state(plan: Plan, key: _Key, rows: dict[_Key, int], n: int, sign: float) -> State:
+    """Without its ways."""
+    if key == _OPENING:
+        unlimited = State(-1, 0, math.inf, -1, math.nan, NO_LIMIT, NOWHERE, NOWHERE, True)
+        return _left_at_once(unlimited)
     stage = plan.stages[key.stage]
     exits = stage.exits
-    is_full = 0 < key.streak == _full_streak(plan, key.stage)
-    if not plan.selector.is_ordered:
-        next_stage = 0  # The choice is added to it.
-    elif not is_full:
-        next_stage = key.stage + 1
-    else:
-        next_stage = 0 if exits.returns_to_first else key.stage - 1
-
     goals = []
     if exits.distance is not None:
         goals.append(float(n - exits.distance))
     if exits.fitness is not None:
         goals.append(sign * exits.fitness)
-    weights = plan.selector.weights or (1.0,) * len(plan)
-    others = sum(weights[: key.stage] + weights[key.stage + 1 :])
-    is_drawn = plan.selector.name == DRAW
     without_streak = rows[key._replace(streak=0)]
     state = State(
         stage=key.stage,
@@ -150,16 +215,11 @@ def _state(plan: Plan, key: _Key, rows: dict[_Key, int], n: int, sign: float) ->
         distance=exits.level(n),
         fitness=min(goals, default=math.nan),
         evaluations=exits.evaluations or NO_LIMIT,
-        choices={BEST: BY_LEVEL, DRAW: len(plan)}.get(plan.selector.name, 1),
-        on_exit=rows.get(_Key(False, next_stage, 0), NOWHERE),
         on_success=rows.get(key._replace(streak=key.streak + 1), without_streak),
         on_failure=without_streak,
         unswitched=key.unswitched,
-        share=weights[key.stage] / sum(weights) if is_drawn else 1.0,
-        others=others / sum(weights) if is_drawn else 0.0,
-        is_weighted=plan.selector.weights is not None,
     )
-    return _left_at_once(state) if is_full else state
+    return _left_at_once(state) if _is_full(plan, key) else state
 
 
 def _left_at_once(state: State) -> State:

@@ -9,7 +9,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from oas._plan.plan import Plan
+from oas._plan.plan import DRAW, Plan
 from oas._plan.stage import spelled
 from oas._problems._problem import Problem
 from oas._user.code import UserCode
@@ -76,7 +76,15 @@ class Job:
         parts += [part.fingerprint for part in self.plan.user_parts]
         if self.initial:
             parts.append({"initial": self.initial})
-        return digest(*parts)[:32]
+        return digest(*parts, *self._corrections)[:32]
+
+    @property
+    def _corrections(self) -> list[str]:
+        """A release got such jobs wrong. These words keep its stored results from being reused."""
+        words = []
+        if self.engine == "exact" and self.plan.selector.name == DRAW and len(self.plan) == 1:
+            words.append("a draw among one")
+        return words
 
     @property
     def stream_key(self) -> np.ndarray:

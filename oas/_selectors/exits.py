@@ -4,16 +4,20 @@ import numpy as np
 
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Address, Record, record
-from oas._compiled.native import pointer
+from oas._compiled.native import pointer, record_at
 from oas._compiled.turn import NO_LIMIT, Turn
-from oas._plan.automaton import BY_LEVEL, START, State, automaton, drawn_stage, exit_to, state_at
+from oas._plan.automaton import BY_LEVEL, START, STATE, State, automaton, taken_way
 from oas._plan.job import Job
 from oas._selectors._selector import CompiledSelector, compiled_selector
+
+_STATE_SIZE = STATE.itemsize
 
 
 @record
 class _Own(Record):
     states: Address
+    targets: Address
+    chances: Address
     best: Address
     """The stage for each level, as int16."""
     top: int
@@ -27,18 +31,18 @@ class _Own(Record):
 
 @inlined
 def _state(own: _Own, index: int) -> State:
-    return state_at(own.states, index)
+    return record_at(own.states + index * _STATE_SIZE, STATE)
 
 
 @helper
 def _leave(turn: Turn, own: _Own) -> None:
     state = _state(own, own.current)
-    choice = 0
-    if state.choices == BY_LEVEL:
-        choice = pointer(own.best, np.int16)[min(turn.n - int(turn.fitness), own.top)]
-    elif state.choices > 1:
-        choice = drawn_stage(pointer(turn.rng, np.uint64), own.states, state)
-    own.current = exit_to(state, choice)
+    best_stage = 0
+    if state.picked_by == BY_LEVEL:
+        best_stage = pointer(own.best, np.int16)[min(turn.n - int(turn.fitness), own.top)]
+    rng = pointer(turn.rng, np.uint64)
+    way = taken_way(rng, pointer(own.chances, np.float64), state, best_stage)
+    own.current = pointer(own.targets, np.int64)[way]
     own.spent = 0
 
 
@@ -65,7 +69,13 @@ def _select(turn: Turn, own: _Own) -> float:
 
 def build(job: Job, best: np.ndarray) -> CompiledSelector:
     """`best` is the stage for each level, if the plan asks for that."""
-    states = automaton(job.plan, job.n, job.problem.sign)
-    own = _Own(states=states.ctypes.data, best=best.ctypes.data, top=len(best) - 1)
+    table = automaton(job.plan, job.n, job.problem.sign)
+    own = _Own(
+        states=table.states.ctypes.data,
+        targets=table.targets.ctypes.data,
+        chances=table.chances.ctypes.data,
+        best=best.ctypes.data,
+        top=len(best) - 1,
+    )
     own.is_alone = len(job.plan) == 1 and job.plan.selector.is_ordered
-    return compiled_selector(_select, own, states, best)
+    return compiled_selector(_select, own, table, best)

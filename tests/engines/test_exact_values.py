@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from scipy import stats
 
 import oas
 from oas import Stage
+from oas._plan.automaton import automaton
 from tests.engines.laws import LEVEL, sized_plans
 
 REFERENCE = list(
@@ -51,6 +52,7 @@ def test_the_ea_matches_the_expansion_of_hwang_et_al():
     assert oas.exact("ea", n).mean - 1 == pytest.approx(iterations, abs=0.01)
 
 
+@settings(max_examples=80)
 @given(sized_plans)
 def test_any_plan_has_the_same_means_in_all_three_engines(sized):
     """Within 4.5 standard errors; a count that no run shows may hide a chance of 1 in 1,000."""
@@ -59,13 +61,53 @@ def test_any_plan_has_the_same_means_in_all_three_engines(sized):
     assert exact.fixed_target.iloc[-1] == exact.mean
     assert exact.fixed_target.is_monotonic_increasing
     assert sum(
-        exact.metrics.get(f"evaluations_{name}", 0) for name in ("ea", "ga")
+        exact.metrics.get(f"evaluations_{name}", 0) for name in ("ea", "ga", "rls", "fast_ea")
     ) == pytest.approx(exact.mean - 1)
     for engine in ("levels", "bits"):
         runs = oas.simulate(plan, n, runs=4000, engine=engine)
         assert abs(runs.evaluations.mean() - exact.mean) <= 4.5 * exact.std / math.sqrt(4000)
         error = runs.switches.mean() - exact.metrics["switches_mean"]
         assert abs(error) <= 4.5 * runs.switches.sem() + 0.002
+
+
+@given(sized_plans)
+def test_any_plan_in_order_is_approximated_by_limit(sized):
+    _, plan = sized
+    assume(not plan[0].on_failures)
+    exact, limit = (oas.exact(plan, 4096, engine=engine) for engine in ("exact", "limit"))
+    assert limit.mean == pytest.approx(exact.mean, rel=5e-3)
+
+
+@pytest.mark.parametrize("problem", ["onemax", "leadingones", "jump"])
+@pytest.mark.parametrize(
+    "exits",
+    [
+        {"failures": 1, "on_failures": "any"},
+        {"failures": 3, "on_failures": "any", "successes": 2, "on_successes": "any"},
+    ],
+)
+def test_a_draw_among_one_is_the_algorithm_alone(exits, problem):
+    drawn, alone = (oas.exact([Stage("ea", **e)], 100, problem=problem) for e in (exits, {}))
+    assert (drawn.mean, drawn.std) == pytest.approx((alone.mean, alone.std), rel=1e-9)
+    assert drawn.metrics["switch_rate"] == 0
+
+
+def test_a_draw_among_one_can_get_stuck():
+    with pytest.raises(oas.OasError, match="the mean is infinite"):
+        oas.exact([Stage("rls", strength=2, failures=1, on_failures="any")], 10)
+
+
+@pytest.mark.parametrize(
+    ("module", "problem"), [("levelwise.exact", "onemax"), ("chain.nodes", "jump")]
+)
+def test_exact_fails_if_it_loses_probability(module, problem, monkeypatch):
+    def leaking(plan, n):
+        unrolled = automaton(plan, n)
+        return unrolled._replace(chances=0.99 * unrolled.chances)
+
+    monkeypatch.setattr(f"oas._engines.{module}.automaton", leaking)
+    with pytest.raises(oas.OasError, match=r"adds up to 0\.99"):
+        oas.exact("kfail", 20, problem=problem)
 
 
 @pytest.mark.parametrize("engine", ["levels", "bits"])

@@ -19,6 +19,7 @@ from oas._engines.compute import solve
 from oas._problems import onemax
 from tests.commands import artifact
 from tests.engines import string_chain
+from tests.engines.laws import plans
 from tests.released_jobs import configurations, job_of
 
 LINES = Path(__file__).with_name("unitation_reference.jsonl").read_text().splitlines()
@@ -60,34 +61,25 @@ ALGORITHMS = [
 ]
 
 
-@st.composite
-def any_plan(draw):
-    size, draws, stages = draw(st.integers(1, 3)), draw(st.booleans()), []
-    for index in range(size):
-        stage = draw(st.sampled_from(ALGORITHMS))
-        keys = dict(draw(st.sampled_from(ACCEPT)))
-        streak = draw(st.none() | st.integers(1, 2))
-        if draws:
-            keys |= {"failures": draw(st.integers(1, 3)), "weight": draw(st.integers(1, 3))}
-            keys |= {"on_failures": "any", "successes": streak, "on_successes": streak and "any"}
-        else:
-            if index > 0:
-                keys |= {
-                    "successes": streak,
-                    "on_successes": draw(st.sampled_from([None, "first"])),
-                }
-            kinds = ["failures", "fitness"] + (
-                [] if "practical" in stage.given else ["evaluations"]
-            )
-            if index < size - 1:
-                for kind in draw(st.sets(st.sampled_from(kinds), min_size=1)):
-                    keys[kind] = draw(st.integers(1, 5))
-        stages.append(replace(stage, **keys))
-    return stages
+def any_plan():
+    algorithms = st.builds(
+        lambda stage, keys: replace(stage, **keys),
+        st.sampled_from(ALGORITHMS),
+        st.sampled_from(ACCEPT),
+    )
+    exits = dict.fromkeys(["failures", "fitness", "evaluations"], st.integers(1, 4))
+    return plans(algorithms, exits)
+
+
+def for_exact(plan):
+    """It cannot go back to a best string that has been left."""
+    if any(stage.accept in ("always", "metropolis") for stage in plan):
+        return [replace(stage, from_best=None) for stage in plan]
+    return plan
 
 
 @settings(max_examples=120)
-@given(any_plan(), st.lists(st.integers(0, 3), min_size=3, max_size=5))
+@given(any_plan().map(for_exact), st.lists(st.integers(0, 3), min_size=3, max_size=5))
 def test_exact_equals_a_plain_chain_over_all_strings(plan, values):
     mean, std, switches, by_stage = string_chain.solve(plan, values)
     exact = oas.exact(plan, len(values) - 1, problem={"name": "unitation", "values": values})
@@ -102,7 +94,7 @@ def test_exact_equals_a_plain_chain_over_all_strings(plan, values):
 
 
 @settings(max_examples=40)
-@given(any_plan(), st.lists(st.integers(0, 3), min_size=5, max_size=7))
+@given(any_plan().map(for_exact), st.lists(st.integers(0, 3), min_size=5, max_size=7))
 def test_bits_agrees_with_exact_on_any_plan(plan, values):
     keys = {"n": len(values) - 1, "problem": {"name": "unitation", "values": values}}
     exact = oas.exact(plan, **keys)

@@ -60,3 +60,8 @@ def test_the_store_of_c060808_opens_whole_and_is_reused(of_c060808, cli):
     keys = "problem=maxcut", f"problem.path={graph}", "algorithm=anytime,anneal", "budget=900"
     assert "0 computed, 2 reused" in cli(*keys, "runs=4", "-m")
     assert "reusing 8 earlier runs" in cli(*keys, "runs=5", "-m")
+
+
+def test_a_result_that_c060808_got_wrong_is_not_reused(of_c060808, cli):
+    stages = "algorithm.stages=[{algorithm:ea,failures:1,on_failures:any}]"
+    assert "1,070.5" in cli("algorithm=ladder", stages, "n=100", "engine=exact")

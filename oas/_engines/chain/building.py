@@ -106,9 +106,9 @@ class Chain:
         blocks = []
         switches = np.zeros((len(self.levels), len(self._place)))
         for node in self.graph.nodes:
-            for entered, chance in self.graph.exits(node):
+            for entered, chance, is_switch in self.graph.exits(node):
                 blocks.append((node, entered, chance * same_ones))
-                if self.graph.is_switch(node, entered):
+                if is_switch:
                     switches[:, self._place[node]] += chance
         self.switches = np.where(self.works, 0.0, switches.ravel())
         """The chance of a switch at each visit."""

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from oas._engines.chain.building import Chain
 from oas._engines.chain.elimination import Elimination
+from oas._engines.probability import require_whole_probability
 from oas._errors import OasError
 from oas._plan.job import Job
 from oas._plan.settings import values_of
@@ -80,6 +81,10 @@ def _passage(job: Job, chain: Chain, goal: float) -> _Passage:
     if not len(working):
         return _Passage(np.zeros(len(job.plan)), 0.0, _switches(chain, chain.start, is_short))
 
+    # The elimination would take what is missing from a row for the chance to stay.
+    for total in (moves.sum(axis=1) + absorbed)[met]:
+        require_whole_probability("exact", total)
+    require_whole_probability("exact", start.sum() + chain.start[~is_short].sum())
     system = Elimination(moves[met][:, met], absorbed[met])
     times = chain.times[working]
     per_visit = times.sum(axis=1)

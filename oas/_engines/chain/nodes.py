@@ -24,6 +24,12 @@ class Node(NamedTuple):
     is_leaving: bool = False
 
 
+class NodeExit(NamedTuple):
+    entered: Node
+    chance: float
+    is_switch: bool
+
+
 @dataclass(frozen=True)
 class NodeStep:
     """What a node does while it is not left at once."""
@@ -41,7 +47,8 @@ class NodeGraph:
 
     def __init__(self, job: Job) -> None:
         self._plan = job.plan
-        self.states = [State(*row) for row in automaton(job.plan, job.n).tolist()]
+        self._automaton = automaton(job.plan, job.n)
+        self.states = [State(*row) for row in self._automaton.states.tolist()]
         self.nodes = self._reachable(most_working=MAX_STATES // (job.n + 1))
         """Only some of them if there are too many."""
         self.size = (job.n + 1) * sum(map(self.can_work, self.nodes))
@@ -51,7 +58,7 @@ class NodeGraph:
         seen = set(nodes)
         working = 0
         for node in nodes:  # The list grows as it is read.
-            following = [entered for entered, _ in self.exits(node)]
+            following = [way.entered for way in self.exits(node)]
             if self.can_work(node):
                 step = self.step(node)
                 following += [step.on_success, step.on_later_success, step.on_failures]
@@ -74,18 +81,11 @@ class NodeGraph:
         """Where it is not left at once."""
         return self.can_work(node) & ~(fitness >= self.states[node.state].fitness)
 
-    def exits(self, node: Node) -> list[tuple[Node, float]]:
-        """Where leaving it leads, with the chances."""
+    def exits(self, node: Node) -> list[NodeExit]:
         state = self.states[node.state]
-        if state.on_exit < 0:
-            return []
-        rows = [state.on_exit + choice for choice in range(state.choices)]
-        if state.choices > 1 and state.stage >= 0:
-            rows[state.stage] = state.on_failure  # To draw the same stage is no switch.
-        return [(Node(row), self.states[row].share) for row in rows]
-
-    def is_switch(self, node: Node, entered: Node) -> bool:
-        return 0 <= self.states[node.state].stage != self.states[entered.state].stage
+        _, targets, chances, switches, _ = self._automaton
+        ways = range(state.first_way, state.first_way + state.ways)
+        return [NodeExit(Node(int(targets[way])), chances[way], switches[way]) for way in ways]
 
     def step(self, node: Node) -> NodeStep:
         state = self.states[node.state]

@@ -9,7 +9,8 @@ from oas._compiled.jit import inlined, kernel
 from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.start import start_law
 from oas._engines.levelwise.tables import blocks, plan_costs
-from oas._plan.automaton import BY_LEVEL, START, automaton, exit_to
+from oas._engines.probability import require_whole_probability
+from oas._plan.automaton import START, Automaton, automaton, open_ways
 from oas._plan.job import Job
 from oas._plan.settings import values_of
 from oas._results.expectation import Expectation
@@ -21,8 +22,8 @@ Moments = tuple[float, float, float]
 """Of a time T on an event A: P(A), E[T; A] and E[T²; A]."""
 
 
-class _Rule(NamedTuple):
-    states: np.ndarray
+class _Selection(NamedTuple):
+    automaton: Automaton
     best: np.ndarray
     least_start: int
     start_chances: np.ndarray
@@ -38,12 +39,13 @@ class _Flow(NamedTuple):
 
 def solve(job: Job) -> Expectation:
     """The mean is infinite if a run can get stuck."""
-    states = automaton(job.plan, job.n)
+    unrolled = automaton(job.plan, job.n)
+    states = unrolled.states
     (least_start, start_chances) = start_law(job)
     top = least_start + len(start_chances) - 1
     arrivals = np.zeros((len(states), 1, 3))
     best = choices_for(job)
-    rule = _Rule(states, best, least_start, start_chances)
+    selection = _Selection(unrolled, best, least_start, start_chances)
     switches = 0.0
     first_switch = np.zeros(top + 1)
     checkpoints = np.array(job.checkpoints)
@@ -55,7 +57,7 @@ def solve(job: Job) -> Expectation:
             arrivals = np.zeros((len(states), 1 << table.shape[1].bit_length(), 3))
         prices = plan_costs(job.plan, job.n, levels)
         costs = np.zeros((len(job.plan), len(levels) + 1))
-        switches += _descend(table, prices, low, rule, _Flow(arrivals, costs, first_switch))
+        switches += _descend(table, prices, low, selection, _Flow(arrivals, costs, first_switch))
         cost_from = costs[:, ::-1].cumsum(axis=1)[:, ::-1]
         history += cost_from[:, np.clip(checkpoints + 1 - low, 0, high + 1 - low)].T
     curve = 1 + history.sum(axis=1)
@@ -63,6 +65,8 @@ def solve(job: Job) -> Expectation:
     # What is left in the ring has passed the target. The rest started there.
     mass, first, second = arrivals.sum(axis=(0, 1))
     mass += start_chances[: max(0, job.target + 1 - least_start)].sum()
+    if math.isfinite(curve[-1]):
+        require_whole_probability("exact", mass)
     with np.errstate(all="ignore"):
         std = np.sqrt(np.maximum(0.0, second / mass - (first / mass) ** 2))
     # Wald's identity gives the mean from the mean cost of an iteration, but no variance.
@@ -167,23 +171,25 @@ def _solve_draws(
         time = state.patience * prices[stage]
         give_up = (chance, chance * time, chance * time * time)
         drawn = _sum(drawn, _then((cells[stage, 0], cells[stage, 1], cells[stage, 2]), give_up))
-        loop = _sum(loop, _share(give_up, state.share))
-        escape -= state.share * math.expm1(-hazards[stage] * state.patience)
+        loop = _sum(loop, _share(give_up, state.stays))
+        escape -= state.stays * math.expm1(-hazards[stage] * state.patience)
     if drawn[0] < _VANISHING or escape < _VANISHING:
         return drawn[0] < _VANISHING
     for stage in range(len(states)):
-        _add(cells[stage], _then(drawn, _repeated(loop, escape)), states[stage].share)
+        _add(cells[stage], _then(drawn, _repeated(loop, escape)), states[stage].stays)
     return True
 
 
 @kernel
-def _descend(table: np.ndarray, prices: np.ndarray, low: int, rule: _Rule, flow: _Flow) -> float:
+def _descend(
+    table: np.ndarray, prices: np.ndarray, low: int, selection: _Selection, flow: _Flow
+) -> float:
     """Empty one block of levels. Return the mean number of switches made on them."""
-    states, best, least_start, start_chances = rule
+    automaton, best, least_start, start_chances = selection
+    states = automaton.states
+    cycle = automaton.cycle
     arrivals, costs, first_switch = flow
     switches = 0.0
-    # If failures lead to a draw, the last states, one per stage, form a cycle.
-    cycle = len(states) - (len(table) if states[START].choices > 1 else 0)
     for column in range(prices.shape[1] - 1, -1, -1):
         d = low + column
         cells = arrivals[:, d & (arrivals.shape[1] - 1)]
@@ -200,14 +206,15 @@ def _descend(table: np.ndarray, prices: np.ndarray, low: int, rule: _Rule, flow:
                 transitions = table[state.stage]
                 hazard = transitions[0, column]
                 price = prices[state.stage, column]
-                if hazard < _VANISHING and math.isinf(state.patience):
+                is_never_left = math.isinf(state.patience) or state.leaves == 0
+                if hazard < _VANISHING and is_never_left:
                     costs[state.stage, column] = math.inf
                     cell[0] = cell[1] = cell[2] = 0.0
                     continue
                 at_once, later, give_up = _outcomes(hazard, state.patience, price)
-                if state.choices > 1 and state.on_failure == current < cycle:
-                    loop = _share(give_up, state.share)  # It may draw itself.
-                    escape = state.others + state.share * (at_once[0] + later[0])
+                if state.stays > 0 and current < cycle:
+                    loop = _share(give_up, state.stays)
+                    escape = state.leaves + state.stays * (at_once[0] + later[0])
                     here = _then(here, _repeated(loop, escape))
                 costs[state.stage, column] += here[0] * (at_once[1] + later[1] + give_up[1])
                 after_failures = states[state.on_failure].on_success
@@ -219,14 +226,13 @@ def _descend(table: np.ndarray, prices: np.ndarray, low: int, rule: _Rule, flow:
                 _spread(arrivals[after_failures], d, _then(here, later), transitions, column)
                 leaving = _then(here, give_up)
             if leaving[0] >= _VANISHING:
-                for option in range(max(1, state.choices)):
-                    entered = exit_to(state, best[d] if state.choices == BY_LEVEL else option)
-                    share = states[entered].share
+                for way in open_ways(state, best[min(d, len(best) - 1)]):
+                    chance = automaton.chances[way]
                     if current < cycle:
-                        _add(cells[entered], leaving, share)
-                    if 0 <= state.stage != states[entered].stage:
-                        switches += leaving[0] * share
+                        _add(cells[automaton.targets[way]], leaving, chance)
+                    if automaton.switches[way]:
+                        switches += leaving[0] * chance
                         if state.unswitched:
-                            first_switch[d] += leaving[0] * share
+                            first_switch[d] += leaving[0] * chance
             cell[0] = cell[1] = cell[2] = 0.0
     return switches

@@ -12,7 +12,7 @@ from oas._engines.abilities import MAX_BUDGET
 from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.tables import blocks
 from oas._engines.switching import note_spending, note_switch
-from oas._plan.automaton import BY_LEVEL, State, automaton, drawn_stage, exit_to
+from oas._plan.automaton import Automaton, State, automaton, taken_way
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Run, Runs
 
@@ -34,7 +34,7 @@ class _Block(NamedTuple):
     low: int
     """The level of its first column."""
     n: int
-    states: np.ndarray
+    automaton: Automaton
     best: np.ndarray
     checkpoints: np.ndarray
     budget: int
@@ -55,7 +55,7 @@ _OUT_OF_BUDGET = -1
 
 def simulate(job: Job, first: int, count: int) -> Runs:
     """All runs cross a block of levels before the next one is built."""
-    states = automaton(job.plan, job.n)
+    unrolled = automaton(job.plan, job.n)
     checkpoints = np.array([*job.checkpoints, -1])
     rows = np.zeros(count, RUN)
     cursors = np.zeros(count, _CURSOR)
@@ -73,7 +73,7 @@ def simulate(job: Job, first: int, count: int) -> Runs:
     for levels, table in blocks(job, int(cursors["distance"].max())):
         is_free = job.budget is None and bool(table[:, 0, : len(levels)].min() > 1e-12)
         budget = job.budget or MAX_BUDGET
-        block = _Block(table, int(levels[0]), job.n, states, best, checkpoints, budget, is_free)
+        block = _Block(table, int(levels[0]), job.n, unrolled, best, checkpoints, budget, is_free)
         _cross(block, rngs, cursors, _Output(rows, spent, trace, history))
         if (cursors["state"] == _OUT_OF_BUDGET).all():
             break
@@ -140,15 +140,16 @@ def _stay(
 
 
 @inlined
-def _takes_turns(states: np.ndarray, current: int) -> bool:
+def _takes_turns(automaton: Automaton, current: int) -> bool:
     """Whether the next stage only ever steps in for one success."""
+    states = automaton.states
     state = states[current]
     if state.on_success != current or math.isinf(state.patience):
         return False
-    helper = states[state.on_exit]
+    helper = states[automaton.targets[state.first_way]]
     after = states[helper.on_success]
     is_plain = math.isinf(helper.patience) and helper.distance < 0
-    return is_plain and math.isinf(after.distance) and after.on_exit == current
+    return is_plain and math.isinf(after.distance) and automaton.targets[after.first_way] == current
 
 
 @inlined
@@ -186,15 +187,11 @@ def _take_turns(
 
 @inlined
 def _leave(block: _Block, state: State, rng: Stream, row: Run, d: int) -> int:
-    choice = 0
-    if state.choices == BY_LEVEL:
-        choice = block.best[min(d, len(block.best) - 1)]
-    elif state.choices > 1:
-        choice = drawn_stage(rng, block.states.ctypes.data, state)
-    entered = exit_to(state, choice)
-    if 0 <= state.stage != block.states[entered].stage:
+    best_stage = block.best[min(d, len(block.best) - 1)]
+    way = taken_way(rng, block.automaton.chances, state, best_stage)
+    if block.automaton.switches[way]:
         note_switch(row, float(block.n - d))
-    return entered
+    return block.automaton.targets[way]
 
 
 @inlined
@@ -206,7 +203,8 @@ def _spend(row: Run, spent: np.ndarray, state: State, evaluations: int) -> None:
 @kernel
 def _cross(block: _Block, rngs: np.ndarray, cursors: np.ndarray, output: _Output) -> None:
     """Advance every run until it has left the block or its budget is used up."""
-    _, low, n, states, _, checkpoints, budget, is_free = block
+    _, low, n, automaton, _, checkpoints, budget, is_free = block
+    states = automaton.states
     rows, spent, trace, history = output
     for run in range(len(rows)):
         rng = rngs[run]
@@ -226,8 +224,8 @@ def _cross(block: _Block, rngs: np.ndarray, cursors: np.ndarray, output: _Output
                 cursor.checkpoint += 1
             floor = max(low - 1, checkpoints[cursor.checkpoint], int(state.distance))
 
-            if is_free and _takes_turns(states, current):
-                helper = states[state.on_exit]
+            if is_free and _takes_turns(automaton, current):
+                helper = states[automaton.targets[state.first_way]]
                 d, own, others, turns, helped, draw = _take_turns(
                     rng, block, state, (d, floor), draw
                 )

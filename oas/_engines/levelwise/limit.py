@@ -10,7 +10,8 @@ import numpy as np
 
 from oas._compiled.jit import compiled, inlined
 from oas._engines.levelwise.tables import plan_costs, plan_table
-from oas._plan.automaton import START, automaton
+from oas._engines.probability import require_whole_probability
+from oas._plan.automaton import START, Automaton, automaton
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
 from oas._plan.settings import values_of
@@ -61,11 +62,12 @@ def hazards_and_gains(job: Job, distances: np.ndarray) -> tuple[np.ndarray, np.n
 def solve(job: Job) -> Expectation:
     edges, distances = cells(job)
     prices = plan_costs(job.plan, job.n, np.ones(1))[:, 0]
-    states = automaton(job.plan, job.n)
     hazards, gains = hazards_and_gains(job, distances)
-    costs, switches, switch_chances, switch_distances = _integrate(
-        np.maximum(hazards, _LEAST_HAZARD), gains, prices.copy(), edges, states
+    costs, switches, switch_chances, switch_distances, mass = _integrate(
+        np.maximum(hazards, _LEAST_HAZARD), gains, prices.copy(), edges, automaton(job.plan, job.n)
     )
+    if np.isfinite(costs).all():
+        require_whole_probability("limit", mass)
     cost_from = np.pad(costs, ((0, 1), (0, 0)))[::-1].cumsum(axis=0)[::-1]
     history = cost_from[edges.searchsorted(np.array(job.checkpoints, float))]
     possible = switch_chances > 0
@@ -87,7 +89,7 @@ def _visits(
     gains: np.ndarray,
     prices: np.ndarray,
     top: float,
-    states: np.ndarray,
+    automaton: Automaton,
     visit: np.ndarray,
 ) -> None:
     """What follows from arriving on a level in each state, up to the next success.
@@ -95,6 +97,7 @@ def _visits(
     A row holds the chance of each next state, then the evaluations in each stage, the number of
     switches and the gain.
     """
+    states = automaton.states
     count = len(states)
     visit[:] = 0.0
     for current in range(count - 1, -1, -1):
@@ -109,10 +112,11 @@ def _visits(
             visit[current, states[state.on_failure].on_success] += max(0.0, succeed - p)
             visit[current, count + state.stage] = prices[state.stage] * succeed / p
             visit[current, -1] = succeed * gains[state.stage]
-        if give_up > 0 and state.on_exit >= 0:
+        if give_up > 0 and state.ways:  # It has one at most.
+            target = automaton.targets[state.first_way]
             visit[current, -2] = give_up
             for j in range(visit.shape[1]):
-                visit[current, j] += give_up * visit[state.on_exit, j]
+                visit[current, j] += give_up * visit[target, j]
 
 
 @inlined
@@ -146,8 +150,9 @@ def _integrate(
     gains: np.ndarray,
     prices: np.ndarray,
     edges: np.ndarray,
-    states: np.ndarray,
-) -> tuple[np.ndarray, float, np.ndarray, np.ndarray]:
+    automaton: Automaton,
+) -> tuple[np.ndarray, float, np.ndarray, np.ndarray, float]:
+    states = automaton.states
     count = len(states)
     stages = len(hazards)
     size = len(edges) - 1
@@ -166,7 +171,7 @@ def _integrate(
     for cell in range(size - 1, -1, -1):
         top = edges[cell + 1]
         width = edges[cell + 1] - edges[cell]
-        _visits(hazards[:, cell], gains[:, cell], prices, top, states, visit)
+        _visits(hazards[:, cell], gains[:, cell], prices, top, automaton, visit)
 
         # The trapezoid rule, leaning to the cell's end where a state empties faster than that.
         explicit = (width + 1) / 2
@@ -201,4 +206,4 @@ def _integrate(
         switch_chances[cell] = (early + late) * leaving[START]
         offset = (early * (explicit - 1) + late * (explicit + width - 1)) / (2 * (early + late))
         switch_distances[cell] = top - offset
-    return costs, switches, switch_chances, switch_distances
+    return costs, switches, switch_chances, switch_distances, mass.sum()
