@@ -49,7 +49,7 @@ def _in_the_chain(job: Job) -> Obstacle | None:
         return Obstacle("n", f"engine=exact goes up to {compact(nodes.MAX_N)} {where}")
     if not job.plan.selector.has_exits:
         return Obstacle("engine", f"exact cannot follow {job.plan.selector.name} {where}")
-    if takes_losses(job.plan, job.n) and any("from_best" in stage.settings for stage in job.plan):
+    if takes_losses(job.plan, job.n) and any(stage.from_best for stage in job.plan):
         return Obstacle("engine", "exact cannot return to the best parent")
     for stage in job.plan:
         found = stage.method.obstacle_on_ones(values_of(stage, job.n), job.n) or _in_the_cost(

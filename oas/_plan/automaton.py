@@ -44,6 +44,8 @@ class State(NamedTuple):
     on_failure: int
     unswitched: int
     """Whether a run in it has yet to make its first switch."""
+    from_best: bool = False
+    """Whether entering its stage goes back to the best parent."""
     picked_by: int = NO_CHOICE
     first_way: int = 0
     ways: int = 0
@@ -218,6 +220,7 @@ def _state(plan: Plan, key: _Key, rows: dict[_Key, int], n: int, sign: float) ->
         on_success=rows.get(key._replace(streak=key.streak + 1), without_streak),
         on_failure=without_streak,
         unswitched=key.unswitched,
+        from_best=stage.from_best,
     )
     return _left_at_once(state) if _is_full(plan, key) else state
 

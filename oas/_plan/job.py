@@ -10,6 +10,7 @@ from operator import attrgetter
 import numpy as np
 
 from oas._plan.plan import DRAW, Plan
+from oas._plan.settings import takes_losses
 from oas._plan.stage import spelled
 from oas._problems._problem import Problem
 from oas._user.code import UserCode
@@ -84,6 +85,10 @@ class Job:
         words = []
         if self.engine == "exact" and self.plan.selector.name == DRAW and len(self.plan) == 1:
             words.append("a draw among one")
+        returning = [stage.exits for stage in self.plan if stage.from_best]
+        has_goal = any(e.fitness is not None or e.distance is not None for e in returning)
+        if has_goal and takes_losses(self.plan, self.n):
+            words.append("an exit at the best parent")
         return words
 
     @property

@@ -73,6 +73,10 @@ class PlanStage:
         return operator if isinstance(operator, UserPart) else None
 
     @property
+    def from_best(self) -> bool:
+        return self.settings.get("from_best") is True
+
+    @property
     def varies_by_level(self) -> bool:
         return any(isinstance(value, FormulaInD | Policy) for value in self.settings.values())
 

@@ -59,10 +59,12 @@ def _select(turn: Turn, own: _Own) -> float:
     else:
         _leave(turn, own)
     state = _state(own, own.current)
+    returns_to_best = state.from_best and state.stage != turn.stage
+    fitness = turn.best if returns_to_best else turn.fitness
     turn.stage = state.stage
     turn.wants_bests_only = own.is_alone
     turn.quota = state.evaluations - own.spent
-    is_over = turn.fitness >= state.fitness or turn.quota <= 0
+    is_over = fitness >= state.fitness or turn.quota <= 0
     turn.patience = 0 if is_over else int(min(state.patience, NO_LIMIT))
     return 0.0
 

@@ -73,39 +73,52 @@ def solve(plan, values):
 
     law = cache(lambda index, x: offspring_law(plan[index], x, n, f))
 
-    def entered(x):
-        return [((x, index, 0, 0, 0), weights[index]) for index in range(len(plan))]
+    def better(best, y):
+        """Any string with as many ones would do, and none matters unless a stage returns to it."""
+        if not any(stage.from_best for stage in plan):
+            return None
+        return 2 ** y.bit_count() - 1 if best is None or f(y) >= f(best) else best
+
+    def enter(x, best, index, before):
+        returns = plan[index].from_best and index != before and f(x) < f(best)
+        return best if returns else x, best, index, 0, 0, 0
+
+    def drawn(x, best, before):
+        return [(enter(x, best, index, before), weights[index]) for index in range(len(plan))]
 
     def moves(state):
         """Each is the next state, its chance and its evaluations."""
-        x, index, failures, successes, spent = state
+        x, best, index, failures, successes, spent = state
         stage = plan[index]
         goes_back = successes == stage.successes
         goes_on = failures == stage.failures or spent >= (stage.evaluations or math.inf)
         goes_on |= stage.fitness is not None and f(x) >= stage.fitness
         if draws and (goes_back or goes_on):
-            return [(*pair, 0) for pair in entered(x)]
+            return [(*pair, 0) for pair in drawn(x, best, index)]
         if goes_back or goes_on:
             back = 0 if stage.on_successes == "first" else index - 1
-            return [((x, back if goes_back else index + 1, 0, 0, 0), 1, 0)]
+            return [(enter(x, best, back if goes_back else index + 1, index), 1, 0)]
         found = []
         for (y, cost), chance in law(index, x).items():
             total = spent + cost if stage.evaluations else 0
             if f(y) > f(x):
                 streak = successes + 1 if stage.successes else 0
-                found.append(((y, index, 0, streak, total), chance, cost))
+                found.append(((y, better(best, y), index, 0, streak, total), chance, cost))
                 continue
             taken = float(f(y) == f(x) and stage.accept != "better" or stage.accept == "always")  # noqa: RUF021
             if stage.accept == "metropolis":
                 taken = math.exp((f(y) - f(x)) / stage.temperature)
             counts = index, failures + 1 if stage.failures else 0, 0, total
             found += [
-                ((y, *counts), chance * taken, cost),
-                ((x, *counts), chance * (1 - taken), cost),
+                ((y, better(best, y), *counts), chance * taken, cost),
+                ((x, best, *counts), chance * (1 - taken), cost),
             ]
         return [move for move in found if move[1] > 0]
 
-    starts = [p for x in range(2**n) for p in (entered(x) if draws else [((x, 0, 0, 0, 0), 1)])]
+    starts = []
+    for x in range(2**n):
+        best = better(None, x)
+        starts += drawn(x, best, None) if draws else [(enter(x, best, 0, None), 1)]
     states = [state for state, _ in starts if f(state[0]) < max(values)]
     place = {state: i for i, state in enumerate(states)}
     edges = []
@@ -121,7 +134,7 @@ def solve(plan, values):
     switches = np.zeros(size)
     for source, target, chance, cost in edges:
         tables[:, source, target] += chance * cost ** np.arange(3)
-        switches[source] += chance * (target >= 0 and states[target][1] != states[source][1])
+        switches[source] += chance * (target >= 0 and states[target][2] != states[source][2])
     can_finish = np.append(np.zeros(size, bool), True)
     for _ in range(size):
         can_finish[:-1] |= tables[0] @ can_finish > 0
@@ -135,5 +148,5 @@ def solve(plan, values):
     costs = tables[1].sum(axis=1)
     mean = visits @ costs
     square = visits @ (tables[2].sum(axis=1) + 2 * tables[1, :, :-1] @ inverse @ costs)
-    by_stage = np.bincount(np.array([s[1] for s in states], int), visits * costs, len(plan))
+    by_stage = np.bincount(np.array([s[2] for s in states], int), visits * costs, len(plan))
     return 1 + mean, math.sqrt(max(0, square - mean**2)), visits @ switches, by_stage

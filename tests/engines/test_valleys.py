@@ -105,6 +105,33 @@ def test_bits_agrees_with_exact_on_any_plan(plan, values):
         assert abs(error) <= 4.5 * runs.switches.sem() + 1e-3
 
 
+def follows_the_plain_chain(plan, values):
+    """Within 4.5 standard errors."""
+    mean, _, switches, _ = string_chain.solve(plan, values)
+    if mean < 500:
+        problem = {"name": "unitation", "values": values}
+        runs = oas.simulate(plan, len(values) - 1, problem=problem, budget=10**5, runs=10_000)
+        assert runs.finished.all()
+        assert abs(runs.evaluations.mean() - mean) <= 4.5 * runs.evaluations.sem() + 1e-3
+        assert abs(runs.switches.mean() - switches) <= 4.5 * runs.switches.sem() + 1e-3
+    return mean
+
+
+@settings(max_examples=60)
+@given(any_plan(), st.lists(st.integers(0, 3), min_size=4, max_size=4))
+def test_bits_follows_the_plain_chain_also_back_to_the_best_parent(plan, values):
+    follows_the_plain_chain(plan, values)
+
+
+def test_an_exit_by_fitness_is_tested_on_the_best_parent_that_a_stage_returns_to():
+    plan = [
+        Stage("rls", accept="always", evaluations=4),
+        Stage("rls", from_best=True, fitness=3),
+        Stage("ea"),
+    ]
+    assert follows_the_plain_chain(plan, [1, 2, 3, 0, 4]) < 500
+
+
 @pytest.mark.parametrize(
     "plan",
     [
