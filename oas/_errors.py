@@ -1,8 +1,17 @@
+import warnings
 from dataclasses import dataclass
 
 
 class OasError(Exception):
     """A fault that the user can mend. The message is one line and names the key or file."""
+
+
+class OasWarning(UserWarning):
+    """A likely slip, or a slow way that oas has had to take. A command prints it as one line."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, OasWarning, stacklevel=2)
 
 
 class BadAnswer(Exception):

@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from oas._errors import OasError
+from oas._errors import OasError, OasWarning
 from oas._logins import without_login, without_logins
 
 _GRACE_SECONDS = 1.2
@@ -32,6 +32,7 @@ def run_command(
     warnings.filterwarnings("ignore", module="urllib3")
     warnings.filterwarnings("ignore", r"\d+ tasks", module="joblib")  # Dropped after an error.
     warnings.filterwarnings("ignore", "A worker stopped", module="joblib")  # An idle one.
+    _show_own_warnings_as_lines()
     # Imports make a million lasting objects. Scanning them, now and at exit, takes a second.
     gc.set_threshold(200_000)
     arguments = sys.argv[1:]
@@ -51,10 +52,22 @@ def run_command(
     sys.exit(status)
 
 
-def complain(message: str) -> None:
+def complain(message: str, kind: str = "error") -> None:
     if sys.stderr.isatty():
         sys.stderr.write("\r\x1b[K")  # It clears the progress bar's line.
-    print(f"error: {without_logins(message)}", file=sys.stderr, flush=True)
+    print(f"{kind}: {without_logins(message)}", file=sys.stderr, flush=True)
+
+
+def _show_own_warnings_as_lines() -> None:
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if category is OasWarning:
+            complain(str(message), "warning")
+        else:
+            show_others(message, category, *place)
+
+    warnings.showwarning = show  # type: ignore[assignment]
 
 
 def _leave(status: int) -> NoReturn:

@@ -7,7 +7,6 @@ from typing import Any, NoReturn, Protocol, cast
 
 import numba
 from numba.core import event
-from numba.core.typing import Signature
 
 from oas._compiled import WHEN_COMPILING
 from oas._compiled.fingerprint import fingerprint
@@ -21,7 +20,13 @@ Compiled = Callable[..., Any]
 class CFunction(Protocol):
     """It must be kept alive for as long as its address is in use."""
 
-    address: Address
+    @property
+    def address(self) -> Address: ...
+
+
+def hook_for_a_user(function: Compiled, signature: object) -> CFunction:
+    """At an address, like `at_an_address`. It calls a user's code, so it is not cached."""
+    return cast(CFunction, numba.cfunc(signature)(function))  # type: ignore[arg-type]
 
 
 def placeholder(*arguments: object) -> NoReturn:
@@ -92,7 +97,7 @@ def helper(function: Compiled) -> Compiled:
     return _njit(_nrt=False, no_cpython_wrapper=True)(function)
 
 
-def at_an_address(function: Compiled, signature: Signature) -> CFunction:
+def at_an_address(function: Compiled, signature: object) -> CFunction:
     """A kernel that others call by its `address`, so that it and they are compiled apart."""
     function = specialised(function, fingerprint(function))
     return cast(CFunction, with_cache(partial(_cfunc, signature, _nrt=False), function))

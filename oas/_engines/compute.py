@@ -7,12 +7,18 @@ from oas._errors import OasError
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
+from oas._user.loading import Imports
 
 
 def simulate(job: Job, first: int, count: int) -> Runs:
     """Runs `first` to `first + count - 1` of a job whose engine samples."""
     module = "bits.engine" if job.engine == "bits" else "levelwise.levels"
     return import_module(f"oas._engines.{module}").simulate(job, first, count)
+
+
+def simulate_with(imports: Imports, job: Job, first: int, count: int) -> Runs:
+    """On strings, with these imports of a user's code."""
+    return import_module("oas._engines.bits.engine").simulate(job, first, count, imports=imports)
 
 
 def solve(job: Job, must_end: bool = True) -> Expectation:

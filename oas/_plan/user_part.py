@@ -9,7 +9,8 @@ from functools import partial
 from oas._errors import OasError
 from oas._numbers import shortened
 from oas._problems._problem import content_digest
-from oas._user.code import UserCode, user_code
+from oas._user.code import UserCode
+from oas._user.loading import loaded_code
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +67,9 @@ def user_part(key: str, given: object, version: object = None) -> UserPart:
         return UserPart(_name_of(function), _Given(given), stream_name=_name_of(given))
     if not isinstance(given, str):
         raise OasError(f"{key}: needs a function, or its place, such as my_file.py:name")
-    code = user_code(key, given, is_isolated=True)
-    if not callable(code.load()):
-        raise OasError(f"{key}: {given} is neither a class nor a function")
+    with loaded_code(key, given, is_isolated=True) as (code, loaded):
+        if not callable(loaded):
+            raise OasError(f"{key}: {given} is neither a class nor a function")
     fingerprint = f"{code.name} {version} {code.digest}"
     name = f"{code.name} #{content_digest(fingerprint.encode())}"
     return UserPart(name, code.load, fingerprint, version is not None, code)

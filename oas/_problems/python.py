@@ -10,9 +10,10 @@ from functools import partial
 from oas._errors import OasError
 from oas._numbers import require_flag
 from oas._problems._problem import Objective, Problem, content_digest
-from oas._user.code import UserCode, user_code
+from oas._user.code import UserCode
 from oas._user.generators import holdings
 from oas._user.incremental import Incremental
+from oas._user.loading import loaded_code
 
 
 def _loaded(code: UserCode, args: Mapping[str, object]) -> Objective:
@@ -55,9 +56,9 @@ def build(
     args: dict[str, object] | None = None,
     remember: bool = False,
 ) -> Problem:
-    code = user_code("problem.function", function)
+    with loaded_code("problem.function", function) as (code, loaded):
+        holds_generators = bool(holdings(loaded).generators)
     args = dict(sorted((args or {}).items()))
-    loaded = code.load()
     if not callable(loaded) and not isinstance(loaded, Incremental):
         raise OasError(f"problem.function: {function} is neither a function nor an oas.Incremental")
     if wrong := [name for name in args if not name.isidentifier()]:
@@ -73,7 +74,7 @@ def build(
     if args:
         content += f" {json.dumps(args, default=repr)}"
     # Format 1 replayed such generators in each batch. Its results must not be reused.
-    noise = " reseeded" if holdings(loaded).generators else ""
+    noise = " reseeded" if holds_generators else ""
     params: dict[str, object] = {"function": function}
     if version is not None:
         params["version"] = version

@@ -37,9 +37,6 @@ class Runs:
     """Evaluations as [run, stage]. The start point's belongs to no stage."""
     trace: np.ndarray
     """`POINT`s, run after run: the start, then improvements, thinned by the engine."""
-    witness: np.ndarray = field(default_factory=lambda: np.empty(0))
-    """What this copy of a user's function gives a few fixed strings, if copies can differ."""
-
     history: np.ndarray = field(default_factory=lambda: np.empty((0, 0), np.int64))
     """`spent` at each point of the trace, as [point, stage]. It covers the first runs only."""
 
@@ -65,7 +62,6 @@ class Runs:
             self.rows[first:stop],
             self.spent[first:stop],
             self.trace[begin:end],
-            self.witness,
             history=self.history[begin:end],
             strings=self.strings[kept],
             string_runs=self.string_runs[kept] - first,

@@ -13,6 +13,7 @@ from oas._plan.job import Job
 from oas._plan.user_part import UserPart
 from oas._selectors._selector import CompiledSelector
 from oas._selectors._step import Step
+from oas._user.generators import OwnStates, holdings
 
 
 class _Asker:
@@ -32,6 +33,8 @@ class _Asker:
         improved = turn.has_succeeded
         if is_first:
             self._choose = self._selector.for_one_run()
+            held = holdings(self._choose).generators if self._selector.code else []
+            self._states = OwnStates(held)
         step = Step(
             None if is_first else turn.stage,
             turn.failures + 1 if improved else turn.failures,
@@ -43,7 +46,9 @@ class _Asker:
             self._names,
             self._rng,
         )
-        turn.stage, turn.patience = self._understood(self._choose(step))
+        with self._states:
+            answer = self._choose(step)
+        turn.stage, turn.patience = self._understood(answer)
         turn.quota = NO_LIMIT
         return 0.0
 

@@ -56,7 +56,9 @@ class Batches:
     def _read(self, name: str) -> Result | None:
         try:
             with (self._folder / name).open("rb") as file, np.load(file) as arrays:
-                return self._kind(**{key: arrays[key][()] for key in arrays})
+                # An earlier release may have stored more than is used now.
+                names = [field.name for field in fields(self._kind) if field.name in arrays]
+                return self._kind(**{name: arrays[name][()] for name in names})
         except (OSError, EOFError, ValueError, TypeError, zipfile.BadZipFile):
             return None  # A damaged batch is computed again.
 

@@ -5,12 +5,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from oas._config.configuration import Configuration
 from oas._config.schema import Execution
-from oas._plan.job import digest
+from oas._errors import OasError, describe
+from oas._plan.job import Job
 from oas._results.runs import Runs
 from oas._store.artifacts import needed_files
 from oas._store.batches import Batches, Result
@@ -18,8 +16,10 @@ from oas._store.record import Stored
 from oas._store.store import Store
 from oas._sweep.progress import progress
 from oas._sweep.records import Sweep, bare_record, full_record
-from oas._sweep.tasks import tasks_for
-from oas._sweep.workers import workers
+from oas._sweep.referee import Referee, require_one_instance
+from oas._sweep.tasks import Done, Task, tasks_for
+from oas._sweep.workers import LocalWorkers, Workers, workers
+from oas._user.code import THIS_PROCESS
 
 
 @dataclass
@@ -28,8 +28,11 @@ class Outcome:
     stored: Stored | None = None
     error: str | None = None
     reused_runs: int = 0
+    has_ended: bool = False
     parts: dict[int, Result] = field(default_factory=dict)
     """While it is under way: its batches by their first run."""
+    made_here: set[int] = field(default_factory=set)
+    """The first runs of those that this process has computed."""
 
     @property
     def counts(self) -> dict[int, int]:
@@ -73,7 +76,7 @@ class _Runner:
         # Logging has its own thread, so that batches reach the disk while MLflow loads or lags.
         self._logger = ThreadPoolExecutor(1)
         self._logging: deque[Future[None]] = deque()
-        self._witnesses: dict[str, ArrayLike] = {}
+        self._referee = Referee()
 
     def run(self, outcomes: list[Outcome]) -> None:
         try:
@@ -106,38 +109,66 @@ class _Runner:
         return outcome.reused
 
     def _compute(self, pending: list[Outcome]) -> None:
+        for outcome in pending:
+            self._check_users_code(outcome)
         with workers(self._execution.executor, self._execution.jobs) as pool:
-            tasks = [
-                task
-                for owner, outcome in enumerate(pending)
-                for task in tasks_for(
-                    owner,
-                    outcome.configuration.job,
-                    outcome.configuration.runs,
-                    outcome.counts,
-                    pool.count,
-                )
-            ]
-            # Whole numbers, so that their sum cannot overshoot by rounding.
-            weights = {(task.owner, task.first): 1 + int(1000 * task.seconds) for task in tasks}
-            with progress("computing", sum(weights.values())) as bar:
-                for owner, first, result in pool.perform(
-                    tasks, lambda t: not pending[t.owner].error
-                ):
-                    if not pending[owner].error:
-                        self._receive(pending[owner], first, result)
-                    bar.update(weights[owner, first])
-                    while self._logging and self._logging[0].done():
-                        self._logging.popleft().result()
+            self._perform(pending, pool, lambda job: not self._referee.keeps_here(job))
+        rest = [outcome for outcome in pending if not outcome.has_ended]
+        for outcome in rest:
+            self._drop_what_others_made(outcome)
+        self._perform(rest, LocalWorkers(1), lambda job: True)
+
+    def _check_users_code(self, outcome: Outcome) -> None:
+        job = outcome.configuration.job
+        try:
+            require_one_instance(job)
+        except OasError as error:
+            self._receive(outcome, 0, describe(error))
+        for first, part in outcome.parts.items():  # An earlier command has made these.
+            if isinstance(part, Runs) and not self._referee.accepts(job, first, part):
+                break
+
+    def _drop_what_others_made(self, outcome: Outcome) -> None:
+        outcome.parts = {k: part for k, part in outcome.parts.items() if k in outcome.made_here}
+        outcome.reused_runs = 0
+        self._batches(outcome).discard()
+
+    def _perform(
+        self, pending: list[Outcome], pool: Workers, suits_the_pool: Callable[[Job], bool]
+    ) -> None:
+        tasks: list[Task] = []
+        for owner, outcome in enumerate(pending):
+            job, runs = outcome.configuration.job, outcome.configuration.runs
+            tasks += tasks_for(owner, job, runs, outcome.counts, pool.count)
+
+        def is_wanted(task: Task) -> bool:
+            return not pending[task.owner].error and suits_the_pool(task.job)
+
+        # Whole numbers, so that their sum cannot overshoot by rounding.
+        weights = {(task.owner, task.first): 1 + int(1000 * task.seconds) for task in tasks}
+        with progress("computing", sum(weights.values())) as bar:
+            for done in pool.perform(tasks, is_wanted):
+                outcome = pending[done.owner]
+                if not outcome.error and self._counts(outcome, done):
+                    self._receive(outcome, done.first, done.result)
+                bar.update(weights[done.owner, done.first])
+                while self._logging and self._logging[0].done():
+                    self._logging.popleft().result()
+
+    def _counts(self, outcome: Outcome, done: Done) -> bool:
+        """False for a batch that this process must compute again."""
+        job = outcome.configuration.job
+        if done.process == THIS_PROCESS:
+            outcome.made_here.add(done.first)
+            return True
+        if done.import_has_failed:
+            self._referee.keep_here(job, f"a worker cannot import it ({done.result})")
+        if isinstance(done.result, Runs):
+            return self._referee.accepts(job, done.first, done.result)
+        return not self._referee.keeps_here(job)
 
     def _receive(self, outcome: Outcome, first: int, result: Result | str) -> None:
         configuration = outcome.configuration
-        if isinstance(result, Runs) and self._is_another_copy(outcome, result):
-            self._batches(outcome).discard()
-            result = (
-                f"the copies of {configuration.job.problem.params['function']} differ: they give "
-                "one string different values. Seed what it draws on import or when it is set up"
-            )
         if isinstance(result, str):
             outcome.error = result
             outcome.parts = {}
@@ -148,15 +179,8 @@ class _Runner:
                 with self._store.faults_explained():
                     self._batches(outcome).save(first, _count(result), result)
         if outcome.error or sum(outcome.counts.values()) == configuration.runs:
+            outcome.has_ended = True
             self._logging.append(self._logger.submit(self._log, outcome))
-
-    def _is_another_copy(self, outcome: Outcome, runs: Runs) -> bool:
-        if not len(runs.witness):
-            return False
-        earlier = (getattr(part, "witness", ()) for part in outcome.parts.values())
-        problem = digest(outcome.configuration.job.problem.identity)
-        first = self._witnesses.setdefault(problem, next(filter(len, earlier), runs.witness))
-        return not np.allclose(runs.witness, first, rtol=1e-9, atol=0, equal_nan=True)
 
     def _log(self, outcome: Outcome) -> None:
         if outcome.error:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from oas._engines.abilities import needs_chain
 from oas._engines.compute import simulate, solve
@@ -10,6 +11,8 @@ from oas._errors import describe
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
+from oas._user.code import THIS_PROCESS
+from oas._user.loading import ImportFailed
 
 _BATCH_SECONDS = 1.0
 _WORTH_SPLITTING_SECONDS = 0.05
@@ -35,8 +38,16 @@ class Task:
         return self.job.runs_python
 
 
-Done = tuple[int, int, Runs | Expectation | str]
-"""A task's owner and first run, and its result or what went wrong."""
+class Done(NamedTuple):
+    owner: int
+    first: int
+    result: Runs | Expectation | str
+    """Or what went wrong."""
+    process: str = THIS_PROCESS
+    """The one that has performed the task."""
+    import_has_failed: bool = False
+
+
 Wanted = Callable[[Task], bool]
 """Whether a task is still needed. It is not, once its configuration has failed."""
 
@@ -46,8 +57,9 @@ def perform(task: Task) -> Done:
         job = task.job
         result = simulate(job, task.first, task.count) if job.samples else solve(job)
     except Exception as error:  # One configuration's fault must not end the others.
-        return task.owner, task.first, describe(error)
-    return task.owner, task.first, result
+        failure = describe(error)
+        return Done(task.owner, task.first, failure, THIS_PROCESS, isinstance(error, ImportFailed))
+    return Done(task.owner, task.first, result)
 
 
 def _seconds_per_run(job: Job) -> float:

@@ -89,13 +89,13 @@ class LocalWorkers:
         left = {(task.owner, task.first): task for task in tasks}
         try:
             for done in _in_parallel(tasks, wanted, self.count, **backend):
-                del left[done[:2]]
+                del left[done.owner, done.first]
                 yield done
         except BrokenProcessPool:
             # A dead worker takes the pool with it. Going by configuration finds the culprit.
             owners = dict.fromkeys(owner for owner, _ in left)
             if len(owners) == 1:
-                yield *next(iter(left)), "a worker process died: a crash, or out of memory"
+                yield Done(*next(iter(left)), "a worker process died: a crash, or out of memory")
                 return
             for owner in owners:
                 yield from self._in_processes(
@@ -103,8 +103,11 @@ class LocalWorkers:
                 )
 
 
+Workers = LocalWorkers | DaskWorkers
+
+
 @contextmanager
-def workers(executor: Executor, jobs: int | None) -> Iterator[LocalWorkers | DaskWorkers]:
+def workers(executor: Executor, jobs: int | None) -> Iterator[Workers]:
     count = jobs if jobs and jobs > 0 else local_cores()
     if executor.name == "local":
         yield LocalWorkers(count)

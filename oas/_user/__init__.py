@@ -1,1 +1,1 @@
-"""A user's own code: loading it, copying it to workers, seeding it and compiling it."""
+"""A user's own code: importing it, here and in workers, seeding it and compiling it."""

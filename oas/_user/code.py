@@ -4,21 +4,18 @@ import hashlib
 import importlib.util
 import re
 import sys
-import threading
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, reduce
 from pathlib import Path
 from types import ModuleType
 
-from oas._errors import OasError, describe
-from oas._user.copying import packed, unpacked
-from oas._user.importing import THIS_PROCESS, importing_from, set_aside
+from oas._errors import OasError
 from oas._user.sources import Source, imported_by, source_of, with_imports, with_packages
 
-_ONE_AT_A_TIME = threading.RLock()
-"""Modules and global generators are the whole process's, so a worker's threads take turns."""
+THIS_PROCESS = uuid.uuid4().hex
 
 
 @dataclass(frozen=True)
@@ -30,30 +27,16 @@ class UserCode:
     sources: tuple[Source, ...] = ()
     """Of the module and of those that it imports, as far as they are the user's own."""
     reader: str = THIS_PROCESS
-    """The process that has read them."""
+    """The process that has read them,"""
+    folder: str = ""
+    """and its working directory."""
     digest: str = ""
     """Of the module's own file."""
-    copy: bytes | None = None
-    """None if it cannot be copied, and each process must import it."""
     is_isolated: bool = False
-    """Whether no two loads may share any state, not even that of a module."""
-
-    @contextmanager
-    def active(self) -> Iterator[None]:
-        """Whatever loads it or calls it does so within this."""
-        with _ONE_AT_A_TIME, _as_a_script(self.script), importing_from(self.sources, self.reader):
-            yield
+    """Whether each run must find its data as the import has left it."""
 
     def load(self) -> object:
-        with self.active():
-            if self.copy is not None:
-                return unpacked(self.copy)
-            if self.is_isolated:
-                with set_aside(self.sources):
-                    return self._imported()
-            return self._imported()
-
-    def _imported(self) -> object:
+        """From the import that is active."""
         module = importlib.import_module(self.module)
         is_installed = all(source.module != self.module for source in self.sources)
         if is_installed and self.digest and _first_digest(module) != self.digest:
@@ -63,46 +46,44 @@ class UserCode:
             )
         return reduce(getattr, self.name.split("."), module)
 
-
-def user_code(key: str, reference: str, is_isolated: bool = False) -> UserCode:
-    """From `module.name` or `file.py:name`."""
-    location, _, name = reference.rpartition(":" if ":" in reference else ".")
-    if not location:
-        raise OasError(f"{key}: give module.name or file.py:name, not {reference!r}")
-    try:
-        code = _from_file(location, name) if location.endswith(".py") else _by_name(location, name)
-        with code.active():
-            return _with_copy(replace(code, is_isolated=is_isolated))
-    except (Exception, SystemExit) as error:
-        raise OasError(f"{key}: cannot load {reference}: {describe(error)}") from None
+    def digest_of_its_file(self) -> str:
+        """Its import must be active."""
+        for source in self.sources:
+            if source.module == self.module:
+                return _digest(source.text)
+        return _first_digest(sys.modules[self.module])
 
 
-def _from_file(location: str, name: str) -> UserCode:
+def read_code(location: str, name: str) -> UserCode:
+    """`location` is a module's name or a file. This executes nothing."""
+    folder = str(Path.cwd())
+    if not location.endswith(".py"):
+        roots = [source for source in map(source_of, with_packages(location)) if source]
+        return UserCode(location, name, sources=with_imports(roots), folder=folder)
     file = Path(location).expanduser().resolve()
     stem = re.sub(r"\W", "_", file.stem)
     module = f"oas_user_{stem}_{_digest(bytes(file))[:8]}"
     source = Source(module, str(file), file.read_bytes())
-    with _as_a_script(str(file)):
+    with as_a_script(str(file)):
         _check_neighbours(source)
-        return UserCode(module, name, str(file), with_imports([source]))
+        return UserCode(module, name, str(file), with_imports([source]), folder=folder)
 
 
-def _by_name(module: str, name: str) -> UserCode:
-    roots = [source for source in map(source_of, with_packages(module)) if source]
-    return UserCode(module, name, sources=with_imports(roots))
-
-
-def _with_copy(code: UserCode) -> UserCode:
-    """So that all workers have the same data, even if it was drawn at random."""
-    loaded = code._imported()
-    module = sys.modules[code.module]
-    texts = {source.module: source.text for source in code.sources}
-    if code.module not in texts:
-        return replace(code, digest=_first_digest(module))
-    copied = [module]
-    if code.is_isolated:
-        copied = [sys.modules[name] for name in texts if name in sys.modules]
-    return replace(code, digest=_digest(texts[code.module]), copy=packed(loaded, copied))
+@contextmanager
+def as_a_script(script: str | None) -> Iterator[None]:
+    """Within this, a file finds its neighbours, and has no arguments."""
+    arguments = sys.argv
+    sys.argv = [script or arguments[0]]
+    beside = str(Path(script).parent) if script else None
+    is_added = beside is not None and beside not in sys.path
+    if is_added:
+        sys.path.append(str(beside))
+    try:
+        yield
+    finally:
+        sys.argv = arguments
+        if is_added and beside in sys.path:
+            sys.path.remove(str(beside))
 
 
 def _digest(content: bytes) -> str:
@@ -116,21 +97,8 @@ def _first_digest(installed: ModuleType) -> str:
     return _digest(file.read_bytes() if file.is_file() else b"")
 
 
-@contextmanager
-def _as_a_script(script: str | None) -> Iterator[None]:
-    """It finds its neighbours, and has no arguments."""
-    if script and str(Path(script).parent) not in sys.path:
-        sys.path.append(str(Path(script).parent))
-    arguments = sys.argv
-    sys.argv = [script or arguments[0]]
-    try:
-        yield
-    finally:
-        sys.argv = arguments
-
-
 def _check_neighbours(script: Source) -> None:
-    """Python keeps one module per name, so two folders' `helper.py` would pass for each other."""
+    """A module that is installed, or imported already, would pass for a neighbour of its name."""
     for name in imported_by(script):
         own = Path(script.path).with_name(f"{name}.py")
         if "." in name or not own.is_file():

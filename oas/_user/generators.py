@@ -1,8 +1,10 @@
-"""The random generators that a user's code holds."""
+"""The random generators that a user's code may draw from: its own, and the global ones."""
 
 import gc
 import random
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from types import CodeType, FunctionType, ModuleType
@@ -10,16 +12,18 @@ from typing import Any
 
 import numpy as np
 
+from oas._errors import OasError
+from oas._user import numba_internals
+from oas._user.incremental import Incremental
 from oas._user.sources import is_users_file, names_in
 
-_GENERATORS = (np.random.BitGenerator, np.random.RandomState, random.Random)
+GENERATORS = (np.random.BitGenerator, np.random.RandomState, random.Random)
 
 
 @dataclass(frozen=True)
 class Holdings:
     generators: list[Any]
-    is_shared: bool
-    """Whether it reaches into an imported module of the user's, whose state is the process's."""
+    has_compiled_code: bool
 
 
 def holdings(root: object) -> Holdings:
@@ -33,34 +37,34 @@ def holdings(root: object) -> Holdings:
         return is_users_file(file)
 
     generators = []
-    is_shared = False
+    has_compiled_code = False
     pending = [root]
     seen = {id(root)}
     for item in pending:
         inner: list[object] = []
-        if isinstance(item, _GENERATORS):
+        if isinstance(item, GENERATORS):
             generators += [] if isinstance(item, random.SystemRandom) else [item]
         elif isinstance(item, ModuleType):
             if is_users(getattr(item, "__file__", None)):
-                is_shared = True
                 inner = [v for k, v in vars(item).items() if k[:2] != "__"]
         elif isinstance(item, FunctionType):
             inner = [item.__closure__, item.__defaults__, item.__kwdefaults__, vars(item)]
             if is_users(item.__code__.co_filename):
                 inner += map(item.__globals__.get, names_in(item.__code__))
-                module = sys.modules.get(item.__module__)
-                is_shared |= item.__globals__ is getattr(module, "__dict__", None)
         elif isinstance(item, type):
             module = sys.modules.get(item.__module__)
             if module is None or is_users(getattr(module, "__file__", None)):
                 inner = [*vars(item).values(), *item.__bases__]
-        elif not type(item).__module__.startswith(("numba", "logging")):
+        elif type(item).__module__.startswith("numba") or isinstance(item, Incremental):
+            has_compiled_code = True
+            inner = gc.get_referents(item) if isinstance(item, Incremental) else []
+        elif not type(item).__module__.startswith("logging"):
             inner = gc.get_referents(item)
         for other in inner:
             if id(other) not in seen and not isinstance(other, int | float | str | CodeType):
                 seen.add(id(other))
                 pending.append(other)
-    return Holdings(generators, is_shared)
+    return Holdings(generators, has_compiled_code)
 
 
 def state_of(generator: Any) -> Any:
@@ -82,3 +86,48 @@ def reseed(generator: Any, seeds: np.random.SeedSequence) -> None:
     else:
         words = seeds.generate_state(4)
         generator.seed(words.tobytes() if hasattr(generator, "getstate") else words)
+
+
+def seed_all(generators: Sequence[object], entropy: list[int]) -> None:
+    for index, generator in enumerate(generators):
+        reseed(generator, np.random.SeedSequence(entropy, spawn_key=[index]))
+
+
+@contextmanager
+def restoring(generators: Sequence[object]) -> Iterator[None]:
+    states = [(generator, state_of(generator)) for generator in generators]
+    try:
+        yield
+    finally:
+        for generator, state in states:
+            set_state(generator, state)
+
+
+class OwnStates:
+    """Within this, generators go on from states of its own, whoever else draws from them."""
+
+    def __init__(self, generators: Sequence[object]) -> None:
+        self._generators = generators
+        self._states = [state_of(generator) for generator in generators]
+
+    def __enter__(self) -> None:
+        self._swap()
+
+    def __exit__(self, *exception: object) -> None:
+        self._swap()
+
+    def _swap(self) -> None:
+        for index, generator in enumerate(self._generators):
+            other = state_of(generator)
+            set_state(generator, self._states[index])
+            self._states[index] = other
+
+
+def global_generators(has_compiled_code: bool = False) -> list[object]:
+    try:
+        of_numba = numba_internals.generators()
+    except OasError:
+        if has_compiled_code:
+            raise
+        of_numba = [random.Random(), random.Random()]  # The seeds go by the place in the list.
+    return [np.random, random, *of_numba]

@@ -1,39 +1,95 @@
-"""Importing a user's modules from the text that a command has read, in any process.
+"""Executing a user's modules from the text that a command has read, in any process.
 
-Python keeps a module once it is imported, and a Dask worker outlives many commands. So each module
-remembers which command it was imported for, and from which text.
+Python keeps one module for each name, for good. oas needs more: a worker outlives many commands,
+and a function is held against another import of itself. So the modules of an `Import` stand in
+`sys.modules` only while it is active.
 """
 
+import contextvars
 import hashlib
 import importlib.util
 import sys
-import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 
 from oas._user.sources import Source, source_of
 
-THIS_PROCESS = uuid.uuid4().hex
-_UNFORESEEN: dict[str, str] = {}
-"""A user's modules that no import statement names, each with the reader it was imported for."""
+
+class Import:
+    """One execution of a user's modules, with the settings that they have made."""
+
+    def __init__(self, borrows: bool = False) -> None:
+        self._borrows = borrows
+        """Whether it uses the modules that the program has imported itself."""
+        self._sources: dict[str, Source] = {}
+        self._modules: dict[str, ModuleType] = {}
+        self._settings = contextvars.Context()
+        """Such as decimal's precision. Python keeps these apart for each thread and task."""
+
+    def is_outdated_by(self, sources: Sequence[Source]) -> bool:
+        return any(self._sources.get(source.module, source) != source for source in sources)
+
+    def shares_any(self, sources: Sequence[Source]) -> bool:
+        return any(source.module in self._sources for source in sources)
+
+    def execute(self, module: str, sources: Sequence[Source]) -> None:
+        """As `import` does, it executes no module twice."""
+        self._sources |= {source.module: source for source in sources}
+        with self.active():
+            self._settings.run(importlib.import_module, module)
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        """Within this, `import` gives its modules, and their settings hold."""
+        names = [*self._sources, *self._modules]
+        others = {name: sys.modules[name] for name in names if name in sys.modules}
+        if not self._borrows:
+            for name in others:
+                del sys.modules[name]
+        sys.modules.update(self._modules)
+        finder = _Finder(self._sources)
+        sys.meta_path.insert(0, finder)
+        tokens = [setting.set(value) for setting, value in self._settings.items()]
+        try:
+            yield
+        finally:
+            for token in tokens:
+                token.var.reset(token)
+            sys.meta_path.remove(finder)
+            self._take_back(finder.asked)
+            sys.modules.update(others)
+
+    def _take_back(self, imported: Sequence[str]) -> None:
+        """A user's module that no import statement names is one of its own too."""
+        own = [name for name in imported if name in self._sources or _is_users(name)]
+        for name in {*self._modules, *own} & sys.modules.keys():
+            self._modules[name] = sys.modules.pop(name)
+
+
+def _is_users(module: str) -> bool:
+    return module in sys.modules and source_of(module) is not None
 
 
 class _Loader(SourceFileLoader):
-    def __init__(self, source: Source, reader: str, path: str) -> None:
+    def __init__(self, source: Source, path: str) -> None:
         super().__init__(source.module, path)
-        self.stamp = source, reader
+        self._source = source
 
     def get_code(self, fullname: str) -> CodeType:
-        source, _ = self.stamp
-        return self.source_to_code(source.text, self.path)
+        return _code_of(self._source.text, self.path)
 
     def exec_module(self, module: ModuleType) -> None:
-        source, _ = self.stamp
-        with _cache_of_its_own(source):
+        with _cache_of_its_own(self._source):
             super().exec_module(module)
+
+
+@lru_cache(maxsize=256)
+def _code_of(text: bytes, path: str) -> CodeType:
+    return compile(text, path, "exec", dont_inherit=True)
 
 
 @contextmanager
@@ -56,13 +112,14 @@ def _cache_of_its_own(source: Source) -> Iterator[None]:
 
 
 class _Finder:
-    def __init__(self, sources: Sequence[Source], reader: str) -> None:
-        self._sources = {source.module: source for source in sources}
-        self._reader = reader
+    def __init__(self, sources: Mapping[str, Source]) -> None:
+        self._sources = sources
+        self.asked: list[str] = []
 
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
+        self.asked.append(fullname)
         source = self._sources.get(fullname)
         if source is None:
             return None
@@ -76,57 +133,6 @@ class _Finder:
         return importlib.util.spec_from_file_location(
             fullname,
             file or Path(folders[0], "__init__.py"),
-            loader=_Loader(source, self._reader, file),
+            loader=_Loader(source, file),
             submodule_search_locations=folders or None,
         )
-
-
-@contextmanager
-def importing_from(sources: Sequence[Source], reader: str) -> Iterator[None]:
-    """Within this, `import` gives these texts. `reader` is the process that has read them."""
-    if any(_is_stale(source, reader) for source in sources):
-        # All of them, as each may hold on to the one that has changed.
-        ours = [name for name, module in list(sys.modules.items()) if _stamp(module)]
-        for name in [*ours, *(source.module for source in sources)]:
-            sys.modules.pop(name, None)
-    for name in [name for name, other in _UNFORESEEN.items() if other != reader]:
-        del _UNFORESEEN[name]
-        sys.modules.pop(name, None)
-    known = set(sys.modules)
-    finder = _Finder(sources, reader)
-    sys.meta_path.insert(0, finder)
-    try:
-        yield
-    finally:
-        sys.meta_path.remove(finder)
-        for name in sys.modules.keys() - known:
-            if not _stamp(sys.modules[name]) and source_of(name):
-                _UNFORESEEN[name] = reader
-
-
-@contextmanager
-def set_aside(sources: Sequence[Source]) -> Iterator[None]:
-    """Within this, the modules are imported anew. Afterwards the earlier ones are back."""
-    names = [source.module for source in sources]
-    earlier = {name: sys.modules.pop(name) for name in names if name in sys.modules}
-    try:
-        yield
-    finally:
-        sys.modules.update(earlier)
-
-
-def _stamp(module: object) -> tuple[Source, str] | None:
-    if type(module) is not ModuleType:  # A lazy module would load if it were asked.
-        return None
-    loader = vars(module).get("__loader__")
-    return loader.stamp if isinstance(loader, _Loader) else None
-
-
-def _is_stale(source: Source, reader: str) -> bool:
-    if source.module not in sys.modules:
-        return False
-    stamp = _stamp(sys.modules[source.module])
-    if stamp is None:
-        # A program that has imported a module itself means that one.
-        return reader != THIS_PROCESS
-    return stamp != (source, reader)

@@ -2,7 +2,7 @@
 
 import re
 
-from numba.core.errors import NumbaError
+from numba import NumbaError
 
 _MOST_CHARACTERS = 300
 _HEADING = re.compile(r"Failed in .* pipeline \(step: .*")

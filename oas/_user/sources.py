@@ -11,7 +11,8 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import CodeType
 
-_LIBRARIES = (sysconfig.get_path("stdlib"), str(Path(__file__).parents[1]), "<frozen")
+_LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
+_FOLDERS_OF_PACKAGES = ("site-packages", "dist-packages")
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,16 @@ class Source:
     """Where a package has its modules."""
 
 
+@lru_cache(maxsize=4096)
 def is_users_file(path: str) -> bool:
     """False for a file of Python, of oas or of an installed package."""
-    return not path.startswith(_LIBRARIES) and "-packages" not in path
+    if path.startswith("<frozen"):
+        return False
+    return not any(_is_library(folder) for folder in Path(path).parents)
+
+
+def _is_library(folder: Path) -> bool:
+    return folder in _LIBRARIES or folder.name in _FOLDERS_OF_PACKAGES
 
 
 def source_of(module: str) -> Source | None:

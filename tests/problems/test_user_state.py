@@ -1,12 +1,15 @@
-"""A user's function may draw noise, keep data and be hard to copy."""
+"""A user's function may draw noise, keep data and share it in many ways."""
 
+import os
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import oas
 from oas._engines.compute import simulate
+from oas._errors import OasWarning
 from tests.commands import artifact
 from tests.released_jobs import configurations
 
@@ -48,6 +51,7 @@ def in_processes(monkeypatch):
     monkeypatch.setattr("oas._sweep.workers._WORTH_PROCESSES_SECONDS", 0)
 
 
+@pytest.mark.filterwarnings("error::oas._errors.OasWarning")
 @pytest.mark.parametrize("kind", NOISY)
 def test_each_run_has_its_own_noise_wherever_it_runs(kind, function, cli, output, in_processes):
     neighbour = "import numpy\nrng = numpy.random.default_rng(1)"
@@ -67,19 +71,112 @@ def test_an_instance_drawn_at_the_first_call_is_the_authors(function, cli, outpu
     assert set(found) == {np.random.default_rng(5).random()}
 
 
+SHARED = {
+    "a view": (
+        "padded = np.zeros(6); inner = padded[1:-1]\n"
+        "def f(x):\n  inner[:] = x\n  return padded.sum()"
+    ),
+    "a helper's array": (
+        "from filling import filled, fill\ndef f(x):\n  fill(x)\n  return filled.sum()"
+    ),
+    "a setting": (
+        "import decimal\ndecimal.getcontext().prec = 60\n"
+        "def f(x): return (decimal.Decimal(10**40) + int(x.sum())) - 10**40"
+    ),
+    "a file": "W = np.loadtxt('weights.txt')\ndef f(x): return W @ x",
+}
+
+
+@pytest.mark.filterwarnings("error::oas._errors.OasWarning")
+@pytest.mark.parametrize("kind", SHARED)
 @pytest.mark.parametrize(
-    "source",
-    [
-        "lock, W = threading.Lock(), np.random.default_rng().random(4)\n"
-        "def f(x):\n  with lock: __import__('time').sleep(0.1); return 1 + W @ x",
-        "W = None\ndef f(x):\n  global W\n  W = W or np.random.rand()\n  return W",
-    ],
-    ids=["on import", "at the first call"],
+    "keys", ["jobs=1", "jobs=2", pytest.param("jobs=2 executor=dask", marks=pytest.mark.slow)]
 )
-@pytest.mark.slow
-def test_copies_that_differ_are_not_mixed(source, function, cli, in_processes):
-    arguments = [f"problem.function={function(source)}", "n=4", "budget=1", "jobs=2"]
-    assert "copies of f.py:f differ" in cli("problem=python", *arguments, status=1)
+def test_the_command_gives_what_the_imported_function_gives(
+    kind, keys, function, cli, output, in_processes
+):
+    helper = "import numpy\nfilled = numpy.zeros(4)\ndef fill(x): filled[:] = x"
+    (output.parent / "filling.py").write_text(helper)
+    (output.parent / "weights.txt").write_text("1 1 1 1")
+    assert set(best_values(cli, output, function(SHARED[kind]), *keys.split())) == {4}
+
+
+def best_values(cli, output, function, *arguments):
+    cli(
+        "problem=python", f"problem.function={function}", "n=4", "runs=16", "budget=150", *arguments
+    )
+    run_id = oas.load().run_id.iloc[-1]
+    return pd.read_csv(artifact(output, run_id, "runs.csv")).best_fitness.tolist()
+
+
+def test_the_functions_of_a_sweep_keep_their_own_settings(cli, output):
+    source = "import decimal\n{}\nf = lambda x: decimal.getcontext().prec"
+    (output.parent / "a.py").write_text(source.format("decimal.getcontext().prec = 60"))
+    (output.parent / "b.py").write_text(source.format(""))
+    cli("problem=python", "problem.function=a.py:f,b.py:f", "budget=1", "runs=1", "-m")
+    assert oas.load().best_fitness.tolist() == [60, 28]
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("W = np.random.default_rng().random()\ndef f(x): return W", "makes other data"),
+        ("W = None\ndef f(x):\n  global W\n  W = W or np.random.rand()\n  return W", "different"),
+        ("import os\ndef f(x): return x.all() * os.getpid()", "different values"),
+        ("import os\nos.mkdir('once')\ndef f(x): return 1", "cannot import it"),
+    ],
+    ids=["on import", "at the first call", "at the best string alone", "one import only"],
+)
+def test_imports_that_differ_are_not_mixed(source, cause, function, cli, output, in_processes):
+    with pytest.warns(OasWarning, match=f"without workers, as .*{cause}"):
+        found = best_values(cli, output, function(source), "jobs=2", "algorithm=ea,rls", "-m")
+    assert len(set(found)) == 1
+    assert oas.load().best_fitness_mean.tolist() == pytest.approx(found[:2], rel=1e-14)
+
+
+def test_a_function_that_counts_its_calls_goes_on_counting(function, cli, output, in_processes):
+    source = "import itertools\ncalls = itertools.count(1)\ndef f(x): return next(calls)"
+    with pytest.warns(OasWarning):
+        found = best_values(cli, output, function(source), "jobs=2", "algorithm=rls")
+    assert found == list(range(150, 17 * 150, 150))
+
+
+@pytest.mark.filterwarnings("error::oas._errors.OasWarning")
+def test_noise_that_cannot_be_seeded_still_gets_workers(function, cli, output, in_processes):
+    source = "import os\ndef f(x): return os.getpid() + np.random.default_rng().random() / 2"
+    assert os.getpid() not in map(int, best_values(cli, output, function(source), "jobs=2"))
+
+
+def test_stored_batches_of_another_instance_are_not_continued(function, cli, output, monkeypatch):
+    keys = function("import os\nf = lambda x: int(os.environ['SIZE'])"), "problem.version=1"
+    monkeypatch.setenv("SIZE", "1")
+    best_values(cli, output, *keys, "jobs=1", "runs=3")
+    monkeypatch.setenv("SIZE", "2")
+    with pytest.warns(OasWarning):
+        assert best_values(cli, output, *keys, "jobs=1", "runs=5") == [2] * 5
+
+
+def test_an_operator_sees_the_data_of_the_function_in_its_file(function, cli, output, in_processes):
+    source = "SECRET = np.random.default_rng().integers(2, size=40)\n"
+    source += "def f(x): return (x == SECRET).sum()\n"
+    source += "def mend(x, rng): return np.flatnonzero(x != SECRET)"
+    keys = "algorithm=python", "algorithm.mutate=f.py:mend", "n=40", "budget=2", "jobs=2"
+    with pytest.warns(OasWarning):
+        assert set(best_values(cli, output, function(source), *keys)) == {40}
+
+
+def test_an_operator_without_state_is_imported_once(function, cli, output):
+    source = "open('imports', 'a').write('.')\ndef f(x): return 0\nmutate = lambda x, rng: 0"
+    keys = "algorithm=python", "algorithm.mutate=f.py:mutate", "jobs=1"
+    best_values(cli, output, function(source), *keys)
+    assert (output.parent / "imports").read_text() == "."
+
+
+def test_only_compiled_code_needs_numbas_generators(function, cli, output, monkeypatch):
+    monkeypatch.delattr("numba._helperlib.rnd_seed")
+    assert max(best_values(cli, output, function("f = np.sum"), "jobs=1")) == 4
+    keys = "problem=python", f"problem.function={function(NOISY['compiled'])}", "budget=1"
+    assert "does not let oas seed its random generators" in cli(*keys, "jobs=1", status=1)
 
 
 def test_a_cache_and_an_argument_parser_work_in_workers(function, cli, output, in_processes):
@@ -99,8 +196,20 @@ def test_neighbours_of_the_same_name_are_not_confused(cli, output):
         (output.parent / number).mkdir()
         (output.parent / number / "twin.py").write_text(f"VALUE = {number}")
         (output.parent / number / "f.py").write_text("import twin\nf = lambda x: twin.VALUE")
-    with pytest.raises(oas.OasError, match=r"2/f\.py:f: it imports twin, which is .*1/twin\.py"):
-        cli("problem=python", "problem.function=1/f.py:f,2/f.py:f", "budget=1", "-m")
+    cli("problem=python", "problem.function=1/f.py:f,2/f.py:f", "budget=1", "runs=1", "-m")
+    assert oas.load().best_fitness.tolist() == [1, 2]
+
+
+def test_a_neighbour_is_not_taken_for_an_installed_module(function, cli, output):
+    (output.parent / "yaml.py").write_text("")
+    with pytest.raises(oas.OasError, match=r"f\.py:f: it imports yaml, which is .*; rename one"):
+        cli("problem=python", f"problem.function={function('import yaml')}", "budget=1")
+
+
+def test_a_selectors_own_generator_starts_anew_in_each_run(function, output):
+    source = "rng = np.random.default_rng(1)\ndef f(step): return int(rng.integers(2))"
+    [found] = configurations("switch=python", f"switch.selector={function(source)}", "budget=99")
+    assert len(np.unique(simulate(found.job, 0, 5).spent, axis=0)) == 1
 
 
 def test_optimize_hands_over_a_generator_and_leaves_the_callers_alone():

@@ -40,13 +40,15 @@ def cluster(tmp_path_factory):
 
 
 def test_it_waits_for_a_worker_and_computes_there_even_on_one_thread(cluster, output):
-    (output.parent / "f.py").write_text("import os\nf = lambda x: os.getpid()")
+    (output.parent / "f.py").write_text(
+        "import os\nf = lambda x: len(open(f'by-{os.getpid()}', 'w').name) * 0"
+    )
     problem = ["problem=python", "problem.function=f.py:f", "n=4", "budget=1"]
     command = start(*problem, *cluster.keys)
     assert "no workers yet" in command.stderr.readline()
     worker = cluster.add_worker(threads=1)
     finish(command)
-    assert oas.load().best_fitness_mean.tolist() == [worker.pid]
+    assert (cluster.folder / f"by-{worker.pid}").exists()
 
 
 def test_a_scheduler_that_goes_away_is_one_message(cluster, output):
@@ -58,7 +60,7 @@ def test_a_scheduler_that_goes_away_is_one_message(cluster, output):
 
 MINE = """
 import threading
-lock = threading.Lock()  # It keeps the module from being copied.
+lock = threading.Lock()
 
 def f(x):
     from parts import helper

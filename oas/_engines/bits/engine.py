@@ -1,31 +1,44 @@
 """Runs on bit strings."""
 
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 
 import numpy as np
 
 from oas._engines.abilities import MAX_RUNS
-from oas._engines.bits.noise import Noise, global_generators, noise_of, restoring
+from oas._engines.bits.noise import Noise, noise_of
 from oas._engines.bits.runner import Runner
 from oas._engines.bits.watch import Watch
 from oas._errors import OasError
 from oas._plan.job import Job
 from oas._results.runs import Runs
+from oas._user.generators import global_generators, restoring
+from oas._user.loading import Imports, imports_for
 
 _RANDOM_STRINGS = 32
 
 
-def simulate(job: Job, first: int, count: int, watch: Watch | None = None) -> Runs:
-    """A watch suits a single run."""
-    with ExitStack() as stack:
-        for code in job.user_code:
-            stack.enter_context(code.active())
-        if any(stage.operator and stage.operator.code for stage in job.plan):
-            stack.enter_context(restoring(global_generators()))
-        runs = _runs(job, first, count, watch)
-        _check_direction(job, runs)
-    return runs
+def simulate(
+    job: Job, first: int, count: int, watch: Watch | None = None, imports: Imports | None = None
+) -> Runs:
+    """A watch suits a single run. `imports` are in place of those that this process has."""
+    codes = job.user_code
+    imports = imports or imports_for(codes)
+    pieces = []
+    done = 0
+    while done < count:
+        with imports.active(codes), restoring(_seeded_by_operators(job)):
+            piece = _runs(job, range(first + done, first + count), watch, imports)
+            _check_direction(job, piece)
+        pieces.append(piece)
+        done += len(piece)
+    return pieces[0] if len(pieces) == 1 else Runs.join(pieces)
+
+
+def _seeded_by_operators(job: Job) -> list[object]:
+    if any(stage.operator and stage.operator.code for stage in job.plan):
+        return global_generators()
+    return []
 
 
 def _noise_if_any(job: Job) -> AbstractContextManager[Noise | None]:
@@ -34,14 +47,14 @@ def _noise_if_any(job: Job) -> AbstractContextManager[Noise | None]:
     return nullcontext()
 
 
-def _runs(job: Job, first: int, count: int, watch: Watch | None) -> Runs:
+def _runs(job: Job, runs: range, watch: Watch | None, imports: Imports) -> Runs:
+    """As many of these as the active imports are good for."""
+
+    def needs_new_imports() -> bool:
+        return any(imports.is_used_up(code) for code in job.user_code)
+
     with _noise_if_any(job) as noise:
-        runner = Runner(job, noise, watch)
-        runs = runner.runs(first, count)
-    if noise is None:
-        return runs
-    witness = runner.evaluator.witness
-    return replace(runs, witness=noise.witness if witness is None else witness)
+        return Runner(job, noise, watch).runs(runs.start, len(runs), needs_new_imports)
 
 
 def _random_strings_all_finish(job: Job) -> bool:

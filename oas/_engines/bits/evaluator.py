@@ -31,8 +31,6 @@ class Evaluator:
     skips_copies = True
     """Whether an offspring that equals its parent may be counted without a call."""
     callbacks: Sequence[Callback] = ()
-    witness: np.ndarray | None = None
-    """As in `Runs`, for a problem that Python cannot probe."""
     memory: Memory | None = None
     can_drift = False
     """Whether the fitness that a run ends with must go through `settled`."""

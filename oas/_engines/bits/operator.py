@@ -6,7 +6,6 @@ import numpy as np
 from numba.extending import is_jitted
 
 from oas._compiled.native import Callback
-from oas._engines.bits.noise import global_generators, seed_all
 from oas._engines.bits.user_compiled import check_unchanged
 from oas._engines.bits.user_jitted import shared_copy
 from oas._errors import BadAnswer
@@ -14,7 +13,7 @@ from oas._numbers import shortened
 from oas._plan.job import Job
 from oas._plan.user_part import UserPart
 from oas._user.frozen import Frozen
-from oas._user.generators import holdings
+from oas._user.generators import OwnStates, global_generators, holdings, seed_all
 
 _MOST_EMPTY_ANSWERS = 10**6
 _STREAM = 2
@@ -39,15 +38,20 @@ class Operator:
         self._empty_answers = 0
         entropy = [*self._key, run, _STREAM, self._stage]
         self._rng = np.random.default_rng(entropy)
+        self._states = OwnStates([])
         if self._part.code:
-            seed_all([*global_generators(), *holdings(self._given).generators], entropy)
+            held = holdings(self._given)
+            self._states = OwnStates(held.generators)
+            with self._states:
+                seed_all([*global_generators(held.has_compiled_code), *held.generators], entropy)
 
     def end(self) -> None:
         if self._frozen:
             check_unchanged([self._given], self._frozen)
 
     def _ask(self) -> float:
-        answer = self._mutate(self._x.astype(np.int64), self._rng)
+        with self._states:
+            answer = self._mutate(self._x.astype(np.int64), self._rng)
         positions = _positions_in(answer, len(self._x))
         self._empty_answers = 0 if positions else self._empty_answers + 1
         if self._empty_answers == _MOST_EMPTY_ANSWERS:

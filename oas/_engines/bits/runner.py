@@ -1,12 +1,12 @@
 """Joins a job's problem, algorithms and selector for the compiled loop, and collects its runs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import partial
 
 import numpy as np
-from numba.core.errors import NumbaError
+from numba import NumbaError
 
 from oas._compiled.native import Callback
 from oas._compiled.trail import TrailMemory
@@ -93,7 +93,8 @@ class Runner:
             on_improvement=self._on_improvement.address if watch and watch.on_improvement else 0,
         )
 
-    def runs(self, first: int, count: int) -> Runs:
+    def runs(self, first: int, count: int, must_stop: Callable[[], bool] = bool) -> Runs:
+        """`must_stop` is asked between runs that use a user's code."""
         job = self._job
         self._rows = rows = np.zeros(count, RUN)
         spent = np.zeros((count, len(job.plan)), np.int64)
@@ -122,12 +123,21 @@ class Runner:
                 histories.append(log[:points].copy())
                 strings.add(finals[: len(new)], new["fitness"])
                 done += len(new)
+                if done < count and must_stop():
+                    break
 
         trace = np.concatenate(traces)
         for fitness in (rows["fitness"], rows["switch_fitness"], trace["fitness"]):
             fitness *= job.problem.sign
         history = np.concatenate(histories)
-        return Runs(rows, spent, trace, history=history, timelines=timelines, **strings.fields())
+        return Runs(
+            rows[:done],
+            spent[:done],
+            trace,
+            history=history,
+            timelines=timelines[:done],
+            **strings.fields(),
+        )
 
     def _runs_per_call(self) -> int:
         needs_python_between_runs = self._noise or self._selector.begin or self._operators

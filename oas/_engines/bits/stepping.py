@@ -13,6 +13,7 @@ from oas._engines.bits.loop import STAGE, Rules, begin_run, begin_turn, enter, g
 from oas._engines.bits.noise import Noise
 from oas._engines.bits.runner import Runner
 from oas._plan.job import Job
+from oas._user.loading import imports_for
 
 _STAGE_SIZE = STAGE.itemsize
 
@@ -52,14 +53,18 @@ class Stepper(Runner):
 
     def __init__(self, job: Job) -> None:
         make_function = job.problem.make_function
-        super().__init__(job, Noise(job, make_function()) if make_function else None, None)
+        self._codes = job.user_code
+        self._imports = imports_for(self._codes)
+        with self._imports.active(self._codes):
+            super().__init__(job, Noise(job, make_function()) if make_function else None, None)
         self._addresses = self._rules.turn, self._rules.stages.ctypes.data
         self._run = 0
 
     def begin(self, run: int) -> None:
         self._run = run
-        self._begin_in_python(run)
-        self.goal = _begin(self._rules, run)
+        with self._imports.active(self._codes):
+            self._begin_in_python(run)
+            self.goal = _begin(self._rules, run)
         self._take(float(self._turn.fitness))
 
     def iterate(self, stage: int, enters: bool, allowance: int) -> int:

@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
-from numba.core.ccallback import CFunc
-from numba.core.errors import NumbaError
+from numba import NumbaError
 from numpy.lib.stride_tricks import as_strided
 
+from oas._compiled.jit import CFunction, hook_for_a_user
 from oas._compiled.memory import Address, Bits, Positions, Record, Words, record
 from oas._compiled.native import HOOKS, as_array, pointer, record_at
 from oas._engines.bits.evaluator import Hooks, addresses
-from oas._engines.bits.noise import fixed_strings
 from oas._engines.bits.objective import as_fitness
 from oas._engines.bits.user_compiled import GUARD, UserCompiled, guarded, is_interrupted
 from oas._errors import BadAnswer
@@ -69,9 +68,9 @@ class _Layout(NamedTuple):
 class _Adapters(NamedTuple):
     types: _Types
     start: Callable[..., float]
-    started: CFunc
-    patched: CFunc
-    accepted: CFunc
+    started: CFunction
+    patched: CFunction
+    accepted: CFunction
 
 
 def _drift(run: _Run) -> float:
@@ -96,8 +95,6 @@ class IncrementalEvaluator(UserCompiled):
         self._adapters = adapters = _adapters(self.frozen, tuple(map(_layout, self._arrays)))
         self._x: np.ndarray = np.zeros(problem.n, adapters.types.bit)
         self._flips: np.ndarray = np.zeros(problem.n, adapters.types.position)
-        self.witness = np.array([self._start(x) for x in fixed_strings(problem.n)], float)
-
         reals = [a for a in [*self._arrays, *self.frozen.arrays] if a.dtype.kind == "f"]
         self._run = _Run(
             sign=problem.sign,
@@ -111,9 +108,9 @@ class IncrementalEvaluator(UserCompiled):
         self._data = np.append(self._run.address, addresses(self._arrays))
         self.hooks = Hooks(
             self._data.ctypes.data,
-            adapters.patched.address or 0,
-            adapters.started.address or 0,
-            adapters.accepted.address or 0,
+            adapters.patched.address,
+            adapters.started.address,
+            adapters.accepted.address,
         )
 
     def _start(self, x: np.ndarray) -> float:
@@ -261,7 +258,7 @@ def _compile_adapters(frozen: Frozen, layouts: Sequence[_Layout], types: _Types)
     return _Adapters(
         types,
         start,
-        numba.cfunc(HOOKS["started"])(started),
-        numba.cfunc(HOOKS["patched"])(patched),
-        numba.cfunc(HOOKS["accepted"])(accepted),
+        hook_for_a_user(started, HOOKS["started"]),
+        hook_for_a_user(patched, HOOKS["patched"]),
+        hook_for_a_user(accepted, HOOKS["accepted"]),
     )

@@ -7,10 +7,10 @@ from functools import lru_cache, partial
 
 import numba
 import numpy as np
-from numba.core.ccallback import CFunc
-from numba.core.errors import NumbaError
+from numba import NumbaError
 from numba.extending import is_jitted
 
+from oas._compiled.jit import CFunction, hook_for_a_user
 from oas._compiled.memory import Bits, Positions, Words
 from oas._compiled.native import HOOKS, as_array, pointer, record_at
 from oas._engines.bits.evaluator import Evaluator, Hooks
@@ -64,7 +64,9 @@ def _write_offspring(string: np.ndarray, x: Bits, flips: Positions, count: int) 
 
 
 @lru_cache(maxsize=32)
-def _adapter(function: Callable[..., float], arguments: tuple[object, ...], spelling: str) -> CFunc:
+def _adapter(
+    function: Callable[..., float], arguments: tuple[object, ...], spelling: str
+) -> CFunction:
     """`spelling` keeps 1 and 1.0 apart in the cache."""
 
     call = guarded(function)
@@ -82,7 +84,7 @@ def _adapter(function: Callable[..., float], arguments: tuple[object, ...], spel
             _write_offspring(string, x, flips, count)
         return value
 
-    return numba.cfunc(HOOKS["patched"])(patched)
+    return hook_for_a_user(patched, HOOKS["patched"])
 
 
 class _Jitted(UserCompiled):
@@ -95,7 +97,7 @@ class _Jitted(UserCompiled):
         self._adapter = _adapter(self._function, arguments, repr(arguments))
         self._string = np.empty(problem.n, np.int64)
         self._data = np.array([int(problem.sign), self.guard.address, self._string.ctypes.data])
-        self.hooks = Hooks(self._data.ctypes.data, self._adapter.address or 0)
+        self.hooks = Hooks(self._data.ctypes.data, self._adapter.address)
 
     def repeat_failed_call(self) -> None:
         as_fitness(self._function(self._string, *self._arguments))
