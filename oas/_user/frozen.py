@@ -2,25 +2,32 @@
 
 numba turns the globals that a function reads into constants when it first compiles it, and never
 looks at them again. So oas compiles a copy, and a new one whenever any of those values has changed.
+A helper that it cannot copy is watched instead, and refused once a value that it reads has changed.
 """
 
 import enum
 import hashlib
 import inspect
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
+from functools import lru_cache, partial
 from types import CellType, FunctionType, ModuleType
 from typing import cast
 
-import numba
 import numpy as np
-from numba.core.dispatcher import Dispatcher
-from numba.core.registry import CPUDispatcher
+from numba.extending import is_jitted
 
+from oas._errors import BadAnswer
+from oas._user.helpers import Wrapping, as_compiled_by_oas, functions_inside, wrapping_of
+from oas._user.reads import globals_read
 from oas._user.sources import is_users_file, names_in
 
 Function = Callable[..., object]
+
 _LARGEST_CONSTANT = 10**6
 """In bytes. Of a larger array, or one with gaps, numba keeps the address and not the content."""
+_FIRST_SEEN: dict[FunctionType, list[Hashable]] = {}
+"""What each watched function read when oas met it."""
+_BEING_WATCHED: set[FunctionType] = set()
 
 
 def plain(function: Function) -> FunctionType:
@@ -31,12 +38,14 @@ class Frozen:
     """Functions with the values that they read now. Two are equal if they compile to the same."""
 
     def __init__(self, functions: Sequence[Function]) -> None:
-        self._copies: dict[object, CPUDispatcher] = {}
+        self._originals = functions
+        self._packages = {_package_of(plain(function)) for function in functions}
+        self._copies: dict[int, object] = {}
         self._key: list[Hashable] = []
+        self._preparations: list[Callable[[], object]] = []
         self.arrays: list[np.ndarray] = []
         """Those among the values."""
-        self.functions = [self._function(function) for function in functions]
-        """The copies, which compile on first use."""
+        self._functions = [self._copy(function, _own_wrapping(function)) for function in functions]
 
     def __hash__(self) -> int:
         return hash(tuple(self._key))
@@ -44,62 +53,100 @@ class Frozen:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Frozen) and self._key == other._key
 
-    def _function(self, function: Function) -> CPUDispatcher:
-        if function in self._copies:
-            self._key.append(list(self._copies).index(function))
-            return self._copies[function]
-        original = plain(function)
-        names = list(names_in(original.__code__))
+    @property
+    def functions(self) -> list[Callable[..., float]]:
+        """The copies, which compile on first use. Equal ones are compiled once."""
+        return _prepared(self)
+
+    @property
+    def is_current(self) -> bool:
+        return Frozen(self._originals) == self
+
+    def require_current(self) -> None:
+        if not self.is_current:
+            raise BadAnswer(
+                "reads a global that has changed during the run, which compiled code cannot see; "
+                "hand it over as an argument"
+            )
+
+    def _copy(self, helper: object, wrapping: Wrapping) -> Callable[..., float]:
+        if id(helper) in self._copies:
+            self._key.append(list(self._copies).index(id(helper)))
+            return cast(Callable[..., float], self._copies[id(helper)])
+        original = wrapping.function
         cells = original.__closure__ or ()
         copy = _without_keyword_only(original, tuple(CellType() for _ in cells))
-        options = _options_of(function)
-        self._key += [original.__code__, repr(options)]
+        self._key += [original.__code__, type(helper), repr(wrapping.options)]
         # Before its values, among which it may be itself.
-        dispatcher = self._copies[function] = numba.jit(**options)(copy)  # type: ignore[call-overload]
+        wrapped = self._copies[id(helper)] = wrapping.wrap(copy)
 
-        for name in names:
+        for name, attributes in globals_read(original.__code__).items():
             if name in original.__globals__:
-                copy.__globals__[name] = self._value(original.__globals__[name], names)
+                copy.__globals__[name] = self._value(original.__globals__[name], attributes)
+        names = set(names_in(original.__code__))
         for cell, new_cell in zip(cells, copy.__closure__ or (), strict=True):
             new_cell.cell_contents = self._value(cell.cell_contents, names)
         self._value(copy.__defaults__, names)
-        self._declare_types(function, dispatcher)
-        return dispatcher
+        self._preparations.append(partial(wrapping.prepare, wrapped))
+        return wrapped
 
-    def _declare_types(self, function: Function, copy: CPUDispatcher) -> None:
-        """A function that was given signatures converts its arguments and results to them."""
-        if isinstance(function, Dispatcher) and not function._can_compile:  # type: ignore[attr-defined]
-            self._key.append(tuple(function.nopython_signatures))
-            for signature in function.nopython_signatures:
-                copy.compile(signature)
-            copy.disable_compile()
-
-    def _value(self, value: object, names: list[str]) -> object:
+    def _value(self, value: object, attributes: Collection[str]) -> object:
         """Note it in the key, and return what the copy gets in its place."""
-        if isinstance(value, CPUDispatcher) and is_users_file(value.py_func.__code__.co_filename):
-            return self._function(value)
-        if isinstance(value, ModuleType) and _is_users_module(value):
-            return self._module(value, names)
+        if isinstance(value, ModuleType) and self._is_own_module(value):
+            return self._module(value, attributes)
         if isinstance(value, np.ndarray):
             return self._array(value)
         if isinstance(value, tuple):
             self._key += [len(value), getattr(value, "_fields", None)]
-            items = [self._value(item, names) for item in value]
+            items = [self._value(item, attributes) for item in value]
             return value._make(items) if hasattr(value, "_make") else tuple(items)
         if isinstance(value, int | float | complex | str | bytes | np.generic | enum.Enum):
             self._key += [type(value).__name__, repr(value)]
-        else:
-            self._key.append(id(value))  # The copy keeps it alive, so no other takes this id.
+            return value
+        if callable(value) and self._is_own(value):
+            wrapping = wrapping_of(value)
+            if wrapping:
+                return self._copy(value, wrapping)
+            for function in functions_inside(value):
+                self._watch(function)
+        self._key.append(id(value))  # The copy keeps it alive, so no other takes this id.
         return value
 
-    def _module(self, module: ModuleType, names: list[str]) -> ModuleType:
+    def _watch(self, function: FunctionType) -> None:
+        if function in _BEING_WATCHED:  # It refers to itself.
+            return
+        _BEING_WATCHED.add(function)
+        try:
+            key = Frozen([function])._key
+        finally:
+            _BEING_WATCHED.remove(function)
+        if _FIRST_SEEN.setdefault(function, key) != key:
+            raise BadAnswer(
+                f"calls {function.__qualname__}, which reads a global that has changed since it "
+                "was compiled, and cannot be compiled anew; hand the value over as an argument"
+            )
+
+    def _is_own(self, helper: Function) -> bool:
+        """A user's code may be installed, and is then told by its package."""
+        inner = inspect.unwrap(helper)
+        if not isinstance(inner, FunctionType):
+            return isinstance(inner, type)
+        return is_users_file(inner.__code__.co_filename) or _package_of(inner) in self._packages
+
+    def _is_own_module(self, module: ModuleType) -> bool:
+        file = getattr(module, "__file__", None)
+        if file:
+            return is_users_file(file) or module.__name__.partition(".")[0] in self._packages
+        return getattr(module.__spec__, "origin", None) is None  # Built-in modules have an origin.
+
+    def _module(self, module: ModuleType, attributes: Collection[str]) -> ModuleType:
         copy = ModuleType(module.__name__)
         vars(copy).update(vars(module))
-        for name in sorted(vars(module).keys() & names):
+        for name in sorted(vars(module).keys() & attributes):
             # Modules may import each other. Each name is followed once, so that this ends.
-            rest = names
+            rest = attributes
             if isinstance(vars(module)[name], ModuleType):
-                rest = [other for other in names if other != name]
+                rest = [other for other in attributes if other != name]
             vars(copy)[name] = self._value(vars(module)[name], rest)
         return copy
 
@@ -111,17 +158,22 @@ class Frozen:
         return array
 
 
-def _is_users_module(module: ModuleType) -> bool:
-    file = getattr(module, "__file__", None)
-    if file:
-        return is_users_file(file)
-    return getattr(module.__spec__, "origin", None) is None  # Built-in modules have an origin.
+@lru_cache(maxsize=32)
+def _prepared(frozen: Frozen) -> list[Callable[..., float]]:
+    while frozen._preparations:
+        frozen._preparations[0]()
+        del frozen._preparations[0]
+    return frozen._functions
 
 
-def _options_of(function: Function) -> dict[str, object]:
-    if isinstance(function, Dispatcher):
-        return {**function.targetoptions, "locals": dict(function.locals)}
-    return {"nopython": True, "boundscheck": True}
+def _own_wrapping(function: Function) -> Wrapping:
+    wrapping = wrapping_of(function) if is_jitted(function) else None
+    return wrapping or as_compiled_by_oas(plain(function))
+
+
+def _package_of(function: FunctionType) -> str:
+    package = (function.__module__ or "").partition(".")[0]
+    return "__main__" if package in ("oas", "numba") else package  # These two are no user's.
 
 
 def _without_keyword_only(function: FunctionType, cells: tuple[CellType, ...]) -> FunctionType:

@@ -8,9 +8,12 @@ from functools import partial
 import numba
 import numpy as np
 import pytest
+from numba.experimental import jitclass
+from numba.extending import overload, register_jitable
 
 import oas
 from oas import Incremental, OasError
+from oas._user.sources import is_users_file
 from tests.commands import finish, start
 
 PRICE = 1
@@ -52,6 +55,110 @@ def test_a_global_that_changes_during_the_run_is_refused(monkeypatch):
         oas.optimize(PRICED, 10, budget=500, callback=callback)
 
 
+@register_jitable
+def registered_price():
+    return PRICE
+
+
+@numba.vectorize
+def vectorized_price(bit):
+    return PRICE * bit
+
+
+@numba.vectorize(["float64(float64)"])
+def declared_price(bit):
+    return PRICE * bit
+
+
+@jitclass([])
+class Shop:
+    def __init__(self):
+        pass
+
+    def price(self):
+        return PRICE
+
+
+def overloaded_price():
+    pass
+
+
+@overload(overloaded_price)
+def choose_price():
+    return lambda: PRICE
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: registered_price() * x.sum(),
+        pytest.param(lambda x: vectorized_price(x).sum(), marks=pytest.mark.slow),
+        pytest.param(lambda x: declared_price(x).sum(), marks=pytest.mark.slow),
+    ],
+    ids=["register_jitable", "vectorize", "vectorize with a signature"],
+)
+def test_a_changed_global_is_seen_in_any_helper(function, monkeypatch):
+    compiled = numba.njit(function)
+    assert compiled(np.ones(3, int)) == 3
+    monkeypatch.setitem(globals(), "PRICE", 3)
+    assert oas.optimize(compiled, 10, budget=500).fitness == 30
+
+
+@pytest.mark.parametrize(
+    "function", [lambda x: Shop().price() * x.sum(), lambda x: overloaded_price() * x.sum()]
+)
+@pytest.mark.slow
+def test_a_helper_that_cannot_be_compiled_anew_is_refused_after_a_change(function, monkeypatch):
+    compiled = numba.njit(function)
+    assert oas.optimize(compiled, 10, budget=500).fitness == 10
+    monkeypatch.setitem(globals(), "PRICE", 3)
+    with pytest.raises(OasError, match=r"price, which reads a global that has changed since"):
+        oas.optimize(compiled, 10, budget=500)
+
+
+def test_a_change_during_a_remembering_run_is_refused(monkeypatch):
+    def callback(improvement):
+        monkeypatch.setitem(globals(), "PRICE", 5)
+
+    function = numba.njit(lambda x: price() * x.sum())
+    with pytest.raises(OasError, match="has changed during the run"):
+        oas.optimize(function, 10, budget=99, callback=callback, remember=True)
+
+
+def test_an_attribute_is_not_taken_for_the_global_of_its_name(monkeypatch):
+    def callback(improvement):
+        monkeypatch.setitem(globals(), "size", improvement.evaluations)
+
+    function = numba.njit(lambda x: x.sum() / x.size)
+    assert oas.optimize(function, 10, budget=500, callback=callback).fitness == 1
+
+
+@pytest.mark.parametrize(
+    ("path", "is_users"),
+    [
+        ("/home/me/my-packages/f.py", True),
+        (f"{oas.__path__[0]}_experiments/f.py", True),
+        (np.__file__, False),
+        (oas.__file__, False),
+        (os.__file__, False),
+    ],
+    ids=range(5),
+)
+def test_a_users_file_may_lie_anywhere_but_among_the_libraries(path, is_users):
+    assert is_users_file(path) == is_users
+
+
+def test_an_operator_with_a_signature_is_compiled_once():
+    mutate = numba.njit(numba.int64(numba.int64[::1], numba.typeof(np.random.default_rng())))(
+        lambda x, rng: x.argmin()
+    )
+    plan = [oas.Stage("python", mutate=mutate)]
+    oas.simulate(plan, 9, budget=99, runs=1)
+    with numba.core.event.install_recorder("numba:compile") as compiled:
+        assert oas.simulate(plan, 9, budget=99, runs=3).finished.all()
+    assert not compiled.buffer
+
+
 SWEPT = """
 import numba, numpy as np, oas, rates
 
@@ -63,9 +170,13 @@ def setup(n, price):
     rates.RATE = 10 * price
     return np.zeros(1)
 
+@numba.extending.register_jitable
+def price():
+    return PRICE
+
 @numba.njit
 def start(x, unused):
-    return PRICE + rates.RATE
+    return price() + rates.RATE
 
 problem = oas.Incremental(setup, start, lambda x, fitness, flips, unused: PRICE + rates.RATE)
 """

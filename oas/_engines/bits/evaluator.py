@@ -11,6 +11,7 @@ from oas._compiled.memory import Address
 from oas._compiled.native import Callback, native
 from oas._engines.bits.remembering import Memory
 from oas._problems._problem import Problem
+from oas._user.frozen import Frozen
 
 _WORKSPACES: WeakKeyDictionary[Problem, list[np.ndarray]] = WeakKeyDictionary()
 
@@ -32,6 +33,8 @@ class Evaluator:
     """Whether an offspring that equals its parent may be counted without a call."""
     callbacks: Sequence[Callback] = ()
     memory: Memory | None = None
+    frozen: Frozen | None = None
+    """A user's compiled functions, with the values of the globals that they were compiled with."""
     can_drift = False
     """Whether the fitness that a run ends with must go through `settled`."""
 

@@ -6,8 +6,6 @@ import numpy as np
 from numba.extending import is_jitted
 
 from oas._compiled.native import Callback
-from oas._engines.bits.user_compiled import check_unchanged
-from oas._engines.bits.user_jitted import shared_copy
 from oas._errors import BadAnswer
 from oas._numbers import shortened
 from oas._plan.job import Job
@@ -34,7 +32,7 @@ class Operator:
     def begin(self, run: int) -> None:
         self._given = self._part.for_one_run()
         self._frozen = Frozen([self._given]) if is_jitted(self._given) else None
-        self._mutate = shared_copy(self._frozen) if self._frozen else self._given
+        self._mutate = self._frozen.functions[0] if self._frozen else self._given
         self._empty_answers = 0
         entropy = [*self._key, run, _STREAM, self._stage]
         self._rng = np.random.default_rng(entropy)
@@ -47,7 +45,7 @@ class Operator:
 
     def end(self) -> None:
         if self._frozen:
-            check_unchanged([self._given], self._frozen)
+            self._frozen.require_current()
 
     def _ask(self) -> float:
         with self._states:

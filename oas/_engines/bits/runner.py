@@ -125,6 +125,8 @@ class Runner:
                 done += len(new)
                 if done < count and must_stop():
                     break
+            if self.evaluator.frozen:
+                self.evaluator.frozen.require_current()
 
         trace = np.concatenate(traces)
         for fitness in (rows["fitness"], rows["switch_fitness"], trace["fitness"]):

@@ -77,8 +77,9 @@ def _exactly(value: float) -> float:
 
 
 class UserCompiled(Evaluator):
+    frozen: Frozen
+
     def __init__(self, functions: Sequence[Function]) -> None:
-        self._functions = functions
         self.frozen = Frozen(functions)
         poll = Callback(float)
         self.callbacks = [poll]
@@ -107,12 +108,3 @@ class UserCompiled(Evaluator):
             yield
         finally:
             has_ended.set()
-        check_unchanged(self._functions, self.frozen)
-
-
-def check_unchanged(functions: Sequence[Function], frozen: Frozen) -> None:
-    if Frozen(functions) != frozen:
-        raise BadAnswer(
-            "reads a global that has changed during the run, which compiled code cannot see; "
-            "hand it over as an argument"
-        )

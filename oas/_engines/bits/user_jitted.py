@@ -38,8 +38,11 @@ def function_evaluator(problem: Problem, function: Function, x: np.ndarray) -> E
             return _Jitted(problem, bare, arguments)
         except NumbaError:
             pass  # It may return a tuple, say. If it is wrong, the call from Python tells why.
-    copy = shared_copy(Frozen([bare]))
-    return ThroughPython(problem, lambda string: copy(string, *arguments), x)
+    frozen = Frozen([bare])
+    [copy] = frozen.functions
+    evaluator = ThroughPython(problem, lambda string: copy(string, *arguments), x)
+    evaluator.frozen = frozen
+    return evaluator
 
 
 def _further_arguments(function: Function, keywords: dict[str, object]) -> tuple[object, ...]:
@@ -47,12 +50,6 @@ def _further_arguments(function: Function, keywords: dict[str, object]) -> tuple
     bound = inspect.signature(plain(function)).bind(None, **keywords)
     bound.apply_defaults()
     return (*bound.args[1:], *bound.kwargs.values())
-
-
-@lru_cache(maxsize=32)
-def shared_copy(frozen: Frozen) -> Callable[..., float]:
-    """Equal functions are compiled once."""
-    return frozen.functions[0]
 
 
 @numba.njit(forceinline=True)
@@ -92,7 +89,7 @@ class _Jitted(UserCompiled):
 
     def __init__(self, problem: Problem, function: Function, arguments: tuple[object, ...]) -> None:
         super().__init__([function])
-        self._function = shared_copy(self.frozen)
+        [self._function] = self.frozen.functions
         self._arguments = arguments
         self._adapter = _adapter(self._function, arguments, repr(arguments))
         self._string = np.empty(problem.n, np.int64)
