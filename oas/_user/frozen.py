@@ -76,7 +76,7 @@ class Frozen:
         original = wrapping.function
         cells = original.__closure__ or ()
         copy = _without_keyword_only(original, tuple(CellType() for _ in cells))
-        self._key += [original.__code__, type(helper), repr(wrapping.options)]
+        self._key += [original.__code__, type(helper).__name__, repr(wrapping.options)]
         # Before its values, among which it may be itself.
         wrapped = self._copies[id(helper)] = wrapping.wrap(copy)
 
