@@ -131,6 +131,6 @@ def built_problem(
 
 def quadratic(Q: object) -> Callable[[np.ndarray], float]:
     """xᵀQx for a NumPy or SciPy matrix. As a problem, a flip costs it O(1) to judge."""
-    from oas._problems._quadratic import Quadratic
+    from oas._problems._quadratic.matrix import Quadratic
 
     return Quadratic(Q)

@@ -1,10 +1,11 @@
 """What the engines know of a problem."""
 
 import hashlib
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,16 @@ Objective = Any
 
 def content_digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:8]
+
+
+class Rounding(NamedTuple):
+    """How a problem's patches may differ from its true fitness."""
+
+    error: float
+    """The most that they can be off."""
+    size: float
+    """Of the numbers that a fitness is summed from."""
+    true_fitness: Callable[[np.ndarray], float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +59,9 @@ class Problem:
     """`started(data, x, n)` sets up the state for a start point, and returns its fitness."""
     accepted: Callable[..., float] | None = None
     """`accepted(data, x, n, flips, count)` updates the state before x changes, and returns 0."""
+    rounding: Rounding | None = None
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    """No string has a fitness outside them."""
     make_function: Callable[[], Objective] | None = None
     code: UserCode | None = None
     """Where the function comes from, if oas has loaded it. oas then seeds its noise too."""

@@ -4,13 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from scipy import sparse
 
 from oas._errors import OasError
 from oas._problems._edge_list import Graph, read_graph
 from oas._problems._files import Kind
 from oas._problems._problem import Problem
-from oas._problems._quadratic import Form, in_units, unit_for
+from oas._problems._quadratic.form import Cut
 
 # The libraries' own files are called G1, g05_60.0, t2g10_5555 and the like.
 FILES = Kind(
@@ -27,18 +26,12 @@ def build(n: int | None, path: str, optimum: float | None = None) -> Problem:
     total = np.abs(graph.weights).sum()
     if not np.isfinite(total) or (total > 2**53 and not np.any(graph.weights % 1)):
         raise OasError(f"{path}: the weights add up to over 2^53, which is past exact arithmetic")
-    problem = _form(graph).problem("maxcut", optimum)
+    problem = _cut(graph).problem("maxcut", optimum)
     return replace(problem, params={"path": str(file.resolve())}, content=problem.fingerprint[:8])
 
 
-def _form(graph: Graph) -> Form:
-    """An edge adds weight · (x_i + x_j - 2·x_i·x_j). A loop is never cut."""
+def _cut(graph: Graph) -> Cut:
+    """A loop is never cut."""
     is_loop = graph.ends[:, 0] == graph.ends[:, 1]
     first, second = graph.ends[~is_loop].T
-    unit = unit_for(graph.weights[~is_loop])
-    weights = in_units(graph.weights[~is_loop], unit)
-    own = np.zeros(graph.vertices, np.int64)
-    np.add.at(own, first, weights)
-    np.add.at(own, second, weights)
-    terms = sparse.coo_array((-2 * weights, (first, second)), (graph.vertices,) * 2)
-    return Form.of(unit, own, terms)
+    return Cut(graph.vertices, first, second, graph.weights[~is_loop])

@@ -1,6 +1,9 @@
 """MaxCut files, and quadratic functions."""
 
 import gzip
+import itertools
+import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -92,10 +95,89 @@ def test_real_weights_do_not_drift():
     assert result.fitness == pytest.approx(result.x @ matrix @ result.x, rel=1e-13)
 
 
-@pytest.mark.parametrize("matrix", [np.ones((2, 3)), [[1, np.nan], [0, 0]], [["a"]], 3, [[1j]]])
-def test_a_wrong_matrix_is_refused(matrix):
-    with pytest.raises(OasError, match="Q: must"):
+@pytest.mark.parametrize("penalty", [1e4, 1e9, 1e15, 1e19, 1e300])
+@pytest.mark.parametrize("optimum", [-0.7, None])
+def test_a_penalty_of_any_size_leaves_the_other_weights_alone(penalty, optimum):
+    function = oas.quadratic([[-0.7, penalty], [0, -0.1]])
+    for seed in range(4):
+        keys = {"maximize": False, "optimum": optimum, "seed": seed}
+        result = oas.optimize(function, 2, rule="ea", budget=200, **keys)
+        assert (result.x.tolist(), result.fitness, result.best_fitness) == ([1, 0], -0.7, -0.7)
+        assert result.finished == (optimum is not None)
+
+
+def true_value(matrix, x):
+    return math.fsum(matrix[np.ix_(x == 1, x == 1)].ravel())
+
+
+@given(st.integers(0, 999), st.lists(st.integers(-30, 60), min_size=1, max_size=3))
+def test_weights_on_several_scales_give_the_true_optimum(seed, exponents):
+    rng = np.random.default_rng(seed)
+    matrix = rng.normal(size=(6, 6))
+    for exponent in exponents:
+        matrix[tuple(rng.integers(6, size=(2, 3)))] = -(10.0**exponent)
+    best = max(true_value(matrix, np.array(x)) for x in itertools.product((0, 1), repeat=6))
+    for optimum in (best, None):
+        result = oas.optimize(
+            oas.quadratic(matrix), 6, rule="fast_ea", budget=9000, optimum=optimum
+        )
+        assert result.fitness == pytest.approx(true_value(matrix, result.x), rel=3e-15, abs=0)
+        assert result.fitness == pytest.approx(best, rel=1e-8, abs=0)
+        assert result.finished == (optimum is not None)
+
+
+def test_an_optimum_that_only_rounding_reaches_is_not_reached():
+    function = oas.quadratic([[0.1, -1e6], [0, 0.05]])  # The search holds 0.1 as 0.1 + 4e-13.
+    result = oas.optimize(function, 2, rule="ea", budget=200, optimum=0.1 + 1e-13)
+    assert (result.fitness, result.finished) == (0.1, False)
+
+
+@pytest.mark.parametrize("penalty", [-1e4, -1e19])
+def test_a_graph_with_a_penalty_finishes_with_its_true_cut(penalty, tmp_path):
+    (tmp_path / "g").write_text(f"3 3\n1 2 0.7\n2 3 0.1\n1 3 {penalty}")
+    problem = {"name": "maxcut", "path": str(tmp_path / "g"), "optimum": 0.7 + 0.1}
+    runs = oas.simulate("ea", 3, problem=problem, budget=500, runs=20)
+    assert runs.finished.all()
+    assert set(runs.best_fitness) == {0.7 + 0.1}
+
+
+def test_weights_that_vanish_beside_the_best_value_are_refused(tmp_path):
+    (tmp_path / "g").write_text("3 2\n1 2 1e19\n2 3 0.1")
+    graph = {"name": "maxcut", "path": str(tmp_path / "g")}
+    for problem in (graph, oas.quadratic(np.diag([1e19, 0.1, 0.1]))):
+        with pytest.raises(OasError, match=r"reaches 1e.19, beside which .* weight 0.1 from 0"):
+            oas.simulate("ea", 3, problem=problem, budget=100, runs=2)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "cause"),
+    [
+        (np.ones((2, 3)), r"shape \(2, 3\)"),
+        (3, r"shape \(\)"),
+        ([[1, np.nan], [0, 0]], "finite numbers"),
+        ([[1e308, 1e308], [0, 0]], "finite sum"),
+        ([["a"]], "type str"),
+        ([[1j]], "type complex"),
+        ({(0, 1): 2.0}, "not a dict"),
+        ([[1, 2], [3]], "rows differ in length"),
+        (np.array([[1, None], [0, 2]]), "holds None"),
+        ([[10**30]], "a double cannot hold"),
+        ((np.eye(2), 1.5), r"not a pair \(Q, offset\)"),
+    ],
+)
+def test_a_wrong_matrix_is_refused_with_its_cause(matrix, cause):
+    with pytest.raises(OasError, match=f"Q: .*{cause}"):
         oas.quadratic(matrix)
+
+
+def test_numbers_in_an_array_of_objects_are_taken():
+    assert oas.quadratic(np.array([[1, 0.5], [0, Fraction(2)]], object))([True, 1.0]) == 3.5
+
+
+@pytest.mark.parametrize("x", [[-1, -1], [0.5, 1], [2, 0], [1], [[1, 0]], "10", None])
+def test_a_quadratic_takes_zeros_and_ones_alone(x):
+    with pytest.raises(OasError, match="x: must be 2 zeros and ones"):
+        oas.quadratic(np.eye(2))(x)
 
 
 def test_a_matrix_of_another_size_is_refused():

@@ -17,6 +17,7 @@ from oas._engines.bits.evaluator import BuiltIn, Evaluator
 from oas._engines.bits.loop import StageRow
 from oas._engines.bits.noise import Noise
 from oas._engines.bits.operator import Operator
+from oas._engines.bits.rounded import Rounded
 from oas._engines.bits.user_incremental import IncrementalEvaluator
 from oas._engines.bits.user_jitted import function_evaluator
 from oas._engines.levelwise.best import choices_for
@@ -24,7 +25,8 @@ from oas._errors import OasError
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
 from oas._plan.settings import values_of
-from oas._problems._quadratic import Quadratic
+from oas._problems._problem import Problem
+from oas._problems._quadratic.matrix import Quadratic
 from oas._selectors import exits
 from oas._selectors._selector import CompiledSelector
 from oas._user.incremental import Incremental
@@ -36,15 +38,22 @@ _ROUNDING = 2.0**-50
 
 def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray) -> Evaluator:
     if noise is None:
-        return BuiltIn(job.problem)
+        return _built_in(job.problem, job, x)
     if isinstance(noise.function, Quadratic) and not job.problem.remembers:
-        size = len(noise.function.form.own)
+        size = noise.function.form.n
         if size != job.n:
             raise OasError(f"n: is {job.n}, and the matrix of oas.quadratic has {size} rows")
-        return BuiltIn(noise.function.form.problem("quadratic", sign=job.problem.sign))
+        return _built_in(noise.function.form.problem("quadratic", sign=job.problem.sign), job, x)
     if isinstance(noise.function, Incremental):
         return IncrementalEvaluator(job.problem, noise.function, goal_of(job))
     return function_evaluator(job.problem, noise.function, x)
+
+
+def _built_in(problem: Problem, job: Job, x: np.ndarray) -> Evaluator:
+    if problem.rounding is None:
+        return BuiltIn(problem)
+    least_goal = goal_of(job) - slack_of(job) * problem.rounding.size
+    return Rounded(problem, least_goal, x)
 
 
 def selector_for(job: Job, turn: Turn) -> CompiledSelector:

@@ -142,8 +142,10 @@ class Runner:
         )
 
     def _runs_per_call(self) -> int:
-        needs_python_between_runs = self._noise or self._selector.begin or self._operators
-        return 1 if needs_python_between_runs else _BITS_PER_CALL // self._job.n + 1
+        begins_in_python = self._noise or self._selector.begin or self._operators
+        if begins_in_python or self.evaluator.can_drift:
+            return 1
+        return _BITS_PER_CALL // self._job.n + 1
 
     def _call(self, run: int, output: Output) -> int:
         """Let the loop do some runs from this one on. Return how many."""

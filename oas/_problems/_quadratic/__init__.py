@@ -1,0 +1,1 @@
+"""Quadratic functions of bits. Cuts are such functions."""
