@@ -9,13 +9,16 @@ import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from oas._encoding import encoding_of
-from oas._errors import OasError
+from oas._errors import OasError, warn
 
 MAX_BYTES = 128 * 2**20
+_MOST_NAMED = 3
+_LINES_TO_LOOK_AT = 1000
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -29,6 +32,8 @@ class Kind(NamedTuple):
     names: str
     """A regular expression, without the ending of a compressed file."""
     words: str
+    begins_one: Callable[[Iterable[str]], bool]
+    """Whether the first lines of a file of another name look like an instance."""
 
 
 @contextmanager
@@ -61,8 +66,9 @@ def files_of(path: str, kind: Kind) -> list[str]:
         if is_glob:
             found = list(_matches(place))
         else:
-            everything = (file for folder in _folders(place) for file in folder.iterdir())
+            everything = [file for folder in _folders(place) for file in folder.iterdir()]
             found = [file for file in everything if wanted.fullmatch(file.name)]
+            _warn_of_instances(sorted(set(everything) - set(found)), kind, path)
     except OSError as error:
         raise OasError(f"problem.path: cannot read {error.filename}: {error.strerror}") from None
     files = sorted({str(file) for file in found if not file.is_dir()})
@@ -70,6 +76,26 @@ def files_of(path: str, kind: Kind) -> list[str]:
         what = "matches no file" if is_glob else f"holds no {kind.words}"
         raise OasError(f"problem.path: {path} {what}")
     return files
+
+
+def _warn_of_instances(skipped: list[Path], kind: Kind, path: str) -> None:
+    names = [file.name for file in skipped if _looks_like(kind, file)]
+    if names:
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        warn(
+            f"problem.path: {path} also holds {', '.join(names[:_MOST_NAMED])}{more}, left out "
+            "for the ending alone; a glob takes files of any name"
+        )
+
+
+def _looks_like(kind: Kind, file: Path) -> bool:
+    if file.name.startswith(".") or not file.is_file():
+        return False
+    try:
+        with lines_of(file) as lines:
+            return kind.begins_one(islice(lines, _LINES_TO_LOOK_AT))
+    except OasError:
+        return False
 
 
 def _folders(top: Path, with_hidden: bool = True) -> list[Path]:

@@ -11,9 +11,9 @@ from oas._numbers import require_whole
 from oas._problems._files import Kind
 from oas._problems._problem import Problem, content_digest
 from oas._problems._sat.clauses import satisfied_clauses
-from oas._problems._sat.dimacs import HARD, read_formula
+from oas._problems._sat.dimacs import HARD, begins_a_formula, read_formula
 
-FILES = Kind(r".+\.(w?cnf|dimacs)", ".cnf, .wcnf or .dimacs file")
+FILES = Kind(r".+\.(w?cnf|dimacs)", ".cnf, .wcnf or .dimacs file", begins_a_formula)
 
 
 def _outcomes(total: int, hard_weight: int, fitness: np.ndarray) -> dict[str, np.ndarray]:

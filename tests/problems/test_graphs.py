@@ -13,6 +13,7 @@ from scipy import sparse
 
 import oas
 from oas import OasError, Stage, report
+from oas._errors import OasWarning
 from oas._problems import maxcut
 from tests.released_jobs import configurations
 
@@ -31,6 +32,7 @@ def built(tmp_path, content):
     return maxcut.build(None, str(tmp_path / "g"))
 
 
+@pytest.mark.filterwarnings("ignore:.*self loops")
 @pytest.mark.parametrize("form", SAVED)
 def test_any_saved_form_is_the_same_problem(form, tmp_path):
     assert built(tmp_path, SAVED[form]).identity == built(tmp_path, CLEAN).identity
@@ -47,7 +49,14 @@ def test_any_saved_form_is_the_same_problem(form, tmp_path):
         ("3 2\n1 2 5\n2 3", "line 3: some edges have a weight and others have none"),
         ("3 1\n1 2 1,5", "line 2: expected `VERTEX VERTEX WEIGHT`"),
         ("3 1\n1 2 nan", "line 2: expected `VERTEX VERTEX WEIGHT`"),
-        ("1 2 1\n2 3 1", "line 1: expected `VERTICES EDGES`"),
+        ("1 2 1\n2 3 1", "line 1: expected .* is the first line `VERTICES EDGES` missing"),
+        ("1 2\n2 3", "line 2: vertex 2 .* is the first line `VERTICES EDGES` missing"),
+        ("0 1\n1 2", "line 1: .* is the first line `VERTICES EDGES` missing"),
+        ("3 1\n1 2\n2 3", "line 3: .* is the first line `VERTICES EDGES` missing"),
+        ("c mine\np edge 2 1\ne 1 2", "is a DIMACS graph"),
+        ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1", "is a Matrix Market"),
+        ("p qubo 0 2 1 1\n0 0 1\n0 1 2", "is a QUBO in qbsolv's format"),
+        ("p cnf 2 1\n1 2 0", "use problem=maxsat"),
         (f"3 1\n1 2 {2**60}", "past exact arithmetic"),
         ("", "has no line"),
     ],
@@ -57,9 +66,27 @@ def test_a_faulty_file_is_refused_with_its_line(content, message, tmp_path):
         built(tmp_path, content)
 
 
+def test_self_loops_are_dropped_with_a_warning_of_qubos(tmp_path):
+    with pytest.warns(OasWarning, match=r"self loops \(2\) are dropped.*QUBO.*oas.quadratic"):
+        problem = built(tmp_path, "2 3\n1 1 -5\n1 2 3\n2 2 4")
+    assert problem.identity == built(tmp_path, "2 1\n1 2 3").identity
+
+
+@pytest.mark.parametrize(
+    ("problem", "name", "text"), [("maxcut", "a.txt", CLEAN), ("maxsat", "a.cnf", "p cnf 1 1\n1 0")]
+)
+def test_a_folder_names_the_instances_that_it_skips(problem, name, text, tmp_path):
+    for file, content in {name: text, "b.dat": text, "notes.md": "1 2 3 go"}.items():
+        (tmp_path / file).write_text(content)
+    with pytest.warns(OasWarning, match=r"also holds b\.dat, left out"):
+        found = configurations(f"problem={problem}", f"problem.path={tmp_path}", "budget=9")
+    assert len(found) == 1
+
+
 RULES = ["anytime", "restart", "fast_ea", [Stage("ga", 2, accept="always")]]
 
 
+@pytest.mark.filterwarnings("ignore:.*self loops")
 @given(st.integers(2, 40), st.integers(0, 300), st.sampled_from(RULES))
 def test_a_cut_takes_the_path_of_its_plain_form(tmp_path_factory, n, edges, rule):
     rng = np.random.default_rng([n, edges])

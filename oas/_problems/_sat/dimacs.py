@@ -3,6 +3,7 @@
 import math
 import re
 from array import array
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,6 +38,10 @@ def read_formula(path: Path) -> Clauses:
         for line in lines:
             reader.read(line)
     return reader.formula()
+
+
+def begins_a_formula(lines: Iterable[str]) -> bool:
+    return any(_HEADER.match(line.lstrip()) for line in lines)
 
 
 class _Reader:
