@@ -104,7 +104,7 @@ def native(function: Callable[..., float], hook: str = "patched") -> CFunction:
 
 
 class Callback:
-    """A Python function at an address. If it raises, it returns NaN and keeps the exception."""
+    """A Python function at an address. If it raises, it keeps the exception and gives NaN for good."""
 
     def __init__(self, function: Callable[[], float], name: str = "") -> None:
         self.name = name
@@ -125,4 +125,5 @@ class Callback:
             return
         except BaseException as error:
             self.error = error
-        yield math.nan
+        while True:  # An exhausted generator would leave ctypes' answer undefined.
+            yield math.nan

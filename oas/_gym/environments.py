@@ -35,8 +35,8 @@ Info = dict[str, int]
 class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
     """An episode is a run. The reward is minus the evaluations of the step."""
 
-    is_one_algorithm = False
-    """If so, its state lasts from one action to another."""
+    shares_state = False
+    """If so, an algorithm's state lasts from one of its actions to another."""
 
     def _set_up(
         self, stages: Sequence[PlanStage], problem: Problem, budget: int | None, history: bool
@@ -48,10 +48,16 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         self._limit = self.budget or MAX_BUDGET
         plan = Plan(tuple(stages), _AGENT)
         self.job = checked_job(Job(plan, problem, "bits", budget=self._limit))
-        self._stepper = Stepper(self.job)
+        self._stepper = Stepper(self.job, self.shares_state)
+        self._has_failed = False
+        """An error leaves the stepper in the middle of an iteration."""
         self._n = problem.n
         self._sign = problem.sign
         self._count = len(stages)
+        self._holders: Sequence[object] = range(len(stages))
+        """For each action, whose state it works on."""
+        if self.shares_state:
+            self._holders = [stage.algorithm for stage in stages]
         self._has_ended = True
         self._evaluations = 0
 
@@ -68,24 +74,32 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         self, *, seed: int | None = None, options: Mapping[str, object] | None = None
     ) -> tuple[np.ndarray, Info]:
         super().reset(seed=seed)
+        if self._has_failed or not self._stepper.is_current:
+            self._stepper = Stepper(self.job, self.shares_state)
+        self._has_failed = True
         self._stepper.begin(int(self.np_random.integers(2**62)))
         self._last_action = -1
         self._failures = 0
         self._evaluations = 1
         self._has_ended = self._stepper.fitness >= self._stepper.goal
+        self._has_failed = False
         return self._observation(), {"evaluations": 1}
 
     def step(self, action: int) -> tuple[np.ndarray, float, bool, bool, Info]:
+        if self._has_failed:
+            raise gymnasium.error.ResetNeeded("the episode has ended in an error; call reset")
         if not self._evaluations:
             raise gymnasium.error.ResetNeeded("call reset before step")
         stepper = self._stepper
         action = self.index_of(action)
+        self._has_failed = True  # Until the iteration is through.
         spent = 0 if self._has_ended else self._iterate(action)
+        self._has_failed = False
         terminated = stepper.fitness >= stepper.goal
         truncated = not terminated and (spent == 0 or self._evaluations == self._limit)
         if (terminated or truncated) and not self._has_ended:
             self._has_ended = True
-            stepper.check_sums()
+            stepper.end()
         info = {"evaluations": self._evaluations}
         return self._observation(), float(-spent), terminated, truncated, info
 
@@ -100,12 +114,11 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
 
     def _iterate(self, action: int) -> int:
         stepper = self._stepper
-        before = stepper.fitness
-        enters = self._last_action < 0 if self.is_one_algorithm else action != self._last_action
+        enters = self._last_action < 0 or self._holders[action] != self._holders[self._last_action]
         spent = stepper.iterate(action, enters, self._limit - self._evaluations)
         if spent:
             self._evaluations += spent
-            self._failures = 0 if stepper.fitness > before else self._failures + 1
+            self._failures = 0 if stepper.has_improved else self._failures + 1
             self._last_action = action
         return spent
 
@@ -139,7 +152,7 @@ class Select(Environment):
 class Control(Environment):
     """An action is the index of a combination of `values`, whose last setting runs fastest."""
 
-    is_one_algorithm = True
+    shares_state = True
 
     def __init__(
         self,

@@ -3,6 +3,7 @@
 import math
 
 import gymnasium
+import numba
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
@@ -134,3 +135,75 @@ def test_bad_actions_and_functions_are_named():
         control(n=9, stage=Stage("rls", distance=3), values={"strength": [1, 3]})
     with pytest.raises(OasError, match="raised ZeroDivisionError"):
         select(n=9, problem=lambda x: 1 / 0).reset()
+
+
+class Fragile:
+    """It fails once, at its tenth call."""
+
+    def __init__(self, function, fault):
+        self.function, self.fault, self.calls = function, fault, 0
+
+    def __call__(self, *arguments):
+        self.calls += 1
+        if self.calls != 10:
+            return self.function(*arguments)
+        if isinstance(self.fault, float):
+            return self.fault
+        raise self.fault
+
+
+def one_flip(x, rng):
+    return rng.integers(len(x))
+
+
+@pytest.mark.parametrize("fault", [ValueError, KeyboardInterrupt, math.nan])
+@pytest.mark.parametrize("part", ["function", "operator"])
+def test_after_a_fault_a_reset_gives_the_episode_of_a_new_environment(part, fault):
+    def made(function, operator):
+        own = Stage("python", mutate=lambda x, rng: operator(x, rng))
+        return select(n=30, problem=function, portfolio=[own], budget=80)
+
+    if part == "function":
+        env = made(Fragile(np.sum, fault), one_flip)
+    else:
+        env = made(np.sum, Fragile(one_flip, fault))
+    with pytest.raises(KeyboardInterrupt if fault is KeyboardInterrupt else OasError):
+        episode(env, lambda _: 0, seed=1)
+    with pytest.raises(gymnasium.error.ResetNeeded, match="has ended in an error"):
+        env.step(0)
+    assert episode(env, lambda _: 0, 2) == episode(made(np.sum, one_flip), lambda _: 0, 2)
+
+
+WORTH = 1.0
+
+
+def test_a_compiled_function_sees_a_global_that_changes_between_episodes(monkeypatch):
+    env = select(n=9, problem=numba.njit(lambda x: WORTH * x.sum()), budget=20)
+    before = env.reset(seed=1)[0][1]
+    monkeypatch.setitem(globals(), "WORTH", 3.0)
+    with pytest.raises(OasError, match="reads a global that has changed"):
+        for _ in range(20):
+            env.step(0)
+    assert env.reset(seed=1)[0][1] == 3 * before > 0
+
+
+def test_settings_that_change_the_algorithm_act_as_a_portfolio():
+    names = ["rls", "anneal", "swap", "scan", "kick"]
+    keys = {"n": 2000, "budget": 6000, "history": True}
+
+    def policy(observation):
+        return int(observation[4]) // 7 % len(names)
+
+    mixed = control(stage="rls", values={"algorithm": names}, **keys)
+    portfolio = select(portfolio=[Stage(name) for name in names], **keys)
+    assert episode(mixed, policy, seed=1) == episode(portfolio, policy, seed=1)
+
+
+def test_a_return_to_the_best_string_is_no_success():
+    back = Stage("rls", strength=30, from_best=True)
+    env = select(n=30, portfolio=[Stage("rls", accept="always"), back], history=True)
+    env.reset(seed=1, options=None)
+    fitness = [env.step(0)[0][1] for _ in range(200)]
+    observation = env.step(1)[0]
+    assert fitness[-1] < max(fitness) == observation[1]
+    assert observation[3] > 0

@@ -51,12 +51,17 @@ class Stepper(Runner):
     fitness: float
     goal: float
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, shares_state: bool) -> None:
+        """`shares_state` gives all stages of one algorithm the same memory."""
         make_function = job.problem.make_function
         self._codes = job.user_code
         self._imports = imports_for(self._codes)
         with self._imports.active(self._codes):
             super().__init__(job, Noise(job, make_function()) if make_function else None, None)
+        if shares_state:
+            names = [stage.algorithm for stage in job.plan]
+            owns = self._rules.stages["own"]
+            owns[:] = [owns[names.index(name)] for name in names]
         self._addresses = self._rules.turn, self._rules.stages.ctypes.data
         self._run = 0
 
@@ -73,9 +78,24 @@ class Stepper(Runner):
         self._take(fitness)
         return spent
 
-    def check_sums(self) -> None:
-        """That a user's patches have added up to the fitness."""
+    @property
+    def has_improved(self) -> bool:
+        """In the last iteration."""
+        return self._turn.has_succeeded
+
+    @property
+    def is_current(self) -> bool:
+        """False once a global has changed that a user's compiled function reads."""
+        return self.evaluator.frozen is None or self.evaluator.frozen.is_current
+
+    def end(self) -> None:
+        """Check what a user's code has given in this run."""
+        for operator in self._operators:
+            with self._blaming(operator.callback.name):
+                operator.end()
         with self._blaming(self._job.problem.culprit):
+            if self.evaluator.frozen:
+                self.evaluator.frozen.require_current()
             self.evaluator.settled(self._x, self.fitness)
 
     def _take(self, fitness: float) -> None:
