@@ -104,7 +104,7 @@ def native(function: Callable[..., float], hook: str = "patched") -> CFunction:
 
 
 class Callback:
-    """A Python function at an address. If it raises, it keeps the exception and gives NaN for good."""
+    """A Python function at an address. Once it has raised, it gives NaN and keeps the error."""
 
     def __init__(self, function: Callable[[], float], name: str = "") -> None:
         self.name = name

@@ -25,7 +25,6 @@ from oas._plan.user_part import UserPart
 from oas._problems._problem import Problem
 
 _MOST_ACTIONS = 10_000
-_LARGEST_FITNESS = 1e300
 _AGENT = Selector(PYTHON, UserPart("agent", object))
 """To a job, the agent is a user's selector. It is never called."""
 
@@ -61,9 +60,8 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         self._has_ended = True
         self._evaluations = 0
 
-        bounds = [(0.0, float(problem.n))] * 2
-        if not problem.landscape:
-            bounds[1] = (-_LARGEST_FITNESS, _LARGEST_FITNESS)
+        least, most = sorted(self._sign * bound for bound in self._stepper.evaluator.bounds)
+        bounds = [(0.0, float(problem.n)), (least, most)]
         if history:
             bounds += [(-1, len(stages) - 1), (0, self._limit), (0, self._limit)]
         low, high = np.array(bounds, float).T
@@ -122,6 +120,18 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
             self._last_action = action
         return spent
 
+    @property
+    def fitness(self) -> float:
+        return self._sign * self._stepper.fitness
+
+    @property
+    def has_finished(self) -> bool:
+        return self._stepper.fitness >= self._stepper.goal
+
+    @property
+    def evaluations(self) -> int:
+        return self._evaluations
+
     def _observation(self) -> np.ndarray:
         fitness = self._sign * self._stepper.fitness
         if self.history:
@@ -142,7 +152,9 @@ class Select(Environment):
         history: bool = False,
         optimum: float | None = None,
         maximize: bool = True,
+        render_mode: None = None,
     ) -> None:
+        _refuse_rendering(render_mode)
         EzPickle.__init__(self, n, problem, portfolio, budget, history, optimum, maximize)
         n = whole("n", n, {}, 1)
         stages = plan_for(PYTHON, portfolio, n).stages
@@ -164,7 +176,9 @@ class Control(Environment):
         history: bool = False,
         optimum: float | None = None,
         maximize: bool = True,
+        render_mode: None = None,
     ) -> None:
+        _refuse_rendering(render_mode)
         n = whole("n", n, {}, 1)
         lists = _lists(values)
         EzPickle.__init__(self, n, stage, lists, problem, budget, history, optimum, maximize)
@@ -176,6 +190,13 @@ class Control(Environment):
             for combination in itertools.product(*lists.values())
         ]
         self._set_up(stages, built_problem(problem, n, optimum, maximize), budget, history)
+
+
+def _refuse_rendering(render_mode: object) -> None:
+    if render_mode is not None:
+        raise OasError(
+            f"render_mode: must be None, as nothing is drawn, not {shortened(render_mode)}"
+        )
 
 
 def _lists(values: Mapping[str, Iterable[object]]) -> dict[str, list[object]]:

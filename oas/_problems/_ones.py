@@ -24,6 +24,7 @@ def of_the_ones(name: str, fitness: np.ndarray, params: Mapping[str, object]) ->
         started=_started,
         accepted=_accepted,
         by_ones=fitness.copy,
+        bounds=(float(fitness.min()), float(fitness.max())),
         params=params,
     )
 

@@ -32,5 +32,6 @@ def build(n: int, gap: int = 2) -> Problem:
         data=np.array([gap]),
         zero_fitness=gap,
         by_ones=partial(_by_ones, n, gap),
+        bounds=(1, n + gap),
         params={"gap": gap},
     )

@@ -24,5 +24,11 @@ def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, cou
 
 def build(n: int) -> Problem:
     return Problem(
-        "leadingones", n, optimum=n, patched=_patched, needs_budget=False, landscape="leadingones"
+        "leadingones",
+        n,
+        optimum=n,
+        patched=_patched,
+        needs_budget=False,
+        landscape="leadingones",
+        bounds=(0, n),
     )

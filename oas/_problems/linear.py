@@ -24,5 +24,6 @@ def build(n: int, max_weight: int = 100, instance: int = 1) -> Problem:
         patched=_patched,
         data=weights,
         needs_budget=False,
+        bounds=(0, int(weights.sum())),
         params={"max_weight": max_weight, "instance": instance},
     )

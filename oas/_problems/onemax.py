@@ -31,7 +31,14 @@ def build(n: int, hidden: str | None = None) -> Problem:
     by_ones = partial(np.arange, n + 1.0)
     if hidden is None:
         return Problem(
-            "onemax", n, n, _against_ones, needs_budget=False, landscape="onemax", by_ones=by_ones
+            "onemax",
+            n,
+            n,
+            _against_ones,
+            needs_budget=False,
+            landscape="onemax",
+            by_ones=by_ones,
+            bounds=(0, n),
         )
     if hidden == "random" and n <= MAX_BITS:
         bits = np.random.default_rng(n).integers(2, size=n)
@@ -49,6 +56,7 @@ def build(n: int, hidden: str | None = None) -> Problem:
         needs_budget=False,
         landscape="onemax",
         by_ones=by_ones,
+        bounds=(0, n),
         solution=bits,
         params={"hidden": hidden},
         content=content_digest(hidden.encode()) if len(hidden) > 40 else "",

@@ -6,6 +6,7 @@ import gymnasium
 import numba
 import numpy as np
 import pytest
+from gymnasium import wrappers
 from gymnasium.utils.env_checker import check_env
 
 import oas
@@ -207,3 +208,51 @@ def test_a_return_to_the_best_string_is_no_success():
     observation = env.step(1)[0]
     assert fitness[-1] < max(fitness) == observation[1]
     assert observation[3] > 0
+
+
+def test_an_exact_score_goes_through_wrappers_that_map():
+    env = select(n=24, portfolio=["rls", Stage("ga", 4)])
+    env = wrappers.RescaleObservation(env, np.zeros(2), np.ones(2))
+    env = wrappers.TransformAction(env, lambda action: 1 - action, env.action_space)
+    score = oas.gym.score(wrappers.ClipReward(env, -1, 0), lambda seen: int(seen[1] < 0.81))
+    expected = oas.exact([Stage("rls", fitness=20), Stage("ga", 4)], 24)
+    assert not score.approximate
+    assert score.mean == pytest.approx(expected.mean)
+
+
+class Clock(gymnasium.ObservationWrapper):
+    def observation(self, observation):
+        return observation + (self.unwrapped.evaluations > 20)
+
+
+@pytest.mark.parametrize(
+    "wrapper",
+    [wrappers.NormalizeObservation, Clock, lambda env: wrappers.StickyAction(env, 0.5)],
+)
+def test_wrappers_with_a_state_are_simulated_on_a_copy(wrapper):
+    env = wrapper(select(n=12, portfolio=["rls", Stage("ga", 4)]))
+
+    def policy(observation):
+        return int(observation[1] % 1 > 0.3 or observation[1] % 2 == 1)
+
+    with pytest.warns(UserWarning, match="simulates 5 episodes, as .*wrapper"):
+        score = oas.gym.score(env, policy, runs=5, seed=3)
+    env.reset(seed=3)
+    costs = [1 - sum(step[1] for step in episode(env, policy)) for _ in range(5)]
+    assert score.approximate
+    assert score.mean == np.mean(costs)
+
+
+@pytest.mark.parametrize(
+    ("keys", "bounds"),
+    [
+        ({"problem": "jump"}, [1, 6]),
+        ({"problem": {"name": "unitation", "values": [3, -1, 0, 2, 7]}}, [-1, 7]),
+        ({"problem": {"name": "planted_sat", "clauses": 9}}, [0, 9]),
+        ({"problem": oas.quadratic(np.diag([1, 2, -4, -8])), "maximize": False}, [-12, 3]),
+        ({"problem": np.sum}, [-math.inf, math.inf]),
+    ],
+)
+def test_the_fitness_has_its_true_bounds_or_none(keys, bounds):
+    space = select(n=4, budget=9, render_mode=None, **keys).observation_space
+    assert [space.low[1], space.high[1]] == bounds

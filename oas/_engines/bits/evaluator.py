@@ -1,5 +1,6 @@
 """A problem as the compiled search calls it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -29,6 +30,8 @@ class Evaluator:
     """It owns the memory that its hooks use, so it must outlive the search."""
 
     hooks: Hooks
+    bounds = (-math.inf, math.inf)
+    """Of the fitness that the hooks return."""
     skips_copies = True
     """Whether an offspring that equals its parent may be counted without a call."""
     callbacks: Sequence[Callback] = ()
@@ -59,6 +62,7 @@ def addresses(arrays: Sequence[np.ndarray]) -> np.ndarray:
 class BuiltIn(Evaluator):
     def __init__(self, problem: Problem) -> None:
         assert problem.patched
+        self.bounds = problem.bounds
         self._data = problem.data
         if problem.workspace:
             state, *constants = _workspace(problem)

@@ -87,6 +87,7 @@ def satisfied_clauses(
         workspace=partial(gains.workspace, weights),
         started=gains.started,
         accepted=gains.accepted,
+        bounds=(0, int(total)),
         params=params,
         fingerprint="" if weights is None else hashlib.sha256(weights.tobytes()).hexdigest(),
     )
