@@ -1,11 +1,12 @@
 """Results over many files, taken together."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from oas._report.plots import Curve, Panel, Plot
+from oas._report.results_table import fitness_radius
 from oas._report.rows import Row, distinct_runs, grouped
 from oas._report.table import Cell, Table, number
 
@@ -33,35 +34,70 @@ def _values(rows: Sequence[Row], metric: str, default: float) -> np.ndarray:
     return np.array([row.run.metrics.get(metric, default) for row in rows])
 
 
+def _share_of_the_best(of: Sequence[Row], rows: Sequence[Row]) -> Cell:
+    """For files whose fitness is maximised and can be 0, as a cut's."""
+    shares = []
+    radii = []
+    for row in of:
+        best = max(r.run.metrics["best_fitness"] for r in rows if r.problem == row.problem)
+        if best > 0:
+            shares.append(row.run.metrics["best_fitness_mean"] / best)
+            radii.append((fitness_radius(row.run) or 0.0) / best)
+    if not shares:
+        return number(None)
+    return number(float(np.mean(shares)), ".2%", math.hypot(*radii) / len(radii))
+
+
+def _successes(of: Sequence[Row]) -> list[Cell]:
+    of = [row for row in of if row.run.has_optimum]
+    if not of:
+        return [number(None)] * 3
+    rates = _values(of, "success_rate", 0)
+    solved = number(int(np.count_nonzero(rates)), "d")
+    return [solved, number(rates.mean(), ".1%"), number(np.median(_values(of, "ert", math.inf)))]
+
+
+def _costs(of: Sequence[Row], rows: Sequence[Row]) -> list[Cell]:
+    of = [row for row in of if "feasible_rate" in row.run.metrics]
+    if not of:
+        return [number(None)] * 2
+    scores = []
+    for row, cost in zip(of, _values(of, "best_cost", math.inf), strict=True):
+        least = _values([r for r in rows if r.problem == row.problem], "best_cost", math.inf).min()
+        scores.append((1 + least) / (1 + cost) if cost < math.inf else 0.0)
+    feasible = _values(of, "feasible_rate", 0).mean()
+    return [number(feasible, ".1%"), number(float(np.mean(scores)), ".3f")]
+
+
 def benchmark_table(rows: Sequence[Row]) -> Table:
-    weighted = any("feasible_rate" in row.run.metrics for row in rows)
-    least: dict[str, float] = {}
-    for row in rows:
-        cost = row.run.metrics.get("best_cost", math.inf)
-        least[row.problem] = min(cost, least.get(row.problem, math.inf))
-    lines: list[list[Cell]] = []
-    for label, of in _by_rule(rows).items():
-        rates = _values(of, "success_rate", 0)
-        line: list[Cell] = [label, number(len(of), "d"), number(int(np.count_nonzero(rates)), "d")]
-        line += [number(rates.mean(), ".1%"), number(np.median(_values(of, "ert", math.inf)))]
-        if weighted:
-            of = [row for row in of if "feasible_rate" in row.run.metrics]
-            pairs = zip(of, _values(of, "best_cost", math.inf), strict=True)
-            scores = [(1 + least[row.problem]) / (1 + c) if c < math.inf else 0 for row, c in pairs]
-            means = (_values(of, "feasible_rate", 0), np.array(scores))
-            line += [
-                number(np.mean(v) if of else None, s)
-                for v, s in zip(means, (".1%", ".3f"), strict=True)
-            ]
-        lines.append(line)
     noun = _noun(rows)
-    header = ["rule", f"{noun}s", "solved", "success rate", "median ERT"]
-    caption = f"Over all {noun}s. A {noun} is solved if one run has finished."
-    if weighted:
-        header += ["hard clauses hold", "score"]
-        caption += (
-            " The score is the mean over the weighted formulas of (1 + the least cost of any rule "
-            "here) ÷ (1 + this rule's least cost), and 0 where its hard clauses never held."
+    groups = _by_rule(rows)
+    header = ["rule", f"{noun}s"]
+    caption = f"Over all {noun}s."
+    lines: list[list[Cell]] = [[label, number(len(of), "d")] for label, of in groups.items()]
+
+    def add(names: list[str], words: str, cells: Callable[[Sequence[Row]], list[Cell]]) -> str:
+        header.extend(names)
+        for line, of in zip(lines, groups.values(), strict=True):
+            line.extend(cells(of))
+        return f" {words}"
+
+    if not all(row.run.has_optimum for row in rows):
+        caption += add(
+            ["share of the best"],
+            f"The share is a rule's mean best fitness ÷ the best of any run on that {noun}, with "
+            "its 95% interval.",
+            lambda of: [_share_of_the_best(of, rows)],
+        )
+    if any(row.run.has_optimum for row in rows):
+        words = f"A {noun} is solved if one run has finished."
+        caption += add(["solved", "success rate", "median ERT"], words, _successes)
+    if any("feasible_rate" in row.run.metrics for row in rows):
+        caption += add(
+            ["hard clauses hold", "score"],
+            "The score is the mean over the weighted formulas of (1 + the least cost of any rule "
+            "here) ÷ (1 + this rule's least cost), and 0 where its hard clauses never held.",
+            lambda of: _costs(of, rows),
         )
     return Table("formulas", caption, header, lines)
 

@@ -72,18 +72,29 @@ def contests(store: Store, pairs: Sequence[tuple[Row, Row]]) -> list[Contest]:
 
 
 def contest_table(name: str, caption: str, results: Sequence[Contest]) -> Table:
+    has_erts = any(contest.a.run.has_optimum for contest in results)
     rows: list[list[Cell]] = []
     for contest in results:
         a, b = contest.a, contest.b
         ratio = strength(a)[0] / strength(b)[0]
         labels = [row.run.name if a.label == b.label else row.label for row in (a, b)]
         rows.append([a.problem, compact(a.n), labels[0], contest.verdict, labels[1]])
-        rows[-1] += [number(None if math.isnan(ratio) else ratio, ".2f")]
+        if has_erts:
+            rows[-1] += [number(None if math.isnan(ratio) else ratio, ".2f")]
         rows[-1] += [number(contest.effect, ".2f"), number(contest.p, ".2g")]
     method = (
         "Results are two-sided Mann-Whitney tests at the 5% level, with Holm's correction over the "
-        "table. They rank typical runs, so they can differ from the ERT, which slow runs dominate. "
-        "A12 is the chance that a run of A beats a run of B; unfinished runs rank last, by fitness."
+        "table. "
     )
-    header = ["problem", "n", "A", "result", "B", "ERT of A/B", "A12", "p"]
+    header = ["problem", "n", "A", "result", "B"]
+    if has_erts:
+        header.append("ERT of A/B")
+        method += (
+            "They rank typical runs, so they can differ from the ERT, which slow runs dominate. "
+            "A12 is the chance that a run of A beats a run of B; unfinished runs rank last, by "
+            "fitness."
+        )
+    else:
+        method += "A12 is the chance that a run of A ends with a better fitness than a run of B."
+    header += ["A12", "p"]
     return Table(name, f"{caption} {method}".strip(), header, rows)

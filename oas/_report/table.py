@@ -59,7 +59,11 @@ def number(value: float | None, style: str = "", radius: float | None = None) ->
 
     if value is None:
         return Number(None, "–")
-    return Number(value, shown(value) + (f" ± {shown(radius)}" if radius else ""), radius)
+    if not radius:
+        return Number(value, shown(value), radius)
+    # A style that counts significant digits would give the radius far too many.
+    rounded = float(f"{radius:.2g}") if style.endswith("g") else radius
+    return Number(value, f"{shown(value)} ± {shown(rounded)}", radius)
 
 
 def _csv_cells(cell: Cell) -> tuple[object, object]:

@@ -34,6 +34,11 @@ def confidence_radius(sem: float, count: int) -> float:
     return sem * stdtrit(count - 1, 0.975)
 
 
+def radius_of(std: float, count: int) -> float:
+    """The same, from the standard deviation of the runs."""
+    return confidence_radius(std / math.sqrt(count), count)
+
+
 def _sampled(job: Job, runs: Runs) -> dict[str, float]:
     rows = runs.rows
     columns = run_columns(job, runs)
@@ -49,6 +54,8 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
         "success_rate": finished.mean(),
         "ert": evaluations.sum() / finished.sum() if finished.any() else math.nan,
     }
+    if len(runs) > 1:
+        found["best_fitness_ci95"] = radius_of(found["best_fitness_std"], len(runs))
     if "cost" in columns:
         costs = np.ma.compressed(columns["cost"]).astype(float)
         found |= {"feasible_rate": columns["feasible"].mean(), **_mean_and_spread("cost", costs)}

@@ -106,6 +106,11 @@ class Stored:
         return name + (f"({', '.join(details)})" if details else "")
 
     @property
+    def has_optimum(self) -> bool:
+        """Without one no run can finish, so a success rate and an ERT mean nothing."""
+        return "optimum" in self.params or "maximize" not in self.params
+
+    @property
     def rule(self) -> str:
         return self.params.get("switch") or self.params["algorithm"]
 

@@ -19,7 +19,8 @@ _HOW_TO_READ = (
     "number of evaluations to the optimum, with its 95% interval; `evaluations_per_n` divides it "
     "by n. `switch_distance_mean` is the distance to the optimum at the first switch.\n\n"
     "Where a run hit its budget there is no mean: read `success_rate`, `ert` (all evaluations ÷ "
-    "finished runs) and `best_fitness_mean`. Each sweep has a saved view with its own columns and "
+    "finished runs) and `best_fitness_mean` ± `best_fitness_ci95`. Without an optimum, only the "
+    "fitness counts. Each sweep has a saved view with its own columns and "
     "charts, and each run's description has the command that repeats it."
 )
 
@@ -123,6 +124,19 @@ def _logged(runs: Sequence[Stored], *metrics: str) -> list[str]:
     return [metric for metric in metrics if any(metric in run.metrics for run in runs)]
 
 
+def _results(runs: Sequence[Stored]) -> list[str]:
+    """The metrics that may be worth a column, the most telling first."""
+    fitness = ["best_fitness_mean", "best_fitness_ci95"]
+    with_optimum = [run for run in runs if run.has_optimum]
+    results = [*fitness, "best_fitness"] if len(with_optimum) < len(runs) else []
+    if any(
+        run.metrics.get("success_rate", 1) < 1 or "budget" in run.params for run in with_optimum
+    ):
+        results += ["success_rate", "ert", "feasible_rate", "best_cost", *fitness]
+    results += ["evaluations_mean", "evaluations_ci95", "evaluations_per_n", "gap"]
+    return list(dict.fromkeys([*results, "switch_distance_mean"]))
+
+
 def _columns(runs: Sequence[Stored]) -> dict[str, int]:
     """With their widths: n, the settings that vary, then the results."""
     keys = dict.fromkeys(key for run in runs for key in sorted(run.params))
@@ -133,11 +147,7 @@ def _columns(runs: Sequence[Stored]) -> dict[str, int]:
     elif "plan" in varying and not any("lambda_ga" in run.params for run in runs):
         settings.append("plan")
     is_number = {key: bool(_logged(runs, key)) for key in settings}
-    results = ["evaluations_mean", "evaluations_ci95", "evaluations_per_n", "gap"]
-    results += ["switch_distance_mean"]
-    if any(run.metrics.get("success_rate", 1) < 1 or "budget" in run.params for run in runs):
-        budgeted = ["success_rate", "ert", "feasible_rate", "best_cost", "best_fitness_mean"]
-        results = budgeted + results
+    results = _results(runs)
     columns = {}
     settings = sorted(settings, key=is_number.__getitem__)[:_MOST_SETTINGS]
     # Many settings would push the results off the screen, and the run's name has them too.

@@ -1,13 +1,17 @@
 """When a run counts as finished, and what a fitness may be."""
 
+import json
 import math
+import re
 from decimal import Decimal
 
 import numpy as np
 import pytest
 
 import oas
-from oas import OasError
+from oas import OasError, report
+from oas._config.schema import Storage
+from oas._store.store import Store
 from tests.released_jobs import configurations
 
 
@@ -66,3 +70,28 @@ def test_an_infinite_fitness_is_shown_and_stored(cli, output):
     printed = cli("problem=python", "problem.function=f.py:f", "n=4", "budget=3", "runs=2")
     assert printed.splitlines()[1].endswith("-∞")
     assert oas.load().best_fitness_mean[0] == -math.inf
+
+
+def test_without_an_optimum_the_best_fitness_leads_with_its_interval(cli, output):
+    (output.parent / "set").mkdir()
+    for name, weight in {"a": 2, "b": 3}.items():
+        (output.parent / "set" / name).write_text(f"4 3\n1 2 {weight}\n2 3 1\n3 4 1")
+    keys = ["problem=maxcut", "problem.path=set", "budget=2", "runs=9"]
+    printed = cli(*keys, "algorithm=rls,scan", "-m")
+    cli("to=made", command=report)
+    page = (output.parent / "made" / "report.html").read_text()
+    [view] = [json.loads(tag) for key, tag in experiment_tags().items() if "ViewState" in key]
+
+    stored = oas.load().iloc[0]
+    assert stored.best_fitness_ci95 == pytest.approx(2.306 * stored.best_fitness_std / 3, rel=1e-4)
+    assert printed.split()[:3] == ["configuration", "best", "fitness"]
+    assert f"{stored.best_fitness_mean:.6g} ± {stored.best_fitness_ci95:.2g}" in printed
+    assert "share of the best" in printed
+    metrics = [column for column in view["selectedColumns"] if "fitness" in column]
+    assert metrics[:2] == ["metrics.`best_fitness_mean`", "metrics.`best_fitness_ci95`"]
+    for shown in (printed, page, str(view["selectedColumns"])):
+        assert not re.search(r"ERT\b|success.rate|∞", shown)
+
+
+def experiment_tags():
+    return Store(Storage(), writing=False).experiment()[1]
