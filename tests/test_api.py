@@ -111,3 +111,10 @@ def test_the_best_string_is_the_first_best_that_was_evaluated(n, budget, rule):
 
     result = oas.optimize(plateaus, n, budget=budget, rule=rule)
     assert np.array_equal(result.best_x, max(seen[:], key=plateaus))
+
+
+def test_load_gives_each_setting_its_declared_type(cli):
+    cli("algorithm=anneal", "algorithm.hot=1,0.5", "algorithm.sweeps=2.5", "n=8", "budget=9", "-m")
+    table = oas.load()
+    assert sorted(table.hot) == [0.5, 1]
+    assert {table[key].dtype.kind for key in ("hot", "cold", "growth", "sweeps")} == {"f"}

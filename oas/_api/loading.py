@@ -3,9 +3,11 @@
 import os
 import re
 from contextlib import suppress
+from functools import cache
 
 import pandas as pd
 
+from oas._algorithms import algorithm, names
 from oas._config.schema import Storage, validated
 from oas._config.yaml_files import Tree
 from oas._store.record import CURVE_METRIC, TEXT_PARAMS
@@ -43,12 +45,21 @@ def load(
     return frame.assign(**{key: pd.Series(frame[key].tolist()) for key in frame if key not in huge})
 
 
+@cache
+def _real_params() -> set[str]:
+    """A setting is among them if any algorithm takes a real number for it."""
+    reals = {"weight", "optimum", "exit_fitness"}
+    for name in names():
+        for key, setting in algorithm(name).settings.items():
+            if setting.is_number and not setting.is_whole:
+                reals.add(key)
+    return reals
+
+
 def _typed(key: str, text: str) -> object:
     if key in TEXT_PARAMS:
         return text
-    is_real = re.fullmatch(
-        r"(strength|bias|factor|beta|temperature|weight|optimum|exit_fitness)(_\d+)?", key
-    )
+    is_real = re.sub(r"_\d+$", "", key) in _real_params()
     if text.isdecimal() and not is_real:
         return int(text)
     with suppress(ValueError):  # It may be a formula in d.
