@@ -17,6 +17,9 @@ from oas._plan.policy_file import IGNORED_COLUMNS, LEVEL_COLUMNS, Table, column_
 if TYPE_CHECKING:
     import pandas as pd
 
+_SAVED_INDEX = "unnamed: 0"
+"""What `read_csv` calls the row numbers that `to_csv` writes."""
+
 
 def checked_policy(key: str, given: object, settings: Mapping[str, Setting], n: int) -> Policy:
     if n > MAX_N_BY_LEVEL:
@@ -61,12 +64,14 @@ def _from_frame(key: str, frame: "pd.DataFrame") -> Table:
     for index, name in enumerate(column_names(list(frame.columns))):
         if name in table.columns:
             raise OasError(f"{key}: a column is named twice")
-        if name in IGNORED_COLUMNS:
+        if name in IGNORED_COLUMNS or name == _SAVED_INDEX:
             continue
         values = pd.to_numeric(frame.iloc[:, index], errors="coerce")
         table.columns[name] = values.to_numpy(float, na_value=np.nan)
-        if values.isna().any():
-            row = int(values.isna().argmax())
+        # Not `isna`: to Arrow, the NaN of a cell that is no number is a value.
+        is_missing = np.isnan(table.columns[name])
+        if is_missing.any():
+            row = int(is_missing.argmax())
             found = shortened(frame.iloc[row, index])
             raise table.fault(row, f"the column {shortened(name)} needs a number, not {found}")
     return table

@@ -1,6 +1,7 @@
 """Policies as files, frames and functions, on each engine."""
 
 import gzip
+import io
 
 import numpy as np
 import pandas as pd
@@ -159,3 +160,17 @@ def test_other_problems_and_engines_refuse_a_policy():
     for keys in ({"problem": "linear"}, {"engine": "levels"}):
         with pytest.raises(OasError, match="no policy"):
             oas.simulate(plan, 20, **keys)
+
+
+@pytest.mark.parametrize("backend", ["numpy_nullable", "pyarrow"])
+def test_a_cell_that_is_no_number_is_refused_in_any_frame(backend):
+    frame = pd.read_csv(io.StringIO("d,strength\n1,1\n2,4x\n"), dtype_backend=backend)
+    with pytest.raises(OasError, match="row 1: the column 'strength' needs a number, not '4x'"):
+        oas.exact([Stage("rls", policy=frame)], 8)
+
+
+def test_a_best_table_survives_pandas_own_round_trip():
+    table = oas.best_policy("rls", 12, "strength")
+    again = pd.read_csv(io.StringIO(table.to_csv()))
+    means = [oas.exact([Stage("rls", policy=each)], 12).mean for each in (table, again)]
+    assert means[0] == means[1]
