@@ -36,3 +36,12 @@ def test_a_plan_is_spelled_as_it_was_given(sized):
     if len({stage.weight for stage in stages}) == 1:  # Equal weights are none.
         stages = [replace(stage, weight=None) for stage in stages]
     assert list(spelled(checked_plan(stages, n))) == stages
+
+
+def test_a_ga_in_a_portfolio_without_its_lambda_gets_a_warning():
+    with pytest.warns(UserWarning, match="Stage.'ga'. has λ = 1"):
+        assert oas.plan("kfail", 1024, portfolio=["ea", Stage("ga", practical=True)])[1].lam == 1
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert oas.plan("kfail", 1024, portfolio=[Stage("ea"), Stage("ga", 1)])[1].lam == 1
+        assert oas.plan("kfail", 1024, portfolio=["ea", {"algorithm": "ga"}])[1].lam == 7

@@ -9,12 +9,12 @@ from oas._config.problem import build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Rule, validated
 from oas._config.shipped import options, shipped
-from oas._errors import OasError
+from oas._errors import OasError, warn
 from oas._formula import Formula, whole
 from oas._numbers import require_double, shortened
 from oas._plan.checking import checked_plan, require_algorithm
 from oas._plan.plan import PYTHON, Plan
-from oas._plan.stage import Stage, spelled
+from oas._plan.stage import Stage, lacks_lambda, spelled
 from oas._plan.user_part import user_part
 from oas._problems._problem import Problem
 from oas._problems.python import check_remember
@@ -84,6 +84,11 @@ def _entries(portfolio: Portfolio) -> object:
         if not isinstance(member, Stage):
             return member
         require_algorithm("portfolio", member.algorithm)
+        if member.family == "ga" and lacks_lambda(member) and member.policy is None:
+            warn(
+                f"portfolio: Stage({member.algorithm!r}) has λ = 1, which makes it a (1+1) EA at "
+                "twice the cost. Give it a λ, or write it as a mapping to get the default for n"
+            )
         return {"algorithm": member.algorithm, **member.given, **dict(member.more), **member.exits}
 
     return [*map(entry, portfolio)] if isinstance(portfolio, list | tuple) else portfolio

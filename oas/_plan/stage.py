@@ -38,6 +38,13 @@ OF_THE_SELECTOR = (*EXITS, *ROUTES, "weight")
 _ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
 
 
+class _Default(int):
+    """A number that the caller has not given."""
+
+
+_DEFAULT_LAMBDA = _Default(1)
+
+
 @dataclass(frozen=True, init=False)
 class Stage:
     """An algorithm with its λ, its other settings as keywords, and its exits.
@@ -61,7 +68,7 @@ class Stage:
     def __init__(
         self,
         algorithm: str,
-        lam: int | str = 1,
+        lam: int | str = _DEFAULT_LAMBDA,
         failures: int | None = None,
         distance: int | None = None,
         successes: int | None = None,
@@ -74,7 +81,8 @@ class Stage:
         others = sorted((dict(more) | keywords).items())
         fields = {
             "algorithm": algorithm,
-            "lam": lam,
+            "lam": 1 if lam is _DEFAULT_LAMBDA else lam,
+            "_lacks_lambda": lam is _DEFAULT_LAMBDA,
             "failures": failures,
             "distance": distance,
             "successes": successes,
@@ -133,6 +141,11 @@ class Stage:
     def identity(self) -> list[object]:
         exits = self.failures, self.distance, self.successes
         return [self.algorithm, self.lam, *exits, self.factor, self.beta, *self.more]
+
+
+def lacks_lambda(stage: Stage) -> bool:
+    """Whether its λ is 1 only as none was given."""
+    return bool(vars(stage).get("_lacks_lambda"))
 
 
 def with_settings(stage: Stage, **settings: Keyword) -> Stage:
