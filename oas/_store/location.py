@@ -1,6 +1,7 @@
 """Which store the keys `output` and `tracking` mean, and how to name it to the user."""
 
 import os
+import re
 import tempfile
 from pathlib import Path
 from urllib.parse import quote
@@ -44,6 +45,9 @@ class Location:
         if any(sign in password for sign in forbidden):
             spelled = ", ".join(f"{sign} as {quote(sign, safe='')}" for sign in forbidden)
             raise OasError(f"{self}: in its password, write {spelled}")
+        if not self.is_server and not self.file and _takes_parameters_for_a_login(self.uri):
+            place = without_login(self.uri.partition("?")[0])
+            raise OasError(f"tracking.uri: {place}: after its ?, write @ as %40")
 
     def __str__(self) -> str:
         return f"output: {self._typed_output}" if self.is_own else f"tracking.uri: {self.shown_uri}"
@@ -64,6 +68,19 @@ class Location:
                 note = "\n  with your login put into tracking.uri"
         words = [*arguments, *(f"{key}={value}" for key, value in keys.items())]
         return for_this_python(command_line(module, words)) + note
+
+
+def _takes_parameters_for_a_login(uri: str) -> bool:
+    """SQLAlchemy reads `host:5432/db?password=a@b` as a login to the host `b`."""
+    from sqlalchemy import make_url
+    from sqlalchemy.exc import ArgumentError
+
+    try:
+        parsed = make_url(uri)
+    except (ArgumentError, ValueError):  # The @ may have left it a port that is no number.
+        return "@" in uri.partition("?")[2]
+    login = f"{parsed.username}:{parsed.password}"
+    return bool(re.match(r"[^:]*(:\d*(/[^?]*)?)?\?\w+=", login))
 
 
 def _require_writable(key: str, typed: str, folder: Path) -> None:

@@ -70,6 +70,15 @@ def test_no_message_shows_a_password(arguments, tmp_path):
     assert "r3t" not in out + err
 
 
+@pytest.mark.parametrize(
+    "rest", ["bob@127.0.0.1:9/db?password=r3t@localhost", "127.0.0.1:9?a=b@localhost&password=r3t"]
+)
+def test_an_at_sign_among_the_parameters_is_refused_before_connecting(rest):
+    with pytest.raises(OasError, match=r"127\.0\.0\.1.*write @ as %40") as refusal:
+        oas.load(tracking_uri=f"postgresql://{rest}")
+    assert not re.search("r3t|localhost", str(refusal.value))
+
+
 def test_an_experiment_made_in_the_ui_takes_runs(cli, output):
     client = mlflow_client(output)
     client.create_experiment("oas", "mlflow-artifacts:/1")
