@@ -18,9 +18,14 @@ class BadAnswer(Exception):
     """From a user's code. The message goes on from its name: `returned None, which …`."""
 
 
+def storable(text: str) -> str:
+    """With escapes for what a database or a UTF-8 file refuses: a NUL, and half a character."""
+    return text.replace("\0", r"\x00").encode(errors="backslashreplace").decode()
+
+
 def describe(error: BaseException) -> str:
     """Any exception as one line."""
-    text = " ".join(str(error).split())
+    text = storable(" ".join(str(error).split()))
     return text if isinstance(error, OasError) else f"{type(error).__name__}: {text}"
 
 

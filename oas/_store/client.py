@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from oas._errors import OasError
+from oas._errors import OasError, storable
 from oas._store.record import (
     CURVE_METRIC,
     FORMAT,
@@ -128,15 +128,16 @@ class Client:
         }
         tags |= {FORMAT_TAG: str(FORMAT), "oas.version": __version__}
         if record.error:
-            tags |= {"error": record.error[:5000]}
-        name = record.name[:250]
+            tags |= {"error": storable(record.error)[:5000]}
+        tags = {key: storable(value) for key, value in tags.items()}
+        name = storable(record.name)[:250]
         now = int(time.time() * 1000)
         run_id = self._client.create_run(self._created_experiment_id(), now, tags, name).info.run_id
         created(run_id)
         values = {**record.sortable_params, **record.metrics}
         metrics = [Metric(key, value, now, 0) for key, value in values.items()]
         metrics += [Metric(CURVE_METRIC, value, now, step) for step, value in record.curve.items()]
-        params = [Param(key, value) for key, value in record.params.items()]
+        params = [Param(key, storable(value)) for key, value in record.params.items()]
         self._client.log_batch(run_id, metrics, params, synchronous=True)
         self._client.log_artifacts(run_id, str(folder))
         self._client.set_terminated(run_id, "FAILED" if record.error else "FINISHED")
@@ -160,7 +161,7 @@ class Client:
         self._client.log_batch(
             run_id,
             [Metric(key, value, now, 0) for key, value in metrics.items()],
-            tags=[RunTag(key, value) for key, value in tags.items()],
+            tags=[RunTag(key, storable(value)) for key, value in tags.items()],
             synchronous=True,
         )
 

@@ -95,3 +95,10 @@ def test_without_an_optimum_the_best_fitness_leads_with_its_interval(cli, output
 
 def experiment_tags():
     return Store(Storage(), writing=False).experiment()[1]
+
+
+def test_a_nul_and_a_surrogate_in_an_exception_are_stored_as_escapes(cli, output):
+    (output.parent / "f.py").write_text(r"def f(x): raise ValueError('a\0b\udc80')")
+    printed = cli("problem=python", "problem.function=f.py:f", "n=4", "budget=3", status=1)
+    assert r"raised ValueError: a\x00b\udc80 (seed" in printed
+    assert "mlflow.db" not in printed
