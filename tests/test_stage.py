@@ -3,8 +3,10 @@
 import copy
 import dataclasses
 import pickle
+import warnings
 from dataclasses import replace
 
+import pytest
 from hypothesis import given
 
 import oas

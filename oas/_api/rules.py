@@ -86,8 +86,8 @@ def _entries(portfolio: Portfolio) -> object:
         require_algorithm("portfolio", member.algorithm)
         if member.family == "ga" and lacks_lambda(member) and member.policy is None:
             warn(
-                f"portfolio: Stage({member.algorithm!r}) has λ = 1, which makes it a (1+1) EA at "
-                "twice the cost. Give it a λ, or write it as a mapping to get the default for n"
+                f"portfolio: Stage({member.algorithm!r}) has λ = 1, as none is given, so it has "
+                "nothing to cross over. Give it a λ, or write it as a mapping for the default at n"
             )
         return {"algorithm": member.algorithm, **member.given, **dict(member.more), **member.exits}
 
