@@ -118,3 +118,17 @@ def test_load_gives_each_setting_its_declared_type(cli):
     table = oas.load()
     assert sorted(table.hot) == [0.5, 1]
     assert {table[key].dtype.kind for key in ("hot", "cold", "growth", "sweeps")} == {"f"}
+
+
+def test_a_result_with_many_switches_has_a_short_repr():
+    result = oas.optimize(np.sum, 20, rule="random", budget=5000)
+    assert f"and {len(result.switches) - 3:,} more), finished=False" in repr(result)
+    assert len(repr(result)) < 600
+
+
+def test_a_progress_bar_leaves_the_start_method_open():
+    program = (
+        "import multiprocessing; from oas._bars import Bar; Bar(total=1).close(); Bar.write('');"
+        "multiprocessing.set_start_method('spawn')"
+    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0

@@ -24,6 +24,8 @@ from oas._user.incremental import Incremental
 if TYPE_CHECKING:
     from oas._engines.bits.watch import Ending, Watch
 
+_SHOWN_SWITCHES = 3
+
 
 @dataclass(frozen=True)
 class Switch:
@@ -54,6 +56,17 @@ class Optimized:
     best_fitness: float = math.nan
     stopped_by: str = "budget"
     """`optimum`, `budget`, `seconds`, `callback`, `interrupt` or `exhausted`."""
+
+    def __repr__(self) -> str:
+        """A long run has switched a million times, so only the first switches are shown."""
+        parts = []
+        for name, value in vars(self).items():
+            if name == "switches" and len(value) > _SHOWN_SWITCHES:
+                first = ", ".join(map(repr, value[:_SHOWN_SWITCHES]))
+                parts.append(f"switches=({first}, and {len(value) - _SHOWN_SWITCHES:,} more)")
+            else:
+                parts.append(f"{name}={value!r}")
+        return f"Optimized({', '.join(parts)})"
 
 
 def optimize(

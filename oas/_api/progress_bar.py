@@ -32,9 +32,9 @@ def progress_bar(progress: Callable[[], tuple[int, float]], budget: int | None) 
 def _draw(
     progress: Callable[[], tuple[int, float]], budget: int | None, has_ended: threading.Event
 ) -> None:
-    from tqdm import tqdm
+    from oas._bars import Bar
 
-    with tqdm(
+    with Bar(
         total=budget, unit=" evaluations", delay=_DELAY_SECONDS, leave=False, miniters=0
     ) as bar:
         while not has_ended.wait(_REFRESH_SECONDS):
