@@ -5,7 +5,7 @@ import threading
 from tqdm import tqdm
 
 
-class Bar(tqdm):  # type: ignore[type-arg]
+class Bar(tqdm):
     """tqdm's own lock is one of multiprocessing, and making it fixes the start method."""
 
     _lock = threading.RLock()
