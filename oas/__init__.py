@@ -1,5 +1,6 @@
 """Online algorithm selection. The names in `__all__` are the public API; all else is private."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from oas._errors import OasError
@@ -8,20 +9,12 @@ from oas._user.incremental import Incremental
 from oas._version import __version__
 
 if TYPE_CHECKING:
-    from oas._api import (
-        Exact,
-        Improvement,
-        Optimized,
-        Stage,
-        Switch,
-        best_policy,
-        exact,
-        load,
-        optimize,
-        plan,
-        quadratic,
-        simulate,
-    )
+    from oas._api.loading import load
+    from oas._api.optimizing import Improvement, Optimized, Switch, optimize
+    from oas._api.policies import best_policy
+    from oas._api.rules import plan, quadratic
+    from oas._api.runtimes import Exact, exact, simulate
+    from oas._plan.stage import Stage
 
 __all__ = [
     "Exact",
@@ -42,14 +35,22 @@ __all__ = [
     "simulate",
 ]
 
+_MODULES = {
+    "_api.loading": ("load",),
+    "_api.optimizing": ("Improvement", "Optimized", "Switch", "optimize"),
+    "_api.policies": ("best_policy",),
+    "_api.rules": ("plan", "quadratic"),
+    "_api.runtimes": ("Exact", "exact", "simulate"),
+    "_plan.stage": ("Stage",),
+}
+
 
 def __getattr__(name: str) -> object:
     # On first use, since every command and worker imports this package and `--help` must be quick.
-    if name not in __all__:
-        raise AttributeError(f"module 'oas' has no attribute {name!r}")
-    from oas import _api
-
-    return getattr(_api, name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"oas.{module}"), name)
+    raise AttributeError(f"module 'oas' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
