@@ -3,7 +3,7 @@
 import math
 
 from oas._algorithms._bits import Offspring, OnBits, Search, evaluate
-from oas._compiled.jit import Compiled, placeholder, specialised, spliced
+from oas._compiled.jit import Compiled, inlined, placeholder, specialised
 
 NO_MUTANT = -1
 """In place of a count of flips. It ends the search."""
@@ -46,4 +46,4 @@ def best_of_lambda(name: str, mutant: Compiled) -> Compiled:
     `mutant(search, settings, flips, copies)` fills `flips`. It returns their count, and how many
     copies of the parent follow.
     """
-    return spliced(specialised(_iteration, name, _mutant=mutant))
+    return inlined(specialised(_iteration, name, _mutant=mutant))

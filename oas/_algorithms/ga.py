@@ -32,7 +32,7 @@ from oas._algorithms._chances import (
 from oas._algorithms._ga_on_ones import best_offspring
 from oas._algorithms._setting import MAX_LAMBDA, PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms.ea import flip_chance
-from oas._compiled.jit import Compiled, compiled, helper, inlined, spliced
+from oas._compiled.jit import Compiled, compiled, helper, inlined
 from oas._compiled.memory import Positions
 from oas._compiled.streams import below, uniform
 from oas._errors import Obstacle
@@ -63,7 +63,7 @@ class _Generation(NamedTuple):
     practical: bool
 
 
-@spliced
+@inlined
 def _mutation_phase(
     search: Search, fitness: float, population: int, ell: int
 ) -> tuple[float, Positions, Positions, int]:
@@ -150,7 +150,7 @@ def with_lambda(
     return _generation(search, fitness, allowance, settings)
 
 
-@spliced
+@inlined
 def _iteration(
     search: Search, settings: _OnBits, fitness: float, allowance: int, copies: int
 ) -> Offspring:

@@ -18,7 +18,8 @@ import numpy as np
 def fingerprint(function: Callable[..., object]) -> str:
     """Its callees must be defined already."""
     plain = inspect.unwrap(function)
-    parts = [repr(getattr(function, "targetoptions", None)), repr(plain.__defaults__)]
+    options = getattr(function, "targetoptions", None), vars(plain).get("inlines")
+    parts = [repr(options), repr(plain.__defaults__)]
     for code in _with_inner(plain.__code__):
         parts += [code.co_code.hex(), repr(code.co_names), repr(code.co_argcount)]
         parts += [_text(value) for value in code.co_consts if not _is_docstring(value, plain)]

@@ -1,8 +1,11 @@
 """How hot loops are compiled."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
-from types import FunctionType
+from importlib import import_module
+from types import FunctionType, ModuleType
 from typing import Any, NoReturn, Protocol, cast
 
 import numba
@@ -12,6 +15,12 @@ from oas._compiled import WHEN_COMPILING
 from oas._compiled.fingerprint import fingerprint
 from oas._compiled.memory import Address
 from oas._errors import OasError
+
+lean: ModuleType | None
+try:
+    lean = import_module("oas._compiled.lean")
+except (ImportError, AttributeError):  # Another numba. The results are the same, but come later.
+    lean = None
 
 Compiled = Callable[..., Any]
 """A function for numba, which checks its types when it compiles it."""
@@ -83,24 +92,42 @@ def kernel(function: Compiled) -> Compiled:
 
 
 def inlined(function: Compiled) -> Compiled:
-    """A piece of a kernel. Python must not call it: leaving out that entry saves compiling."""
-    return _njit(forceinline=True, _nrt=False, no_cpython_wrapper=True)(function)
-
-
-def spliced(function: Compiled) -> Compiled:
-    """Like `inlined`, for a piece with one caller. It is not also compiled by itself."""
-    return _njit(inline="always", _nrt=False)(function)
+    """A piece of compiled code, which becomes part of its callers. It cannot allocate."""
+    return _piece(function, inlines=True)
 
 
 def helper(function: Compiled) -> Compiled:
     """Like `inlined`, for a piece that is too large to repeat in each of its callers."""
-    return _njit(_nrt=False, no_cpython_wrapper=True)(function)
+    return _piece(function, inlines=False)
+
+
+def _piece(function: Compiled, inlines: bool) -> Compiled:
+    vars(function)["inlines"] = inlines  # For its fingerprint.
+    if lean is None:
+        return _njit(forceinline=inlines, _nrt=False, no_cpython_wrapper=True)(function)
+    lean.register_piece(function, inlines)
+    return function
 
 
 def at_an_address(function: Compiled, signature: object) -> CFunction:
     """A kernel that others call by its `address`, so that it and they are compiled apart."""
     function = specialised(function, fingerprint(function))
-    return cast(CFunction, with_cache(partial(_cfunc, signature, _nrt=False), function))
+    options = {} if lean is None else {"pipeline_class": lean.Compiler}
+    with _without_collecting():
+        compiler = partial(_cfunc, signature, _nrt=False, **options)
+        return cast(CFunction, with_cache(compiler, function))
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Compiling makes millions of objects, and looking through them takes a tenth of its time."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def specialised(template: Compiled, name: str, **parts: object) -> Compiled:

@@ -1,7 +1,9 @@
 """An edit recompiles what depends on it, and nothing else."""
 
+import os
 import pkgutil
 import re
+import subprocess
 import sys
 from importlib import import_module
 
@@ -62,3 +64,21 @@ def test_each_cached_function_stands_below_its_callees():
     fingerprint.cache_clear()
     for function in cached:
         assert function.__qualname__ == f"{function.__name__}_{fingerprint(function)}"
+
+
+WITHOUT_THE_LEAN_WAY = """
+import sys
+sys.modules["oas._compiled.lean"] = None
+import oas
+print(oas.simulate("ea", 30, engine="bits", runs=5).evaluations.tolist())
+"""
+
+
+@pytest.mark.slow
+def test_a_numba_without_our_private_names_gives_the_same_runs(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", WITHOUT_THE_LEAN_WAY]
+    printed = subprocess.check_output(command, env=environment, text=True)
+    assert printed.strip() == str(
+        oas.simulate("ea", 30, engine="bits", runs=5).evaluations.tolist()
+    )

@@ -1,0 +1,104 @@
+"""A short way through numba's compiler, for code without Python objects or allocation.
+
+numba optimises each function and makes machine code of it, even if it is only ever inlined. Here a
+piece stays LLVM code until the function at an address takes it in, and so is optimised once. That
+and fewer passes halve the time of a first use. It rests on numba's private names, so `jit` takes the
+usual way if this module cannot be imported.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import binding, ir
+from numba import types
+from numba.core import compiler, typed_passes, untyped_passes
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_machinery import PassManager
+from numba.core.registry import cpu_target
+from numba.extending import lower_builtin, type_callable
+
+# numba publishes no types for its compiler.
+Context = Any
+Result = Any
+Signature = Any
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    untyped_passes.IRProcessing,
+    untyped_passes.GenericRewrites,
+    untyped_passes.ReconstructSSA,
+    typed_passes.NopythonTypeInference,
+    typed_passes.PreLowerStripPhis,
+    typed_passes.IRLegalization,
+    typed_passes.NativeLowering,
+    typed_passes.NoPythonBackend,
+)
+_optimiser = cpu_target.target_context.codegen()._module_pass_manager
+
+
+class _PieceCode(JITCodeLibrary):
+    """It is only ever linked into other code."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _WholeCode(JITCodeLibrary):
+    """numba optimises twice, to drop reference counts in between. There are none here."""
+
+    _final_module: binding.ModuleRef
+
+    def _optimize_final_module(self) -> None:
+        manager, builder = _optimiser()
+        manager.run(self._final_module, builder)
+
+
+class Compiler(compiler.CompilerBase):
+    def define_pipelines(self) -> list[PassManager]:
+        state = self.state
+        if state.library is None:
+            state.library = _WholeCode(state.targetctx.codegen(), state.func_id.func_qualname)
+            state.library.enable_object_caching()
+        passes = PassManager("lean")
+        for each in _PASSES:
+            passes.add_pass(each)
+        passes.finalize()
+        return [passes]
+
+
+def _compiled(
+    function: Callable[..., object], arguments: tuple[object, ...], inlines: bool
+) -> Result:
+    flags: Any = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.nrt = False
+    flags.error_model = "numpy"
+    flags.forceinline = inlines
+    target = cpu_target.target_context
+    code = _PieceCode(target.codegen(), function.__qualname__)
+    return compiler.compile_extra(
+        cpu_target.typing_context, target, function, arguments, None, flags, {}, code, Compiler
+    )
+
+
+def register_piece(function: Callable[..., object], inlines: bool) -> None:
+    """Let compiled code call this plain function."""
+    result_for = functools.cache(lambda arguments: _compiled(function, arguments, inlines))
+
+    @functools.wraps(function)
+    def signature_for(*arguments: object) -> Signature:
+        return result_for(tuple(map(types.unliteral, arguments))).signature
+
+    def call(
+        context: Context, builder: ir.IRBuilder, signature: Signature, values: list[ir.Value]
+    ) -> ir.Value:
+        result = result_for(signature.args)
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, values)
+
+    type_callable(function)(lambda context: signature_for)
+    lower_builtin(function, types.VarArg(types.Any))(call)
