@@ -51,7 +51,7 @@ def test_each_run_has_its_own_memory_also_when_compiled():
 
 
 def test_a_full_memory_forgets_the_oldest(monkeypatch):
-    monkeypatch.setattr("oas._engines.bits.remembering._MOST_BYTES", 5 * 201)
+    monkeypatch.setattr("oas._engines.bits.users.remembering._MOST_BYTES", 5 * 201)
     seen, _ = seen_by(rule="rls", budget=200, remember=True)
     assert all(string not in seen[max(0, i - 5) : i] for i, string in enumerate(seen))
     assert len(set(seen)) < len(seen) == 200
@@ -105,6 +105,8 @@ def test_a_compiled_function_that_fails_leaves_a_true_result():
 
 
 def test_a_real_ctrl_c_and_a_failure_at_the_start():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
+
     def interrupted(x):
         if x.sum() == 38:
             os.kill(os.getpid(), signal.SIGINT)
