@@ -11,7 +11,7 @@ from oas._algorithms._setting import PerLevel, Setting, Values
 
 SETTINGS = {
     "accept": Setting("not_worse", choices=("not_worse", "better", "always", "metropolis")),
-    "temperature": Setting(None, excludes_least=True),
+    "temperature": Setting(None, excludes_least=True, is_for_the_turn=True),
 }
 
 

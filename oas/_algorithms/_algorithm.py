@@ -1,18 +1,16 @@
 """What the engines know of an algorithm."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import ClassVar
 
-import numba
 import numpy as np
 
-from oas._algorithms import _acceptance, _bits
+from oas._algorithms import _acceptance
 from oas._algorithms._bits import OnBits
 from oas._algorithms._setting import FROM_BEST, POLICY, PerLevel, Setting, Values
-from oas._compiled.jit import CFunction, Compiled, at_an_address, specialised
-from oas._compiled.memory import layout
-from oas._compiled.turn import TURN_TYPE
+from oas._algorithms._turn import Parts
+from oas._compiled.fields import Sizes
+from oas._compiled.state import State
 from oas._errors import Obstacle
 
 
@@ -64,28 +62,24 @@ class Algorithm:
     # On bit strings.
 
     fields: ClassVar[type[OnBits]] = OnBits
+    """The settings as its iteration gets them."""
+    state: ClassVar[type[State]] = State
+    """What it keeps through a run. It is all 0 at the start of each."""
 
-    @cached_property
-    def record(self) -> np.dtype:
-        # The last field keeps numba from taking one algorithm's record for a kind of another's.
-        return layout(self.fields, f"is_{self.name}")
+    def on_bits(self, values: Values, n: int) -> Values:
+        """The value of each field that it adds to `OnBits`. By default, that of its setting."""
+        return {name: values[name] for name in self.own_fields if name in values}
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
-        """The record's fields, and the doubles that its `table` points to."""
-        return {}, None
+    @property
+    def own_fields(self) -> list[str]:
+        return [name for name in self.fields._declared if name not in OnBits._declared]
 
-    def own_bytes(self, n: int) -> int:
-        """How much memory it needs at `turn.own`."""
-        return 0
+    def sizes(self, values: Values, n: int) -> Sizes:
+        """What the lengths in its state are formulas in, besides n. It may refuse an n."""
+        return {}
 
-    def parts(self) -> dict[str, Compiled]:
-        """The compiled `iteration` for `_bits.take_turn`, and any other part that it replaces."""
+    def parts(self, values: Values) -> Parts:
         raise NotImplementedError
-
-    @cached_property
-    def turn(self) -> CFunction:
-        signature = numba.float64(TURN_TYPE, numba.from_dtype(self.record))
-        return at_an_address(specialised(_bits.take_turn, self.name, **self.parts()), signature)
 
     # On levels. See `_chances` for the form of transitions.
 

@@ -1,9 +1,12 @@
 """The iteration that makes λ mutants, in whatever way, and keeps the best."""
 
 import math
+from functools import cache
 
-from oas._algorithms._bits import Offspring, OnBits, Search, evaluate
+from oas._algorithms._bits import Offspring, OnBits, evaluate
 from oas._compiled.jit import Compiled, inlined, placeholder, specialised
+from oas._compiled.state import State
+from oas._compiled.turn import Search
 
 NO_MUTANT = -1
 """In place of a count of flips. It ends the search."""
@@ -17,9 +20,15 @@ _mutant: Compiled = placeholder
 
 
 def _iteration(
-    search: Search, settings: MutationOnBits, fitness: float, allowance: int, copies: int
+    search: Search,
+    settings: MutationOnBits,
+    state: State,
+    fitness: float,
+    allowance: int,
+    copies: int,
 ) -> Offspring:
-    winner, flips, _ = search.buffers
+    winner = search.flips
+    flips = search.second
     population = settings.population
     best = fitness
     winner_count = 0
@@ -27,7 +36,7 @@ def _iteration(
     if population > allowance:
         return best, winner, winner_count, cost, copies
     while True:
-        count, copies = _mutant(search, settings, flips, copies)
+        count, copies = _mutant(search, settings, state, flips, copies)
         if count == NO_MUTANT:
             return math.nan, winner, winner_count, cost, copies
         value = evaluate(search, fitness, flips, count)
@@ -40,10 +49,11 @@ def _iteration(
             return best, winner, winner_count, cost, copies
 
 
+@cache
 def best_of_lambda(name: str, mutant: Compiled) -> Compiled:
     """An algorithm's `iteration`.
 
-    `mutant(search, settings, flips, copies)` fills `flips`. It returns their count, and how many
-    copies of the parent follow.
+    `mutant(search, settings, state, flips, copies)` fills `flips`. It returns their count, and how
+    many copies of the parent follow.
     """
     return inlined(specialised(_iteration, name, _mutant=mutant))

@@ -3,26 +3,29 @@
 A new law needs only `settings` and `law`. The other methods are there to be made faster.
 """
 
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
 
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._best_of import MutationOnBits, best_of_lambda
-from oas._algorithms._bits import OnBits, Search, choose, skipped, spacing_of
+from oas._algorithms._bits import OnBits, choose, skipped, spacing_of
 from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
 from oas._algorithms._ones import keep_fittest, log_factorials, mutant_law, ranks_of
 from oas._algorithms._setting import PerLevel, Values
+from oas._algorithms._turn import Parts
 from oas._compiled.jit import Compiled, compiled, inlined, placeholder, specialised
 from oas._compiled.memory import Positions
-from oas._compiled.native import pointer
+from oas._compiled.state import State
 from oas._compiled.streams import invert
+from oas._compiled.turn import Search
 from oas._errors import Obstacle
 
 
 @inlined
 def draw_from_table(search: Search, settings: OnBits) -> int:
-    return 1 + invert(search.rng, pointer(settings.table, np.float64))
+    return 1 + invert(search.rng, settings.table)
 
 
 draw_flips: Compiled = placeholder
@@ -31,7 +34,7 @@ _MAKES_COPIES = True
 
 
 def _drawn_mutant(
-    search: Search, settings: MutationOnBits, flips: Positions, copies: int
+    search: Search, settings: MutationOnBits, state: State, flips: Positions, copies: int
 ) -> tuple[int, int]:
     if _MAKES_COPIES and copies:
         return 0, copies - 1
@@ -40,6 +43,11 @@ def _drawn_mutant(
         copies = skipped(search.rng, settings.copy_spacing)
     choose(search, flips, count)
     return count, copies
+
+
+@cache
+def _mutant_by(name: str, draw: Compiled, makes_copies: bool) -> Compiled:
+    return inlined(specialised(_drawn_mutant, name, draw_flips=draw, _MAKES_COPIES=makes_copies))
 
 
 @inlined
@@ -71,28 +79,20 @@ class Mutation(Algorithm):
         """Above 0."""
         return 1 + np.flatnonzero(self.law(values, n)[1:])[0]
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> Values:
         law = self.law(values, n)
-        return self.shared_fields(values, law[1:].sum() if law[0] else 1.0), cdf_table(law[1:])
+        fields = self.shared_fields(values, law[1:].sum() if law[0] else 1.0)
+        return fields | {"table": cdf_table(law[1:])}
 
     def shared_fields(self, values: Values, flip_chance: PerLevel) -> dict[str, PerLevel]:
         """`flip_chance` is that of ℓ > 0."""
         spacing = 0.0 if values.get("practical") else spacing_of(np.minimum(flip_chance, 1))
         return {"population": values["lambda"], "copy_spacing": spacing}
 
-    def parts(self) -> dict[str, Compiled]:
-        mutant = inlined(
-            specialised(
-                _drawn_mutant,
-                self.name,
-                draw_flips=self.draw_flips,
-                _MAKES_COPIES=self.makes_copies,
-            )
-        )
-        parts = {"iteration": best_of_lambda(self.name, mutant)}
-        if self.makes_copies:
-            parts["idle_iterations"] = _idle_iterations
-        return parts
+    def parts(self, values: Values) -> Parts:
+        mutant = _mutant_by(self.name, self.draw_flips, self.makes_copies)
+        iteration = best_of_lambda(self.name, mutant)
+        return Parts(iteration, _idle_iterations) if self.makes_copies else Parts(iteration)
 
     def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:
         if landscape == "leadingones" and np.any(values["lambda"] != 1):

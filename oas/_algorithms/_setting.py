@@ -25,7 +25,9 @@ class Setting:
     is_whole: bool = False
     excludes_least: bool = False
     may_use_d: bool = False
-    """If so, the algorithm takes an array of its values."""
+    """Whether it may be a formula in the distance."""
+    is_for_the_turn: bool = False
+    """Whether the turn reads it, and the algorithm does not."""
     choices: tuple[str, ...] = ()
     is_object: bool = False
     """Such as a table or a function. Its text is no formula."""
@@ -37,6 +39,11 @@ class Setting:
     @property
     def is_number(self) -> bool:
         return not (self.choices or self.is_object or isinstance(self.default, bool))
+
+    @property
+    def takes_array(self) -> bool:
+        """Whether its values on all levels can be handled at once."""
+        return self.may_use_d or self.is_for_the_turn
 
     def allows(self, value: PerLevel, n: int) -> PerLevel:
         is_above = value > self.least if self.excludes_least else value >= self.least

@@ -7,25 +7,22 @@ budget holds one of a useful length.
 
 import math
 
-import numpy as np
-
 from oas._algorithms import _descent
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, Search
+from oas._algorithms._bits import Offspring, OnBits
 from oas._algorithms._descent import (
+    Descent,
     begin_descent,
     begin_first_round,
-    descent_of,
     is_at_local_optimum,
     try_next_bit,
 )
 from oas._algorithms._setting import ONE_OFFSPRING, Setting, Values
-from oas._compiled.jit import Compiled, helper, inlined
+from oas._algorithms._turn import Parts
+from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Doubles
-from oas._compiled.native import pointer
-from oas._compiled.turn import NO_LIMIT
-
-_HEADER = _descent.own_bytes(0)
+from oas._compiled.state import array
+from oas._compiled.turn import NO_LIMIT, Search
 
 
 class _OnBits(OnBits):
@@ -35,10 +32,15 @@ class _OnBits(OnBits):
     cold: float
 
 
-@inlined
-def _losses(search: Search) -> Doubles:
-    """Of the last n flips of a descent. They follow its memory."""
-    return pointer(search.own + _HEADER + 8 * search.n, np.float64)
+class Annealing(Descent):
+    losses: Doubles = array("n")
+    """Of the last n flips of a descent."""
+    scale: float
+    """A typical small loss at a local optimum. 0 while none is known."""
+    cooling_left: int
+    """The evaluations until a cooling ends."""
+    cooling_factor: float
+    """Per evaluation."""
 
 
 @helper
@@ -74,37 +76,35 @@ def _lower_quartile(losses: Doubles, n: int) -> float:
 
 
 @helper
-def _begin_cooling(search: Search, settings: _OnBits) -> None:
-    descent = descent_of(search)
-    descent.scale = _lower_quartile(_losses(search), search.n) or descent.scale
-    length = settings.sweeps * search.n * settings.growth ** float(descent.rounds - 1)
-    descent.rounds += 1
-    descent.cooling_left = int(min(max(1.0, length), NO_LIMIT))
-    descent.cooling_factor = (settings.cold / settings.hot) ** (1 / descent.cooling_left)
-    descent.temperature = settings.hot * descent.scale
-    begin_descent(search)
+def _begin_cooling(search: Search, settings: _OnBits, state: Annealing) -> None:
+    state.scale = _lower_quartile(state.losses, search.n) or state.scale
+    length = settings.sweeps * search.n * settings.growth ** float(state.rounds - 1)
+    state.rounds += 1
+    state.cooling_left = int(min(max(1.0, length), NO_LIMIT))
+    state.cooling_factor = (settings.cold / settings.hot) ** (1 / state.cooling_left)
+    state.temperature = settings.hot * state.scale
+    begin_descent(search, state)
 
 
 @inlined
 def _iteration(
-    search: Search, settings: _OnBits, fitness: float, allowance: int, copies: int
+    search: Search, settings: _OnBits, state: Annealing, fitness: float, allowance: int, copies: int
 ) -> Offspring:
-    flips = search.buffers[0]
+    flips = search.flips
     if allowance < 1:
         return fitness, flips, 0, 0, 0
-    descent = descent_of(search)
-    if descent.cooling_left == 0:
-        begin_first_round(search)
-        if is_at_local_optimum(search):
-            _begin_cooling(search, settings)
-    value = try_next_bit(search, fitness)
-    if descent.cooling_left:
-        descent.cooling_left -= 1
-        descent.temperature *= descent.cooling_factor
-        descent.failures = 0
+    if state.cooling_left == 0:
+        begin_first_round(search, state)
+        if is_at_local_optimum(search, state):
+            _begin_cooling(search, settings, state)
+    value = try_next_bit(search, state, fitness)
+    if state.cooling_left:
+        state.cooling_left -= 1
+        state.temperature *= state.cooling_factor
+        state.failures = 0
     else:
-        descent.temperature = 0.0
-        _losses(search)[flips[0]] = fitness - value
+        state.temperature = 0.0
+        state.losses[flips[0]] = fitness - value
     return value, flips, 1, 1, 0
 
 
@@ -118,19 +118,12 @@ class Anneal(Algorithm):
         "cold": Setting(0.1, 1e-6, 1e6),
     }
     fields = _OnBits
+    state = Annealing
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, None]:
-        return {key: values[key] for key in ("sweeps", "growth", "hot", "cold")}, None
-
-    def own_bytes(self, n: int) -> int:
-        return _descent.own_bytes(n) + 8 * n
-
-    def parts(self) -> dict[str, Compiled]:
-        return {
-            "iteration": _iteration,
-            "temperature_now": _descent.temperature_now,
-            "ends_phase": is_at_local_optimum,
-        }
+    def parts(self, values: Values) -> Parts:
+        return Parts(
+            _iteration, temperature_now=_descent.temperature_now, ends_phase=is_at_local_optimum
+        )
 
 
 ALGORITHM = Anneal()

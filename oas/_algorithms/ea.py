@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from oas._algorithms._best_of import MutationOnBits
-from oas._algorithms._bits import Search, binomial_draw
+from oas._algorithms._bits import binomial_draw
 from oas._algorithms._chances import (
     Draws,
     best_gain,
@@ -18,15 +18,17 @@ from oas._algorithms._mutation import Mutation, draw_from_table
 from oas._algorithms._ones import whole_binomial
 from oas._algorithms._setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 from oas._compiled.jit import compiled, inlined
+from oas._compiled.turn import Search
 
 
 class _OnBits(MutationOnBits):
     strength: float
+    has_table: bool
 
 
 @inlined
 def _flips(search: Search, settings: _OnBits) -> int:
-    if settings.table:
+    if settings.has_table:
         return draw_from_table(search, settings)
     return binomial_draw(search, -1 / math.log1p(-settings.strength / search.n), True)
 
@@ -61,12 +63,12 @@ class EA(Mutation):
     def fewest_flips(self, values: Values, n: int) -> PerLevel:
         return np.where(values["strength"] == n, float(n), 1)
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> Values:
         strength = values["strength"]
         if np.ndim(strength):  # A table for each level would be too large.
             fields = self.shared_fields(values, flip_chance(strength, n))
-            return fields | {"strength": strength}, None
-        return super().on_bits(values, n)
+            return fields | {"strength": strength, "has_table": False}
+        return {**super().on_bits(values, n), "strength": strength, "has_table": True}
 
     def most_gain(self, values: Values, n: int) -> int:
         return rows_for(np.max(values["strength"]))

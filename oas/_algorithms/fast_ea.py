@@ -6,13 +6,14 @@ from functools import lru_cache
 import numpy as np
 
 from oas._algorithms._best_of import MutationOnBits
-from oas._algorithms._bits import Search, binomial_draw
+from oas._algorithms._bits import binomial_draw
 from oas._algorithms._chances import binomial_law
 from oas._algorithms._mutation import Mutation, cdf_table, draw_from_table
 from oas._algorithms._ones import whole_binomial
 from oas._algorithms._setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, inlined
+from oas._compiled.turn import Search
 from oas._errors import Obstacle
 from oas._numbers import compact
 
@@ -67,10 +68,10 @@ class FastEA(Mutation):
     def most_gain(self, values: Values, n: int) -> int:
         return max(len(_mixture(float(beta), n)) for beta in np.unique(values["beta"])) - 1
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> Values:
         strengths, chances = _strengths(values["beta"], n)
         flipping = chances * flip_chance(strengths, n)
-        return self.shared_fields(values, flipping.sum()), cdf_table(flipping)
+        return self.shared_fields(values, flipping.sum()) | {"table": cdf_table(flipping)}
 
     def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:
         if landscape == "onemax" and n > _MAX_N_ON_ONEMAX:

@@ -12,7 +12,6 @@ from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import (
     Offspring,
     OnBits,
-    Search,
     binomial_draw,
     choose,
     evaluate,
@@ -31,10 +30,13 @@ from oas._algorithms._chances import (
 )
 from oas._algorithms._ga_on_ones import best_offspring
 from oas._algorithms._setting import MAX_LAMBDA, PRACTICAL, PerLevel, Setting, Values
+from oas._algorithms._turn import Parts
 from oas._algorithms.ea import flip_chance
-from oas._compiled.jit import Compiled, compiled, helper, inlined
+from oas._compiled.jit import compiled, helper, inlined
 from oas._compiled.memory import Positions
+from oas._compiled.state import State
 from oas._compiled.streams import below, uniform
+from oas._compiled.turn import Search
 from oas._errors import Obstacle
 
 _MOST_TABLED = {"limit": 2**22, "exact": 4096, "levels": 4096}
@@ -68,7 +70,8 @@ def _mutation_phase(
     search: Search, fitness: float, population: int, ell: int
 ) -> tuple[float, Positions, Positions, int]:
     """The winner's fitness and flips, a free buffer, and the evaluations."""
-    flips, mutant, _ = search.buffers
+    flips = search.flips
+    mutant = search.second
     best = -math.inf
     for offspring in range(population):
         choose(search, flips, ell)
@@ -96,7 +99,7 @@ def _new_offspring(search: Search, crossovers: int, bias: float, ell: int) -> in
 def _generation(search: Search, fitness: float, allowance: int, settings: _Generation) -> Offspring:
     population, crossovers, mutation_spacing, crossover_spacing, bias, practical = settings
     rng = search.rng
-    winner = search.buffers[2]
+    winner = search.third
     ell = binomial_draw(search, mutation_spacing, practical)
     if practical:  # Drawn first, so that the cost is known before any of it is spent.
         crossovers = _new_offspring(search, crossovers, bias, ell)
@@ -152,7 +155,7 @@ def with_lambda(
 
 @inlined
 def _iteration(
-    search: Search, settings: _OnBits, fitness: float, allowance: int, copies: int
+    search: Search, settings: _OnBits, state: State, fitness: float, allowance: int, copies: int
 ) -> Offspring:
     fixed = _Generation(
         settings.population,
@@ -195,7 +198,7 @@ class GA(Algorithm):
         inverts = (values["strength"] == n) & (values["bias"] == 1)
         return np.logical_not(inverts) | (2 * d > n if landscape == "onemax" else d == n)
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> Values:
         return {
             "population": values["lambda"],
             "crossovers": values["lambda_crossover"],
@@ -203,10 +206,10 @@ class GA(Algorithm):
             "crossover_spacing": spacing_of(values["bias"]),
             "bias": values["bias"],
             "practical": values["practical"],
-        }, None
+        }
 
-    def parts(self) -> dict[str, Compiled]:
-        return {"iteration": _iteration}
+    def parts(self, values: Values) -> Parts:
+        return Parts(_iteration)
 
     def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:
         if landscape != "onemax":

@@ -3,11 +3,14 @@
 import numpy as np
 
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, Search
+from oas._algorithms._bits import Offspring, OnBits
 from oas._algorithms._mutation import cdf_table, draw_from_table
 from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
+from oas._algorithms._turn import Parts
 from oas._algorithms.ga import with_lambda
-from oas._compiled.jit import Compiled, inlined
+from oas._compiled.jit import inlined
+from oas._compiled.state import State
+from oas._compiled.turn import Search
 
 
 class _OnBits(OnBits):
@@ -16,7 +19,7 @@ class _OnBits(OnBits):
 
 @inlined
 def _iteration(
-    search: Search, settings: _OnBits, fitness: float, allowance: int, copies: int
+    search: Search, settings: _OnBits, state: State, fitness: float, allowance: int, copies: int
 ) -> Offspring:
     lam = float(draw_from_table(search, settings))
     return with_lambda(search, fitness, allowance, lam, settings.practical)
@@ -36,12 +39,12 @@ class HeavyTailed(Algorithm):
     def cost(self, values: Values, n: int) -> PerLevel:
         return 2 * values["lambda"]
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> Values:
         weights = np.arange(1.0, values["lambda"] + 1) ** -values["beta"]
-        return {"practical": values["practical"]}, cdf_table(weights)
+        return {"practical": values["practical"], "table": cdf_table(weights)}
 
-    def parts(self) -> dict[str, Compiled]:
-        return {"iteration": _iteration}
+    def parts(self, values: Values) -> Parts:
+        return Parts(_iteration)
 
 
 ALGORITHM = HeavyTailed()

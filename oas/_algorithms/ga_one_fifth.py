@@ -1,12 +1,13 @@
 """The GA with the one-fifth rule (Doerr and Doerr, 2018). `lambda` is the cap of its λ."""
 
-import numpy as np
-
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, Search
+from oas._algorithms._bits import Offspring, OnBits
 from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
+from oas._algorithms._turn import Parts
 from oas._algorithms.ga import with_lambda
-from oas._compiled.jit import Compiled, inlined
+from oas._compiled.jit import inlined
+from oas._compiled.state import State
+from oas._compiled.turn import Search
 
 
 class _OnBits(OnBits):
@@ -15,15 +16,20 @@ class _OnBits(OnBits):
     practical: bool
 
 
+class _Adapted(State):
+    lam: float
+
+
 @inlined
 def _iteration(
-    search: Search, settings: _OnBits, fitness: float, allowance: int, copies: int
+    search: Search, settings: _OnBits, state: _Adapted, fitness: float, allowance: int, copies: int
 ) -> Offspring:
-    lam = max(search.memory[0], 1.0)
+    lam = 1.0 if search.is_entering else max(state.lam, 1.0)
+    search.is_entering = False
     step = with_lambda(search, fitness, allowance, lam, settings.practical)
     # λ holds still when one iteration in five succeeds.
     lam *= 1 / settings.factor if step[0] > fitness else settings.factor**0.25
-    search.memory[0] = min(lam, settings.cap)
+    state.lam = min(lam, settings.cap)
     return step
 
 
@@ -37,19 +43,20 @@ class OneFifth(Algorithm):
     lambda_name = "lambda_max"
     family = "ga"
     fields = _OnBits
+    state = _Adapted
 
     def cost(self, values: Values, n: int) -> PerLevel:
         return 2 * values["lambda"]
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
+    def on_bits(self, values: Values, n: int) -> Values:
         return {
             "cap": values["lambda"],
             "factor": values["factor"],
             "practical": values["practical"],
-        }, None
+        }
 
-    def parts(self) -> dict[str, Compiled]:
-        return {"iteration": _iteration}
+    def parts(self, values: Values) -> Parts:
+        return Parts(_iteration)
 
 
 ALGORITHM = OneFifth()

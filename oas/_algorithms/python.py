@@ -2,32 +2,33 @@
 
 import math
 
-import numpy as np
-
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._best_of import NO_MUTANT, MutationOnBits, best_of_lambda
-from oas._algorithms._bits import Search
 from oas._algorithms._setting import OFFSPRING, Setting, Values
-from oas._compiled.jit import Compiled, inlined
+from oas._algorithms._turn import Parts
+from oas._compiled.jit import inlined
 from oas._compiled.memory import Address, Positions
-from oas._compiled.native import call_address, pointer
+from oas._compiled.native import call_address
+from oas._compiled.state import State, array
+from oas._compiled.turn import Search
 
 
-class _OnBits(MutationOnBits):
+class Asking(State):
     operator: Address
-    """It fills `positions` and returns their count, or NaN. Each batch of runs sets the two."""
-    positions: Address
+    """It fills `positions` and returns their count, or NaN."""
+    positions: Positions = array("n", is_wiped=False)
 
 
 @inlined
-def _mutant(search: Search, settings: _OnBits, flips: Positions, copies: int) -> tuple[int, int]:
-    answer = call_address(settings.operator, ())
+def _mutant(
+    search: Search, settings: MutationOnBits, state: Asking, flips: Positions, copies: int
+) -> tuple[int, int]:
+    answer = call_address(state.operator, ())
     if math.isnan(answer):
         return NO_MUTANT, 0
     count = int(answer)
-    positions = pointer(settings.positions, np.uint32)
     for i in range(count):
-        flips[i] = positions[i]
+        flips[i] = state.positions[i]
     return count, 0
 
 
@@ -37,13 +38,14 @@ class Python(Algorithm):
         "mutate": Setting(None, is_object=True),
         "version": Setting(None, is_object=True),
     }
-    fields = _OnBits
+    fields = MutationOnBits
+    state = Asking
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, None]:
-        return {"population": values["lambda"]}, None
+    def on_bits(self, values: Values, n: int) -> Values:
+        return {"population": values["lambda"]}
 
-    def parts(self) -> dict[str, Compiled]:
-        return {"iteration": best_of_lambda(self.name, _mutant)}
+    def parts(self, values: Values) -> Parts:
+        return Parts(best_of_lambda(self.name, _mutant))
 
 
 ALGORITHM = Python()

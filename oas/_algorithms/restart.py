@@ -7,8 +7,8 @@ from oas._algorithms.kick import Kick
 class Restart(Kick):
     settings = {"lambda": ONE_OFFSPRING}
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, None]:
-        return {"strength": n}, None
+    def on_bits(self, values: Values, n: int) -> Values:
+        return {"strength": n}
 
 
 ALGORITHM = Restart()

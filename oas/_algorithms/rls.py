@@ -3,10 +3,10 @@
 import numpy as np
 
 from oas._algorithms._best_of import MutationOnBits
-from oas._algorithms._bits import Search
 from oas._algorithms._mutation import Mutation, hits_first_zero
 from oas._algorithms._setting import OFFSPRING, PerLevel, Setting, Values
 from oas._compiled.jit import inlined
+from oas._compiled.turn import Search
 
 
 class _OnBits(MutationOnBits):
@@ -30,8 +30,8 @@ class RLS(Mutation):
     def fewest_flips(self, values: Values, n: int) -> PerLevel:
         return values["strength"]
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, np.ndarray | None]:
-        return self.shared_fields(values, 1.0) | {"flips": values["strength"]}, None
+    def on_bits(self, values: Values, n: int) -> Values:
+        return self.shared_fields(values, 1.0) | {"flips": values["strength"]}
 
     def most_gain(self, values: Values, n: int) -> int:
         return int(np.max(values["strength"]))

@@ -5,32 +5,43 @@ tried them all.
 """
 
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, Search, evaluate, shuffle
-from oas._algorithms._setting import ONE_OFFSPRING
-from oas._compiled.jit import Compiled, inlined
+from oas._algorithms._bits import Offspring, OnBits, evaluate, shuffle
+from oas._algorithms._setting import ONE_OFFSPRING, Values
+from oas._algorithms._turn import Parts
+from oas._compiled.jit import inlined
+from oas._compiled.memory import Positions
+from oas._compiled.state import State, array
+from oas._compiled.turn import Search
+
+
+class _Scanning(State):
+    order: Positions = array("n", is_wiped=False)
+    place: int
+    """Of the next bit in that order."""
 
 
 @inlined
 def _iteration(
-    search: Search, settings: OnBits, fitness: float, allowance: int, copies: int
+    search: Search, settings: OnBits, state: _Scanning, fitness: float, allowance: int, copies: int
 ) -> Offspring:
-    flips, _, order = search.buffers
+    flips = search.flips
     if allowance < 1:
         return fitness, flips, 0, 0, 0
-    if search.memory[0] == 0:
-        shuffle(search, order)
-    tried = int(search.memory[0])
-    tried = 0 if tried == search.n else tried
-    flips[0] = order[tried]
-    search.memory[0] = tried + 1
+    if search.is_entering:
+        search.is_entering = False
+        shuffle(search, state.order)
+        state.place = 0
+    flips[0] = state.order[state.place]
+    state.place = 0 if state.place + 1 == search.n else state.place + 1
     return evaluate(search, fitness, flips, 1), flips, 1, 1, 0
 
 
 class Scan(Algorithm):
     settings = {"lambda": ONE_OFFSPRING}
+    state = _Scanning
 
-    def parts(self) -> dict[str, Compiled]:
-        return {"iteration": _iteration}
+    def parts(self, values: Values) -> Parts:
+        return Parts(_iteration)
 
 
 ALGORITHM = Scan()

@@ -4,76 +4,64 @@ import numpy as np
 
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._best_of import MutationOnBits, best_of_lambda
-from oas._algorithms._bits import Offspring, Search
+from oas._algorithms._bits import Offspring
 from oas._algorithms._setting import OFFSPRING, PerLevel, Values
-from oas._compiled.jit import Compiled, helper, inlined
-from oas._compiled.memory import Positions, layout
-from oas._compiled.native import pointer, record_at
+from oas._algorithms._turn import Parts
+from oas._compiled.jit import helper, inlined
+from oas._compiled.memory import Positions
+from oas._compiled.state import State, array
 from oas._compiled.streams import below
+from oas._compiled.turn import Search
 
 
-class _Sorted:
-    """It lies at `turn.own`, and two lists of n follow it."""
-
+class _Sorted(State):
+    positions: Positions = array("n")
+    """All of them, those of the ones first."""
+    places: Positions = array("n")
+    """Where each position stands in that list."""
     ones: int
     last_one: int
     last_zero: int
     """The positions of the last iteration's best swap."""
 
 
-_SORTED = layout(_Sorted)
-_SIZE = _SORTED.itemsize
-
-
 @inlined
-def _positions(search: Search) -> Positions:
-    """All of them, those of the ones first."""
-    return pointer(search.own + _SIZE, np.uint32)
-
-
-@inlined
-def _places(search: Search) -> Positions:
-    """Where each position stands in that list."""
-    return pointer(search.own + _SIZE + 4 * search.n, np.uint32)
-
-
-@inlined
-def _put(search: Search, position: int, place: int) -> None:
-    _positions(search)[place] = position
-    _places(search)[position] = place
+def _put(state: _Sorted, position: int, place: int) -> None:
+    state.positions[place] = position
+    state.places[position] = place
 
 
 @helper
-def _sort(search: Search, own: _Sorted) -> None:
-    own.ones = 0
+def _sort(search: Search, state: _Sorted) -> None:
+    state.ones = 0
     zeros = 0
     for position in range(search.n):
         if search.x[position]:
-            _put(search, position, own.ones)
-            own.ones += 1
+            _put(state, position, state.ones)
+            state.ones += 1
         else:
             zeros += 1
-            _put(search, position, search.n - zeros)
+            _put(state, position, search.n - zeros)
 
 
 @inlined
-def _follow_last_swap(search: Search, own: _Sorted) -> None:
-    place = _places(search)[own.last_one]
-    was_accepted = place < own.ones and not search.x[own.last_one]
+def _follow_last_swap(search: Search, state: _Sorted) -> None:
+    place = state.places[state.last_one]
+    was_accepted = place < state.ones and not search.x[state.last_one]
     if was_accepted:
-        _put(search, own.last_one, _places(search)[own.last_zero])
-        _put(search, own.last_zero, place)
+        _put(state, state.last_one, state.places[state.last_zero])
+        _put(state, state.last_zero, place)
 
 
 @inlined
 def _mutant(
-    search: Search, settings: MutationOnBits, flips: Positions, copies: int
+    search: Search, settings: MutationOnBits, state: _Sorted, flips: Positions, copies: int
 ) -> tuple[int, int]:
-    ones = record_at(search.own, _SORTED).ones
+    ones = state.ones
     if ones == 0 or ones == search.n:
         return 0, 0
-    flips[0] = _positions(search)[below(search.rng, ones)]
-    flips[1] = _positions(search)[ones + below(search.rng, search.n - ones)]
+    flips[0] = state.positions[below(search.rng, ones)]
+    flips[1] = state.positions[ones + below(search.rng, search.n - ones)]
     return 2, 0
 
 
@@ -82,36 +70,40 @@ _best_swap = best_of_lambda("swap", _mutant)
 
 @inlined
 def _iteration(
-    search: Search, settings: MutationOnBits, fitness: float, allowance: int, copies: int
+    search: Search,
+    settings: MutationOnBits,
+    state: _Sorted,
+    fitness: float,
+    allowance: int,
+    copies: int,
 ) -> Offspring:
-    own = record_at(search.own, _SORTED)
-    if search.memory[0] == 0:
-        search.memory[0] = 1.0
-        _sort(search, own)
+    if search.is_entering:
+        search.is_entering = False
+        _sort(search, state)
     else:
-        _follow_last_swap(search, own)
-    value, flips, count, cost, copies = _best_swap(search, settings, fitness, allowance, copies)
+        _follow_last_swap(search, state)
+    value, flips, count, cost, copies = _best_swap(
+        search, settings, state, fitness, allowance, copies
+    )
     if count:
-        own.last_one = flips[0]
-        own.last_zero = flips[1]
+        state.last_one = flips[0]
+        state.last_zero = flips[1]
     return value, flips, count, cost, copies
 
 
 class Swap(Algorithm):
     settings = {"lambda": OFFSPRING}
     fields = MutationOnBits
+    state = _Sorted
 
     def can_improve(self, values: Values, n: int, d: np.ndarray, landscape: str) -> PerLevel:
         return False
 
-    def on_bits(self, values: Values, n: int) -> tuple[Values, None]:
-        return {"population": values["lambda"]}, None
+    def on_bits(self, values: Values, n: int) -> Values:
+        return {"population": values["lambda"]}
 
-    def own_bytes(self, n: int) -> int:
-        return _SIZE + 8 * n
-
-    def parts(self) -> dict[str, Compiled]:
-        return {"iteration": _iteration}
+    def parts(self, values: Values) -> Parts:
+        return Parts(_iteration)
 
 
 ALGORITHM = Swap()

@@ -33,11 +33,6 @@ class CFunction(Protocol):
     def address(self) -> Address: ...
 
 
-def hook_for_a_user(function: Compiled, signature: object) -> CFunction:
-    """At an address, like `at_an_address`. It calls a user's code, so it is not cached."""
-    return cast(CFunction, numba.cfunc(signature)(function))  # type: ignore[arg-type]
-
-
 def placeholder(*arguments: object) -> NoReturn:
     """For a global that `specialised` replaces."""
     raise NotImplementedError

@@ -4,35 +4,25 @@ import ctypes
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
 
 import numba
-import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
+from oas._compiled.checking import IS_CHECKED, NAME, checked, fault_word
 from oas._compiled.jit import CFunction, Compiled, at_an_address
-from oas._compiled.memory import Address, Pointer
+from oas._compiled.lowering import Context, NumbaType, data_of, numba_type
+from oas._compiled.memory import Address, Words
 
-# numba publishes no types for what builds an intrinsic.
-NumbaType = Any
-Context = Any
 Intrinsic = tuple[object, Compiled]
 """A signature, and the function that generates its code."""
-_intrinsic: Compiled = intrinsic
-_DATA_X_N = (types.CPointer(types.int64), types.CPointer(types.uint8), types.int64)
-_FLIPS_COUNT = (types.CPointer(types.uint32), types.int64)
-HOOKS = {
-    "started": types.float64(*_DATA_X_N),
-    "patched": types.float64(*_DATA_X_N, types.float64, *_FLIPS_COUNT),
-    "accepted": types.float64(*_DATA_X_N, *_FLIPS_COUNT),
-}
-"""The signatures of a problem's functions."""
+as_intrinsic: Compiled = intrinsic
 
 
 def _call_address(typing_context: object, address: NumbaType, arguments: NumbaType) -> Intrinsic:
-    """Call the C function at an address, for a float. Arrays are passed as pointers.
+    """Call the C function at an address, for a float.
 
     A search that takes its problem as an address is compiled once for all problems.
     """
@@ -40,67 +30,57 @@ def _call_address(typing_context: object, address: NumbaType, arguments: NumbaTy
     def generate(
         context: Context, builder: ir.IRBuilder, signature: object, values: list[ir.Value]
     ) -> ir.Value:
-        passed = []
-        for index, kind in enumerate(arguments):
-            value = builder.extract_value(values[1], index)
-            is_array = isinstance(kind, types.Array)
-            passed.append(
-                context.make_array(kind)(context, builder, value).data if is_array else value
-            )
+        passed = cgutils.unpack_tuple(builder, values[1], len(arguments))
         function = ir.FunctionType(ir.DoubleType(), [value.type for value in passed])
-        return builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
+        result = builder.call(builder.inttoptr(values[0], function.as_pointer()), passed)
+        if IS_CHECKED:
+            has_failed = cgutils.is_not_null(builder, builder.load(fault_word(builder, NAME)))
+            return builder.select(has_failed, result.type(math.nan), result)
+        return result
 
     return types.float64(address, arguments), generate
 
 
-def _pointer(typing_context: object, address: NumbaType, element: NumbaType) -> Intrinsic:
-    """An address as a bare pointer, which can be indexed like an array."""
-    kind = types.CPointer(element.dtype)
-
+def _zero_bytes(typing_context: object, address: NumbaType, size: NumbaType) -> Intrinsic:
     def generate(
         context: Context, builder: ir.IRBuilder, signature: object, values: list[ir.Value]
     ) -> ir.Value:
-        return builder.inttoptr(values[0], context.get_value_type(kind))
+        cgutils.memset(builder, builder.inttoptr(values[0], cgutils.voidptr_t), values[1], 0)
+        return context.get_dummy_value()
 
-    return kind(address, element), generate
-
-
-def _record_at(typing_context: object, address: NumbaType, dtype: NumbaType) -> Intrinsic:
-    def generate(
-        context: Context, builder: ir.IRBuilder, signature: object, values: list[ir.Value]
-    ) -> ir.Value:
-        return builder.inttoptr(values[0], context.get_value_type(dtype.dtype))
-
-    return dtype.dtype(address, dtype), generate
+    return types.none(address, size), generate
 
 
-def _take_python_error(typing_context: object, address: NumbaType) -> Intrinsic:
-    """Move Python's pending exception, if there is one, into the three words at an address."""
+def _take_python_error(typing_context: object, words: NumbaType) -> Intrinsic:
+    """Move Python's pending exception, if there is one, into three words."""
 
     def generate(
         context: Context, builder: ir.IRBuilder, signature: object, values: list[ir.Value]
     ) -> ir.Value:
         python = context.get_python_api(builder)
-        words = builder.inttoptr(values[0], python.pyobjptr)
+        first = builder.bitcast(data_of(builder, values[0]), python.pyobjptr)
         lock = python.gil_ensure()
-        python.err_fetch(*(builder.gep(words, [ir.IntType(32)(i)]) for i in range(3)))
+        python.err_fetch(*(builder.gep(first, [ir.IntType(32)(i)]) for i in range(3)))
         python.gil_release(lock)
         return context.get_dummy_value()
 
-    return types.none(address), generate
+    return types.none(words), generate
 
 
-as_array: Callable[[Pointer[Any], int | tuple[int, ...]], np.ndarray] = numba.carray  # type: ignore[assignment]
-take_python_error: Callable[[Address], None] = _intrinsic(_take_python_error)
-# What the first and the last return depends on a dtype, which a type checker cannot follow.
-record_at: Callable[[Address, np.dtype], Any] = _intrinsic(_record_at)
-call_address: Callable[[Address, tuple[object, ...]], float] = _intrinsic(_call_address)
-pointer: Callable[[Address, type | np.dtype], Pointer[Any]] = _intrinsic(_pointer)
+call_address: Callable[[Address, tuple[object, ...]], float] = as_intrinsic(_call_address)
+zero_bytes: Callable[[Address, int], None] = as_intrinsic(_zero_bytes)
+take_python_error: Callable[[Words], None] = as_intrinsic(_take_python_error)
+
+
+def signature_of(*annotations: object) -> object:
+    """Of a function that takes arguments of these types, and returns a float."""
+    return numba.float64(*map(numba_type, annotations))
 
 
 @cache
-def native(function: Callable[..., float], hook: str = "patched") -> CFunction:
-    return at_an_address(function, HOOKS[hook])
+def native(function: Callable[..., float], *annotations: object) -> CFunction:
+    """The function at an address, for arguments of these types."""
+    return at_an_address(function, signature_of(*annotations))
 
 
 class Callback:
@@ -127,3 +107,8 @@ class Callback:
             self.error = error
         while True:  # An exhausted generator would leave ctypes' answer undefined.
             yield math.nan
+
+
+def for_python(function: CFunction) -> Callable[[Address], float]:
+    """A function of one state, which takes that state's address. Other threads run meanwhile."""
+    return checked(ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p)(function.address))

@@ -7,23 +7,25 @@ is it written out, so that copy of n bits is paid for.
 import numpy as np
 
 from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Address, Bits, Positions, Record, record
-from oas._compiled.native import pointer
+from oas._compiled.memory import ALGORITHMS_MARK, Bits, Positions
+from oas._compiled.state import State, array, given
 
 
-@record
-class Trail(Record):
-    n: int
-    positions: Address
-    """Room for 2n. A position that stands twice cancels out."""
+class Trail(State):
+    n: int = given()
+    positions: Positions = array("2 * n")
+    """A position that stands twice cancels out."""
     length: int
-    copy: Address
+    copy: Bits = array("n")
     is_copied: bool
 
-
-TRAIL = np.dtype(Trail)
-_ODD = 2
-"""A spare bit in the bytes of x marks the positions that have flipped an odd number of times."""
+    def string(self, parent: np.ndarray) -> np.ndarray:
+        """The one that it remembers. Compiled code has `write_out`."""
+        if self.is_copied:
+            return self.copy.copy()
+        string = parent.copy()
+        np.bitwise_xor.at(string, self.positions[: self.length], 1)
+        return string
 
 
 @inlined
@@ -32,31 +34,30 @@ def remember_parent(trail: Trail) -> None:
     trail.is_copied = False
 
 
+@helper
+def write_out(trail: Trail, x: Bits, out: Bits, first: int) -> None:
+    """Put the string that it remembers into `out`, from this index on."""
+    source = trail.copy if trail.is_copied else x
+    for i in range(trail.n):
+        out[first + i] = source[i]
+    if not trail.is_copied:
+        for i in range(trail.length):
+            out[first + trail.positions[i]] ^= 1
+
+
 @inlined
 def note_flips(trail: Trail, x: Bits, flips: Positions, count: int) -> None:
     """Call it before these bits of x flip."""
     if trail.is_copied:
         return
-    if trail.length + count > 2 * trail.n:
-        write_out(trail, x, pointer(trail.copy, np.uint8))
+    length = trail.length
+    if length + count > 2 * trail.n:
+        write_out(trail, x, trail.copy, 0)
         trail.is_copied = True
         return
-    positions = pointer(trail.positions, np.uint32)
     for i in range(count):
-        positions[trail.length + i] = flips[i]
-    trail.length += count
-
-
-@helper
-def write_out(trail: Trail, x: Bits, out: Bits) -> None:
-    """The string that it remembers."""
-    source = pointer(trail.copy, np.uint8) if trail.is_copied else x
-    for i in range(trail.n):
-        out[i] = source[i]
-    if not trail.is_copied:
-        positions = pointer(trail.positions, np.uint32)
-        for i in range(trail.length):
-            out[positions[i]] ^= 1
+        trail.positions[length + i] = flips[i]
+    trail.length = length + count
 
 
 @helper
@@ -64,34 +65,18 @@ def way_back(trail: Trail, x: Bits, flips: Positions) -> int:
     """Fill `flips` with the positions in which x differs from that string. Return their count."""
     count = 0
     if trail.is_copied:
-        copy = pointer(trail.copy, np.uint8)
         for position in range(trail.n):
-            if x[position] != copy[position]:
+            if x[position] != trail.copy[position]:
                 flips[count] = position
                 count += 1
         return count
-    positions = pointer(trail.positions, np.uint32)
+    positions = trail.positions
+    # The mark stays on the positions that have flipped an odd number of times.
     for i in range(trail.length):
-        x[positions[i]] ^= _ODD
+        x[positions[i]] ^= ALGORITHMS_MARK
     for i in range(trail.length):
-        if x[positions[i]] & _ODD:
-            x[positions[i]] ^= _ODD
+        if x[positions[i]] & ALGORITHMS_MARK:
+            x[positions[i]] ^= ALGORITHMS_MARK
             flips[count] = positions[i]
             count += 1
     return count
-
-
-class TrailMemory:
-    """It owns what a trail points to."""
-
-    def __init__(self, n: int) -> None:
-        self._positions = np.empty(2 * n, np.uint32)
-        self._copy = np.empty(n, np.uint8)
-        self.trail = Trail(n=n, positions=self._positions.ctypes.data, copy=self._copy.ctypes.data)
-
-    def string(self, parent: np.ndarray) -> np.ndarray:
-        if self.trail.is_copied:
-            return self._copy.copy()
-        string = parent.copy()
-        np.bitwise_xor.at(string, self._positions[: self.trail.length], 1)
-        return string

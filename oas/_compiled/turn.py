@@ -4,36 +4,38 @@ A selector sets up a turn, an algorithm takes it, and the problem evaluates. A t
 first success, or at one of its limits. Fitness is always to be maximised here.
 """
 
-import numba
-import numpy as np
-
-from oas._compiled.memory import Address, Record, record
+from oas._compiled.hooks import Hooks
+from oas._compiled.memory import Address, Bits, Positions, Stream
+from oas._compiled.state import State, array, given
+from oas._compiled.trail import Trail
 
 NO_LIMIT = 2**62
 
 
-@record
-class Turn(Record):
-    # The same for all turns of a batch of runs.
-    n: int
-    x: Address
+class Search(State):
+    """What an iteration works on."""
+
+    n: int = given()
+    x: Bits = array("n")
     """The parent."""
-    rng: Address
-    buffers: Address
-    """Three rows of n positions."""
-    memory: Address
-    """A double for the algorithm, which is 0 when a stage is entered."""
-    data: Address
-    """What the problem's functions get first."""
-    patched: Address
-    accepted: Address
-    """0 if the problem need not know."""
+    rng: Stream = array("4")
+    flips: Positions = array("n")
+    second: Positions = array("n")
+    third: Positions = array("n")
+    """Three lists for the flips of offspring. They hold nothing from one iteration to the next."""
+    problem: Hooks = given()
+    skips_copies: bool = given()
+    """Whether a copy of the parent may go unevaluated."""
+    trail: Trail
+    """It leads to the best parent so far. Of several, that is the latest."""
+    is_entering: bool
+    """The loop sets it when a stage is entered. An algorithm that cares clears it."""
+
+
+class Turn(State):
+    search: Search = given()
     poll: Address
     """It lets Python see a Ctrl-C, and returns NaN to end the search."""
-    skips_copies: bool
-    """Whether a copy of the parent may go unevaluated."""
-    trail: Address
-    """It leads to the best parent so far. Of several, that is the latest."""
 
     # From the selector.
     begins_phase: bool
@@ -55,8 +57,6 @@ class Turn(Record):
     before: float
     """The parent's fitness when the turn began."""
     best_before: float
-    own: Address
-    """Memory of the stage's own, which is 0 at the start of a run and lasts through it."""
     has_levels: bool
     """Whether the stage has other settings on each level."""
 
@@ -69,9 +69,3 @@ class Turn(Record):
     has_succeeded: bool
     has_ended_phase: bool
     """Whether the algorithm has finished a round of its work, such as a cooling."""
-    is_paused: bool
-    """Whether it has come to another level, with whose settings the turn must go on."""
-
-
-TURN = np.dtype(Turn)
-TURN_TYPE = numba.from_dtype(TURN)

@@ -11,7 +11,7 @@ from gymnasium.utils import EzPickle
 
 from oas._api.rules import Portfolio, ProblemOrFunction, built_problem, plan_for
 from oas._engines.abilities import MAX_BUDGET
-from oas._engines.bits.stepping import Stepper
+from oas._engines.bits.episode import Episode
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError
 from oas._formula import whole
@@ -47,20 +47,16 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         self._limit = self.budget or MAX_BUDGET
         plan = Plan(tuple(stages), _AGENT)
         self.job = checked_job(Job(plan, problem, "bits", budget=self._limit))
-        self._stepper = Stepper(self.job, self.shares_state)
+        self._build_episode()
         self._has_failed = False
-        """An error leaves the stepper in the middle of an iteration."""
+        """An error leaves the episode in the middle of an iteration."""
         self._n = problem.n
         self._sign = problem.sign
         self._count = len(stages)
-        self._holders: Sequence[object] = range(len(stages))
-        """For each action, whose state it works on."""
-        if self.shares_state:
-            self._holders = [stage.algorithm for stage in stages]
         self._has_ended = True
         self._evaluations = 0
 
-        least, most = sorted(self._sign * bound for bound in self._stepper.evaluator.bounds)
+        least, most = sorted(self._sign * bound for bound in self._episode.evaluator.bounds)
         bounds = [(0.0, float(problem.n)), (least, most)]
         if history:
             bounds += [(-1, len(stages) - 1), (0, self._limit), (0, self._limit)]
@@ -68,18 +64,23 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         self.observation_space = spaces.Box(low, high, dtype=np.float64)
         self.action_space = spaces.Discrete(len(stages))  # type: ignore[assignment]
 
+    def _build_episode(self) -> None:
+        self._episode = Episode(self.job, self.shares_state)
+        self._turn = self._episode.turn
+
     def reset(
         self, *, seed: int | None = None, options: Mapping[str, object] | None = None
     ) -> tuple[np.ndarray, Info]:
         super().reset(seed=seed)
-        if self._has_failed or not self._stepper.is_current:
-            self._stepper = Stepper(self.job, self.shares_state)
+        if self._has_failed or not self._episode.is_current:
+            self._build_episode()
         self._has_failed = True
-        self._stepper.begin(int(self.np_random.integers(2**62)))
+        self._episode.begin(int(self.np_random.integers(2**62)), None)
+        self._finishes_at = self._episode.loop.finishes_at
         self._last_action = -1
         self._failures = 0
         self._evaluations = 1
-        self._has_ended = self._stepper.fitness >= self._stepper.goal
+        self._has_ended = self.has_finished
         self._has_failed = False
         return self._observation(), {"evaluations": 1}
 
@@ -88,16 +89,15 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
             raise gymnasium.error.ResetNeeded("the episode has ended in an error; call reset")
         if not self._evaluations:
             raise gymnasium.error.ResetNeeded("call reset before step")
-        stepper = self._stepper
         action = self.index_of(action)
         self._has_failed = True  # Until the iteration is through.
         spent = 0 if self._has_ended else self._iterate(action)
         self._has_failed = False
-        terminated = stepper.fitness >= stepper.goal
+        terminated = self._turn.fitness >= self._finishes_at
         truncated = not terminated and (spent == 0 or self._evaluations == self._limit)
         if (terminated or truncated) and not self._has_ended:
             self._has_ended = True
-            stepper.end()
+            self._episode.end()
         info = {"evaluations": self._evaluations}
         return self._observation(), float(-spent), terminated, truncated, info
 
@@ -111,29 +111,27 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         return index
 
     def _iterate(self, action: int) -> int:
-        stepper = self._stepper
-        enters = self._last_action < 0 or self._holders[action] != self._holders[self._last_action]
-        spent = stepper.iterate(action, enters, self._limit - self._evaluations)
+        spent = self._episode.iterate(action)
         if spent:
             self._evaluations += spent
-            self._failures = 0 if stepper.has_improved else self._failures + 1
+            self._failures = 0 if self._turn.has_succeeded else self._failures + 1
             self._last_action = action
         return spent
 
     @property
     def fitness(self) -> float:
-        return self._sign * self._stepper.fitness
+        return self._sign * self._turn.fitness
 
     @property
     def has_finished(self) -> bool:
-        return self._stepper.fitness >= self._stepper.goal
+        return self._turn.fitness >= self._finishes_at
 
     @property
     def evaluations(self) -> int:
         return self._evaluations
 
     def _observation(self) -> np.ndarray:
-        fitness = self._sign * self._stepper.fitness
+        fitness = self._sign * self._turn.fitness
         if self.history:
             past = self._last_action, self._failures, self._evaluations
             return np.array((self._n, fitness, *past))

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oas._compiled.memory import Bits, Positions, Words
-from oas._compiled.native import pointer
+from oas._compiled.memory import Bits, Doubles, Positions
+from oas._compiled.state import State, given
 from oas._problems._problem import Problem
 
-# The arrays of the workspace.
-_COUNT, _FITNESS = range(2)
+
+class _Count(State):
+    fitness: Doubles = given("n + 1")
+    ones: int
 
 
 def of_the_ones(name: str, fitness: np.ndarray, params: Mapping[str, object]) -> Problem:
@@ -19,8 +21,8 @@ def of_the_ones(name: str, fitness: np.ndarray, params: Mapping[str, object]) ->
         len(fitness) - 1,
         optimum=float(fitness.max()),
         patched=_patched,
-        data=fitness,
-        workspace=_workspace,
+        state=_Count,
+        data={"fitness": fitness},
         started=_started,
         accepted=_accepted,
         by_ones=fitness.copy,
@@ -29,26 +31,22 @@ def of_the_ones(name: str, fitness: np.ndarray, params: Mapping[str, object]) ->
     )
 
 
-def _workspace(fitness: np.ndarray, n: int) -> list[np.ndarray]:
-    return [np.zeros(1, np.int64), fitness]
-
-
-def _started(data: Words, x: Bits, n: int) -> float:
+def _started(state: _Count, x: Bits, n: int) -> float:
     ones = 0
     for i in range(n):
         ones += x[i]
-    pointer(data[_COUNT], np.int64)[0] = ones
-    return pointer(data[_FITNESS], np.float64)[ones]
+    state.ones = ones
+    return state.fitness[ones]
 
 
-def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
-    ones = pointer(data[_COUNT], np.int64)[0]
+def _patched(state: _Count, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
+    ones = state.ones
     for i in range(count):
         ones += -1 if x[flips[i]] else 1
-    return pointer(data[_FITNESS], np.float64)[ones]
+    return state.fitness[ones]
 
 
-def _accepted(data: Words, x: Bits, n: int, flips: Positions, count: int) -> float:
+def _accepted(state: _Count, x: Bits, n: int, flips: Positions, count: int) -> float:
     for i in range(count):
-        pointer(data[_COUNT], np.int64)[0] += -1 if x[flips[i]] else 1
+        state.ones += -1 if x[flips[i]] else 1
     return 0.0

@@ -9,17 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oas._compiled.memory import Bits, Positions, Words
+from oas._compiled.hooks import Hook
+from oas._compiled.state import State
 from oas._user.code import UserCode
 
 MAX_BITS = 2**26
 
-Patched = Callable[[Words, Bits, int, float, Positions, int], float]
-"""`patched(data, x, n, fitness, flips, count)`: the fitness of x with `flips[:count]` flipped.
-
-`fitness` is that of x, and x must be left as it was found. numba compiles the function with bare
-pointers for the arrays, so it can index them and nothing more.
-"""
+Data = Mapping[str, int | float | np.ndarray]
+"""The values of the fields that a state declares as given."""
 Objective = Any
 """A function of an array of bits, or an `Incremental`."""
 
@@ -40,25 +37,28 @@ class Rounding(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Either `patched` with its `data`, or a Python function from `make_function`."""
+    """Either `patched` with its `state`, or a Python function from `make_function`."""
 
     name: str
     n: int
     optimum: float | None
     """A run has finished once its fitness is this good."""
-    patched: Patched | None = None
-    data: np.ndarray = field(default_factory=lambda: np.zeros(1, np.int64))
-    zero_fitness: float = 0.0
-    """Of the all-zeros string. A start point is evaluated as a patch to it."""
-    workspace: Callable[[np.ndarray, int], list[np.ndarray]] | None = None
-    """For a problem with state: from `data` and n, the arrays that its functions work on.
+    patched: Hook | None = None
+    """`patched(state, x, n, fitness, flips, count)`: the fitness of x with `flips[:count]` flipped.
 
-    They get the arrays' addresses for `data`. A batch of runs has its own copy of the first.
+    `fitness` is that of x, and x must be left as it was found.
     """
-    started: Callable[..., float] | None = None
-    """`started(data, x, n)` sets up the state for a start point, and returns its fitness."""
-    accepted: Callable[..., float] | None = None
-    """`accepted(data, x, n, flips, count)` updates the state before x changes, and returns 0."""
+    state: type[State] = State
+    data: Data = field(default_factory=dict)
+    """What its state is given. It is part of the problem's identity."""
+    prepare: Callable[[], Data] | None = None
+    """It gives that in place of `data`, where it takes work to derive."""
+    zero_fitness: float = 0.0
+    """Of the all-zeros string. Without `started`, a start point is evaluated as a patch to it."""
+    started: Hook | None = None
+    """`started(state, x, n)` sets up the state for a start point, and returns its fitness."""
+    accepted: Hook | None = None
+    """`accepted(state, x, n, flips, count)` updates the state before x changes, and returns 0."""
     rounding: Rounding | None = None
     bounds: tuple[float, float] = (-math.inf, math.inf)
     """No string has a fitness outside them."""
@@ -102,8 +102,13 @@ class Problem:
         """Whether n - fitness is the Hamming distance to `solution`, which defaults to all ones."""
         return self.landscape == "onemax"
 
+    @property
+    def data_bytes(self) -> bytes:
+        values = self.data.values() or [0]
+        return b"".join(np.asarray(value).tobytes() for value in values)
+
     @cached_property
     def identity(self) -> list[object]:
-        content = hashlib.sha256(self.data.tobytes()).hexdigest()
+        content = hashlib.sha256(self.data_bytes).hexdigest()
         optimum = None if self.optimum is None else float(self.optimum)
         return [self.name, self.n, optimum, self.maximize, content, self.fingerprint]

@@ -4,13 +4,18 @@ from functools import partial
 
 import numpy as np
 
-from oas._compiled.memory import Bits, Positions, Words
+from oas._compiled.memory import Bits, Positions
+from oas._compiled.state import State, given
 from oas._numbers import require_whole
 from oas._problems._problem import Problem
 
 
-def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
-    gap = data[0]
+class _Jump(State):
+    gap: int = given()
+
+
+def _patched(state: _Jump, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
+    gap = state.gap
     ones = fitness - gap if fitness >= gap else n - fitness
     for i in range(count):
         ones += -1 if x[flips[i]] else 1
@@ -29,7 +34,8 @@ def build(n: int, gap: int = 2) -> Problem:
         n,
         optimum=n + gap,
         patched=_patched,
-        data=np.array([gap]),
+        state=_Jump,
+        data={"gap": gap},
         zero_fitness=gap,
         by_ones=partial(_by_ones, n, gap),
         bounds=(1, n + gap),

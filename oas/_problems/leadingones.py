@@ -1,10 +1,11 @@
 """LeadingOnes: the length of the longest prefix of ones."""
 
-from oas._compiled.memory import Bits, Positions, Words
+from oas._compiled.memory import Bits, Positions
+from oas._compiled.state import State
 from oas._problems._problem import Problem
 
 
-def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
+def _patched(state: State, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
     prefix = int(fitness)
     if count == 0:
         return fitness

@@ -3,13 +3,21 @@
 import numpy as np
 
 from oas._compiled.memory import Bits, Positions, Words
+from oas._compiled.state import State, given
 from oas._numbers import require_whole
 from oas._problems._problem import Problem
 
 
-def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
+class _Linear(State):
+    weights: Words = given("n")
+
+
+def _patched(
+    state: _Linear, x: Bits, n: int, fitness: float, flips: Positions, count: int
+) -> float:
     for i in range(count):
-        fitness += -data[flips[i]] if x[flips[i]] else data[flips[i]]
+        weight = state.weights[flips[i]]
+        fitness += -weight if x[flips[i]] else weight
     return fitness
 
 
@@ -22,7 +30,8 @@ def build(n: int, max_weight: int = 100, instance: int = 1) -> Problem:
         n,
         optimum=int(weights.sum()),
         patched=_patched,
-        data=weights,
+        state=_Linear,
+        data={"weights": weights},
         needs_budget=False,
         bounds=(0, int(weights.sum())),
         params={"max_weight": max_weight, "instance": instance},

@@ -50,5 +50,5 @@ def build(
     problem = satisfied_clauses(
         "maxsat", formula.variables, formula.literals, optimum, params, weights
     )
-    content = content_digest(problem.data.tobytes() + problem.fingerprint.encode())
+    content = content_digest(problem.data_bytes + problem.fingerprint.encode())
     return replace(problem, content=content, outcomes=outcomes)

@@ -5,12 +5,13 @@ from functools import partial
 import numpy as np
 
 from oas._compiled.memory import Bits, Positions, Words
+from oas._compiled.state import State, given
 from oas._errors import OasError
 from oas._problems._problem import MAX_BITS, Problem, content_digest
 
 
 def _against_ones(
-    data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int
+    state: State, x: Bits, n: int, fitness: float, flips: Positions, count: int
 ) -> float:
     if count == 1:
         return fitness + (1.0 - 2.0 * x[flips[0]])
@@ -19,11 +20,15 @@ def _against_ones(
     return fitness
 
 
+class _Hidden(State):
+    bits: Words = given("n")
+
+
 def _against_hidden(
-    data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int
+    state: _Hidden, x: Bits, n: int, fitness: float, flips: Positions, count: int
 ) -> float:
     for i in range(count):
-        fitness += -1.0 if x[flips[i]] == data[flips[i]] else 1.0
+        fitness += -1.0 if x[flips[i]] == state.bits[flips[i]] else 1.0
     return fitness
 
 
@@ -51,7 +56,8 @@ def build(n: int, hidden: str | None = None) -> Problem:
         n,
         optimum=n,
         patched=_against_hidden,
-        data=bits,
+        state=_Hidden,
+        data={"bits": bits},
         zero_fitness=n - int(bits.sum()),
         needs_budget=False,
         landscape="onemax",

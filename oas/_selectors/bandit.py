@@ -7,24 +7,20 @@ As in Thompson sampling, a rate is drawn around each quotient, and the highest t
 
 import math
 
-import numpy as np
-
 from oas._compiled.jit import inlined
-from oas._compiled.memory import Address, Record, record
-from oas._compiled.native import pointer
+from oas._compiled.memory import Doubles
+from oas._compiled.state import State, array, given
 from oas._compiled.streams import exponential
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._plan.job import Job
 from oas._selectors._selector import CompiledSelector, compiled_selector
 
 
-@record
-class _Own(Record):
-    arms: int
+class _Bandit(State):
+    arms: int = given()
     usual_gain: float
-    rewards: Address
-    evaluations: Address
-    """Both are a double for each arm."""
+    rewards: Doubles = array("arms")
+    evaluations: Doubles = array("arms")
 
 
 _FADING = 0.95
@@ -35,9 +31,9 @@ _TURNS_PER_SUCCESS = 4
 
 
 @inlined
-def _learn(turn: Turn, own: _Own) -> None:
-    rewards = pointer(own.rewards, np.float64)
-    evaluations = pointer(own.evaluations, np.float64)
+def _learn(turn: Turn, own: _Bandit) -> None:
+    rewards = own.rewards
+    evaluations = own.evaluations
     evaluations[turn.stage] += turn.spent
     if turn.best > turn.best_before:
         reward = 1.0
@@ -52,18 +48,14 @@ def _learn(turn: Turn, own: _Own) -> None:
             evaluations[arm] *= _FADING
 
 
-def _select(turn: Turn, own: _Own) -> float:
-    rewards = pointer(own.rewards, np.float64)
-    evaluations = pointer(own.evaluations, np.float64)
-    if turn.stage < 0:
-        own.usual_gain = 0.0
-        for arm in range(own.arms):
-            rewards[arm] = evaluations[arm] = 0.0
-    else:
+def _select(turn: Turn, own: _Bandit) -> float:
+    rewards = own.rewards
+    evaluations = own.evaluations
+    if turn.stage >= 0:
         _learn(turn, own)
     total = 0.0
     highest = -1.0
-    rng = pointer(turn.rng, np.uint64)
+    rng = turn.search.rng
     for arm in range(own.arms):
         total += evaluations[arm]
     wait = 1 + total * (1 - _FADING)
@@ -80,6 +72,4 @@ def _select(turn: Turn, own: _Own) -> float:
 
 
 def build(job: Job, turn: Turn) -> CompiledSelector:
-    rewards, evaluations = np.zeros((2, len(job.plan)))
-    own = _Own(arms=len(job.plan), rewards=rewards.ctypes.data, evaluations=evaluations.ctypes.data)
-    return compiled_selector(_select, own, rewards, evaluations)
+    return compiled_selector(_select, _Bandit(arms=len(job.plan)))

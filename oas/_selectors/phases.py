@@ -10,8 +10,8 @@ that finds a new best earns its stage credit, which divides its spending further
 import numpy as np
 
 from oas._compiled.jit import inlined
-from oas._compiled.memory import Address, Record, layout, record
-from oas._compiled.native import record_at
+from oas._compiled.memory import Doubles, Flags
+from oas._compiled.state import State, array, given
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._plan.job import Job
 from oas._selectors._selector import CompiledSelector, compiled_selector
@@ -21,42 +21,28 @@ _FADING = 0.85
 """Of a stage's credit, at the end of each of its phases."""
 
 
-class _Account:
-    weight: float
-    has_rounds: bool
-    spent: float
-    credit: float
-
-
-_ACCOUNT = layout(_Account)
-_SIZE = _ACCOUNT.itemsize
-
-
-@record
-class _Own(Record):
-    accounts: Address
-    stages: int
-    patience: int
-    goes_in_turn: bool
+class _Accounts(State):
+    stages: int = given()
+    weights: Doubles = given("stages")
+    has_rounds: Flags = given("stages")
+    patience: int = given()
+    goes_in_turn: bool = given()
+    spent: Doubles = array("stages")
+    credit: Doubles = array("stages")
     idle: int
     """The evaluations of this phase since its last new best."""
     has_found: bool
     """Whether this phase has found one."""
-    is_opening: bool
+    has_opened: bool
+    """Whether the first phase is over."""
 
 
 @inlined
-def _account(own: _Own, stage: int) -> _Account:
-    return record_at(own.accounts + stage * _SIZE, _ACCOUNT)
-
-
-@inlined
-def _least_in_debt(own: _Own) -> int:
+def _least_in_debt(own: _Accounts) -> int:
     chosen = 0
     least = np.inf
     for stage in range(own.stages):
-        account = _account(own, stage)
-        debt = account.spent / (account.weight * (1 + account.credit))
+        debt = own.spent[stage] / (own.weights[stage] * (1 + own.credit[stage]))
         if debt < least:
             chosen = stage
             least = debt
@@ -64,31 +50,26 @@ def _least_in_debt(own: _Own) -> int:
 
 
 @inlined
-def _has_ended(turn: Turn, own: _Own) -> bool:
+def _has_ended(turn: Turn, own: _Accounts) -> bool:
     """Book the last turn, and tell whether its phase is over."""
-    account = _account(own, turn.stage)
-    account.spent += turn.spent
+    stage = turn.stage
+    own.spent[stage] += turn.spent
     own.idle += turn.spent
     if turn.best > turn.best_before:
         own.idle = 0
         own.has_found = True
-    if not turn.has_ended_phase and (account.has_rounds or own.idle < own.patience):
+    if not turn.has_ended_phase and (own.has_rounds[stage] or own.idle < own.patience):
         return False
-    account.credit *= _FADING
-    if own.is_opening:  # Any algorithm finds new bests from a random string.
-        account.spent = 0.0
+    own.credit[stage] *= _FADING
+    if not own.has_opened:  # Any algorithm finds new bests from a random string.
+        own.spent[stage] = 0.0
     elif own.has_found:
-        account.credit += 1
-    own.is_opening = False
+        own.credit[stage] += 1
+    own.has_opened = True
     return True
 
 
-def _select(turn: Turn, own: _Own) -> float:
-    if turn.stage < 0:
-        own.is_opening = True
-        for stage in range(own.stages):
-            _account(own, stage).spent = 0.0
-            _account(own, stage).credit = 0.0
+def _select(turn: Turn, own: _Accounts) -> float:
     turn.begins_phase = turn.stage < 0 or _has_ended(turn, own)
     if turn.begins_phase:
         turn.stage = (turn.stage + 1) % own.stages if own.goes_in_turn else _least_in_debt(own)
@@ -97,18 +78,16 @@ def _select(turn: Turn, own: _Own) -> float:
     turn.yields_phases = True
     turn.wants_bests_only = True
     turn.patience = NO_LIMIT
-    turn.quota = NO_LIMIT if _account(own, turn.stage).has_rounds else own.patience - own.idle
+    turn.quota = NO_LIMIT if own.has_rounds[turn.stage] else own.patience - own.idle
     return 0.0
 
 
 def build(job: Job, turn: Turn, goes_in_turn: bool = False) -> CompiledSelector:
-    accounts = np.zeros(len(job.plan), _ACCOUNT)
-    accounts["weight"] = job.plan.selector.weights or 1.0
-    accounts["has_rounds"] = [stage.method.ends_phases for stage in job.plan]
-    own = _Own(
-        accounts=accounts.ctypes.data,
+    own = _Accounts(
         stages=len(job.plan),
+        weights=np.array(job.plan.selector.weights or [1] * len(job.plan), float),
+        has_rounds=np.array([stage.method.ends_phases for stage in job.plan]),
         patience=_PATIENCE_PER_BIT * job.n,
         goes_in_turn=goes_in_turn,
     )
-    return compiled_selector(_select, own, accounts)
+    return compiled_selector(_select, own)

@@ -42,7 +42,7 @@ class _Asker:
             sign * turn.before,
             sign * turn.fitness,
             improved,
-            turn.n,
+            self._job.n,
             self._names,
             self._rng,
         )
@@ -77,4 +77,4 @@ def build(job: Job, turn: Turn) -> CompiledSelector:
     assert user
     asker = _Asker(job, user, turn)
     callback = Callback(asker, f"the selector {user.name}")
-    return CompiledSelector(callback.address, begin=asker.begin, callback=callback)
+    return CompiledSelector(callback, begin=asker.begin, callback=callback)

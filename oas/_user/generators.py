@@ -108,7 +108,7 @@ class OwnStates:
 
     def __init__(self, generators: Sequence[object]) -> None:
         self._generators = generators
-        self._states = [state_of(generator) for generator in generators]
+        self.states = [state_of(generator) for generator in generators]
 
     def __enter__(self) -> None:
         self._swap()
@@ -119,8 +119,8 @@ class OwnStates:
     def _swap(self) -> None:
         for index, generator in enumerate(self._generators):
             other = state_of(generator)
-            set_state(generator, self._states[index])
-            self._states[index] = other
+            set_state(generator, self.states[index])
+            self.states[index] = other
 
 
 def global_generators(has_compiled_code: bool = False) -> list[object]:

@@ -7,8 +7,10 @@ from scipy import stats
 
 from oas import plan
 from oas._compiled import streams
+from oas._compiled.hooks import PATCHED
 from oas._compiled.jit import kernel
 from oas._compiled.native import native
+from oas._compiled.state import State
 from oas._engines.compute import simulate
 from oas._problems import onemax
 from oas._results.runs import Runs
@@ -82,4 +84,4 @@ def test_without_a_writable_cache_code_is_still_compiled(monkeypatch):
     with pytest.raises(RuntimeError, match="cannot cache"):
         numba.njit(cache=True)(lambda: 7)
     assert kernel(lambda: 7)() == 7
-    assert native.__wrapped__(onemax.build(3).patched).address
+    assert native.__wrapped__(onemax.build(3).patched, State, *PATCHED).address

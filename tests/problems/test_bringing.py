@@ -10,7 +10,7 @@ import pytest
 
 import oas
 from oas import OasError, Stage, export, report
-from oas._engines.bits import user_jitted
+from oas._engines.bits.users import jitted
 from oas._engines.compute import simulate
 from oas._problems import linear
 from oas._results.runs import Runs
@@ -20,7 +20,7 @@ from tests.released_jobs import configurations, job_of
 
 @pytest.mark.slow
 def test_strings_are_stored_exported_and_start_a_run(cli, output):
-    problem, weights = ["problem=linear", "n=40", "runs=9"], linear.build(40).data
+    problem, weights = ["problem=linear", "n=40", "runs=9"], linear.build(40).data["weights"]
     cli(*problem, "budget=30")
     [row] = oas.load().itertuples()
     best, runs = (
@@ -46,7 +46,7 @@ def test_beyond_the_limit_the_best_run_keeps_its_string_however_batches_are_cut(
     for stop in range(1, 61):
         runs = whole.between(0, stop)
         best = runs.rows["fitness"].argmax()
-        assert job.problem.data @ runs.string_of(best, 30) == runs.rows["fitness"][best]
+        assert job.problem.data["weights"] @ runs.string_of(best, 30) == runs.rows["fitness"][best]
 
 
 @pytest.mark.parametrize(
@@ -147,7 +147,7 @@ def compiled_ones(x, scale=1):
 def test_a_compiled_function_takes_the_same_path_without_python(monkeypatch):
     options = {"budget": 400, "runs": 5, "optimum": 40, "maximize": True}
     expected = oas.simulate("hh", 40, problem=lambda x: x.sum(), **options)
-    monkeypatch.delattr(user_jitted, "ThroughPython")
+    monkeypatch.delattr(jitted, "ThroughPython")
     assert oas.simulate("hh", 40, problem=compiled_ones, **options).equals(expected)
 
 
@@ -167,7 +167,7 @@ def test_its_faults_are_reported_as_from_python(kind, message):
 
 
 def _setup(n):
-    return linear.build(n).data, np.zeros(n)
+    return linear.build(n).data["weights"], np.zeros(n)
 
 
 def _start(x, weights, gains):
@@ -195,7 +195,7 @@ def test_an_incremental_problem_takes_the_path_of_its_plain_form():
     assert ours.evaluations.equals(plain.evaluations)
     assert ours.best_fitness.equals(-plain.best_fitness)
     best = oas.optimize(problem, 40, budget=200)
-    assert best.best_fitness == -linear.build(40).data @ best.best_x
+    assert best.best_fitness == -linear.build(40).data["weights"] @ best.best_x
 
 
 @pytest.mark.parametrize(

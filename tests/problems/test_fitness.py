@@ -1,3 +1,4 @@
+import ctypes
 import itertools
 
 import numpy as np
@@ -6,10 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import oas
-from oas._compiled.native import native
 from oas._engines.bits.evaluator import BuiltIn
 from oas._problems import ioh, jump, leadingones, linear, onemax
-from oas._problems._sat import gains
 from oas._problems._sat.clauses import satisfied_clauses
 
 N = 9
@@ -18,14 +17,23 @@ patches = st.lists(st.integers(0, N - 1), unique=True)
 literals = st.integers(-N, N).filter(bool)
 
 
+def call(hooks, name, *arguments):
+    """As the engine does."""
+    kinds = {np.ndarray: ctypes.c_void_p, int: ctypes.c_int64, float: ctypes.c_double}
+    signature = ctypes.CFUNCTYPE(
+        ctypes.c_double, ctypes.c_void_p, *(kinds[type(a)] for a in arguments)
+    )
+    plain = [a.ctypes.data if isinstance(a, np.ndarray) else a for a in arguments]
+    return signature(getattr(hooks, name).address)(hooks.state.address, *plain)
+
+
 def patched(problem, x, fitness, flips):
-    """Through the compiled function, as the engine calls it."""
-    function, before = native(problem.patched).ctypes, np.array(x, np.uint8)
-    arrays = [problem.data, before.copy(), np.array([*flips, 0], np.uint32)]
-    kinds = [function.argtypes[i] for i in (0, 1, 4)]
-    data, bits, positions = (a.ctypes.data_as(kind) for a, kind in zip(arrays, kinds, strict=True))
-    value = function(data, bits, problem.n, fitness, positions, len(flips))
-    assert np.array_equal(arrays[1], before)
+    bits = np.array(x, np.uint8)
+    positions = np.array(flips, np.uint32)
+    value = call(
+        BuiltIn(problem).hooks, "patched", bits, problem.n, float(fitness), positions, len(flips)
+    )
+    assert bits.tolist() == x
     return value
 
 
@@ -47,7 +55,7 @@ DEFINITIONS = {
     ),
     "leadingones": (leadingones.build(N), lambda x: [*x, 0].index(0)),
     "jump": (jump.build(N, 4), lambda x: sum(x) + 4 if sum(x) <= N - 4 or all(x) else N - sum(x)),
-    "linear": (WEIGHTED, lambda x: WEIGHTED.data @ x),
+    "linear": (WEIGHTED, lambda x: WEIGHTED.data["weights"] @ x),
 }
 
 
@@ -79,23 +87,16 @@ def test_gains_follow_the_definition_through_a_run(clauses, seed, most_for_pairs
     weights = rng.integers(0, 2**40, len(clauses))
     flat = np.array([literal for clause in clauses for literal in (*clause, 0)], np.int64)
     problem = satisfied_clauses("sat", N, flat, None, {}, weights)
-    evaluator = BuiltIn(problem)
-    evaluator._arrays[gains._SIZES][gains._MOST_FOR_PAIRS] = most_for_pairs
+    hooks = BuiltIn(problem).hooks
+    hooks.state.most_for_pairs = most_for_pairs
     x = rng.integers(2, size=N).astype(np.uint8)
 
-    def call(hook, *more):
-        function = native(getattr(problem, hook), hook).ctypes
-        pairs = zip((evaluator._data, x, N, *more), function.argtypes, strict=True)
-        return function(
-            *(a.ctypes.data_as(k) if isinstance(a, np.ndarray) else a for a, k in pairs)
-        )
-
-    fitness = call("started")
+    fitness = call(hooks, "started", x, N)
     for _ in range(8):
         assert fitness == satisfied(clauses, weights, x)
         flips = rng.permutation(N)[: rng.integers(N + 1)].astype(np.uint32)
-        fitness = call("patched", fitness, flips, len(flips))
-        call("accepted", flips, len(flips))
+        fitness = call(hooks, "patched", x, N, fitness, flips, len(flips))
+        call(hooks, "accepted", x, N, flips, len(flips))
         x[flips] ^= 1
 
 
@@ -108,7 +109,7 @@ def test_the_planted_string_satisfies_all_and_its_complement_six_sevenths():
 
 def test_one_long_clause_takes_little_memory():
     problem = satisfied_clauses("sat", 10**5, np.append(np.arange(1, 10**5 + 1), 0), None, {})
-    assert sum(array.nbytes for array in problem.workspace(problem.data, 10**5)) < 4 * 10**6
+    assert sum(np.asarray(value).nbytes for value in problem.prepare().values()) < 4 * 10**6
 
 
 def test_leadingones_matches_the_closed_form():

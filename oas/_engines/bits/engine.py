@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from oas._engines.abilities import MAX_RUNS
-from oas._engines.bits.noise import Noise, noise_of
 from oas._engines.bits.runner import Runner
+from oas._engines.bits.users.noise import Noise, noise_of
 from oas._engines.bits.watch import Watch
 from oas._errors import OasError
 from oas._plan.job import Job
@@ -54,16 +54,16 @@ def _runs(job: Job, runs: range, watch: Watch | None, imports: Imports) -> Runs:
         return any(imports.is_used_up(code) for code in job.user_code)
 
     with _noise_if_any(job) as noise:
-        return Runner(job, noise, watch).runs(runs.start, len(runs), needs_new_imports)
+        return Runner(job, noise, watch, runs).runs(runs, needs_new_imports)
 
 
 def _random_strings_all_finish(job: Job) -> bool:
     """They go one at a time, as the first usually settles it and a function may be costly."""
     job = replace(job, budget=1, initial=None)
     with _noise_if_any(job) as noise:
-        runner = Runner(job, noise, None)
         unused_runs = range(MAX_RUNS, MAX_RUNS + _RANDOM_STRINGS)
-        return all(runner.runs(run, 1).rows["finished"][0] for run in unused_runs)
+        runner = Runner(job, noise, None, unused_runs[:1])
+        return all(runner.runs(range(run, run + 1)).rows["finished"][0] for run in unused_runs)
 
 
 def _check_direction(job: Job, runs: Runs) -> None:

@@ -1,87 +1,67 @@
 """A run on bit strings that its caller takes one iteration at a time."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import kernel
-from oas._compiled.memory import Address
-from oas._compiled.native import pointer, record_at
-from oas._compiled.streams import seed_run
-from oas._compiled.turn import NO_LIMIT, TURN
-from oas._engines.bits.loop import STAGE, Rules, begin_run, begin_turn, enter, goal_from, take_turn
-from oas._engines.bits.noise import Noise
-from oas._engines.bits.runner import Runner
+from oas._compiled.contents import Contents, contents_of, restore
+from oas._engines.bits.driver import Driver
+from oas._engines.bits.users.member import Saved
+from oas._engines.bits.users.noise import Noise
 from oas._plan.job import Job
+from oas._selectors import _agent
+from oas._selectors._selector import compiled_selector
+from oas._user.generators import set_state, state_of
 from oas._user.loading import imports_for
 
-_STAGE_SIZE = STAGE.itemsize
+
+class Snapshot(NamedTuple):
+    """All that an episode has changed. It must be copied before the episode goes on."""
+
+    loop: Contents
+    users_arrays: list[np.ndarray]
+    noise: list[object]
+    members: list[Saved]
 
 
-@kernel
-def _begin(rules: Rules, run: int) -> float:
-    """Return the fitness at which the run has finished."""
-    turn = record_at(rules.turn, TURN)
-    seed_run(pointer(turn.rng, np.uint64), rules.key, run)
-    begin_run(turn, rules)
-    return goal_from(rules, turn.fitness)
-
-
-@kernel
-def _iterate(
-    turn_address: Address, stages: Address, index: int, enters: bool, allowance: int
-) -> tuple[float, int]:
-    """The parent's fitness, which is NaN after a failure, and the evaluations."""
-    turn = record_at(turn_address, TURN)
-    stage = record_at(stages + index * _STAGE_SIZE, STAGE)
-    turn.stage = index
-    turn.patience = 1
-    turn.quota = NO_LIMIT
-    turn.has_levels = stage.stride != 0
-    begin_turn(turn)
-    if enters and not enter(turn, stage):
-        return math.nan, 0
-    goes_on = take_turn(turn, stage, allowance)
-    return turn.fitness if goes_on else math.nan, turn.spent
-
-
-class Stepper(Runner):
+class Episode:
     """Its fitness is to be maximised."""
 
-    fitness: float
-    goal: float
-
     def __init__(self, job: Job, shares_state: bool) -> None:
-        """`shares_state` gives all stages of one algorithm the same memory."""
+        """`shares_state` gives all stages of one algorithm the same state."""
         make_function = job.problem.make_function
         self._codes = job.user_code
         self._imports = imports_for(self._codes)
+        self._agent = _agent.Agent()
+        selector = compiled_selector(_agent.select, self._agent)
         with self._imports.active(self._codes):
-            super().__init__(job, Noise(job, make_function()) if make_function else None, None)
-        if shares_state:
-            names = [stage.algorithm for stage in job.plan]
-            owns = self._rules.stages["own"]
-            owns[:] = [owns[names.index(name)] for name in names]
-        self._addresses = self._rules.turn, self._rules.stages.ctypes.data
-        self._run = 0
+            noise = Noise(job, make_function()) if make_function else None
+            self._driver = Driver(job, noise, lambda *_: selector, shares_state=shares_state)
+        self._generators = noise.generators if noise else []
+        self.evaluator = self._driver.evaluator
+        self.turn = self._driver.turn
+        """It tells of the last iteration."""
+        self.loop = self._driver.loop
 
-    def begin(self, run: int) -> None:
-        self._run = run
+    def begin(self, run: int, initial: str | None) -> None:
         with self._imports.active(self._codes):
-            self._begin_in_python(run)
-            self.goal = _begin(self._rules, run)
-        self._take(float(self._turn.fitness))
+            self._driver.start_at(initial)
+            self._driver.begin(run)
+            if not self._driver.advance():
+                self._raise_failure()
 
-    def iterate(self, stage: int, enters: bool, allowance: int) -> int:
-        """Return its evaluations: 0 if the allowance does not cover them."""
-        fitness, spent = _iterate(*self._addresses, stage, enters, allowance)
-        self._take(fitness)
-        return spent
+    def iterate(self, stage: int) -> int:
+        """Return its evaluations: 0 if the budget does not cover them, which ends the run."""
+        self._agent.action = stage
+        self._agent.has_acted = True
+        if not self._driver.advance():
+            self._raise_failure()
+        return self.turn.spent
 
-    @property
-    def has_improved(self) -> bool:
-        """In the last iteration."""
-        return self._turn.has_succeeded
+    def _raise_failure(self) -> None:
+        with self._driver.blaming(self._driver.job.problem.culprit):
+            self._driver.raise_callbacks_error(self.loop.first)
+            self.evaluator.raise_failure()
 
     @property
     def is_current(self) -> bool:
@@ -90,16 +70,26 @@ class Stepper(Runner):
 
     def end(self) -> None:
         """Check what a user's code has given in this run."""
-        for operator in self._operators:
-            with self._blaming(operator.callback.name):
-                operator.end()
-        with self._blaming(self._job.problem.culprit):
+        self._driver.end_run(None)
+        with self._driver.blaming(self._driver.job.problem.culprit):
             if self.evaluator.frozen:
                 self.evaluator.frozen.require_current()
-            self.evaluator.settled(self._x, self.fitness)
+            self.evaluator.settled(self._driver.x, self.turn.fitness)
 
-    def _take(self, fitness: float) -> None:
-        self.fitness = fitness
-        if math.isnan(fitness):
-            with self._blaming(self._job.problem.culprit):
-                self._explain_abort(self._run)
+    def snapshot(self) -> Snapshot:
+        return Snapshot(
+            contents_of(self.loop),
+            list(self.evaluator.users_arrays),
+            [state_of(generator) for generator in self._generators],
+            [member.saved() for member in self._driver.stages.members],
+        )
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """From an episode of the same job."""
+        restore(self.loop, snapshot.loop)
+        for array, saved in zip(self.evaluator.users_arrays, snapshot.users_arrays, strict=True):
+            array[...] = saved
+        for generator, state in zip(self._generators, snapshot.noise, strict=True):
+            set_state(generator, state)
+        for member, its_own in zip(self._driver.stages.members, snapshot.members, strict=True):
+            member.restore(its_own)

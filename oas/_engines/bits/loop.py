@@ -1,97 +1,87 @@
-"""Whole runs on bit strings: the start, turns, switches and the trace."""
+"""Runs on bit strings: the start, turns and switches. All that it knows is in a `Loop`."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated
 
 import numpy as np
 
-from oas._algorithms._bits import FLIPS_PER_POLL, choose, evaluate, flip, replace_parent, search_of
-from oas._compiled.jit import helper, inlined, kernel
-from oas._compiled.memory import Address, layout
-from oas._compiled.native import call_address, pointer, record_at
+from oas._algorithms._bits import choose, evaluate, flip
+from oas._algorithms._turn import FLIPS_PER_POLL, ON_ANOTHER_LEVEL, replace_parent
+from oas._compiled.contents import Regions, wipe
+from oas._compiled.jit import inlined
+from oas._compiled.memory import Address, Bits, Stream
+from oas._compiled.native import call_address
+from oas._compiled.state import Constants, State, array, given
 from oas._compiled.streams import count_heads, seed_run
-from oas._compiled.trail import TRAIL, remember_parent, way_back, write_out
-from oas._compiled.turn import TURN, Turn
-from oas._engines.switching import note_spending, note_switch
+from oas._compiled.trail import remember_parent, way_back, write_out
+from oas._compiled.turn import Turn
+from oas._engines.bits.log import MAX_POINTS, Log, close_run, note_best, note_evaluations, open_run
+from oas._engines.switching import note_switch
 from oas._results.runs import Run
+from oas._selectors._selector import WAIT
 
-
-class StageRow(NamedTuple):
-    turn: Address
-    """Of its algorithm."""
-    settings: Address
-    stride: int
-    """The bytes from one level's settings to the next, or 0."""
-    own: Address
-    own_bytes: int
-    from_best: bool
-
-
-STAGE = layout(StageRow)
-MAX_POINTS = 8192
-"""Per run. The thinning in `_record` keeps a trace shorter, whatever the budget."""
+RANDOM_START = -1
+ENDED = 0.0
+ABORTED = math.nan
+"""With `WAIT`, these are what `advance` returns."""
 _EVALUATIONS_PER_POLL = FLIPS_PER_POLL // 4
 
 
-class Rules(NamedTuple):
-    """What all runs of a job share. Fitness is to be maximised."""
+class StageRow(Constants):
+    take_turn: Address
+    settings: Address
+    state: Address
+    """These two are its arguments."""
+    has_levels: bool
+    from_best: bool
+    group: int
+    """Stages of one group share their state, and a switch among them enters none."""
 
-    turn: Address
-    stages: np.ndarray
+
+class Loop(State):
+    """Fitness is to be maximised."""
+
+    turn: Turn = given()
+    log: Log = given()
+    stages: Annotated[np.ndarray, StageRow] = given()
     select: Address
     selector: Address
-    """With `select`: the two addresses of a `CompiledSelector`."""
-    key: np.ndarray
-    solution: np.ndarray
-    start: int
-    """The distance from `solution`, or -1 for a random string."""
-    started: Address
-    """The address of the problem's function for a start point, or 0."""
-    zero_fitness: float
-    goal: float
+    """The function and the state of a `CompiledSelector`."""
+    to_wipe: Regions = given()
+    """The states of the selector and the algorithms."""
+    key: Stream = given("3")
+    zero_fitness: float = given()
+    goal: float = given()
     """NaN if there is none."""
-    slack: float
+    slack: float = given()
     """An optimum of 0 has no scale for rounding, so it takes this share of the start's fitness."""
-    budget: int
-    milestones: np.ndarray
-    """Ascending fitness values whose first hits the trace keeps exactly. The last is NaN."""
-    moments: np.ndarray
-    """Ascending numbers of evaluations, at which a timeline notes what each stage has spent."""
+    budget: int = given()
     on_switch: Address
-    """The address of a callback for each switch, or 0."""
     on_improvement: Address
+    """Callbacks, if there are any."""
+
+    # From Python.
+    first: int
+    count: int
+    """The runs to do."""
+    origin: Bits = array("n")
+    start: int
+    """The start point's distance from the origin, or `RANDOM_START`."""
+
+    # Of the current run.
+    is_under_way: bool
+    finishes_at: float
+    polled_at: int
 
 
-class Output(NamedTuple):
-    """Where the loop puts what `Runs` holds."""
-
-    rows: np.ndarray
-    spent: np.ndarray
-    trace: np.ndarray
-    history: np.ndarray
-    """Empty if it is not kept."""
-    timelines: np.ndarray
-    """With no moments if they are not kept."""
-    finals: np.ndarray
-    """The best parent of each run."""
-
-
-class _Log(NamedTuple):
-    """One run's part of the `Output`."""
-
-    spent: np.ndarray
-    trace: np.ndarray
-    history: np.ndarray
-    timeline: np.ndarray
-
-
-@helper
-def _start(turn: Turn, rules: Rules) -> float:
-    """Draw the start point at its distance from the solution, and evaluate it."""
-    search = search_of(turn)
+@inlined
+def _start(loop: Loop) -> float:
+    """Draw the start point, and evaluate it."""
+    search = loop.turn.search
+    problem = search.problem
     x = search.x
-    flips = search.buffers[0]
-    distance = count_heads(search.rng, search.n) if rules.start < 0 else rules.start
+    flips = search.flips
+    distance = count_heads(search.rng, search.n) if loop.start == RANDOM_START else loop.start
     for i in range(search.n):
         x[i] = 0
     choose(search, flips, distance)
@@ -99,43 +89,37 @@ def _start(turn: Turn, rules: Rules) -> float:
     ones = 0
     for i in range(search.n):
         flips[ones] = i
-        ones += 1 if x[i] != rules.solution[i] else 0
+        ones += 1 if x[i] != loop.origin[i] else 0
         x[i] = 0
-    if rules.started:
+    if problem.started:
         flip(search, flips, ones)
-        return call_address(rules.started, (search.data, x, search.n))
-    # A problem without state sees the start point as an offspring of all zeros.
-    fitness = evaluate(search, rules.zero_fitness, flips, ones)
+        return call_address(problem.started, (problem.state, x, search.n))
+    fitness = evaluate(search, loop.zero_fitness, flips, ones)
     if not math.isnan(fitness):
-        if turn.accepted:
-            call_address(turn.accepted, (search.data, x, search.n, flips, ones))
+        if problem.accepted:
+            call_address(problem.accepted, (problem.state, x, search.n, flips, ones))
         flip(search, flips, ones)
     return fitness
 
 
-class _Thinning(NamedTuple):
-    milestone: int
-    """The index of the next one."""
-    until: int
-    """Up to this evaluation, an improvement takes the place of the one before in the trace."""
-
-
 @inlined
-def _record(
-    trace: np.ndarray, row: Run, fitness: float, rules: Rules, thinning: _Thinning
-) -> _Thinning:
-    """Note a new best parent."""
-    milestone, until = thinning
-    if row.evaluations > until:
-        row.points += 1
-        until = row.evaluations + (row.evaluations >> 7)
-    point = trace[row.points - 1]
-    point.evaluations = row.evaluations
-    point.fitness = fitness
-    while fitness >= rules.milestones[milestone]:
-        milestone += 1
-        until = 0
-    return _Thinning(milestone, until)
+def _begin_run(loop: Loop, row: Run) -> None:
+    turn = loop.turn
+    seed_run(turn.search.rng, loop.key, loop.first + loop.log.done)
+    wipe(loop.to_wipe)
+    turn.stage = -1
+    turn.failures = 0
+    turn.spent = 1
+    turn.has_succeeded = False
+    turn.before = turn.best_before = turn.best = turn.fitness = _start(loop)
+    remember_parent(turn.search.trail)
+    open_run(loop.log, row, turn.fitness)
+    loop.is_under_way = True
+    loop.polled_at = 0
+    loop.finishes_at = loop.goal
+    if loop.slack:
+        slack = loop.slack * abs(turn.fitness)
+        loop.finishes_at -= slack if slack < 1e-9 else 1e-9
 
 
 @inlined
@@ -144,59 +128,51 @@ def _ends_search(callback: Address) -> bool:
     return callback != 0 and math.isnan(call_address(callback, ()))
 
 
-@helper
-def enter(turn: Turn, stage: StageRow) -> bool:
+@inlined
+def _enter(turn: Turn, stage: StageRow) -> bool:
     """False ends the search."""
-    search = search_of(turn)
-    search.memory[0] = 0.0
-    turn.own = stage.own
-    turn.has_levels = stage.stride != 0
+    search = turn.search
+    search.is_entering = True
     if not stage.from_best or turn.fitness == turn.best:
         return True
-    flips = search.buffers[0]
-    count = way_back(record_at(turn.trail, TRAIL), search.x, flips)
+    count = way_back(search.trail, search.x, search.flips)
     turn.before = turn.best
-    return replace_parent(turn, search, flips, count, turn.best)
+    return replace_parent(turn, search.flips, count, turn.best)
 
 
 @inlined
-def begin_turn(turn: Turn) -> None:
+def _begin_turn(loop: Loop, row: Run, previous: int) -> bool:
+    """That which the selector has set up, after one in this stage. False ends the search."""
+    turn = loop.turn
+    stage = loop.stages[turn.stage]
     turn.before = turn.fitness
     turn.best_before = turn.best
     turn.has_succeeded = False
     turn.has_ended_phase = False
     turn.failures = 0
     turn.spent = 0
-
-
-@inlined
-def _select(turn: Turn, rules: Rules, row: Run) -> bool:
-    """Let the selector set up the next turn. False ends the search."""
-    previous = turn.stage
-    if math.isnan(call_address(rules.select, (turn, rules.selector))):
-        return False
-    begin_turn(turn)
+    turn.has_levels = stage.has_levels
     if previous >= 0 and turn.stage != previous:
         note_switch(row, turn.fitness)
-        if _ends_search(rules.on_switch):
+        if _ends_search(loop.on_switch):
             return False
-    if turn.stage != previous or turn.begins_phase:
-        return enter(turn, rules.stages[turn.stage])
+    if previous < 0 or turn.begins_phase or stage.group != loop.stages[previous].group:
+        return _enter(turn, stage)
     return True
 
 
 @inlined
-def take_turn(turn: Turn, stage: StageRow, allowance: int) -> bool:
+def _take_turn(loop: Loop, row: Run) -> bool:
     """False ends the search."""
+    turn = loop.turn
+    stage = loop.stages[turn.stage]
+    allowance = loop.budget - row.evaluations
     turn.allowance = allowance
-    while True:
-        settings = stage.settings
-        if turn.has_levels:
-            settings += stage.stride * (turn.n - 1 - int(turn.fitness))
-        turn.is_paused = False
-        status = call_address(stage.turn, (turn, settings))
-        if not turn.is_paused:
-            break
+    status = ON_ANOTHER_LEVEL
+    while status == ON_ANOTHER_LEVEL:
+        status = call_address(stage.take_turn, (turn, stage.settings, stage.state))
+    free = turn.allowance - allowance
+    note_evaluations(loop.log, row, turn.stage, turn.spent - free)
     return not math.isnan(status)
 
 
@@ -209,92 +185,50 @@ def _is_out_of_budget(turn: Turn) -> bool:
 
 
 @inlined
-def _note_time(turn: Turn, rules: Rules, row: Run, log: _Log, moment: int) -> int:
-    """Fill in the timeline up to now. Return the index of its next moment."""
-    while moment < len(log.timeline) and rules.moments[moment] <= row.evaluations:
-        note_spending(log.timeline, moment, log.spent)
-        log.timeline[moment, turn.stage] -= row.evaluations - rules.moments[moment]
-        moment += 1
-    return moment
-
-
-@inlined
-def begin_run(turn: Turn, rules: Rules) -> None:
-    for stage in rules.stages:
-        for byte in range(stage.own_bytes):
-            pointer(stage.own, np.uint8)[byte] = 0
-    turn.stage = -1
-    turn.failures = 0
-    turn.spent = 1
-    turn.has_succeeded = False
-    turn.before = turn.best_before = turn.best = turn.fitness = _start(turn, rules)
-    remember_parent(record_at(turn.trail, TRAIL))
-
-
-@inlined
-def goal_from(rules: Rules, start_fitness: float) -> float:
-    if rules.slack:
-        return rules.goal - min(rules.slack * abs(start_fitness), 1e-9)
-    return rules.goal
-
-
-@helper
-def _run(turn: Turn, rules: Rules, row: Run, log: _Log) -> bool:
-    """False if it was aborted."""
-    spent, trace, history, _ = log
-    row.evaluations = 1
-    begin_run(turn, rules)
-    goal = goal_from(rules, turn.fitness)
-    thinning = _record(trace, row, turn.fitness, rules, _Thinning(0, 0))
-    note_spending(history, 0, spent)
-
-    goes_on = not math.isnan(turn.fitness)
-    polled_at = 0
-    moment = 0
-    while goes_on and not turn.fitness >= goal:
-        goes_on = _select(turn, rules, row)
-        if not goes_on or turn.patience == 0:
+def _go_on(loop: Loop, row: Run) -> float:
+    """With the current run, for as long as the selector answers."""
+    turn = loop.turn
+    if math.isnan(turn.fitness):
+        return ABORTED
+    while not turn.fitness >= loop.finishes_at:
+        previous = turn.stage
+        answer = call_address(loop.select, (turn, loop.selector))
+        if answer == WAIT:
+            return WAIT
+        if math.isnan(answer) or not _begin_turn(loop, row, previous):
+            return ABORTED
+        if turn.patience == 0:
             continue
-        allowance = rules.budget - row.evaluations
-        goes_on = take_turn(turn, rules.stages[turn.stage], allowance)
-        counted = turn.spent - (turn.allowance - allowance)
-        row.evaluations += counted
-        spent[turn.stage] += counted
-        moment = _note_time(turn, rules, row, log, moment)
-        if turn.best > turn.best_before:
-            thinning = _record(trace, row, turn.fitness, rules, thinning)
-            note_spending(history, row.points - 1, spent)
-            goes_on = goes_on and not _ends_search(rules.on_improvement)
-        elif _is_out_of_budget(turn):
+        goes_on = _take_turn(loop, row)
+        has_improved = turn.best > turn.best_before
+        if has_improved:
+            note_best(loop.log, row, turn.fitness)
+        if not goes_on or (has_improved and _ends_search(loop.on_improvement)):
+            return ABORTED
+        if not has_improved and _is_out_of_budget(turn):
             break
-        if goes_on and row.evaluations - polled_at > _EVALUATIONS_PER_POLL:
-            goes_on = not _ends_search(turn.poll)
-            polled_at = row.evaluations
-
-    for later in range(moment, len(log.timeline)):
-        note_spending(log.timeline, later, spent)
-    row.fitness = turn.best
-    row.finished = turn.fitness >= goal
-    return goes_on
+        if row.evaluations - loop.polled_at > _EVALUATIONS_PER_POLL:
+            loop.polled_at = row.evaluations
+            if _ends_search(turn.poll):
+                return ABORTED
+    return ENDED
 
 
-@kernel
-def run_batch(rules: Rules, first: int, output: Output) -> tuple[int, bool]:
-    """Do runs while the trace has room. Return how many, and whether the last one was aborted."""
-    turn = record_at(rules.turn, TURN)
-    search = search_of(turn)
-    used = 0
-    for run in range(len(output.rows)):
-        if used + MAX_POINTS > len(output.trace):
-            return run, False
-        seed_run(search.rng, rules.key, first + run)
-        row = output.rows[run]
-        log = _Log(
-            output.spent[run], output.trace[used:], output.history[used:], output.timelines[run]
-        )
-        has_ended = _run(turn, rules, row, log)
-        used += row.points
-        write_out(record_at(turn.trail, TRAIL), search.x, output.finals[run])
-        if not has_ended:
-            return run + 1, True
-    return len(output.rows), False
+def advance(loop: Loop) -> float:
+    """Do runs while the log has room, until one is aborted or must wait for its selector."""
+    log = loop.log
+    turn = loop.turn
+    search = turn.search
+    status = ENDED
+    while status == ENDED and log.done < loop.count and log.used + MAX_POINTS <= log.room:
+        row = log.rows[log.done]
+        if not loop.is_under_way:
+            _begin_run(loop, row)
+        status = _go_on(loop, row)
+        if status != WAIT:
+            loop.is_under_way = False
+            row.fitness = turn.best
+            row.finished = turn.fitness >= loop.finishes_at
+            write_out(search.trail, search.x, log.finals, log.done * search.n)
+            close_run(log, row)
+    return status

@@ -4,38 +4,33 @@ import math
 
 import numpy as np
 
-from oas._compiled.memory import Address, Bits, Positions, Record, Words, record
-from oas._compiled.native import Callback, call_address, native, record_at
-from oas._engines.bits.evaluator import BuiltIn, Hooks
+from oas._compiled.hooks import Hooks, hooks_of
+from oas._compiled.memory import Address, Bits, Positions
+from oas._compiled.native import Callback, call_address
+from oas._compiled.state import Constants
+from oas._engines.bits.evaluator import BuiltIn
 from oas._problems._problem import Problem
 
 
-@record
-class _NearTheGoal(Record):
-    data: Address
-    patched: Address
-    started: Address
-    accepted: Address
+class _NearTheGoal(Constants):
+    problem: Hooks
     least: float
     """A patch below it is short of the goal, however it has been rounded."""
     true_fitness: Address
     """A callback that reads x."""
 
 
-_NEAR_THE_GOAL = np.dtype(_NearTheGoal)
-
-
-def _started(data: Words, x: Bits, n: int) -> float:
-    own = record_at(data[0], _NEAR_THE_GOAL)
-    value = call_address(own.started, (own.data, x, n))
+def _started(own: _NearTheGoal, x: Bits, n: int) -> float:
+    value = call_address(own.problem.started, (own.problem.state, x, n))
     if value >= own.least:
         return call_address(own.true_fitness, ())
     return value
 
 
-def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
-    own = record_at(data[0], _NEAR_THE_GOAL)
-    value = call_address(own.patched, (own.data, x, n, fitness, flips, count))
+def _patched(
+    own: _NearTheGoal, x: Bits, n: int, fitness: float, flips: Positions, count: int
+) -> float:
+    value = call_address(own.problem.patched, (own.problem.state, x, n, fitness, flips, count))
     if value < own.least:
         return value
     for i in range(count):
@@ -46,9 +41,8 @@ def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, cou
     return value
 
 
-def _accepted(data: Words, x: Bits, n: int, flips: Positions, count: int) -> float:
-    own = record_at(data[0], _NEAR_THE_GOAL)
-    return call_address(own.accepted, (own.data, x, n, flips, count))
+def _accepted(own: _NearTheGoal, x: Bits, n: int, flips: Positions, count: int) -> float:
+    return call_address(own.problem.accepted, (own.problem.state, x, n, flips, count))
 
 
 class Rounded(BuiltIn):
@@ -63,14 +57,8 @@ class Rounded(BuiltIn):
         callback = Callback(lambda: self._true_fitness(x), problem.culprit)
         self.callbacks = [callback]
         least = goal - 2 * problem.rounding.error - 4 * math.ulp(goal)
-        self._own = _NearTheGoal(*self.hooks, least, callback.address)
-        self._address = np.array([self._own.address])
-        self.hooks = Hooks(
-            self._address.ctypes.data,
-            native(_patched).address,
-            native(_started, "started").address,
-            native(_accepted, "accepted").address,
-        )
+        own = _NearTheGoal(problem=self.hooks, least=least, true_fitness=callback)
+        self.hooks = hooks_of(own, _patched, _started, _accepted)
 
     def settled(self, x: np.ndarray, fitness: float) -> float:
         return self._true_fitness(x)

@@ -11,58 +11,52 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.memory import Address, Bits, Positions, Record, Words, record
-from oas._compiled.native import call_address, native, record_at
-from oas._compiled.trail import TRAIL, TrailMemory, note_flips, remember_parent
-from oas._engines.bits.evaluator import Hooks
+from oas._compiled.hooks import Hooks, hooks_of
+from oas._compiled.memory import Bits, Positions
+from oas._compiled.native import call_address
+from oas._compiled.state import State, given
+from oas._compiled.trail import Trail, note_flips, remember_parent
 
 
-@record
-class _Watched(Record):
-    data: Address
-    patched: Address
-    started: Address
-    accepted: Address
+class _Watched(State):
+    problem: Hooks = given()
     best: float
     """Of all that was evaluated. NaN before the first evaluation."""
-    trail: Address
+    trail: Trail
     """It leads to that string."""
     calls: int
     is_late: bool
     has_refused: bool
 
 
-_WATCHED = np.dtype(_Watched)
-
-
-def _started(data: Words, x: Bits, n: int) -> float:
-    watch = record_at(data[0], _WATCHED)
-    watch.best = call_address(watch.started, (watch.data, x, n))
+def _started(watch: _Watched, x: Bits, n: int) -> float:
+    watch.best = call_address(watch.problem.started, (watch.problem.state, x, n))
     return watch.best
 
 
-def _patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
-    watch = record_at(data[0], _WATCHED)
+def _patched(
+    watch: _Watched, x: Bits, n: int, fitness: float, flips: Positions, count: int
+) -> float:
     if watch.is_late and not math.isnan(watch.best):
         watch.has_refused = True
         return math.nan
-    value = call_address(watch.patched, (watch.data, x, n, fitness, flips, count))
+    problem = watch.problem
+    value = call_address(problem.patched, (problem.state, x, n, fitness, flips, count))
     watch.calls += 1
     if value > watch.best or math.isnan(watch.best):
         watch.best = value
-        trail = record_at(watch.trail, TRAIL)
-        remember_parent(trail)
-        note_flips(trail, x, flips, count)
+        remember_parent(watch.trail)
+        note_flips(watch.trail, x, flips, count)
     return value
 
 
-def _accepted(data: Words, x: Bits, n: int, flips: Positions, count: int) -> float:
-    watch = record_at(data[0], _WATCHED)
+def _accepted(watch: _Watched, x: Bits, n: int, flips: Positions, count: int) -> float:
+    problem = watch.problem
     status = 0.0
-    if watch.accepted:
-        status = call_address(watch.accepted, (watch.data, x, n, flips, count))
+    if problem.accepted:
+        status = call_address(problem.accepted, (problem.state, x, n, flips, count))
     if not math.isnan(status):
-        note_flips(record_at(watch.trail, TRAIL), x, flips, count)
+        note_flips(watch.trail, x, flips, count)
     return status
 
 
@@ -95,24 +89,14 @@ class Watch:
         self.progress: Callable[[], tuple[int, float]] = lambda: (0, math.nan)
         """The evaluations and the best fitness so far, once the run has set this."""
         self._seconds = seconds
-        self._watched = _Watched(best=math.nan)
-        self._data = np.array([self._watched.address])
 
     def around(self, hooks: Hooks, n: int) -> Hooks:
-        self._memory = TrailMemory(n)
-        watched = self._watched
-        watched.data, watched.patched, watched.started, watched.accepted = hooks
-        watched.trail = self._memory.trail.address
-        return Hooks(
-            self._data.ctypes.data,
-            native(_patched).address,
-            native(_started, "started").address if hooks.started else 0,
-            native(_accepted, "accepted").address,
-        )
+        self._watched = _Watched({"n": n}, problem=hooks, best=math.nan)
+        return hooks_of(self._watched, _patched, _started if hooks.started else None, _accepted)
 
     def best(self, parent: np.ndarray) -> tuple[np.ndarray, float]:
         """The best string that was evaluated, and its fitness as one to be maximised."""
-        return self._memory.string(parent), self._watched.best
+        return self._watched.trail.string(parent), self._watched.best
 
     @property
     def calls_and_best(self) -> tuple[int, float]:

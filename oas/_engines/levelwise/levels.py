@@ -11,7 +11,7 @@ from oas._compiled.streams import count_heads, exponential, seed_run, uniform
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.tables import blocks
-from oas._engines.switching import note_spending, note_switch
+from oas._engines.switching import note_switch
 from oas._plan.automaton import Automaton, State, automaton, taken_way
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Run, Runs
@@ -93,6 +93,14 @@ def _begin(
         seed_run(rngs[run], key, first + run)
         cursors[run].distance = count_heads(rngs[run], n) if start < 0 else start
         cursors[run].draw = exponential(rngs[run])
+
+
+@inlined
+def _note_spending(history: np.ndarray, point: int, spent: np.ndarray) -> None:
+    """A run's history is empty if it is not kept."""
+    if len(history):
+        for stage in range(len(spent)):
+            history[point, stage] = spent[stage]
 
 
 @inlined
@@ -247,7 +255,7 @@ def _cross(block: _Block, rngs: np.ndarray, cursors: np.ndarray, output: _Output
                 point.evaluations = row.evaluations
                 point.fitness = n - d
                 if run < len(history):
-                    note_spending(history[run], cursor.checkpoint + 1, spent[run])
+                    _note_spending(history[run], cursor.checkpoint + 1, spent[run])
             if failures >= state.patience:
                 affordable = (budget - row.evaluations) // state.cost
                 _spend(row, spent[run], state, int(min(failures, affordable)) * state.cost)

@@ -94,15 +94,15 @@ class Form:
         """`sign` makes the fitness one to be maximised."""
         layers, error = self._layers_and_error
         pairs = sparse.vstack([layer.pairs for layer in layers], format="csr")
-        arrays = [
-            np.array([sign * layer.unit for layer in layers]),
-            np.concatenate([layer.own for layer in layers]),
-            pairs.indptr.astype(np.int64),
-            pairs.indices.astype(np.int32, copy=False),
-            pairs.data,
-        ]
+        arrays = {
+            "units": np.array([sign * layer.unit for layer in layers]),
+            "own": np.concatenate([layer.own for layer in layers]),
+            "starts": pairs.indptr.astype(np.int64),
+            "neighbours": pairs.indices.astype(np.uint32),
+            "pairs": pairs.data,
+        }
         content = hashlib.sha256()
-        for array in arrays:
+        for array in arrays.values():
             content.update(array.data)
         size = float(np.abs(self.weights).sum())
         rounding = None
@@ -115,7 +115,8 @@ class Form:
             self.n,
             optimum,
             patched=fields.patched,
-            workspace=partial(fields.workspace, arrays),
+            state=fields.Fields,
+            prepare=partial(dict, arrays, layers=len(layers)),
             started=fields.started,
             accepted=fields.accepted,
             fingerprint=content.hexdigest(),

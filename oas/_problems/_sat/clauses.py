@@ -78,13 +78,15 @@ def satisfied_clauses(
 ) -> Problem:
     """`literals` is as in a DIMACS file: ±(variable + 1), and 0 to close each clause."""
     total = np.count_nonzero(literals == 0) if weights is None else weights.sum()
+    laid_out = layout(n, np.require(literals, np.int64, ["C", "W"]))
     return Problem(
         name,
         n,
         optimum=int(total) if optimum is None else optimum,
         patched=gains.patched,
-        data=layout(n, np.require(literals, np.int64, ["C", "W"])),
-        workspace=partial(gains.workspace, weights),
+        state=gains.Gains,
+        data={"layout": laid_out},
+        prepare=partial(gains.prepare, weights, laid_out, n),
         started=gains.started,
         accepted=gains.accepted,
         bounds=(0, int(total)),

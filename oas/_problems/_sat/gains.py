@@ -9,19 +9,38 @@ the clauses' counts of true literals.
 import numpy as np
 
 from oas._compiled.jit import compiled, inlined
-from oas._compiled.memory import Bits, Pointer, Positions, Words
-from oas._compiled.native import pointer
+from oas._compiled.memory import PROBLEMS_MARK, Bits, Flags, HalfWords, Positions, Words
+from oas._compiled.state import State, array, given
+from oas._problems._problem import Data
 
-# The arrays of the workspace.
-_STATE, _SIZES, _WEIGHTS, _STARTS, _LITERALS, _OFFSETS, _OCCURRENCES = range(7)
-_HAS_LONG, _BUCKETS, _PAIRS = range(7, 10)
-# The entries of _SIZES.
-_CLAUSES, _ALWAYS_TRUE, _SHIFT, _MOST_FOR_PAIRS = range(4)
 _SHORT = 5
 """Only clauses up to this length are in the table, which so stays in proportion to the formula."""
-_FLIPPED = 4
-"""A spare bit in the bytes of x."""
 _U = np.uint64
+
+
+class Gains(State):
+    """A literal is 2·variable + the value that satisfies it."""
+
+    clauses: int = given()
+    weights: Words = given("clauses")
+    always_true: int = given()
+    """The weight of the clauses that are."""
+    starts: HalfWords = given("clauses + 1")
+    literals: HalfWords = given()
+    """Those of a clause begin at its start."""
+    offsets: HalfWords = given("n + 1")
+    occurrences: HalfWords = given()
+    """Those of a variable begin at its offset. Each is 2·clause + the value that satisfies it."""
+    has_long: Flags = given("n")
+    shift: int = given()
+    buckets: Positions = given()
+    pairs: HalfWords = given()
+    """These three are the table of pairs."""
+    most_for_pairs: int = given()
+    """A patch with more flips is tried out."""
+    gains: Words = array("n")
+    truth: HalfWords = array("2 * clauses")
+    """Per clause: its number of true literals, then the xor of their variables."""
 
 
 @inlined
@@ -88,9 +107,9 @@ def _index(codes: np.ndarray, n: int, clauses: int) -> tuple[np.ndarray, ...]:
     return starts, literals[:end], offsets, occurrences, has_long, is_open
 
 
-def workspace(weights: np.ndarray | None, data: np.ndarray, n: int) -> list[np.ndarray]:
-    """From `clauses.layout`. A literal is 2·variable + the value that satisfies it."""
-    codes = data[data[n] :]
+def prepare(weights: np.ndarray | None, layout: np.ndarray, n: int) -> Data:
+    """From `clauses.layout`."""
+    codes = layout[layout[n] :]
     count = int(np.count_nonzero(codes < 0))
     weights = np.ones(count, np.int64) if weights is None else weights
     starts, literals, offsets, occurrences, has_long, is_open = _index(codes, n, count)
@@ -99,26 +118,27 @@ def workspace(weights: np.ndarray | None, data: np.ndarray, n: int) -> list[np.n
     shift = 64 - max(6, (8 * pairs).bit_length())
     # Per flip: half a lookup for each other flip, against a visit to each of its clauses.
     lookup = 1.5 + 10 * pairs / max(1, n * (n - 1) // 2)
-    sizes = [count, weights[~is_open].sum(), shift, 1 + 2 * len(literals) / n / lookup]
-    return [
-        np.zeros(n + count, np.int64),  # The gains, then two int32 per clause.
-        np.array([*map(int, sizes)]),
-        np.where(is_open, weights, 0),
-        *(starts, literals, offsets, occurrences, has_long),
-        *_pair_table(literals, starts, shift),
-    ]
+    buckets, entries = _pair_table(literals, starts, shift)
+    return {
+        "clauses": count,
+        "weights": np.where(is_open, weights, 0),
+        "always_true": int(weights[~is_open].sum()),
+        "starts": starts,
+        "literals": literals,
+        "offsets": offsets,
+        "occurrences": occurrences,
+        "has_long": has_long,
+        "shift": shift,
+        "buckets": buckets,
+        "pairs": entries,
+        "most_for_pairs": int(1 + 2 * len(literals) / n / lookup),
+    }
 
 
 @inlined
-def _state(data: Words, n: int) -> tuple[Words, Pointer[int]]:
-    """The gains; and per clause its number of true literals, then the xor of their variables."""
-    return pointer(data[_STATE], np.int64), pointer(data[_STATE] + 8 * n, np.int32)
-
-
-@inlined
-def _credit(data: Words, gains: Words, clause: int, amount: int) -> None:
-    starts = pointer(data[_STARTS], np.int32)
-    literals = pointer(data[_LITERALS], np.int32)
+def _credit(state: Gains, gains: Words, clause: int, amount: int) -> None:
+    starts = state.starts
+    literals = state.literals
     for at in range(starts[clause], starts[clause + 1]):
         gains[literals[at] >> 1] += amount
 
@@ -130,16 +150,16 @@ def _add_if(condition: bool, gains: Words, variable: int, amount: int) -> None:
     gains[variable & mask] += amount & mask
 
 
-def started(data: Words, x: Bits, n: int) -> float:
-    (gains, truth) = _state(data, n)
-    sizes = pointer(data[_SIZES], np.int64)
-    starts = pointer(data[_STARTS], np.int32)
-    literals = pointer(data[_LITERALS], np.int32)
-    weights = pointer(data[_WEIGHTS], np.int64)
-    fitness = sizes[_ALWAYS_TRUE]
+def started(state: Gains, x: Bits, n: int) -> float:
+    gains = state.gains
+    truth = state.truth
+    starts = state.starts
+    literals = state.literals
+    weights = state.weights
+    fitness = state.always_true
     for variable in range(n):
         gains[variable] = 0
-    for clause in range(sizes[_CLAUSES]):
+    for clause in range(state.clauses):
         true = 0
         sole = 0
         for at in range(starts[clause], starts[clause + 1]):
@@ -149,18 +169,19 @@ def started(data: Words, x: Bits, n: int) -> float:
         truth[2 * clause] = true
         truth[2 * clause + 1] = sole
         if true == 0:
-            _credit(data, gains, clause, weights[clause])
+            _credit(state, gains, clause, weights[clause])
         else:
             fitness += weights[clause]
             _add_if(true == 1, gains, sole, -weights[clause])
     return float(fitness)
 
 
-def accepted(data: Words, x: Bits, n: int, flips: Positions, count: int) -> float:
-    (gains, truth) = _state(data, n)
-    weights = pointer(data[_WEIGHTS], np.int64)
-    offsets = pointer(data[_OFFSETS], np.int32)
-    occurrences = pointer(data[_OCCURRENCES], np.int32)
+def accepted(state: Gains, x: Bits, n: int, flips: Positions, count: int) -> float:
+    gains = state.gains
+    truth = state.truth
+    weights = state.weights
+    offsets = state.offsets
+    occurrences = state.occurrences
     for i in range(count):
         variable = np.int64(flips[i])
         value = x[variable]
@@ -175,17 +196,17 @@ def accepted(data: Words, x: Bits, n: int, flips: Positions, count: int) -> floa
             truth[2 * clause + 1] ^= variable
             _add_if(others == 1, gains, sole, step * weights[clause])
             if others == 0:
-                _credit(data, gains, clause, -step * weights[clause])
+                _credit(state, gains, clause, -step * weights[clause])
         gains[variable] = -gain
     return 0.0
 
 
 @inlined
-def _tried_out(data: Words, x: Bits, n: int, flips: Positions, count: int) -> int:
-    truth = _state(data, n)[1]
-    weights = pointer(data[_WEIGHTS], np.int64)
-    offsets = pointer(data[_OFFSETS], np.int32)
-    occurrences = pointer(data[_OCCURRENCES], np.int32)
+def _tried_out(state: Gains, x: Bits, flips: Positions, count: int) -> int:
+    truth = state.truth
+    weights = state.weights
+    offsets = state.offsets
+    occurrences = state.occurrences
     change = 0
     for direction in (1, -1):
         for i in range(count):
@@ -202,16 +223,16 @@ def _tried_out(data: Words, x: Bits, n: int, flips: Positions, count: int) -> in
 
 
 @inlined
-def _correction(data: Words, x: Bits, clause: int, second: int) -> int:
+def _correction(state: Gains, x: Bits, clause: int, second: int) -> int:
     """What the gains get wrong about a clause. Only its first two flipped variables claim it."""
-    starts = pointer(data[_STARTS], np.int32)
-    literals = pointer(data[_LITERALS], np.int32)
+    starts = state.starts
+    literals = state.literals
     true = lost = won = earlier = 0
     for at in range(starts[clause], starts[clause + 1]):
         byte = x[literals[at] >> 1]
         # Counted by masks, as the processor could not predict these branches.
         holds = int(byte & 1 == literals[at] & 1)
-        flipped = int(byte >= _FLIPPED)
+        flipped = int(byte >= PROBLEMS_MARK)
         true += holds
         lost += flipped & holds
         won += flipped & ~holds
@@ -222,34 +243,33 @@ def _correction(data: Words, x: Bits, clause: int, second: int) -> int:
         by_gains = won
     elif true == 1:  # Flipping its one true literal alone would break it.
         by_gains = -lost
-    weight = pointer(data[_WEIGHTS], np.int64)[clause]
+    weight = state.weights[clause]
     return weight * (change - by_gains) if earlier == 1 else 0
 
 
-def patched(data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
-    gains = pointer(data[_STATE], np.int64)
-    sizes = pointer(data[_SIZES], np.int64)
+def patched(state: Gains, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
+    gains = state.gains
     if count <= 1:
         return fitness + gains[flips[0]] if count else fitness
     change = with_long = 0
     for i in range(count):
         change += gains[flips[i]]
-        with_long += pointer(data[_HAS_LONG], np.uint8)[flips[i]]
-    if with_long > 1 or count > sizes[_MOST_FOR_PAIRS]:
-        return fitness + _tried_out(data, x, n, flips, count)
+        with_long += state.has_long[flips[i]]
+    if with_long > 1 or count > state.most_for_pairs:
+        return fitness + _tried_out(state, x, flips, count)
 
-    buckets = pointer(data[_BUCKETS], np.uint32)
-    pairs = pointer(data[_PAIRS], np.int32)
+    buckets = state.buckets
+    pairs = state.pairs
     for i in range(count):
-        x[flips[i]] |= _FLIPPED
+        x[flips[i]] |= PROBLEMS_MARK
     for j in range(1, count):
         for i in range(j):
             u, v = np.int64(min(flips[i], flips[j])), np.int64(max(flips[i], flips[j]))
-            bucket, bit = _slot(u, v, sizes[_SHIFT])
+            bucket, bit = _slot(u, v, state.shift)
             if buckets[2 * bucket] & bit:
                 for entry in range(buckets[2 * bucket + 1], buckets[2 * bucket + 3]):
                     if (pairs[3 * entry] == u) & (pairs[3 * entry + 1] == v):
-                        change += _correction(data, x, pairs[3 * entry + 2], v)
+                        change += _correction(state, x, pairs[3 * entry + 2], v)
     for i in range(count):
         x[flips[i]] &= 1
     return fitness + change

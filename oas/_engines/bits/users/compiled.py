@@ -8,12 +8,16 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import cast
 
 import numba
 import numpy as np
 
-from oas._compiled.memory import Address, Record, record
-from oas._compiled.native import Callback, call_address, take_python_error
+from oas._compiled.hooks import Hook
+from oas._compiled.jit import CFunction
+from oas._compiled.memory import Address, Words
+from oas._compiled.native import Callback, call_address, signature_of, take_python_error
+from oas._compiled.state import State, array
 from oas._engines.bits.evaluator import Evaluator
 from oas._errors import BadAnswer
 from oas._user.frozen import Frozen, Function
@@ -21,19 +25,20 @@ from oas._user.frozen import Frozen, Function
 _POLL_SECONDS = 0.2
 
 
-@record
-class Guard(Record):
+class Guard(State):
     """What stands between the search and a user's function."""
 
     is_due: bool
     """Whether it is time to poll."""
     poll: Address
     result: float
-    error: Address
-    """Three words: the type, the value and the traceback of an exception, or zeros."""
+    error: Words = array("3")
+    """The type, the value and the traceback of an exception, or zeros."""
 
 
-GUARD = np.dtype(Guard)
+def adapter(hook: Hook, *annotations: object) -> CFunction:
+    """Like `native`. It holds a user's code, so it is not cached on disk."""
+    return cast(CFunction, numba.cfunc(signature_of(*annotations))(hook))  # type: ignore[arg-type]
 
 
 @numba.njit(forceinline=True)
@@ -83,12 +88,12 @@ class UserCompiled(Evaluator):
         self.frozen = Frozen(functions)
         poll = Callback(float)
         self.callbacks = [poll]
-        self._error = (ctypes.c_void_p * 3)()
-        self.guard = Guard(poll=poll.address, error=ctypes.addressof(self._error))
+        self.guard = Guard(poll=poll)
 
     def raise_failure(self) -> None:
-        if self._error[0]:
-            ctypes.pythonapi.PyErr_Restore(*map(ctypes.c_void_p, self._error))  # This raises it.
+        error = self.guard.error.tolist()
+        if error[0]:
+            ctypes.pythonapi.PyErr_Restore(*map(ctypes.c_void_p, error))  # This raises it.
         self.repeat_failed_call()
         raise BadAnswer("raised an exception, such as an IndexError, or returned no number")
 

@@ -10,17 +10,23 @@ import numpy as np
 from numba import NumbaError
 from numba.extending import is_jitted
 
-from oas._compiled.jit import CFunction, hook_for_a_user
+from oas._compiled.hooks import PATCHED, Hooks
+from oas._compiled.jit import CFunction
 from oas._compiled.memory import Bits, Positions, Words
-from oas._compiled.native import HOOKS, as_array, pointer, record_at
-from oas._engines.bits.evaluator import Evaluator, Hooks
-from oas._engines.bits.objective import ThroughPython, as_fitness
-from oas._engines.bits.user_compiled import GUARD, UserCompiled, guarded, is_interrupted
+from oas._compiled.state import State, array, given
+from oas._compiled.views import view
+from oas._engines.bits.evaluator import Evaluator
+from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guarded, is_interrupted
+from oas._engines.bits.users.objective import ThroughPython, as_fitness
 from oas._problems._problem import Problem
 from oas._user.frozen import Frozen, Function, plain
 
-# The entries of `data`.
-_SIGN, _GUARD, _STRING = range(3)
+
+class _Calling(State):
+    sign: float = given()
+    guard: Guard = given()
+    string: Words = array("n")
+    """What the function gets."""
 
 
 def function_evaluator(problem: Problem, function: Function, x: np.ndarray) -> Evaluator:
@@ -69,19 +75,19 @@ def _adapter(
     call = guarded(function)
 
     def patched(
-        data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int
+        own: _Calling, x: Bits, n: int, fitness: float, flips: Positions, count: int
     ) -> float:
-        guard = record_at(data[_GUARD], GUARD)
+        guard = own.guard
         if is_interrupted(guard):
             return math.nan
-        string = as_array(pointer(data[_STRING], np.int64), n)
+        string = view(own.string, n)
         _write_offspring(string, x, flips, count)
-        value = data[_SIGN] * call(guard, (string,) + arguments)
+        value = own.sign * call(guard, (string,) + arguments)
         if math.isnan(value):  # So that Python can repeat the call.
             _write_offspring(string, x, flips, count)
         return value
 
-    return hook_for_a_user(patched, HOOKS["patched"])
+    return adapter(patched, _Calling, *PATCHED)
 
 
 class _Jitted(UserCompiled):
@@ -91,10 +97,9 @@ class _Jitted(UserCompiled):
         super().__init__([function])
         [self._function] = self.frozen.functions
         self._arguments = arguments
-        self._adapter = _adapter(self._function, arguments, repr(arguments))
-        self._string = np.empty(problem.n, np.int64)
-        self._data = np.array([int(problem.sign), self.guard.address, self._string.ctypes.data])
-        self.hooks = Hooks(self._data.ctypes.data, self._adapter.address)
+        self._own = _Calling({"n": problem.n}, sign=problem.sign, guard=self.guard)
+        patched = _adapter(self._function, arguments, repr(arguments))
+        self.hooks = Hooks(state=self._own, patched=patched)
 
     def repeat_failed_call(self) -> None:
-        as_fitness(self._function(self._string, *self._arguments))
+        as_fitness(self._function(self._own.string, *self._arguments))

@@ -17,17 +17,17 @@ class Noise:
 
     def __init__(self, job: Job, function: Callable[..., object]) -> None:
         self._key = job.stream_key.tolist()
-        self._generators: list[object] = []
+        self.generators: list[object] = []
         self.function = function
         with suppress(KeyError, TypeError, ValueError):  # Built-in functions have no signature.
             rng = inspect.signature(function).parameters["rng"]
             if rng.default is None or rng.default is rng.empty:
                 bits = np.random.PCG64(0)
-                self._generators.append(bits)
+                self.generators.append(bits)
                 self.function = partial(function, rng=np.random.Generator(bits))
 
     def begin(self, run: int) -> None:
-        seed_all(self._generators, [*self._key, run])
+        seed_all(self.generators, [*self._key, run])
 
 
 class _OwnedNoise(Noise):
@@ -38,15 +38,15 @@ class _OwnedNoise(Noise):
         self._n = job.n
         held = holdings(function)
         self._held = held.generators
-        self._generators += global_generators(held.has_compiled_code)
+        self.generators += global_generators(held.has_compiled_code)
 
     @contextmanager
     def in_charge(self) -> Iterator[Noise]:
-        with restoring(self._generators + self._held):
-            seed_all(self._generators, [0])  # For what a setup draws before the first run.
+        with restoring(self.generators + self._held):
+            seed_all(self.generators, [0])  # For what a setup draws before the first run.
             if self._held:
                 self._make_the_first_call()
-            self._generators += self._held
+            self.generators += self._held
             yield self
 
     def _make_the_first_call(self) -> None:

@@ -7,22 +7,28 @@ from typing import Any
 
 import numpy as np
 
-from oas._compiled.memory import Bits, Positions, Words
-from oas._compiled.native import Callback, call_address, native
-from oas._engines.bits.evaluator import Evaluator, Hooks
-from oas._engines.bits.remembering import Memory
+from oas._compiled.hooks import hooks_of
+from oas._compiled.memory import Address, Bits, Positions
+from oas._compiled.native import Callback, call_address
+from oas._compiled.state import Constants
+from oas._engines.bits.evaluator import Evaluator
+from oas._engines.bits.users.remembering import Memory
 from oas._errors import BadAnswer
 from oas._numbers import TOO_FINE, fits_a_double, shortened
 from oas._problems._problem import Objective, Problem
 
 
+class _InPython(Constants):
+    fitness: Address
+    """A callback that reads x."""
+
+
 def _ask_python(
-    data: Words, x: Bits, n: int, fitness: float, flips: Positions, count: int
+    own: _InPython, x: Bits, n: int, fitness: float, flips: Positions, count: int
 ) -> float:
-    """`data[0]` is the address of a callback that reads x."""
     for i in range(count):
         x[flips[i]] ^= 1
-    fitness = call_address(data[0], ())
+    fitness = call_address(own.fitness, ())
     for i in range(count):
         x[flips[i]] ^= 1
     return fitness
@@ -37,8 +43,7 @@ class ThroughPython(Evaluator):
             fitness = self.memory = Memory(fitness, x)
         callback = Callback(fitness, problem.culprit)
         self.callbacks = [callback]
-        self._data = np.array([callback.address])
-        self.hooks = Hooks(self._data.ctypes.data, native(_ask_python).address)
+        self.hooks = hooks_of(_InPython(fitness=callback), _ask_python)
 
 
 def _fitness_of(

@@ -1,0 +1,163 @@
+"""Joins a job's problem, algorithms and selector into a `Loop`, and advances it."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numba import NumbaError
+
+from oas._compiled.contents import regions_to_wipe
+from oas._compiled.fields import DeclarationError
+from oas._compiled.hooks import Hooks
+from oas._compiled.native import Callback, for_python, native
+from oas._compiled.turn import NO_LIMIT, Search, Turn
+from oas._engines.bits.log import MAX_POINTS, Log
+from oas._engines.bits.loop import RANDOM_START, Loop, advance
+from oas._engines.bits.parts import evaluator_for, goal_of, slack_of
+from oas._engines.bits.stages import Stages
+from oas._engines.bits.users.noise import Noise
+from oas._errors import BadAnswer, OasError, describe
+from oas._plan.job import Job
+from oas._results.shares import moments_of
+from oas._selectors._selector import CompiledSelector
+from oas._user.numba_errors import not_compiled
+
+_MOST_RUNS_PER_CALL = 4096
+_MOST_FULL_TRACES = 16
+_BITS_PER_CALL = 2**20
+"""Of final strings."""
+
+
+class Driver:
+    def __init__(
+        self,
+        job: Job,
+        noise: Noise | None,
+        make_selector: Callable[[Job, Turn], CompiledSelector],
+        *,
+        runs: int = 1,
+        histories: int = 0,
+        shares_state: bool = False,
+        around: Callable[[Hooks, int], Hooks] | None = None,
+        on_switch: Callback | None = None,
+        on_improvement: Callback | None = None,
+    ) -> None:
+        """Its log has room for at most `runs` at a time, and for the histories of so many.
+
+        `around` gives hooks that stand between the search and those of the problem.
+        """
+        self.job = job
+        self.noise = noise
+        self.x = np.zeros(job.n, np.uint8)
+        sizes = {"n": job.n}
+        with self.blaming(job.problem.culprit):
+            self.evaluator = evaluator_for(job, noise, self.x)
+        hooks = around(self.evaluator.hooks, job.n) if around else self.evaluator.hooks
+        search = Search(sizes, x=self.x, problem=hooks, skips_copies=self.evaluator.skips_copies)
+        poll = Callback(float)
+        self.turn = Turn(search=search, poll=poll)
+        self.selector = make_selector(job, self.turn)
+        self.stages = Stages(job, self.x, shares_state)
+        self.runs_per_call = min(runs, self._most_runs_per_call())
+        self.log = _log_for(job, self.runs_per_call, min(histories, self.runs_per_call))
+        self.loop = Loop(
+            sizes,
+            turn=self.turn,
+            log=self.log,
+            stages=self.stages.rows,
+            select=self.selector.select,
+            selector=self.selector.state,
+            to_wipe=regions_to_wipe(self.selector.state, *self.stages.states),
+            key=job.stream_key,
+            zero_fitness=float(job.problem.zero_fitness),
+            goal=goal_of(job),
+            slack=slack_of(job),
+            budget=job.budget or NO_LIMIT,
+            on_switch=on_switch,
+            on_improvement=on_improvement,
+        )
+        self.start_at(job.initial)
+        callbacks = [poll, on_switch, on_improvement, self.selector.callback]
+        for member in self.stages.members:
+            callbacks += member.callbacks
+        self._callbacks = [each for each in (*callbacks, *self.evaluator.callbacks) if each]
+        self._advance = for_python(native(advance, Loop))
+        self._address = self.loop.address
+
+    def _most_runs_per_call(self) -> int:
+        begins_in_python = self.noise or self.selector.begin or self.stages.members
+        if begins_in_python or self.evaluator.can_drift:
+            return 1
+        return min(_BITS_PER_CALL // self.job.n + 1, _MOST_RUNS_PER_CALL)
+
+    def start_at(self, initial: str | None) -> None:
+        """Without one, runs start where the job says."""
+        job = self.job
+        if initial:
+            self.loop.origin[:] = np.frombuffer(initial.encode(), np.uint8) - ord("0")
+            self.loop.start = 0
+        else:
+            self.loop.origin[:] = 1 if job.problem.solution is None else job.problem.solution
+            self.loop.start = RANDOM_START if job.start is None else job.start
+
+    def begin(self, first: int, count: int = 1, keeps_history: bool = False) -> None:
+        """Set up these runs, in place of any that is under way."""
+        self.loop.first = first
+        self.loop.count = count
+        self.loop.is_under_way = False
+        self.log.clear(count, keeps_history)
+        if self.noise:
+            self.noise.begin(first)
+        if self.evaluator.memory:
+            self.evaluator.memory.begin(self.turn)
+        for member in self.stages.members:
+            with self.blaming(member.name, first):
+                member.begin(first)
+        if self.selector.begin:
+            self.selector.begin(first)
+
+    def advance(self) -> bool:
+        """Until the runs end or the selector waits. False if a run was aborted."""
+        return not math.isnan(self._advance(self._address))
+
+    def raise_callbacks_error(self, run: int | None) -> None:
+        """After an abort, if a callback has kept one."""
+        for callback in self._callbacks:
+            if callback.error:
+                with self.blaming(callback.name, run):
+                    raise callback.error
+
+    def end_run(self, run: int | None) -> None:
+        """Check that a user's compiled code has not gone stale in it."""
+        for member in self.stages.members:
+            with self.blaming(member.name, run):
+                member.end()
+
+    @contextmanager
+    def blaming(self, name: str, run: int | None = None) -> Iterator[None]:
+        """Turn what a user's code raises into a message that names it."""
+        where = "" if run is None else f" (seed={self.job.seed}, run {run})"
+        try:
+            yield
+        except (OasError, DeclarationError):
+            raise  # It names its cause already.
+        except BadAnswer as error:
+            raise OasError(f"{name} {error}{where}") from error.__cause__
+        except NumbaError as error:
+            raise OasError(f"{name} {not_compiled(error)}{where}") from error
+        except (Exception, SystemExit) as error:
+            raise OasError(f"{name} raised {describe(error)}{where}") from error
+
+
+def _log_for(job: Job, runs: int, histories: int) -> Log:
+    distances = job.checkpoints if job.problem.has_distance else []
+    moments = moments_of(job)
+    return Log(
+        {"n": job.n, "runs": runs, "histories": histories},
+        stages=len(job.plan),
+        milestones=np.array([*(job.n - d for d in distances), math.nan]),
+        moment_count=len(moments),
+        moments=moments,
+        room=MAX_POINTS * min(runs, _MOST_FULL_TRACES),
+    )

@@ -1,0 +1,111 @@
+"""A job's stages, in the form that the compiled loop calls."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from oas._algorithms._acceptance import acceptance_of
+from oas._algorithms._algorithm import Algorithm
+from oas._algorithms._setting import Values
+from oas._algorithms._turn import compiled_turn
+from oas._compiled.fields import DeclarationError
+from oas._compiled.jit import CFunction
+from oas._compiled.state import Rows, Shared, State
+from oas._engines.bits.loop import StageRow
+from oas._engines.bits.users.member import Member
+from oas._engines.bits.users.operator import Operator
+from oas._errors import OasError
+from oas._plan.job import Job
+from oas._plan.plan import PlanStage
+from oas._plan.settings import values_of
+
+_MOST_TABLED = 2**27
+
+
+class _Fixed(NamedTuple):
+    """What all runs of a stage have in common."""
+
+    take_turn: CFunction
+    settings: Rows
+    """One row, or one for each level."""
+    sizes: dict[str, int]
+
+
+class Stages:
+    def __init__(self, job: Job, x: np.ndarray, shares_state: bool) -> None:
+        """`shares_state` gives all stages of one algorithm the same state."""
+        fixed = [_fixed(stage, job.n) for stage in job.plan]
+        names = [stage.algorithm for stage in job.plan]
+        groups = [names.index(name) if shares_state else i for i, name in enumerate(names)]
+        sizes = _largest([each.sizes for each in fixed]) | {"n": job.n}
+        self.rows = Rows(StageRow, len(job.plan))
+        self.members: list[Member] = []
+        self.sharing: Shared = {}
+        self.states: list[State] = []
+        for index, stage in enumerate(job.plan):
+            if stage.operator:
+                self.members.append(Operator(job, stage.operator, index, x))
+                state = self.members[-1].state
+            elif groups[index] < index:
+                state = self.states[groups[index]]
+            else:
+                state = stage.method.state(sizes, self.sharing)
+            self.states.append(state)
+            row = {
+                "take_turn": fixed[index].take_turn,
+                "settings": fixed[index].settings,
+                "state": state,
+                "has_levels": stage.varies_by_level,
+                "from_best": stage.from_best,
+                "group": groups[index],
+            }
+            self.rows.fill(index, row)
+
+
+def _largest(all_sizes: list[dict[str, int]]) -> dict[str, int]:
+    """A state that several stages share must have room for each of them."""
+    largest: dict[str, int] = {}
+    for sizes in all_sizes:
+        for name, size in sizes.items():
+            largest[name] = max(size, largest.get(name, 0))
+    return largest
+
+
+@lru_cache(maxsize=16)
+def _fixed(stage: PlanStage, n: int) -> _Fixed:
+    method = stage.method
+    values = values_of(stage, n)
+    settings = Rows(method.fields, n if stage.varies_by_level else 1)
+    settings.fill(slice(None), acceptance_of(values)._asdict())
+    tables = []
+    for levels, part in _in_parts(method, values):
+        fields = method.on_bits(part, n)
+        settings.fill(levels, fields)
+        for name in method.own_fields:
+            if name not in fields:
+                raise DeclarationError(f"{method.fields.__name__}.{name}: gets no value in on_bits")
+        if "table" in fields:
+            tables.append(len(fields["table"]))
+        if len(tables) > 1 and sum(tables) > _MOST_TABLED:
+            raise OasError(
+                f"policy: {stage.algorithm} needs a table of chances for each different row, and "
+                "these would take over 1 GiB; use fewer different values"
+            )
+    take_turn = compiled_turn(method.name, method.parts(values), method.fields, method.state)
+    return _Fixed(take_turn, settings, dict(method.sizes(values, n)))
+
+
+def _in_parts(method: Algorithm, values: Values) -> Iterator[tuple[np.ndarray | slice, Values]]:
+    """The levels and their values, so that a setting that cannot be an array is one number."""
+    arrays = [name for name, value in values.items() if np.ndim(value)]
+    single = [name for name in arrays if not method.settings[name].takes_array]
+    if not single:
+        yield slice(None), values
+        return
+    rows = np.column_stack([values[name] for name in single])
+    _, groups, counts = np.unique(rows, axis=0, return_inverse=True, return_counts=True)
+    for levels in np.split(np.argsort(groups.ravel()), counts.cumsum()[:-1]):
+        part = {**values, **{name: values[name][levels] for name in arrays}}
+        yield levels, part | {name: values[name][levels[0]].item() for name in single}

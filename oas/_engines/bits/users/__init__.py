@@ -1,0 +1,1 @@
+"""A user's functions, operators and searches, in the forms that the loop calls."""
