@@ -1,8 +1,11 @@
 """Environments in which an action is an algorithm, or its settings, for one iteration."""
 
+import copy
 import itertools
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
+from typing import Any
 
 import gymnasium
 import numpy as np
@@ -10,10 +13,11 @@ from gymnasium import spaces
 from gymnasium.utils import EzPickle
 
 from oas._api.rules import Portfolio, ProblemOrFunction, built_problem, plan_for
+from oas._config.initial import initial_bits
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.bits.episode import Episode
 from oas._engines.job_checks import checked_job
-from oas._errors import OasError
+from oas._errors import OasError, warn
 from oas._formula import whole
 from oas._numbers import shortened
 from oas._plan.checking import checked_stage
@@ -29,6 +33,9 @@ _AGENT = Selector(PYTHON, UserPart("agent", object))
 """To a job, the agent is a user's selector. It is never called."""
 
 Info = dict[str, int]
+_PROGRESS = ("_has_ended", "_evaluations", "_finishes_at", "_last_action", "_failures")
+_OF_GYMNASIUM = ("_np_random", "_np_random_seed", "action_space", "spec")
+"""With the episode's snapshot, these attributes are what a copy must take over."""
 
 
 class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
@@ -55,6 +62,9 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         self._count = len(stages)
         self._has_ended = True
         self._evaluations = 0
+        self._finishes_at = math.nan
+        self._last_action = -1
+        self._failures = 0
 
         least, most = sorted(self._sign * bound for bound in self._episode.evaluator.bounds)
         bounds = [(0.0, float(problem.n)), (least, most)]
@@ -71,11 +81,12 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
     def reset(
         self, *, seed: int | None = None, options: Mapping[str, object] | None = None
     ) -> tuple[np.ndarray, Info]:
+        initial = _initial_in(options or {}, self._n)
         super().reset(seed=seed)
         if self._has_failed or not self._episode.is_current:
             self._build_episode()
         self._has_failed = True
-        self._episode.begin(int(self.np_random.integers(2**62)), None)
+        self._episode.begin(int(self.np_random.integers(2**62)), initial)
         self._finishes_at = self._episode.loop.finishes_at
         self._last_action = -1
         self._failures = 0
@@ -100,6 +111,27 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
             self._episode.end()
         info = {"evaluations": self._evaluations}
         return self._observation(), float(-spent), terminated, truncated, info
+
+    def __getstate__(self) -> dict[str, object]:
+        """After an error, the copy needs a reset, as the environment itself does."""
+        state = EzPickle.__getstate__(self)
+        state["attributes"] = {name: getattr(self, name, None) for name in _OF_GYMNASIUM}
+        if self._evaluations and not self._has_failed:
+            state["attributes"] |= {name: getattr(self, name) for name in _PROGRESS}
+            state["episode"] = self._episode.snapshot()
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A released pickle has the constructor's arguments alone."""
+        type(self).__init__(self, *state["_ezpickle_args"], **state["_ezpickle_kwargs"])
+        vars(self).update(state.get("attributes", {}))
+        if "episode" in state:
+            self._episode.restore(state["episode"])
+
+    def __copy__(self) -> "Environment":
+        """It shares the user's functions, but no generator and no episode."""
+        arguments = self._ezpickle_args, self._ezpickle_kwargs
+        return copy.deepcopy(self, {id(each): each for each in arguments})
 
     def index_of(self, action: object) -> int:
         try:
@@ -188,6 +220,13 @@ class Control(Environment):
             for combination in itertools.product(*lists.values())
         ]
         self._set_up(stages, built_problem(problem, n, optimum, maximize), budget, history)
+
+
+def _initial_in(options: Mapping[str, object], n: int) -> str | None:
+    for name in options:
+        if name != "initial":
+            warn(f"options: {shortened(name)} is ignored; reset knows only 'initial'")
+    return initial_bits(options.get("initial"), n)
 
 
 def _refuse_rendering(render_mode: object) -> None:

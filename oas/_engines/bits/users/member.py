@@ -1,5 +1,9 @@
 """A user's code as the algorithm of a stage: each run gets its own object and generator."""
 
+import copy
+from dataclasses import dataclass
+
+import cloudpickle
 import numpy as np
 from numba.extending import is_jitted
 
@@ -12,6 +16,26 @@ from oas._user.generators import OwnStates, global_generators, holdings, seed_al
 
 _STREAM = 2
 """A function's noise has none of these numbers in its seed, and a selector's has 1."""
+
+
+@dataclass(frozen=True)
+class Saved:
+    """What a run has changed in a member. It must be copied before the run goes on."""
+
+    given: object
+    rng: np.random.Generator
+    states: list[object]
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Saved":
+        return Saved(*copy.deepcopy((self.given, self.rng, self.states), memo))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # A class that was loaded from a file cannot be found again by its name.
+        return _unpickled, (cloudpickle.dumps((self.given, self.rng, self.states)),)
+
+
+def _unpickled(pickled: bytes) -> Saved:
+    return Saved(*cloudpickle.loads(pickled))
 
 
 class Member:
@@ -50,14 +74,10 @@ class Member:
         if self._frozen:
             self._frozen.require_current()
 
-    def saved(self) -> "Saved":
-        """What a run has changed in it. It must be copied before the run goes on."""
-        return self._given, self._rng, self._states.states
+    def saved(self) -> Saved:
+        return Saved(self._given, self._rng, self._states.states)
 
-    def restore(self, saved: "Saved") -> None:
-        given, self._rng, states = saved
-        self._take(given)
-        self._states.states = list(states)
-
-
-Saved = tuple[object, np.random.Generator, list[object]]
+    def restore(self, saved: Saved) -> None:
+        self._rng = saved.rng
+        self._take(saved.given)
+        self._states.states = list(saved.states)
