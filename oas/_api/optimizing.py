@@ -1,10 +1,11 @@
 """One run on a user's function."""
 
 import math
+import os
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ from oas._errors import OasError
 from oas._formula import whole
 from oas._numbers import require_double, shortened
 from oas._plan.job import DEFAULT_SEED, Job
+from oas._problems.python import require_repeatable
 from oas._user.incremental import Incremental
 
 if TYPE_CHECKING:
@@ -83,12 +85,14 @@ def optimize(
     seconds: float | None = None,
     callback: Callable[[Improvement], object] | None = None,
     remember: bool = False,
+    journal: str | os.PathLike[str] | None = None,
 ) -> Optimized:
     """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
 
     It ends at `optimum`, before an iteration that `budget` evaluations would not cover, after
     `seconds`, or when `callback` returns something true for an improvement. With `remember`, no
-    string is evaluated twice. An exception or a Ctrl-C carries the result so far as `.result`.
+    string is evaluated twice. With a `journal`, each call is written to that CSV file, and the same
+    run later goes on from there. An exception or a Ctrl-C carries the result so far as `.result`.
     """
     switches: list[Switch] = []
     watch = None
@@ -109,7 +113,8 @@ def optimize(
             None if callback is None else partial(_asks_to_stop, callback),
             seconds,
         )
-        with progress_bar(lambda: watch.progress(), None if budget == MAX_BUDGET else job.budget):
+        total = None if budget == MAX_BUDGET else job.budget
+        with _with_journal(job, f, journal) as job, progress_bar(lambda: watch.progress(), total):
             engine.simulate(job, 0, 1, watch)
     except BaseException as error:
         so_far = None
@@ -128,6 +133,20 @@ def _check_arguments(f: object, callback: object, seconds: float | None) -> None
         raise OasError(f"callback: must be a function, not {shortened(callback)}")
     if seconds is not None and not 0 <= require_double("seconds", seconds) <= 1e9:
         raise OasError(f"seconds: must be from 0 to 10^9, not {seconds}")
+
+
+@contextmanager
+def _with_journal(job: Job, f: object, path: object) -> Iterator[Job]:
+    if path is None:
+        yield job
+        return
+    from oas._engines.bits.users.journal import opened_journal
+
+    if not isinstance(path, str | os.PathLike):
+        raise OasError(f"journal: must be the path of a file, not {shortened(path)}")
+    require_repeatable("journal", f)
+    with opened_journal(path, job.n) as journal:
+        yield replace(job, problem=replace(job.problem, recorder=journal.around))
 
 
 def _attach(so_far: Optimized | None, error: BaseException) -> None:

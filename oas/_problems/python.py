@@ -38,8 +38,12 @@ def _check_arguments(
 
 
 def check_remember(key: str, remember: object, function: object) -> None:
-    if not require_flag(key, remember):
-        return
+    if require_flag(key, remember):
+        require_repeatable(key, function)
+
+
+def require_repeatable(key: str, function: object) -> None:
+    """For a setting that looks strings up."""
     if not callable(function):
         raise OasError(f"{key}: is for your own function of a whole string")
     with suppress(TypeError, ValueError):  # Built-in functions have no signature.

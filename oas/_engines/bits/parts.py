@@ -27,7 +27,7 @@ _ROUNDING = 2.0**-50
 def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray) -> Evaluator:
     if noise is None:
         return _built_in(job.problem, job, x)
-    if isinstance(noise.function, Quadratic) and not job.problem.remembers:
+    if isinstance(noise.function, Quadratic) and not job.problem.is_called_from_python:
         size = noise.function.form.n
         if size != job.n:
             raise OasError(f"n: is {job.n}, and the matrix of oas.quadratic has {size} rows")

@@ -39,7 +39,9 @@ def function_evaluator(problem: Problem, function: Function, x: np.ndarray) -> E
     if not is_jitted(bare):
         return ThroughPython(problem, function, x)
     arguments = _further_arguments(bare, keywords)
-    if not problem.remembers and all(isinstance(value, int | float) for value in arguments):
+    if not problem.is_called_from_python and all(
+        isinstance(value, int | float) for value in arguments
+    ):
         try:
             return _Jitted(problem, bare, arguments)
         except NumbaError:

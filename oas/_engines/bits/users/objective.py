@@ -38,12 +38,20 @@ class ThroughPython(Evaluator):
     skips_copies = False
 
     def __init__(self, problem: Problem, function: Objective, x: np.ndarray) -> None:
-        fitness = _fitness_of(function, x, problem.sign, problem.needs_copy)
+        if problem.recorder:
+            value = problem.recorder(_fitness_of(function, x, 1.0, problem.needs_copy), x)
+            fitness = _signed(value, problem.sign)
+        else:
+            fitness = _fitness_of(function, x, problem.sign, problem.needs_copy)
         if problem.remembers:
             fitness = self.memory = Memory(fitness, x)
         callback = Callback(fitness, problem.culprit)
         self.callbacks = [callback]
         self.hooks = hooks_of(_InPython(fitness=callback), _ask_python)
+
+
+def _signed(value: Callable[[], float], sign: float) -> Callable[[], float]:
+    return lambda: sign * value()
 
 
 def _fitness_of(
