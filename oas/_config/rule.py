@@ -111,7 +111,7 @@ class Resolver:
         return exits
 
     def _holders(self, name: str) -> range:
-        """In a chain, no exit leads on from the last stage, or back from the first."""
+        """Among stages in order, no exit leads on from the last stage, or back from the first."""
         stages = range(len(self._entries))
         if name in ("chosen_by", "weight") or self._rule.switch.on_failures == "any":
             return stages

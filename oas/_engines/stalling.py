@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from oas._plan.job import Job
-from oas._plan.plan import CHAIN, PYTHON, PlanStage
+from oas._plan.plan import ORDERED, PYTHON, PlanStage
 from oas._plan.settings import values_of
 from oas._plan.words import algorithm_text
 
@@ -17,7 +17,7 @@ def possible_stall(job: Job) -> str | None:
     """
     if job.plan.selector.choices:
         return _stall_of_choices(job, np.array(job.plan.selector.choices))
-    tries_all_stages = job.plan.selector.name not in (CHAIN, PYTHON)
+    tries_all_stages = job.plan.selector.name not in (ORDERED, PYTHON)
     if tries_all_stages:
         return _stall(job, job.plan.stages, job.target + 1)
     for stage in job.plan:

@@ -27,7 +27,7 @@ NOWHERE = -1
 NO_CHOICE, EVEN_DRAW, WEIGHTED_DRAW, BY_LEVEL = range(4)
 
 
-class State(NamedTuple):
+class AutomatonState(NamedTuple):
     stage: int
     """-1 before the first one is chosen."""
     cost: int
@@ -56,7 +56,7 @@ class State(NamedTuple):
     """1 - `stays`, with all its digits."""
 
 
-STATE = layout(State)
+STATE = layout(AutomatonState)
 
 
 class Automaton(NamedTuple):
@@ -72,7 +72,7 @@ class Automaton(NamedTuple):
 
 
 @inlined
-def open_ways(state: State, best_stage: int) -> range:
+def open_ways(state: AutomatonState, best_stage: int) -> range:
     """Those that a run may take on a level with this best stage."""
     if state.picked_by == BY_LEVEL:
         return range(state.first_way + best_stage, state.first_way + best_stage + 1)
@@ -80,7 +80,7 @@ def open_ways(state: State, best_stage: int) -> range:
 
 
 @inlined
-def taken_way(rng: Stream, chances: Doubles, state: State, best_stage: int) -> int:
+def taken_way(rng: Stream, chances: Doubles, state: AutomatonState, best_stage: int) -> int:
     """One of `open_ways`, by its chance."""
     if state.picked_by == NO_CHOICE:
         return state.first_way
@@ -197,10 +197,10 @@ def _picker(plan: Plan, ways: tuple[_Way, ...]) -> int:
     return WEIGHTED_DRAW if plan.selector.weights else EVEN_DRAW
 
 
-def _state(plan: Plan, key: _Key, rows: dict[_Key, int], n: int, sign: float) -> State:
+def _state(plan: Plan, key: _Key, rows: dict[_Key, int], n: int, sign: float) -> AutomatonState:
     """Without its ways."""
     if key == _OPENING:
-        unlimited = State(-1, 0, math.inf, -1, math.nan, NO_LIMIT, NOWHERE, NOWHERE, True)
+        unlimited = AutomatonState(-1, 0, math.inf, -1, math.nan, NO_LIMIT, NOWHERE, NOWHERE, True)
         return _left_at_once(unlimited)
     stage = plan.stages[key.stage]
     exits = stage.exits
@@ -210,7 +210,7 @@ def _state(plan: Plan, key: _Key, rows: dict[_Key, int], n: int, sign: float) ->
     if exits.fitness is not None:
         goals.append(sign * exits.fitness)
     without_streak = rows[key._replace(streak=0)]
-    state = State(
+    state = AutomatonState(
         stage=key.stage,
         cost=_fixed_cost(stage, n),
         patience=exits.failures or math.inf,
@@ -225,7 +225,7 @@ def _state(plan: Plan, key: _Key, rows: dict[_Key, int], n: int, sign: float) ->
     return _left_at_once(state) if _is_full(plan, key) else state
 
 
-def _left_at_once(state: State) -> State:
+def _left_at_once(state: AutomatonState) -> AutomatonState:
     return state._replace(distance=math.inf, fitness=-math.inf)
 
 

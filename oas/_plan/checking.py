@@ -7,7 +7,7 @@ from dataclasses import replace
 from oas._algorithms import names
 from oas._errors import OasError
 from oas._numbers import MAX_NUMBER, require_double, require_whole
-from oas._plan.plan import CHAIN, DRAW, PHASES, Exits, Plan, PlanStage, Selector
+from oas._plan.plan import DRAW, ORDERED, PHASES, Exits, Plan, PlanStage, Selector
 from oas._plan.setting_checks import checked_settings
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Stage, salt_of
 
@@ -35,7 +35,7 @@ def checked_plan(
     ]
     plan = Plan(tuple(checked), _selector(stages))
     if plan.selector.is_ordered:
-        _check_chain(plan, key)
+        _check_order(plan, key)
     else:
         for index, stage in enumerate(stages):
             _check_peer(stage, plan.selector, f"{key}.{index}")
@@ -78,7 +78,7 @@ def _exits_and_routes(stage: Stage) -> dict[str, object]:
     return {name: value for name, value in exits.items() if value != defaults.get(name)}
 
 
-def _check_chain(plan: Plan, key: str) -> None:
+def _check_order(plan: Plan, key: str) -> None:
     *earlier, last = plan.stages
     for index, stage in enumerate(earlier):
         if not stage.exits.lead_on:
@@ -94,7 +94,7 @@ def _check_chain(plan: Plan, key: str) -> None:
 
 def _check_peer(stage: Stage, selector: Selector, key: str) -> None:
     """One of stages in no order. They must all spell the same selector."""
-    if stage.chosen_by in (CHAIN, DRAW):
+    if stage.chosen_by in (ORDERED, DRAW):
         raise OasError(f"{key}.chosen_by: there is no selector {stage.chosen_by!r}")
     if selector.name == DRAW:
         wanted = {"failures": stage.failures or 1, "on_failures": "any"}

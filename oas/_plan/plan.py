@@ -89,7 +89,7 @@ class PlanStage:
         return replace(self, exits=exits)
 
 
-CHAIN = "chain"
+ORDERED = "ordered"
 """Exits lead to the next stage, or back."""
 DRAW = "draw"
 """Exits lead to a stage that is drawn at random."""
@@ -101,7 +101,7 @@ PHASES = "phases"
 
 @dataclass(frozen=True)
 class Selector:
-    name: str = CHAIN
+    name: str = ORDERED
     """One of the first three above, or a module in `_selectors`."""
     user: UserPart | None = None
     """For `PYTHON`."""
@@ -113,16 +113,16 @@ class Selector:
     @property
     def is_ordered(self) -> bool:
         """Whether the order of the stages means something."""
-        return self.name == CHAIN
+        return self.name == ORDERED
 
     @property
     def has_exits(self) -> bool:
-        return self.name in (CHAIN, DRAW)
+        return self.name in (ORDERED, DRAW)
 
     @property
     def is_automaton(self) -> bool:
         """Whether `automaton.py` can unroll it. Any other runs on bit strings only."""
-        return self.name in (CHAIN, DRAW, BEST)
+        return self.name in (ORDERED, DRAW, BEST)
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from oas._numbers import require_whole
 from oas._problems._files import Kind
 from oas._problems._problem import Problem, content_digest
 from oas._problems._sat.clauses import satisfied_clauses
-from oas._problems._sat.dimacs import HARD, begins_a_formula, read_formula
+from oas._problems._sat.dimacs import HARD, begins_clauses, read_clauses
 
-FILES = Kind(r".+\.(w?cnf|dimacs)", ".cnf, .wcnf or .dimacs file", begins_a_formula)
+FILES = Kind(r".+\.(w?cnf|dimacs)", ".cnf, .wcnf or .dimacs file", begins_clauses)
 
 
 def _outcomes(total: int, hard_weight: int, fitness: np.ndarray) -> dict[str, np.ndarray]:
@@ -26,12 +26,12 @@ def build(
     n: int | None, path: str, optimum: float | None = None, cost: int | None = None
 ) -> Problem:
     file = Path(path).expanduser()
-    formula = read_formula(file)
-    if n not in (None, formula.variables):
-        raise OasError(f"n: {path} sets n = {formula.variables}, so leave out n={n}")
-    weights = formula.weights
+    clauses = read_clauses(file)
+    if n not in (None, clauses.variables):
+        raise OasError(f"n: {path} sets n = {clauses.variables}, so leave out n={n}")
+    weights = clauses.weights
     outcomes = None
-    total = soft = int(np.count_nonzero(formula.literals == 0))
+    total = soft = int(np.count_nonzero(clauses.literals == 0))
     if weights is not None:
         soft = int(weights[weights != HARD].sum())
         hard = int(np.count_nonzero(weights == HARD))
@@ -48,7 +48,7 @@ def build(
         optimum = total - require_whole("problem.cost", cost, 0, soft)
     params = {"path": str(file.resolve())}
     problem = satisfied_clauses(
-        "maxsat", formula.variables, formula.literals, optimum, params, weights
+        "maxsat", clauses.variables, clauses.literals, optimum, params, weights
     )
     content = content_digest(problem.data_bytes + problem.fingerprint.encode())
     return replace(problem, content=content, outcomes=outcomes)

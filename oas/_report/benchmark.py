@@ -12,13 +12,13 @@ from oas._report.table import Cell, Table, number
 
 
 def benchmark_rows(rows: Sequence[Row]) -> list[Row]:
-    """Those on formulas from files, if there are several."""
+    """Those on files, if there are several."""
     on_files = [row for row in distinct_runs(rows) if "problem_path" in row.run.params]
     return on_files if len({row.problem for row in on_files}) > 1 else []
 
 
 def _by_rule(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    """A formula counts once for a rule, by its result with the most runs."""
+    """A file counts once for a rule, by its result with the most runs."""
     groups = grouped(sorted(rows, key=lambda row: row.runs), lambda row: row.label)
     return {label: list({row.problem: row for row in of}.values()) for label, of in groups.items()}
 

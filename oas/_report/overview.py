@@ -27,15 +27,15 @@ def overview(store: Store, rows: Sequence[Row], title: str) -> Report:
     tables = [results_table("results", [row.run for row in ordered])]
     if pairs := list(_rivals([row for row in ordered if row.sampled])):
         tables.append(contest_table("comparisons", "", contests(store, pairs)))
-    formulas = benchmark_rows(rows)
+    on_files = benchmark_rows(rows)
     plots = list(
         _scaling_plots(
-            [row for row in rows if not formulas or "problem_path" not in row.run.params]
+            [row for row in rows if not on_files or "problem_path" not in row.run.params]
         )
     )
-    if formulas:
-        plots = benchmark_plots(formulas) + plots
-        tables = [benchmark_table(formulas), *tables]
+    if on_files:
+        plots = benchmark_plots(on_files) + plots
+        tables = [benchmark_table(on_files), *tables]
     plots += _budget_plots(store, rows)
     return Report(title, "", [], plots, tables)
 

@@ -14,7 +14,7 @@ from oas._engines.levelwise.tables import column_at
 from oas._errors import OasError
 from oas._plan.job import Job
 from oas._plan.settings import values_given
-from oas._tuner.axis import Axis, LevelSearch, Rounded, Smooth, Whole
+from oas._tuner.pieces import LevelSearch, Pieces, Rounded, Smooth, Whole
 
 SEARCHED = {"rls": "strength", "ea": "strength", "ga": "lambda"}
 _MOST_ON_ONEMAX = 4096
@@ -59,28 +59,28 @@ def best_policy(
 ) -> BestPolicy:
     """For the job's one stage. `levels` are 1 to n, and may come through a progress bar."""
     n = job.n
-    axis = _axis(job, setting, most or n)
+    pieces = _pieces(job, setting, most or n)
     least_start, chances = start_law(job)
     is_likely = chances[::-1].cumsum()[::-1] >= _RARE_START
     is_coarse = np.arange(1, n + 1) >= least_start + np.count_nonzero(is_likely)
-    values = np.ones(n, np.int64 if isinstance(axis, Whole) else float)
+    values = np.ones(n, np.int64 if isinstance(pieces, Whole) else float)
     remaining = np.zeros(n + 1)
-    _, largest = axis.ends(axis.count - 1)
+    _, largest = pieces.ends(pieces.count - 1)
     can_invert = largest == n
     followed: list[int] = []
     next_survey = 1.0
     for d in levels or range(1, n + 1):
         if d <= job.target:
             continue
-        search = LevelSearch(axis, partial(_remaining, job, setting, remaining, d))
+        search = LevelSearch(pieces, partial(_remaining, job, setting, remaining, d))
         starts = {0, *followed}
         if can_invert and 2 * d > n:
-            starts.add(axis.count - 1)
+            starts.add(pieces.count - 1)
         if is_coarse[d - 1]:
             remaining[d], values[d - 1] = min(map(search.at_ends, starts))
             continue
         if d >= next_survey:
-            starts.update(search.valleys(axis.landmarks()))
+            starts.update(search.valleys(pieces.landmarks()))
             next_survey = d * _SURVEY_GROWTH
         followed = search.contenders(map(search.descend, search.contenders(starts)))
         remaining[d], values[d - 1] = min(map(search.around, followed))
@@ -88,7 +88,7 @@ def best_policy(
     return BestPolicy(values, remaining[1:], is_coarse, mean)
 
 
-def _axis(job: Job, setting: str, most: int) -> Axis:
+def _pieces(job: Job, setting: str, most: int) -> Pieces:
     [stage] = job.plan
     declared = stage.method.settings[setting]
     if job.problem.has_distance:

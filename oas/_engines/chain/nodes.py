@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._plan.automaton import START, State, automaton
+from oas._plan.automaton import START, AutomatonState, automaton
 from oas._plan.job import Job
 from oas._plan.plan import Exits
 
@@ -48,7 +48,7 @@ class NodeGraph:
     def __init__(self, job: Job) -> None:
         self._plan = job.plan
         self._automaton = automaton(job.plan, job.n)
-        self.states = [State(*row) for row in self._automaton.states.tolist()]
+        self.states = [AutomatonState(*row) for row in self._automaton.states.tolist()]
         self.nodes = self._reachable(most_working=MAX_STATES // (job.n + 1))
         """Only some of them if there are too many."""
         self.size = (job.n + 1) * sum(map(self.can_work, self.nodes))

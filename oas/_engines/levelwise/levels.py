@@ -12,7 +12,7 @@ from oas._engines.abilities import MAX_BUDGET
 from oas._engines.levelwise.best import choices_for
 from oas._engines.levelwise.tables import blocks
 from oas._engines.switching import note_switch
-from oas._plan.automaton import Automaton, State, automaton, taken_way
+from oas._plan.automaton import Automaton, AutomatonState, automaton, taken_way
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, Run, Runs
 
@@ -117,7 +117,12 @@ def _gain(u: float, table: np.ndarray, stage: np.uint64, column: np.uint64) -> i
 
 @inlined
 def _stay(
-    rng: Stream, block: _Block, state: State, way: tuple[int, int], allowance: int, draw: float
+    rng: Stream,
+    block: _Block,
+    state: AutomatonState,
+    way: tuple[int, int],
+    allowance: int,
+    draw: float,
 ) -> tuple[int, int, float, float]:
     """Improve in one state along the way, or until the patience or the allowance runs out.
 
@@ -162,7 +167,7 @@ def _takes_turns(automaton: Automaton, current: int) -> bool:
 
 @inlined
 def _take_turns(
-    rng: Stream, block: _Block, state: State, way: tuple[int, int], draw: float
+    rng: Stream, block: _Block, state: AutomatonState, way: tuple[int, int], draw: float
 ) -> tuple[int, int, int, int, int, float]:
     """The same draws as `_stay` in two stages by turns, without a branch to mispredict per turn.
 
@@ -194,7 +199,7 @@ def _take_turns(
 
 
 @inlined
-def _leave(block: _Block, state: State, rng: Stream, row: Run, d: int) -> int:
+def _leave(block: _Block, state: AutomatonState, rng: Stream, row: Run, d: int) -> int:
     best_stage = block.best[min(d, len(block.best) - 1)]
     way = taken_way(rng, block.automaton.chances, state, best_stage)
     if block.automaton.switches[way]:
@@ -203,7 +208,7 @@ def _leave(block: _Block, state: State, rng: Stream, row: Run, d: int) -> int:
 
 
 @inlined
-def _spend(row: Run, spent: np.ndarray, state: State, evaluations: int) -> None:
+def _spend(row: Run, spent: np.ndarray, state: AutomatonState, evaluations: int) -> None:
     row.evaluations += evaluations
     spent[state.stage] += evaluations
 

@@ -1,1 +1,1 @@
-"""What the problems on formulas share: reading, laying out and evaluating clauses."""
+"""What the problems on clauses share: reading, laying out and evaluating them."""

@@ -1,4 +1,4 @@
-"""The weight of the satisfied clauses of a formula in conjunctive normal form."""
+"""The weight of the clauses that a string satisfies."""
 
 import hashlib
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ def _sort(values: np.ndarray) -> None:
 
 @compiled
 def layout(n: int, literals: np.ndarray) -> np.ndarray:
-    """One array for all spellings of a formula. Stored identities are digests of it.
+    """One array for all spellings of these clauses. Stored identities are digests of it.
 
     It holds n + 1 offsets, each variable's clauses, and from `layout[n]` on the clauses, closed by
     -1. A literal there is 2·variable + the value that satisfies it.

@@ -32,15 +32,15 @@ class Clauses:
     """Of a WCNF file's clauses. Each is whole, or `HARD`."""
 
 
-def read_formula(path: Path) -> Clauses:
+def read_clauses(path: Path) -> Clauses:
     reader = _Reader(path)
     with lines_of(path) as lines:
         for line in lines:
             reader.read(line)
-    return reader.formula()
+    return reader.clauses_read()
 
 
-def begins_a_formula(lines: Iterable[str]) -> bool:
+def begins_clauses(lines: Iterable[str]) -> bool:
     return any(_HEADER.match(line.lstrip()) for line in lines)
 
 
@@ -133,7 +133,7 @@ class _Reader:
             hint = "a weighted formula without one needs a hard clause or the ending .wcnf"
             raise self._fault(f"expected {_HEADERS}; {hint}", self._first_line)
 
-    def formula(self) -> Clauses:
+    def clauses_read(self) -> Clauses:
         self._require_a_form()
         literals = np.frombuffer(self._literals, np.int64)
         if literals[-1:].any() or len(self._weights) > self._found:

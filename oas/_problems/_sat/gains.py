@@ -1,4 +1,4 @@
-"""Evaluating patches to a formula from each variable's gain.
+"""Evaluating patches to clauses from each variable's gain.
 
 A gain is the change in fitness if that variable alone flips. Gains change only when an offspring
 is accepted. A patch is worth the sum of its gains, but for the clauses that hold two of its
@@ -14,7 +14,7 @@ from oas._compiled.state import State, array, given
 from oas._problems._problem import Data
 
 _SHORT = 5
-"""Only clauses up to this length are in the table, which so stays in proportion to the formula."""
+"""Only clauses up to this length are in the table, which so stays in proportion to the file."""
 _U = np.uint64
 
 

@@ -23,7 +23,7 @@ _GROWTH = 1.25
 """Of the pieces of a real setting."""
 
 
-class Axis(Protocol):
+class Pieces(Protocol):
     @property
     def count(self) -> int:
         """Of its pieces."""
@@ -85,13 +85,13 @@ class Smooth:
 
 
 class LevelSearch:
-    def __init__(self, axis: Axis, cost: Callable[[float], float]) -> None:
-        self._axis = axis
+    def __init__(self, pieces: Pieces, cost: Callable[[float], float]) -> None:
+        self._pieces = pieces
         self._cost = cache(cost)
 
     def at_ends(self, piece: int) -> tuple[float, float]:
         """The cost and the value of its better end."""
-        return min((self._cost(value), value) for value in self._axis.ends(piece))
+        return min((self._cost(value), value) for value in self._pieces.ends(piece))
 
     def valleys(self, pieces: list[int]) -> list[int]:
         """Those that are better than the one before, and no worse than the one after."""
@@ -123,10 +123,10 @@ class LevelSearch:
         return min(map(self._within, self._existing((piece - 1, piece, piece + 1))))
 
     def _existing(self, pieces: Iterable[int]) -> list[int]:
-        return [piece for piece in pieces if 0 <= piece < self._axis.count]
+        return [piece for piece in pieces if 0 <= piece < self._pieces.count]
 
     def _within(self, piece: int) -> tuple[float, float]:
-        low, high = self._axis.ends(piece)
+        low, high = self._pieces.ends(piece)
         cost, value = self.at_ends(piece)
         inside = value + _PROBE * (low + high - 2 * value)
         if not self._cost(inside) < cost:
