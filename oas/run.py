@@ -6,20 +6,14 @@
   python -m oas.run problem=leadingones n=100 algorithm=ea
   python -m oas.run experiment=theorem_5_1
 
-algorithm   ea_ga, rls_ga, ladder, anytime, auto; ea, rls, fast_ea, scan, ga,
-            ga_one_fifth, ga_heavy_tailed, comma_ea, metropolis, mahh, anneal, kick,
-            restart, swap, python;
+algorithm   {algorithm};
             algorithm.portfolio=[…], .strength, .bias, .practical, .accept, .policy, .mutate
-switch      kfail, distance, schedule, hh, back, stagnation, random, gradient, best,
-            bandit, phases, in_turn, python;
+switch      {switch};
             switch.k, .distance, .successes, .weights, .selector
-lambdas     log, best, sqrt_log, parallel; or set lambdas.ea (1), lambdas.ga (ln n)
-n, grid     1024, 2^10, 1e6, [64,100], 2^10..2^20; grid=small, medium, large, huge
-experiment  theorem_2_1, theorem_3_1, theorem_4_1, corollary_4_2, corollary_4_3,
-            theorem_5_1, lemma_5_2, lemma_5_3, theorem_6_1, baselines, rivals, contest,
-            rugged
-problem     onemax, leadingones, jump, cliff, plateau, unitation, linear,
-            planted_sat, maxsat, maxcut, ioh, python
+lambdas     {lambdas}; or set lambdas.ea (1), lambdas.ga (ln n)
+n, grid     1024, 2^10, 1e6, [64,100], 2^10..2^20; grid={grid}
+experiment  {experiment}
+problem     {problem}
 engine      auto, levels, bits, exact, limit (an approximation, for huge n)
 also        start, initial, target, runs (100), seed, budget, jobs, output, fresh
 
@@ -29,6 +23,7 @@ the default. python -m oas lists the other commands.
 """
 
 from oas._cli.shell import run_command
+from oas._cli.usage import with_options
 
 __all__: list[str] = []
 
@@ -68,4 +63,4 @@ def _main(arguments: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    run_command(_main, __doc__)
+    run_command(_main, with_options(__doc__, "config"))

@@ -14,8 +14,8 @@ from oas._config.yaml_files import Tree
 from oas._errors import OasError
 from oas._formula import evaluate, whole
 from oas._numbers import compact, require_double
-from oas._problems._files import files_of
-from oas._problems._problem import MAX_BITS, Problem
+from oas._problems._files import files_of, kind_of_files
+from oas._problems._problem import MAX_BITS, Count, Problem
 
 Builder = Callable[[Tree, int | None], Problem]
 
@@ -41,7 +41,7 @@ def _builder(name: str) -> Callable[..., Problem]:
 def built_problems(settings: Tree, sizes: Sequence[int | None], build: Builder) -> list[Problem]:
     """One for each size, and for each file where `path` is a folder or a glob."""
     instances = [settings]
-    kind = getattr(_module(settings.get("name")), "FILES", None)
+    kind = kind_of_files(str(settings.get("name")))
     if kind and isinstance(settings.get("path"), str):
         instances = [{**settings, "path": file} for file in files_of(settings["path"], kind)]
     problems = []
@@ -69,8 +69,10 @@ def build_problem(settings: Tree, n: int | None) -> Problem:
         if isinstance(optimum, str):
             optimum = evaluate("problem.optimum", optimum, {} if n is None else {"n": n.__int__})
         arguments["optimum"] = require_double("problem.optimum", optimum)
-    if isinstance(arguments.get("gap"), str) and n is not None:
-        arguments["gap"] = whole("problem.gap", arguments["gap"], {"n": lambda: n}, 1)
+    for key, annotation in _module(name).build.__annotations__.items():
+        formula = arguments.get(key)
+        if annotation == Count and isinstance(formula, str) and n is not None:
+            arguments[key] = whole(f"problem.{key}", formula, {"n": n.__int__}, 1)
     try:
         return _builder(name)(n=n, **arguments)
     except ValidationError as error:

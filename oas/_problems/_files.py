@@ -9,10 +9,12 @@ import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from oas import _problems
 from oas._encoding import encoding_of
 from oas._errors import OasError, warn
 
@@ -34,6 +36,15 @@ class Kind(NamedTuple):
     words: str
     begins_one: Callable[[Iterable[str]], bool]
     """Whether the first lines of a file of another name look like an instance."""
+    noun: str
+    """What a report calls one."""
+
+
+def kind_of_files(problem: str) -> Kind | None:
+    """The `FILES` of the problem with this name, if it has any."""
+    if problem not in _problems.names():
+        return None
+    return getattr(import_module(f"{_problems.__name__}.{problem}"), "FILES", None)
 
 
 @contextmanager

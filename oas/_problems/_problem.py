@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from oas._user.code import UserCode
 
 MAX_BITS = 2**26
 
+Count = Annotated[int, "or a formula in n"]
+"""For an argument of a `build`."""
 Data = Mapping[str, int | float | np.ndarray]
 """The values of the fields that a state declares as given."""
 Recorder = Callable[[Callable[[], float], np.ndarray], Callable[[], float]]

@@ -4,10 +4,10 @@ import numpy as np
 
 from oas._numbers import require_whole
 from oas._problems._ones import of_the_ones
-from oas._problems._problem import Problem
+from oas._problems._problem import Count, Problem
 
 
-def build(n: int, gap: int = 2) -> Problem:
+def build(n: int, gap: Count = 2) -> Problem:
     require_whole("problem.gap", gap, 1, n)
     fitness = np.arange(n + 1.0)
     fitness[n - gap + 1 :] -= gap - 0.5

@@ -7,7 +7,7 @@ import numpy as np
 from oas._compiled.memory import Bits, Positions
 from oas._compiled.state import State, given
 from oas._numbers import require_whole
-from oas._problems._problem import Problem
+from oas._problems._problem import Count, Problem
 
 
 class _Jump(State):
@@ -27,7 +27,7 @@ def _by_ones(n: int, gap: int) -> np.ndarray:
     return np.where((ones <= n - gap) | (ones == n), ones + gap, n - ones)
 
 
-def build(n: int, gap: int = 2) -> Problem:
+def build(n: int, gap: Count = 2) -> Problem:
     require_whole("problem.gap", gap, 1, n)
     return Problem(
         "jump",

@@ -16,6 +16,7 @@ FILES = Kind(
     r"(?!readme|licen[cs]e|copying|makefile)([^.]+|.+\.(txt|mc|rud|rudy|gset|edges|\d[\d_]*))",
     "graph file; name them by a glob",
     begins_a_graph,
+    "graph",
 )
 
 

@@ -13,7 +13,7 @@ from oas._problems._problem import Problem, content_digest
 from oas._problems._sat.clauses import satisfied_clauses
 from oas._problems._sat.dimacs import HARD, begins_clauses, read_clauses
 
-FILES = Kind(r".+\.(w?cnf|dimacs)", ".cnf, .wcnf or .dimacs file", begins_clauses)
+FILES = Kind(r".+\.(w?cnf|dimacs)", ".cnf, .wcnf or .dimacs file", begins_clauses, "formula")
 
 
 def _outcomes(total: int, hard_weight: int, fitness: np.ndarray) -> dict[str, np.ndarray]:

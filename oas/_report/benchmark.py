@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from oas._problems._files import kind_of_files
 from oas._report.plots import Curve, Panel, Plot
 from oas._report.results_table import fitness_radius
 from oas._report.rows import Row, distinct_runs, grouped
@@ -24,10 +25,9 @@ def _by_rule(rows: Sequence[Row]) -> dict[str, list[Row]]:
 
 
 def _noun(rows: Sequence[Row]) -> str:
-    problems = {row.run.params["problem"] for row in rows}
-    if "maxcut" not in problems:
-        return "formula"
-    return "graph" if len(problems) == 1 else "file"
+    kinds = [kind_of_files(row.run.params["problem"]) for row in rows]
+    nouns = {kind.noun if kind else "file" for kind in kinds}
+    return nouns.pop() if len(nouns) == 1 else "file"
 
 
 def _values(rows: Sequence[Row], metric: str, default: float) -> np.ndarray:

@@ -4,10 +4,11 @@ import sys
 import pytest
 
 import oas
-from oas import OasError
+from oas import OasError, _problems
 from oas._cli.composer import Composer
 from oas._cli.expansion import checked_sweep, points
 from oas._cli.flags import parse_flags
+from oas._cli.usage import with_options
 from oas._config.shipped import CONF
 from oas._plan.stage import spelled
 from tests.commands import finish, start
@@ -164,3 +165,8 @@ def test_help_and_cfg_import_nothing_heavy(flags, shown, tmp_path):
     assert "oas._cli" in done.stderr
     assert "mlflow" not in done.stderr
     assert "numba" not in done.stderr
+
+
+def test_the_help_lists_every_problem_with_the_default_first():
+    listed = with_options("{problem}", "config").replace(",", " ").split()
+    assert (listed[0], sorted(listed)) == ("onemax", _problems.names())
