@@ -21,6 +21,7 @@ class _Asker:
         self._job = job
         self._selector = selector
         self._turn = turn
+        self._n = job.n
         self._names = tuple(stage.algorithm for stage in job.plan)
 
     def begin(self, run: int) -> None:
@@ -34,7 +35,7 @@ class _Asker:
         if is_first:
             self._choose = self._selector.for_one_run()
             held = holdings(self._choose).generators if self._selector.code else []
-            self._states = OwnStates(held)
+            self._choose = OwnStates(held).around(self._choose)
         step = Step(
             None if is_first else turn.stage,
             turn.failures + 1 if improved else turn.failures,
@@ -42,12 +43,11 @@ class _Asker:
             sign * turn.before,
             sign * turn.fitness,
             improved,
-            self._job.n,
+            self._n,
             self._names,
             self._rng,
         )
-        with self._states:
-            answer = self._choose(step)
+        answer = self._choose(step)
         turn.stage, turn.patience = self._understood(answer)
         turn.quota = NO_LIMIT
         return 0.0

@@ -3,7 +3,7 @@
 import gc
 import random
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -115,6 +115,15 @@ class OwnStates:
 
     def __exit__(self, *exception: object) -> None:
         self._swap()
+
+    def around(self, function: Callable[..., object]) -> Callable[..., object]:
+        """The function, called within this."""
+
+        def within(*arguments: object) -> object:
+            with self:
+                return function(*arguments)
+
+        return within if self._generators else function
 
     def _swap(self) -> None:
         for index, generator in enumerate(self._generators):

@@ -32,12 +32,11 @@ class Operator(Member):
     def _take(self, given: object) -> None:
         super()._take(given)
         assert callable(given)
-        self._mutate = self._frozen.functions[0] if self._frozen else given
+        self._mutate = self._states.around(self._frozen.functions[0] if self._frozen else given)
         self._empty_answers = 0
 
     def _ask(self) -> float:
-        with self._states:
-            answer = self._mutate(self._x.astype(np.int64), self._rng)
+        answer = self._mutate(self._x.astype(np.int64), self._rng)
         positions = _positions_in(answer, len(self._x))
         self._empty_answers = 0 if positions else self._empty_answers + 1
         if self._empty_answers == _MOST_EMPTY_ANSWERS:
