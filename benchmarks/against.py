@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -17,7 +18,9 @@ from statistics import median
 from benchmarks.measure import Ratio, on_cores, print_ratios
 
 _ROOT = Path(__file__).parents[1]
-_MOST = 1.1
+_MOST = 1.05
+_FIRST_USES = 3
+_FIRST_USE = "import oas; oas.optimize(lambda x: x.sum(), 30, budget=500, rule='anytime')"
 _ROUNDS = 21
 _CASES = [
     "first use, levels",
@@ -30,6 +33,11 @@ _CASES = [
     *(f"leadingones, {rule}" for rule in ("ea", "rls")),
     *(f"{engine}, {rule}" for engine in ("levels", "exact") for rule in ("kfail", "hh")),
     "a Python function",
+    "a Python selector",
+    "bits, anytime",
+    "short runs, rls",
+    "a cut, anneal",
+    "an environment",
 ]
 
 
@@ -45,6 +53,22 @@ def _seconds(worker: subprocess.Popen[str], case: str) -> float:
     return float(worker.stdout.readline())
 
 
+def _first_use(folder: Path) -> float:
+    """The seconds of a whole process with nothing compiled."""
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        began = time.perf_counter()
+        subprocess.run([sys.executable, "-c", _FIRST_USE], cwd=folder, env=environment, check=True)
+        return time.perf_counter() - began
+
+
+def _ratio(case: str, times: list[list[float]]) -> Ratio:
+    # A machine's speed drifts, but hardly within one round.
+    ratio = median(now / then for then, now in times)
+    then, now = map(median, zip(*times, strict=True))
+    return Ratio(f"{case}: now ÷ then", ratio, f"{_shown(now)}, {_shown(then)}", _MOST)
+
+
 def _shown(seconds: float) -> str:
     if seconds > 1e-3:
         return f"{seconds:.2f} s"
@@ -58,7 +82,10 @@ def against(commit: str, word: str = "") -> Iterator[Ratio]:
         stack.enter_context(tarfile.open(fileobj=io.BytesIO(archive))).extractall(
             old, filter="data"
         )
-        workers = [stack.enter_context(_worker(folder, cache)) for folder in (Path(old), _ROOT)]
+        folders = Path(old), _ROOT
+        if word in (case := "first use, oas.optimize with anytime"):
+            yield _ratio(case, [[*map(_first_use, folders)] for _ in range(_FIRST_USES)])
+        workers = [stack.enter_context(_worker(folder, cache)) for folder in folders]
         for case in (case for case in _CASES if word in case):
             rounds = _ROUNDS
             if case.startswith("first"):
@@ -66,10 +93,7 @@ def against(commit: str, word: str = "") -> Iterator[Ratio]:
             elif "2^14" in case:
                 rounds = 3
             times = [[_seconds(worker, case) for worker in workers] for _ in range(rounds)]
-            # A machine's speed drifts, but hardly within one round.
-            ratio = median(now / then for then, now in times)
-            then, now = map(median, zip(*times, strict=True))
-            yield Ratio(f"{case}: now ÷ then", ratio, f"{_shown(now)}, {_shown(then)}", _MOST)
+            yield _ratio(case, times)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import gymnasium
 import numba
 import numpy as np
 
@@ -24,6 +25,16 @@ def _evaluations(rule: str, n: int, **options: Any) -> int:
 def _whole(function: Callable[..., object], *arguments: Any, **options: Any) -> int:
     function(*arguments, **options)
     return 1
+
+
+def _steps() -> int:
+    keys = {"stage": "rls", "values": {"strength": [1, 2]}, "problem": "leadingones"}
+    env = gymnasium.make("oas.gym:oas/Control-v0", n=50, **keys)
+    env.reset(seed=0)
+    for _ in range(steps := 30_000):
+        if env.step(0)[2]:
+            env.reset()
+    return steps
 
 
 def _work(case: str) -> Callable[[], int]:
@@ -45,10 +56,19 @@ def _work(case: str) -> Callable[[], int]:
         return partial(_evaluations, "kfail", 100, problem=problem, budget=100_000, runs=3)
     if kind == "a Python function":
         return lambda: oas.optimize(lambda x: x.sum(), 100, budget=50_000).evaluations
+    if kind == "a Python selector":
+        return partial(_evaluations, lambda step: 0, 100, runs=30)
+    if kind == "an environment":
+        return _steps
+    if kind == "short runs":
+        return partial(_evaluations, rule, 12, engine="bits", runs=50_000)
+    if kind == "a cut":
+        problem = oas.quadratic(np.random.default_rng(0).integers(-1, 2, (100, 100)))
+        return partial(_evaluations, rule, 100, problem=problem, budget=10**6, runs=5)
     if kind == "first use":
         return partial(_whole, oas.simulate, "kfail", 1024, engine=rule)
     if kind == "bits":
-        return partial(_evaluations, rule, 1024, engine="bits", runs=300)
+        return partial(_evaluations, rule, 1024, engine="bits", runs=300, budget=10**5)
     if kind == "leadingones":
         return partial(_evaluations, rule, 1000, problem=kind, runs=6)
     options = {"runs": 50} if kind == "levels" else {}
