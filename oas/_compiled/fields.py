@@ -99,8 +99,10 @@ class Field:
             )
         return np.ascontiguousarray(value).reshape(-1)
 
-    def require_numbers(self, value: object) -> np.ndarray:
+    def require_numbers(self, value: object) -> object:
         """One, or an array of them."""
+        if NUMBERS.get(type(value)) is self.holds.type:
+            return value
         numbers = np.asarray(value)
         fits = numbers.dtype.kind in "biuf"
         if fits and self.holds.kind != "f":
@@ -108,7 +110,7 @@ class Field:
                 fits = bool(np.all(numbers.astype(self.holds) == numbers))
         if not fits:
             raise DeclarationError(f"{self.label}: must be of the type {self.holds}, not {value!r}")
-        return numbers.astype(self.holds)
+        return numbers.astype(self.holds) if numbers.ndim else numbers.astype(self.holds).item()
 
 
 @lru_cache(maxsize=4096)

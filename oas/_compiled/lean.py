@@ -38,12 +38,12 @@ _optimiser = cpu_target.target_context.codegen()._module_pass_manager
 
 
 class _PieceCode(JITCodeLibrary):
-    """It is only ever linked into other code."""
+    """It is only ever linked into other code, which then takes in its callees too."""
 
-    def _optimize_final_module(self) -> None:
-        pass
+    def _optimize_functions(self, module: binding.ModuleRef) -> None:
+        module.data_layout = self._codegen._data_layout
 
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
 
@@ -51,6 +51,7 @@ class _WholeCode(JITCodeLibrary):
     """numba optimises twice, to drop reference counts in between. There are none here."""
 
     _final_module: binding.ModuleRef
+    _optimize_functions = _PieceCode._optimize_functions
 
     def _optimize_final_module(self) -> None:
         manager, builder = _optimiser()
@@ -80,9 +81,17 @@ def _compiled(
     flags.forceinline = inlines
     target = cpu_target.target_context
     code = _PieceCode(target.codegen(), function.__qualname__)
-    return compiler.compile_extra(
+    result = compiler.compile_extra(
         cpu_target.typing_context, target, function, arguments, None, flags, {}, code, Compiler
     )
+    if not inlines:
+        code.get_function(result.fndesc.llvm_func_name).add_function_attribute("noinline")
+    return result
+
+
+def _with_callees(code: _PieceCode) -> list[JITCodeLibrary]:
+    """A piece lists all that it needs, also what its callees need."""
+    return list(dict.fromkeys([code, *code._linking_libraries]))
 
 
 def register_piece(function: Callable[..., object], inlines: bool) -> None:
@@ -97,7 +106,7 @@ def register_piece(function: Callable[..., object], inlines: bool) -> None:
         context: Context, builder: ir.IRBuilder, signature: Signature, values: list[ir.Value]
     ) -> ir.Value:
         result = result_for(signature.args)
-        context.add_linking_libs([result.library])
+        context.add_linking_libs(_with_callees(result.library))
         return context.call_internal(builder, result.fndesc, signature, values)
 
     type_callable(function)(lambda context: signature_for)

@@ -111,7 +111,7 @@ class State(_Structure, metaclass=_Declaring):
 
     def _put(self, field: Field, value: object, sizes: Sizes) -> None:
         if field.kind is Kind.NUMBER:
-            setattr(self, field.slot, field.require_numbers(value).item())
+            setattr(self, field.slot, field.require_numbers(value))
         else:
             self._held[field.name], address = _pointed_to(field, value, sizes, self._handles)
             setattr(self, field.slot, address)

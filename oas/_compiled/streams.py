@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from oas._compiled.jit import inlined
+from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Doubles, Stream
 
 _U = np.uint64
@@ -49,14 +49,23 @@ def uniform(rng: Stream) -> float:
     return _fraction(next_word(rng))
 
 
+_LOW_HALF = _U(0xFFFFFFFF)
+
+
+@helper
+def _unbiased(rng: Stream, bound: np.uint64, product: np.uint64) -> np.uint64:
+    while product & _LOW_HALF < _U(2**32) % bound:
+        product = (next_word(rng) >> _U(32)) * bound
+    return product
+
+
 @inlined
 def below(rng: Stream, bound: int) -> np.int64:
     """A uniform integer in [0, bound), for bound < 2^32, by Lemire's unbiased method."""
-    while True:
-        product = (next_word(rng) >> _U(32)) * _U(bound)
-        low = product & _U(0xFFFFFFFF)
-        if low >= _U(bound) or low >= _U(2**32) % _U(bound):
-            return np.int64(product >> _U(32))
+    product = (next_word(rng) >> _U(32)) * _U(bound)
+    if product & _LOW_HALF < _U(bound):
+        product = _unbiased(rng, _U(bound), product)
+    return np.int64(product >> _U(32))
 
 
 @inlined
@@ -99,16 +108,26 @@ _EDGES = _ziggurat_edges()
 _HEIGHTS = np.array([math.exp(-edge) for edge in _EDGES])
 
 
-@inlined
-def exponential(rng: Stream) -> float:
-    """A draw from Exp(1). Divided by -ln(1-p) and rounded down, it counts failures at chance p."""
-    while True:
-        word = next_word(rng)
-        layer = np.int64(word & _U(255))
-        x = _fraction(word) * _EDGES[layer]
-        if x < _EDGES[layer + 1]:
-            return x
+@helper
+def _at_an_edge(rng: Stream, layer: np.int64, x: float) -> float:
+    """The rare end of `exponential`, for a point that may lie above the curve."""
+    while x >= _EDGES[layer + 1]:
         if layer == 0:
             return _EDGES[1] - math.log1p(-uniform(rng))
         if _HEIGHTS[layer] + uniform(rng) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer]) < math.exp(-x):
-            return x
+            break
+        word = next_word(rng)
+        layer = np.int64(word & _U(255))
+        x = _fraction(word) * _EDGES[layer]
+    return x
+
+
+@inlined
+def exponential(rng: Stream) -> float:
+    """A draw from Exp(1). Divided by -ln(1-p) and rounded down, it counts failures at chance p."""
+    word = next_word(rng)
+    layer = np.int64(word & _U(255))
+    x = _fraction(word) * _EDGES[layer]
+    if x < _EDGES[layer + 1]:
+        return x
+    return _at_an_edge(rng, layer, x)

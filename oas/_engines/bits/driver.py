@@ -24,7 +24,7 @@ from oas._selectors._selector import CompiledSelector
 from oas._user.numba_errors import not_compiled
 
 _MOST_RUNS_PER_CALL = 4096
-_MOST_FULL_TRACES = 16
+_MOST_FULL_TRACES = 4
 _BITS_PER_CALL = 2**20
 """Of final strings."""
 
