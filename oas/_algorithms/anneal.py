@@ -17,6 +17,7 @@ from oas._algorithms._descent import (
     is_at_local_optimum,
     try_next_bit,
 )
+from oas._algorithms._ranking import ranked
 from oas._algorithms._setting import ONE_OFFSPRING, Setting, Values
 from oas._algorithms._turn import Parts
 from oas._compiled.jit import helper, inlined
@@ -53,26 +54,7 @@ def _lower_quartile(losses: Doubles, n: int) -> float:
             count += 1
     if count == 0:
         return 0.0
-    # Hoare's selection.
-    wanted = count // 4
-    low, high = 0, count - 1
-    while low < high:
-        pivot = losses[wanted]
-        left, right = low, high
-        while left <= right:
-            while losses[left] < pivot:
-                left += 1
-            while losses[right] > pivot:
-                right -= 1
-            if left <= right:
-                losses[left], losses[right] = losses[right], losses[left]
-                left += 1
-                right -= 1
-        if right < wanted:
-            low = left
-        if wanted < left:
-            high = right
-    return losses[wanted]
+    return ranked(losses, count, count // 4)
 
 
 @helper

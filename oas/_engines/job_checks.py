@@ -13,7 +13,7 @@ from oas._errors import OasError
 from oas._numbers import require_whole
 from oas._plan.job import Job
 from oas._plan.plan import BEST, PYTHON
-from oas._plan.settings import takes_losses
+from oas._plan.settings import takes_losses, values_of
 
 _MAX_N_TO_SOLVE = 2**20
 """For telling whether a run comes to a level on which it would be stuck."""
@@ -35,6 +35,9 @@ def checked_job(draft: Job) -> Job:
         engines = " or ".join(f"engine={name}" for name in able)
         way_out = f"use {engines}" if able else "no engine can do this"
         raise OasError(f"{obstacle(job.engine, job)}; {way_out}")
+    if job.engine == "bits":
+        for stage in job.plan:  # It refuses a state that would be too large.
+            stage.method.sizes(values_of(stage, job.n), job.n)
     _check_that_runs_end(job, able)
     return job
 
