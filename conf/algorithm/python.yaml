@@ -1,8 +1,9 @@
-# Your own operator makes λ offspring. mutate(x, rng) returns the positions to flip.
+# Your own algorithm. Give one of `mutate` and `search`, as module.name or file.py:name.
 name: python
 portfolio: [python]
-mutate: ??? # module.name or file.py:name
-version: null # set it to allow reuse, and change it when anything that the operator uses changes
+mutate: null # mutate(x, rng) returns the positions to flip, for each of λ offspring
+search: null # a class with ask and tell, which is made as Class(n, rng)
+version: null # set it to allow reuse, and change it when anything that your code uses changes
 lambda: null # null is 1
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis

@@ -1,9 +1,10 @@
-"""The best of λ offspring of a user's operator."""
+"""A user's algorithm: the best of λ offspring of an operator, or of what a search asks for."""
 
 import math
 
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._best_of import NO_MUTANT, MutationOnBits, best_of_lambda
+from oas._algorithms._bits import Offspring, OnBits, evaluate
 from oas._algorithms._setting import OFFSPRING, Setting, Values
 from oas._algorithms._turn import Parts
 from oas._compiled.jit import inlined
@@ -32,19 +33,73 @@ def _mutant(
     return count, 0
 
 
+class Searching(State):
+    ask: Address
+    """It returns the number of strings."""
+    prepare: Address
+    """It fills `positions` with the flips to the string at `index`, and returns their count."""
+    tell: Address
+    """Each of these callbacks returns NaN to fail."""
+    is_entering: bool
+    parents_fitness: float
+    index: int
+    positions: Positions = array("n", is_wiped=False)
+    value: float
+    """Of the string that was evaluated last."""
+
+
+@inlined
+def _ask_and_tell(
+    search: Search, settings: OnBits, state: Searching, fitness: float, allowance: int, copies: int
+) -> Offspring:
+    winner = search.flips
+    if allowance < 1:
+        return fitness, winner, 0, 0, 0
+    state.is_entering = search.is_entering
+    search.is_entering = False
+    state.parents_fitness = fitness
+    strings = call_address(state.ask, ())
+    if not strings <= allowance:
+        return strings if math.isnan(strings) else fitness, winner, 0, 0, 0
+    best = fitness
+    winner_count = 0
+    for index in range(int(strings)):
+        state.index = index
+        answer = call_address(state.prepare, ())
+        if math.isnan(answer):
+            return answer, winner, 0, index, 0
+        count = int(answer)
+        state.value = evaluate(search, fitness, state.positions, count)
+        if math.isnan(state.value):
+            return state.value, winner, 0, index + 1, 0
+        if index == 0 or state.value > best:
+            best = state.value
+            winner_count = count
+            for i in range(count):
+                winner[i] = state.positions[i]
+    if math.isnan(call_address(state.tell, ())):
+        best = math.nan
+    return best, winner, winner_count, int(strings), 0
+
+
 class Python(Algorithm):
     settings = {
         "lambda": OFFSPRING,
         "mutate": Setting(None, is_object=True),
+        "search": Setting(None, is_object=True),
         "version": Setting(None, is_object=True),
     }
     fields = MutationOnBits
-    state = Asking
+
+    def has_fixed_cost(self, values: Values) -> bool:
+        return not values["search"]
 
     def on_bits(self, values: Values, n: int) -> Values:
         return {"population": values["lambda"]}
 
     def parts(self, values: Values) -> Parts:
+        if values["search"]:
+            return Parts(_ask_and_tell)
         return Parts(best_of_lambda(self.name, _mutant))
 
 

@@ -36,8 +36,8 @@ def _contents(job: Job) -> list[str]:
         if stage.policy:
             rows = {name: column.tolist() for name, column in stage.policy.rows().items()}
             contents.append(rows)
-        if stage.operator:
-            contents.append(stage.operator.fingerprint)
+        if stage.user_part:
+            contents.append(stage.user_part.fingerprint)
     return [f"#{digest(contents)[:8]}"] if contents else []
 
 

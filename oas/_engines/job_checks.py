@@ -101,9 +101,9 @@ def _check_that_runs_end(job: Job, able: list[str]) -> None:
             f"reach; give the most evaluations per run, such as budget=100000{way_out}"
         )
     for stage in job.plan:
-        if stage.operator:
+        if stage.user_part:
             raise OasError(
-                f"budget: required, as oas cannot tell whether {stage.operator} gets to the "
+                f"budget: required, as oas cannot tell whether {stage.user_part} gets to the "
                 "optimum; give the most evaluations per run, such as budget=100000"
             )
     if takes_losses(job.plan, job.n):

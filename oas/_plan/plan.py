@@ -68,9 +68,10 @@ class PlanStage:
         return policy if isinstance(policy, Policy) else None
 
     @property
-    def operator(self) -> UserPart | None:
-        operator = self.settings.get("mutate")
-        return operator if isinstance(operator, UserPart) else None
+    def user_part(self) -> UserPart | None:
+        """Its operator or its search."""
+        parts = (value for value in self.settings.values() if isinstance(value, UserPart))
+        return next(parts, None)
 
     @property
     def from_best(self) -> bool:
@@ -106,7 +107,7 @@ class Selector:
     user: UserPart | None = None
     """For `PYTHON`."""
     weights: tuple[float, ...] | None = None
-    """For `DRAW` and `PHASES`: the relative chance or share of each stage, unless all are equal."""
+    """The relative chance or share of each stage, unless all are equal."""
     choices: tuple[int, ...] | None = None
     """For `BEST`: the stage at each distance from 0 to n, if an agent has chosen them."""
 
@@ -138,7 +139,7 @@ class Plan:
 
     @property
     def user_parts(self) -> list[UserPart]:
-        parts = [self.selector.user, *(stage.operator for stage in self.stages)]
+        parts = [self.selector.user, *(stage.user_part for stage in self.stages)]
         return [part for part in parts if part]
 
     @property

@@ -29,7 +29,8 @@ def checked_settings(
     if "policy" in given:
         checked["policy"] = checked_policy(keys["policy"], given["policy"], declared, n)
     if "mutate" in declared:
-        checked["mutate"] = user_part(keys["mutate"], given.get("mutate"), given.get("version"))
+        name = _operator_or_search(given, checked, keys)
+        checked[name] = user_part(keys[name], given[name], given.get("version"))
     lam = _lambda_of(checked, declared["lambda"], n)
     for name in [name for name in given if name != "lambda" and not declared[name].is_object]:
         check = _Check(keys[name], declared[name], n, lam)
@@ -41,6 +42,21 @@ def checked_settings(
     for name in [name for name in in_effect if is_replaced(checked.get("policy"), name)]:
         del in_effect[name]  # It must not tell two equal jobs apart.
     return frozendict({"lambda": 1} | in_effect)
+
+
+def _operator_or_search(
+    given: Mapping[str, Keyword], checked: Mapping[str, SettingValue], keys: Mapping[str, str]
+) -> str:
+    if ("mutate" in given) == ("search" in given):
+        raise OasError(
+            f"{keys['mutate']}: needs a function, or its place, such as my_file.py:name; or give a "
+            "class as `search`, but not both"
+        )
+    if "mutate" in given:
+        return "mutate"
+    if checked["lambda"] != 1 or _column(checked, "lambda") is not None:
+        raise OasError(f"{keys['lambda']}: a search decides itself how many strings it asks for")
+    return "search"
 
 
 def _lambda_of(checked: Mapping[str, SettingValue], setting: Setting, n: int) -> PerLevel:

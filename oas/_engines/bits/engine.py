@@ -27,7 +27,7 @@ def simulate(
     pieces = []
     done = 0
     while done < count:
-        with imports.active(codes), restoring(_seeded_by_operators(job)):
+        with imports.active(codes), restoring(_seeded_by_members(job)):
             piece = _runs(job, range(first + done, first + count), watch, imports)
             _check_direction(job, piece)
         pieces.append(piece)
@@ -35,8 +35,8 @@ def simulate(
     return pieces[0] if len(pieces) == 1 else Runs.join(pieces)
 
 
-def _seeded_by_operators(job: Job) -> list[object]:
-    if any(stage.operator and stage.operator.code for stage in job.plan):
+def _seeded_by_members(job: Job) -> list[object]:
+    if any(stage.user_part and stage.user_part.code for stage in job.plan):
         return global_generators()
     return []
 

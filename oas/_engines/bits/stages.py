@@ -9,13 +9,13 @@ import numpy as np
 from oas._algorithms._acceptance import acceptance_of
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._setting import Values
-from oas._algorithms._turn import compiled_turn
+from oas._algorithms._turn import Parts, compiled_turn
 from oas._compiled.fields import DeclarationError
-from oas._compiled.jit import CFunction
 from oas._compiled.state import Rows, Shared, State
 from oas._engines.bits.loop import StageRow
 from oas._engines.bits.users.member import Member
 from oas._engines.bits.users.operator import Operator
+from oas._engines.bits.users.search import OutsideSearch
 from oas._errors import OasError
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
@@ -27,7 +27,7 @@ _MOST_TABLED = 2**27
 class _Fixed(NamedTuple):
     """What all runs of a stage have in common."""
 
-    take_turn: CFunction
+    parts: Parts
     settings: Rows
     """One row, or one for each level."""
     sizes: dict[str, int]
@@ -45,8 +45,9 @@ class Stages:
         self.sharing: Shared = {}
         self.states: list[State] = []
         for index, stage in enumerate(job.plan):
-            if stage.operator:
-                self.members.append(Operator(job, stage.operator, index, x))
+            if stage.user_part:
+                kind = OutsideSearch if "search" in stage.settings else Operator
+                self.members.append(kind(job, stage.user_part, index, x))
                 state = self.members[-1].state
             elif groups[index] < index:
                 state = self.states[groups[index]]
@@ -54,7 +55,9 @@ class Stages:
                 state = stage.method.state(sizes, self.sharing)
             self.states.append(state)
             row = {
-                "take_turn": fixed[index].take_turn,
+                "take_turn": compiled_turn(
+                    stage.algorithm, fixed[index].parts, stage.method.fields, type(state)
+                ),
                 "settings": fixed[index].settings,
                 "state": state,
                 "has_levels": stage.varies_by_level,
@@ -93,8 +96,7 @@ def _fixed(stage: PlanStage, n: int) -> _Fixed:
                 f"policy: {stage.algorithm} needs a table of chances for each different row, and "
                 "these would take over 1 GiB; use fewer different values"
             )
-    take_turn = compiled_turn(method.name, method.parts(values), method.fields, method.state)
-    return _Fixed(take_turn, settings, dict(method.sizes(values, n)))
+    return _Fixed(method.parts(values), settings, dict(method.sizes(values, n)))
 
 
 def _in_parts(method: Algorithm, values: Values) -> Iterator[tuple[np.ndarray | slice, Values]]:

@@ -23,15 +23,16 @@ class Saved:
     """What a run has changed in a member. It must be copied before the run goes on."""
 
     given: object
+    holder: object
     rng: np.random.Generator
     states: list[object]
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Saved":
-        return Saved(*copy.deepcopy((self.given, self.rng, self.states), memo))
+        return Saved(*copy.deepcopy((self.given, self.holder, self.rng, self.states), memo))
 
     def __reduce__(self) -> tuple[object, ...]:
         # A class that was loaded from a file cannot be found again by its name.
-        return _unpickled, (cloudpickle.dumps((self.given, self.rng, self.states)),)
+        return _unpickled, (cloudpickle.dumps((self.given, self.holder, self.rng, self.states)),)
 
 
 def _unpickled(pickled: bytes) -> Saved:
@@ -53,31 +54,42 @@ class Member:
         self._stage = stage
 
     def _make(self) -> object:
-        """The user's object for one run."""
+        """The user's object for one run. It must `_seed` what holds the user's generators."""
         raise NotImplementedError
 
     def begin(self, run: int) -> None:
-        entropy = [*self._key, run, _STREAM, self._stage]
-        self._rng = np.random.default_rng(entropy)
+        self._entropy = [*self._key, run, _STREAM, self._stage]
+        self._rng = np.random.default_rng(self._entropy)
         self._take(self._make())
+
+    def _seed(self, holder: object) -> None:
+        """If oas has loaded the code: the global generators, and those that this holds."""
+        self._holder = holder
+        self._states = self._states_of(holder)
         if self._part.code:
-            held = holdings(self._given)
+            held = holdings(holder)
             with self._states:
-                seed_all([*global_generators(held.has_compiled_code), *held.generators], entropy)
+                seed_all(
+                    [*global_generators(held.has_compiled_code), *held.generators], self._entropy
+                )
+
+    def _states_of(self, holder: object) -> OwnStates:
+        return OwnStates(holdings(holder).generators if self._part.code else [])
 
     def _take(self, given: object) -> None:
         self._given = given
         self._frozen = Frozen([given]) if callable(given) and is_jitted(given) else None
-        self._states = OwnStates(holdings(given).generators if self._part.code else [])
 
     def end(self) -> None:
         if self._frozen:
             self._frozen.require_current()
 
     def saved(self) -> Saved:
-        return Saved(self._given, self._rng, self._states.states)
+        return Saved(self._given, self._holder, self._rng, self._states.states)
 
     def restore(self, saved: Saved) -> None:
         self._rng = saved.rng
-        self._take(saved.given)
+        self._holder = saved.holder
+        self._states = self._states_of(saved.holder)
         self._states.states = list(saved.states)
+        self._take(saved.given)

@@ -27,7 +27,9 @@ class Operator(Member):
         self._positions = self.state.positions
 
     def _make(self) -> object:
-        return self._part.for_one_run()
+        operator = self._part.for_one_run()
+        self._seed(operator)
+        return operator
 
     def _take(self, given: object) -> None:
         super()._take(given)
