@@ -78,7 +78,7 @@ class Algorithm:
         """What the lengths in its state are formulas in, besides n. It may refuse an n."""
         return {}
 
-    def parts(self, values: Values) -> Parts:
+    def parts(self, values: Values, n: int) -> Parts:
         raise NotImplementedError
 
     # On levels. See `_chances` for the form of transitions.

@@ -1,12 +1,14 @@
 """Local search that tries the bits in turn, and knows when it has reached a local optimum.
 
-Annealing, kicks and restarts all consist of it, and of a way to leave that optimum.
+Annealing, kicks, restarts and mixing all consist of it, and of a way to leave that optimum.
 """
 
-from oas._algorithms._bits import evaluate, shuffle
+from oas._algorithms._bits import shuffle
+from oas._algorithms._pool import Pool
+from oas._algorithms._screen import Screen
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Positions
-from oas._compiled.state import State, array
+from oas._compiled.state import State, array, shared
 from oas._compiled.turn import Search
 
 
@@ -17,9 +19,11 @@ class Descent(State):
     failures: int
     """In a row."""
     temperature: float
-    """For the last offspring."""
+    """For the offspring that is about to be judged."""
     rounds: int
     """That have begun."""
+    screen: Screen = shared()
+    pool: Pool = shared()
 
 
 @inlined
@@ -38,20 +42,12 @@ def begin_first_round(search: Search, descent: Descent) -> None:
 
 
 @inlined
-def try_next_bit(search: Search, descent: Descent, fitness: float) -> float:
-    """The fitness of the offspring, whose one flip is in `search.flips`."""
+def pick_next_bit(search: Search, descent: Descent) -> None:
+    """As the one flip in `search.flips`."""
     search.flips[0] = descent.order[descent.place]
     descent.place = 0 if descent.place + 1 == search.n else descent.place + 1
-    value = evaluate(search, fitness, search.flips, 1)
-    descent.failures = 0 if value > fitness else descent.failures + 1
-    return value
 
 
 @inlined
 def is_at_local_optimum(search: Search, descent: Descent) -> bool:
     return descent.failures >= search.n
-
-
-@inlined
-def temperature_now(settings: object, descent: Descent) -> float:
-    return descent.temperature

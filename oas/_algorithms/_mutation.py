@@ -89,7 +89,7 @@ class Mutation(Algorithm):
         spacing = 0.0 if values.get("practical") else spacing_of(np.minimum(flip_chance, 1))
         return {"population": values["lambda"], "copy_spacing": spacing}
 
-    def parts(self, values: Values) -> Parts:
+    def parts(self, values: Values, n: int) -> Parts:
         mutant = _mutant_by(self.name, self.draw_flips, self.makes_copies)
         iteration = best_of_lambda(self.name, mutant)
         return Parts(iteration, _idle_iterations) if self.makes_copies else Parts(iteration)

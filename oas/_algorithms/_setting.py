@@ -26,6 +26,8 @@ class Setting:
     excludes_least: bool = False
     may_use_d: bool = False
     """Whether it may be a formula in the distance."""
+    is_quiet: bool = False
+    """Whether it is no param while it is at its default."""
     is_for_the_turn: bool = False
     """Whether the turn reads it, and the algorithm does not."""
     choices: tuple[str, ...] = ()
@@ -59,7 +61,7 @@ class Setting:
 POLICY = Setting(None, is_object=True)
 """Other settings, by level."""
 PRACTICAL = Setting(False)
-FROM_BEST = Setting(False)
+FROM_BEST = Setting(False, is_quiet=True)
 """Whether its stage starts from the best parent so far, and not from the current one."""
 OFFSPRING = Setting(1, 1, MAX_LAMBDA, is_whole=True, may_use_d=True)
 ONE_OFFSPRING = Setting(1, 1, 1, is_whole=True)

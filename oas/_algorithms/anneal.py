@@ -7,20 +7,18 @@ budget holds one of a useful length.
 
 import math
 
-from oas._algorithms import _descent
-from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, OnBits
 from oas._algorithms._descent import (
     Descent,
     begin_descent,
     begin_first_round,
     is_at_local_optimum,
-    try_next_bit,
+    pick_next_bit,
 )
+from oas._algorithms._local_search import POOL, SCREEN, LocalSearch, judge
 from oas._algorithms._ranking import ranked
-from oas._algorithms._setting import ONE_OFFSPRING, Setting, Values
-from oas._algorithms._turn import Parts
-from oas._compiled.jit import helper, inlined
+from oas._algorithms._setting import ONE_OFFSPRING, Setting
+from oas._compiled.jit import helper
 from oas._compiled.memory import Doubles
 from oas._compiled.state import array
 from oas._compiled.turn import NO_LIMIT, Search
@@ -68,7 +66,6 @@ def _begin_cooling(search: Search, settings: _OnBits, state: Annealing) -> None:
     begin_descent(search, state)
 
 
-@inlined
 def _iteration(
     search: Search, settings: _OnBits, state: Annealing, fitness: float, allowance: int, copies: int
 ) -> Offspring:
@@ -79,33 +76,30 @@ def _iteration(
         begin_first_round(search, state)
         if is_at_local_optimum(search, state):
             _begin_cooling(search, settings, state)
-    value = try_next_bit(search, state, fitness)
+    pick_next_bit(search, state)
+    state.temperature = state.temperature * state.cooling_factor if state.cooling_left else 0.0
+    value = judge(search, state, fitness, 1)
     if state.cooling_left:
         state.cooling_left -= 1
-        state.temperature *= state.cooling_factor
-        state.failures = 0
     else:
-        state.temperature = 0.0
+        state.failures = 0 if value > fitness else state.failures + 1
         state.losses[flips[0]] = fitness - value
     return value, flips, 1, 1, 0
 
 
-class Anneal(Algorithm):
-    has_own_acceptance = ends_phases = True
+class Anneal(LocalSearch):
     settings = {
         "lambda": ONE_OFFSPRING,
         "sweeps": Setting(10, 0, 1e12, excludes_least=True),
         "growth": Setting(1.3, 1, 100),
         "hot": Setting(0.6, 1e-6, 1e6),
         "cold": Setting(0.1, 1e-6, 1e6),
+        "screen": SCREEN,
+        "pool": POOL,
     }
     fields = _OnBits
     state = Annealing
-
-    def parts(self, values: Values) -> Parts:
-        return Parts(
-            _iteration, temperature_now=_descent.temperature_now, ends_phase=is_at_local_optimum
-        )
+    iteration = _iteration
 
 
 ALGORITHM = Anneal()

@@ -208,7 +208,7 @@ class GA(Algorithm):
             "practical": values["practical"],
         }
 
-    def parts(self, values: Values) -> Parts:
+    def parts(self, values: Values, n: int) -> Parts:
         return Parts(_iteration)
 
     def obstacle(self, values: Values, n: int, landscape: str, engine: str) -> Obstacle | None:

@@ -43,7 +43,7 @@ class HeavyTailed(Algorithm):
         weights = np.arange(1.0, values["lambda"] + 1) ** -values["beta"]
         return {"practical": values["practical"], "table": cdf_table(weights)}
 
-    def parts(self, values: Values) -> Parts:
+    def parts(self, values: Values, n: int) -> Parts:
         return Parts(_iteration)
 
 

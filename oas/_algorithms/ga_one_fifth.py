@@ -55,7 +55,7 @@ class OneFifth(Algorithm):
             "practical": values["practical"],
         }
 
-    def parts(self, values: Values) -> Parts:
+    def parts(self, values: Values, n: int) -> Parts:
         return Parts(_iteration)
 
 

@@ -2,19 +2,17 @@
 
 import math
 
-from oas._algorithms import _descent
-from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, evaluate
+from oas._algorithms._bits import Offspring, OnBits
 from oas._algorithms._descent import (
     Descent,
     begin_descent,
     begin_first_round,
     is_at_local_optimum,
-    try_next_bit,
+    pick_next_bit,
 )
-from oas._algorithms._setting import ONE_OFFSPRING, Setting, Values
-from oas._algorithms._turn import Parts
-from oas._compiled.jit import helper, inlined
+from oas._algorithms._local_search import POOL, SCREEN, LocalSearch, judge
+from oas._algorithms._setting import ONE_OFFSPRING, Setting
+from oas._compiled.jit import helper
 from oas._compiled.memory import ALGORITHMS_MARK, Positions
 from oas._compiled.streams import below
 from oas._compiled.trail import way_back
@@ -50,7 +48,6 @@ def _kick(search: Search, order: Positions, strength: int) -> int:
     return count
 
 
-@inlined
 def _iteration(
     search: Search, settings: _OnBits, descent: Descent, fitness: float, allowance: int, copies: int
 ) -> Offspring:
@@ -60,23 +57,26 @@ def _iteration(
     begin_first_round(search, descent)
     if not is_at_local_optimum(search, descent):
         descent.temperature = 0.0
-        return try_next_bit(search, descent, fitness), flips, 1, 1, 0
+        pick_next_bit(search, descent)
+        value = judge(search, descent, fitness, 1)
+        descent.failures = 0 if value > fitness else descent.failures + 1
+        return value, flips, 1, 1, 0
     begin_descent(search, descent)
     descent.temperature = math.inf
     count = _kick(search, descent.order, settings.strength)
-    return evaluate(search, fitness, flips, count), flips, count, 1, 0
+    return judge(search, descent, fitness, count), flips, count, 1, 0
 
 
-class Kick(Algorithm):
-    has_own_acceptance = ends_phases = True
-    settings = {"lambda": ONE_OFFSPRING, "strength": Setting("min(n, 12)", 1, "n", is_whole=True)}
+class Kick(LocalSearch):
+    settings = {
+        "lambda": ONE_OFFSPRING,
+        "strength": Setting("min(n, 12)", 1, "n", is_whole=True),
+        "screen": SCREEN,
+        "pool": POOL,
+    }
     fields = _OnBits
     state = Descent
-
-    def parts(self, values: Values) -> Parts:
-        return Parts(
-            _iteration, temperature_now=_descent.temperature_now, ends_phase=is_at_local_optimum
-        )
+    iteration = _iteration
 
 
 ALGORITHM = Kick()

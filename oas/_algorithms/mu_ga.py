@@ -220,7 +220,7 @@ class MuGA(Algorithm):
             raise OasError(f"algorithm.mu: μ + λ = {members} strings of {n} bits take over 1 GiB")
         return {"members": members, "words": (n + 63) // 64}
 
-    def parts(self, values: Values) -> Parts:
+    def parts(self, values: Values, n: int) -> Parts:
         return Parts(_iteration)
 
 

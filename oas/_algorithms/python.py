@@ -97,7 +97,7 @@ class Python(Algorithm):
     def on_bits(self, values: Values, n: int) -> Values:
         return {"population": values["lambda"]}
 
-    def parts(self, values: Values) -> Parts:
+    def parts(self, values: Values, n: int) -> Parts:
         if values["search"]:
             return Parts(_ask_and_tell)
         return Parts(best_of_lambda(self.name, _mutant))

@@ -40,7 +40,7 @@ class Scan(Algorithm):
     settings = {"lambda": ONE_OFFSPRING}
     state = _Scanning
 
-    def parts(self, values: Values) -> Parts:
+    def parts(self, values: Values, n: int) -> Parts:
         return Parts(_iteration)
 
 

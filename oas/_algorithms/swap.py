@@ -102,7 +102,7 @@ class Swap(Algorithm):
     def on_bits(self, values: Values, n: int) -> Values:
         return {"population": values["lambda"]}
 
-    def parts(self, values: Values) -> Parts:
+    def parts(self, values: Values, n: int) -> Parts:
         return Parts(_iteration)
 
 

@@ -30,6 +30,8 @@ class Search(State):
     """It leads to the best parent so far. Of several, that is the latest."""
     is_entering: bool
     """The loop sets it when a stage is entered. An algorithm that cares clears it."""
+    skipped: int
+    """The offspring of this run that an algorithm has refused without an evaluation."""
 
 
 class Turn(State):

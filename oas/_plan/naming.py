@@ -37,7 +37,7 @@ def _default_params(stage: Stage) -> Params:
     """None where the default is no number."""
     params: Params = {}
     for name, setting in stage.method.settings.items():
-        if name not in ("lambda", "from_best"):
+        if name != "lambda" and not setting.is_quiet:
             params[name] = None if isinstance(setting.default, str) else setting.default
     return params
 

@@ -46,6 +46,8 @@ class Runs:
 
     timelines: np.ndarray = field(default_factory=lambda: np.empty((0, 0, 0), np.int64))
     """`spent` at each of the job's moments, as [run, moment, stage]. For the first runs too."""
+    skipped: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    """Per run, the offspring that a screen has refused. Only `bits` has it."""
 
     @staticmethod
     def with_history(job: Job, first: int, count: int) -> int:
@@ -66,12 +68,20 @@ class Runs:
             strings=self.strings[kept],
             string_runs=self.string_runs[kept] - first,
             timelines=self.timelines[first:stop],
+            skipped=self.skipped[first:stop],
         )
 
     def string_of(self, run: int, n: int) -> np.ndarray | None:
         index = self.string_runs.searchsorted(run)
         is_kept = run in self.string_runs[index : index + 1]
         return np.unpackbits(self.strings[index], count=n) if is_kept else None
+
+    def fitness_after(self, evaluations: int) -> np.ndarray:
+        """Per run, that of the last point of its trace up to then."""
+        points = self.rows["points"]
+        starts = points.cumsum() - points
+        is_early = self.trace["evaluations"] <= evaluations
+        return self.trace["fitness"][starts + np.add.reduceat(is_early, starts, dtype=np.int64) - 1]
 
     def first_hits(self, fitness: float, maximize: bool = True) -> np.ndarray:
         """Per run, the evaluations until its fitness was this good; infinite if it never was."""
@@ -92,6 +102,7 @@ class Runs:
             np.concatenate([part.trace for part in parts]),
             history=_opening([(part.history, len(part.trace)) for part in parts]),
             timelines=_opening([(part.timelines, len(part)) for part in parts]),
+            skipped=_opening([(part.skipped, len(part)) for part in parts]),
             strings=np.concatenate(strings),
             string_runs=np.concatenate([p.string_runs + firsts[i] for i, p in enumerate(parts)]),
         )

@@ -56,6 +56,8 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
     }
     if len(runs) > 1:
         found["best_fitness_ci95"] = radius_of(found["best_fitness_std"], len(runs))
+    if "skipped" in columns:
+        found["skipped_mean"] = columns["skipped"].mean()
     if "cost" in columns:
         costs = np.ma.compressed(columns["cost"]).astype(float)
         found |= {"feasible_rate": columns["feasible"].mean(), **_mean_and_spread("cost", costs)}
@@ -125,6 +127,8 @@ def run_columns(job: Job, runs: Runs) -> Columns:
         columns[name] = np.ma.masked_where(unswitched, columns[name])
     columns |= {"switches": rows["switches"], "finished": rows["finished"]}
     columns["best_fitness"] = rows["fitness"]
+    if any(stage.settings.get("screen") for stage in job.plan):
+        columns["skipped"] = runs.skipped
     if job.problem.outcomes:
         columns |= job.problem.outcomes(rows["fitness"])
     return columns | {f"evaluations_{name}": v for name, v in _by_family(job, runs.spent).items()}

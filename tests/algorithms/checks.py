@@ -17,17 +17,19 @@ def flips_one(x, rng):
     return rng.integers(len(x))
 
 
-def stage(name, n, **exits):
+def stage(name, n, **keywords):
     """With several offspring, where it can have them."""
     settings = algorithm(name).settings
     more = {"mutate": flips_one} if "mutate" in settings else {}
-    return oas.Stage(name, min(3, settings["lambda"].largest(n)), **more, **exits)
+    return oas.Stage(name, min(3, settings["lambda"].largest(n)), **more, **keywords)
 
 
 def plans(name, n):
     """Alone, and entered again and again after an algorithm that takes losses."""
     walk = oas.Stage("rls", accept="always")
     yield {"rule": [stage(name, n)]}
+    if "screen" in algorithm(name).settings:
+        yield {"rule": [stage(name, n, screen=True)]}
     for rule in ("phases", "bandit"):
         yield {"rule": rule, "portfolio": [stage(name, n), walk]}
 
@@ -116,7 +118,7 @@ def overruns(search, settings, state, fitness, allowance, copies):
 
 def run_past_an_array():
     scan = algorithm("scan")
-    scan.state, scan.parts = Short, lambda values: Parts(overruns)
+    scan.state, scan.parts = Short, lambda values, n: Parts(overruns)
     try:
         oas.optimize(sum, 99, rule=[oas.Stage("scan")], budget=9)
     finally:

@@ -12,7 +12,7 @@ from oas import OasError, Stage
 LINES = Path(__file__).with_name("populations_reference.jsonl").read_text().splitlines()
 
 
-@pytest.mark.parametrize("case", map(json.loads, LINES))
+@pytest.mark.parametrize("case", [json.loads(line) for line in LINES])
 def test_the_reference_means_are_met(case):
     """Within 4 standard errors, which is 1.5% to 5%."""
     stage = Stage("mu_ga", **{key: case[key] for key in ("mu", "lambda", "crossover", "strength")})

@@ -71,7 +71,7 @@ def play(env, actions):
 )
 def test_a_copy_goes_on_as_the_original_does(problem, copier):
     env = gymnasium.make(
-        "oas/Select-v0", n=60, problem=PROBLEMS[problem], portfolio=EVERY, history=True
+        "oas/Select-v0", n=200, problem=PROBLEMS[problem], portfolio=EVERY, history=True
     )
     env = env.unwrapped if copier is copy.copy else env
     actions = np.random.default_rng(0).integers(len(EVERY), size=200).repeat(3)

@@ -22,6 +22,7 @@ class Arrays(NamedTuple):
     trace: np.ndarray
     history: np.ndarray
     timelines: np.ndarray
+    skipped: np.ndarray
 
 
 class Log(State):
@@ -38,6 +39,7 @@ class Log(State):
 
     rows: Annotated[np.ndarray, RUN] = array("runs")
     spent: Words = array("runs * stages")
+    skipped: Words = array("runs")
     trace: Annotated[np.ndarray, POINT] = array("room")
     finals: Bits = array("runs * n")
     """The best parent of each run."""
@@ -71,6 +73,7 @@ class Log(State):
             self.trace[: self.used].copy(),
             _opening(self.history, points, self.stages),
             _opening(self.timelines, runs, self.moment_count, self.stages),
+            self.skipped[: self.done].copy(),
         )
 
 

@@ -107,6 +107,7 @@ def _begin_run(loop: Loop, row: Run) -> None:
     turn = loop.turn
     seed_run(turn.search.rng, loop.key, loop.first + loop.log.done)
     wipe(loop.to_wipe)
+    turn.search.skipped = 0
     turn.stage = -1
     turn.failures = 0
     turn.spent = 1
@@ -230,5 +231,6 @@ def advance(loop: Loop) -> float:
             row.fitness = turn.best
             row.finished = turn.fitness >= loop.finishes_at
             write_out(search.trail, search.x, log.finals, log.done * search.n)
+            log.skipped[log.done] = search.skipped
             close_run(log, row)
     return status

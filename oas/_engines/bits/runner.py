@@ -9,6 +9,7 @@ import numpy as np
 
 from oas._compiled.native import Callback
 from oas._engines.bits.driver import Driver
+from oas._engines.bits.log import Arrays
 from oas._engines.bits.parts import selector_for
 from oas._engines.bits.users.noise import Noise
 from oas._engines.bits.watch import Ending, Watch
@@ -67,10 +68,11 @@ class Runner:
             if self._evaluator.frozen:
                 self._evaluator.frozen.require_current()
 
-        rows, spent, trace, history, timelines = map(np.concatenate, zip(*pieces, strict=True))
-        for fitness in (rows["fitness"], rows["switch_fitness"], trace["fitness"]):
+        arrays = Arrays(*map(np.concatenate, zip(*pieces, strict=True)))
+        rows = arrays.rows
+        for fitness in (rows["fitness"], rows["switch_fitness"], arrays.trace["fitness"]):
             fitness *= job.problem.sign
-        return Runs(rows, spent, trace, history=history, timelines=timelines, **strings.fields())
+        return Runs(**arrays._asdict(), **strings.fields())
 
     def _advance(self, first: int) -> None:
         with self._driver.blaming(self._job.problem.culprit, first):

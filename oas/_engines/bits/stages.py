@@ -96,7 +96,7 @@ def _fixed(stage: PlanStage, n: int) -> _Fixed:
                 f"policy: {stage.algorithm} needs a table of chances for each different row, and "
                 "these would take over 1 GiB; use fewer different values"
             )
-    return _Fixed(method.parts(values), settings, dict(method.sizes(values, n)))
+    return _Fixed(method.parts(values, n), settings, dict(method.sizes(values, n)))
 
 
 def _in_parts(method: Algorithm, values: Values) -> Iterator[tuple[np.ndarray | slice, Values]]:

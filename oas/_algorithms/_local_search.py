@@ -1,0 +1,113 @@
+"""Algorithms that try single flips in turn. Each can use the run's screen, and feed its pool."""
+
+import math
+from functools import cache
+from typing import ClassVar
+
+from oas._algorithms import _screen
+from oas._algorithms._algorithm import Algorithm
+from oas._algorithms._bits import Offspring, OnBits, evaluate
+from oas._algorithms._descent import Descent, is_at_local_optimum
+from oas._algorithms._pool import offer
+from oas._algorithms._screen import screened
+from oas._algorithms._setting import Setting, Values
+from oas._algorithms._turn import Parts
+from oas._compiled.fields import Sizes
+from oas._compiled.jit import Compiled, inlined, placeholder, specialised
+from oas._compiled.packing import pack
+from oas._compiled.turn import Search
+
+SCREEN = Setting(False, is_quiet=True)
+POOL = Setting(False, is_quiet=True)
+"""Whether it offers the string at the end of each round to the pool."""
+
+
+@inlined
+def judge(search: Search, state: Descent, fitness: float, count: int) -> float:
+    """The fitness of the offspring in `search.flips`. Set the state's temperature first.
+
+    With a screen, another function takes its place, which may answer with a prediction.
+    """
+    return evaluate(search, fitness, search.flips, count)
+
+
+@inlined
+def _judge_by_screen(search: Search, state: Descent, fitness: float, count: int) -> float:
+    return screened(state.screen, search, fitness, count, state.temperature)
+
+
+@inlined
+def _own_temperature(settings: OnBits, state: Descent) -> float:
+    return state.temperature
+
+
+@inlined
+def _screens_verdict(settings: OnBits, state: Descent) -> float:
+    return math.inf if state.screen.takes_loss else 0.0
+
+
+_inner: Compiled = placeholder
+_ends_round: Compiled = placeholder
+
+
+def _until_evaluated(
+    search: Search, settings: OnBits, state: Descent, fitness: float, allowance: int, copies: int
+) -> Offspring:
+    """A skipped flip is no iteration. So that a round can end, its last flip is evaluated."""
+    screen = state.screen
+    pack(search.x, screen.screened, screen.parent, 0)
+    screen.has_skipped = False
+    while True:
+        value, flips, count, cost, copies = _inner(search, settings, state, fitness, allowance, 0)
+        if not screen.has_skipped:
+            return value, flips, count, cost, copies
+        if _ends_round(search, state):
+            return evaluate(search, fitness, search.flips, count), flips, count, cost, copies
+        search.skipped += 1
+
+
+def _offering(
+    search: Search, settings: OnBits, state: Descent, fitness: float, allowance: int, copies: int
+) -> Offspring:
+    offspring = _inner(search, settings, state, fitness, allowance, copies)
+    if _ends_round(search, state):
+        offer(state.pool, search.x)
+    return offspring
+
+
+class LocalSearch(Algorithm):
+    """Its state is a `Descent`. It takes losses only to single flips, or else any offspring."""
+
+    has_own_acceptance = ends_phases = True
+    iteration: ClassVar[Compiled]
+    """A plain function, which gets each offspring's fitness from `judge`."""
+    ends_round: ClassVar[Compiled] = is_at_local_optimum
+
+    def sizes(self, values: Values, n: int) -> Sizes:
+        return {"screened": n if self._screens(values, n) else 0, "pooled": 0}
+
+    def _screens(self, values: Values, n: int) -> bool:
+        return values["screen"] and n <= _screen.MAX_N
+
+    def parts(self, values: Values, n: int) -> Parts:
+        return _parts(self, self._screens(values, n), values.get("pool", False))
+
+
+@cache
+def _parts(method: LocalSearch, has_screen: bool, feeds_pool: bool) -> Parts:
+    kind = type(method)
+    name = method.name
+    iteration = inlined(specialised(kind.iteration, name))
+    temperature = _own_temperature
+    if has_screen:
+        name += "_screened"
+        one_try = inlined(specialised(kind.iteration, name, judge=_judge_by_screen))
+        iteration = _around(_until_evaluated, name, one_try, kind.ends_round)
+        temperature = _screens_verdict
+    if feeds_pool:
+        iteration = _around(_offering, name, iteration, kind.ends_round)
+    return Parts(iteration, temperature_now=temperature, ends_phase=kind.ends_round)
+
+
+def _around(template: Compiled, name: str, inner: Compiled, ends_round: Compiled) -> Compiled:
+    return inlined(specialised(template, name, _inner=inner, _ends_round=ends_round))
