@@ -51,7 +51,8 @@ class Resolver:
         self._check_algorithms()
 
     def plan(self) -> Plan:
-        drafts = [self._draft(index, exits) for index, exits in enumerate(self._exits())]
+        numbered = enumerate(self._exits())
+        drafts = [self._draft(index, exits) for index, exits in numbered if self._serves_n(index)]
         if self._rule.switches and not drafts[0].stage.exits:
             raise OasError("switch: needs `k`, `distance`, `fitness` or `evaluations`")
         stages = [draft.stage for draft in drafts]
@@ -74,6 +75,12 @@ class Resolver:
             has_own_lambda = sources.get("lambda", "").startswith("algorithm.")
             members.append((stage.without_exits, stage.method.tunes_lambda and not has_own_lambda))
         return members
+
+    def _serves_n(self, index: int) -> bool:
+        most = self._entries[index].max_n
+        if most is not None and self._is_portfolio:
+            raise OasError(f"{self._key}.{index}.max_n: is for the `stages` of a ladder")
+        return most is None or self._n <= most
 
     def _check_algorithms(self) -> None:
         group = self._rule.algorithm

@@ -47,6 +47,8 @@ class Entry(_WithSettings):
     """A stage, or a member of a portfolio. Its exits are among its settings."""
 
     algorithm: str
+    max_n: int | None = None
+    """At a larger n, the stage is left out."""
 
 
 Entries = list[

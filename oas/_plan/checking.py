@@ -7,7 +7,7 @@ from dataclasses import replace
 from oas._algorithms import names
 from oas._errors import OasError
 from oas._numbers import MAX_NUMBER, require_double, require_whole
-from oas._plan.plan import DRAW, ORDERED, PHASES, Exits, Plan, PlanStage, Selector
+from oas._plan.plan import DRAW, ORDERED, WITH_WEIGHTS, Exits, Plan, PlanStage, Selector
 from oas._plan.setting_checks import checked_settings
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Stage, salt_of
 
@@ -48,9 +48,9 @@ def checked_plan(
 def _with_weights(selector: Selector, stages: Sequence[Stage], keys: list[str]) -> Selector:
     weights = []
     for stage, key in zip(stages, keys, strict=True):
-        if stage.weight is not None and selector.name not in (DRAW, PHASES):
+        if stage.weight is not None and selector.name not in WITH_WEIGHTS:
             raise OasError(
-                f"{key}: goes with a rule that draws or shares: random, gradient or phases"
+                f"{key}: goes with a rule that draws or shares: random, gradient, phases or keen"
             )
         weight = 1.0 if stage.weight is None else require_double(key, stage.weight)
         if not 1e-30 <= weight <= 1e30:

@@ -97,7 +97,7 @@ DRAW = "draw"
 BEST = "best"
 """Each level has its best stage."""
 PYTHON = "python"
-PHASES = "phases"
+WITH_WEIGHTS = (DRAW, "phases", "keen")
 
 
 @dataclass(frozen=True)

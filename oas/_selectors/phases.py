@@ -7,6 +7,8 @@ The stage that has spent least goes next, where spending is divided by the stage
 that finds a new best earns its stage credit, which divides its spending further, and fades.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from oas._compiled.jit import inlined
@@ -17,8 +19,16 @@ from oas._plan.job import Job
 from oas._selectors._selector import CompiledSelector, compiled_selector
 
 _PATIENCE_PER_BIT = 2
-_FADING = 0.85
-"""Of a stage's credit, at the end of each of its phases."""
+
+
+class Credit(NamedTuple):
+    reward: float
+    """For a phase with a new best."""
+    fading: float
+    """At the end of each of the stage's phases."""
+
+
+_USUAL_CREDIT = Credit(reward=1.0, fading=0.85)
 
 
 class _Accounts(State):
@@ -27,6 +37,8 @@ class _Accounts(State):
     has_rounds: Flags = given("stages")
     patience: int = given()
     goes_in_turn: bool = given()
+    reward: float = given()
+    fading: float = given()
     spent: Doubles = array("stages")
     credit: Doubles = array("stages")
     idle: int
@@ -60,11 +72,11 @@ def _has_ended(turn: Turn, own: _Accounts) -> bool:
         own.has_found = True
     if not turn.has_ended_phase and (own.has_rounds[stage] or own.idle < own.patience):
         return False
-    own.credit[stage] *= _FADING
+    own.credit[stage] *= own.fading
     if not own.has_opened:  # Any algorithm finds new bests from a random string.
         own.spent[stage] = 0.0
     elif own.has_found:
-        own.credit[stage] += 1
+        own.credit[stage] += own.reward
     own.has_opened = True
     return True
 
@@ -82,12 +94,15 @@ def _select(turn: Turn, own: _Accounts) -> float:
     return 0.0
 
 
-def build(job: Job, turn: Turn, goes_in_turn: bool = False) -> CompiledSelector:
+def build(
+    job: Job, turn: Turn, goes_in_turn: bool = False, credit: Credit = _USUAL_CREDIT
+) -> CompiledSelector:
     own = _Accounts(
         stages=len(job.plan),
         weights=np.array(job.plan.selector.weights or [1] * len(job.plan), float),
         has_rounds=np.array([stage.method.ends_phases for stage in job.plan]),
         patience=_PATIENCE_PER_BIT * job.n,
         goes_in_turn=goes_in_turn,
+        **credit._asdict(),
     )
     return compiled_selector(_select, own)
