@@ -5,7 +5,7 @@
 # set_cover 100 6, royal_road 96 4, majorities 150 5, traps 60 3, bisection 80 5, queens 100 10.
 title: Switching on rugged problems
 summary: >
-  anytime against nine single searches and three other rules, with 40 runs of 50,000 evaluations.
+  anytime against eleven single searches and three other rules, with 40 runs of 50,000 evaluations.
   The 24 problems had no part in its design, and it was not changed after they were first run.
   Six of their families are new as well: two_sat, parities, quadratic_knapsack, dominating_set,
   coverage and hierarchy. The others have other sizes and instances than in the design.

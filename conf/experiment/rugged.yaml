@@ -11,6 +11,8 @@ cases:
   "single: anneal": algorithm=anneal
   "single: kick": algorithm=kick
   "single: restart": algorithm=restart
+  "single: mix": algorithm=mix
+  "single: practical (20+1) GA": algorithm=mu_ga algorithm.practical=true
   "single: scan": algorithm=scan
   "single: RLS": algorithm=rls
   "single: practical EA": algorithm=ea algorithm.practical=true

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import mannwhitneyu
 
+from oas._engines.abilities import MAX_BUDGET
 from oas._numbers import compact
 from oas._report.rows import Row, distinct_runs, grouped, short_names, without_twins
 from oas._results.runs import Runs
@@ -37,21 +38,23 @@ class Overheads:
         return np.exp(np.nanmean(np.log(self.ratios), axis=1))
 
 
-def _ert(runs: Runs, hits: np.ndarray) -> float:
+def _ert(runs: Runs, hits: np.ndarray, budget: int) -> float:
     reached = np.isfinite(hits)
-    spent = np.where(reached, hits, runs.rows["evaluations"]).sum()
+    spent = np.where(reached, hits, np.minimum(runs.rows["evaluations"], budget)).sum()
     return spent / reached.sum() if reached.any() else math.inf
 
 
 def _on_one_problem(
-    data: Data, rows: Sequence[Row], singles: set[str], level: float
+    data: Data, rows: Sequence[Row], singles: set[str], level: float, budget: int
 ) -> dict[str, tuple[float, bool]]:
     runs = {row.label: read_runs(data.store, row.run) for row in rows}
     rivals = [row.label for row in rows if row.run.run_id in singles]
-    medians = [np.median(runs[label].rows["fitness"]) for label in rivals]
+    medians = [np.median(runs[label].fitness_after(budget)) for label in rivals]
     target = max(medians) if rows[0].maximize else min(medians)
     hits = {label: own.first_hits(target, rows[0].maximize) for label, own in runs.items()}
-    erts = {label: _ert(runs[label], hits[label]) for label in runs}
+    for times in hits.values():
+        times[times > budget] = math.inf
+    erts = {label: _ert(runs[label], hits[label], budget) for label in runs}
     best = min(erts[label] for label in rivals)
 
     def beats(label: str, rival: str) -> bool:
@@ -70,7 +73,8 @@ def overheads(item: Item, data: Data) -> Overheads:
     tasks = grouped(without_twins(rows, lambda row: row.task), lambda row: row.task)
     groups = [tasks[task] for task in dict.fromkeys(row.task for row in singles)]
     ids = {row.run.run_id for row in singles}
-    results = [_on_one_problem(data, group, ids, _LEVEL / len(groups)) for group in groups]
+    budget = item.budget or MAX_BUDGET
+    results = [_on_one_problem(data, group, ids, _LEVEL / len(groups), budget) for group in groups]
 
     def mean_log(label: str) -> float:
         return float(np.mean([math.log(found[label][0]) for found in results if label in found]))

@@ -20,6 +20,8 @@ class Item(Schema):
     where: Lines = Field(default_factory=list)
     engines: Annotated[list[Literal["levels", "bits", "exact", "limit"]], one_or_more] | None = None
     against: Lines = Field(default_factory=list)
+    budget: int | None = Field(default=None, ge=1)
+    """For an overhead: the runs are taken as if they had ended there."""
 
 
 class Claim(Item):
