@@ -18,7 +18,8 @@ from oas._config.overrides import hydra_text
 from oas._logins import without_login
 from oas._plan.job import digest
 from oas._store.store import Store
-from oas._sweep.execute import Outcome, execute
+from oas._sweep.computing import Outcome
+from oas._sweep.execute import execute
 from oas._sweep.records import Sweep
 from oas._sweep.workers import die_with
 

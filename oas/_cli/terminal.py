@@ -7,7 +7,7 @@ from oas._report.benchmark import benchmark_rows, benchmark_table
 from oas._report.results_table import results_table, tuning_table
 from oas._report.rows import rows_of
 from oas._store.record import Stored
-from oas._sweep.execute import Outcome
+from oas._sweep.computing import Outcome
 
 
 def _distinct(outcomes: Sequence[Outcome]) -> list[Outcome]:

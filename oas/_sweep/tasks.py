@@ -76,24 +76,29 @@ def _seconds_per_run(job: Job) -> float:
 
 
 def tasks_for(
-    owner: int, job: Job, runs: int, present: Mapping[int, int], workers: int
+    owner: int,
+    job: Job,
+    runs: int,
+    present: Mapping[int, int],
+    workers: int,
+    splits_finely: bool = True,
 ) -> Iterator[Task]:
     """Batches for the runs that `present` (first run: count) lacks."""
     first = 0
     for begin, count in [*sorted(present.items()), (runs, 0)]:
         if missing := begin - first:
-            pieces = _pieces(job, missing, workers)
+            pieces = _pieces(job, missing, workers, splits_finely)
             cuts = [first + missing * piece // pieces for piece in range(pieces + 1)]
             yield from (Task(owner, job, cuts[i], cuts[i + 1] - cuts[i]) for i in range(pieces))
         first = begin + count
 
 
-def _pieces(job: Job, runs: int, workers: int) -> int:
+def _pieces(job: Job, runs: int, workers: int, splits_finely: bool) -> int:
     seconds = runs * _seconds_per_run(job)
     pieces = math.ceil(seconds / _BATCH_SECONDS)
     if job.engine == "levels":
         pieces = min(pieces, math.ceil(runs / _RUNS_PER_TABLE))
-    if job.runs_python:
+    if job.runs_python and splits_finely:
         pieces = max(pieces, 8 * workers)  # It may be far slower than guessed.
     elif seconds > _WORTH_SPLITTING_SECONDS:
         pieces = math.ceil(pieces / workers) * workers
