@@ -8,9 +8,17 @@ import subprocess
 import sys
 from collections.abc import Iterable
 
+from oas._logins import without_login
+
 
 def command_line(module: str, arguments: Iterable[str]) -> str:
     return " ".join(["python -m", module, *map(_quoted, arguments)])
+
+
+def shareable_command(module: str, arguments: Iterable[str]) -> str:
+    """Without the tracking server, and without any password."""
+    kept = [a for a in arguments if "tracking.uri" not in a and without_login(a) == a]
+    return command_line(module, kept)
 
 
 def for_this_python(command: str) -> str:

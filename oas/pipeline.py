@@ -32,17 +32,15 @@ def _main(arguments: list[str]) -> int:
     data, sweep, failed = run_study(study, path, flags)
 
     from oas._cli.browsing import print_links
-    from oas._command_line import command_line
-    from oas._logins import without_login
+    from oas._command_line import shareable_command
     from oas._report.page import report_record, write_report
     from oas._study.assemble import assemble
 
     report = assemble(study, data)
     page = write_report(report, data.store.output / "reports" / path.stem)
-    shareable = [
-        word for word in arguments if "tracking.uri" not in word and without_login(word) == word
-    ]
-    record = report_record(path.stem, report, page, sweep, command_line("oas.pipeline", shareable))
+    record = report_record(
+        path.stem, report, page, sweep, shareable_command("oas.pipeline", arguments)
+    )
     logged = data.store.save(record)
     for verdict in report.verdicts:
         print(f"{verdict.outcome:14}{verdict.statement}\n{'':14}{verdict.evidence}")

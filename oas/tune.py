@@ -1,6 +1,18 @@
-"""Find the best settings of each switching rule on OneMax, and the bound that none can beat.
+"""Find the best settings of each switching rule, and whether switching helps.
 
-  python -m oas.tune n=2^14
+On any problem, by trials:
+
+  python -m oas.tune problem=maxcut problem.path=pipelines/random_graph.txt budget=5000
+  python -m oas.tune problem=planted_sat n=100 budget=5000 algorithm=anneal \\
+      'algorithm.hot=tag(log,interval(0.1,3))'
+
+trials      the settings that each rule may try (48)
+rules       any switches or members; by default the members, kfail, hh, back and schedule
+KEY=…       interval(a,b), tag(log,interval(a,b)) or choice(…) tunes a further key
+also        problem, n, budget, algorithm, runs, seed, jobs, executor, as in oas.run
+
+Without any of these keys: on OneMax, by exact values, with the bound that no rule can beat.
+
   python -m oas.tune n=2^14 algorithm=rls_ga
   python -m oas.tune n=2^64 rules=[ga,kfail] m=[2,3,4]
 
@@ -22,9 +34,15 @@ def _main(arguments: list[str]) -> int:
     from oas._cli.composer import Composer
     from oas._cli.flags import parse_flags
     from oas._cli.showing import show
+    from oas._cli.trials import asks_for_trials, tune_by_trials
 
     flags = parse_flags(arguments)
     composer = Composer(flags, "tune")
+    if asks_for_trials(composer, flags):
+        composer = Composer(flags, "config")
+        if not flags.show:
+            tune_by_trials(composer, flags, arguments)
+            return 0
     if flags.show:
         return show(composer, flags)
 

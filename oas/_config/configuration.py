@@ -1,7 +1,8 @@
 """A configuration: a job at one size, with its number of runs and its names."""
 
 import copy
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from oas._config.initial import initial_bits
@@ -36,6 +37,8 @@ class Configuration:
     execution: Execution
     resolved: Tree
     """A config with numbers in place of formulas, which reruns it."""
+    tuning: Mapping[str, str] = field(default_factory=dict)
+    """Further params, if a tuner has chosen it."""
 
     @property
     def label(self) -> str:
@@ -43,7 +46,8 @@ class Configuration:
 
     @property
     def identity(self) -> str:
-        return digest(self.job.identity, self.runs, self.algorithm, self.switch)[:32]
+        parts = self.job.identity, self.runs, self.algorithm, self.switch
+        return digest(*parts, *self.tuning.items())[:32]
 
 
 def configurations(

@@ -68,12 +68,28 @@ class Shares:
 
 
 @dataclass(frozen=True)
+class Trials:
+    """A tuner's, against one setting."""
+
+    setting: str
+    x: np.ndarray
+    y: np.ndarray
+    runs: np.ndarray
+    """0 for an exact value."""
+    is_winner: np.ndarray
+    default: float
+    is_log: bool
+    names: Sequence[str]
+    """Of the values 0, 1, …, if the setting is a choice."""
+
+
+@dataclass(frozen=True)
 class Plot:
     name: str
     caption: str
     x_label: str
     y_label: str
-    content: Sequence[Panel] | Sequence[Shares] | HeatMap | Grid
+    content: Sequence[Panel] | Sequence[Shares] | Sequence[Trials] | HeatMap | Grid
     x_scale: Scale = "size"
     y_scale: Scale = "linear"
 

@@ -89,7 +89,8 @@ class Stored:
         """By the params, which nobody can change in the UI."""
         if "study" in self.params and "plan" not in self.params:
             return "report"
-        return "tuning" if "tuned" in self.params else "configuration"
+        is_from_trials = "trials" in self.params  # Such a winner has been run like any other.
+        return "tuning" if "tuned" in self.params and not is_from_trials else "configuration"
 
     @property
     def problem(self) -> str:

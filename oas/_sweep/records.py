@@ -49,20 +49,26 @@ def note(what: str, command: str) -> str:
     return "\n".join("    " + " ".join(line.splitlines()) for line in (what[:800], command))
 
 
+def run_command_of(configuration: Configuration) -> str:
+    switches = configuration.switch is not None
+    return command_line("oas.run", overrides_of(configuration.resolved, switches))
+
+
 def bare_record(configuration: Configuration, sweep: Sweep) -> Record:
     job = configuration.job
     runs = configuration.runs
     switch = configuration.switch
-    command = command_line("oas.run", overrides_of(configuration.resolved, switch is not None))
+    command = run_command_of(configuration)
     what = f"{runs} seeded runs" if job.samples else "Expected values"
     what += f" ({engine_label(job.engine)}) of {plan_text(job.plan)}"
     what += f" on {problem_label(job)}, n = {compact(job.n)}"
     tags = sweep.tags(configuration.series) | {PROBLEM_TAG: problem_label(job)}
+    name = job_name(job, runs, switch or configuration.algorithm, configuration.is_preset)
     return Record(
         configuration.identity,
         "configuration",
-        job_name(job, runs, switch or configuration.algorithm, configuration.is_preset),
-        job_params(job, runs, configuration.algorithm, switch),
+        f"best {name}" if configuration.tuning else name,
+        job_params(job, runs, configuration.algorithm, switch) | dict(configuration.tuning),
         tags | engine_tags(job) | {NOTE_TAG: note(what, command)},
     )
 

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from oas._report.drawing.cells import grid_figure, heat_map_figure
 from oas._report.drawing.curves import curves_figure
 from oas._report.drawing.stacks import shares_figure
-from oas._report.plots import Grid, HeatMap, Panel, Plot, Shares
+from oas._report.drawing.trials import trials_figure
+from oas._report.plots import Grid, HeatMap, Panel, Plot, Shares, Trials
 
 _STYLE: Any = {
     "font.size": 9,
@@ -25,6 +26,7 @@ _STYLE: Any = {
 _FIGURES: dict[type, Any] = {
     Panel: curves_figure,
     Shares: shares_figure,
+    Trials: trials_figure,
     HeatMap: heat_map_figure,
     Grid: grid_figure,
 }

@@ -1,0 +1,64 @@
+"""What the trials are judged by."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from oas._results.runs import Runs
+from oas._store.batches import Result
+
+_UNFINISHED = 2000.0
+"""Beyond the logarithm of any ERT, even after the asinh of any fitness has been taken from it."""
+
+
+class Score(NamedTuple):
+    ert: float = math.inf
+    """For exact values, the mean."""
+    fitness: float = math.nan
+    """The mean best one."""
+    runs: int = 0
+    """0 for exact values."""
+
+
+def score_of(result: Result) -> Score:
+    if not isinstance(result, Runs):
+        return Score(math.inf if result.why_infinite else result.mean)
+    finished = result.rows["finished"].sum()
+    ert = result.rows["evaluations"].sum(dtype=float) / finished if finished else math.inf
+    with np.errstate(invalid="ignore"):  # A user's function may return infinities.
+        return Score(float(ert), float(result.rows["fitness"].mean()), len(result))
+
+
+@dataclass(frozen=True)
+class Objective:
+    is_ert: bool
+    sign: float
+    """It makes the fitness one to be maximised."""
+    unit: float
+    """A fitness of the usual size."""
+
+    @property
+    def name(self) -> str:
+        return "ERT" if self.is_ert else "mean best fitness"
+
+    def cost(self, score: Score) -> float:
+        """Lower is better. Trials without a finished run come last, by their fitness."""
+        if self.is_ert and score.ert < math.inf:
+            return math.log(score.ert)
+        if math.isnan(score.fitness):
+            return math.inf
+        if self.is_ert:
+            return _UNFINISHED - math.asinh(self.sign * score.fitness / self.unit)
+        return -self.sign * score.fitness
+
+    def value(self, score: Score) -> float:
+        return score.ert if self.is_ert else score.fitness
+
+
+def objective_from(defaults: list[Score], sign: float) -> Objective:
+    """The ERT, if a run with the default settings has reached the optimum."""
+    sizes = [abs(score.fitness) for score in defaults if math.isfinite(score.fitness)]
+    is_ert = any(score.ert < math.inf or score.runs == 0 for score in defaults)
+    return Objective(is_ert, sign, max(sizes, default=0.0) or 1.0)

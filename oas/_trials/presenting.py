@@ -1,0 +1,148 @@
+"""A tuning as a table, figures and a file of its trials."""
+
+import math
+import re
+import shutil
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from oas._numbers import compact
+from oas._plan.naming import problem_label
+from oas._plan.words import plan_text
+from oas._report.page import Report, report_record, write_report
+from oas._report.plots import Plot, Trials
+from oas._report.results_table import fitness_radius
+from oas._report.table import Cell, Number, Table, number
+from oas._store.record import Stored
+from oas._store.store import Store
+from oas._trials.objective import Objective
+from oas._trials.race import Entrant
+from oas._trials.ranges import Choice, Interval, Range
+from oas._trials.tuning import Final, Tuned, score_of_stored
+
+
+def winners_table(tuned: Tuned) -> Table:
+    objective = tuned.objective
+    rows: list[list[Cell]] = [
+        [
+            final.entrant.contender.label,
+            plan_text(final.winners_configuration.job.plan, with_routes=False)
+            + _edge(final.entrant),
+            _cell(final.winner, objective),
+            _cell(final.default, objective),
+        ]
+        for final in tuned.finals
+    ]
+    caption = _objective_in_words(tuned)
+    if any(_edge(final.entrant) for final in tuned.finals):
+        caption += " [edge]: a setting is at an end of its range, and better may lie beyond."
+    return Table("winners", caption, ["rule", "best settings", "tuned", "untuned"], rows)
+
+
+def _objective_in_words(tuned: Tuned) -> str:
+    if not tuned.finals[0].winners_configuration.job.samples:
+        return "The objective is the exact mean evaluations of whole runs, whatever the budget."
+    fresh = f"Each value is from {tuned.request.runs} runs on seeds that no trial has used."
+    if tuned.objective.is_ert:
+        return (
+            f"The objective is the ERT. {fresh} If all finished, ± gives the 95% interval; else "
+            "the share that did is in brackets."
+        )
+    cause = "no optimum is known"
+    if tuned.request.default.job.problem.optimum is not None:
+        cause = "no run with default settings reached the optimum"
+    return f"The objective is the mean best fitness, as {cause}. {fresh} ± gives the 95% interval."
+
+
+def _edge(entrant: Entrant) -> str:
+    """A count of 1 has nothing beyond it."""
+    for each in entrant.contender.ranges:
+        value = entrant.winner.values.get(each.key)
+        if (
+            isinstance(each, Interval)
+            and value in each.samples
+            and not (each.is_whole and value == 1)
+        ):
+            return " [edge]"
+    return ""
+
+
+def _cell(run: Stored, objective: Objective) -> Cell:
+    metrics = run.metrics
+    if not objective.is_ert:
+        return number(metrics.get("best_fitness_mean"), ".6g", fitness_radius(run))
+    if "evaluations_mean" in metrics:
+        return number(metrics["evaluations_mean"], "", metrics.get("evaluations_ci95"))
+    ert = number(metrics.get("ert", math.inf))
+    return Number(ert.value, f"{ert} ({metrics['success_rate']:.0%})")
+
+
+def _panel(final: Final, setting: Range, objective: Objective) -> Trials:
+    entrant = final.entrant
+    trials = [trial for trial in entrant.trials if trial.values and trial.outcome]
+    values = [trial.values[setting.key] for trial in trials]
+    is_choice = isinstance(setting, Choice)
+    return Trials(
+        setting.key,
+        x=np.array([setting.samples.index(v) for v in values] if is_choice else values, float),
+        y=np.array([objective.value(trial.score) for trial in trials]),
+        runs=np.array([trial.score.runs for trial in trials]),
+        is_winner=np.array([trial is entrant.winner for trial in trials]),
+        default=objective.value(score_of_stored(final.default)),
+        is_log=isinstance(setting, Interval) and setting.is_log,
+        names=[str(value) for value in setting.samples] if is_choice else [],
+    )
+
+
+def _plot(final: Final, objective: Objective) -> Plot:
+    entrant = final.entrant
+    label = entrant.contender.label
+    panels = [_panel(final, each, objective) for each in entrant.contender.ranges]
+    caption = f"The trials of {label}. The winner is here by its trial, which may have been lucky."
+    if len(panels) > 1:
+        caption += " In each panel the other settings vary too."
+    name = "trials_" + re.sub(r"\W", "_", label)
+    return Plot(
+        name, caption, "", objective.name, panels, y_scale="log" if objective.is_ert else "linear"
+    )
+
+
+def _trials_table(tuned: Tuned) -> Table:
+    entrants = [final.entrant for final in tuned.finals]
+    keys = list(dict.fromkeys(each.key for e in entrants for each in e.contender.ranges))
+    rows = []
+    for entrant in entrants:
+        for index, trial in enumerate(entrant.trials):
+            score = trial.score
+            row: list[Cell] = [entrant.contender.label, number(index, "d")]
+            row += [_setting(trial.values.get(key)) for key in keys]
+            row += [number(score.runs, "d"), number(score.ert)]
+            row += [number(None if math.isnan(score.fitness) else score.fitness)]
+            rows.append([*row, str(trial is entrant.winner)])
+    header = ["rule", "trial", *keys, "runs", "ert", "best_fitness_mean", "winner"]
+    return Table("trials", "", header, rows)
+
+
+def _setting(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return number(value)
+    return "" if value is None else str(value)
+
+
+def log_report(tuned: Tuned, store: Store, command: str) -> tuple[Path, Stored]:
+    """The page, and the one run that holds it and all trials."""
+    job = tuned.request.default.job
+    title = f"Tuning on {problem_label(job)}, n = {compact(job.n)}"
+    with_trials = [f for f in tuned.finals if any(t.values and t.outcome for t in f.entrant.trials)]
+    plots = [_plot(final, tuned.objective) for final in with_trials]
+    report = Report(title, tuned.verdict, [], plots, [winners_table(tuned)])
+    page = write_report(report, store.output / "reports" / tuned.sweep.name)
+    trials = page.with_name("trials.csv")
+    trials.write_text(_trials_table(tuned).csv(), "utf-8")
+    record = report_record("tuning", report, page, tuned.sweep, command)
+    files = dict(record.files)
+    files[trials.name] = partial(shutil.copyfile, trials)
+    return page, store.save(replace(record, files=files))

@@ -1,0 +1,208 @@
+"""The search for each contender's best settings.
+
+Optuna proposes settings in waves of a fixed size, so the number of workers changes nothing. Each
+gets a few runs. The best quarter then gets more, and the best few of those more again.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import optuna
+
+from oas._config.configuration import Configuration
+from oas._config.schema import Execution
+from oas._errors import OasError
+from oas._plan.job import digest
+from oas._store.store import Store
+from oas._sweep.computing import Computer, Outcome
+from oas._sweep.workers import Workers
+from oas._trials.contenders import Contender
+from oas._trials.objective import Objective, Score, objective_from, score_of
+from oas._trials.ranges import Values
+
+_WAVE = 8
+_RANDOM_SHARE = 1 / 3
+"""Of the trials. Optuna's TPE proposes the others."""
+
+
+class Heat(NamedTuple):
+    trials: int
+    runs: int
+    """That each of them has had by its end."""
+
+
+def heats_for(trials: int, runs: int) -> list[Heat]:
+    """The default settings are one more trial."""
+    return [
+        Heat(trials + 1, math.ceil(runs / 5)),
+        Heat(math.ceil((trials + 1) / 4), runs),
+        Heat(math.ceil((trials + 1) / 16), 4 * runs),
+    ]
+
+
+def most_runs(heats: Sequence[Heat], has_ranges: bool) -> int:
+    """Of one contender."""
+    if not has_ranges:
+        return heats[0].runs
+    before = [0, *(heat.runs for heat in heats)]
+    return sum(heat.trials * (heat.runs - done) for heat, done in zip(heats, before, strict=False))
+
+
+@dataclass
+class Trial:
+    values: Values
+    """Empty for the defaults."""
+    outcome: Outcome | None
+    """None for settings that cannot be run together."""
+    score: Score = field(default_factory=Score)
+
+
+@dataclass
+class Entrant:
+    contender: Contender
+    trials: list[Trial] = field(default_factory=list)
+    ahead: list[Trial] = field(default_factory=list)
+    """Those that are still in the race, the best first."""
+
+    @property
+    def winner(self) -> Trial:
+        return self.ahead[0]
+
+
+class Race:
+    objective: Objective
+
+    def __init__(
+        self,
+        contenders: Sequence[Contender],
+        heats: list[Heat],
+        execution: Execution,
+        pool: Workers,
+    ) -> None:
+        self.entrants = [Entrant(contender) for contender in contenders]
+        self._heats = heats
+        self._is_fresh = execution.fresh
+        self._pool = pool
+        self._computer = Computer(Store(execution), bool, splits_finely=False)
+        self._outcomes: dict[str, Outcome] = {}
+        """By their jobs' identities, as two trials may be the same."""
+        job = contenders[0].checked({}).job
+        self._sign = job.problem.sign
+        # The winners will be judged under the user's own seed, so that must have no part here.
+        self._seed = int(digest("trials", job.seed)[:8], 16)
+
+    @property
+    def steps(self) -> int:
+        return math.ceil((self._heats[0].trials - 1) / _WAVE) + len(self._heats)
+
+    def run(self, after_a_step: Callable[[], object]) -> None:
+        first, *later = self._heats
+        defaults = [self._enter(entrant, {}) for entrant in self.entrants]
+        self._score(defaults, first.runs)
+        self.objective = objective_from([trial.score for trial in defaults], self._sign)
+        after_a_step()
+
+        tuned = [entrant for entrant in self.entrants if entrant.contender.ranges]
+        studies = [self._study(index) for index in range(len(tuned))]
+        for done in range(1, first.trials, _WAVE):
+            self._wave(tuned, studies, min(_WAVE, first.trials - done))
+            after_a_step()
+        for entrant in self.entrants:
+            entrant.ahead = self._ranked(entrant.trials)
+
+        for heat in later:
+            for entrant in tuned:
+                del entrant.ahead[heat.trials :]
+            self._score([t for e in tuned if len(e.ahead) > 1 for t in e.ahead], heat.runs)
+            for entrant in tuned:
+                entrant.ahead = self._ranked(entrant.ahead)
+            after_a_step()
+
+    def _study(self, index: int) -> optuna.Study:
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            sampler = optuna.samplers.TPESampler(
+                n_startup_trials=math.ceil(_RANDOM_SHARE * (self._heats[0].trials - 1)),
+                seed=(self._seed + index) % 2**32,
+                multivariate=True,
+                constant_liar=True,
+            )
+        return optuna.create_study(sampler=sampler)
+
+    def _wave(self, entrants: list[Entrant], studies: list[optuna.Study], size: int) -> None:
+        asked = []
+        for entrant, study in zip(entrants, studies, strict=True):
+            distributions = {each.key: each.distribution for each in entrant.contender.ranges}
+            for _ in range(size):
+                proposal = study.ask(distributions)
+                asked.append(
+                    (
+                        study,
+                        proposal,
+                        self._enter(entrant, _rounded(entrant.contender, proposal.params)),
+                    )
+                )
+        self._score([trial for _, _, trial in asked], self._heats[0].runs)
+        for study, proposal, trial in asked:
+            study.tell(proposal, self.objective.cost(trial.score))
+
+    def _enter(self, entrant: Entrant, values: Values) -> Trial:
+        configuration = self._configuration(entrant.contender, values)
+        outcome = None
+        if configuration:
+            outcome = self._outcomes.get(configuration.job.identity) or self._outcome(configuration)
+        entrant.trials.append(Trial(values, outcome))
+        return entrant.trials[-1]
+
+    def _configuration(self, contender: Contender, values: Values) -> Configuration | None:
+        exact = contender.exact_configuration(values)
+        if exact or contender.config["budget"] is None:
+            return exact
+        try:
+            return contender.configuration(values, seed=self._seed, runs=self._heats[-1].runs)
+        except OasError:
+            return None
+
+    def _outcome(self, configuration: Configuration) -> Outcome:
+        outcome = self._outcomes[configuration.job.identity] = Outcome(configuration)
+        if self._is_fresh or not configuration.job.reusable:
+            self._computer.batches(outcome).discard()
+        return outcome
+
+    def _score(self, trials: list[Trial], runs: int) -> None:
+        outcomes = {id(trial.outcome): trial.outcome for trial in trials if trial.outcome}
+        for outcome in outcomes.values():
+            self._ask_for(outcome, runs)
+        pending = [outcome for outcome in outcomes.values() if not outcome.has_ended]
+        self._computer.compute(pending, self._pool)
+        for trial in trials:
+            if trial.outcome is None:
+                continue
+            configuration = trial.outcome.configuration
+            if not trial.outcome.error:
+                trial.score = score_of(trial.outcome.result)
+            elif configuration.job.samples:
+                raise OasError(f"{configuration.label}: {trial.outcome.error}")
+
+    def _ask_for(self, outcome: Outcome, runs: int) -> None:
+        """An exact value needs no more. It fails if its mean is beyond a double."""
+        job = outcome.configuration.job
+        if job.samples:
+            outcome.configuration = replace(outcome.configuration, runs=runs)
+        if job.reusable and not outcome.is_complete:
+            outcome.parts = self._computer.batches(outcome).load(outcome.configuration.runs)
+        outcome.has_ended = outcome.is_complete or outcome.error is not None
+
+    def _ranked(self, trials: list[Trial]) -> list[Trial]:
+        """Each job once. A tie goes to the earlier, and so to the defaults."""
+        distinct = {id(trial.outcome): trial for trial in reversed(trials)}
+        in_order = [trial for trial in trials if distinct[id(trial.outcome)] is trial]
+        return sorted(in_order, key=lambda trial: self.objective.cost(trial.score))
+
+
+def _rounded(contender: Contender, values: Values) -> Values:
+    return {each.key: each.rounded(values[each.key]) for each in contender.ranges}

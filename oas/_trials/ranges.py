@@ -1,0 +1,58 @@
+"""The values that a trial may give a key."""
+
+import math
+from dataclasses import dataclass
+
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+
+Value = bool | int | float | str | None
+Values = dict[str, Value]
+"""By key."""
+
+
+@dataclass(frozen=True)
+class Interval:
+    key: str
+    low: float
+    high: float
+    is_log: bool = False
+    is_whole: bool = False
+
+    @property
+    def samples(self) -> tuple[Value, ...]:
+        """If these are allowed, the range is taken to be."""
+        return (int(self.low), int(self.high)) if self.is_whole else (self.low, self.high)
+
+    def rounded(self, value: Value) -> Value:
+        """To a thousandth of the range or finer, which keeps names and commands short."""
+        if not isinstance(value, float):
+            return value
+        step = min(self.high - self.low, value if self.is_log else math.inf) / 1000
+        return min(max(round(value, -math.floor(math.log10(step))), self.low), self.high)
+
+    @property
+    def distribution(self) -> BaseDistribution:
+        if self.is_whole:
+            return IntDistribution(int(self.low), int(self.high), log=self.is_log)
+        return FloatDistribution(self.low, self.high, log=self.is_log)
+
+
+@dataclass(frozen=True)
+class Choice:
+    key: str
+    samples: tuple[Value, ...]
+
+    def rounded(self, value: Value) -> Value:
+        return value
+
+    @property
+    def distribution(self) -> BaseDistribution:
+        return CategoricalDistribution(self.samples)
+
+
+Range = Interval | Choice

@@ -1,0 +1,128 @@
+"""One tuning, from its contenders to its stored winners and its verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from oas._config.configuration import Configuration
+from oas._errors import OasError
+from oas._store.record import Stored
+from oas._store.store import Store
+from oas._sweep.execute import execute, sweep_of
+from oas._sweep.progress import progress
+from oas._sweep.records import Sweep
+from oas._sweep.workers import workers
+from oas._trials.contenders import Contender
+from oas._trials.objective import Objective, Score
+from oas._trials.race import Entrant, Race, heats_for, most_runs
+from oas._trials.verdict import Side, compared, on_switching, on_tuning
+
+
+@dataclass(frozen=True)
+class Request:
+    singles: Sequence[Contender]
+    rules: Sequence[Contender]
+    trials: int
+    runs: int
+    default: Configuration
+    """It tells the problem, the budget and where to compute."""
+
+    @property
+    def contenders(self) -> list[Contender]:
+        return [*self.singles, *self.rules]
+
+    @property
+    def most_evaluations(self) -> int:
+        """Exact values take none, but a rule may have them for only some of its settings."""
+        heats = heats_for(self.trials, self.runs)
+        runs = sum(most_runs(heats, bool(each.ranges)) for each in self.contenders)
+        runs += sum(2 * self.runs if each.ranges else self.runs for each in self.contenders)
+        return runs * (self.default.job.budget or 0)
+
+
+class Final(NamedTuple):
+    entrant: Entrant
+    winner: Stored
+    winners_configuration: Configuration
+    default: Stored
+
+
+@dataclass(frozen=True)
+class Tuned:
+    request: Request
+    objective: Objective
+    finals: list[Final]
+    sweep: Sweep
+    verdict: str
+
+    @property
+    def stored(self) -> list[Stored]:
+        runs = [run for final in self.finals for run in (final.winner, final.default)]
+        return list({run.run_id: run for run in runs}.values())
+
+
+def tune(request: Request) -> Tuned:
+    execution = request.default.execution
+    heats = heats_for(request.trials, request.runs)
+    with workers(execution.executor, execution.jobs) as pool:
+        race = Race(request.contenders, heats, execution, pool)
+        with progress("tuning", race.steps) as bar:
+            race.run(bar.update)
+
+    pairs = _winners_and_defaults(race.entrants, request)
+    configurations = [configuration for pair in pairs for configuration in pair]
+    sweep = sweep_of("tuning", configurations)
+    stored = []
+    for outcome in execute(configurations, sweep, bool):
+        if outcome.stored is None:
+            raise OasError(f"{outcome.configuration.label}: {outcome.error}")
+        stored.append(outcome.stored)
+    winners = [winner for winner, _ in pairs]
+    finals = [*map(Final, race.entrants, stored[::2], winners, stored[1::2])]
+    verdict = _verdict(Store(execution), finals, len(request.singles), race.objective)
+    return Tuned(request, race.objective, finals, sweep, verdict)
+
+
+def _winners_and_defaults(
+    entrants: Sequence[Entrant], request: Request
+) -> list[tuple[Configuration, Configuration]]:
+    """All are exact, or else all are simulated, so that they compare."""
+    wanted = [(e.contender, values) for e in entrants for values in (e.winner.values, {})]
+    exact = [contender.exact_configuration(values) for contender, values in wanted]
+    found = [configuration for configuration in exact if configuration]
+    if len(found) < len(wanted):
+        found = [contender.configuration(values) for contender, values in wanted]
+    pairs = []
+    for winner, default in zip(found[::2], found[1::2], strict=True):
+        tuned = replace(winner, tuning={"tuned": winner.label, "trials": str(request.trials)})
+        untuned = replace(default, case=f"{default.label}, untuned")
+        pairs.append((tuned, tuned if winner.job.identity == default.job.identity else untuned))
+    return pairs
+
+
+def score_of_stored(run: Stored) -> Score:
+    metrics = run.metrics
+    return Score(metrics.get("ert", Score().ert), metrics.get("best_fitness_mean", Score().fitness))
+
+
+def _verdict(store: Store, finals: list[Final], singles: int, objective: Objective) -> str:
+    """The trials choose the rule. Its rival is the single that is best on the fresh runs."""
+
+    def side(final: Final) -> Side:
+        return Side(final.entrant.contender.label, final.winner)
+
+    def by_trials(final: Final) -> float:
+        return objective.cost(final.entrant.winner.score)
+
+    def by_fresh_runs(final: Final) -> float:
+        return objective.cost(score_of_stored(final.winner))
+
+    if 0 < singles < len(finals):
+        rule = side(min(finals[singles:], key=by_trials))
+        single = side(min(finals[:singles], key=by_fresh_runs))
+        return on_switching(compared(store, rule, single, objective.is_ert, objective.sign))
+    best = min(finals, key=by_trials)
+    if best.winner.run_id == best.default.run_id:
+        return f"No difference was shown: no trial of {side(best).name} beat its default."
+    default = Side("its default", best.default)
+    return on_tuning(compared(store, side(best), default, objective.is_ert, objective.sign))
