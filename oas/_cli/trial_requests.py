@@ -136,7 +136,7 @@ class _Asking:
             [with_ranges(each, asked, self._fixed, default) for each in group]
             for group in (singles, rules)
         )
-        runs = whole("runs", config["runs"], {}, 2, MAX_RUNS // 4)
+        runs = whole("runs", config["runs"], {}, 2, MAX_RUNS // 8)
         request = Request(singles, rules, trials, runs, default)
         _check(request, asked)
         return request

@@ -1,7 +1,8 @@
 """The search for each contender's best settings.
 
 Optuna proposes settings in waves of a fixed size, so the number of workers changes nothing. Each
-gets a few runs. The best quarter then gets more, and the best few of those more again.
+gets a few runs. The best quarter then gets more, and so do the neighbours of whichever leads. The
+best few get more again.
 """
 
 import math
@@ -26,6 +27,8 @@ from oas._trials.ranges import Values
 _WAVE = 8
 _RANDOM_SHARE = 1 / 3
 """Of the trials. Optuna's TPE proposes the others."""
+_STEPS = (0.6, 1.5, 0.3, 1.0, 0.2)
+"""From the leader to its neighbours, in each round. Long ones get it across a plateau."""
 
 
 class Heat(NamedTuple):
@@ -38,17 +41,18 @@ def heats_for(trials: int, runs: int) -> list[Heat]:
     """The default settings are one more trial."""
     return [
         Heat(trials + 1, math.ceil(runs / 5)),
-        Heat(math.ceil((trials + 1) / 4), runs),
-        Heat(math.ceil((trials + 1) / 16), 4 * runs),
+        Heat(math.ceil((trials + 1) / 4), 2 * runs),
+        Heat(math.ceil((trials + 1) / 8), 8 * runs),
     ]
 
 
-def most_runs(heats: Sequence[Heat], has_ranges: bool) -> int:
-    """Of one contender."""
-    if not has_ranges:
+def most_runs(heats: Sequence[Heat], ranges: int) -> int:
+    """Of one contender with so many."""
+    if not ranges:
         return heats[0].runs
     before = [0, *(heat.runs for heat in heats)]
-    return sum(heat.trials * (heat.runs - done) for heat, done in zip(heats, before, strict=False))
+    added = (heat.trials * (heat.runs - done) for heat, done in zip(heats, before, strict=False))
+    return sum(added) + len(_STEPS) * 2 * ranges * heats[1].runs
 
 
 @dataclass
@@ -96,10 +100,10 @@ class Race:
 
     @property
     def steps(self) -> int:
-        return math.ceil((self._heats[0].trials - 1) / _WAVE) + len(self._heats)
+        return math.ceil((self._heats[0].trials - 1) / _WAVE) + len(self._heats) + len(_STEPS)
 
     def run(self, after_a_step: Callable[[], object]) -> None:
-        first, *later = self._heats
+        first, second, last = self._heats
         defaults = [self._enter(entrant, {}) for entrant in self.entrants]
         self._score(defaults, first.runs)
         self.objective = objective_from([trial.score for trial in defaults], self._sign)
@@ -113,13 +117,32 @@ class Race:
         for entrant in self.entrants:
             entrant.ahead = self._ranked(entrant.trials)
 
-        for heat in later:
-            for entrant in tuned:
-                del entrant.ahead[heat.trials :]
-            self._score([t for e in tuned if len(e.ahead) > 1 for t in e.ahead], heat.runs)
-            for entrant in tuned:
-                entrant.ahead = self._ranked(entrant.ahead)
+        self._heat(tuned, second)
+        after_a_step()
+        for step in _STEPS:
+            self._try_neighbours(tuned, step, second.runs)
             after_a_step()
+        self._heat(tuned, last)
+        after_a_step()
+
+    def _heat(self, entrants: list[Entrant], heat: Heat) -> None:
+        for entrant in entrants:
+            del entrant.ahead[heat.trials :]
+        self._score([trial for entrant in entrants for trial in entrant.ahead], heat.runs)
+        for entrant in entrants:
+            entrant.ahead = self._ranked(entrant.ahead)
+
+    def _try_neighbours(self, entrants: list[Entrant], step: float, runs: int) -> None:
+        for entrant in entrants:
+            leader = next((trial.values for trial in entrant.ahead if trial.values), None)
+            if leader is None:
+                continue
+            for each in entrant.contender.ranges:
+                for value in each.neighbours(leader[each.key], step):
+                    entrant.ahead.append(self._enter(entrant, leader | {each.key: value}))
+        self._score([trial for entrant in entrants for trial in entrant.ahead], runs)
+        for entrant in entrants:
+            entrant.ahead = self._ranked(entrant.ahead)
 
     def _study(self, index: int) -> optuna.Study:
         optuna.logging.set_verbosity(optuna.logging.ERROR)

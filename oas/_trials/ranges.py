@@ -24,7 +24,7 @@ class Interval:
     is_whole: bool = False
 
     @property
-    def samples(self) -> tuple[Value, ...]:
+    def samples(self) -> tuple[float, float]:
         """If these are allowed, the range is taken to be."""
         return (int(self.low), int(self.high)) if self.is_whole else (self.low, self.high)
 
@@ -34,6 +34,19 @@ class Interval:
             return value
         step = min(self.high - self.low, value if self.is_log else math.inf) / 1000
         return min(max(round(value, -math.floor(math.log10(step))), self.low), self.high)
+
+    def neighbours(self, value: Value, step: float) -> list[Value]:
+        """One on each side, within the range. On a linear scale, a step of 1 is a fifth of it."""
+        assert isinstance(value, int | float)
+        if self.is_log:
+            below, above = value / (1 + step), value * (1 + step)
+        else:
+            distance = step * (self.high - self.low) / 5
+            below, above = value - distance, value + distance
+        if self.is_whole:
+            below, above = min(round(below), value - 1), max(round(above), value + 1)
+        least, most = self.samples
+        return [self.rounded(max(below, least)), self.rounded(min(above, most))]
 
     @property
     def distribution(self) -> BaseDistribution:
@@ -49,6 +62,9 @@ class Choice:
 
     def rounded(self, value: Value) -> Value:
         return value
+
+    def neighbours(self, value: Value, step: float) -> list[Value]:
+        return []
 
     @property
     def distribution(self) -> BaseDistribution:

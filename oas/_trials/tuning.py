@@ -35,7 +35,7 @@ class Request:
     def most_evaluations(self) -> int:
         """Exact values take none, but a rule may have them for only some of its settings."""
         heats = heats_for(self.trials, self.runs)
-        runs = sum(most_runs(heats, bool(each.ranges)) for each in self.contenders)
+        runs = sum(most_runs(heats, len(each.ranges)) for each in self.contenders)
         runs += sum(2 * self.runs if each.ranges else self.runs for each in self.contenders)
         return runs * (self.default.job.budget or 0)
 

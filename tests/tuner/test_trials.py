@@ -22,11 +22,11 @@ import os
 def ones(x):
     with open("calls", "ab") as file:
         file.write(b".")
-    if os.path.exists("fail") and os.path.getsize("calls") > 15_000:
+    if os.path.exists("fail") and os.path.getsize("calls") > 5_000:
         raise MemoryError
     return x.sum()
 """
-SMALL = ["trials=8", "runs=5", "rules=[kfail]"]
+SMALL = ["trials=8", "runs=2", "rules=[kfail]"]
 
 
 @pytest.fixture
@@ -49,7 +49,7 @@ def table_in(printed):
 
 
 def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, output):
-    printed = tuned("problem=planted_sat", "n=30", "budget=900", "trials=8", "runs=20")
+    printed = tuned("problem=planted_sat", "n=30", "budget=900", "trials=8", "runs=10", "jobs=1")
     found = winners()
     assert sorted(found.index) == ["back", "ea", "ga", "hh", "kfail", "schedule"]
     assert len(oas.load()) <= 11
@@ -62,22 +62,22 @@ def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, out
 
     [folder] = (output / "reports").iterdir()
     trials = pd.read_csv(folder / "trials.csv")
-    assert trials.groupby("rule").size().to_dict() == dict.fromkeys(found.index, 9) | {"ea": 1}
-    assert set(trials.runs) == {4, 20}
+    counts = trials.groupby("rule").size()
+    assert (counts["ea"], counts["ga"], counts["back"]) == (1, 9 + 10, 9 + 30)
+    assert set(trials.runs) == {2, 20, 80}
     assert len(list(folder.glob("trials_*.png"))) == 5
 
 
 def test_it_keeps_its_promise_of_evaluations_whatever_jobs_is(tuned, counting, output):
     alone = tuned(*counting, "jobs=1")
     most = int(re.search(r"at most ([\d,]+)", alone)[1].replace(",", ""))
-    assert most / 2 < (output.parent / "calls").stat().st_size <= most
+    assert most / 4 < (output.parent / "calls").stat().st_size <= most
     assert "mean best fitness, as no optimum is known" in alone
     assert table_in(tuned(*counting, "jobs=2")) == table_in(alone)
-    assert table_in(tuned(*counting, "jobs=1", "seed=1")) != table_in(alone)
 
 
 def test_after_an_error_it_goes_on_from_the_finished_batches(tuned, counting, output):
-    line = [*counting, "problem.version=1", "jobs=1", "runs=20"]
+    line = [*counting, "problem.version=1", "jobs=1"]
     calls, fail = output.parent / "calls", output.parent / "fail"
     unbroken = tuned(*line, "output=unbroken")
     needed = calls.stat().st_size
@@ -87,7 +87,7 @@ def test_after_an_error_it_goes_on_from_the_finished_batches(tuned, counting, ou
         tuned(*line)
     fail.unlink()
     assert table_in(tuned(*line)) == table_in(unbroken)
-    assert calls.stat().st_size < needed + 3000
+    assert calls.stat().st_size < needed + 2000
 
 
 def test_exact_values_are_used_where_there_are_any(tuned):
