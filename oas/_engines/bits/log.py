@@ -57,7 +57,7 @@ class Log(State):
     """Up to this evaluation, an improvement takes the place of the one before in the trace."""
 
     def clear(self, runs: int, keeps_history: bool) -> None:
-        self.rows[:runs] = 0
+        self.rows[:runs].view(np.uint8)[:] = 0
         self.spent[: runs * self.stages] = 0
         self.keeps_history = keeps_history
         self.done = 0
@@ -68,17 +68,18 @@ class Log(State):
         points = self.used if self.keeps_history else 0
         runs = self.done if self.keeps_history else 0
         return Arrays(
-            self.rows[: self.done].copy(),
+            _opening(self.rows, self.done),
             _opening(self.spent, self.done, self.stages),
-            self.trace[: self.used].copy(),
+            _opening(self.trace, self.used),
             _opening(self.history, points, self.stages),
             _opening(self.timelines, runs, self.moment_count, self.stages),
-            self.skipped[: self.done].copy(),
+            _opening(self.skipped, self.done),
         )
 
 
 def _opening(flat: np.ndarray, *shape: int) -> np.ndarray:
-    return flat[: math.prod(shape)].reshape(shape).copy()
+    as_bytes = flat[: math.prod(shape)].view(np.uint8)  # NumPy copies records field by field.
+    return as_bytes.copy().view(flat.dtype).reshape(shape)
 
 
 @helper

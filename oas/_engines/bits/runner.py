@@ -1,7 +1,7 @@
 """Whole runs of a job, collected as `Runs`."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import partial
 
@@ -68,7 +68,7 @@ class Runner:
             if self._evaluator.frozen:
                 self._evaluator.frozen.require_current()
 
-        arrays = Arrays(*map(np.concatenate, zip(*pieces, strict=True)))
+        arrays = Arrays(*map(_joined, zip(*pieces, strict=True)))
         rows = arrays.rows
         for fitness in (rows["fitness"], rows["switch_fitness"], arrays.trace["fitness"]):
             fitness *= job.problem.sign
@@ -158,3 +158,8 @@ class Runner:
     def _progress(self) -> tuple[int, float]:
         """The evaluations and the fitness of a watched run."""
         return int(self._row["evaluations"]), self._job.problem.sign * self._driver.turn.fitness
+
+
+def _joined(pieces: Sequence[np.ndarray]) -> np.ndarray:
+    """As bytes, since NumPy would compare and copy records field by field."""
+    return np.concatenate([piece.view(np.uint8) for piece in pieces]).view(pieces[0].dtype)
