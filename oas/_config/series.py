@@ -16,7 +16,9 @@ def series_of(settings: Settings, job: Job, is_preset: bool) -> str:
         words.append(", ".join(members))
 
     user = job.plan.selector.user
-    keys = _lambdas(settings) | _exits(settings) | _shared_settings(settings.algorithm)
+    keys = _lambdas(settings) | _exits(settings)
+    if not is_preset:
+        keys |= _shared_settings(settings.algorithm)
     keys |= {
         "start": settings.start,
         "target": settings.target or None,

@@ -119,16 +119,21 @@ def stored_rows(store: Store, sweeps: Sequence[str]) -> list[Row]:
     return rows_of(((run, label) for run in runs for label in labels(run)), {})
 
 
+def _without_file(name: str) -> str:
+    """A function goes by its first argument, if that is a word such as a family's."""
+    by_word = re.fullmatch(r"python\([^,]*, \w+=([^\W\d].*)\)(.*)", name)
+    by_function = re.fullmatch(r"python\([^,]*[:.](\w+.*)\)(.*)", name)
+    match = by_word or by_function
+    return match[1] + match[2] if match else name
+
+
 def short_names(problems: Sequence[str]) -> list[str]:
-    """For titles and ticks: without digests, versions, or a function that all of them share."""
+    """For titles and ticks: without digests, versions and files, as long as they stay apart."""
     details = r"(, )?#[0-9a-f]{8}(?=\))|, version=[^,)]*"
     names = [re.sub(details, "", problem) for problem in problems]
     if len(set(names)) < len(set(problems)):
         return list(problems)
-    functions = [re.fullmatch(r"python\(([^,]*), \w+=(.*)\)(.*)", name) for name in names]
-    matches = [match for match in functions if match]
-    if len(matches) == len(names) > 1 and len({match[1] for match in matches}) == 1:
-        values = [match[2] for match in matches]
-        if all(value[0].isalpha() for value in values):  # A name, such as that of a family.
-            return [match[2] + match[3] for match in matches]
+    shorter = [_without_file(name) for name in names]
+    if len(set(shorter)) == len(set(names)) > 1:
+        return shorter
     return names

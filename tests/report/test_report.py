@@ -8,6 +8,7 @@ from scipy import stats
 
 import oas
 from oas import OasError, export, report
+from oas._report.rows import short_names
 from oas._report.table import Table, number
 
 
@@ -61,3 +62,9 @@ def test_iohinspector_loads_the_export(cli, output):
         runs = oas.simulate("kfail", 30, problem=name, runs=6, budget=300)
         assert ends.evaluations.tolist() == runs.evaluations.tolist()
         assert ends.raw_y.tolist() == runs.best_fitness.tolist()
+
+
+def test_functions_from_several_files_go_by_their_families_or_their_names():
+    problems = ["python(a.py:problem, family=cut, k=4), n = 9", "python(b.py:pump, k=2), n = 9"]
+    assert short_names(problems) == ["cut, k=4, n = 9", "pump, k=2, n = 9"]
+    assert short_names(["python(a.py:f)", "python(b.py:f)"]) == ["python(a.py:f)", "python(b.py:f)"]
