@@ -1,6 +1,6 @@
 title: Across valleys
 summary: >
-  All values are exact means. On Jump, the last gap bits must flip at once, or the run must walk
+  All values are exact means, but for those with the (20+1) GA. On Jump, the last gap bits must flip at once, or the run must walk
   down a slope. On Cliff, one step down leads to a slope that rises to the optimum.
 
   The GA has the high rate p = c = √(gap/n), and stagnation runs the (1+1) EA until n failures, then
@@ -10,6 +10,7 @@ summary: >
 experiments:
   by_n: experiment=valley_jump problem.gap=2,4 n=[16,32,64,128]
   by_gap: experiment=valley_jump problem.gap=range(2,9) n=64
+  population: experiment=valley_population problem.gap=2,3,4
   cliff_by_n:
     - problem=cliff problem.gap=n/4 engine=exact algorithm=ea,fast_ea n=[16,32,64]
     - problem=cliff problem.gap=n/4 engine=exact algorithm=mahh n=2^4..2^10
@@ -45,6 +46,11 @@ claims:
     kind: faster
     of: [by_n/stagnation, by_gap/stagnation]
     against: [by_n/EA, by_n/GA, by_gap/EA, by_gap/GA]
+  population:
+    statement: On Jump, the EA and then the (20+1) GA beats that GA alone.
+    kind: faster
+    of: "population/switch: EA"
+    against: "population/(20+1) GA"
 
 figures:
   jump_2: &jump
@@ -74,8 +80,14 @@ figures:
     <<: *by_gap
     caption: Cliff at n = 64.
     of: cliff_by_gap
+  population:
+    <<: *by_gap
+    caption: Jump at n = 64, with a population.
+    of: population
 
 tables:
+  population:
+    of: population
   jump:
     of: [by_n, by_gap]
   cliff:

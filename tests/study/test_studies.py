@@ -131,7 +131,9 @@ def test_a_study_can_tune(cli, output):
     assert (needed["within 5%"], pd.isna(needed["within 1%"])) == (2, True)
 
 
-@pytest.mark.parametrize("name", ["paper", "beyond", "landscapes", "literature", "selectors"])
+@pytest.mark.parametrize(
+    "name", ["paper", "beyond", "landscapes", "literature", "selectors", "frugal"]
+)
 @pytest.mark.slow
 def test_the_long_studies_are_listed_and_pass_the_check(name, cli):
     assert name in cli(command=pipeline)
@@ -162,5 +164,12 @@ def test_valleys_has_its_verdicts_and_one_curve_across_the_gaps(cli, output, mon
     monkeypatch.setattr(page_module, "draw", lambda p, to: plots.update({p.name: p}) or draw(p, to))
     printed = cli("valleys", command=pipeline)
     verdicts = re.findall(r"^(\w*consistent|vacuous) ", printed, re.MULTILINE)
-    assert verdicts == ["consistent", "inconsistent", "consistent", "consistent", "consistent"]
+    assert verdicts == [
+        "consistent",
+        "inconsistent",
+        "consistent",
+        "consistent",
+        "consistent",
+        "inconsistent",
+    ]
     assert [len(curve.x) for curve in plots["jump_by_gap"].content[0].curves] == [7] * 7
