@@ -4,10 +4,12 @@ import sys
 
 from benchmarks.engines import bits, callbacks, onemax, optimize
 from benchmarks.measure import on_cores, print_ratios
-from benchmarks.nevergrad_peer import nevergrad
+from benchmarks.memories import frugal, populations
 from benchmarks.policies import policies
 from benchmarks.processes import cores, scale, startup
 from benchmarks.rugged import annealing, graphs
+from benchmarks.small_budgets import small_budgets
+from benchmarks.tuning import tuning
 from benchmarks.valleys import valleys
 
 GROUPS = {
@@ -20,7 +22,10 @@ GROUPS = {
         valleys,
         annealing,
         graphs,
-        nevergrad,
+        populations,
+        frugal,
+        small_budgets,
+        tuning,
         policies,
         startup,
         cores,

@@ -1,6 +1,7 @@
 """What users would write without oas. Each returns the evaluations that it made."""
 
 import random
+from collections.abc import Callable
 
 import ioh
 import numpy as np
@@ -39,4 +40,22 @@ def deap_ea(n: int, budget: int = 3000) -> int:
         (y,) = tools.mutFlipBit(creator.Individual(x[:]), indpb=1 / n)
         y.fitness.values = (sum(y),)
         x = y if y.fitness >= x.fitness else x
+    return budget
+
+
+def deap_ga(function: Callable[[np.ndarray], float], n: int, budget: int = 3000) -> int:
+    """The (20+1) GA with uniform crossover."""
+
+    def evaluated(x: list[int]) -> list[int]:
+        x.fitness.values = (function(np.array(x)),)
+        return x
+
+    random.seed(0)
+    strings = (creator.Individual(random.randint(0, 1) for _ in range(n)) for _ in range(20))
+    members = [*map(evaluated, strings)]
+    for _ in range(budget - len(members)):
+        parents = [creator.Individual(x[:]) for x in tools.selRandom(members, 2)]
+        child, _ = tools.cxUniform(*parents, indpb=0.5)
+        tools.mutFlipBit(child, indpb=1 / n)
+        members = tools.selBest([evaluated(child), *members], len(members))
     return budget
