@@ -9,10 +9,11 @@ from pathlib import Path
 import pytest
 
 import oas
-from oas import _algorithms
+from oas import _algorithms, _problems
 from oas._cli.composer import Composer
 from oas._cli.expansion import checked_sweep, points
 from oas._cli.flags import parse_flags
+from oas._cli.trial_requests import requests_of
 from oas._study.schema import read_study
 
 ROOT = Path(__file__).parents[1]
@@ -47,6 +48,9 @@ def test_commands_and_files(with_the_manuals_files):
         flags = parse_flags(shlex.split(command))
         composer = Composer(flags, "config")
         assert checked_sweep(composer, points(composer, flags.overrides, flags.multirun))
+    for command in re.findall(r"^python -m oas\.tune (problem.*)", TEXT, re.MULTILINE):
+        flags = parse_flags(shlex.split(command))
+        assert requests_of(Composer(flags, "config"), flags)
     assert read_study(Path("my_study.yaml")).claims
 
 
@@ -62,18 +66,59 @@ def test_the_tutorial_shows_what_its_commands_print(with_the_manuals_files, cli,
     assert (output / "reports" / "patience" / "patience.pdf").exists()
 
 
-def test_a_new_law_is_one_file_and_runs_on_every_engine(with_the_manuals_files, monkeypatch):
-    monkeypatch.setattr(_algorithms, "__path__", [*_algorithms.__path__, "oas/_algorithms"])
+@pytest.fixture
+def with_the_manuals_modules(with_the_manuals_files, monkeypatch):
+    for package in (_algorithms, _problems):
+        folder = package.__name__.replace(".", "/")
+        monkeypatch.setattr(package, "__path__", [*package.__path__, folder])
+        package.names.cache_clear()
+    yield
     _algorithms.names.cache_clear()
-    try:
-        plan = [oas.Stage("one_or_two", 2, share=0.7)]
-        exact = oas.exact(plan, 300)
-        assert oas.exact(plan, 300, engine="limit").mean == pytest.approx(exact.mean, rel=0.01)
-        for engine in ("levels", "bits"):
-            runs = oas.simulate(plan, 300, runs=2000, engine=engine).evaluations
-            assert abs(runs.mean() - exact.mean) < 4 * runs.sem()
-    finally:
-        _algorithms.names.cache_clear()
+    _problems.names.cache_clear()
+
+
+def test_a_new_law_is_one_file_and_runs_on_every_engine(with_the_manuals_modules):
+    plan = [oas.Stage("one_or_two", 2, share=0.7)]
+    exact = oas.exact(plan, 300)
+    assert oas.exact(plan, 300, engine="limit").mean == pytest.approx(exact.mean, rel=0.01)
+    for engine in ("levels", "bits"):
+        runs = oas.simulate(plan, 300, runs=2000, engine=engine).evaluations
+        assert abs(runs.mean() - exact.mean) < 4 * runs.sem()
+
+
+def test_an_algorithm_with_state_and_a_problem_with_data(with_the_manuals_modules):
+    """With a tenure of n, it tries each bit once."""
+    runs = oas.simulate([oas.Stage("tabu", tenure=40)], 40, problem="prices", budget=41)
+    assert (runs.best_fitness == 40 * 41 / 8).all()
+
+
+def commands_with(word):
+    return [
+        shlex.split(line) for line in re.findall(rf"^python -m oas\.run (.*{word}.*)", TEXT, re.M)
+    ]
+
+
+def test_the_umda_solves_onemax(with_the_manuals_files, cli):
+    [command] = commands_with("my_umda")
+    cli(*command, "runs=5", "jobs=1")
+    assert oas.load().success_rate[0] == 1
+
+
+@pytest.mark.slow
+def test_nevergrad_is_a_partner_and_a_rival(with_the_manuals_files, cli, output):
+    for command in commands_with("n=30 budget=300"):
+        cli(*command, "jobs=1")
+    cli(command=import_module("oas.report"))
+    results = oas.load()
+    assert len(results) == 3
+    assert (results.best_fitness_mean > 0.97 * results.optimum).all()
+    [page] = output.glob("reports/sweeps/*/report.html")
+    assert "Lengler" in page.read_text("utf-8")
+
+
+def test_the_advice_is_the_same_everywhere():
+    [advice] = set(re.findall(r"\*\*For your own function.*", TEXT))
+    assert TEXT.count(advice) == 4
 
 
 def test_the_selector_and_the_incremental_problem_run(with_the_manuals_files, cli):
