@@ -5,6 +5,7 @@ so a tie may go to the first of the best: that has the law of a uniform choice, 
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -29,6 +30,15 @@ class OnBits(Constants):
     table: Doubles
     takes_ties: bool
     temperature: float
+
+
+# numba compiles `int` and `min` anew in each first use. These two take it no time.
+truncated: Callable[[float], int] = np.int64  # type: ignore[assignment]
+
+
+@inlined
+def least(one: int, other: int) -> int:
+    return one if one < other else other
 
 
 @inlined
@@ -81,7 +91,7 @@ def spacing_of(chance: PerLevel) -> PerLevel:
 @inlined
 def skipped(rng: Stream, spacing: float) -> int:
     """How many positions pass before one is taken, each with chance p; spacing = -1/ln(1-p)."""
-    return int(exponential(rng) * spacing)
+    return truncated(exponential(rng) * spacing)
 
 
 @inlined
@@ -89,7 +99,7 @@ def binomial_draw(search: Search, spacing: float, is_positive: bool) -> int:
     """How many of n positions are taken; if `is_positive`, given that one is."""
     if is_positive:
         share = uniform(search.rng) * math.expm1(-search.n / spacing)
-        position = min(int(-math.log1p(share) * spacing), search.n - 1)
+        position = least(truncated(-math.log1p(share) * spacing), search.n - 1)
     else:
         position = skipped(search.rng, spacing)
     taken = 0

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from oas._algorithms._bits import OnBits, flip, skipped
+from oas._algorithms._bits import OnBits, flip, least, skipped, truncated
 from oas._compiled.jit import CFunction, Compiled, inlined, placeholder, specialised
 from oas._compiled.memory import Positions, Stream
 from oas._compiled.native import call_address, native
@@ -84,7 +84,7 @@ def _take_turn(turn: Turn, by_level: np.ndarray, state: State) -> float:
     """Iterate until a success or a limit. Return NaN to end the search."""
     search = turn.search
     fitness = turn.fitness
-    settings = by_level[search.n - 1 - int(fitness) if turn.has_levels else 0]
+    settings = by_level[search.n - 1 - truncated(fitness) if turn.has_levels else 0]
     patience = turn.patience
     quota = turn.quota
     failures = turn.failures
@@ -95,7 +95,7 @@ def _take_turn(turn: Turn, by_level: np.ndarray, state: State) -> float:
     while True:
         idle = idle_iterations(search, settings, copies)
         if idle >= 0:
-            idle = min(idle, patience - failures, min(quota, turn.allowance) - spent)
+            idle = least(least(idle, patience - failures), least(quota, turn.allowance) - spent)
             copies -= idle
             failures += idle
             spent += idle

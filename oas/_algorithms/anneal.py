@@ -7,7 +7,7 @@ budget holds one of a useful length.
 
 import math
 
-from oas._algorithms._bits import Offspring, OnBits
+from oas._algorithms._bits import Offspring, OnBits, truncated
 from oas._algorithms._descent import (
     Descent,
     begin_descent,
@@ -60,7 +60,7 @@ def _begin_cooling(search: Search, settings: _OnBits, state: Annealing) -> None:
     state.scale = _lower_quartile(state.losses, search.n) or state.scale
     length = settings.sweeps * search.n * settings.growth ** float(state.rounds - 1)
     state.rounds += 1
-    state.cooling_left = int(min(max(1.0, length), NO_LIMIT))
+    state.cooling_left = (truncated(length) or 1) if length < NO_LIMIT else NO_LIMIT
     state.cooling_factor = (settings.cold / settings.hot) ** (1 / state.cooling_left)
     state.temperature = settings.hot * state.scale
     begin_descent(search, state)

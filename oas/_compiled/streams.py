@@ -87,7 +87,8 @@ def count_heads(rng: Stream, coins: int) -> int:
     """A draw from Bin(coins, 1/2)."""
     heads = 0
     for done in range(0, coins, 64):
-        word = next_word(rng) >> _U(max(0, 64 - (coins - done)))
+        left = coins - done
+        word = next_word(rng) >> _U(64 - left if left < 64 else 0)
         while word:
             word &= word - _U(1)
             heads += 1
