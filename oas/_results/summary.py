@@ -21,10 +21,16 @@ def metrics(job: Job, result: Runs | Expectation) -> dict[str, float]:
     return {name: float(value) for name, value in found.items() if not math.isnan(value)}
 
 
+def spread_of(values: np.ndarray) -> float:
+    """The standard deviation, also of values whose squares a double cannot hold."""
+    _, exponent = math.frexp(np.abs(values).max())
+    return np.ldexp(np.ldexp(values.astype(float), -exponent).std(ddof=1), exponent)
+
+
 def _mean_and_spread(name: str, values: np.ndarray) -> dict[str, float]:
     with np.errstate(invalid="ignore"):  # A user's function may return infinities.
         found = {f"{name}_mean": values.mean()} if len(values) else {}
-        return found | ({f"{name}_std": values.std(ddof=1)} if len(values) > 1 else {})
+        return found | ({f"{name}_std": spread_of(values)} if len(values) > 1 else {})
 
 
 def confidence_radius(sem: float, count: int) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._results.summary import confidence_radius
+from oas._results.summary import confidence_radius, spread_of
 from oas._store.artifacts import read_runs
 from oas._store.record import Stored
 from oas._store.store import Store
@@ -72,9 +72,8 @@ def _by_fitness(
 ) -> Comparison:
     if not (np.isfinite(own).all() and np.isfinite(other).all()):
         return Comparison(False, False, "some runs end with an infinite fitness")
-    unit = max(np.abs(own).max(), np.abs(other).max()) or 1.0  # Squares could overflow.
-    error = math.hypot((own / unit).std(ddof=1), (other / unit).std(ddof=1)) / math.sqrt(len(own))
-    radius = unit * confidence_radius(error, len(own))
+    error = math.hypot(spread_of(own), spread_of(other)) / math.sqrt(len(own))
+    radius = confidence_radius(error, len(own))
     difference = own.mean() - other.mean()
     evidence = (
         f"the mean best fitness of {side.name} differs from that of {rival.name} by "

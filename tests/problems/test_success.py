@@ -11,6 +11,7 @@ import pytest
 import oas
 from oas import OasError, report
 from oas._config.schema import Storage
+from oas._results.summary import spread_of
 from oas._store.store import Store
 from tests.released_jobs import configurations
 
@@ -102,3 +103,8 @@ def test_a_nul_and_a_surrogate_in_an_exception_are_stored_as_escapes(cli, output
     printed = cli("problem=python", "problem.function=f.py:f", "n=4", "budget=3", status=1)
     assert r"raised ValueError: a\x00b\udc80 (seed" in printed
     assert "mlflow.db" not in printed
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
+def test_the_spread_of_the_fitness_holds_at_any_scale(scale):
+    assert spread_of(np.array([1, 2, 3]) * scale) == pytest.approx(scale, rel=1e-12, abs=0)
