@@ -8,7 +8,7 @@ from oas._numbers import compact
 from oas._report.plots import Curve, Panel, Plot, Shares
 from oas._report.rows import Row, distinct_runs, grouped, short_names
 from oas._results.runs import Runs
-from oas._results.summary import confidence_radius
+from oas._results.summary import radius_of, spread_of
 from oas._store.artifacts import read_runs, read_table
 from oas._store.store import Store
 
@@ -57,7 +57,7 @@ def _curve(row: Row, runs: Runs, moments: np.ndarray) -> Curve:
     best = best[:, is_finite]
     radius = np.zeros(best.shape[1])
     if len(runs) > 1:
-        radius = confidence_radius(1.0, len(runs)) * best.std(axis=0, ddof=1) / np.sqrt(len(runs))
+        radius = np.array([radius_of(spread_of(at_a_moment), len(runs)) for at_a_moment in best.T])
     return Curve(row.label, row.run.rule, "band", moments[is_finite], best.mean(axis=0), radius)
 
 

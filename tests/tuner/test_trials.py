@@ -68,6 +68,7 @@ def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, out
     assert len(list(folder.glob("trials_*.png"))) == 5
 
 
+@pytest.mark.slow
 def test_it_keeps_its_promise_of_evaluations_whatever_jobs_is(tuned, counting, output):
     alone = tuned(*counting, "jobs=1")
     most = int(re.search(r"at most ([\d,]+)", alone)[1].replace(",", ""))
@@ -76,6 +77,7 @@ def test_it_keeps_its_promise_of_evaluations_whatever_jobs_is(tuned, counting, o
     assert table_in(tuned(*counting, "jobs=2")) == table_in(alone)
 
 
+@pytest.mark.slow
 def test_after_an_error_it_goes_on_from_the_finished_batches(tuned, counting, output):
     line = [*counting, "problem.version=1", "jobs=1"]
     calls, fail = output.parent / "calls", output.parent / "fail"
@@ -109,6 +111,7 @@ def test_a_rules_winner_is_within_one_percent_of_its_best(tuned):
     assert oas.exact(plan, 40, problem="leadingones").mean < 1.01 * best
 
 
+@pytest.mark.slow
 def test_a_preset_with_further_keys_and_a_ladder_with_its_members(tuned):
     line = ["problem=planted_sat", "n=20", "budget=200", "trials=4", "runs=4"]
     ranges = ["algorithm.strength=interval(1,9)", "algorithm.screen=choice(true,false)"]
