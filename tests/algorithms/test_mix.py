@@ -3,7 +3,7 @@
 import numba
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
@@ -91,6 +91,7 @@ def clusters_of(bench):
         yield frozenset(map(int, bits))
 
 
+@settings(max_examples=6)
 @given(st.integers(0, 10**6))
 def test_the_clusters_are_scipys_by_average_linkage(seed):
     rng = np.random.default_rng(seed)

@@ -106,6 +106,7 @@ def test_an_exception_a_missing_method_and_a_wrong_stage():
             oas.optimize(sum, 3, budget=9, rule=[Stage("python", **keywords)])
 
 
+@pytest.mark.slow
 def test_a_file_gives_the_same_runs_in_workers_and_is_reused_by_its_version(cli, output):
     (output.parent / "guess.py").write_text(FILE)
     line = ["algorithm=python", "algorithm.search=guess.py:Guess", "n=20", "budget=3000", "runs=20"]

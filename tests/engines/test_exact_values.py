@@ -70,6 +70,7 @@ def test_any_plan_has_the_same_means_in_all_three_engines(sized):
         assert abs(error) <= 4.5 * runs.switches.sem() + 0.002
 
 
+@pytest.mark.slow
 @given(sized_plans)
 def test_any_plan_in_order_is_approximated_by_limit(sized):
     _, plan = sized

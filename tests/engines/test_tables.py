@@ -20,6 +20,7 @@ def direct(stage, n, distances):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stage", "n"),
     [*((s, n) for s in STAGES for n in (1000, 2**20, 2**50)), (Stage("fast_ea"), 700)],

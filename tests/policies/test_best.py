@@ -17,6 +17,7 @@ def best_mean(stage, n, setting, problem="onemax"):
     return oas.exact([replace(stage, policy=table)], n, problem=problem).mean
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stage", "n", "setting", "problem", "published"),
     [

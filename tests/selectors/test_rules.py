@@ -106,6 +106,7 @@ def test_what_cannot_be_done_is_refused(line, message):
     assert str(raised.value).startswith(message)
 
 
+@pytest.mark.slow
 def test_auto_and_its_scan_follow_their_pseudocode():
     plan = oas.plan("auto", 8)
     runs = oas.simulate(plan, 8, problem="jump", budget=200, runs=30_000)

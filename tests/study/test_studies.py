@@ -38,6 +38,7 @@ def write(folder, **parts):
     return "mine.yaml"
 
 
+@pytest.mark.slow
 def test_verdicts_are_computed_and_false_claims_fail(cli, output):
     experiments = {"large": "algorithm=ea,ea_ga engine=limit n=[2^10,2^20,2^40]"}
     experiments |= {"exact": "engine=exact n=[512,1024]", "sampled": "n=512"}

@@ -50,6 +50,7 @@ def every_plan(rule, n, lambdas):
     return ([Stage("ea", failures=k), Stage("ga", lam, successes=s)] for lam, k, s in grid)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "n"), [("back", 40), *itertools.product(["ga", "distance", "kfail", "hh"], [40, 100])]
 )
@@ -58,6 +59,7 @@ def test_winners_equal_exhaustive_search(rule, n):
     assert mean(best_of_rule(rule, job(n), pair(n)).plan, n) == pytest.approx(best, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "n", "lambdas", "farthest"),
     [("ea", 40, range(1, 10), 9), ("rls", 300, [1, *range(11, 23)], 4)],
