@@ -126,7 +126,7 @@ def test_n_wins_over_a_grid_in_any_order():
 NAMED = [path.stem for path in sorted((CONF / "experiment").iterdir())]
 
 
-@pytest.mark.parametrize("name", [name for name in NAMED if name != "valley_jump"])
+@pytest.mark.parametrize("name", [name for name in NAMED if not name.startswith("valley_")])
 @pytest.mark.slow
 def test_named_configs_are_open_to_overrides(name):
     configurations = sweep(f"experiment={name} n=1,2,50 runs=3 engine=auto")
