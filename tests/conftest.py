@@ -1,4 +1,5 @@
 import gc
+import logging
 import os
 import shutil
 import signal
@@ -31,6 +32,17 @@ def shipped_groups_are_composed_once():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Composer, "_compose_afresh", remembering)
         yield
+
+
+@pytest.fixture(autouse=True)
+def root_logger_is_left_as_it_was():
+    """Hydra's launchers set it up, and it would then write to a closed stream in later tests."""
+    root = logging.getLogger()
+    handlers, level = root.handlers[:], root.level
+    yield
+    for handler in set(root.handlers) - set(handlers):
+        root.removeHandler(handler)
+    root.setLevel(level)
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,5 @@
 """The manual's Python examples run, and its `oas.run` commands pass the check."""
 
-import logging
 import re
 import shlex
 import shutil
@@ -33,12 +32,6 @@ def with_the_manuals_files(output, monkeypatch):
         if name := FILE_NAME.match(code):
             Path(name[1]).parent.mkdir(parents=True, exist_ok=True)
             Path(name[1]).write_text(code, "utf-8")
-    # Importing Nevergrad sets up the root logger, which would then write into later tests.
-    root = logging.getLogger()
-    handlers, level = root.handlers[:], root.level
-    yield
-    root.handlers[:] = handlers
-    root.setLevel(level)
 
 
 @pytest.mark.parametrize("index", range(len(PROGRAMS)))
