@@ -1,5 +1,6 @@
 """The outcome of seeded runs."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -112,3 +113,11 @@ def _opening(parts: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
     """Join arrays up to the first that is shorter than its full length."""
     last = next((i for i, (part, full) in enumerate(parts) if len(part) < full), len(parts))
     return np.concatenate([part for part, _ in parts[: last + 1] if len(part)] or [parts[0][0]])
+
+
+def ert_of(rows: np.ndarray) -> float:
+    """The evaluations of all runs for each that has finished. It is infinite if none has."""
+    finished = rows["finished"].sum()
+    if not finished:
+        return math.inf
+    return float(rows["evaluations"].astype(float).sum() / finished)

@@ -6,7 +6,7 @@ import numpy as np
 
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
-from oas._results.runs import Runs
+from oas._results.runs import Runs, ert_of
 
 Columns = dict[str, np.ndarray]
 _QUANTILES = {"min": 0, "q05": 5, "q25": 25, "median": 50, "q75": 75, "q95": 95, "max": 100}
@@ -58,7 +58,7 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
         **_mean_and_spread("best_fitness", rows["fitness"]),
         "best_fitness": rows["fitness"].max() if job.problem.maximize else rows["fitness"].min(),
         "success_rate": finished.mean(),
-        "ert": evaluations.sum() / finished.sum() if finished.any() else math.nan,
+        "ert": ert_of(rows) if finished.any() else math.nan,
     }
     if len(runs) > 1:
         found["best_fitness_ci95"] = radius_of(found["best_fitness_std"], len(runs))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._results.runs import Runs
+from oas._results.runs import Runs, ert_of
 from oas._store.batches import Result
 
 _UNFINISHED = 2000.0
@@ -25,10 +25,8 @@ class Score(NamedTuple):
 def score_of(result: Result) -> Score:
     if not isinstance(result, Runs):
         return Score(math.inf if result.why_infinite else result.mean)
-    finished = result.rows["finished"].sum()
-    ert = result.rows["evaluations"].sum(dtype=float) / finished if finished else math.inf
     with np.errstate(invalid="ignore"):  # A user's function may return infinities.
-        return Score(float(ert), float(result.rows["fitness"].mean()), len(result))
+        return Score(ert_of(result.rows), float(result.rows["fitness"].mean()), len(result))
 
 
 @dataclass(frozen=True)

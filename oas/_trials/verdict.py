@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oas._results.runs import ert_of
 from oas._results.summary import confidence_radius, spread_of
 from oas._store.artifacts import read_runs
 from oas._store.record import Stored
@@ -50,7 +51,7 @@ def _by_exact_means(side: Side, rival: Side) -> Comparison:
 def _log_ert(rows: np.ndarray) -> tuple[float, float]:
     """With its standard error, by the delta method."""
     evaluations = rows["evaluations"].astype(float)
-    ert = evaluations.sum() / rows["finished"].sum()
+    ert = ert_of(rows)
     residuals = (evaluations - ert * rows["finished"]) / evaluations.mean()
     return math.log(ert), residuals.std(ddof=1) / math.sqrt(len(rows))
 
