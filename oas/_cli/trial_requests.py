@@ -16,6 +16,7 @@ from oas._engines.abilities import MAX_BUDGET, MAX_RUNS
 from oas._errors import OasError
 from oas._formula import whole
 from oas._trials.contenders import DEFAULT_RULES, Contender, members_of, with_ranges
+from oas._trials.race import LAST_HEAT_FACTOR
 from oas._trials.ranges import Choice, Interval, Range
 from oas._trials.tuning import Request
 
@@ -27,7 +28,7 @@ _TUNABLE_GROUPS = ("algorithm.", "switch.", "lambdas.")
 def requests_of(composer: Composer, flags: argparse.Namespace) -> list[Request]:
     """One for each size and instance, and for each point of a sweep."""
     own: dict[str, object] = {"trials": _DEFAULT_TRIALS, "rules": None}
-    asked: list[Range] = []
+    ranges: dict[str, Range] = {}
     rest = []
     for argument in flags.overrides:
         override = composer.parse(argument)
@@ -35,12 +36,13 @@ def requests_of(composer: Composer, flags: argparse.Namespace) -> list[Request]:
         if key in own and not override.is_sweep_override():
             own[key] = override.value()
         elif override.value_type in (ValueType.INTERVAL_SWEEP, ValueType.CHOICE_SWEEP):
-            asked = [*(each for each in asked if each.key != key), _range(argument, override)]
+            ranges.pop(key, None)  # A key that is given again also takes its later place.
+            ranges[key] = _range(argument, override)
         else:
             rest.append(argument)
     trials = whole("trials", str(own["trials"]), {}, 1, _MOST_TRIALS)
-    rules = own["rules"]
-    names = None if rules is None else [*map(str, rules if isinstance(rules, list) else [rules])]
+    names = _names_in(own["rules"])
+    asked = list(ranges.values())
 
     of_the_switch = [a for a in rest if composer.parse(a).key_or_group.startswith("switch.")]
     rest = [argument for argument in rest if argument not in of_the_switch]
@@ -50,6 +52,15 @@ def requests_of(composer: Composer, flags: argparse.Namespace) -> list[Request]:
         asking = _Asking(composer, point, of_the_switch, build)
         requests += [asking.request(each, names, asked, trials) for each in asking.instances()]
     return requests
+
+
+def _names_in(rules: object) -> list[str] | None:
+    """`rules` is one name or a list of them. None leaves the choice to oas."""
+    if rules is None:
+        return None
+    if isinstance(rules, list):
+        return [str(rule) for rule in rules]
+    return [str(rules)]
 
 
 def _range(argument: str, override: Override) -> Range:
@@ -83,7 +94,7 @@ class _Asking:
         self._point = point
         self._of_the_switch = of_the_switch
         self._build = build
-        self._fixed = {composer.parse(a).key_or_group for a in (*point.overrides, *of_the_switch)}
+        self._fixed = {self._key(argument) for argument in (*point.overrides, *of_the_switch)}
         self._used: set[str] = set()
         self._typed_rule = composer.choices(point.overrides)["switch"]
         self._config = self._with_rule(self._typed_rule)
@@ -121,8 +132,7 @@ class _Asking:
             rules = [Contender(default.algorithm, config, self._build)]
         labels = [each.label for each in (*singles, *rules)]
         if default.switch:
-            usual = [self._typed_rule] if "switch" in self._fixed else DEFAULT_RULES
-            for name in usual if names is None else [n for n in names if n not in labels]:
+            for name in self._switches(names, labels):
                 if name not in self._composer.loader.get_group_options("switch"):
                     raise OasError(f"rules: {name!r} is no switch, and none of {', '.join(labels)}")
                 rules.append(Contender(name, {**self._with_rule(name), **instance}, self._build))
@@ -132,14 +142,20 @@ class _Asking:
             if argument not in self._used:
                 raise OasError(f"{self._key(argument)}: none of the rules has this key")
 
-        singles, rules = (
-            [with_ranges(each, asked, self._fixed, default) for each in group]
-            for group in (singles, rules)
-        )
-        runs = whole("runs", config["runs"], {}, 2, MAX_RUNS // 8)
+        singles = [with_ranges(each, asked, self._fixed, default) for each in singles]
+        rules = [with_ranges(each, asked, self._fixed, default) for each in rules]
+        runs = whole("runs", config["runs"], {}, 2, MAX_RUNS // LAST_HEAT_FACTOR)
         request = Request(singles, rules, trials, runs, default)
         _check(request, asked)
         return request
+
+    def _switches(self, names: list[str] | None, singles: list[str]) -> Sequence[str]:
+        """The options of `switch` that enter the race."""
+        if names is not None:
+            return [name for name in names if name not in singles]
+        if "switch" in self._fixed:
+            return [self._typed_rule]
+        return DEFAULT_RULES
 
 
 def _chosen(

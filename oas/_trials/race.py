@@ -24,6 +24,8 @@ from oas._trials.contenders import Contender
 from oas._trials.objective import Objective, Score, objective_from, score_of
 from oas._trials.ranges import Values
 
+LAST_HEAT_FACTOR = 8
+"""A trial in the last heat gets so many times the `runs` that were asked for."""
 _WAVE = 8
 _RANDOM_SHARE = 1 / 3
 """Of the trials. Optuna's TPE proposes the others."""
@@ -42,7 +44,7 @@ def heats_for(trials: int, runs: int) -> list[Heat]:
     return [
         Heat(trials + 1, math.ceil(runs / 5)),
         Heat(math.ceil((trials + 1) / 4), 2 * runs),
-        Heat(math.ceil((trials + 1) / 8), 8 * runs),
+        Heat(math.ceil((trials + 1) / 8), LAST_HEAT_FACTOR * runs),
     ]
 
 
@@ -128,9 +130,7 @@ class Race:
     def _heat(self, entrants: list[Entrant], heat: Heat) -> None:
         for entrant in entrants:
             del entrant.ahead[heat.trials :]
-        self._score([trial for entrant in entrants for trial in entrant.ahead], heat.runs)
-        for entrant in entrants:
-            entrant.ahead = self._ranked(entrant.ahead)
+        self._score_and_rank(entrants, heat.runs)
 
     def _try_neighbours(self, entrants: list[Entrant], step: float, runs: int) -> None:
         for entrant in entrants:
@@ -140,6 +140,9 @@ class Race:
             for each in entrant.contender.ranges:
                 for value in each.neighbours(leader[each.key], step):
                     entrant.ahead.append(self._enter(entrant, leader | {each.key: value}))
+        self._score_and_rank(entrants, runs)
+
+    def _score_and_rank(self, entrants: list[Entrant], runs: int) -> None:
         self._score([trial for entrant in entrants for trial in entrant.ahead], runs)
         for entrant in entrants:
             entrant.ahead = self._ranked(entrant.ahead)
@@ -162,13 +165,8 @@ class Race:
             distributions = {each.key: each.distribution for each in entrant.contender.ranges}
             for _ in range(size):
                 proposal = study.ask(distributions)
-                asked.append(
-                    (
-                        study,
-                        proposal,
-                        self._enter(entrant, _rounded(entrant.contender, proposal.params)),
-                    )
-                )
+                trial = self._enter(entrant, _rounded(entrant.contender, proposal.params))
+                asked.append((study, proposal, trial))
         self._score([trial for _, _, trial in asked], self._heats[0].runs)
         for study, proposal, trial in asked:
             study.tell(proposal, self.objective.cost(trial.score))

@@ -1,5 +1,6 @@
 """One tuning, from its contenders to its stored winners and its verdict."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -77,8 +78,11 @@ def tune(request: Request) -> Tuned:
         if outcome.stored is None:
             raise OasError(f"{outcome.configuration.label}: {outcome.error}")
         stored.append(outcome.stored)
-    winners = [winner for winner, _ in pairs]
-    finals = [*map(Final, race.entrants, stored[::2], winners, stored[1::2])]
+    finals = []
+    for index, entrant in enumerate(race.entrants):
+        winners_configuration, _ = pairs[index]
+        winner, default = stored[2 * index], stored[2 * index + 1]
+        finals.append(Final(entrant, winner, winners_configuration, default))
     verdict = _verdict(Store(execution), finals, len(request.singles), race.objective)
     return Tuned(request, race.objective, finals, sweep, verdict)
 
@@ -101,8 +105,9 @@ def _winners_and_defaults(
 
 
 def score_of_stored(run: Stored) -> Score:
-    metrics = run.metrics
-    return Score(metrics.get("ert", Score().ert), metrics.get("best_fitness_mean", Score().fitness))
+    ert = run.metrics.get("ert", math.inf)
+    fitness = run.metrics.get("best_fitness_mean", math.nan)
+    return Score(ert, fitness)
 
 
 def _verdict(store: Store, finals: list[Final], singles: int, objective: Objective) -> str:
