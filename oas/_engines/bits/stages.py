@@ -42,8 +42,8 @@ class Stages:
         sizes = _largest([each.sizes for each in fixed]) | {"n": job.n}
         self.rows = Rows(StageRow, len(job.plan))
         self.members: list[Member] = []
-        self.sharing: Shared = {}
         self.states: list[State] = []
+        sharing: Shared = {}
         for index, stage in enumerate(job.plan):
             if stage.user_part:
                 kind = OutsideSearch if "search" in stage.settings else Operator
@@ -52,7 +52,7 @@ class Stages:
             elif groups[index] < index:
                 state = self.states[groups[index]]
             else:
-                state = stage.method.state(sizes, self.sharing)
+                state = stage.method.state(sizes, sharing)
             self.states.append(state)
             row = {
                 "take_turn": compiled_turn(
@@ -82,7 +82,8 @@ def _fixed(stage: PlanStage, n: int) -> _Fixed:
     values = values_of(stage, n)
     settings = Rows(method.fields, n if stage.varies_by_level else 1)
     settings.fill(slice(None), acceptance_of(values)._asdict())
-    tables = []
+    tables = 0
+    tabled = 0
     for levels, part in _in_parts(method, values):
         fields = method.on_bits(part, n)
         settings.fill(levels, fields)
@@ -90,8 +91,9 @@ def _fixed(stage: PlanStage, n: int) -> _Fixed:
             if name not in fields:
                 raise DeclarationError(f"{method.fields.__name__}.{name}: gets no value in on_bits")
         if "table" in fields:
-            tables.append(len(fields["table"]))
-        if len(tables) > 1 and sum(tables) > _MOST_TABLED:
+            tables += 1
+            tabled += len(fields["table"])
+        if tables > 1 and tabled > _MOST_TABLED:
             raise OasError(
                 f"policy: {stage.algorithm} needs a table of chances for each different row, and "
                 "these would take over 1 GiB; use fewer different values"
