@@ -65,16 +65,13 @@ class Member:
     def _seed(self, holder: object) -> None:
         """If oas has loaded the code: the global generators, and those that this holds."""
         self._holder = holder
-        self._states = self._states_of(holder)
-        if self._part.code:
-            held = holdings(holder)
-            with self._states:
-                seed_all(
-                    [*global_generators(held.has_compiled_code), *held.generators], self._entropy
-                )
-
-    def _states_of(self, holder: object) -> OwnStates:
-        return OwnStates(holdings(holder).generators if self._part.code else [])
+        if not self._part.code:
+            self._states = OwnStates([])
+            return
+        held = holdings(holder)
+        self._states = OwnStates(held.generators)
+        with self._states:
+            seed_all([*global_generators(held.has_compiled_code), *held.generators], self._entropy)
 
     def _take(self, given: object) -> None:
         self._given = given
@@ -90,6 +87,7 @@ class Member:
     def restore(self, saved: Saved) -> None:
         self._rng = saved.rng
         self._holder = saved.holder
-        self._states = self._states_of(saved.holder)
+        generators = holdings(saved.holder).generators if self._part.code else []
+        self._states = OwnStates(generators)
         self._states.states = list(saved.states)
         self._take(saved.given)
