@@ -20,6 +20,7 @@ from benchmarks.measure import Ratio, on_cores, print_ratios
 _ROOT = Path(__file__).parents[1]
 _MOST = 1.05
 _FIRST_USES = 3
+_FIRST_USE_CASE = "first use, oas.optimize with anytime"
 _FIRST_USE = "import oas; oas.optimize(lambda x: x.sum(), 30, budget=500, rule='anytime')"
 _ROUNDS = 21
 _CASES = [
@@ -83,8 +84,9 @@ def against(commit: str, word: str = "") -> Iterator[Ratio]:
             old, filter="data"
         )
         folders = Path(old), _ROOT
-        if word in (case := "first use, oas.optimize with anytime"):
-            yield _ratio(case, [[*map(_first_use, folders)] for _ in range(_FIRST_USES)])
+        if word in _FIRST_USE_CASE:
+            times = [[_first_use(folder) for folder in folders] for _ in range(_FIRST_USES)]
+            yield _ratio(_FIRST_USE_CASE, times)
         workers = [stack.enter_context(_worker(folder, cache)) for folder in folders]
         for case in (case for case in _CASES if word in case):
             rounds = _ROUNDS

@@ -106,8 +106,8 @@ def _break_even(family: str, n: int, k: int) -> Ratio:
     saved = erts["anytime"] - erts["frugal"]
     detail = "frugal saves no evaluation"
     if saved > 0:
-        cost = (seconds["frugal"] - seconds["anytime"]) / saved + seconds["anytime"] / erts[
-            "anytime"
-        ]
+        extra_seconds = seconds["frugal"] - seconds["anytime"]
+        already_per_evaluation = seconds["anytime"] / erts["anytime"]
+        cost = extra_seconds / saved + already_per_evaluation
         detail = f"faster by the clock from {max(0.0, cost) * 1e6:.1f} µs an evaluation"
     return Ratio(f"{family}: frugal ÷ anytime, ERT", erts["frugal"] / erts["anytime"], detail)

@@ -124,14 +124,17 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A released pickle has the constructor's arguments alone."""
         type(self).__init__(self, *state["_ezpickle_args"], **state["_ezpickle_kwargs"])
-        vars(self).update(state.get("attributes", {}))
+        attributes = state.get("attributes", {})
+        for name, value in attributes.items():
+            setattr(self, name, value)
         if "episode" in state:
             self._episode.restore(state["episode"])
 
     def __copy__(self) -> "Environment":
-        """It shares the user's functions, but no generator and no episode."""
+        """It shares the user's functions, and has its own copy of the generator and the episode."""
         arguments = self._ezpickle_args, self._ezpickle_kwargs
-        return copy.deepcopy(self, {id(each): each for each in arguments})
+        not_to_copy = {id(each): each for each in arguments}
+        return copy.deepcopy(self, not_to_copy)
 
     def index_of(self, action: object) -> int:
         try:

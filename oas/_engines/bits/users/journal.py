@@ -3,6 +3,7 @@
 A seeded run is a function of the values that it has seen, so nothing else needs to be saved.
 """
 
+import codecs
 import math
 import os
 import time
@@ -18,7 +19,6 @@ from oas._errors import OasError
 
 _HEADER = b"x,fitness"
 """It names format 1. A later format must have another header."""
-_BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _ZERO = np.uint8(ord("0"))
 _SECONDS_WORTH_A_SYNC = 0.05
 """After a call that took so long, its row is forced onto the disk, against a power cut."""
@@ -39,7 +39,7 @@ class Journal:
     def _read(self) -> None:
         self._file.seek(0)
         first = self._file.readline()
-        header = first.removeprefix(_BYTE_ORDER_MARK).rstrip(b"\r\n")
+        header = first.removeprefix(codecs.BOM_UTF8).rstrip(b"\r\n")
         is_new = not first.endswith(b"\n") and _HEADER.startswith(header)
         if not is_new and header != _HEADER:
             raise OasError(f"{self._name}: is no journal, as its first line is not x,fitness")
@@ -87,6 +87,8 @@ class Journal:
         if not self._whole_bytes:
             self._write(_HEADER)
 
+        met: set[int] = set()
+
         def looked_up() -> float:
             string = (x + _ZERO).tobytes()
             key = int(string, 2)
@@ -99,7 +101,6 @@ class Journal:
                 met.add(key)
             return self._known[key]
 
-        met: set[int] = set()
         return looked_up
 
     def _recorded(self, value_of_x: Callable[[], float], string: bytes) -> float:
