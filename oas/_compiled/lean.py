@@ -2,8 +2,8 @@
 
 numba optimises each function and makes machine code of it, even if it is only ever inlined. Here a
 piece stays LLVM code until the function at an address takes it in, and so is optimised once. That
-and fewer passes halve the time of a first use. It rests on numba's private names, so `jit` takes
-the usual way if this module cannot be imported.
+and fewer passes shorten a first use. It rests on numba's private names, so `jit` takes the usual
+way if this module cannot be imported.
 """
 
 import functools
