@@ -34,6 +34,7 @@ _PASSES = (
     typed_passes.NativeLowering,
     typed_passes.NoPythonBackend,
 )
+_WRAPPER_PREFIX = "cfunc."
 _optimiser = cpu_target.target_context.codegen()._module_pass_manager
 
 
@@ -47,13 +48,33 @@ class _PieceCode(JITCodeLibrary):
         self._finalized = True
 
 
+def _allow_inlining(wrapper: ir.Function) -> None:
+    for instruction in wrapper.entry_basic_block.instructions:
+        if isinstance(instruction, ir.CallInstr):
+            instruction.attributes.discard("noinline")
+
+
 class _WholeCode(JITCodeLibrary):
-    """numba optimises twice, to drop reference counts in between. There are none here."""
+    """A function at an address, with all that it calls.
+
+    numba puts a C wrapper in front of the function, and keeps the two apart. That would cost each
+    evaluation a second call, so here they become one.
+    """
 
     _final_module: binding.ModuleRef
     _optimize_functions = _PieceCode._optimize_functions
 
+    def add_ir_module(self, module: ir.Module) -> None:
+        for function in module.functions:
+            if function.name.startswith(_WRAPPER_PREFIX):
+                _allow_inlining(function)
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
+        """Once. numba does it twice, to drop reference counts in between. There are none here."""
+        for function in self._final_module.functions:
+            if not function.is_declaration and not function.name.startswith(_WRAPPER_PREFIX):
+                function.linkage = "internal"  # So it is inlined if it has one caller.
         manager, builder = _optimiser()
         manager.run(self._final_module, builder)
 
