@@ -4,7 +4,7 @@ import ctypes
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import Annotated, Any, get_args, get_origin
 
 import numpy as np
@@ -69,16 +69,16 @@ class Field:
     """A number's dtype, a state's class, or either of them for the entries of an array."""
     declaration: Declaration
 
-    @property
+    @cached_property
     def is_given(self) -> bool:
         return self.declaration.origin is Origin.GIVEN
 
-    @property
+    @cached_property
     def slot(self) -> str:
         """Its name in the C structure."""
         return self.name if self.kind is Kind.NUMBER else f"_at_{self.name}"
 
-    @property
+    @cached_property
     def slot_type(self) -> np.dtype:
         return self.holds if self.kind is Kind.NUMBER else np.dtype(np.int64)
 
@@ -97,7 +97,7 @@ class Field:
                 f"{self.label}: must have {self.declaration.length} = {self.length_at(sizes)} "
                 f"entries, not {value.size}"
             )
-        return np.ascontiguousarray(value).reshape(-1)
+        return value.ravel()
 
     def require_numbers(self, value: object) -> object:
         """One, or an array of them."""

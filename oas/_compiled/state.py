@@ -10,7 +10,6 @@ to, so compiled code, which owns nothing, is safe for as long as Python holds th
 
 import ctypes
 from collections.abc import Iterator, Mapping
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
@@ -34,6 +33,8 @@ __all__ = ["Addressed", "Constants", "Rows", "Shared", "State", "array", "given"
 
 Shared = dict[type["State"], "State"]
 """The one state of each class that is declared as `shared()`."""
+
+_WHOLE = (int, np.integer)
 
 if TYPE_CHECKING:
     _Structure = object  # To a type checker, a real one would have every attribute.
@@ -92,7 +93,7 @@ class State(_Structure, metaclass=_Declaring):
         without a value is looked up in `sizes` too. The states within get the same sizes.
         """
         _refuse_unknown(type(self), values)
-        counts = {name: int(v) for name, v in values.items() if isinstance(v, Integral)}
+        counts = {name: int(v) for name, v in values.items() if isinstance(v, _WHOLE)}
         sizes = {**(sizes or {}), **counts}
         sharing = {} if sharing is None else sharing
         self._held: dict[str, object] = {}
@@ -220,7 +221,7 @@ def changing_parts(*roots: object) -> Iterator[tuple[Field, np.ndarray]]:
 
 def _own_parts(state: State) -> Iterator[tuple[Field, np.ndarray]]:
     c_bytes = ctypes.c_uint8 * size_of(type(state))
-    structure = np.ctypeslib.as_array(c_bytes.from_address(state.address))
+    structure = np.frombuffer(c_bytes.from_address(state.address), np.uint8)
     for field in state._declared.values():
         if field.is_given:
             continue
