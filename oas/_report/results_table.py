@@ -19,11 +19,11 @@ def fitness_radius(run: Stored) -> float | None:
     return None if std is None else radius_of(std, int(run.params["runs"]))
 
 
-def _evaluations(run: Stored) -> Cell:
+def evaluations_cell(run: Stored) -> Cell:
     return number(run.metrics.get("evaluations_mean"), "", run.metrics.get("evaluations_ci95"))
 
 
-def _best_fitness(run: Stored) -> Cell:
+def best_fitness_cell(run: Stored) -> Cell:
     return number(run.metrics.get("best_fitness_mean"), ".6g", fitness_radius(run))
 
 
@@ -47,17 +47,17 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
     columns: dict[str, Column] = {}
     caption = "Means; ± gives the 95% confidence interval of simulated runs."
     if len(with_optimum) < len(runs):
-        columns["best fitness"] = _best_fitness
+        columns["best fitness"] = best_fitness_cell
         columns["best run"] = _metric("best_fitness", ".6g")
     if with_optimum:
-        columns["evaluations"] = _evaluations
+        columns["evaluations"] = evaluations_cell
         columns["evaluations/n"] = _metric("evaluations_per_n", ".3f")
         if any_has("switch_distance_mean") or not any_has("switch_fitness_mean"):
             columns["switch distance"] = _metric("switch_distance_mean")
     if any_has("switch_fitness_mean"):
         columns["switch fitness"] = _metric("switch_fitness_mean")
     if any(run.metrics.get("success_rate", 1) < 1 for run in with_optimum):
-        columns |= {"success rate": _success_rate, "ERT": _ert, "best fitness": _best_fitness}
+        columns |= {"success rate": _success_rate, "ERT": _ert, "best fitness": best_fitness_cell}
         caption += " Where a run hit its budget there is no mean of evaluations: see the ERT."
     if any_has("feasible_rate"):
         columns["hard clauses hold"] = _metric("feasible_rate", ".1%")

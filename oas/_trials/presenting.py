@@ -14,7 +14,7 @@ from oas._plan.naming import problem_label
 from oas._plan.words import plan_text
 from oas._report.page import Report, report_record, write_report
 from oas._report.plots import Plot, Trials
-from oas._report.results_table import fitness_radius
+from oas._report.results_table import best_fitness_cell, evaluations_cell
 from oas._report.table import Cell, Number, Table, number
 from oas._store.record import Stored
 from oas._store.store import Store
@@ -73,9 +73,9 @@ def _edge(entrant: Entrant) -> str:
 def _cell(run: Stored, objective: Objective) -> Cell:
     metrics = run.metrics
     if not objective.is_ert:
-        return number(metrics.get("best_fitness_mean"), ".6g", fitness_radius(run))
+        return best_fitness_cell(run)
     if "evaluations_mean" in metrics:
-        return number(metrics["evaluations_mean"], "", metrics.get("evaluations_ci95"))
+        return evaluations_cell(run)
     ert = number(metrics.get("ert", math.inf))
     return Number(ert.value, f"{ert} ({metrics['success_rate']:.0%})")
 
