@@ -77,10 +77,10 @@ class Resolver:
         return members
 
     def _serves_n(self, index: int) -> bool:
-        most = self._entries[index].max_n
-        if most is not None and self._is_portfolio:
+        entry = self._entries[index]
+        if entry.max_n is not None and self._is_portfolio:
             raise OasError(f"{self._key}.{index}.max_n: is for the `stages` of a ladder")
-        return most is None or self._n <= most
+        return entry.serves(self._n)
 
     def _check_algorithms(self) -> None:
         group = self._rule.algorithm

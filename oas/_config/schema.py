@@ -50,6 +50,9 @@ class Entry(_WithSettings):
     max_n: int | None = None
     """At a larger n, the stage is left out."""
 
+    def serves(self, n: int) -> bool:
+        return self.max_n is None or n <= self.max_n
+
 
 Entries = list[
     Annotated[Entry, BeforeValidator(lambda v: {"algorithm": v} if isinstance(v, str) else v)]

@@ -94,10 +94,10 @@ def members_of(config: Tree, n: int, build: Builder) -> list[Contender]:
         return [Contender(config["algorithm"]["name"], config, build)]
     members = []
     for index, entry in enumerate(entries):
-        label = (
-            entry.algorithm if names.count(entry.algorithm) == 1 else f"{entry.algorithm}_{index}"
-        )
-        if entry.max_n is None or n <= entry.max_n:
+        label = entry.algorithm
+        if names.count(label) > 1:
+            label += f"_{index}"
+        if entry.serves(n):
             members.append(Contender(label, config, build, index))
     return members
 
