@@ -6,6 +6,7 @@ operation compares, or counts among, 64 of them.
 
 import math
 
+from oas._algorithms._bits import least
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Bits, Doubles, Positions, Stream, Words
 from oas._compiled.packing import count_ones, lowest_one
@@ -37,7 +38,7 @@ class Pool(State):
 
 @inlined
 def size_of_level(pool: Pool, level: int) -> int:
-    return pool.added[level] if pool.added[level] < ROOM else ROOM
+    return least(pool.added[level], ROOM)
 
 
 @inlined

@@ -27,6 +27,15 @@ _SHRINKING = 0.25
 """Of a variance, after a prediction without error."""
 _TOLERATED = 0.1
 """A refused flip may turn out good this many times as often as one that has passed."""
+_WIDENING_STEP = 0.2
+"""After an audit that finds a good flip."""
+_LEAST_WIDENING = -1
+_MOST_WIDENING = 3
+_WIDENING_FADING = 0.9995
+"""With each flip that passes."""
+_TAKEN_SHARE_RATE = 0.01
+_NOISE_RATE = 0.1
+"""These two are the weights of the latest value in their running means."""
 _ROUNDING = 2.0**-40
 _BEYOND_MODELLING = 1e100
 
@@ -114,7 +123,7 @@ def _correct(screen: Screen, search: Search, bit: int, error: float) -> None:
     """Share the error in a bit's gain among the bits that had changed, by their variances."""
     n = search.n
     if screen.variance == 0:
-        screen.noise += 0.1 * (error**2 - screen.noise)
+        screen.noise += _NOISE_RATE * (error**2 - screen.noise)
         return
     for i in range(screen.changed_count):
         other = screen.changed[i]
@@ -157,12 +166,12 @@ def _calibrate(screen: Screen, was_refused: bool) -> None:
     """Widen σ if audits find too many good flips, and else narrow it."""
     taken = 1.0 if screen.takes_loss else 0.0
     if was_refused:
-        widening = screen.widening + 0.2 * (taken - _TOLERATED * screen.taken_share)
-        if -1 < widening < 3:
+        widening = screen.widening + _WIDENING_STEP * (taken - _TOLERATED * screen.taken_share)
+        if _LEAST_WIDENING < widening < _MOST_WIDENING:
             screen.widening = widening
     else:
-        screen.taken_share += 0.01 * (taken - screen.taken_share)
-        screen.widening *= 0.9995
+        screen.taken_share += _TAKEN_SHARE_RATE * (taken - screen.taken_share)
+        screen.widening *= _WIDENING_FADING
 
 
 @helper
