@@ -221,7 +221,7 @@ def changing_parts(*roots: object) -> Iterator[tuple[Field, np.ndarray]]:
 
 def _own_parts(state: State) -> Iterator[tuple[Field, np.ndarray]]:
     c_bytes = ctypes.c_uint8 * size_of(type(state))
-    structure = np.frombuffer(c_bytes.from_address(state.address), np.uint8)
+    structure = np.frombuffer(memoryview(c_bytes.from_address(state.address)), np.uint8)
     for field in state._declared.values():
         if field.is_given:
             continue
