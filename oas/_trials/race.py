@@ -1,12 +1,11 @@
 """The search for each contender's best settings.
 
 Optuna proposes settings in waves of a fixed size, so the number of workers changes nothing. Each
-gets a few runs. The best quarter then gets more, and so do the neighbours of whichever leads. The
-best few get more again.
+gets a few runs. The best quarter then gets more, and so do the best neighbours of whichever leads.
+The best few get more again.
 """
 
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -22,15 +21,16 @@ from oas._sweep.computing import Computer, Outcome
 from oas._sweep.workers import Workers
 from oas._trials.contenders import Contender
 from oas._trials.objective import Objective, Score, objective_from, score_of
+from oas._trials.proposals import most_neighbours, neighbours_of, study_for
 from oas._trials.ranges import Values
 
 LAST_HEAT_FACTOR = 8
 """A trial in the last heat gets so many times the `runs` that were asked for."""
 _WAVE = 8
-_RANDOM_SHARE = 1 / 3
-"""Of the trials. Optuna's TPE proposes the others."""
-_STEPS = (0.6, 1.5, 0.3, 1.0, 0.2)
+_STEPS = (3.0, 0.6, 1.5, 0.3, 1.0, 0.2)
 """From the leader to its neighbours, in each round. Long ones get it across a plateau."""
+_JOINING = 2
+"""Of a round's neighbours, so many for each key get more runs."""
 
 
 class Heat(NamedTuple):
@@ -42,7 +42,7 @@ class Heat(NamedTuple):
 def heats_for(trials: int, runs: int) -> list[Heat]:
     """The default settings are one more trial."""
     return [
-        Heat(trials + 1, math.ceil(runs / 5)),
+        Heat(trials + 1, math.ceil(runs / 2)),
         Heat(math.ceil((trials + 1) / 4), 2 * runs),
         Heat(math.ceil((trials + 1) / 8), LAST_HEAT_FACTOR * runs),
     ]
@@ -54,7 +54,10 @@ def most_runs(heats: Sequence[Heat], ranges: int) -> int:
         return heats[0].runs
     before = [0, *(heat.runs for heat in heats)]
     added = (heat.trials * (heat.runs - done) for heat, done in zip(heats, before, strict=False))
-    return sum(added) + len(_STEPS) * 2 * ranges * heats[1].runs
+    first, second, _ = heats
+    per_round = most_neighbours(ranges) * first.runs
+    per_round += _JOINING * ranges * (second.runs - first.runs)
+    return sum(added) + len(_STEPS) * per_round
 
 
 @dataclass
@@ -112,7 +115,10 @@ class Race:
         after_a_step()
 
         tuned = [entrant for entrant in self.entrants if entrant.contender.ranges]
-        studies = [self._study(index) for index in range(len(tuned))]
+        studies = [
+            study_for(entrant.contender.ranges, first.trials - 1, (self._seed + index) % 2**32)
+            for index, entrant in enumerate(tuned)
+        ]
         for done in range(1, first.trials, _WAVE):
             self._wave(tuned, studies, min(_WAVE, first.trials - done))
             after_a_step()
@@ -122,7 +128,7 @@ class Race:
         self._heat(tuned, second)
         after_a_step()
         for step in _STEPS:
-            self._try_neighbours(tuned, step, second.runs)
+            self._try_neighbours(tuned, step)
             after_a_step()
         self._heat(tuned, last)
         after_a_step()
@@ -132,32 +138,26 @@ class Race:
             del entrant.ahead[heat.trials :]
         self._score_and_rank(entrants, heat.runs)
 
-    def _try_neighbours(self, entrants: list[Entrant], step: float, runs: int) -> None:
-        for entrant in entrants:
-            leader = next((trial.values for trial in entrant.ahead if trial.values), None)
-            if leader is None:
-                continue
-            for each in entrant.contender.ranges:
-                for value in each.neighbours(leader[each.key], step):
-                    entrant.ahead.append(self._enter(entrant, leader | {each.key: value}))
-        self._score_and_rank(entrants, runs)
+    def _try_neighbours(self, entrants: list[Entrant], step: float) -> None:
+        """They go through the first heat, and the best of them join the second."""
+        first, second, _ = self._heats
+        newcomers = [self._enter_neighbours(entrant, step) for entrant in entrants]
+        self._score([trial for trials in newcomers for trial in trials], first.runs)
+        for entrant, trials in zip(entrants, newcomers, strict=True):
+            entrant.ahead += self._ranked(trials)[: _JOINING * len(entrant.contender.ranges)]
+        self._score_and_rank(entrants, second.runs)
+
+    def _enter_neighbours(self, entrant: Entrant, step: float) -> list[Trial]:
+        leader = next((trial.values for trial in entrant.ahead if trial.values), None)
+        if leader is None:
+            return []
+        neighbours = neighbours_of(leader, entrant.contender.ranges, step)
+        return [self._enter(entrant, values) for values in neighbours]
 
     def _score_and_rank(self, entrants: list[Entrant], runs: int) -> None:
         self._score([trial for entrant in entrants for trial in entrant.ahead], runs)
         for entrant in entrants:
             entrant.ahead = self._ranked(entrant.ahead)
-
-    def _study(self, index: int) -> optuna.Study:
-        optuna.logging.set_verbosity(optuna.logging.ERROR)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-            sampler = optuna.samplers.TPESampler(
-                n_startup_trials=math.ceil(_RANDOM_SHARE * (self._heats[0].trials - 1)),
-                seed=(self._seed + index) % 2**32,
-                multivariate=True,
-                constant_liar=True,
-            )
-        return optuna.create_study(sampler=sampler)
 
     def _wave(self, entrants: list[Entrant], studies: list[optuna.Study], size: int) -> None:
         asked = []
@@ -213,7 +213,8 @@ class Race:
         """An exact value needs no more. It fails if its mean is beyond a double."""
         job = outcome.configuration.job
         if job.samples:
-            outcome.configuration = replace(outcome.configuration, runs=runs)
+            runs_so_far = sum(outcome.counts.values())  # A neighbour may be an earlier trial.
+            outcome.configuration = replace(outcome.configuration, runs=max(runs, runs_so_far))
         if job.reusable and not outcome.is_complete:
             outcome.parts = self._computer.batches(outcome).load(outcome.configuration.runs)
         outcome.has_ended = outcome.is_complete or outcome.error is not None

@@ -35,6 +35,18 @@ class Interval:
         step = min(self.high - self.low, value if self.is_log else math.inf) / 1000
         return min(max(round(value, -math.floor(math.log10(step))), self.low), self.high)
 
+    def at(self, share: float) -> Value:
+        """The value so far along the range. Each whole number has the half unit on either side."""
+        margin = 0.5 if self.is_whole else 0.0
+        low = self.low - margin
+        high = self.high + margin
+        if self.is_log:
+            value = low ** (1 - share) * high**share
+        else:
+            value = low * (1 - share) + high * share
+        least, most = self.samples
+        return min(max(round(value) if self.is_whole else value, least), most)
+
     def neighbours(self, value: Value, step: float) -> list[Value]:
         """One on each side, within the range. On a linear scale, a step of 1 is a fifth of it."""
         assert isinstance(value, int | float)
@@ -62,6 +74,9 @@ class Choice:
 
     def rounded(self, value: Value) -> Value:
         return value
+
+    def at(self, share: float) -> Value:
+        return self.samples[int(share * len(self.samples))]
 
     def neighbours(self, value: Value, step: float) -> list[Value]:
         return []

@@ -63,8 +63,8 @@ def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, out
     [folder] = (output / "reports").iterdir()
     trials = pd.read_csv(folder / "trials.csv")
     counts = trials.groupby("rule").size()
-    assert (counts["ea"], counts["ga"], counts["back"]) == (1, 9 + 10, 9 + 30)
-    assert set(trials.runs) == {2, 20, 80}
+    assert (counts["ea"], counts["ga"], counts["back"]) == (1, 9 + 6 * 2, 9 + 6 * 14)
+    assert set(trials.runs) == {5, 20, 80}
     assert len(list(folder.glob("trials_*.png"))) == 5
 
 
