@@ -100,6 +100,20 @@ def test_a_file_that_does_not_fit_is_refused_and_left_alone(path, content, messa
     assert path.read_text() == content
 
 
+@pytest.mark.parametrize(("offset", "scale"), [(1e12, 1), (-1e14, 1), (1, 1e-12), (0, 1e-300)])
+def test_a_changed_function_is_refused_at_any_scale(path, offset, scale):
+    oas.optimize(lambda x: offset + scale * x.sum(), 20, budget=200, journal=path)
+    with pytest.raises(OasError, match="a changed one needs a new file"):
+        oas.optimize(lambda x: offset - scale * x.sum(), 20, budget=200, journal=path)
+
+
+@pytest.mark.parametrize(("offset", "error"), [(0, 1e-11), (1e14, 2.0**-52)])
+def test_another_rounding_is_no_change(path, offset, error):
+    first = oas.optimize(lambda x: offset + x.sum(), 20, budget=200, journal=path)
+    again = oas.optimize(lambda x: (offset + x.sum()) * (1 + error), 20, budget=200, journal=path)
+    assert repr(again) == repr(first)
+
+
 def test_noise_and_a_second_user_are_refused(path):
     rng = np.random.default_rng(0)
     with pytest.raises(OasError, match="takes `rng`"):

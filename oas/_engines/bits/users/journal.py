@@ -16,10 +16,12 @@ import numpy as np
 from filelock import FileLock, Timeout
 
 from oas._errors import OasError
+from oas._rounding import differ_by_rounding_alone
 
 _HEADER = b"x,fitness"
 """It names format 1. A later format must have another header."""
 _ZERO = np.uint8(ord("0"))
+_ROUNDING = 1e-9
 _SECONDS_WORTH_A_SYNC = 0.05
 """After a call that took so long, its row is forced onto the disk, against a power cut."""
 
@@ -71,7 +73,7 @@ class Journal:
         self._last = string
 
     def _require_same(self, recorded: float, value: float) -> None:
-        if not math.isclose(recorded, value, rel_tol=1e-9):
+        if not differ_by_rounding_alone(recorded, value, _ROUNDING, self._known.values()):
             raise OasError(
                 f"{self._name}: has {recorded!r} for a string that the function then gave "
                 f"{value!r}. A noisy function cannot have a journal, and a changed one needs "
