@@ -59,6 +59,11 @@ def test_a_forgotten_maximize_is_named():
         oas.optimize(lambda x: 30 - x.sum(), 30, budget=5000, optimum=0)
 
 
+def test_a_forgotten_maximize_is_named_beside_a_large_constant():
+    with pytest.raises(OasError, match=r"beat 1000000000000 \(one has 10000000000\d\d\)"):
+        oas.optimize(lambda x: 1e12 + x.sum(), 30, budget=5000, optimum=1e12)
+
+
 def test_a_target_that_some_starts_beat_is_fine():
     problem = {"name": "ioh", "optimum": 15}
     runs = oas.simulate("kfail", 30, problem=problem | {"function": 1}, budget=500, runs=10)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from oas._engines.abilities import MAX_RUNS
+from oas._engines.bits.parts import rounding_at
 from oas._engines.bits.runner import Runner
 from oas._engines.bits.users.noise import Noise, noise_of
 from oas._engines.bits.watch import Watch
@@ -72,15 +73,17 @@ def _check_direction(job: Job, runs: Runs) -> None:
     starts = runs.rows[runs.rows["evaluations"] == 1]
     if problem.has_distance or problem.optimum is None:
         return
-    beyond = starts["finished"] & ~np.isclose(starts["fitness"], problem.optimum, 1e-9, 0)
+    rounding = rounding_at(problem.optimum, job.n)
+    is_optimal = np.isclose(starts["fitness"], problem.optimum, rtol=0, atol=rounding)
+    beyond = starts["finished"] & ~is_optimal
     if not beyond.any():
         return
     if not _random_strings_all_finish(job):
         return
     aim = "maximised" if problem.maximize else "minimised"
     message = (
-        f"optimum: random strings already beat {problem.optimum:g} (one has "
-        f"{starts['fitness'][beyond][0]:g}), as the fitness is {aim}"
+        f"optimum: random strings already beat {problem.optimum:.15g} (one has "
+        f"{starts['fitness'][beyond][0]:.15g}), as the fitness is {aim}"
     )
     is_users = problem.make_function and problem.needs_copy
     if is_users:

@@ -55,7 +55,12 @@ def goal_of(job: Job) -> float:
     optimum = job.problem.optimum
     if optimum is None:
         return math.nan
-    return job.problem.sign * optimum - job.target - min(job.n * _ROUNDING * abs(optimum), 0.25)
+    return job.problem.sign * optimum - job.target - rounding_at(optimum, job.n)
+
+
+def rounding_at(optimum: float, n: int) -> float:
+    """The most by which a fitness may differ from the optimum, and yet count as equal."""
+    return min(n * _ROUNDING * abs(optimum), 0.25)
 
 
 def slack_of(job: Job) -> float:
