@@ -13,6 +13,7 @@ from oas._engines.compute import simulate_with
 from oas._errors import OasError, warn
 from oas._plan.job import Job
 from oas._results.runs import Runs
+from oas._rounding import differ_by_rounding_alone
 from oas._user.code import UserCode
 from oas._user.data import data_of
 from oas._user.incremental import Incremental
@@ -20,6 +21,8 @@ from oas._user.loading import ImportFailed, Imports, imports_for
 
 _TRIES_FOR_NOISE = 20
 _STARTS_PER_SETUP = 3
+_ROUNDING = 1e-12
+"""A library may add up in another order if it has fewer threads."""
 
 
 class Referee:
@@ -65,7 +68,7 @@ class Referee:
     def _agrees(self, job: Job, first: int, runs: Runs) -> bool:
         """On the first string of the batch, under the same noise, and on its best one."""
         assert job.problem.code
-        if not _is_close(self._first_value(job, first), runs.trace["fitness"][0]):
+        if not _is_as_in(runs, self._first_value(job, first), runs.trace["fitness"][0]):
             return False
         if job.problem.code in self._noisy:
             return True
@@ -74,7 +77,7 @@ class Referee:
         assert string is not None
         at_best = replace(job, initial=(string + ord("0")).tobytes().decode())
         value = self._first_value(at_best, 0)
-        if _is_close(value, runs.rows["fitness"][best]):
+        if _is_as_in(runs, value, runs.rows["fitness"][best]):
             return True
         others = (self._first_value(at_best, run) for run in range(1, _TRIES_FOR_NOISE))
         if any(other != value for other in others) and self._repeats(job):
@@ -123,5 +126,8 @@ def _first_values(job: Job, runs: range, imports: Imports) -> list[float]:
 
 
 def _is_close(one: float, other: float) -> bool:
-    """A library may add up in another order if it has fewer threads."""
-    return math.isclose(one, other, rel_tol=1e-12)
+    return math.isclose(one, other, rel_tol=_ROUNDING)
+
+
+def _is_as_in(runs: Runs, value: float, recorded: float) -> bool:
+    return differ_by_rounding_alone(value, recorded, _ROUNDING, runs.trace["fitness"])

@@ -117,15 +117,28 @@ def test_the_functions_of_a_sweep_keep_their_own_settings(cli, output):
     assert oas.load().best_fitness.tolist() == [60, 28]
 
 
+IN_THE_LAST_PLACES = """
+from multiprocessing import current_process
+def f(x): return 1e13 + x.all() * (current_process().name == 'MainProcess')
+"""
+
+
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
         ("W = np.random.default_rng().random()\ndef f(x): return W", "makes other data"),
         ("W = None\ndef f(x):\n  global W\n  W = W or np.random.rand()\n  return W", "different"),
         ("import os\ndef f(x): return x.all() * os.getpid()", "different values"),
+        (IN_THE_LAST_PLACES, "different values"),
         ("import os\nos.mkdir('once')\ndef f(x): return 1", "cannot import it"),
     ],
-    ids=["on import", "at the first call", "at the best string alone", "one import only"],
+    ids=[
+        "on import",
+        "at the first call",
+        "at the best string alone",
+        "by little",
+        "one import only",
+    ],
 )
 def test_imports_that_differ_are_not_mixed(source, cause, function, cli, output, in_processes):
     with pytest.warns(OasWarning, match=f"without workers, as .*{cause}"):
