@@ -66,7 +66,13 @@ class Trial:
     """Empty for the defaults."""
     outcome: Outcome | None
     """None for settings that cannot be run together."""
-    score: Score = field(default_factory=Score)
+
+    @property
+    def score(self) -> Score:
+        """From all runs of its job, which the defaults or another trial may share."""
+        if self.outcome is None or self.outcome.error:
+            return Score()
+        return score_of(self.outcome.result)
 
 
 @dataclass
@@ -172,6 +178,9 @@ class Race:
             study.tell(proposal, self.objective.cost(trial.score))
 
     def _enter(self, entrant: Entrant, values: Values) -> Trial:
+        for trial in entrant.trials:
+            if trial.values == values:
+                return trial
         configuration = self._configuration(entrant.contender, values)
         outcome = None
         if configuration:
@@ -200,14 +209,9 @@ class Race:
             self._ask_for(outcome, runs)
         pending = [outcome for outcome in outcomes.values() if not outcome.has_ended]
         self._computer.compute(pending, self._pool)
-        for trial in trials:
-            if trial.outcome is None:
-                continue
-            configuration = trial.outcome.configuration
-            if not trial.outcome.error:
-                trial.score = score_of(trial.outcome.result)
-            elif configuration.job.samples:
-                raise OasError(f"{configuration.label}: {trial.outcome.error}")
+        for outcome in outcomes.values():
+            if outcome.error and outcome.configuration.job.samples:
+                raise OasError(f"{outcome.configuration.label}: {outcome.error}")
 
     def _ask_for(self, outcome: Outcome, runs: int) -> None:
         """An exact value needs no more. It fails if its mean is beyond a double."""
@@ -221,9 +225,10 @@ class Race:
 
     def _ranked(self, trials: list[Trial]) -> list[Trial]:
         """Each job once. A tie goes to the earlier, and so to the defaults."""
-        distinct = {id(trial.outcome): trial for trial in reversed(trials)}
-        in_order = [trial for trial in trials if distinct[id(trial.outcome)] is trial]
-        return sorted(in_order, key=lambda trial: self.objective.cost(trial.score))
+        distinct: dict[int, Trial] = {}
+        for trial in trials:
+            distinct.setdefault(id(trial.outcome), trial)
+        return sorted(distinct.values(), key=lambda trial: self.objective.cost(trial.score))
 
 
 def _rounded(contender: Contender, values: Values) -> Values:

@@ -63,9 +63,19 @@ def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, out
     [folder] = (output / "reports").iterdir()
     trials = pd.read_csv(folder / "trials.csv")
     counts = trials.groupby("rule").size()
-    assert (counts["ea"], counts["ga"], counts["back"]) == (1, 9 + 6 * 2, 9 + 6 * 14)
+    assert counts["ea"] == 1
+    assert 9 < counts["back"] <= 9 + 6 * 14
     assert set(trials.runs) == {5, 20, 80}
     assert len(list(folder.glob("trials_*.png"))) == 5
+
+
+def test_a_setting_that_is_proposed_again_is_one_trial_with_all_its_runs(tuned, output):
+    keys = ["problem=linear", "n=12", "budget=300", "trials=8", "runs=2", "jobs=1"]
+    tuned(*keys, "algorithm=ga", "lambdas.ga=choice(2,3)")
+    [path] = output.glob("reports/*/trials.csv")
+    trials = pd.read_csv(path).dropna(subset="lambdas.ga")
+    assert sorted(trials["lambdas.ga"]) == [2, 3]
+    assert list(trials.runs) == [16, 16]
 
 
 @pytest.mark.slow
