@@ -3,6 +3,7 @@
 import math
 import re
 import shlex
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from oas import OasError, tune
 from oas._results.runs import RUN
 from oas._trials import verdict
 from oas._trials.objective import Objective, Score
+from oas._trials.race import Race
 
 COUNTING = """
 import os
@@ -40,6 +42,20 @@ def counting(output):
     return ["problem=python", "problem.function=counting.py:ones", "n=30", "budget=120", *SMALL]
 
 
+@pytest.fixture
+def proposed(monkeypatch):
+    """The settings that each rule was offered, with their repeats."""
+    by_rule = defaultdict(list)
+    enter = Race._enter
+
+    def recording(race, entrant, values):
+        by_rule[entrant.contender.label].append(frozenset(values.items()))
+        return enter(race, entrant, values)
+
+    monkeypatch.setattr(Race, "_enter", recording)
+    return by_rule
+
+
 def winners():
     return oas.load().dropna(subset="tuned").set_index("tuned")
 
@@ -48,7 +64,7 @@ def table_in(printed):
     return printed[printed.index("rule ") : printed.index("The objective")]
 
 
-def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, output):
+def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, output, proposed):
     printed = tuned("problem=planted_sat", "n=30", "budget=900", "trials=8", "runs=10", "jobs=1")
     found = winners()
     assert sorted(found.index) == ["back", "ea", "ga", "hh", "kfail", "schedule"]
@@ -62,9 +78,10 @@ def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, out
 
     [folder] = (output / "reports").iterdir()
     trials = pd.read_csv(folder / "trials.csv")
-    counts = trials.groupby("rule").size()
-    assert counts["ea"] == 1
-    assert 9 < counts["back"] <= 9 + 6 * 14
+    counts = {rule: len(settings) for rule, settings in proposed.items()}
+    assert (counts["ea"], counts["ga"], counts["back"]) == (1, 9 + 6 * 2, 9 + 6 * 14)
+    distinct = {rule: len(set(settings)) for rule, settings in proposed.items()}
+    assert trials.groupby("rule").size().to_dict() == distinct
     assert set(trials.runs) == {5, 20, 80}
     assert len(list(folder.glob("trials_*.png"))) == 5
 
