@@ -28,6 +28,7 @@ from oas._numbers import require_whole, shortened
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.naming import DEFAULT_RUNS
 from oas._plan.plan import BEST, Plan, Selector
+from oas._results.runs import ert_of
 
 _CALLS_TO_TRUST = 2000
 """A policy must repeat itself over so many calls to pass for one that does not draw."""
@@ -144,7 +145,7 @@ def _simulated(env: AnyEnv, policy: Policy, runs: int, seed: int) -> Exact:
         "runs": runs,
         "success_rate": finished.mean(),
         "best_fitness_mean": best.mean(),
-        "ert": evaluations.sum() / finished.sum() if finished.any() else math.inf,
+        "ert": ert_of(evaluations, finished),
     }
     mean = std = math.nan
     if finished.all():  # Else the mean would flatter the policy.

@@ -115,9 +115,8 @@ def _opening(parts: Sequence[tuple[np.ndarray, int]]) -> np.ndarray:
     return np.concatenate([part for part, _ in parts[: last + 1] if len(part)] or [parts[0][0]])
 
 
-def ert_of(rows: np.ndarray) -> float:
+def ert_of(evaluations: np.ndarray, finished: np.ndarray) -> float:
     """The evaluations of all runs for each that has finished. It is infinite if none has."""
-    finished = rows["finished"].sum()
-    if not finished:
+    if not finished.any():
         return math.inf
-    return float(rows["evaluations"].astype(float).sum() / finished)
+    return float(np.asarray(evaluations, float).sum() / finished.sum())

@@ -58,7 +58,7 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
         **_mean_and_spread("best_fitness", rows["fitness"]),
         "best_fitness": rows["fitness"].max() if job.problem.maximize else rows["fitness"].min(),
         "success_rate": finished.mean(),
-        "ert": ert_of(rows) if finished.any() else math.nan,
+        "ert": ert_of(evaluations, finished) if finished.any() else math.nan,
     }
     if len(runs) > 1:
         found["best_fitness_ci95"] = radius_of(found["best_fitness_std"], len(runs))

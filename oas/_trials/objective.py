@@ -25,8 +25,9 @@ class Score(NamedTuple):
 def score_of(result: Result) -> Score:
     if not isinstance(result, Runs):
         return Score(math.inf if result.why_infinite else result.mean)
+    ert = ert_of(result.rows["evaluations"], result.rows["finished"])
     with np.errstate(invalid="ignore"):  # A user's function may return infinities.
-        return Score(ert_of(result.rows), float(result.rows["fitness"].mean()), len(result))
+        return Score(ert, float(result.rows["fitness"].mean()), len(result))
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def _by_exact_means(side: Side, rival: Side) -> Comparison:
 def _log_ert(rows: np.ndarray) -> tuple[float, float]:
     """With its standard error, by the delta method."""
     evaluations = rows["evaluations"].astype(float)
-    ert = ert_of(rows)
+    ert = ert_of(evaluations, rows["finished"])
     residuals = (evaluations - ert * rows["finished"]) / evaluations.mean()
     return math.log(ert), residuals.std(ddof=1) / math.sqrt(len(rows))
 
