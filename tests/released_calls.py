@@ -1,6 +1,8 @@
 """Calls of the Python API and episodes, in brief. `released_calls.json` holds their results."""
 
 import hashlib
+import tempfile
+from pathlib import Path
 
 import gymnasium
 import numpy as np
@@ -10,6 +12,7 @@ import oas.gym
 from oas import Stage
 from tests import released_code
 from tests.released_code_c060808 import neighbours, weighted
+from tests.released_searches import UMDA, penalised, rugged
 
 WHOLE = np.random.default_rng(1).integers(-9, 10, (30, 30))
 REAL = np.random.default_rng(2).normal(size=(30, 30))
@@ -24,6 +27,14 @@ def optimized(f, **keys):
     switches = [[s.evaluations, s.fitness, s.stage] for s in result.switches]
     numbers = [result.fitness, result.best_fitness, result.evaluations]
     return brief([*result.x, *result.best_x, *numbers, *np.ravel(switches)])
+
+
+def journal(f, **keys):
+    """The result, and the file that it leaves."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "calls.csv")
+        result = optimized(f, journal=path, **keys)
+        return result + brief(list(path.read_bytes()))
 
 
 def episodes(name, **keys):
@@ -54,6 +65,15 @@ CALLS = {
     "optimize, initial": lambda: optimized(weighted, rule="swap", initial=[0, 1] * 15),
     "optimize, whole matrix": lambda: optimized(oas.quadratic(WHOLE), rule="anytime"),
     "optimize, real matrix": lambda: optimized(oas.quadratic(REAL), rule="anytime", maximize=False),
+    "optimize, frugal": lambda: optimized(rugged, rule="frugal"),
+    "optimize, frugal with a penalty": lambda: optimized(penalised, rule="frugal", remember=True),
+    "optimize, frugal on a matrix": lambda: optimized(oas.quadratic(REAL), rule="frugal"),
+    "optimize, search": lambda: optimized(rugged, rule=[Stage("python", search=UMDA)]),
+    "journal, frugal": lambda: journal(rugged, rule="frugal", maximize=False),
+    "journal, remembered": lambda: journal(penalised, rule="mu_ga", remember=True),
+    "select, memories": lambda: episodes(
+        "Select", problem=rugged, portfolio=["mix", "mu_ga", Stage("python", search=UMDA)]
+    ),
     "select, default": lambda: episodes("Select"),
     "select, with state": lambda: episodes(
         "Select", problem="planted_sat", portfolio=["anneal", "kick", "swap", "scan", OWN]

@@ -1,7 +1,8 @@
-"""The identities and seeded runs of fcc6795, 08462e9 and c060808. Their files never change."""
+"""The identities and seeded runs that releases have given. What is pinned never changes."""
 
 import hashlib
 import json
+import pickle
 from functools import partial
 from pathlib import Path
 
@@ -15,8 +16,8 @@ from tests.released_calls import CALLS
 from tests.released_jobs import configurations, outcome
 
 RELEASED = {}
-for name in ("released_jobs.json", "released_jobs_0_2.json", "released_jobs_c060808.json"):
-    RELEASED |= json.loads(Path(__file__).with_name(name).read_text("utf-8"))
+for path in sorted(Path(__file__).parent.glob("released_jobs*.json")):
+    RELEASED |= json.loads(path.read_text("utf-8"))
 
 
 RESULTS = json.loads(Path(__file__).with_name("released_calls.json").read_text("utf-8"))
@@ -59,3 +60,15 @@ def test_a_selector_under_partial_keeps_its_runs():
 
     runs = oas.simulate(partial(choose, among=2), 30, runs=4)
     assert runs.evaluations.tolist() == [115, 282, 205, 179]
+
+
+def test_released_pickles_load_and_go_on():
+    pickled = Path(__file__).with_name("released_pickles.pkl").read_bytes()
+    plans, means, result, env, steps = pickle.loads(pickled)
+    assert plans == [oas.plan("kfail", 64), oas.plan("frugal", 64), oas.plan("in_turn", 64)]
+    for plan, mean in zip(plans, means, strict=True):
+        assert oas.simulate(plan, 64, runs=3, budget=900).evaluations.mean() == mean
+    assert repr(result.switches[0]).startswith("Switch(evaluations=")
+    assert result.fitness == result.x.sum() == 30
+    assert "stopped_by='optimum'" in repr(result)
+    assert [env.step(step % 3)[0].tolist() for step in range(len(steps))] == steps

@@ -48,11 +48,11 @@ def test_the_store_of_version_0_2_opens_whole_and_is_reused(cli, output):
 
 
 @pytest.fixture
-def of_c060808(output):
-    shutil.unpack_archive(Path(__file__).with_name("release_c060808.zip"), output)
+def with_graphs(output):
+    shutil.unpack_archive(Path(__file__).with_name("with_graphs.zip"), output)
 
 
-def test_the_store_of_c060808_opens_whole_and_is_reused(of_c060808, cli):
+def test_the_store_with_graphs_opens_whole_and_is_reused(with_graphs, cli):
     assert len(oas.load()) == 8
     assert "may never finish" in cli(command=report)
     assert "14 runs" in cli(command=export)
@@ -62,6 +62,18 @@ def test_the_store_of_c060808_opens_whole_and_is_reused(of_c060808, cli):
     assert "reusing 8 earlier runs" in cli(*keys, "runs=5", "-m")
 
 
-def test_a_result_that_c060808_got_wrong_is_not_reused(of_c060808, cli):
+def test_a_result_that_a_release_got_wrong_is_not_reused(with_graphs, cli):
     stages = "algorithm.stages=[{algorithm:ea,failures:1,on_failures:any}]"
     assert "1,070.5" in cli("algorithm=ladder", stages, "n=100", "engine=exact")
+
+
+def test_the_store_with_memories_and_trials_opens_whole_and_is_reused(cli, output):
+    shutil.unpack_archive(Path(__file__).with_name("with_memories.zip"), output)
+    assert len(oas.load()) == 7
+    assert "frugal" in cli(command=report)
+    assert "runs to" in cli(command=export)
+    keys = "problem=planted_sat", "n=30", "algorithm=frugal,mix,mu_ga", "budget=400"
+    assert "0 computed, 3 reused" in cli(*keys, "runs=4", "-m")
+    assert "reusing 12 earlier runs" in cli(*keys, "runs=5", "-m")
+    assert "0 computed, 2 reused" in cli("n=40", "engine=levels,exact", "runs=4", "-m")
+    assert "reusing 4 earlier runs" in cli("n=40", "engine=levels", "runs=6")
