@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -24,7 +25,7 @@ from oas._problems.python import require_repeatable
 from oas._user.incremental import Incremental
 
 if TYPE_CHECKING:
-    from oas._engines.bits.watch import Ending, Watch
+    from oas._engines.bits.run import Result, Run
 
 _SHOWN_SWITCHES = 3
 
@@ -95,10 +96,11 @@ def optimize(
     run later goes on from there. An exception or a Ctrl-C carries the result so far as `.result`.
     """
     switches: list[Switch] = []
-    watch = None
+    run = None
     try:
-        from oas._engines.bits import engine
-        from oas._engines.bits.watch import Watch
+        from oas._engines.bits.direction import check_direction
+        from oas._engines.bits.driver import Setup
+        from oas._engines.bits.run import Listener, opened_run
 
         n = whole("n", n, {}, 1)
         _check_arguments(f, callback, seconds)
@@ -108,22 +110,37 @@ def optimize(
         plan = plan_for(rule, portfolio, n)
         start = initial_bits(initial, n)
         job = checked_job(Job(plan, problem, "bits", budget=budget, seed=seed, initial=start))
-        watch = Watch(
+        listener = Listener(
             lambda *switch: switches.append(Switch(*switch)),
             None if callback is None else partial(_asks_to_stop, callback),
-            seconds,
         )
-        total = None if budget == MAX_BUDGET else job.budget
-        with _with_journal(job, f, journal) as job, progress_bar(lambda: watch.progress(), total):
-            engine.simulate(job, 0, 1, watch)
+        with _with_journal(job, f, journal) as job:
+            with opened_run(job, Setup(), listener) as run:
+                result = _completed(run, seconds)
+            if result.finished and result.evaluations == 1:
+                check_direction(job, np.array([result.fitness]))
     except BaseException as error:
-        so_far = None
-        if watch and watch.ending:
-            so_far = _result(watch.ending, switches, "interrupt")
-        _attach(so_far, error)
+        so_far = run.result() if run else None
+        _attach(so_far and _optimized(so_far._replace(stopped_by="interrupt"), switches), error)
         raise
-    assert watch.ending
-    return _result(watch.ending, switches, _cause(watch.ending, watch))
+    return _optimized(result, switches)
+
+
+def _completed(run: "Run", seconds: float | None) -> "Result":
+    budget = None if run.job.budget == MAX_BUDGET else run.job.budget
+    clock = threading.Timer(seconds or 0, run.stop, ["seconds"])
+    with run.in_progress(), progress_bar(run.progress, budget):
+        run.begin(0)
+        if seconds is not None:
+            clock.start()
+        try:
+            run.go_on()
+        finally:
+            clock.cancel()
+        run.finish()
+    result = run.result()
+    assert result
+    return result
 
 
 def _check_arguments(f: object, callback: object, seconds: float | None) -> None:
@@ -156,25 +173,8 @@ def _attach(so_far: Optimized | None, error: BaseException) -> None:
             exception.result = so_far  # type: ignore[union-attr]
 
 
-def _cause(ending: "Ending", watch: "Watch") -> str:
-    if ending.finished:
-        return "optimum"
-    if ending.is_exhausted:
-        return "exhausted"
-    return watch.stopped_by or "budget"
-
-
-def _result(ending: "Ending", switches: list[Switch], stopped_by: str) -> Optimized:
-    return Optimized(
-        ending.x,
-        ending.fitness,
-        ending.evaluations,
-        tuple(switches),
-        ending.finished,
-        ending.best_x,
-        ending.best_fitness,
-        stopped_by,
-    )
+def _optimized(result: "Result", switches: list[Switch]) -> Optimized:
+    return Optimized(switches=tuple(switches), **result._asdict())
 
 
 def _asks_to_stop(

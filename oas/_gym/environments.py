@@ -66,7 +66,7 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         self._last_action = -1
         self._failures = 0
 
-        least, most = sorted(self._sign * bound for bound in self._episode.evaluator.bounds)
+        least, most = sorted(self._sign * bound for bound in self._episode.run.evaluator.bounds)
         bounds = [(0.0, float(problem.n)), (least, most)]
         if history:
             bounds += [(-1, len(stages) - 1), (0, self._limit), (0, self._limit)]
@@ -87,7 +87,7 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
             self._build_episode()
         self._has_failed = True
         self._episode.begin(int(self.np_random.integers(2**62)), initial)
-        self._finishes_at = self._episode.loop.finishes_at
+        self._finishes_at = self._episode.run.driver.loop.finishes_at
         self._last_action = -1
         self._failures = 0
         self._evaluations = 1
@@ -118,7 +118,7 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         state["attributes"] = {name: getattr(self, name, None) for name in _OF_GYMNASIUM}
         if self._evaluations and not self._has_failed:
             state["attributes"] |= {name: getattr(self, name) for name in _PROGRESS}
-            state["episode"] = self._episode.snapshot()
+            state["episode"] = self._episode.run.snapshot()
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -128,7 +128,7 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
         for name, value in attributes.items():
             setattr(self, name, value)
         if "episode" in state:
-            self._episode.restore(state["episode"])
+            self._episode.run.restore(state["episode"])
 
     def __copy__(self) -> "Environment":
         """It shares the user's functions, and has its own copy of the generator and the episode."""

@@ -1,26 +1,29 @@
 """Joins a job's problem, algorithms and selector into a `Loop`, and advances it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 from numba import NumbaError
 
 from oas._compiled.contents import regions_to_wipe
 from oas._compiled.fields import DeclarationError
-from oas._compiled.hooks import Hooks
 from oas._compiled.native import Callback, for_python, native
 from oas._compiled.turn import NO_LIMIT, Search, Turn
 from oas._engines.bits.log import MAX_POINTS, Log
 from oas._engines.bits.loop import RANDOM_START, Loop, advance
-from oas._engines.bits.parts import evaluator_for, goal_of, slack_of
+from oas._engines.bits.parts import evaluator_for, goal_of, selector_for, slack_of
 from oas._engines.bits.stages import Stages
 from oas._engines.bits.users.noise import Noise
+from oas._engines.bits.watch import Watch
 from oas._errors import BadAnswer, OasError, describe
 from oas._plan.job import Job
 from oas._results.shares import moments_of
-from oas._selectors._selector import CompiledSelector
+from oas._selectors import _agent
+from oas._selectors._agent import Agent
+from oas._selectors._selector import compiled_selector
 from oas._user.numba_errors import not_compiled
 
 _MOST_RUNS_PER_CALL = 4096
@@ -29,38 +32,48 @@ _BITS_PER_CALL = 2**20
 """Of final strings."""
 
 
+@dataclass(frozen=True)
+class Setup:
+    """How a job's runs are made. None of it changes what a run of its own selector finds."""
+
+    runs: int = 1
+    histories: int = 0
+    """The log has room for at most so many runs at a time, and for the histories of so many."""
+    agent: Agent | None = None
+    """It chooses each iteration, in place of the plan's selector."""
+    shares_state: bool = False
+    """Whether all stages of one algorithm have the same state, as an agent's may."""
+
+
 class Driver:
     def __init__(
         self,
         job: Job,
         noise: Noise | None,
-        make_selector: Callable[[Job, Turn], CompiledSelector],
-        *,
-        runs: int = 1,
-        histories: int = 0,
-        shares_state: bool = False,
-        around: Callable[[Hooks, int], Hooks] | None = None,
-        on_switch: Callback | None = None,
-        on_improvement: Callback | None = None,
+        setup: Setup,
+        watch: Watch | None,
+        on_switch: Callback | None,
+        on_improvement: Callback | None,
     ) -> None:
-        """Its log has room for at most `runs` at a time, and for the histories of so many.
-
-        `around` gives hooks that stand between the search and those of the problem.
-        """
         self.job = job
         self.noise = noise
         self.x = np.zeros(job.n, np.uint8)
         sizes = {"n": job.n}
+
         with self.blaming(job.problem.culprit):
             self.evaluator = evaluator_for(job, noise, self.x)
-        hooks = around(self.evaluator.hooks, job.n) if around else self.evaluator.hooks
+        hooks = watch.around(self.evaluator.hooks, job.n) if watch else self.evaluator.hooks
         search = Search(sizes, x=self.x, problem=hooks, skips_copies=self.evaluator.skips_copies)
         poll = Callback(float)
         self.turn = Turn(search=search, poll=poll)
-        self.selector = make_selector(job, self.turn)
-        self.stages = Stages(job, self.x, shares_state)
-        self.runs_per_call = min(runs, self._most_runs_per_call())
-        self.log = _log_for(job, self.runs_per_call, min(histories, self.runs_per_call))
+        if setup.agent is None:
+            self.selector = selector_for(job, self.turn)
+        else:
+            self.selector = compiled_selector(_agent.select, setup.agent)
+        self.stages = Stages(job, self.x, setup.shares_state)
+
+        self.runs_per_call = min(setup.runs, self._most_runs_per_call())
+        self.log = _log_for(job, self.runs_per_call, min(setup.histories, self.runs_per_call))
         self.loop = Loop(
             sizes,
             turn=self.turn,

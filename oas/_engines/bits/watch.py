@@ -1,13 +1,9 @@
-"""Following a single run: its switches, its improvements, its best string and the clock.
+"""Seeing every evaluation of a run: to keep the best string, and to stop before the next.
 
-A watch stands between the search and the problem's hooks, so that it sees every evaluation.
+A watch stands between the search and the problem's hooks.
 """
 
 import math
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +21,7 @@ class _Watched(State):
     trail: Trail
     """It leads to that string."""
     calls: int
-    is_late: bool
+    must_refuse: bool
     has_refused: bool
 
 
@@ -37,7 +33,7 @@ def _started(watch: _Watched, x: Bits, n: int) -> float:
 def _patched(
     watch: _Watched, x: Bits, n: int, fitness: float, flips: Positions, count: int
 ) -> float:
-    if watch.is_late and not math.isnan(watch.best):
+    if watch.must_refuse and not math.isnan(watch.best):
         watch.has_refused = True
         return math.nan
     problem = watch.problem
@@ -60,39 +56,16 @@ def _accepted(watch: _Watched, x: Bits, n: int, flips: Positions, count: int) ->
     return status
 
 
-class Ending(NamedTuple):
-    """Where a run stands when it ends, for whatever cause."""
-
-    x: np.ndarray
-    fitness: float
-    evaluations: int
-    finished: bool
-    best_x: np.ndarray
-    best_fitness: float
-    """Of all that was evaluated."""
-    is_exhausted: bool
-
-
 class Watch:
-    def __init__(
-        self,
-        on_switch: Callable[[int, float, int], object],
-        on_improvement: Callable[[int, float, np.ndarray], bool] | None = None,
-        seconds: float | None = None,
-    ) -> None:
-        self.on_switch = on_switch
-        """It takes the evaluations so far, the fitness and the index of the stage entered."""
-        self.on_improvement = on_improvement
-        """The same with the new parent. It returns whether to end the run."""
-        self.was_stopped = False
-        self.ending: Ending | None = None
-        self.progress: Callable[[], tuple[int, float]] = lambda: (0, math.nan)
-        """The evaluations and the best fitness so far, once the run has set this."""
-        self._seconds = seconds
-
     def around(self, hooks: Hooks, n: int) -> Hooks:
         self._watched = _Watched({"n": n}, problem=hooks, best=math.nan)
         return hooks_of(self._watched, _patched, _started if hooks.started else None, _accepted)
+
+    def clear(self) -> None:
+        self._watched.best = math.nan
+        self._watched.calls = 0
+        self._watched.must_refuse = False
+        self._watched.has_refused = False
 
     def best(self, parent: np.ndarray) -> tuple[np.ndarray, float]:
         """The best string that was evaluated, and its fitness as one to be maximised."""
@@ -102,23 +75,10 @@ class Watch:
     def calls_and_best(self) -> tuple[int, float]:
         return int(self._watched.calls), float(self._watched.best)
 
+    def refuse_evaluations(self) -> None:
+        """All but the start point's. A refusal ends the run."""
+        self._watched.must_refuse = True
+
     @property
-    def timed_out(self) -> bool:
-        """If so, the search has counted one evaluation that was refused."""
+    def has_refused(self) -> bool:
         return self._watched.has_refused
-
-    @property
-    def stopped_by(self) -> str | None:
-        if self.was_stopped:
-            return "callback"
-        return "seconds" if self.timed_out else None
-
-    @contextmanager
-    def timed(self) -> Iterator[None]:
-        timer = threading.Timer(self._seconds or 0, setattr, [self._watched, "is_late", True])
-        if self._seconds is not None:
-            timer.start()
-        try:
-            yield
-        finally:
-            timer.cancel()

@@ -57,9 +57,12 @@ class _OwnedNoise(Noise):
 
 
 @contextmanager
-def noise_of(job: Job, function: Objective) -> Iterator[Noise]:
-    if job.problem.code:
-        with _OwnedNoise(job, function).in_charge() as noise:
+def noise_if_any(job: Job) -> Iterator[Noise | None]:
+    """None for a built-in problem."""
+    if job.problem.make_function is None:
+        yield None
+    elif job.problem.code:
+        with _OwnedNoise(job, job.problem.make_function()).in_charge() as noise:
             yield noise
     else:
-        yield Noise(job, function)
+        yield Noise(job, job.problem.make_function())

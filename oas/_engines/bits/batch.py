@@ -1,0 +1,49 @@
+"""Whole runs of a job, one after the other, collected as `Runs`."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from oas._engines.bits.driver import Setup
+from oas._engines.bits.log import Arrays
+from oas._engines.bits.run import Run
+from oas._plan.job import Job
+from oas._results.runs import Runs
+from oas._results.strings import StringKeeper
+
+
+def setup_for(job: Job, indices: range) -> Setup:
+    return Setup(runs=len(indices), histories=Runs.with_history(job, indices.start, len(indices)))
+
+
+def batch_of(run: Run, indices: range, must_stop: Callable[[], bool]) -> Runs:
+    """`must_stop` is asked between runs that use a user's code."""
+    job = run.job
+    log = run.log
+    with_history = Runs.with_history(job, indices.start, len(indices))
+    strings = StringKeeper(job, indices.start)
+    pieces = []
+    done = 0
+    with run.in_progress():
+        while done < len(indices):
+            keeps_history = done < with_history
+            left = (with_history if keeps_history else len(indices)) - done
+            run.begin(indices[done], min(left, run.driver.runs_per_call), keeps_history)
+            run.go_on()
+            run.finish()
+            piece = log.as_arrays()
+            strings.add(log.finals.reshape(-1, job.n)[: log.done], piece.rows["fitness"])
+            pieces.append(piece)
+            done += log.done
+            if done < len(indices) and must_stop():
+                break
+    arrays = Arrays(*map(_joined, zip(*pieces, strict=True)))
+    rows = arrays.rows
+    for fitness in (rows["fitness"], rows["switch_fitness"], arrays.trace["fitness"]):
+        fitness *= job.problem.sign
+    return Runs(**arrays._asdict(), **strings.fields())
+
+
+def _joined(pieces: Sequence[np.ndarray]) -> np.ndarray:
+    """As bytes, since NumPy would compare and copy records field by field."""
+    return np.concatenate([piece.view(np.uint8) for piece in pieces]).view(pieces[0].dtype)

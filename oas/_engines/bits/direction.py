@@ -1,0 +1,53 @@
+"""The check for a forgotten `maximize`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from oas._engines.abilities import MAX_RUNS
+from oas._engines.bits.driver import Setup
+from oas._engines.bits.parts import rounding_at
+from oas._engines.bits.run import opened_run
+from oas._errors import OasError
+from oas._plan.job import Job
+from oas._user.loading import Imports
+
+_RANDOM_STRINGS = 32
+
+
+def check_direction(
+    job: Job, finished_at_the_start: np.ndarray, imports: Imports | None = None
+) -> None:
+    """An optimum that random strings all beat is none. A low target is beaten by only some.
+
+    It takes the fitness of the start points that have reached the optimum.
+    """
+    problem = job.problem
+    if problem.has_distance or problem.optimum is None:
+        return
+    rounding = rounding_at(problem.optimum, job.n)
+    is_beyond = np.abs(finished_at_the_start - problem.optimum) > rounding
+    if not is_beyond.any() or not _random_strings_all_finish(job, imports):
+        return
+    aim = "maximised" if problem.maximize else "minimised"
+    message = (
+        f"optimum: random strings already beat {problem.optimum:.15g} (one has "
+        f"{finished_at_the_start[is_beyond][0]:.15g}), as the fitness is {aim}"
+    )
+    is_users = problem.make_function and problem.needs_copy
+    if is_users:
+        message += f"; did you mean maximize={'false' if problem.maximize else 'true'}?"
+    raise OasError(message)
+
+
+def _random_strings_all_finish(job: Job, imports: Imports | None) -> bool:
+    """They go one at a time, as the first usually settles it and a function may be costly."""
+    job = replace(job, budget=1, initial=None)
+    with opened_run(job, Setup(), imports=imports) as run, run.in_progress():
+        for unused_index in range(MAX_RUNS, MAX_RUNS + _RANDOM_STRINGS):
+            run.begin(unused_index)
+            run.go_on()
+            run.finish()
+            if not run.log.rows["finished"][0]:
+                return False
+    return True
