@@ -1,22 +1,30 @@
-"""Whether two evaluations of one string agree."""
+"""Whether two values of one string differ by rounding alone. Every check asks it here."""
 
 import math
 from collections.abc import Iterable
 
-_LAST_DIGITS = 2.0**-50
+LAST_DIGITS = 2.0**-50
+"""Relative: eight times the most that one operation on doubles can lose."""
 _SHARE_OF_THE_SPREAD = 1e-6
 
 
-def differ_by_rounding_alone(one: float, other: float, share: float, seen: Iterable[float]) -> bool:
-    """By at most this share. `seen` are values of the same function.
+def is_rounding(difference: float, size: float, spread: float, share: float) -> bool:
+    """Of values of this size, from a function whose values spread so far.
 
-    Beside a large constant, a tiny share can be a true difference. So it must also be small beside
-    the spread of those values, or lie in a double's last digits.
+    It may be `share` of the size. But beside a large constant, a tiny share can be a true
+    difference. So it must also be small beside the spread, or lie in a double's last digits.
     """
-    if math.isclose(one, other, rel_tol=_LAST_DIGITS):
+    if difference <= LAST_DIGITS * size:
         return True
-    if not math.isclose(one, other, rel_tol=share):
+    return difference <= share * size and difference <= _SHARE_OF_THE_SPREAD * spread
+
+
+def differ_by_rounding_alone(one: float, other: float, share: float, seen: Iterable[float]) -> bool:
+    """`seen` are values of the same function."""
+    if one == other:
+        return True
+    if not math.isfinite(one - other):
         return False
     finite = [value for value in seen if math.isfinite(value)]
     spread = max(finite, default=0.0) - min(finite, default=0.0)
-    return abs(one - other) <= _SHARE_OF_THE_SPREAD * spread
+    return is_rounding(abs(one - other), max(abs(one), abs(other)), spread, share)

@@ -6,7 +6,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,7 @@ from oas._api.rules import Portfolio, RuleOrPlan, built_problem, plan_for
 from oas._config.initial import initial_bits
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.job_checks import checked_job
-from oas._errors import OasError
+from oas._errors import OasError, warn
 from oas._formula import whole
 from oas._numbers import require_double, shortened
 from oas._plan.job import DEFAULT_SEED, Job
@@ -26,6 +26,7 @@ from oas._user.incremental import Incremental
 
 if TYPE_CHECKING:
     from oas._engines.bits.run import Result, Run
+    from oas._engines.bits.users.archive import Archive
 
 _SHOWN_SWITCHES = 3
 
@@ -59,11 +60,15 @@ class Optimized:
     best_fitness: float = math.nan
     stopped_by: str = "budget"
     """`optimum`, `budget`, `seconds`, `callback`, `interrupt` or `exhausted`."""
+    checks: int = field(default=0, compare=False)
+    """Further calls of the function, which checked a journal or the direction of `optimum`."""
 
     def __repr__(self) -> str:
         """A long run has switched a million times, so only the first switches are shown."""
         parts = []
         for name, value in vars(self).items():
+            if name == "checks":  # A resumed run reads as the unbroken one.
+                continue
             if name == "switches" and len(value) > _SHOWN_SWITCHES:
                 first = ", ".join(map(repr, value[:_SHOWN_SWITCHES]))
                 parts.append(f"switches=({first}, and {len(value) - _SHOWN_SWITCHES:,} more)")
@@ -114,33 +119,70 @@ def optimize(
             lambda *switch: switches.append(Switch(*switch)),
             None if callback is None else partial(_asks_to_stop, callback),
         )
-        with _with_journal(job, f, journal) as job:
-            with opened_run(job, Setup(), listener) as run:
+        with _archive_for(job, f, journal) as archive:
+            setup = Setup(archive=archive)
+            with opened_run(job, setup, listener) as run:
                 result = _completed(run, seconds)
+            paid = archive.calls - archive.checks if archive else result.evaluations
+            checks = archive.checks if archive else 0
             if result.finished and result.evaluations == 1:
-                check_direction(job, np.array([result.fitness]))
+                checks += check_direction(job, np.array([result.fitness]), setup)
+        if job.budget and paid + checks > job.budget:
+            warn(f"budget: is {job.budget:,}, and checks have made the calls {paid + checks:,}")
     except BaseException as error:
-        so_far = run.result() if run else None
-        _attach(so_far and _optimized(so_far._replace(stopped_by="interrupt"), switches), error)
+        so_far = _confirmed_so_far(run) if run else None
+        _attach(so_far and Optimized(switches=tuple(switches), **so_far._asdict()), error)
         raise
-    return _optimized(result, switches)
+    return Optimized(switches=tuple(switches), checks=checks, **result._asdict())
 
 
 def _completed(run: "Run", seconds: float | None) -> "Result":
     budget = None if run.job.budget == MAX_BUDGET else run.job.budget
-    clock = threading.Timer(seconds or 0, run.stop, ["seconds"])
+    archive = run.archive
     with run.in_progress(), progress_bar(run.progress, budget):
+        if archive:
+            archive.check_some_rows()
         run.begin(0)
-        if seconds is not None:
-            clock.start()
-        try:
+        with _stopping_after(run, seconds):
             run.go_on()
-        finally:
-            clock.cancel()
         run.finish()
-    result = run.result()
-    assert result
+        result = run.result()
+        assert result
+        if archive:
+            archive.confirm(result.best_x)
+            archive.confirm(result.x)
+            if not result.finished:
+                archive.warn_of_a_better_row(result.best_fitness)
     return result
+
+
+@contextmanager
+def _stopping_after(run: "Run", seconds: float | None) -> Iterator[None]:
+    """Replaying a journal takes none of them."""
+    clock = threading.Timer(seconds or 0, run.stop, ["seconds"])
+    if seconds is not None:
+        if run.archive and run.archive.is_replaying:
+            run.archive.after_the_replay = clock.start
+        else:
+            clock.start()
+    try:
+        yield
+    finally:
+        clock.cancel()
+
+
+def _confirmed_so_far(run: "Run") -> "Result | None":
+    """The function is not called after an error, so an unchecked row gives way to a checked one."""
+    result = run.result()
+    if result is None:
+        return None
+    archive = run.archive
+    if archive and not archive.is_confirmed(result.best_x):
+        best_x, best_fitness = archive.best_confirmed()
+        result = result._replace(best_x=best_x, best_fitness=best_fitness)
+    if archive and not archive.is_confirmed(result.x):
+        result = result._replace(x=result.best_x, fitness=result.best_fitness, finished=False)
+    return result._replace(stopped_by="interrupt")
 
 
 def _check_arguments(f: object, callback: object, seconds: float | None) -> None:
@@ -153,17 +195,18 @@ def _check_arguments(f: object, callback: object, seconds: float | None) -> None
 
 
 @contextmanager
-def _with_journal(job: Job, f: object, path: object) -> Iterator[Job]:
-    if path is None:
-        yield job
-        return
+def _archive_for(job: Job, f: object, journal: object) -> Iterator["Archive | None"]:
+    from oas._engines.bits.users.archive import Archive
     from oas._engines.bits.users.journal import opened_journal
 
-    if not isinstance(path, str | os.PathLike):
-        raise OasError(f"journal: must be the path of a file, not {shortened(path)}")
+    if journal is None:
+        yield Archive(job) if job.problem.remembers else None
+        return
+    if not isinstance(journal, str | os.PathLike):
+        raise OasError(f"journal: must be the path of a file, not {shortened(journal)}")
     require_repeatable("journal", f)
-    with opened_journal(path, job.n) as journal:
-        yield replace(job, problem=replace(job.problem, recorder=journal.around))
+    with opened_journal(journal, job.n) as file:
+        yield Archive(job, file)
 
 
 def _attach(so_far: Optimized | None, error: BaseException) -> None:
@@ -171,10 +214,6 @@ def _attach(so_far: Optimized | None, error: BaseException) -> None:
     for exception in (error, error.__cause__):
         with suppress(AttributeError):  # There may be no cause, or it may be frozen.
             exception.result = so_far  # type: ignore[union-attr]
-
-
-def _optimized(result: "Result", switches: list[Switch]) -> Optimized:
-    return Optimized(switches=tuple(switches), **result._asdict())
 
 
 def _asks_to_stop(

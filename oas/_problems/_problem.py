@@ -19,8 +19,6 @@ Count = Annotated[int, "or a formula in n"]
 """For an argument of a `build`."""
 Data = Mapping[str, int | float | np.ndarray]
 """The values of the fields that a state declares as given."""
-Recorder = Callable[[Callable[[], float], np.ndarray], Callable[[], float]]
-"""It takes a function of the current x, and the array x. It gives one to call in its place."""
 Objective = Any
 """A function of an array of bits, or an `Incremental`."""
 
@@ -73,8 +71,6 @@ class Problem:
     """False for a function that is known to take bytes, and to leave them alone."""
     remembers: bool = False
     """Whether a run evaluates no string twice, and counts no repeat."""
-    recorder: Recorder | None = None
-    """It stands between a run and each call of the function."""
     maximize: bool = True
     needs_budget: bool = True
     landscape: str | None = None
@@ -97,11 +93,6 @@ class Problem:
     def culprit(self) -> str:
         """Its name in messages about its faults."""
         return str(self.params.get("function", self.name))
-
-    @property
-    def is_called_from_python(self) -> bool:
-        """Whether even a compiled function must be, as Python has to see each string."""
-        return self.remembers or self.recorder is not None
 
     @property
     def sign(self) -> float:

@@ -116,7 +116,8 @@ def read_table(store: Store, run: Stored, name: str) -> "pd.DataFrame":
     import pandas as pd
 
     content = io.BytesIO(store.read(run, name))
-    return pd.read_csv(content, dtype={"distance": float})
+    # pandas 2 would change last digits, which are all that differs beside a large constant.
+    return pd.read_csv(content, dtype={"distance": float}, converters={"best_fitness": float})
 
 
 def read_runs(store: Store, run: Stored) -> Runs:

@@ -51,7 +51,7 @@ def test_each_run_has_its_own_memory_also_when_compiled():
 
 
 def test_a_full_memory_forgets_the_oldest(monkeypatch):
-    monkeypatch.setattr("oas._engines.bits.users.remembering._MOST_BYTES", 5 * 201)
+    monkeypatch.setattr("oas._engines.bits.users.archive._MOST_BYTES", 5 * 201)
     seen, _ = seen_by(rule="rls", budget=200, remember=True)
     assert all(string not in seen[max(0, i - 5) : i] for i, string in enumerate(seen))
     assert len(set(seen)) < len(seen) == 200
@@ -153,3 +153,23 @@ def test_a_refused_argument_has_a_result_too():
 def test_remember_takes_a_flag_from_an_array():
     seen, _ = seen_by(rule="rls", budget=50, remember=np.True_)
     assert len(set(seen)) == len(seen)
+
+
+def test_a_search_is_not_asked_again_once_all_strings_are_known():
+    asked = []
+
+    class Sampler:
+        def __init__(self, n, rng):
+            self.rng = rng
+
+        def ask(self):
+            asked.append(1)
+            return self.rng.integers(2, size=(40, 3))
+
+        def tell(self, strings, fitness):
+            pass
+
+    rule = [oas.Stage("python", search=Sampler)]
+    result = oas.optimize(sum, 3, rule=rule, budget=99, remember=True, initial="000")
+    assert (result.stopped_by, result.evaluations, result.fitness) == ("exhausted", 8, 3)
+    assert len(asked) == 2

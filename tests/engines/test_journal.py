@@ -1,5 +1,7 @@
 """A costly run that is killed goes on from its journal."""
 
+import os
+import random
 import shutil
 import subprocess
 import sys
@@ -14,6 +16,7 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError
+from oas._errors import OasWarning
 
 N = 24
 PAIRS = np.random.default_rng(0).normal(size=(N, N)) * 1e-7
@@ -37,10 +40,10 @@ def test_a_journal_has_a_row_for_each_call_and_changes_no_result(path):
     f = Costly()
     options = {"budget": 500, "rule": "anytime", "maximize": False}
     result = oas.optimize(f, N, journal=path, **options)
-    rows = pd.read_csv(path, dtype={"x": str})
+    rows = pd.read_csv(path, dtype={"x": str}, converters={"fitness": float})
     assert rows.x.tolist() == f.calls
     assert len(set(f.calls)) == len(f.calls) - 1
-    assert rows.fitness.min() == pytest.approx(result.best_fitness, rel=1e-14)
+    assert rows.fitness.min() == result.best_fitness
     assert repr(result) == repr(oas.optimize(f, N, **options))
 
 
@@ -58,10 +61,12 @@ def test_a_run_cut_off_at_any_byte_ends_as_an_unbroken_one(path, kept, remember,
     left = path.read_bytes()[:kept]
     path.write_bytes(left)
     f = Costly()
-    assert repr(oas.optimize(f, N, budget=400, **options)) == repr(unbroken)
+    resumed = oas.optimize(f, N, budget=400, **options)
+    assert repr(resumed) == repr(unbroken)
     assert path.read_bytes() == whole
     rows_left = max(0, left.count(b"\n") - 1)
-    assert len(f.calls) == whole.count(b"\n") - 1 - rows_left + (1 if rows_left else 0)
+    assert len(f.calls) == whole.count(b"\n") - 1 - rows_left + resumed.checks
+    assert min(rows_left, 1) <= resumed.checks <= min(rows_left, 5)
 
 
 KILLED = """
@@ -139,4 +144,162 @@ def test_a_journal_of_format_1_still_opens(path):
     shutil.copy(Path(__file__).with_name("journal_format_1.csv"), path)
     calls = []
     result = oas.optimize(lambda x: calls.append(x) or x.sum() / 3, 8, budget=30, journal=path)
-    assert (len(calls), result.fitness) == (1, 8 / 3)
+    assert (len(calls), result.checks, result.fitness) == (3, 3, 8 / 3)
+
+
+@pytest.mark.parametrize("budget", range(150, 160))
+def test_a_changed_function_is_refused_whatever_its_last_row(path, budget):
+    weights = np.random.default_rng(0).random(N)
+
+    def scaled_by(scale):
+        return lambda x: -1000 if x.sum() > 15 else scale * weights @ x
+
+    oas.optimize(scaled_by(10), N, budget=budget, rule="frugal", journal=path)
+    with pytest.raises(OasError, match=r"line \d+ has .* a changed one needs a new file"):
+        oas.optimize(scaled_by(1), N, budget=300, rule="frugal", journal=path)
+
+
+def test_what_is_reported_is_confirmed_although_the_checked_rows_agree(path):
+    short = oas.optimize(sum, 40, budget=9, rule="rls", journal=path)
+    oas.optimize(sum, 40, budget=300, rule="rls", journal=path)
+
+    def changed(x):
+        return x.sum() - 0.5 * np.array_equal(x, short.best_x)
+
+    with pytest.raises(OasError, match="a changed one needs a new file") as caught:
+        oas.optimize(changed, 40, budget=9, rule="rls", journal=path)
+    so_far = caught.value.result
+    assert (so_far.best_fitness, so_far.fitness) == (changed(so_far.best_x), changed(so_far.x))
+
+
+def test_a_run_that_ends_at_its_start_keeps_its_rows_and_tells_of_its_checks(path):
+    keys = {"budget": 1, "optimum": 15, "initial": [1] * 20, "rule": "frugal", "journal": path}
+    with pytest.warns(OasWarning, match="budget: is 1, and checks have made the calls 2"):
+        assert oas.optimize(sum, 20, **keys).checks == 1
+    assert path.read_text().splitlines()[:2] == ["x,fitness", "1" * 20 + ",20.0"]
+    assert len(pd.read_csv(path)) == 2
+
+
+def by_a_copy(path):
+    shutil.copy(path, f"{path}.new")
+    Path(f"{path}.new").replace(path)
+
+
+def by_an_older_text(path):
+    path.write_bytes(path.read_bytes()[:100])
+
+
+@pytest.mark.parametrize("at", [20, 200])
+@pytest.mark.parametrize("meddle", [by_a_copy, by_an_older_text, Path.unlink])
+def test_a_file_that_is_replaced_during_the_run_ends_up_whole(path, meddle, at):
+    f = Costly()
+
+    def meddling(x):
+        if len(f.calls) == at - 1:
+            meddle(path)
+        return f(x)
+
+    with pytest.warns(OasWarning, match="changed by another program"):
+        oas.optimize(meddling, N, budget=200, rule="anytime", remember=True, journal=path)
+    assert pd.read_csv(path, dtype=str).x.tolist() == f.calls
+
+
+def test_the_rows_are_rescued_if_the_file_is_no_journal_any_more(path):
+    f = Costly()
+
+    def meddling(x):
+        if len(f.calls) == 19:
+            path.write_text("x;fitness\n")
+        return f(x)
+
+    with pytest.raises(OasError, match=r"calls\.rescued1\.csv has all rows"):
+        oas.optimize(meddling, N, budget=200, remember=True, journal=path)
+    assert pd.read_csv(path.with_name("calls.rescued1.csv"), dtype=str).x.tolist() == f.calls
+    assert path.read_text() == "x;fitness\n"
+
+
+FULL_DISK = """
+import resource, signal, sys, oas
+oas.optimize(sum, 50, budget=9, remember=True)
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))
+try:
+    oas.optimize(sum, 50, budget=99, journal=sys.argv[1])
+except oas.OasError as error:
+    print(error, error.result.evaluations)
+"""
+
+
+def test_a_full_disk_gets_a_message_and_the_run_goes_on_later(path):
+    printed = subprocess.check_output([sys.executable, "-c", FULL_DISK, path], text=True)
+    assert "calls.csv: cannot be written" in printed
+    resumed = oas.optimize(sum, 50, budget=99, journal=path)
+    assert repr(resumed) == repr(oas.optimize(sum, 50, budget=99))
+
+
+def test_a_row_that_went_wrong_is_named_and_can_be_deleted(path):
+    unbroken = oas.optimize(sum, 50, budget=30, journal=path)
+    *lines, last = path.read_text().splitlines(keepends=True)
+    path.write_text("".join(lines) + last[:50] + ",-1\n")
+    with pytest.raises(OasError, match=rf"line {len(lines) + 1} has -1.0 .* delete"):
+        oas.optimize(sum, 50, budget=30, journal=path)
+    with pytest.raises(OasError, match=r"line \d+ could not be checked, .*ZeroDivision.*again"):
+        oas.optimize(lambda x: 1 / 0, 50, budget=30, journal=path)
+    path.write_text("".join(lines))
+    assert repr(oas.optimize(sum, 50, budget=30, journal=path)) == repr(unbroken)
+
+
+def test_a_better_row_that_goes_unused_is_named(path):
+    path.write_text(f"x,fitness\n{'1' * 20},20\n")
+    with pytest.warns(OasWarning) as warnings:
+        oas.optimize(sum, 20, budget=5, journal=path)
+    assert any(f"initial='{'1' * 20}'" in str(warning.message) for warning in warnings)
+
+
+class Unseeded:
+    def __init__(self, n, rng):
+        self.n = n
+
+    def ask(self):
+        return [random.randrange(2) for _ in range(self.n)]
+
+    def tell(self, string, fitness):
+        pass
+
+
+@pytest.mark.filterwarnings("ignore:.*(has not met|checks have made)")
+def test_a_run_that_meets_none_of_its_rows_is_told(path):
+    keys = {"rule": [oas.Stage("python", search=Unseeded)], "budget": 50, "journal": path}
+    oas.optimize(sum, 60, **keys)
+    with pytest.warns(OasWarning, match="has met 1 of its 50 strings"):
+        oas.optimize(sum, 60, **keys)
+
+
+@pytest.mark.filterwarnings("error")
+def test_replaying_takes_none_of_the_seconds(path):
+    first = oas.optimize(Costly(), N, budget=20_000, rule="restart", remember=True, journal=path)
+    again = oas.optimize(Costly(), N, seconds=0, rule="restart", remember=True, journal=path)
+    assert again.stopped_by == "seconds"
+    assert again.evaluations >= first.evaluations
+
+
+FORKING = """
+import os, sys, time, oas
+def f(x):
+    child = os.fork()
+    if child == 0:
+        os.close(1)
+        time.sleep(60)
+        os._exit(0)
+    print(child, flush=True)
+    os.kill(os.getpid(), 9)
+oas.optimize(f, 5, budget=9, journal=sys.argv[1])
+"""
+
+
+def test_a_forked_child_does_not_keep_the_lock(path):
+    child = subprocess.run([sys.executable, "-c", FORKING, path], stdout=subprocess.PIPE).stdout
+    try:
+        assert oas.optimize(sum, 5, budget=9, journal=path).evaluations > 1
+    finally:
+        os.kill(int(child), 9)

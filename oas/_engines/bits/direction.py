@@ -16,23 +16,25 @@ _RANDOM_STRINGS = 32
 
 
 def check_direction(
-    job: Job, finished_at_the_start: np.ndarray, imports: Imports | None = None
-) -> None:
+    job: Job, at_the_start: np.ndarray, setup: Setup, imports: Imports | None = None
+) -> int:
     """An optimum that random strings all beat is none. A low target is beaten by only some.
 
-    It takes the fitness of the start points that have reached the optimum.
+    It takes the fitness of the start points that have finished, and returns the strings tried.
     """
     problem = job.problem
     if problem.has_distance or problem.optimum is None:
-        return
-    rounding = rounding_at(problem.optimum, job.n)
-    is_beyond = np.abs(finished_at_the_start - problem.optimum) > rounding
-    if not is_beyond.any() or not _random_strings_all_finish(job, imports):
-        return
+        return 0
+    is_beyond = np.abs(at_the_start - problem.optimum) > rounding_at(problem.optimum, job.n)
+    if not is_beyond.any():
+        return 0
+    tries = _tries_until_one_falls_short(job, setup, imports)
+    if tries is not None:
+        return tries
     aim = "maximised" if problem.maximize else "minimised"
     message = (
         f"optimum: random strings already beat {problem.optimum:.15g} (one has "
-        f"{finished_at_the_start[is_beyond][0]:.15g}), as the fitness is {aim}"
+        f"{at_the_start[is_beyond][0]:.15g}), as the fitness is {aim}"
     )
     is_users = problem.make_function and problem.needs_copy
     if is_users:
@@ -40,14 +42,14 @@ def check_direction(
     raise OasError(message)
 
 
-def _random_strings_all_finish(job: Job, imports: Imports | None) -> bool:
+def _tries_until_one_falls_short(job: Job, setup: Setup, imports: Imports | None) -> int | None:
     """They go one at a time, as the first usually settles it and a function may be costly."""
     job = replace(job, budget=1, initial=None)
-    with opened_run(job, Setup(), imports=imports) as run, run.in_progress():
-        for unused_index in range(MAX_RUNS, MAX_RUNS + _RANDOM_STRINGS):
-            run.begin(unused_index)
+    with opened_run(job, setup, imports=imports) as run, run.in_progress():
+        for tried in range(_RANDOM_STRINGS):
+            run.begin(MAX_RUNS + tried)  # No job has a run with this index.
             run.go_on()
             run.finish()
             if not run.log.rows["finished"][0]:
-                return False
-    return True
+                return tried + 1
+    return None

@@ -2,6 +2,7 @@
 
 from oas._engines.bits.batch import batch_of, setup_for
 from oas._engines.bits.direction import check_direction
+from oas._engines.bits.driver import Setup
 from oas._engines.bits.run import opened_run
 from oas._plan.job import Job
 from oas._results.runs import Runs
@@ -21,7 +22,7 @@ def simulate(job: Job, first: int, count: int, imports: Imports | None = None) -
         with opened_run(job, setup_for(job, indices), imports=imports) as run:
             piece = batch_of(run, indices, needs_new_imports)
         has_finished_at_once = piece.rows["finished"] & (piece.rows["evaluations"] == 1)
-        check_direction(job, piece.rows["fitness"][has_finished_at_once], imports)
+        check_direction(job, piece.rows["fitness"][has_finished_at_once], Setup(), imports)
         pieces.append(piece)
         done += len(piece)
     return pieces[0] if len(pieces) == 1 else Runs.join(pieces)

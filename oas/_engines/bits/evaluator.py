@@ -9,7 +9,6 @@ import numpy as np
 
 from oas._compiled.hooks import Hooks, hooks_of
 from oas._compiled.native import Callback
-from oas._engines.bits.users.remembering import Memory
 from oas._problems._problem import Data, Problem
 from oas._user.frozen import Frozen
 
@@ -21,7 +20,6 @@ class Evaluator:
     skips_copies = True
     """Whether an offspring that equals its parent may be counted without a call."""
     callbacks: Sequence[Callback] = ()
-    memory: Memory | None = None
     frozen: Frozen | None = None
     """A user's compiled functions, with the values of the globals that they were compiled with."""
     can_drift = False

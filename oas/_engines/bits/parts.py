@@ -8,6 +8,7 @@ import numpy as np
 from oas._compiled.turn import Turn
 from oas._engines.bits.evaluator import BuiltIn, Evaluator
 from oas._engines.bits.rounded import Rounded
+from oas._engines.bits.users.archive import Archive
 from oas._engines.bits.users.incremental import IncrementalEvaluator
 from oas._engines.bits.users.jitted import function_evaluator
 from oas._engines.bits.users.noise import Noise
@@ -24,17 +25,19 @@ _ROUNDING = 2.0**-50
 """Per bit, relative to the optimum: eight times the most that one addition can lose."""
 
 
-def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray) -> Evaluator:
+def evaluator_for(
+    job: Job, noise: Noise | None, x: np.ndarray, archive: Archive | None
+) -> Evaluator:
     if noise is None:
         return _built_in(job.problem, job, x)
-    if isinstance(noise.function, Quadratic) and not job.problem.is_called_from_python:
+    if isinstance(noise.function, Quadratic) and archive is None:
         size = noise.function.form.n
         if size != job.n:
             raise OasError(f"n: is {job.n}, and the matrix of oas.quadratic has {size} rows")
         return _built_in(noise.function.form.problem("quadratic", sign=job.problem.sign), job, x)
     if isinstance(noise.function, Incremental):
         return IncrementalEvaluator(job.problem, noise.function, goal_of(job))
-    return function_evaluator(job.problem, noise.function, x)
+    return function_evaluator(job.problem, noise.function, x, archive)
 
 
 def _built_in(problem: Problem, job: Job, x: np.ndarray) -> Evaluator:

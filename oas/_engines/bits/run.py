@@ -75,6 +75,7 @@ class Run:
             on_improvement = Callback(self._report_improvement, "the callback")
         self.driver = Driver(job, noise, setup, self._watch, on_switch, on_improvement)
         self.evaluator = self.driver.evaluator
+        self.archive = self.driver.archive
         self.log = self.driver.log
         self._row = self.log.rows[0]
         """Of a run that is made alone, as is one with a listener or a problem that can drift."""
@@ -132,7 +133,7 @@ class Run:
 
     @property
     def _is_exhausted(self) -> bool:
-        return self.evaluator.memory is not None and self.evaluator.memory.is_exhausted
+        return self.archive is not None and self.archive.is_exhausted
 
     # Copying.
 
@@ -157,8 +158,8 @@ class Run:
 
     def copy(self) -> "Run":
         """It goes on as this one would, and tells no listener."""
-        if self.job.plan.selector.user and not self._setup.agent:
-            raise OasError("rule: a run with your own selector cannot be copied")
+        if self.archive or (self.job.plan.selector.user and not self._setup.agent):
+            raise OasError("rule: a run with an archive or with your own selector cannot be copied")
         make_function = self.job.problem.make_function
         noise = Noise(self.job, make_function()) if make_function else None
         setup = replace(self._setup, agent=self._setup.agent and type(self._setup.agent)())
@@ -208,7 +209,7 @@ class Run:
         """
         assert self._watch
         calls, best = self._watch.calls_and_best
-        repeats = self.evaluator.memory.repeats if self.evaluator.memory else 0
+        repeats = self.archive.free_repeats if self.archive else 0
         evaluations = max(int(self._row["evaluations"]), calls - repeats)
         return evaluations, self.job.problem.sign * best
 

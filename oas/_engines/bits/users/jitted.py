@@ -16,6 +16,7 @@ from oas._compiled.memory import Bits, Positions, Words
 from oas._compiled.state import State, array, given
 from oas._compiled.views import view
 from oas._engines.bits.evaluator import Evaluator
+from oas._engines.bits.users.archive import Archive
 from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guarded, is_interrupted
 from oas._engines.bits.users.objective import ThroughPython, as_fitness
 from oas._problems._problem import Problem
@@ -29,26 +30,29 @@ class _Calling(State):
     """What the function gets."""
 
 
-def function_evaluator(problem: Problem, function: Function, x: np.ndarray) -> Evaluator:
-    """The fastest way to call a function that gives the same as plain Python."""
+def function_evaluator(
+    problem: Problem, function: Function, x: np.ndarray, archive: Archive | None
+) -> Evaluator:
+    """The fastest way to call a function that gives the same as plain Python.
+
+    An archive must see each string, so with one even a compiled function is called from Python.
+    """
     bare = function
     keywords = {}
     if isinstance(function, partial) and not function.args:
         bare = function.func
         keywords = function.keywords
     if not is_jitted(bare):
-        return ThroughPython(problem, function, x)
+        return ThroughPython(problem, function, x, archive)
     arguments = _further_arguments(bare, keywords)
-    if not problem.is_called_from_python and all(
-        isinstance(value, int | float) for value in arguments
-    ):
+    if archive is None and all(isinstance(value, int | float) for value in arguments):
         try:
             return _Jitted(problem, bare, arguments)
         except NumbaError:
             pass  # It may return a tuple, say. If it is wrong, the call from Python tells why.
     frozen = Frozen([bare])
     [copy] = frozen.functions
-    evaluator = ThroughPython(problem, lambda string: copy(string, *arguments), x)
+    evaluator = ThroughPython(problem, lambda string: copy(string, *arguments), x, archive)
     evaluator.frozen = frozen
     return evaluator
 

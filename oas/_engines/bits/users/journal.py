@@ -1,4 +1,4 @@
-"""A file with each call of a costly function, so that a run can be repeated without them.
+"""The archive's copy on disk: a CSV file with a row for each call of a costly function.
 
 A seeded run is a function of the values that it has seen, so nothing else needs to be saved.
 """
@@ -6,130 +6,146 @@ A seeded run is a function of the values that it has seen, so nothing else needs
 import codecs
 import math
 import os
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import NamedTuple
 
-import numpy as np
-from filelock import FileLock, Timeout
-
-from oas._errors import OasError
-from oas._rounding import differ_by_rounding_alone
+from oas._errors import OasError, warn
 
 _HEADER = b"x,fitness"
 """It names format 1. A later format must have another header."""
-_ZERO = np.uint8(ord("0"))
-_ROUNDING = 1e-9
-_SECONDS_WORTH_A_SYNC = 0.05
-"""After a call that took so long, its row is forced onto the disk, against a power cut."""
+
+
+class Row(NamedTuple):
+    string: bytes
+    """Its bits, packed as by `numpy.packbits`."""
+    value: float
+    line: int
 
 
 class Journal:
-    def __init__(self, path: Path, file: BinaryIO, n: int) -> None:
-        self._name = f"journal: {path}"
-        self._file = file
+    def __init__(self, path: Path, n: int) -> None:
+        self.name = f"journal: {path}"
+        self._path = path.absolute()  # The function may change the working directory.
         self._n = n
-        self._known: dict[int, float] = {}
-        """By the string, read as a binary number."""
-        self._has_met_a_repeat = False
-        """One string is evaluated twice, to find noise before much has been spent."""
-        self._last: bytes | None = None
-        self._read()
+        self._padding = -n % 8
+        self._open()
 
-    def _read(self) -> None:
+    def _open(self) -> None:
+        try:
+            self._file = self._path.open("a+b", buffering=0)
+        except OSError as error:
+            raise OasError(f"{self.name}: {error.strerror}") from None
+        self._opened = os.fstat(self._file.fileno())
+        self._size = self._opened.st_size
+        self._whole_bytes = 0
+
+    def close(self) -> None:
+        self._file.close()
+
+    def read(self) -> list[Row]:
+        """It changes nothing. A half-written last row is left out."""
         self._file.seek(0)
-        first = self._file.readline()
-        header = first.removeprefix(codecs.BOM_UTF8).rstrip(b"\r\n")
-        is_new = not first.endswith(b"\n") and _HEADER.startswith(header)
+        *lines, unfinished = self._file.read().split(b"\n")
+        header = (lines[0] if lines else unfinished).removeprefix(codecs.BOM_UTF8).rstrip(b"\r")
+        is_new = not lines and _HEADER.startswith(header)
         if not is_new and header != _HEADER:
-            raise OasError(f"{self._name}: is no journal, as its first line is not x,fitness")
-        self._whole_bytes = 0 if is_new else len(first)
-        for number, line in enumerate(self._file, 2):
-            if line.endswith(b"\n"):  # Else it is the last, and half written.
-                self._whole_bytes += len(line)
-                if line.strip():
-                    self._take_row(line, number)
+            raise OasError(f"{self.name}: is no journal, as its first line is not x,fitness")
+        self._whole_bytes = self._size - len(unfinished)
+        numbered = enumerate(lines[1:], start=2)
+        return [self._row(line, number) for number, line in numbered if line.strip()]
 
-    def _take_row(self, line: bytes, number: int) -> None:
-        string, _, text = line.partition(b",")
-        string = string.strip(b'"')
+    def _row(self, line: bytes, number: int) -> Row:
+        bits, _, text = line.partition(b",")
+        bits = bits.strip(b'"')
         try:
             value = float(text)
         except ValueError:
             value = math.nan
-        if math.isnan(value) or string.strip(b"01"):
-            raise OasError(f"{self._name}: line {number} is not zeros and ones, and then a number")
-        if len(string) != self._n:
-            raise OasError(
-                f"{self._name}: line {number} has {len(string)} bits, and n is {self._n}"
-            )
-        key = int(string, 2)
-        if key in self._known:
-            self._has_met_a_repeat = True
-            self._require_same(self._known[key], value)
-        self._known.setdefault(key, value)
-        self._last = string
+        if math.isnan(value) or bits.strip(b"01"):
+            raise OasError(f"{self.name}: line {number} is not zeros and ones, and then a number")
+        if len(bits) != self._n:
+            raise OasError(f"{self.name}: line {number} has {len(bits)} bits, and n is {self._n}")
+        packed = (int(bits, 2) << self._padding).to_bytes((self._n + self._padding) // 8, "big")
+        return Row(packed, value, number)
 
-    def _require_same(self, recorded: float, value: float) -> None:
-        if not differ_by_rounding_alone(recorded, value, _ROUNDING, self._known.values()):
-            raise OasError(
-                f"{self._name}: has {recorded!r} for a string that the function then gave "
-                f"{value!r}. A noisy function cannot have a journal, and a changed one needs "
-                "a new file"
-            )
-
-    def around(self, value_of_x: Callable[[], float], x: np.ndarray) -> Callable[[], float]:
-        """Both are functions of the current x. Call this before a run uses x."""
-        if self._last is not None:
-            x[:] = np.frombuffer(self._last, np.uint8) - _ZERO
-            self._require_same(self._known[int(self._last, 2)], value_of_x())
-        self._file.truncate(self._whole_bytes)
-        if not self._whole_bytes:
-            self._write(_HEADER)
-
-        met: set[int] = set()
-
-        def looked_up() -> float:
-            string = (x + _ZERO).tobytes()
-            key = int(string, 2)
-            if key not in self._known:
-                self._known[key] = self._recorded(value_of_x, string)
-            elif not self._has_met_a_repeat and key in met:
-                self._require_same(self._known[key], self._recorded(value_of_x, string))
-                self._has_met_a_repeat = True
-            if not self._has_met_a_repeat:
-                met.add(key)
-            return self._known[key]
-
-        return looked_up
-
-    def _recorded(self, value_of_x: Callable[[], float], string: bytes) -> float:
-        began = time.monotonic()
-        value = value_of_x()
-        self._write(b"%s,%r" % (string, value))
-        if time.monotonic() - began > _SECONDS_WORTH_A_SYNC:
-            os.fsync(self._file.fileno())
-        return value
-
-    def _write(self, row: bytes) -> None:
+    def append(self, rows: Iterable[tuple[bytes, float]], must_sync: bool = False) -> None:
+        """`must_sync` forces them onto the disk, against a power cut."""
+        lines = [] if self._whole_bytes else [_HEADER + b"\n"]
+        for string, value in rows:
+            number = int.from_bytes(string, "big") >> self._padding
+            lines.append(f"{number:0{self._n}b},{value!r}\n".encode())
+        text = b"".join(lines)
         try:
-            self._file.write(row + b"\n")
-            self._file.flush()
+            if self._size > self._whole_bytes:
+                self._file.truncate(self._whole_bytes)
+                self._size = self._whole_bytes
+            while text:  # A disk that fills up takes a part.
+                written = self._file.write(text)
+                self._size += written
+                text = text[written:]
+            if must_sync:
+                os.fsync(self._file.fileno())
         except OSError as error:
-            raise OasError(f"{self._name}: cannot be written: {error.strerror}") from None
+            raise OasError(
+                f"{self.name}: cannot be written: {error.strerror}. Its whole rows are safe, so "
+                "the same call goes on from them"
+            ) from None
+        self._whole_bytes = self._size
+
+    def was_mended(self, values: Mapping[bytes, float]) -> bool:
+        """Add the values that it lacks, if an editor or a sync program has replaced the file."""
+        if not self._was_changed():
+            return False
+        self.close()
+        self._open()
+        try:
+            present = {row.string for row in self.read()}
+        except OasError as error:
+            rescue = self._rescue(values)
+            raise OasError(
+                f"{error}. It has changed during the run; {rescue} has all rows"
+            ) from None
+        missing = [(string, value) for string, value in values.items() if string not in present]
+        self.append(missing, must_sync=True)
+        warn(
+            f"{self.name}: was changed by another program during the run; the {len(missing):,} "
+            "rows that it lacked have been written again"
+        )
+        return True
+
+    def _was_changed(self) -> bool:
+        try:
+            now = self._path.stat()
+        except OSError:
+            return True
+        return now.st_size != self._size or not os.path.samestat(now, self._opened)
+
+    def _rescue(self, values: Mapping[bytes, float]) -> Path:
+        """Write a new journal beside this one."""
+        number = 1
+        while (path := self._path.with_suffix(f".rescued{number}.csv")).exists():
+            number += 1
+        rescue = Journal(path, self._n)
+        rescue.append(values.items(), must_sync=True)
+        rescue.close()
+        return path
 
 
 @contextmanager
 def opened_journal(given: str | os.PathLike[str], n: int) -> Iterator[Journal]:
+    from filelock import FileLock, Timeout  # Only a run with a journal waits for this import.
+
     path = Path(given).expanduser()
     with ExitStack() as stack:
+        Journal(path, n).close()  # First, so that a wrong path leaves no lock and no folder.
         try:
-            file = stack.enter_context(path.open("a+b"))
             stack.enter_context(FileLock(f"{path.resolve()}.lock", timeout=0))
         except Timeout:
             raise OasError(f"journal: {path} is in use by another run") from None
         except OSError as error:
             raise OasError(f"journal: {path}: {error.strerror}") from None
-        yield Journal(path, file, n)
+        journal = Journal(path, n)
+        stack.callback(journal.close)
+        yield journal

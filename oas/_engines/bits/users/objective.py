@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -12,7 +13,7 @@ from oas._compiled.memory import Address, Bits, Positions
 from oas._compiled.native import Callback, call_address
 from oas._compiled.state import Constants
 from oas._engines.bits.evaluator import Evaluator
-from oas._engines.bits.users.remembering import Memory
+from oas._engines.bits.users.archive import Archive
 from oas._errors import BadAnswer
 from oas._numbers import TOO_FINE, fits_a_double, shortened
 from oas._problems._problem import Objective, Problem
@@ -37,33 +38,28 @@ def _ask_python(
 class ThroughPython(Evaluator):
     skips_copies = False
 
-    def __init__(self, problem: Problem, function: Objective, x: np.ndarray) -> None:
-        if problem.recorder:
-            value = problem.recorder(_fitness_of(function, x, 1.0, problem.needs_copy), x)
-            fitness = _signed(value, problem.sign)
+    def __init__(
+        self, problem: Problem, function: Objective, x: np.ndarray, archive: Archive | None
+    ) -> None:
+        if archive:
+            archive.connect(_fitness_of(function, 1.0, problem.needs_copy), x)
+            callback = Callback(archive.fitness, problem.culprit)
         else:
-            fitness = _fitness_of(function, x, problem.sign, problem.needs_copy)
-        if problem.remembers:
-            fitness = self.memory = Memory(fitness, x)
-        callback = Callback(fitness, problem.culprit)
+            fitness = _fitness_of(function, problem.sign, problem.needs_copy)
+            callback = Callback(partial(fitness, x), problem.culprit)
         self.callbacks = [callback]
         self.hooks = hooks_of(_InPython(fitness=callback), _ask_python)
 
 
-def _signed(value: Callable[[], float], sign: float) -> Callable[[], float]:
-    return lambda: sign * value()
-
-
 def _fitness_of(
-    function: Objective, x: np.ndarray, sign: float, needs_copy: bool
-) -> Callable[[], float]:
+    function: Objective, sign: float, needs_copy: bool
+) -> Callable[[np.ndarray], float]:
     # A copy, so that the function cannot corrupt the search; wide, so that sum(x) cannot overflow.
-    copy_as = x.astype
     wide = np.dtype(np.int64)
     numbers = {float, np.float64, np.int64}
 
-    def fitness() -> float:
-        value = function(copy_as(wide) if needs_copy else x)
+    def fitness(x: np.ndarray) -> float:
+        value = function(x.astype(wide) if needs_copy else x)
         # The usual answers, without the slow checks.
         if type(value) in numbers or (type(value) is int and value.bit_length() < 53):
             number = float(value)
