@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 LAST_DIGITS = 2.0**-50
 """Relative: eight times the most that one operation on doubles can lose."""
+_USUAL_SHARE = 1e-9
 _SHARE_OF_THE_SPREAD = 1e-6
 
 
@@ -19,7 +20,9 @@ def is_rounding(difference: float, size: float, spread: float, share: float) -> 
     return difference <= share * size and difference <= _SHARE_OF_THE_SPREAD * spread
 
 
-def differ_by_rounding_alone(one: float, other: float, share: float, seen: Iterable[float]) -> bool:
+def differ_by_rounding_alone(
+    one: float, other: float, seen: Iterable[float], share: float = _USUAL_SHARE
+) -> bool:
     """`seen` are values of the same function."""
     if one == other:
         return True

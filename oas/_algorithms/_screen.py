@@ -14,6 +14,7 @@ from oas._compiled.packing import differences, words_for
 from oas._compiled.state import State, array, given
 from oas._compiled.streams import exponential, uniform
 from oas._compiled.turn import Search
+from oas._rounding import is_rounding
 
 MAX_N = 4096
 _MARGIN = 1.3
@@ -38,6 +39,8 @@ _NOISE_RATE = 0.1
 """These two are the weights of the latest value in their running means."""
 _ROUNDING = 2.0**-40
 _BEYOND_MODELLING = 1e100
+
+_is_rounding = inlined(is_rounding)
 
 
 class Screen(State):
@@ -150,8 +153,10 @@ def _learn(screen: Screen, search: Search, predicted: float, fitness: float, val
     setting = -_sign(search.x[bit])
     error = (value - fitness) / screen.scale - predicted
     if abs(error) < _BEYOND_MODELLING:
-        is_rounding = abs(error) * screen.scale <= _ROUNDING * (abs(fitness) + abs(value))
-        _correct(screen, search, bit, 0.0 if is_rounding else setting * error)
+        size = abs(fitness) + abs(value)
+        if _is_rounding(abs(error) * screen.scale, size, screen.scale, _ROUNDING):
+            error = 0.0
+        _correct(screen, search, bit, setting * error)
     screen.is_known[bit] = math.isfinite(value - fitness)
     screen.gains[bit] = setting * (value - fitness)
     for index in range(words_for(n)):

@@ -4,7 +4,6 @@ A worker's import is a short cut. It may draw other data, lack a file, or have m
 before. Where a batch shows any difference, that code runs in the command's own process instead.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -95,7 +94,7 @@ class Referee:
         return data.is_complete and data == self._imports.first_data(code)
 
     def _repeats(self, job: Job) -> bool:
-        return _is_close(self._first_value(job, 0), self._first_value(job, 0))
+        return _are_alike([self._first_value(job, 0)], [self._first_value(job, 0)])
 
     def _first_value(self, job: Job, run: int) -> float:
         [value] = _first_values(job, range(run, run + 1), self._imports)
@@ -112,7 +111,7 @@ def require_one_instance(job: Job) -> None:
         if not isinstance(code.load(), Incremental):
             return
     values, again = (_first_values(job, range(_STARTS_PER_SETUP), imports) for _ in range(2))
-    if not all(map(_is_close, values, again)):
+    if not _are_alike(values, again):
         raise OasError(
             f"the copies of {job.problem.culprit} differ: they give one string different values. "
             "Seed what it draws when it is set up"
@@ -125,9 +124,10 @@ def _first_values(job: Job, runs: range, imports: Imports) -> list[float]:
     return simulate_with(imports, start_only, runs.start, len(runs)).rows["fitness"].tolist()
 
 
-def _is_close(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=_ROUNDING)
+def _are_alike(values: list[float], again: list[float]) -> bool:
+    pairs = zip(values, again, strict=True)
+    return all(differ_by_rounding_alone(one, other, values, _ROUNDING) for one, other in pairs)
 
 
 def _is_as_in(runs: Runs, value: float, recorded: float) -> bool:
-    return differ_by_rounding_alone(value, recorded, _ROUNDING, runs.trace["fitness"])
+    return differ_by_rounding_alone(value, recorded, runs.trace["fitness"], _ROUNDING)

@@ -51,4 +51,4 @@ class Episode:
         with driver.blaming(driver.job.problem.culprit):
             if evaluator.frozen:
                 evaluator.frozen.require_current()
-            evaluator.settled(driver.x, self.turn.fitness)
+            evaluator.settled(driver.x, self.turn.fitness, self.run.trace)

@@ -32,8 +32,11 @@ class Evaluator:
         """All runs of a batch take place within this."""
         yield
 
-    def settled(self, x: np.ndarray, fitness: float) -> float:
-        """The true fitness of a string for which the patches have added up to `fitness`."""
+    def settled(self, x: np.ndarray, fitness: float, seen: np.ndarray) -> float:
+        """The true fitness of a string for which the patches have added up to `fitness`.
+
+        `seen` are values from the same run, which tell how large a true difference is.
+        """
         return fitness
 
     def raise_failure(self) -> None:

@@ -17,12 +17,10 @@ from oas._errors import OasError
 from oas._plan.job import Job
 from oas._problems._problem import Problem
 from oas._problems._quadratic.matrix import Quadratic
+from oas._rounding import LAST_DIGITS
 from oas._selectors import exits
 from oas._selectors._selector import CompiledSelector
 from oas._user.incremental import Incremental
-
-_ROUNDING = 2.0**-50
-"""Per bit, relative to the optimum: eight times the most that one addition can lose."""
 
 
 def evaluator_for(
@@ -63,9 +61,9 @@ def goal_of(job: Job) -> float:
 
 def rounding_at(optimum: float, n: int) -> float:
     """The most by which a fitness may differ from the optimum, and yet count as equal."""
-    return min(n * _ROUNDING * abs(optimum), 0.25)
+    return min(n * LAST_DIGITS * abs(optimum), 0.25)
 
 
 def slack_of(job: Job) -> float:
     """As in `Loop`."""
-    return job.n * _ROUNDING if job.problem.optimum == 0 else 0.0
+    return job.n * LAST_DIGITS if job.problem.optimum == 0 else 0.0

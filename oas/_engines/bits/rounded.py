@@ -60,5 +60,5 @@ class Rounded(BuiltIn):
         own = _NearTheGoal(problem=self.hooks, least=least, true_fitness=callback)
         self.hooks = hooks_of(own, _patched, _started, _accepted)
 
-    def settled(self, x: np.ndarray, fitness: float) -> float:
+    def settled(self, x: np.ndarray, fitness: float, seen: np.ndarray) -> float:
         return self._true_fitness(x)

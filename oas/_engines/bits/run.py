@@ -117,13 +117,18 @@ class Run:
         if not self.evaluator.can_drift:
             return
         row = self._row
-        trace = self.log.trace["fitness"][: row["points"]]
+        trace = self.trace
         with self.driver.blaming(self.job.problem.culprit, index):
-            row["fitness"] = self.evaluator.settled(self.log.finals, row["fitness"].item())
+            row["fitness"] = self.evaluator.settled(self.log.finals, row["fitness"].item(), trace)
             if self._watch:
-                self._settled_best = self.evaluator.settled(*self._watch.best(self.driver.x))
+                self._settled_best = self.evaluator.settled(*self._watch.best(self.driver.x), trace)
         trace[:] = np.minimum(trace, row["fitness"])
         trace[-1] = row["fitness"]
+
+    @property
+    def trace(self) -> np.ndarray:
+        """The best fitness as it has risen."""
+        return self.log.trace["fitness"][: self._row["points"]]
 
     def stop(self, cause: str) -> None:
         """Before the next evaluation. Any thread may ask for it."""

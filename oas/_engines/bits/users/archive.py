@@ -22,7 +22,6 @@ _BYTES_PER_ENTRY = 200
 """Besides the string's bits: Python's objects, and their places in a table that has just grown."""
 _LEAST_PATIENCE = 100_000
 _PATIENCE_PER_BIT = 100
-_ROUNDING = 1e-9
 _SECONDS_WORTH_A_SYNC = 0.05
 _FEW_ROWS = 0.1
 """A run that has met no more than this share of the rows is not the run that wrote them."""
@@ -187,7 +186,7 @@ class Archive:
     def _require_same(self, string: bytes, value: float, source: str) -> None:
         assert self._journal
         recorded = self._values[string]
-        if differ_by_rounding_alone(recorded, value, _ROUNDING, self._values.values()):
+        if differ_by_rounding_alone(recorded, value, self._values.values()):
             return
         line = self._unconfirmed.get(string)
         place = f"line {line} " if line else ""

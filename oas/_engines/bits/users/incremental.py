@@ -20,6 +20,7 @@ from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guard
 from oas._engines.bits.users.objective import as_fitness
 from oas._errors import BadAnswer
 from oas._problems._problem import Problem
+from oas._rounding import differ_by_rounding_alone
 from oas._user.frozen import Frozen, plain
 from oas._user.incremental import Incremental
 from oas._user.numba_errors import not_compiled
@@ -108,11 +109,12 @@ class IncrementalEvaluator(UserCompiled):
     def _start(self, x: np.ndarray) -> float:
         return self._adapters.start(x.astype(self._run.x.dtype), *self.users_arrays)
 
-    def settled(self, x: np.ndarray, fitness: float) -> float:
+    def settled(self, x: np.ndarray, fitness: float, seen: np.ndarray) -> float:
         sign = self._run.sign
         summed = sign * fitness
         anew = as_fitness(self._start(x))
-        if not math.isclose(anew, summed, rel_tol=1e-9, abs_tol=max(1e-9, _drift(self._run))):
+        has_drifted = abs(anew - summed) <= _drift(self._run)
+        if not has_drifted and not differ_by_rounding_alone(anew, summed, seen):
             raise BadAnswer(f"has patches that add up to {summed!r}, where start gives {anew!r}")
         return sign * anew
 
