@@ -1,5 +1,6 @@
 """Numbers from users: their checks and their short forms."""
 
+import sys
 from numbers import Integral
 from typing import Any
 
@@ -37,6 +38,12 @@ def require_flag(key: str, value: object) -> bool:
     return bool(value)
 
 
+def is_masked(value: object) -> bool:
+    """Whether it is a masked array that hides an entry, which converting it would lay bare."""
+    masked_arrays = sys.modules.get("numpy.ma")  # Nobody has one unless this has been imported.
+    return masked_arrays is not None and bool(masked_arrays.is_masked(value))
+
+
 def fits_a_double(number: Any) -> bool:
     """False for a whole number that `float` would change."""
     number = number.item() if hasattr(number, "item") else number
@@ -54,7 +61,8 @@ def shortened(value: object) -> str:
 
 
 def require_double(key: str, number: Any) -> float:
-    if not hasattr(number, "__float__") or getattr(number, "ndim", 0) != 0 or number != number:
+    is_one_number = hasattr(number, "__float__") and getattr(number, "ndim", 0) == 0
+    if not is_one_number or is_masked(number) or number != number:
         raise OasError(f"{key}: must be a number, not {shortened(number)}")
     if not fits_a_double(number):
         raise OasError(f"{key}: is {shortened(number)}, which {TOO_FINE}")

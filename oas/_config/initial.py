@@ -8,6 +8,7 @@ import numpy as np
 
 from oas._config.yaml_files import read_text
 from oas._errors import OasError
+from oas._numbers import is_masked
 
 
 def initial_bits(given: object, n: int) -> str | None:
@@ -27,7 +28,7 @@ def initial_bits(given: object, n: int) -> str | None:
             ) from None
     else:
         bits = np.asarray(given, object)
-        if bits.ndim != 1 or not all(bit in (0, 1) for bit in bits):
+        if bits.ndim != 1 or is_masked(given) or not all(bit in (0, 1) for bit in bits):
             raise OasError(f"{source}: must hold zeros and ones alone")
         text = "".join("1" if bit else "0" for bit in bits)
     text = "".join(text.split())

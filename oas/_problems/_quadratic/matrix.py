@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from oas._errors import OasError
-from oas._numbers import TOO_FINE, shortened
+from oas._numbers import TOO_FINE, is_masked, shortened
 from oas._problems._quadratic.form import Form
 
 _WANTED = "Q: must be a square matrix of real numbers"
@@ -53,6 +53,8 @@ def _dense(matrix: object) -> np.ndarray:
         raise OasError(f"{_WANTED}, not a dict; put each weight at Q[i, j] of an array of zeros")
     if isinstance(matrix, tuple) and len(matrix) == 2 and isinstance(matrix[1], Real):
         raise OasError(f"{_WANTED}, not a pair (Q, offset); give Q, and add the offset afterwards")
+    if is_masked(matrix):
+        raise OasError(f"{_WANTED}, and has masked entries; fill them in")
     try:
         array = np.asarray(matrix)
     except ValueError:

@@ -15,7 +15,7 @@ from oas._compiled.state import Constants
 from oas._engines.bits.evaluator import Evaluator
 from oas._engines.bits.users.archive import Archive
 from oas._errors import BadAnswer
-from oas._numbers import TOO_FINE, fits_a_double, shortened
+from oas._numbers import TOO_FINE, fits_a_double, is_masked, shortened
 from oas._problems._problem import Objective, Problem
 
 
@@ -71,11 +71,13 @@ def _fitness_of(
 
 
 def as_fitness(value: Any) -> float:
-    """A number, or one alone in a tuple, list or array."""
+    """A number, or one alone in a tuple, a list, an array or a table."""
     if isinstance(value, tuple | list) and len(value) == 1:
         value = value[0]
+    if is_masked(value):
+        raise BadAnswer("returned a masked value, which is not a number")
     if getattr(value, "ndim", 0) and math.prod(value.shape) == 1:
-        value = value.item()
+        value = value.item() if hasattr(type(value), "item") else np.asarray(value).item()
     if not _is_number(value) or value != value:
         fault = "is not a number"
     elif not fits_a_double(value):

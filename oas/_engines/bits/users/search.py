@@ -6,7 +6,7 @@ from oas._algorithms.python import Searching
 from oas._compiled.native import Callback
 from oas._engines.bits.users.member import Member
 from oas._errors import BadAnswer
-from oas._numbers import shortened
+from oas._numbers import is_masked, shortened
 from oas._plan.job import Job
 from oas._plan.user_part import UserPart
 
@@ -67,6 +67,8 @@ class OutsideSearch(Member):
 
 def _strings_in(answer: object, n: int) -> np.ndarray:
     """One string, or a row for each of several."""
+    if is_masked(answer):
+        raise BadAnswer("asked for a string with a masked entry")
     try:
         strings = np.asarray(answer)
     except ValueError:
