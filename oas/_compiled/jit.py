@@ -12,6 +12,7 @@ import numba
 from numba.core import event
 
 from oas._compiled import WHEN_COMPILING
+from oas._compiled.cache_faults import FAULTS, forgive_later_faults, warn_of
 from oas._compiled.fingerprint import fingerprint
 from oas._compiled.memory import Address
 from oas._errors import OasError
@@ -68,12 +69,18 @@ def _cached(function: Compiled, **options: object) -> Compiled:
 
 
 def with_cache(compiler: Compiled, function: Compiled) -> Compiled:
+    """A cache only saves time, so a fault in it never ends a run."""
     try:
-        return compiler(cache=True)(function)
+        result = compiler(cache=True)(function)
     except RuntimeError as error:
         if "cannot cache" not in str(error):
             raise
         return compiler()(function)  # Neither the package's folder nor the home is writable.
+    except FAULTS as error:  # A function at an address is compiled at once.
+        warn_of(error)
+        return compiler()(function)
+    forgive_later_faults(result)
+    return result
 
 
 def compiled(function: Compiled) -> Compiled:

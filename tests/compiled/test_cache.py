@@ -82,3 +82,26 @@ def test_a_numba_without_our_private_names_gives_the_same_runs(tmp_path):
     assert printed.strip() == str(
         oas.simulate("ea", 30, engine="bits", runs=5).evaluations.tolist()
     )
+
+
+CACHED = """
+import numba
+from oas._compiled.jit import at_an_address, compiled
+def twice(value):
+    return 2.0 * value
+def thrice(value):
+    return 3.0 * value
+print(compiled(twice)(1), at_an_address(thrice, numba.float64(numba.float64)).ctypes(1))
+"""
+
+
+def test_a_damaged_cache_is_named_and_ends_no_run(tmp_path):
+    (tmp_path / "cached.py").write_text(CACHED)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, tmp_path / "cached.py"]
+    subprocess.run(command, env=environment, check=True)
+    for file in tmp_path.rglob("*.nbi"):
+        file.write_bytes(file.read_bytes()[:9])
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.stdout == "2.0 3.0\n"
+    assert f"delete the files *.nbi and *.nbc under {tmp_path}" in done.stderr
