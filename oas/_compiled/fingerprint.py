@@ -7,7 +7,7 @@ depend on it, and no other.
 
 import hashlib
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from types import CodeType, FunctionType, ModuleType
 
@@ -23,10 +23,21 @@ def fingerprint(function: Callable[..., object]) -> str:
     for code in _with_inner(plain.__code__):
         parts += [code.co_code.hex(), repr(code.co_names), repr(code.co_argcount)]
         parts += [_text(value) for value in code.co_consts if not _is_docstring(value, plain)]
-        used = [plain.__globals__[name] for name in code.co_names if name in plain.__globals__]
-        parts += [_text(value) for value in used if value is not function]
+        parts += [
+            _text(value) for value in _read_by(code, plain.__globals__) if value is not function
+        ]
     parts += [_text(cell.cell_contents) for cell in plain.__closure__ or ()]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:12]
+
+
+def _read_by(code: CodeType, names: Mapping[str, object]) -> list[object]:
+    """Its globals, and what it may read as the attributes of our own modules."""
+    found = [names[name] for name in code.co_names if name in names]
+    for value in found:  # The list grows as it is read.
+        if isinstance(value, ModuleType) and value.__name__.partition(".")[0] == "oas":
+            attributes = [vars(value)[name] for name in code.co_names if name in vars(value)]
+            found += [new for new in attributes if all(new is not old for old in found)]
+    return found
 
 
 def _with_inner(code: CodeType) -> Iterator[CodeType]:

@@ -16,11 +16,14 @@ from oas._compiled.fingerprint import fingerprint
 SOURCE = """
 from oas._compiled.jit import inlined
 STEP = 1
+other = type(__import__("sys"))("oas.other")
+other.FACTOR = 5
+other.UNREAD = 5
 
 @inlined
 def callee(value):
     "Its docstring."
-    return value + STEP
+    return (value + STEP) * other.FACTOR
 
 @inlined
 def stranger(value):
@@ -41,6 +44,8 @@ def caller_after(old, new):
     ("old", "new", "matters"),
     [
         ("STEP = 1", "STEP = 2", True),
+        ("FACTOR = 5", "FACTOR = 6", True),
+        ("UNREAD = 5", "UNREAD = 6", False),
         ("value + STEP", "value - STEP", True),
         ("import inlined", "import helper as inlined", True),
         ("STEP = 1", "# A comment.\nSTEP = 1", False),
