@@ -2,6 +2,8 @@
 
 import itertools
 import pickle
+import subprocess
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +17,9 @@ from oas._user.numba_errors import not_compiled
 
 OPERATORS = """
 import random
+import subprocess
+import sys
+
 import numba
 import numpy as np
 
@@ -178,3 +183,23 @@ def test_a_function_is_named_through_partial():
 
     with pytest.raises(OasError, match=r"operator \S*block returned the position 20"):
         runs_of(partial(block, size=21))
+
+
+THREADED = """
+import gc, nevergrad as ng, oas
+class Threaded:
+    def __init__(self, n, rng):
+        self.optimizer = ng.optimizers.Powell(n, budget=500)
+    def ask(self):
+        self.candidate = self.optimizer.ask()
+        return self.candidate.value > 0
+    def tell(self, string, fitness):
+        self.optimizer.tell(self.candidate, -fitness)
+gc.disable()
+print(oas.optimize(sum, 9, rule=[oas.Stage("python", search=Threaded)], budget=30).evaluations)
+"""
+
+
+@pytest.mark.slow
+def test_a_search_with_a_thread_lets_the_process_end():
+    assert subprocess.check_output([sys.executable, "-c", THREADED], timeout=120) == b"30\n"

@@ -1,5 +1,7 @@
 """A run that its caller takes one iteration at a time."""
 
+import weakref
+
 from oas._engines.bits.driver import Setup
 from oas._engines.bits.run import Run, Snapshot
 from oas._engines.bits.users.noise import Noise
@@ -21,6 +23,7 @@ class Episode:
         with self._imports.active(self._codes):
             noise = Noise(job, make_function()) if make_function else None
             self.run = Run(job, noise, Setup(agent=self._agent, shares_state=shares_state))
+        weakref.finalize(self, self.run.close)
         self.turn = self.run.driver.turn
         """It tells of the last iteration."""
 

@@ -136,6 +136,10 @@ class Run:
         self._stopped_by = self._stopped_by or cause
         self._watch.refuse_evaluations()
 
+    def close(self) -> None:
+        for member in self.driver.stages.members:
+            member.release()
+
     @property
     def _is_exhausted(self) -> bool:
         return self.archive is not None and self.archive.is_exhausted
@@ -244,4 +248,8 @@ def opened_run(
     has_loaded_members = any(stage.user_part and stage.user_part.code for stage in job.plan)
     seeded_by_members = global_generators() if has_loaded_members else []
     with imports.active(job.user_code), restoring(seeded_by_members), noise_if_any(job) as noise:
-        yield Run(job, noise, setup, listener)
+        run = Run(job, noise, setup, listener)
+        try:
+            yield run
+        finally:
+            run.close()

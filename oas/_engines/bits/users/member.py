@@ -81,6 +81,11 @@ class Member:
         if self._frozen:
             self._frozen.require_current()
 
+    def release(self) -> None:
+        """Let go of the user's object now. A thread of its own would keep Python from ending."""
+        self._given = None
+        self._holder = None
+
     def saved(self) -> Saved:
         return Saved(self._given, self._holder, self._rng, self._states.states)
 

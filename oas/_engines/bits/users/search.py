@@ -1,5 +1,7 @@
 """Calling a user's search, with its `ask` and `tell`, from the loop."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from oas._algorithms.python import Searching
@@ -13,6 +15,8 @@ from oas._plan.user_part import UserPart
 
 class OutsideSearch(Member):
     state: Searching
+    _methods: dict[str, Callable[..., object]]
+    _asked: object
 
     def __init__(self, job: Job, part: UserPart, stage: int, x: np.ndarray) -> None:
         super().__init__(job, part, stage)
@@ -39,6 +43,11 @@ class OutsideSearch(Member):
                 self._methods[name] = self._states.around(method)
             elif name != "enter":
                 raise BadAnswer(f"has no method `{name}`")
+
+    def release(self) -> None:
+        super().release()
+        self._methods = {}
+        self._asked = None
 
     def _ask(self) -> float:
         if self.state.is_entering and "enter" in self._methods:
