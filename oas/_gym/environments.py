@@ -9,6 +9,7 @@ from typing import Any
 
 import gymnasium
 import numpy as np
+import pandas as pd
 from gymnasium import spaces
 from gymnasium.utils import EzPickle
 
@@ -21,7 +22,7 @@ from oas._errors import OasError, warn
 from oas._formula import whole
 from oas._numbers import shortened
 from oas._plan.checking import checked_stage
-from oas._plan.job import Job
+from oas._plan.job import Job, digest
 from oas._plan.plan import PYTHON, Plan, PlanStage, Selector
 from oas._plan.policy_checks import is_population
 from oas._plan.stage import OF_THE_SELECTOR, Stage, spelled_stage, with_settings
@@ -115,15 +116,25 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
     def __getstate__(self) -> dict[str, object]:
         """After an error, the copy needs a reset, as the environment itself does."""
         state = EzPickle.__getstate__(self)
+        state["content"] = self._content
         state["attributes"] = {name: getattr(self, name, None) for name in _OF_GYMNASIUM}
         if self._evaluations and not self._has_failed:
             state["attributes"] |= {name: getattr(self, name) for name in _PROGRESS}
             state["episode"] = self._episode.run.snapshot()
         return state
 
+    @property
+    def _content(self) -> str:
+        """A digest of the actions and the problem. A function has no content that oas can see."""
+        problem = self.job.problem
+        stages = [stage.identity for stage in self.actions]
+        return digest(stages, None if problem.make_function else problem.identity)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A released pickle has the constructor's arguments alone."""
         type(self).__init__(self, *state["_ezpickle_args"], **state["_ezpickle_kwargs"])
+        if state.get("content", self._content) != self._content:
+            raise OasError("env: cannot be copied, as a file that it has read has changed since")
         attributes = state.get("attributes", {})
         for name, value in attributes.items():
             setattr(self, name, value)
@@ -188,6 +199,7 @@ class Select(Environment):
         render_mode: None = None,
     ) -> None:
         _refuse_rendering(render_mode)
+        problem, portfolio = _own_copy(problem), _own_copy(portfolio)
         EzPickle.__init__(self, n, problem, portfolio, budget, history, optimum, maximize)
         n = whole("n", n, {}, 1)
         stages = plan_for(PYTHON, portfolio, n).stages
@@ -213,7 +225,8 @@ class Control(Environment):
     ) -> None:
         _refuse_rendering(render_mode)
         n = whole("n", n, {}, 1)
-        lists = _lists(values)
+        stage, problem = _own_copy(stage), _own_copy(problem)
+        lists = _own_copy(_lists(values))
         EzPickle.__init__(self, n, stage, lists, problem, budget, history, optimum, maximize)
         base = stage if isinstance(stage, Stage) else Stage(stage)
         if base.exits or set(lists) & set(OF_THE_SELECTOR):
@@ -223,6 +236,24 @@ class Control(Environment):
             for combination in itertools.product(*lists.values())
         ]
         self._set_up(stages, built_problem(problem, n, optimum, maximize), budget, history)
+
+
+def _own_copy(given: Any) -> Any:
+    """A copy of the environment is built from its arguments, which the caller may change later.
+
+    Functions stay the same objects.
+    """
+    if isinstance(given, Mapping):
+        return {key: _own_copy(value) for key, value in given.items()}
+    if isinstance(given, list):
+        return [_own_copy(value) for value in given]
+    if type(given) is tuple:
+        return tuple(_own_copy(value) for value in given)
+    if isinstance(given, np.ndarray | pd.DataFrame | pd.Series):
+        return given.copy()
+    if isinstance(given, Stage) and isinstance(dict(given.more).get("policy"), pd.DataFrame):
+        return with_settings(given, policy=given.policy.copy())
+    return given
 
 
 def _initial_in(options: Mapping[str, object], n: int) -> str | None:

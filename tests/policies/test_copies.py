@@ -114,3 +114,24 @@ def test_an_initial_string_holds_for_one_episode():
         assert env.reset(seed=1, options={"inital": "1" * 40})[0].tolist() == usual
     env.reset(options={"initial": "1" * 40})
     assert env.step(0)[1:3] == (0, True)
+
+
+def test_a_copy_has_the_problem_that_the_environment_was_made_with():
+    problem = {"name": "unitation", "values": [0, 1, 2, 3, 4, 5]}
+    portfolio = [{"algorithm": "rls"}, "ea"]
+    env = gymnasium.make("oas/Select-v0", n=5, problem=problem, portfolio=portfolio).unwrapped
+    problem["values"].reverse()
+    portfolio[0]["strength"] = 2
+    twin = copy.deepcopy(env)
+    assert twin.actions == env.actions
+    assert twin.reset(seed=0)[0].tolist() == env.reset(seed=0)[0].tolist()
+
+
+def test_a_copy_is_refused_once_its_file_has_changed(tmp_path):
+    graph = tmp_path / "graph.txt"
+    graph.write_text("3 1\n1 2 1\n")
+    problem = {"name": "maxcut", "path": str(graph)}
+    env = gymnasium.make("oas/Select-v0", n=3, problem=problem).unwrapped
+    graph.write_text("3 1\n1 2 5\n")
+    with pytest.raises(oas.OasError, match="has changed since"):
+        copy.deepcopy(env)
