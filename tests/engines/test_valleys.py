@@ -16,6 +16,8 @@ import oas
 from oas import OasError, Stage, export, report
 from oas._engines.chain import exact as chain
 from oas._engines.compute import solve
+from oas._plan.checking import checked_plan
+from oas._plan.settings import values_of
 from oas._problems import onemax
 from tests.commands import artifact
 from tests.engines import string_chain
@@ -25,11 +27,20 @@ from tests.released_jobs import configurations, job_of
 LINES = Path(__file__).with_name("unitation_reference.jsonl").read_text().splitlines()
 
 
-def agrees(runs, exact):
+def has_random_cost(plan, n):
+    """Only then may the deviation be missing."""
+    stages = checked_plan(list(plan), n)
+    return not all(stage.method.has_fixed_cost(values_of(stage, n)) for stage in stages)
+
+
+def agrees(runs, exact, is_cost_random=False):
     """Within 4.5 standard errors, and 10% for the standard deviation."""
     assert runs.finished.all()
     assert abs(runs.evaluations.mean() - exact.mean) <= 4.5 * runs.evaluations.sem()
-    assert math.isnan(exact.std) or runs.evaluations.std() == pytest.approx(exact.std, rel=0.1)
+    if is_cost_random:
+        assert math.isnan(exact.std)
+    else:
+        assert runs.evaluations.std() == pytest.approx(exact.std, rel=0.1)
 
 
 @pytest.mark.parametrize("row", [*map(json.loads, LINES)], ids=lambda row: f"{row['mean']:.6g}")
@@ -86,7 +97,10 @@ def test_exact_equals_a_plain_chain_over_all_strings(plan, values):
     assert exact.mean == pytest.approx(mean, rel=1e-9)
     assert (exact.why_infinite is not None) == math.isinf(mean)
     if math.isfinite(mean):
-        assert math.isnan(exact.std) or exact.std == pytest.approx(std, rel=1e-7, abs=1e-6)
+        if has_random_cost(plan, len(values) - 1):
+            assert math.isnan(exact.std)
+        else:
+            assert exact.std == pytest.approx(std, rel=1e-7, abs=1e-6)
         assert exact.metrics["switches_mean"] == pytest.approx(switches, rel=1e-9)
         for family in {stage.family for stage in plan}:
             own = by_stage[[stage.family == family for stage in plan]].sum()
@@ -148,7 +162,7 @@ def test_the_chain_equals_the_descent_and_levels_where_all_apply(plan):
         np.testing.assert_allclose(getattr(ours, field), getattr(theirs, field), 1e-8, 1e-15)
     laws = [np.bincount(r.switch_distances, r.switch_chances, 61) for r in (ours, theirs)]
     np.testing.assert_allclose(*laws, 1e-8, 1e-15)
-    agrees(oas.simulate(plan, 60, runs=5000), oas.exact(plan, 60))
+    agrees(oas.simulate(plan, 60, runs=5000), oas.exact(plan, 60), has_random_cost(plan, 60))
 
 
 def test_settings_follow_the_level_through_losses():

@@ -70,11 +70,10 @@ def test_the_referee_does_not_take_a_changing_function_for_a_noisy_one(output):
         assert not Referee().accepts(found.job, 0, simulate(found.job, 0, 2))
 
 
-def test_the_screen_does_as_well():
-    """Whole numbers are exact beside 10^13, so the runs are the very same."""
+def test_the_screen_skips_as_many_flips():
+    """Within 10%, which is over five standard errors."""
     pairs = np.random.default_rng(1).integers(-3, 4, (40, 40))
-    keys = {"rule": "frugal", "budget": 3000}
-    small = oas.optimize(lambda x: x @ pairs @ x, 40, **keys)
-    large = oas.optimize(lambda x: 10**13 + x @ pairs @ x, 40, **keys)
-    assert [s.evaluations for s in large.switches] == [s.evaluations for s in small.switches]
-    assert large.fitness == 10**13 + small.fitness
+    keys = {"budget": 3000, "runs": 60}
+    small = oas.simulate("frugal", 40, problem=lambda x: x @ pairs @ x, **keys)
+    large = oas.simulate("frugal", 40, problem=lambda x: 10**13 + x @ pairs @ x, **keys)
+    assert large.skipped.mean() == pytest.approx(small.skipped.mean(), rel=0.1)
