@@ -88,6 +88,7 @@ class Callback:
 
     def __init__(self, function: Callable[[], float], name: str = "") -> None:
         self.name = name
+        self.calls = 0
         self.error: BaseException | None = None
         # ctypes swallows exceptions. A generator resumes inside its `try`, so it also catches a
         # Ctrl-C that arrived during compiled code, which a function would meet before its `try`.
@@ -101,6 +102,7 @@ class Callback:
             yield 0.0
             while True:
                 yield function()
+                self.calls += 1
         except GeneratorExit:
             return
         except BaseException as error:

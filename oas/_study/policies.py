@@ -14,7 +14,7 @@ from oas._report.policies import policy_plot
 from oas._store.artifacts import write_csv
 from oas._store.record import Stored
 from oas._store.store import Store
-from oas._sweep.progress import progress
+from oas._sweep.progress import with_progress
 from oas._sweep.records import Sweep, full_record
 from oas._tuner.policy import SEARCHED, best_policy, check_search, open_policy
 
@@ -50,7 +50,8 @@ def search_and_log(
     name = f"{configuration.algorithm}_{job.problem.name}_{job.n}_{open_job.identity[:6]}"
     folder = store.output / "policies" / name
     folder.mkdir(parents=True, exist_ok=True)
-    found = best_policy(open_job, setting, levels=progress("searching", job.n, range(1, job.n + 1)))
+    levels = with_progress("searching", job.n, range(1, job.n + 1))
+    found = best_policy(open_job, setting, levels=levels)
     table = folder / f"{_NAME}.csv"
     write_csv(found.columns(setting), table)
     draw(policy_plot(_NAME, job, setting, found), folder)

@@ -11,7 +11,7 @@ from oas._results.runs import Runs
 from oas._store.artifacts import needed_files
 from oas._store.store import Store
 from oas._sweep.computing import Computer, Outcome
-from oas._sweep.progress import progress
+from oas._sweep.progress import with_progress
 from oas._sweep.records import Sweep, bare_record, full_record
 from oas._sweep.workers import workers
 
@@ -53,7 +53,7 @@ class _Runner:
                 self._logging.append(self._logger.submit(self._store.prepare))
                 with workers(self._execution.executor, self._execution.jobs) as pool:
                     self._computer.compute(pending, pool)
-            for future in progress("logging", len(self._logging), self._logging):
+            for future in with_progress("logging", len(self._logging), self._logging):
                 future.result()
         finally:
             self._logger.shutdown(cancel_futures=True)

@@ -1,23 +1,38 @@
 """What a terminal shows while it waits: a bar after a second, and a word on compiling."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
 from typing import TypeVar
 
-from oas._bars import Bar
+from oas._bars import Bar, live_bar, terminal
 from oas._compiled import WHEN_COMPILING
+from oas._engines.calls import calls_so_far
 
 T = TypeVar("T")
+_LAYOUT = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
 
 
 def _say_compiling() -> None:
-    if sys.stderr.isatty():
+    if terminal():
         Bar.write("Compiling an engine, in about ten seconds. Later runs reuse it.", sys.stderr)
 
 
 WHEN_COMPILING.append(_say_compiling)
 
 
-def progress(title: str, total: int, items: Iterable[T] | None = None) -> Bar:
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    return Bar(items, title, total, bar_format=layout, disable=None, delay=1, leave=False)
+def progress(title: str, total: int) -> AbstractContextManager[Bar]:
+    """Within a long run, the clock moves, and so do the calls that this process makes."""
+
+    def show_calls(bar: Bar) -> None:
+        calls = calls_so_far()
+        bar.set_postfix_str(f"{calls:,} calls in this batch" if calls else "", refresh=False)
+
+    return live_bar(show_calls, desc=title, total=total, bar_format=_LAYOUT)
+
+
+def with_progress(title: str, total: int, items: Iterable[T]) -> Iterator[T]:
+    with progress(title, total) as bar:
+        for item in items:
+            yield item
+            bar.update()

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from oas._bars import printing_above_bars
 from oas._engines.abilities import needs_chain
 from oas._engines.compute import simulate, solve
 from oas._errors import describe
@@ -55,7 +57,8 @@ Wanted = Callable[[Task], bool]
 def perform(task: Task) -> Done:
     try:
         job = task.job
-        result = simulate(job, task.first, task.count) if job.samples else solve(job)
+        with printing_above_bars() if job.runs_python else nullcontext():  # In a worker too.
+            result = simulate(job, task.first, task.count) if job.samples else solve(job)
     except Exception as error:  # One configuration's fault must not end the others.
         failure = describe(error)
         return Done(task.owner, task.first, failure, THIS_PROCESS, isinstance(error, ImportFailed))

@@ -38,14 +38,23 @@ def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:
         (best_of_rule(rule, job, portfolio) for rule in tuning.rules),
         (winner for m, winner in enumerate(ladders, start=1) if m in tuning.ladders),
     )
-    winners = list(progress(f"tuning n={compact(job.n)}", len(labels) - 1, searches))
+    with progress(f"tuning n={compact(job.n)}", len(labels)) as bar:
+        winners = []
+        for winner in searches:
+            winners.append(winner)
+            bar.update()
+        records = _records(tuning, winners)
+    return [store.save(_in(sweep, tuning, r), replace=tuning.fresh) for r in records], False
+
+
+def _records(tuning: Tuning, winners: list[Winner]) -> list[Record]:
+    portfolio = tuning.portfolio
     stages = [stage for winner in winners for stage in spelled(winner.plan)]
     lambdas = [s.lam for s in stages if s.method.tunes_lambda and s.lam <= portfolio.largest_lambda]
-    least = portfolio_bound(job, portfolio, lambdas)
-
-    records = [_winner_record(tuning, *pair, least) for pair in zip(labels, winners, strict=False)]
-    records.append(_bound_record(tuning, least))
-    return [store.save(_in(sweep, tuning, r), replace=tuning.fresh) for r in records], False
+    least = portfolio_bound(tuning.job, portfolio, lambdas)
+    labelled = zip(tuning.labels, winners, strict=False)
+    records = [_winner_record(tuning, label, winner, least) for label, winner in labelled]
+    return [*records, _bound_record(tuning, least)]
 
 
 def _in(sweep: Sweep, tuning: Tuning, record: Record) -> Record:

@@ -32,6 +32,10 @@ class Evaluator:
         """All runs of a batch take place within this."""
         yield
 
+    def calls(self) -> int:
+        """Of a user's function, as far as they pass through Python."""
+        return 0
+
     def settled(self, x: np.ndarray, fitness: float, seen: np.ndarray) -> float:
         """The true fitness of a string for which the patches have added up to `fitness`.
 

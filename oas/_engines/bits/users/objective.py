@@ -50,6 +50,9 @@ class ThroughPython(Evaluator):
         self.callbacks = [callback]
         self.hooks = hooks_of(_InPython(fitness=callback), _ask_python)
 
+    def calls(self) -> int:
+        return self.callbacks[0].calls
+
 
 def _fitness_of(
     function: Objective, sign: float, needs_copy: bool
