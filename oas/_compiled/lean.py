@@ -10,6 +10,7 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+import numba
 from llvmlite import binding, ir
 from numba import types
 from numba.core import compiler, typed_passes, untyped_passes
@@ -17,6 +18,10 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, type_callable
+
+_OLDEST_NUMBA = (0, 66)
+if numba.version_info.short < _OLDEST_NUMBA:
+    raise ImportError("an older numba has these names, but they work in another way")
 
 # numba publishes no types for its compiler.
 Context = Any
