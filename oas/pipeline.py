@@ -44,6 +44,8 @@ def _main(arguments: list[str]) -> int:
     logged = data.store.save(record)
     for verdict in report.verdicts:
         print(f"{verdict.outcome:14}{verdict.statement}\n{'':14}{verdict.evidence}")
+    for caveat in report.caveats:
+        print(f"Warning: {caveat}")
     print(f"\nReport: {page}")
     runs = [row.run for rows in data.experiments.values() for row in rows]
     print_links(data.store, sweep.name, runs, logged)

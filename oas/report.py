@@ -34,6 +34,8 @@ def _main(arguments: list[str]) -> int:
     )
     for table in report.tables:
         print(f"{table.text()}\n\n{table.caption}\n")
+    for caveat in report.caveats:
+        print(f"Warning: {caveat}")
     print(f"Report: {page}")
     return 0
 

@@ -22,6 +22,7 @@ from oas._formula import whole
 from oas._numbers import require_double, shortened
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._problems.python import require_repeatable
+from oas._results.caveats import caveats_of
 from oas._user.incremental import Incremental
 
 if TYPE_CHECKING:
@@ -153,6 +154,10 @@ def _completed(run: "Run", seconds: float | None) -> "Result":
             archive.confirm(result.x)
             if not result.finished:
                 archive.warn_of_a_better_row(result.best_fitness)
+    ended_otherwise = np.array([result.stopped_by != "budget"])
+    evaluations = np.array([result.evaluations])
+    for caveat in caveats_of(run.job, evaluations, ended_otherwise, run.is_noisy):
+        warn(caveat)
     return result
 
 

@@ -11,11 +11,12 @@ from oas._config.initial import initial_bits
 from oas._engines import compute
 from oas._engines.abilities import MAX_RUNS
 from oas._engines.job_checks import checked_job
-from oas._errors import OasError
+from oas._errors import OasError, warn
 from oas._formula import whole
 from oas._numbers import require_whole
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.naming import DEFAULT_RUNS
+from oas._results.caveats import caveats_of
 from oas._results.expectation import Expectation
 from oas._results.summary import fixed_target, metrics, run_columns
 
@@ -51,6 +52,9 @@ def simulate(
     if not job.samples:
         raise OasError(f"engine: {engine} does not sample; call oas.exact")
     result = compute.simulate(job, 0, require_whole("runs", runs, 1, MAX_RUNS))
+    rows = result.rows
+    for caveat in caveats_of(job, rows["evaluations"], rows["finished"], result.is_noisy):
+        warn(caveat)
     return pd.DataFrame(run_columns(job, result))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from oas._command_line import for_this_python
 from oas._report.benchmark import benchmark_rows, benchmark_table
 from oas._report.results_table import results_table, tuning_table
-from oas._report.rows import rows_of
+from oas._report.rows import caveat_lines, rows_of
 from oas._store.record import Stored
 from oas._sweep.computing import Outcome
 
@@ -29,6 +29,11 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     return text
 
 
+def print_caveats(runs: Sequence[Stored]) -> None:
+    for line in caveat_lines(runs):
+        print(f"Warning: {line}")
+
+
 def print_outcomes(outcomes: Sequence[Outcome]) -> None:
     if stored := [outcome.stored for outcome in _distinct(outcomes) if outcome.stored]:
         table = results_table("results", stored)
@@ -37,6 +42,7 @@ def print_outcomes(outcomes: Sequence[Outcome]) -> None:
     if formulas := benchmark_rows(rows_of(labelled, {})):
         table = benchmark_table(formulas)
         print(f"\n{table.text()}\n\n{table.caption}")
+    print_caveats(stored)
     print(f"Configurations: {tally(outcomes)}.")
 
 

@@ -22,6 +22,7 @@ def asks_for_trials(composer: Composer, flags: argparse.Namespace) -> bool:
 
 def tune_by_trials(composer: Composer, flags: argparse.Namespace, arguments: Sequence[str]) -> None:
     from oas._cli.browsing import print_links
+    from oas._cli.terminal import print_caveats
     from oas._cli.trial_requests import requests_of
     from oas._command_line import for_this_python, shareable_command
     from oas._numbers import compact
@@ -49,4 +50,5 @@ def tune_by_trials(composer: Composer, flags: argparse.Namespace, arguments: Seq
         page, logged = log_report(tuned, store, shareable_command("oas.tune", arguments))
         print(f"\nReport: {page}")
         print_links(store, tuned.sweep.name, tuned.stored, logged)
+        print_caveats(tuned.stored)
         print(f"\n{tuned.verdict}")

@@ -12,7 +12,7 @@ from oas._report.comparison import contest_table, contests, strength
 from oas._report.page import Report
 from oas._report.plots import Panel, Plot, curves_through
 from oas._report.results_table import results_table
-from oas._report.rows import Row, distinct_runs, grouped
+from oas._report.rows import Row, caveat_lines, distinct_runs, grouped
 from oas._store.store import Store
 
 _CURVES_PER_PLOT = 10
@@ -37,7 +37,7 @@ def overview(store: Store, rows: Sequence[Row], title: str) -> Report:
         plots = benchmark_plots(on_files) + plots
         tables = [benchmark_table(on_files), *tables]
     plots += _budget_plots(store, rows)
-    return Report(title, "", [], plots, tables)
+    return Report(title, "", [], plots, tables, caveat_lines([row.run for row in ordered]))
 
 
 def _budget_plots(store: Store, rows: Sequence[Row]) -> Iterator[Plot]:

@@ -35,6 +35,7 @@ class Report:
     verdicts: Sequence[Verdict]
     plots: Sequence[Plot]
     tables: Sequence[Table]
+    caveats: Sequence[str] = ()
 
     @property
     def all_plots(self) -> list[Plot]:

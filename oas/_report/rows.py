@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from oas._errors import OasError
-from oas._store.record import CONTENT, Stored
+from oas._store.record import CAVEAT_TAG, CONTENT, Stored
 from oas._store.store import Store
 
+_MOST_NAMES = 3
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
@@ -137,3 +138,19 @@ def short_names(problems: Sequence[str]) -> list[str]:
     if len(set(shorter)) == len(set(names)) > 1:
         return shorter
     return names
+
+
+def caveat_lines(runs: Sequence[Stored]) -> list[str]:
+    """Each caveat once, with the results that it holds for."""
+    names_by_caveat: dict[str, list[str]] = {}
+    for run in runs:
+        for caveat in run.tags.get(CAVEAT_TAG, "").splitlines():
+            names_by_caveat.setdefault(caveat, []).append(run.name)
+    lines = []
+    for caveat, all_names in names_by_caveat.items():
+        names = list(dict.fromkeys(all_names))
+        shown = "; ".join(names[:_MOST_NAMES])
+        if len(names) > _MOST_NAMES:
+            shown += f"; and {len(names) - _MOST_NAMES} more"
+        lines.append(f"{caveat} This concerns: {shown}.")
+    return lines

@@ -49,6 +49,8 @@ class Runs:
     """`spent` at each of the job's moments, as [run, moment, stage]. For the first runs too."""
     skipped: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     """Per run, the offspring that a screen has refused. Only `bits` has it."""
+    is_noisy: bool = False
+    """Whether the function was seen to draw random numbers, or to give a string two values."""
 
     @staticmethod
     def with_history(job: Job, first: int, count: int) -> int:
@@ -70,6 +72,7 @@ class Runs:
             string_runs=self.string_runs[kept] - first,
             timelines=self.timelines[first:stop],
             skipped=self.skipped[first:stop],
+            is_noisy=self.is_noisy,
         )
 
     def string_of(self, run: int, n: int) -> np.ndarray | None:
@@ -104,6 +107,7 @@ class Runs:
             history=_opening([(part.history, len(part.trace)) for part in parts]),
             timelines=_opening([(part.timelines, len(part)) for part in parts]),
             skipped=_opening([(part.skipped, len(part)) for part in parts]),
+            is_noisy=any(part.is_noisy for part in parts),
             strings=np.concatenate(strings),
             string_runs=np.concatenate([p.string_runs + firsts[i] for i, p in enumerate(parts)]),
         )

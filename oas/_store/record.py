@@ -22,6 +22,8 @@ SWEEP_PREFIX = "oas.sweep."
 """A run has such a tag for each sweep that it is part of. The value is its series there."""
 TEXT_PARAMS = ("problem_hidden", "problem_version", "initial", "algorithm", "switch", "study")
 """They stay text even if they are digits."""
+CAVEAT_TAG = "caveat"
+"""A line for each."""
 ORDER_TAG = "oas.order"
 NOTE_TAG = "mlflow.note.content"
 COLOUR_TAG = "mlflow.runColor"

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from oas._errors import OasError
 from oas._report.page import Report
+from oas._report.rows import caveat_lines
 from oas._study.claims import verdict
 from oas._study.data import Data
 from oas._study.figures import figure
@@ -40,4 +41,6 @@ def assemble(study: Study, data: Data) -> Report:
     if published:
         verdicts += [item.verdict for item in published]
         tables.insert(0, published_table(published))
-    return Report(study.title, summary, verdicts, [plot for plot in plots.values() if plot], tables)
+    drawn = [plot for plot in plots.values() if plot]
+    caveats = caveat_lines([row.run for rows in data.experiments.values() for row in rows])
+    return Report(study.title, summary, verdicts, drawn, tables, caveats)

@@ -1,7 +1,7 @@
 """Computing the runs that configurations lack. Workers make batches, which are kept here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from oas._config.configuration import Configuration
 from oas._errors import OasError, describe
@@ -134,6 +134,8 @@ class Computer:
             outcome.error = result
             outcome.parts = {}
         else:
+            if isinstance(result, Runs) and self._referee.has_seen_noise(configuration.job):
+                result = replace(result, is_noisy=True)
             outcome.parts[first] = result
             if configuration.job.reusable:
                 with self._store.faults_explained():

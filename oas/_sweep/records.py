@@ -12,11 +12,20 @@ from oas._numbers import compact
 from oas._plan.job import Job, digest
 from oas._plan.naming import engine_label, job_name, job_params, problem_label
 from oas._plan.words import plan_text
+from oas._results.caveats import caveats_of
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
 from oas._results.summary import fixed_target, metrics
 from oas._store.artifacts import files_of
-from oas._store.record import COLOUR_TAG, COLOURS, NOTE_TAG, PROBLEM_TAG, SWEEP_PREFIX, Record
+from oas._store.record import (
+    CAVEAT_TAG,
+    COLOUR_TAG,
+    COLOURS,
+    NOTE_TAG,
+    PROBLEM_TAG,
+    SWEEP_PREFIX,
+    Record,
+)
 
 
 @dataclass(frozen=True)
@@ -86,6 +95,11 @@ def full_record(configuration: Configuration, sweep: Sweep, result: Runs | Expec
     tags = dict(bare.tags)
     if isinstance(result, Expectation) and result.why_infinite:
         tags["why_infinite"] = str(result.why_infinite)
+    if isinstance(result, Runs):
+        rows = result.rows
+        caveats = caveats_of(job, rows["evaluations"], rows["finished"], result.is_noisy)
+        if caveats:
+            tags[CAVEAT_TAG] = "\n".join(caveats)
     return replace(
         bare,
         tags=tags,

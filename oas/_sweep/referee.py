@@ -30,9 +30,13 @@ class Referee:
         """Its own, so that its calls leave no trace in the import that computes."""
         self._kept_here: set[UserCode] = set()
         self._noisy: set[UserCode] = set()
+        self._noisy_from_outside: set[UserCode] = set()
 
     def keeps_here(self, job: Job) -> bool:
         return any(code in self._kept_here for code in job.user_code)
+
+    def has_seen_noise(self, job: Job) -> bool:
+        return job.problem.code in self._noisy or job.problem.code in self._noisy_from_outside
 
     def keep_here(self, job: Job, cause: str) -> None:
         if not self.keeps_here(job):
@@ -59,6 +63,7 @@ class Referee:
             if job.problem.code is None or self._agrees(job, first, runs):
                 return None
             if self._has_noise_from_outside(job):
+                self._noisy_from_outside.add(job.problem.code)
                 return None
         except OasError as error:
             return f"a second import fails ({error})"

@@ -15,6 +15,7 @@ from oas._plan.words import plan_text
 from oas._report.page import Report, report_record, write_report
 from oas._report.plots import Plot, Trials
 from oas._report.results_table import best_fitness_cell, evaluations_cell
+from oas._report.rows import caveat_lines
 from oas._report.table import Cell, Number, Table, number
 from oas._store.record import Stored
 from oas._store.store import Store
@@ -138,7 +139,9 @@ def log_report(tuned: Tuned, store: Store, command: str) -> tuple[Path, Stored]:
     title = f"Tuning on {problem_label(job)}, n = {compact(job.n)}"
     with_trials = [f for f in tuned.finals if any(t.values and t.outcome for t in f.entrant.trials)]
     plots = [_plot(final, tuned.objective) for final in with_trials]
-    report = Report(title, tuned.verdict, [], plots, [winners_table(tuned)])
+    report = Report(
+        title, tuned.verdict, [], plots, [winners_table(tuned)], caveat_lines(tuned.stored)
+    )
     page = write_report(report, store.output / "reports" / tuned.sweep.name)
     trials = page.with_name("trials.csv")
     trials.write_text(_trials_table(tuned).csv(), "utf-8")

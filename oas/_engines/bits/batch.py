@@ -7,6 +7,7 @@ import numpy as np
 from oas._engines.bits.driver import Setup
 from oas._engines.bits.log import Arrays
 from oas._engines.bits.run import Run
+from oas._engines.calls import counted
 from oas._plan.job import Job
 from oas._results.runs import Runs
 from oas._results.strings import StringKeeper
@@ -24,7 +25,7 @@ def batch_of(run: Run, indices: range, must_stop: Callable[[], bool]) -> Runs:
     strings = StringKeeper(job, indices.start)
     pieces = []
     done = 0
-    with run.in_progress():
+    with run.in_progress(), counted(run.evaluator.calls):
         while done < len(indices):
             keeps_history = done < with_history
             left = (with_history if keeps_history else len(indices)) - done
@@ -41,7 +42,7 @@ def batch_of(run: Run, indices: range, must_stop: Callable[[], bool]) -> Runs:
     rows = arrays.rows
     for fitness in (rows["fitness"], rows["switch_fitness"], arrays.trace["fitness"]):
         fitness *= job.problem.sign
-    return Runs(**arrays._asdict(), **strings.fields())
+    return Runs(**arrays._asdict(), **strings.fields(), is_noisy=run.is_noisy)
 
 
 def _joined(pieces: Sequence[np.ndarray]) -> np.ndarray:

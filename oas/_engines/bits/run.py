@@ -114,6 +114,8 @@ class Run:
         """After its end: check a user's code, and put the true fitness for a sum of patches."""
         index = self.driver.loop.first
         self.driver.end_run(index)
+        if self._noise:
+            self._noise.end()
         if not self.evaluator.can_drift:
             return
         row = self._row
@@ -175,6 +177,11 @@ class Run:
         twin = Run(self.job, noise, setup, self._listener and Listener())
         twin.restore(copy.deepcopy(self.snapshot()))
         return twin
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether the function has been seen to draw random numbers."""
+        return self._noise is not None and self._noise.was_drawn_from
 
     @property
     def _generators(self) -> list[object]:

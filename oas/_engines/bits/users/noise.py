@@ -1,6 +1,7 @@
 """Giving each run of a user's function its own noise."""
 
 import inspect
+import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -9,7 +10,7 @@ import numpy as np
 
 from oas._plan.job import Job
 from oas._problems._problem import Objective
-from oas._user.generators import global_generators, holdings, restoring, seed_all
+from oas._user.generators import global_generators, holdings, restoring, seed_all, state_of
 
 
 class Noise:
@@ -18,6 +19,10 @@ class Noise:
     def __init__(self, job: Job, function: Callable[..., object]) -> None:
         self._key = job.stream_key.tolist()
         self.generators: list[object] = []
+        self._shared: list[object] = []
+        """Those from which a user's operator or selector may draw too."""
+        self._seeded: bytes | None = None
+        self.was_drawn_from = False
         self.function = function
         with suppress(KeyError, TypeError, ValueError):  # Built-in functions have no signature.
             rng = inspect.signature(function).parameters["rng"]
@@ -28,6 +33,18 @@ class Noise:
 
     def begin(self, run: int) -> None:
         seed_all(self.generators, [*self._key, run])
+        if self._seeded is None:
+            self._seeded = self._states()
+
+    def end(self) -> None:
+        """The first run tells whether the function draws. To look at each would take too long."""
+        if self._seeded:
+            self.was_drawn_from = self._states() != self._seeded
+            self._seeded = b""
+
+    def _states(self) -> bytes:
+        own = [each for each in self.generators if not any(each is one for one in self._shared)]
+        return pickle.dumps([state_of(generator) for generator in own])
 
 
 class _OwnedNoise(Noise):
@@ -38,7 +55,10 @@ class _OwnedNoise(Noise):
         self._n = job.n
         held = holdings(function)
         self._held = held.generators
-        self.generators += global_generators(held.has_compiled_code)
+        of_the_process = global_generators(held.has_compiled_code)
+        self.generators += of_the_process
+        if job.plan.user_parts:
+            self._shared = of_the_process
 
     @contextmanager
     def in_charge(self) -> Iterator[Noise]:
