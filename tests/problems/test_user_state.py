@@ -51,7 +51,7 @@ def in_processes(monkeypatch):
     monkeypatch.setattr("oas._sweep.workers._WORTH_PROCESSES_SECONDS", 0)
 
 
-@pytest.mark.filterwarnings("error::oas._errors.OasWarning")
+@pytest.mark.filterwarnings("error::oas._errors.OasWarning", "ignore:The function draws random")
 @pytest.mark.parametrize("kind", NOISY)
 def test_each_run_has_its_own_noise_wherever_it_runs(kind, function, cli, output, in_processes):
     neighbour = "import numpy\nrng = numpy.random.default_rng(1)"
@@ -225,6 +225,7 @@ def test_a_selectors_own_generator_starts_anew_in_each_run(function, output):
     assert len(np.unique(simulate(found.job, 0, 5).spent, axis=0)) == 1
 
 
+@pytest.mark.filterwarnings("ignore:The function draws random")
 def test_optimize_hands_over_a_generator_and_leaves_the_callers_alone():
     np.random.seed(3)
     noise = oas.optimize(lambda x: np.random.rand(), 4, budget=1).fitness

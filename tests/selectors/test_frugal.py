@@ -65,6 +65,7 @@ def test_flat_and_partly_infinite_functions_use_their_budget():
     assert result.fitness == walled(result.x) > 0.9 * calls_of(walled, budget=30_000)[1].fitness
 
 
+@pytest.mark.filterwarnings("ignore:The function draws random")
 def test_noise_keeps_the_screen_unsure():
     def skipped_share(spread):
         def noisy(x, rng):
