@@ -5,14 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from oas._numbers import compact
-from oas._report.plots import Curve, Panel, Plot, Shares
-from oas._report.rows import Row, distinct_runs, grouped, short_names
+from oas._report.plots import Curve, Panel, Plot, Shares, curve_of
+from oas._report.results_table import fitness_radius
+from oas._report.rows import Row, distinct_runs, grouped, short_names, told_apart_by_engine
 from oas._results.runs import Runs
-from oas._results.summary import radius_of, spread_of
+from oas._results.summary import mean_of, radius_of, spread_of
 from oas._store.artifacts import read_runs, read_table
 from oas._store.store import Store
 
 _MOMENTS = 60
+_MOST_SQUEEZE = 30
+"""The range of a panel may be so many times that of its curves' later halves."""
 
 
 def _tasks(rows: Sequence[Row]) -> dict[str, list[Row]]:
@@ -32,17 +35,45 @@ def _first_moment(n: int, last: float) -> float:
 
 
 def progress_plot(store: Store, rows: Sequence[Row]) -> Plot:
+    caption = "The mean best fitness so far. A run that has finished keeps its fitness."
+    tasks = _tasks(rows)
+    if any(row.has_thin_traces for rivals in tasks.values() for row in rivals):
+        caption += " A lone point is from engine=levels, which knows it only at the budget."
     panels = []
-    for title, rivals in _tasks(rows).items():
-        all_runs = [read_runs(store, row.run) for row in rivals]
-        last = max(runs.rows["evaluations"].max() for runs in all_runs)
-        moments = np.geomspace(_first_moment(rivals[0].n, last), last, _MOMENTS)
-        curves = [_curve(row, runs, moments) for row, runs in zip(rivals, all_runs, strict=True)]
-        curves = [curve for curve in curves if len(curve.x)]
+    for title, rivals in tasks.items():
+        curves = _curves(store, told_apart_by_engine(rivals))
         if curves:
             panels.append(Panel(curves, title))
-    caption = "The mean best fitness so far. A run that has finished keeps its fitness."
-    return Plot("progress", caption, "evaluations", "best fitness", panels, "log", "late")
+    return Plot("progress", caption, "evaluations", "best fitness", panels, "log", "tight")
+
+
+def _curves(store: Store, rivals: Sequence[Row]) -> list[Curve]:
+    traced = [(row, read_runs(store, row.run)) for row in rivals if not row.has_thin_traces]
+    points = [_at_the_budget(row) for row in rivals if row.has_thin_traces]
+    if not traced:
+        return points
+    last = max(runs.rows["evaluations"].max() for _, runs in traced)
+    moments = np.geomspace(_first_moment(rivals[0].n, last), last, _MOMENTS)
+    curves = [_curve(row, runs, moments) for row, runs in traced]
+    return _after_any_plunge([curve for curve in curves if len(curve.x)]) + points
+
+
+def _at_the_budget(row: Row) -> Curve:
+    budget = float(row.run.params["budget"])
+    fitness = row.run.metrics["best_fitness_mean"]
+    return curve_of(row, *np.array([[budget], [fitness], [fitness_radius(row.run) or 0.0]]))
+
+
+def _after_any_plunge(curves: list[Curve]) -> list[Curve]:
+    """A penalty at the start would squeeze all that follows against one edge."""
+    if not curves:
+        return []
+    late = np.concatenate([curve.y[len(curve.y) // 2 :] for curve in curves])
+    allowed = _MOST_SQUEEZE * float(np.ptp(late)) or np.inf
+    too_far = [curve.x[np.abs(curve.y - np.median(late)) > allowed] for curve in curves]
+    begin = np.concatenate(too_far).max(initial=0)
+    later = [curve.only(curve.x > begin) for curve in curves]
+    return [curve for curve in later if len(curve.x)]
 
 
 def _curve(row: Row, runs: Runs, moments: np.ndarray) -> Curve:
@@ -54,11 +85,12 @@ def _curve(row: Row, runs: Runs, moments: np.ndarray) -> Curve:
         ]
     )
     is_finite = np.isfinite(best).all(axis=0)
-    best = best[:, is_finite]
-    radius = np.zeros(best.shape[1])
+    by_moment = best[:, is_finite].T
+    means = np.array([mean_of(values) for values in by_moment])
+    radius = np.zeros(len(means))
     if len(runs) > 1:
-        radius = np.array([radius_of(spread_of(at_a_moment), len(runs)) for at_a_moment in best.T])
-    return Curve(row.label, row.run.rule, "band", moments[is_finite], best.mean(axis=0), radius)
+        radius = np.array([radius_of(spread_of(values), len(runs)) for values in by_moment])
+    return Curve(row.label, row.run.rule, "band", moments[is_finite], means, radius)
 
 
 def phases_plot(store: Store, rows: Sequence[Row]) -> Plot:

@@ -9,11 +9,13 @@ from scipy.stats import mannwhitneyu
 
 from oas._numbers import compact
 from oas._report.rows import Row
-from oas._report.table import Cell, Table, number
-from oas._store.artifacts import read_table
+from oas._report.table import Cell, Number, Table, number, with_interval
+from oas._results.ert_interval import Interval, ratio_interval
+from oas._store.artifacts import read_sample, read_table
 from oas._store.store import Store
 
 _LEVEL = 0.05
+_LEAST_P = 1e-300
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Contest:
     """Vargha and Delaney's A: the chance that a run of `a` beats one of `b`, ties counting half."""
     p: float
     """Of the two-sided Mann-Whitney test, with Holm's correction."""
+    ert_ratio: Interval
+    """The 95% interval of the ERT of `a` over that of `b`."""
 
     @property
     def verdict(self) -> str:
@@ -45,8 +49,10 @@ def strength(row: Row) -> tuple[float, float]:
 def contests(store: Store, pairs: Sequence[tuple[Row, Row]]) -> list[Contest]:
     """A finished run beats a slower one and any unfinished one. Those rank by their fitness."""
     outcomes = {}
+    samples = {}
     for row in {row.run.run_id: row for pair in pairs for row in pair}.values():
         table = read_table(store, row.run, "runs.csv")
+        samples[row.run.run_id] = read_sample(store, row.run)
         cost = np.where(
             table["finished"], table["evaluations"], -_sign(row) * table["best_fitness"]
         )
@@ -66,9 +72,22 @@ def contests(store: Store, pairs: Sequence[tuple[Row, Row]]) -> list[Contest]:
     corrected = np.empty(len(pairs))
     corrected[order] = np.maximum.accumulate(np.sort(chances) * np.arange(len(pairs), 0, -1))
     return [
-        Contest(a, b, float(effect), min(1.0, float(p)))
+        Contest(
+            a,
+            b,
+            float(effect),
+            min(1.0, float(p)),
+            ratio_interval(samples[a.run.run_id], samples[b.run.run_id]),
+        )
         for (a, b), effect, p in zip(pairs, effects, corrected, strict=True)
     ]
+
+
+def _p_value(p: float) -> Number:
+    """One that a double cannot hold has come out as 0."""
+    if p < _LEAST_P:
+        return Number(_LEAST_P, f"< {_LEAST_P:g}")
+    return number(p, ".2g")
 
 
 def contest_table(name: str, caption: str, results: Sequence[Contest]) -> Table:
@@ -80,8 +99,9 @@ def contest_table(name: str, caption: str, results: Sequence[Contest]) -> Table:
         labels = [row.run.name if a.label == b.label else row.label for row in (a, b)]
         rows.append([a.problem, compact(a.n), labels[0], contest.verdict, labels[1]])
         if has_erts:
-            rows[-1] += [number(None if math.isnan(ratio) else ratio, ".2f")]
-        rows[-1] += [number(contest.effect, ".2f"), number(contest.p, ".2g")]
+            shown = with_interval(ratio, *contest.ert_ratio, ".2f")
+            rows[-1] += [number(None) if math.isnan(ratio) else shown]
+        rows[-1] += [number(contest.effect, ".2f"), _p_value(contest.p)]
     method = (
         "Results are two-sided Mann-Whitney tests at the 5% level, with Holm's correction over the "
         "table. "
@@ -91,6 +111,7 @@ def contest_table(name: str, caption: str, results: Sequence[Contest]) -> Table:
         header.append("ERT of A/B")
         method += (
             "They rank typical runs, so they can differ from the ERT, which slow runs dominate. "
+            "The 95% interval of its ratio allows for failures that these runs have not shown. "
             "A12 is the chance that a run of A beats a run of B; unfinished runs rank last, by "
             "fitness."
         )

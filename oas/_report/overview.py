@@ -10,7 +10,7 @@ from oas._report.benchmark import benchmark_plots, benchmark_rows, benchmark_tab
 from oas._report.budgeted import phases_plot, progress_plot
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.page import Report
-from oas._report.plots import Panel, Plot, curves_through
+from oas._report.plots import Panel, Plot, Point, curves_through
 from oas._report.results_table import results_table
 from oas._report.rows import Row, caveat_lines, distinct_runs, grouped
 from oas._store.store import Store
@@ -80,7 +80,11 @@ def _scaling_plots(rows: Sequence[Row]) -> Iterator[Plot]:
                 yield Plot(f"{name}_{index}", caption, "problem size n", label, [Panel(curves)])
 
 
-def _point(name: str, row: Row) -> tuple[float, float, float]:
+def _point(name: str, row: Row) -> Point:
     unit = row.n * (1.0 if name == "scaling" else math.log(max(math.e, math.log(row.n))))
     metrics = row.run.metrics
-    return row.n, metrics["ert"] / unit, metrics.get("evaluations_ci95", 0.0) / unit
+    ert = metrics["ert"]
+    below = above = metrics.get("evaluations_ci95", 0.0)
+    if "ert_low" in metrics:
+        below, above = max(0, ert - metrics["ert_low"]), max(0, metrics["ert_high"] - ert)
+    return Point(row.n, ert / unit, below / unit, above / unit)

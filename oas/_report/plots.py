@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from oas._report.rows import Row, grouped, told_apart_by_problem
+from oas._report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
 
-Scale = Literal["linear", "log", "size", "late"]
-"""`size` is an axis of n, labelled in powers of two. `late` is linear, around the curves' ends."""
+Scale = Literal["linear", "log", "size", "tight"]
+"""`size` is an axis of n, labelled in powers of two. `tight` is linear, and need not show 0."""
 Style = Literal["exact", "limit", "points", "band"]
 
 
@@ -22,7 +22,26 @@ class Curve:
     x: np.ndarray
     y: np.ndarray
     radius: np.ndarray
-    """Of the 95% confidence intervals."""
+    """Of the 95% confidence intervals. Two rows give it below and above, where these differ."""
+
+    @property
+    def low(self) -> np.ndarray:
+        return self.y - np.atleast_2d(self.radius)[0]
+
+    @property
+    def high(self) -> np.ndarray:
+        return self.y + np.atleast_2d(self.radius)[-1]
+
+    def only(self, points: np.ndarray) -> "Curve":
+        return replace(self, x=self.x[points], y=self.y[points], radius=self.radius[..., points])
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    below: float = 0.0
+    above: float = 0.0
+    """How far its 95% interval reaches."""
 
 
 @dataclass(frozen=True)
@@ -99,13 +118,13 @@ def curve_of(row: Row, x: np.ndarray, y: np.ndarray, radius: np.ndarray) -> Curv
     return Curve(row.label, row.run.rule, "points" if row.sampled else style, x, y, radius)
 
 
-def _across_gaps(placed: list[tuple[Row, tuple[float, float, float]]]) -> list[Row]:
+def _across_gaps(placed: list[tuple[Row, Point]]) -> list[Row]:
     """Where the place on the axis tells the gap, problems that differ in it make one curve."""
     rows = [row for row, _ in placed]
     problems_at: dict[tuple[str, float], set[str]] = {}
-    for row, (x, _, _) in placed:
+    for row, at in placed:
         if "problem_gap" in row.run.params:
-            problems_at.setdefault((row.label, x), set()).add(row.problem)
+            problems_at.setdefault((row.label, at.x), set()).add(row.problem)
     if any(len(problems) > 1 for problems in problems_at.values()):
         return rows
     return [
@@ -114,16 +133,15 @@ def _across_gaps(placed: list[tuple[Row, tuple[float, float, float]]]) -> list[R
     ]
 
 
-def curves_through(
-    rows: Iterable[Row], point: Callable[[Row], tuple[float, float, float] | None]
-) -> list[Curve]:
+def curves_through(rows: Iterable[Row], point: Callable[[Row], Point | None]) -> list[Curve]:
     """A curve per label and engine, through each row's (x, y, radius)."""
     curves = []
     points = [(row, point(row)) for row in rows]
     placed = [(row, at) for row, at in points if at]
-    labelled = told_apart_by_problem(_across_gaps(placed))
+    labelled = told_apart_by_engine(told_apart_by_problem(_across_gaps(placed)))
     pairs = zip(labelled, (at for _, at in placed), strict=True)
     for group in grouped(pairs, lambda p: (p[0].label, p[0].sampled or p[0].engine)).values():
         first, _ = group[0]
-        curves.append(curve_of(first, *np.array(sorted({at for _, at in group}), float).T))
+        x, y, *radius = np.array(sorted({at for _, at in group}), float).T
+        curves.append(curve_of(first, x, y, np.array(radius)))
     return curves

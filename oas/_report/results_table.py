@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from oas._numbers import compact
 from oas._plan.naming import engine_label
 from oas._report.rows import distinct_names
-from oas._report.table import Cell, Table, number
+from oas._report.table import Cell, Number, Table, fitness_number, fitness_style, number, with_interval
 from oas._results.summary import radius_of
 from oas._store.record import Stored
 
@@ -24,15 +24,35 @@ def evaluations_cell(run: Stored) -> Cell:
 
 
 def best_fitness_cell(run: Stored) -> Cell:
-    return number(run.metrics.get("best_fitness_mean"), ".6g", fitness_radius(run))
+    return fitness_number(run.metrics.get("best_fitness_mean"), fitness_radius(run))
 
 
 def _success_rate(run: Stored) -> Cell:
     return number(run.metrics.get("success_rate") if run.has_optimum else None, ".1%")
 
 
-def _ert(run: Stored) -> Cell:
-    return number(run.metrics.get("ert", math.inf) if run.has_optimum else None)
+def _best_run(run: Stored) -> Cell:
+    """With the digits of the mean. A single run has no interval."""
+    best = run.metrics.get("best_fitness")
+    return number(best, fitness_style(best, fitness_radius(run)))
+
+
+def ert_cell(run: Stored) -> Number:
+    """Not every release has stored its interval."""
+    if not run.has_optimum:
+        return number(None)
+    ert = run.metrics.get("ert", math.inf)
+    if "ert_low" not in run.metrics:
+        return number(ert)
+    return with_interval(ert, run.metrics["ert_low"], run.metrics["ert_high"])
+
+
+def _may_hide_failures(run: Stored) -> bool:
+    """Whether they would matter more than the chance in the mean of the evaluations."""
+    metrics = run.metrics
+    if not {"ert_high", "evaluations_ci95"} <= metrics.keys():
+        return False
+    return metrics["ert_high"] - metrics["ert"] > 2 * metrics["evaluations_ci95"]
 
 
 def _metric(name: str, style: str = "") -> Column:
@@ -48,7 +68,7 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
     caption = "Means; ± gives the 95% confidence interval of simulated runs."
     if len(with_optimum) < len(runs):
         columns["best fitness"] = best_fitness_cell
-        columns["best run"] = _metric("best_fitness", ".6g")
+        columns["best run"] = _best_run
     if with_optimum:
         columns["evaluations"] = evaluations_cell
         columns["evaluations/n"] = _metric("evaluations_per_n", ".3f")
@@ -57,8 +77,17 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
     if any_has("switch_fitness_mean"):
         columns["switch fitness"] = _metric("switch_fitness_mean")
     if any(run.metrics.get("success_rate", 1) < 1 for run in with_optimum):
-        columns |= {"success rate": _success_rate, "ERT": _ert, "best fitness": best_fitness_cell}
+        columns |= {
+            "success rate": _success_rate,
+            "ERT": ert_cell,
+            "best fitness": best_fitness_cell,
+        }
         caption += " Where a run hit its budget there is no mean of evaluations: see the ERT."
+    elif any(map(_may_hide_failures, with_optimum)):
+        columns["ERT"] = ert_cell
+        caption += " All runs finished, but a rare one that gets stuck would cost the budget."
+    if "ERT" in columns and any_has("ert_low"):
+        caption += " The ERT's 95% interval allows for failures that these runs have not shown."
     if any_has("feasible_rate"):
         columns["hard clauses hold"] = _metric("feasible_rate", ".1%")
         columns["cost"] = _metric("cost_mean")

@@ -40,6 +40,11 @@ class Row:
         return self.runs > 0
 
     @property
+    def has_thin_traces(self) -> bool:
+        """`levels` notes only when a run comes to each distance of the fixed-target curve."""
+        return self.engine == "levels"
+
+    @property
     def maximize(self) -> bool:
         return self.run.params.get("maximize") != "False"
 
@@ -65,6 +70,19 @@ def told_apart_by_problem(rows: Sequence[Row]) -> list[Row]:
     if len({row.problem for row in rows}) <= 1:
         return list(rows)
     return [replace(row, label=f"{row.label} on {row.problem}") for row in rows]
+
+
+def told_apart_by_engine(rows: Sequence[Row]) -> list[Row]:
+    """Where both engines have simulated the same, the label of `bits` names it."""
+    on_levels = {(row.label, row.task) for row in rows if row.engine == "levels"}
+    on_bits = [row for row in rows if row.engine == "bits"]
+    labels = {row.label for row in on_bits if (row.label, row.task) in on_levels}
+    return [
+        replace(row, label=f"{row.label} (bits)")
+        if row.engine == "bits" and row.label in labels
+        else row
+        for row in rows
+    ]
 
 
 def without_twins(rows: Sequence[Row], cell: Callable[[Row], Hashable]) -> list[Row]:
@@ -122,7 +140,7 @@ def stored_rows(store: Store, sweeps: Sequence[str]) -> list[Row]:
 
 def _without_file(name: str) -> str:
     """A function goes by its first argument, if that is a word such as a family's."""
-    by_word = re.fullmatch(r"python\([^,]*, \w+=([^\W\d].*)\)(.*)", name)
+    by_word = re.fullmatch(r"python\([^,]*, \w+=(?!True|False|None)([^\W\d].*)\)(.*)", name)
     by_function = re.fullmatch(r"python\([^,]*[:.](\w+.*)\)(.*)", name)
     match = by_word or by_function
     return match[1] + match[2] if match else name

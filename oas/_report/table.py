@@ -2,10 +2,13 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+_LEAST_DIGITS = 6
+_MOST_DIGITS = 17
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -64,6 +67,27 @@ def number(value: float | None, style: str = "", radius: float | None = None) ->
     # A style that counts significant digits would give the radius far too many.
     rounded = float(f"{radius:.2g}") if style.endswith("g") else radius
     return Number(value, f"{shown(value)} ± {shown(rounded)}", radius)
+
+
+def fitness_number(value: float | None, radius: float | None = None) -> Number:
+    return number(value, fitness_style(value, radius), radius)
+
+
+def fitness_style(value: float | None, radius: float | None) -> str:
+    """With enough digits to show its radius, or a difference of 1, beside a large constant."""
+    digits = _LEAST_DIGITS
+    if value and math.isfinite(value):
+        visible = radius / 10 if radius and math.isfinite(radius) else 0.1
+        needed = math.floor(math.log10(abs(value))) - math.floor(math.log10(visible)) + 1
+        if needed <= _MOST_DIGITS:
+            digits = max(digits, needed)
+    return f".{digits}g"
+
+
+def with_interval(value: float, low: float, high: float, style: str = "") -> Number:
+    """For an interval that does not lie evenly around its value."""
+    shown, lowest, highest = (number(each, style) for each in (value, low, high))
+    return Number(value, f"{shown} ({lowest} to {highest})")
 
 
 def _csv_cells(cell: Cell) -> tuple[object, object]:

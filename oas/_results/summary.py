@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from oas._plan.job import Job
+from oas._results.ert_interval import Sample, ert_interval
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs, ert_of
 
@@ -21,6 +22,13 @@ def metrics(job: Job, result: Runs | Expectation) -> dict[str, float]:
     return {name: float(value) for name, value in found.items() if not math.isnan(value)}
 
 
+def mean_of(values: np.ndarray) -> float:
+    """Also of values whose sum a double cannot hold."""
+    _, exponent = math.frexp(np.abs(values).max())
+    with np.errstate(invalid="ignore"):  # A user's function may return infinities.
+        return np.ldexp(np.ldexp(values.astype(float), -exponent).mean(), exponent)
+
+
 def spread_of(values: np.ndarray) -> float:
     """The standard deviation, also of values whose squares a double cannot hold."""
     _, exponent = math.frexp(np.abs(values).max())
@@ -29,7 +37,7 @@ def spread_of(values: np.ndarray) -> float:
 
 def _mean_and_spread(name: str, values: np.ndarray) -> dict[str, float]:
     with np.errstate(invalid="ignore"):  # A user's function may return infinities.
-        found = {f"{name}_mean": values.mean()} if len(values) else {}
+        found = {f"{name}_mean": mean_of(values)} if len(values) else {}
         return found | ({f"{name}_std": spread_of(values)} if len(values) > 1 else {})
 
 
@@ -62,6 +70,9 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
     }
     if len(runs) > 1:
         found["best_fitness_ci95"] = radius_of(found["best_fitness_std"], len(runs))
+    if job.budget and job.problem.optimum is not None:
+        interval = ert_interval(Sample(evaluations, finished, job.budget))
+        found |= {"ert_low": interval.low, "ert_high": interval.high}
     if "skipped" in columns:
         found["skipped_mean"] = columns["skipped"].mean()
     if "cost" in columns:

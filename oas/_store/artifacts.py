@@ -12,6 +12,7 @@ import yaml
 
 from oas._config.yaml_files import Tree
 from oas._plan.job import Job
+from oas._results.ert_interval import Sample
 from oas._results.expectation import Expectation
 from oas._results.runs import POINT, RUN, Runs
 from oas._results.shares import spending_by_fitness, spending_by_time
@@ -133,6 +134,14 @@ def read_runs(store: Store, run: Stored) -> Runs:
     rows["finished"] = table["finished"]
     rows["fitness"] = table["best_fitness"]
     return Runs(rows, np.empty((len(rows), 0)), trace)
+
+
+def read_sample(store: Store, run: Stored) -> Sample:
+    """Without a budget no run fails, and the longest one stands for the worst."""
+    table = read_table(store, run, "runs.csv")
+    evaluations = table["evaluations"].to_numpy()
+    budget = int(run.params.get("budget", evaluations.max()))
+    return Sample(evaluations, table["finished"].to_numpy(), budget)
 
 
 def read_switch_law(store: Store, run: Stored) -> tuple[np.ndarray, np.ndarray]:

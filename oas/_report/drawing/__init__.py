@@ -10,6 +10,7 @@ from oas._report.drawing.cells import grid_figure, heat_map_figure
 from oas._report.drawing.curves import curves_figure
 from oas._report.drawing.stacks import shares_figure
 from oas._report.drawing.trials import trials_figure
+from oas._report.drawing.units import in_drawable_units
 from oas._report.plots import Grid, HeatMap, Panel, Plot, Shares, Trials
 
 _STYLE: Any = {
@@ -41,6 +42,7 @@ def draw(plot: Plot, folder: Path) -> None:
 
 
 def figure_of(plot: Plot) -> Figure:
+    plot = in_drawable_units(plot)
     content = plot.content
     kind = type(content if isinstance(content, HeatMap | Grid) else content[0])
     return _FIGURES[kind](plot, content)

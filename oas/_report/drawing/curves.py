@@ -109,8 +109,8 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, Look]) -> None
         elif curve.style == "band":
             axes.fill_between(
                 x,
-                curve.y - curve.radius,
-                curve.y + curve.radius,
+                curve.low,
+                curve.high,
                 color=colour,
                 alpha=0.2,
                 linewidth=0,

@@ -30,20 +30,10 @@ def scale_y(axes: Axes, scale: Scale, panel: Panel) -> None:
     if scale == "log":
         axes.set_yscale("log")
         plain_log_ticks(axes.yaxis, *axes.get_ylim())
-    elif scale == "late":
-        _fit_to_later_halves(axes, curves)
     elif scale == "linear" and min(curve.y.min() for curve in curves) >= 0:
-        top = max((curve.y + np.nan_to_num(curve.radius)).max() for curve in curves)
+        top = max(np.fmax(curve.y, curve.high).max() for curve in curves)
         top = max(top, panel.threshold or 0)
         axes.set_ylim(0, 1.05 * top or 1)
-
-
-def _fit_to_later_halves(axes: Axes, curves: Sequence[Curve]) -> None:
-    """A steep first climb would squeeze all that follows against one edge."""
-    late = np.concatenate([curve.y[len(curve.y) // 2 :] for curve in curves])
-    margin = 0.15 * np.ptp(late)
-    if margin > 0:
-        axes.set_ylim(late.min() - margin, late.max() + margin)
 
 
 def _size_axis(axes: Axes, exponents: np.ndarray) -> None:
