@@ -1,22 +1,23 @@
 """Verdicts: what the numbers say about a claim."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 from scipy import stats
 
 from oas._numbers import compact
 from oas._report.page import Verdict
-from oas._report.plots import Curve, Panel, Plot, Scale, curves_through
+from oas._report.plots import Curve, Panel, Plot, Point, Scale, curves_through
 from oas._report.rows import Row, grouped
 from oas._study.data import Data
+from oas._study.growth import judged_growth
 from oas._study.schema import Claim
 
-_LEAST_SPAN = 1.5
-"""ln n must grow by this factor over the sizes, or no growth in it could show."""
 _FALSE_ALARM = 0.001
 _THRESHOLDS = {"at_most": 1.0, "faster": 1.0}
 """The kinds of claims that are about a ratio's height, and not about its growth."""
@@ -33,6 +34,7 @@ def verdict(name: str, claim: Claim, data: Data) -> Verdict:
         holds, evidence = _JUDGES[claim.kind](claim, curves)
     if any(curve.style == "limit" for curve in curves):
         evidence += " Uses the limit approximation."
+    evidence = f"{evidence} {data.left_out(data.rows(claim), claim.value, claim.bound)}".strip()
     outcome = {True: "consistent", False: "inconsistent", None: "vacuous"}[holds]
     if not curves:
         return Verdict(name, claim.statement, outcome, evidence, None)
@@ -58,7 +60,7 @@ def _fitting_scale(panel: Panel) -> Scale:
 def _worst_per_size(curve: Curve) -> Curve:
     """Where a case sweeps a parameter, a bound must hold for its worst value."""
     last = np.append(curve.x[1:] != curve.x[:-1], True)  # Points are sorted by x, then by y.
-    return replace(curve, x=curve.x[last], y=curve.y[last], radius=curve.radius[last])
+    return curve.only(last)
 
 
 def _ratios_to_bound(claim: Claim, data: Data) -> tuple[list[Curve], str]:
@@ -69,15 +71,24 @@ def _ratios_to_bound(claim: Claim, data: Data) -> tuple[list[Curve], str]:
 
 def _ratios_to_rival(claim: Claim, data: Data) -> tuple[list[Curve], str]:
     rivals = grouped(data.rows(claim, claim.against), lambda row: (row.task, row.engine))
-    point = partial(data.point, "n", claim.value)
 
-    def ratio(row: Row) -> tuple[float, float, float] | None:
+    def point(row: Row) -> Point | None:
+        """Under a budget, a rare run that gets stuck may outweigh the others, as the ERT allows."""
+        at = data.point("n", claim.value, row)
+        if at and row.sampled and "budget" in row.run.params:
+            return data.point("n", re.sub(r"\bevaluations_mean\b", "ert", str(claim.value)), row)
+        return at
+
+    def ratio(row: Row) -> Point | None:
         own = point(row)
         others = [*filter(None, map(point, rivals.get((row.task, row.engine), [])))]
         if own is None or not others:
             return None
-        _, best, radius = min(others)
-        return row.n, own[1] / best, math.hypot(own[2], own[1] / best * radius) / best
+        best = min(others)
+        ratio = own.y / best.y
+        below = math.hypot(own.below, ratio * best.above * best.y / (best.y + best.above))
+        above = math.hypot(own.above, ratio * best.below)
+        return Point(row.n, ratio, below / best.y, above / best.y)
 
     return [
         *map(_worst_per_size, curves_through(data.rows(claim), ratio))
@@ -91,12 +102,12 @@ def _standard_errors(claim: Claim, data: Data) -> tuple[list[Curve], str]:
     rows = data.rows(claim)
     exact = {key(row): row.run.metrics for row in rows if row.engine == "exact"}
 
-    def error(row: Row) -> tuple[float, float, float] | None:
+    def error(row: Row) -> Point | None:
         truth = exact.get(key(row))
-        if not row.sampled or not truth or not truth["evaluations_std"]:
+        if not row.sampled or not truth or not truth.get("evaluations_std"):
             return None
         difference = row.run.metrics["evaluations_mean"] - truth["evaluations_mean"]
-        return row.n, difference / truth["evaluations_std"] * row.runs**0.5, 0
+        return Point(row.n, difference / truth["evaluations_std"] * row.runs**0.5)
 
     # One curve per rule: there may be dozens of cases.
     by_rule = (replace(row, label=row.run.rule) for row in rows)
@@ -104,49 +115,31 @@ def _standard_errors(claim: Claim, data: Data) -> tuple[list[Curve], str]:
 
 
 def _growth(claim: Claim, curves: Sequence[Curve]) -> Judged:
-    exponents = {}
-    for label in dict.fromkeys(curve.label for curve in curves):
-        ratios: dict[float, float] = {}
-        for style in ("points", "limit", "exact"):  # At each size, the most precise engine counts.
-            for curve in (c for c in curves if (c.label, c.style) == (label, style)):
-                ratios |= {n: y for n, y in zip(curve.x, curve.y, strict=True) if n > 2 and y > 0}
-        sizes = sorted(ratios)
-        if len(sizes) < 3 or math.log(sizes[-1]) < _LEAST_SPAN * math.log(sizes[0]):
-            return None, f"{label}: needs three sizes over which ln n grows {_LEAST_SPAN}-fold."
-        larger = sizes[(len(sizes) - 1) // 2 :]
-        slope = np.polyfit(np.log(np.log(larger)), np.log([ratios[n] for n in larger]), 1)[0]
-        exponents[label] = (float(slope), int(larger[0]), int(larger[-1]))
-    label = max(exponents, key=exponents.__getitem__)
-    exponent, low, high = exponents[label]
-    worst = f", the largest, for {label}" if len(exponents) > 1 else ""
-    return exponent <= claim.tolerance, (
-        f"Growth exponent {exponent:+.2f} over n = {compact(low)} to {compact(high)}{worst}; "
-        f"at most {claim.tolerance:g} passes."
-    )
+    return judged_growth(curves, claim.tolerance)
 
 
-def _largest(curves: Sequence[Curve], radii: int) -> tuple[float, str]:
-    """The largest value, moved by so many confidence radii, and where it is."""
+def _largest(curves: Sequence[Curve], which: Literal["low", "y", "high"]) -> tuple[float, str]:
+    """The largest value, or end of an interval, and where it is."""
     value, n, label = max(
-        (y + radii * radius, n, curve.label)
+        (y, n, curve.label)
         for curve in curves
-        for n, y, radius in zip(curve.x, curve.y, curve.radius, strict=True)
+        for n, y in zip(curve.x, getattr(curve, which), strict=True)
     )
     return value, f"at n = {compact(int(n))} for {label}"
 
 
 def _at_most(claim: Claim, curves: Sequence[Curve]) -> Judged:
-    value, where = _largest(curves, 0)
-    holds = bool(_largest(curves, -1)[0] <= 1)
+    value, where = _largest(curves, "y")
+    holds = bool(_largest(curves, "low")[0] <= 1)
     return holds, f"The largest ratio to the bound is {value:.3g}, {where}; at most 1 passes."
 
 
 def _faster(claim: Claim, curves: Sequence[Curve]) -> Judged:
-    value, where = _largest(curves, 0)
+    value, where = _largest(curves, "y")
     evidence = f"The largest ratio to the best rival is {value:.3f}, {where}; below 1 passes."
-    if _largest(curves, -1)[0] >= 1:
+    if _largest(curves, "low")[0] >= 1:
         return False, evidence
-    if _largest(curves, 1)[0] >= 1:
+    if _largest(curves, "high")[0] >= 1:
         return None, f"{evidence} A confidence interval includes 1: more runs are needed."
     return True, evidence
 

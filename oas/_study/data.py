@@ -6,14 +6,22 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 
+import numpy as np
+
+from oas._algorithms import algorithm
+from oas._algorithms import names as algorithm_names
 from oas._errors import OasError
 from oas._formula import Formula, evaluate, uses
 from oas._plan.job import Job
-from oas._report.rows import Row
-from oas._store.artifacts import read_switch_law
+from oas._report.plots import Point
+from oas._report.rows import Row, grouped
+from oas._results.ert_interval import ert_interval
+from oas._results.summary import radius_of, spread_of
+from oas._store.artifacts import read_sample, read_switch_law, read_table
 from oas._store.store import Store
+from oas._study.influence import influence_on
 from oas._study.regret import best_for
 from oas._study.schema import Item
 
@@ -21,11 +29,20 @@ _PARAMS = {name: name for name in ("n", "lambda_ea", "lambda_ga", "k", "start", 
 _PARAMS |= {"D": "distance", "successes": "successes", "runs": "runs"}
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "!=": operator.ne}
 _COMPARISONS |= {"<": operator.lt, ">": operator.gt}
-_SOMETIMES_UNDEFINED = re.compile(
-    r"\b(evaluations_(mean|per_n|std|sem|ci95|min|q\d\d|median|max|ea|ga|rls|stage_\d+)|share_\w+|ert"
-    r"|(switch_distance|switch_fitness|best_fitness|cost)_(mean|std)|best_cost|feasible_rate"
-    r"|gap|problem_gap|portfolio_gap|regret)\b"
-)
+_STEPS_PER_ERROR = 10
+"""A formula's slope is taken over this part of a metric's standard error."""
+
+Shifts = Mapping[str, float]
+
+
+@cache
+def _sometimes_undefined() -> re.Pattern[str]:
+    families = "|".join(algorithm(name).family for name in algorithm_names())
+    return re.compile(
+        rf"\b(evaluations_(mean|per_n|std|sem|ci95|min|q\d\d|median|max|{families}|stage_\d+)"
+        r"|share_\w+|ert(_low|_high)?|(switch_distance|switch_fitness|best_fitness|cost)_(mean|std)"
+        r"|best_cost|feasible_rate|skipped_mean|gap|problem_gap|portfolio_gap|regret)\b"
+    )
 
 
 def check_selectors(key: str, item: Item, labels: Mapping[str, Iterable[str]]) -> None:
@@ -64,47 +81,89 @@ class Data:
         left, right = self._decimal(row, parts[0]), self._decimal(row, parts[2])
         return left is not None and right is not None and _COMPARISONS[parts[1]](left, right)
 
-    def _decimal(self, row: Row, formula: Formula, shift: float = 0.0) -> Decimal | None:
-        params = row.run.params
-        metrics = dict(row.run.metrics)
-        if uses(formula, "regret") and "evaluations_mean" in metrics:
-            job = self.jobs.get(row.run.run_id)
-            best = best_for(job) if job else None
-            if best:
-                metrics["regret"] = (metrics["evaluations_mean"] + shift) / best[1]
-        if any(used[0] not in metrics for used in _SOMETIMES_UNDEFINED.finditer(str(formula))):
-            return None
-        if any(uses(formula, name) for name in metrics if math.isinf(metrics[name])):
-            return None
-        for name, unit in (("evaluations_mean", 1), ("ert", 1), ("evaluations_per_n", row.n)):
-            if name in metrics:
-                metrics[name] += shift / unit
-        values = metrics | {
-            n: params[key] for n, key in _PARAMS.items() if params.get(key, "").isdecimal()
-        }
-        names: dict[str, Callable[..., object]] = {
-            k: partial(Decimal, v) for k, v in values.items()
-        }
-        names["switched_above"] = partial(self._switched_above, row)
-        return evaluate(row.run.name, formula, names)
+    def _decimal(self, row: Row, formula: Formula) -> Decimal | None:
+        return None if self._lacking(row, formula) else self._worked_out(row, formula, {}, set())
 
-    def _switched_above(self, row: Row, distance: Decimal) -> float:
-        if not row.run.metrics.get("switch_rate"):
-            return 0.0
-        distances, chances = read_switch_law(self.store, row.run)
-        return float(chances[distances > float(distance)].sum())
+    def _metrics(self, row: Row, formula: Formula, shifts: Shifts) -> dict[str, float]:
+        metrics = {name: value + shifts.get(name, 0) for name, value in row.run.metrics.items()}
+        if "evaluations_per_n" in metrics:
+            metrics["evaluations_per_n"] += shifts.get("evaluations_mean", 0) / row.n
+        job = self.jobs.get(row.run.run_id)
+        if job and uses(formula, "regret") and "evaluations_mean" in metrics:
+            best = best_for(job)
+            if best:
+                metrics["regret"] = metrics["evaluations_mean"] / best[1]
+        return metrics
+
+    def _lacking(self, row: Row, formula: Formula) -> list[str]:
+        """What the formula uses, and is undefined or infinite in this row."""
+        metrics = self._metrics(row, formula, {})
+        undefined = [used[0] for used in _sometimes_undefined().finditer(str(formula))]
+        infinite = [name for name in metrics if math.isinf(metrics[name]) and uses(formula, name)]
+        return [name for name in undefined if name not in metrics] + infinite
+
+    def _worked_out(self, row: Row, formula: Formula, shifts: Shifts, read: set[str]) -> Decimal:
+        """With some metrics shifted. `read` gets those that the formula has used."""
+
+        def metric(name: str, value: float) -> float:
+            read.add("evaluations_mean" if name in ("evaluations_per_n", "regret") else name)
+            return value
+
+        def switched_above(distance: Decimal) -> float:
+            if not row.run.metrics.get("switch_rate"):
+                return 0.0
+            distances, chances = read_switch_law(self.store, row.run)
+            name = f"switched_above({distance})"
+            return metric(name, chances[distances > float(distance)].sum() + shifts.get(name, 0))
+
+        names: dict[str, Callable[..., object]] = {"switched_above": switched_above}
+        for name, value in self._metrics(row, formula, shifts).items():
+            names[name] = partial(metric, name, value)
+        for name, key in _PARAMS.items():
+            if row.run.params.get(key, "").isdecimal():
+                names[name] = partial(Decimal, row.run.params[key])
+        return evaluate(row.run.name, formula, names)
 
     def value(self, row: Row, formula: Formula) -> float | None:
         """None if it uses a metric that this row lacks, such as the mean of unfinished runs."""
         value = self._decimal(row, formula)
         return None if value is None else float(value)
 
-    def point(self, x: Formula, y: Formula, row: Row) -> tuple[float, float, float] | None:
-        """x, y, and how far the confidence interval of the mean evaluations moves y."""
+    def left_out(self, rows: Sequence[Row], *formulas: Formula) -> str:
+        """A sentence on the series that have no value at all, or nothing."""
+        notes = []
+        for label, series in grouped(rows, lambda row: row.label).items():
+            lacking = [[name for f in formulas for name in self._lacking(row, f)] for row in series]
+            if all(lacking):
+                notes.append(f"{label} (no finite {lacking[0][0]})")
+        return f"Left out: {'; '.join(notes)}." if notes else ""
+
+    def point(self, x: Formula, y: Formula, row: Row) -> Point | None:
         at = self.value(row, x)
         value = self.value(row, y)
         if at is None or value is None:
             return None
-        radius = row.run.metrics.get("evaluations_ci95")
-        moved = float(self._decimal(row, y, radius) or 0) if radius else value
-        return at, value, abs(moved - value)
+        return Point(at, value, *self._reach(row, y)) if row.runs > 1 else Point(at, value)
+
+    def _reach(self, row: Row, formula: Formula) -> tuple[float, float]:
+        """Of the formula's 95% interval, below and above its value."""
+        read: set[str] = set()
+        value = self._worked_out(row, formula, {}, read)
+
+        def change(name: str, shift: float) -> float:
+            return float(self._worked_out(row, formula, {name: shift}, set()) - value)
+
+        by_the_ert = [0.0]
+        if "ert" in read and "budget" in row.run.params:
+            read.remove("ert")
+            ends = ert_interval(read_sample(self.store, row.run))
+            by_the_ert += [change("ert", end - row.run.metrics["ert"]) for end in ends]
+        moves = np.zeros(row.runs)
+        runs = read_table(self.store, row.run, "runs.csv") if read else None
+        for name in sorted(read):
+            influence = influence_on(name, runs)
+            step = influence.std() / math.sqrt(row.runs) / _STEPS_PER_ERROR
+            if step > 0:
+                moves += influence * (change(name, step) / step)
+        radius = radius_of(spread_of(moves), row.runs)
+        return math.hypot(radius, min(by_the_ert)), math.hypot(radius, max(by_the_ert))

@@ -11,8 +11,8 @@ import numpy as np
 from oas._errors import OasError
 from oas._numbers import compact
 from oas._report.budgeted import phases_plot, progress_plot
-from oas._report.plots import Curve, Grid, HeatMap, Panel, Plot, curve_of, curves_through
-from oas._report.rows import Row, grouped, told_apart_by_problem
+from oas._report.plots import Curve, Grid, HeatMap, Panel, Plot, Scale, curve_of, curves_through
+from oas._report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
 from oas._results.summary import confidence_radius
 from oas._store.artifacts import read_runs, read_switch_law, read_table
 from oas._study.data import Data
@@ -67,14 +67,15 @@ def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     for row in rows if spec.mark else []:
         at = point(row)
         wanted = data.value(row, spec.mark or 0)
-        if at and wanted is not None and abs(at[0] - wanted) <= 0.5 and not row.sampled:
-            marks.append(at[:2])
+        if at and wanted is not None and abs(at.x - wanted) <= 0.5 and not row.sampled:
+            marks.append((at.x, at.y))
     # A setting that is swept along the axis makes one curve, not a curve per value.
     swept = re.escape(str(spec.x).replace("lambda_ga", "lambda").replace("lambda", "λ"))
     rows = [replace(row, label=re.sub(rf" {swept}=[\d.^]+(?= |$)", "", row.label)) for row in rows]
     panel = Panel(curves_through(rows, point), marks=marks, note=spec.label or str(spec.mark))
     labels = _axis_label(spec.x), _axis_label(spec.y)
-    return Plot("", "", *labels, [panel], "size" if spec.x == "n" else spec.x_scale, spec.y_scale)
+    x_scale: Scale = "size" if spec.x == "n" else spec.x_scale
+    return Plot("", data.left_out(rows, spec.x, spec.y), *labels, [panel], x_scale, spec.y_scale)
 
 
 def _heat_map(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
@@ -84,7 +85,8 @@ def _heat_map(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     if len({*zip(x, y, strict=True)}) < len(results):
         raise OasError("several results fall on one cell; narrow them with `where` or `engines`")
     heat = HeatMap(x, y, value, spec.label or _axis_label(spec.value))
-    return Plot("", "", _axis_label(spec.x), _axis_label(spec.y), heat)
+    left_out = data.left_out(rows, spec.x, spec.y, spec.value)
+    return Plot("", left_out, _axis_label(spec.x), _axis_label(spec.y), heat)
 
 
 def _by_size(
@@ -93,9 +95,10 @@ def _by_size(
     window: Callable[[Row], tuple[float, float] | None] = lambda row: None,
     note: str = "",
 ) -> list[Panel]:
+    rows = told_apart_by_engine(told_apart_by_problem(rows))
     return [
         Panel([*map(curve, group)], f"n = {compact(n)}", window=window(group[0]), note=note)
-        for n, group in sorted(grouped(told_apart_by_problem(rows), lambda row: row.n).items())
+        for n, group in sorted(grouped(rows, lambda row: row.n).items())
     ]
 
 
@@ -118,8 +121,7 @@ def _target_curve(data: Data, row: Row) -> Curve:
 def _fixed_target(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     def curve(row: Row) -> Curve:
         whole = _target_curve(data, row)
-        shown = np.flatnonzero(whole.x > 0)[:: 2 if row.sampled else 1]
-        return replace(whole, x=whole.x[shown], y=whole.y[shown], radius=whole.radius[shown])
+        return whole.only(np.flatnonzero(whole.x > 0)[:: 2 if row.sampled else 1])
 
     return Plot("", "", "target distance / n", "evaluations / n", _by_size(rows, curve), "log")
 
@@ -163,7 +165,9 @@ def _switch_distance(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
 def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     """Targets are evenly spaced from the median start to the best fitness that any rival found."""
     panels = []
-    for rivals in grouped((row for row in rows if row.sampled), lambda row: row.task).values():
+    caption = ""
+    simulated = told_apart_by_engine([row for row in rows if row.sampled])
+    for rivals in grouped(simulated, lambda row: row.task).values():
         first = rivals[0]
         all_runs = [read_runs(data.store, row.run) for row in rivals]
         trace = np.concatenate([runs.trace for runs in all_runs])
@@ -173,6 +177,13 @@ def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
         best = trace["fitness"].max() if first.maximize else trace["fitness"].min()
         start = np.median(trace["fitness"][trace["evaluations"] == trace["evaluations"].min()])
         targets = np.linspace(start, best, _TARGETS + 1)[1:]
+        thin = [row for row in rivals if row.has_thin_traces]
+        if thin:
+            noted = first.n - np.array(data.jobs[thin[0].run.run_id].checkpoints, float)
+            targets = noted[(start < noted) & (noted <= best)]
+            caption = "With engine=levels, the targets are the distances at powers of √2."
+        if not len(targets):
+            continue
         times = np.geomspace(5, max(runs.rows["evaluations"].max() for runs in all_runs), 80)
         curves = []
         for row, runs in zip(rivals, all_runs, strict=True):
@@ -187,7 +198,7 @@ def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
                 Curve(row.label, row.run.rule, "band", times, shares.mean(axis=1), radius)
             )
         panels.append(Panel(curves, f"{first.problem}\nn = {compact(first.n)}"))
-    return Plot("", "", "evaluations", "share of targets hit", panels, "log")
+    return Plot("", caption, "evaluations", "share of targets hit", panels, "log")
 
 
 def _overhead(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:

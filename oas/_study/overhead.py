@@ -8,9 +8,11 @@ import numpy as np
 from scipy.stats import mannwhitneyu
 
 from oas._engines.abilities import MAX_BUDGET
+from oas._errors import OasError
 from oas._numbers import compact
 from oas._report.rows import Row, distinct_runs, grouped, short_names, without_twins
-from oas._results.runs import Runs
+from oas._results.ert_interval import Sample, ratio_interval
+from oas._results.runs import Runs, ert_of
 from oas._store.artifacts import read_runs
 from oas._study.data import Data
 from oas._study.schema import Item
@@ -38,10 +40,11 @@ class Overheads:
         return np.exp(np.nanmean(np.log(self.ratios), axis=1))
 
 
-def _ert(runs: Runs, hits: np.ndarray, budget: int) -> float:
+def _sample(runs: Runs, hits: np.ndarray, budget: int) -> Sample:
+    """As if the target were the optimum."""
     reached = np.isfinite(hits)
-    spent = np.where(reached, hits, np.minimum(runs.rows["evaluations"], budget)).sum()
-    return spent / reached.sum() if reached.any() else math.inf
+    evaluations = np.where(reached, hits, np.minimum(runs.rows["evaluations"], budget))
+    return Sample(evaluations, reached, budget)
 
 
 def _on_one_problem(
@@ -54,11 +57,17 @@ def _on_one_problem(
     hits = {label: own.first_hits(target, rows[0].maximize) for label, own in runs.items()}
     for times in hits.values():
         times[times > budget] = math.inf
-    erts = {label: _ert(runs[label], hits[label], budget) for label in runs}
+    longest = max(own.rows["evaluations"].max() for own in runs.values())
+    budget = min(budget, int(rows[0].run.params.get("budget", longest)))
+    samples = {label: _sample(runs[label], hits[label], budget) for label in runs}
+    erts = {label: ert_of(own.evaluations, own.finished) for label, own in samples.items()}
     best = min(erts[label] for label in rivals)
 
     def beats(label: str, rival: str) -> bool:
-        return mannwhitneyu(hits[label], hits[rival], alternative="less").pvalue < level
+        """Ranks alone would miss a few runs that get stuck."""
+        if mannwhitneyu(hits[label], hits[rival], alternative="less").pvalue >= level:
+            return False
+        return ratio_interval(samples[label], samples[rival]).high < 1
 
     return {
         label: (min(ert / best, CAP), ert < best and all(beats(label, rival) for rival in rivals))
@@ -70,6 +79,9 @@ def overheads(item: Item, data: Data) -> Overheads:
     """`against` selects the single algorithms."""
     singles = [row for row in data.rows(item, item.against) if row.sampled]
     rows = distinct_runs([*singles, *(row for row in data.rows(item) if row.sampled)])
+    for row in rows:
+        if row.has_thin_traces:
+            raise OasError(f"{row.run.name}: an overhead needs whole traces; add engine=bits")
     tasks = grouped(without_twins(rows, lambda row: row.task), lambda row: row.task)
     groups = [tasks[task] for task in dict.fromkeys(row.task for row in singles)]
     ids = {row.run.run_id for row in singles}

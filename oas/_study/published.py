@@ -8,6 +8,7 @@ import numpy as np
 
 from oas._report.page import Verdict
 from oas._report.table import Cell, Number, Table, number
+from oas._results.summary import confidence_radius
 from oas._study.data import Data
 from oas._study.schema import Published
 
@@ -39,8 +40,14 @@ def compared(name: str, item: Published, data: Data) -> Comparison:
     ours = number(None)
     if rows:
         values = np.array([data.value(row, item.value) for row in rows])
-        error = rows[0].run.metrics.get("evaluations_sem", 0.0)
-        error = values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else error
+        error = 0.0
+        if len(values) > 1:
+            error = values.std(ddof=1) / math.sqrt(len(values))
+        elif rows[0].runs > 1:
+            point = data.point(0, item.value, rows[0])
+            assert point
+            radius = point.below if item.mean < point.y else point.above
+            error = radius / confidence_radius(1.0, rows[0].runs)
         allowed = _STANDARD_ERRORS * math.hypot(error, item.error)
         allowed += item.rounding + _NUMERICAL_ERROR * abs(item.mean)
         ours = _shown(values.mean(), error, decimals)

@@ -11,8 +11,15 @@ from oas._numbers import compact
 from oas._report.benchmark import benchmark_table
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.results_table import results_table, tuning_table
-from oas._report.rows import Row, distinct_runs, grouped, told_apart_by_problem, without_twins
-from oas._report.table import Cell, Number, Table, number
+from oas._report.rows import (
+    Row,
+    distinct_runs,
+    grouped,
+    told_apart_by_engine,
+    told_apart_by_problem,
+    without_twins,
+)
+from oas._report.table import Cell, Number, Table, fitness_number, number, with_interval
 from oas._study.data import Data
 from oas._study.overhead import METHOD, overheads
 from oas._study.schema import TableSpec
@@ -45,13 +52,21 @@ def _fewest(gaps: dict[int, float], allowed: float) -> Number:
 
 
 def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
-    """A row per label and a column per size, from the most precise engine."""
+    """A row per label and a column per size, from the most precise engine that has the value."""
     cells: dict[tuple[str, int], Number] = {}
     approximate: set[tuple[str, int]] = set()
-    rows = without_twins(told_apart_by_problem(rows), lambda row: (row.n, row.engine))
+    left_out = data.left_out(rows, spec.value)
+    rows = without_twins(
+        told_apart_by_engine(told_apart_by_problem(rows)), lambda row: (row.n, row.engine)
+    )
     for row in sorted(rows, key=lambda row: (row.engine == "exact", not row.sampled)):
-        _, value, radius = data.point("n", spec.value, row) or (0, None, None)
-        cells[row.label, row.n] = number(value, ".2f", radius)
+        at = data.point("n", spec.value, row)
+        if at is None:
+            continue
+        if at.below == at.above:
+            cells[row.label, row.n] = number(at.y, ".2f", at.above)
+        else:
+            cells[row.label, row.n] = with_interval(at.y, at.y - at.below, at.y + at.above, ".2f")
         if row.engine == "limit":
             approximate.add((row.label, row.n))
         else:
@@ -63,7 +78,8 @@ def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
         [label, *(cells.get((label, n), number(None)) for n in sizes)]
         for label in dict.fromkeys(row.label for row in rows)
     ]
-    return Table("", "(≈) marks the limit approximation." if marked else "", header, lines)
+    caption = "(≈) marks the limit approximation." if marked else ""
+    return Table("", f"{caption} {left_out}".strip(), header, lines)
 
 
 def _ladders(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
@@ -92,7 +108,7 @@ def _ert(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
         ert = row.run.metrics.get("ert", math.inf)
         rate = row.run.metrics.get("success_rate", 1)
         if rate == 0:
-            return Number(ert, f"∞ (f {row.run.metrics.get('best_fitness_mean', math.nan):.4g})")
+            return Number(ert, f"∞ (f {fitness_number(row.run.metrics.get('best_fitness_mean'))})")
         return Number(ert, f"{ert:,.0f}" + (f" ({rate:.0%})" if rate < 1 else ""))
 
     rows = without_twins(rows, lambda row: row.task)
@@ -139,8 +155,9 @@ def _overhead(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
         )
     ]
     caption = (
-        f"{METHOD} A win is a lower ERT, and a lower hitting time than every single algorithm's in "
-        "one-sided Mann-Whitney tests, at the level 5% ÷ the number of problems."
+        f"{METHOD} A win over every single algorithm is a lower ERT by its 95% interval, and a "
+        "lower hitting time in one-sided Mann-Whitney tests, at the level 5% ÷ the number of "
+        "problems."
     )
     return Table("", caption, ["rule", "geometric mean", "worst", "worst on", "wins"], lines)
 

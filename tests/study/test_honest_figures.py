@@ -1,0 +1,150 @@
+"""Figures, tables and verdicts show what the data hold, and say what they leave out."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import oas
+from oas import pipeline
+from oas._cli.flags import parse_flags
+from oas._cli.studies import run_study
+from oas._report.comparison import _p_value
+from oas._report.plots import Curve
+from oas._report.rows import short_names
+from oas._report.table import fitness_number
+from oas._study.assemble import assemble
+from oas._study.growth import judged_growth
+from oas._study.schema import read_study
+
+
+@pytest.fixture
+def studied(output):
+    def study(text):
+        path = Path("study.yaml")
+        path.write_text(f"title: t\n{text}")
+        found = read_study(path)
+        data, _, _ = run_study(found, path, parse_flags([]))
+        return assemble(found, data), data
+
+    return study
+
+
+def test_thin_traces_give_only_what_they_hold(studied):
+    report, _ = studied("""
+experiments: {ga: 'algorithm=ga n=1024 budget=1000 engine=levels,bits'}
+figures: {progress: {of: ga, kind: progress}, ecdf: {of: ga, kind: ecdf}}
+""")
+    progress, ecdf = (plot.content[0].curves for plot in report.plots)
+    assert [len(curve.x) for curve in progress] == [60, 1]
+    assert len({curve.label for curve in progress}) == 2
+    for curve in progress:  # Within about four standard errors.
+        assert (curve.x[-1], curve.y[-1]) == pytest.approx((1000, 626.2), abs=6)
+    levels, bits = ecdf
+    assert np.abs(levels.y - bits.y).max() < 0.15
+
+
+def test_an_overhead_refuses_thin_traces(studied):
+    with pytest.raises(oas.OasError, match="add engine=bits"):
+        studied("""
+experiments: {a: 'algorithm=ga,ea n=30 budget=99 runs=5'}
+tables: {t: {of: a, against: a, kind: overhead}}
+""")
+
+
+FORMULAS = [
+    "evaluations_mean - evaluations_ga",
+    "share_ea * 100",
+    "evaluations_std / n",
+    "evaluations_q75",
+    "switch_distance_mean + switched_above(20)",
+]
+
+
+@pytest.mark.slow
+def test_a_formulas_error_bar_is_its_spread_over_seeds(studied):
+    """Within 35%, which is three standard errors of a deviation from 40 seeds."""
+    _, data = studied("experiments: {a: 'n=100 runs=300 seed=range(40)'}")
+    for formula in FORMULAS:
+        points = [data.point("n", formula, row) for row in data.experiments["a"]]
+        spread = np.std([point.y for point in points], ddof=1)
+        assert np.mean([point.above for point in points]) == pytest.approx(1.97 * spread, rel=0.35)
+
+
+def test_series_and_cells_do_not_vanish_silently(studied):
+    report, _ = studied("""
+experiments: {a: 'algorithm=ga,ea_ga n=64 engine=levels,exact'}
+figures: {f: {of: a, y: evaluations_ea}}
+tables: {t: {of: a, kind: sizes, value: evaluations_q95}}
+""")
+    assert re.search(r"Left out: ga .*\(no finite evaluations_ea\)", report.plots[0].caption)
+    assert all(cell.value > 300 for _, cell in report.tables[0].rows)
+    [simulated] = [curve for curve in report.plots[0].content[0].curves if curve.style == "points"]
+    in_the_ea = oas.simulate("kfail", 64).evaluations_ea
+    assert simulated.high - simulated.y == pytest.approx(1.984 * in_the_ea.sem(), rel=1e-3)
+
+
+def test_a_sample_without_a_stuck_run_does_not_make_rls_faster(studied):
+    line = "problem=planted_sat problem.clauses=700 n=30 budget=100000"
+    report, _ = studied(f"""
+experiments: {{rls: 'algorithm=rls {line} runs=20', ea: 'algorithm=ea {line} runs=20'}}
+claims: {{c: {{statement: s, kind: faster, of: rls, against: ea}}}}
+""")
+    assert report.verdicts[0].outcome == "vacuous"
+
+
+def test_the_ea_on_jump_is_theta_of_n_to_the_gap(cli, output):
+    Path("jump.yaml").write_text("""
+title: t
+experiments: {ea: 'algorithm=ea problem=jump problem.gap=4 engine=exact n=16..128'}
+claims:
+  upper: {statement: s, of: ea, bound: n^4}
+  lower: {statement: s, of: ea, value: n^4, bound: evaluations_mean}
+  too_low: {statement: s, of: ea, bound: n^4/ln(n)}
+""")
+    cli("jump.yaml", command=pipeline)
+    verdicts = pd.read_csv(output / "reports/jump/verdicts.csv").verdict
+    assert verdicts.tolist() == ["consistent", "consistent", "inconsistent"]
+
+
+def verdict_on(ratio, exponents, noise=0.0, rng=None):
+    sizes = 2.0 ** np.array(exponents)
+    y = np.array([ratio(n) for n in sizes])
+    if noise:
+        y *= 1 + rng.normal(0, noise, len(y))
+    return judged_growth([Curve("", "", "points", sizes, y, 1.96 * noise * y)], 0.1)[0]
+
+
+BOUNDED = [lambda n: 3 - 20 / n, lambda n: 3 - 8 / n**0.5, lambda n: 3 - 6 / math.log(n)]
+GROWING = [math.log, lambda n: math.log(math.log(n)), lambda n: math.log(n) ** 0.3, math.sqrt]
+
+
+@pytest.mark.parametrize("exponents", [range(4, 8), range(6, 11), range(10, 21), [64, 128, 256]])
+def test_no_verdict_on_growth_is_wrong(exponents):
+    assert False not in [verdict_on(ratio, exponents) for ratio in BOUNDED]
+    assert [verdict_on(ratio, exponents) for ratio in GROWING] == [False] * len(GROWING)
+
+
+@pytest.mark.parametrize("noise", [0.01, 0.05, 0.2])
+def test_noise_seldom_makes_a_verdict_on_growth_wrong(noise):
+    rng = np.random.default_rng(0)
+    for ratio, wrong in [(lambda n: 2.0, False), (math.log, True)]:
+        verdicts = [verdict_on(ratio, range(6, 11), noise, rng) for _ in range(300)]
+        assert verdicts.count(wrong) <= 0.05 * len(verdicts)
+
+
+def test_only_the_mean_best_fitness_has_an_interval(cli):
+    printed = cli("problem=python", "problem.function=numpy.sum", "n=30", "budget=9", "runs=5")
+    assert printed.splitlines()[1].count("±") == 1
+
+
+def test_numbers_and_titles_keep_what_tells_them_apart():
+    assert str(fitness_number(1e12 + 37.25, 0.5)) == "1000000000037.25 ± 0.5"
+    assert str(fitness_number(1e12 + 41)) == "1000000000041"
+    assert str(fitness_number(1.234567e300)) == "1.23457e+300"
+    assert str(_p_value(0.0)) == "< 1e-300"
+    names = ["python(f.py:f, remember=True), n = 40", "python(f.py:f), n = 40"]
+    assert short_names(names) == ["f, remember=True, n = 40", "f, n = 40"]
