@@ -20,7 +20,7 @@ from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, OverrideType
+from hydra.core.override_parser.types import Override, OverrideType, Sweep
 from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
@@ -121,6 +121,8 @@ class Composer:
         for argument in overrides:
             override = self.parse(argument)
             key = override.key_or_group
+            if has_inner_range(override.value()):
+                raise OasError(f"{key}: holds a range or a choice, which only oas.tune takes there")
             if override.is_hydra_override() or key == "hydra":
                 composed.append(argument)
             elif (override.package is None and not self.is_group(key, overrides)) or isinstance(
@@ -262,3 +264,11 @@ def plain_values(config: DictConfig, choices: Mapping[str, str]) -> Tree:
         if isinstance(values.get(group), dict):
             values[group].setdefault("name", choices.get(group))
     return values
+
+
+def has_inner_range(value: object) -> bool:
+    """Whether a list or a mapping holds something such as `interval(1,3)`."""
+    inner = list(value.values()) if isinstance(value, dict) else value
+    if not isinstance(inner, list):
+        return False
+    return any(isinstance(each, Sweep) or has_inner_range(each) for each in inner)

@@ -5,17 +5,24 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hydra.core.override_parser.types import IntervalSweep, Override, QuotedString, ValueType
+from hydra.core.override_parser.types import ChoiceSweep, IntervalSweep, QuotedString, ValueType
 
-from oas._cli.composer import Composer, Point
+from oas._cli.composer import Composer, Point, has_inner_range
 from oas._cli.expansion import points
 from oas._config.configuration import Configuration, configurations
+from oas._config.overrides import hydra_text
 from oas._config.problem import Builder, sharing_builder
 from oas._config.yaml_files import Tree
 from oas._engines.abilities import MAX_BUDGET, MAX_RUNS
 from oas._errors import OasError
 from oas._formula import whole
-from oas._trials.contenders import DEFAULT_RULES, Contender, members_of, with_ranges
+from oas._trials.contenders import (
+    DEFAULT_RULES,
+    Contender,
+    members_of,
+    with_ranges,
+    with_tuned_rate,
+)
 from oas._trials.race import LAST_HEAT_FACTOR
 from oas._trials.ranges import Choice, Interval, Range
 from oas._trials.tuning import Request
@@ -37,7 +44,10 @@ def requests_of(composer: Composer, flags: argparse.Namespace) -> list[Request]:
             own[key] = override.value()
         elif override.value_type in (ValueType.INTERVAL_SWEEP, ValueType.CHOICE_SWEEP):
             ranges.pop(key, None)  # A key that is given again also takes its later place.
-            ranges[key] = _range(argument, override)
+            ranges[key] = _range(argument, key, override.value())
+        elif has_inner_range(override.value()):
+            plain = _without_ranges(argument, key, override.value(), ranges)
+            rest.append(f"{argument.partition('=')[0]}={hydra_text(plain)}")
         else:
             rest.append(argument)
     trials = whole("trials", str(own["trials"]), {}, 1, _MOST_TRIALS)
@@ -63,13 +73,25 @@ def _names_in(rules: object) -> list[str] | None:
     return [str(rules)]
 
 
-def _range(argument: str, override: Override) -> Range:
-    key = override.key_or_group
+def _without_ranges(argument: str, key: str, value: object, ranges: dict[str, Range]) -> object:
+    """A list or a mapping, with None for each range in it. These go into `ranges`."""
+    if isinstance(value, IntervalSweep | ChoiceSweep):
+        ranges[key] = _range(argument, key, value)
+        return None
+    if isinstance(value, list):
+        inner = enumerate(value)
+        return [_without_ranges(argument, f"{key}.{i}", each, ranges) for i, each in inner]
+    if isinstance(value, dict):
+        return {k: _without_ranges(argument, f"{key}.{k}", v, ranges) for k, v in value.items()}
+    return value.text if isinstance(value, QuotedString) else value
+
+
+def _range(argument: str, key: str, sweep: object) -> Range:
     if not key.startswith(_TUNABLE_GROUPS):
         raise OasError(f"{argument}: only keys under algorithm, switch and lambdas can be tuned")
-    sweep = override.value()
     if not isinstance(sweep, IntervalSweep):
-        values = [v.text if isinstance(v, QuotedString) else v for v in override.sweep_iterator()]
+        assert isinstance(sweep, ChoiceSweep)
+        values = [v.text if isinstance(v, QuotedString) else v for v in sweep.list]
         plain = [v for v in values if v is None or isinstance(v, int | float | str)]
         if len(plain) < len(values) or len(set(plain)) < 2:
             raise OasError(f"{argument}: needs two or more different numbers or words")
@@ -145,7 +167,8 @@ class _Asking:
         singles = [with_ranges(each, asked, self._fixed, default) for each in singles]
         rules = [with_ranges(each, asked, self._fixed, default) for each in rules]
         runs = whole("runs", config["runs"], {}, 2, MAX_RUNS // LAST_HEAT_FACTOR)
-        request = Request(singles, rules, trials, runs, default)
+        with_rates = [with_tuned_rate(each, default.job.n) for each in singles if rules]
+        request = Request(singles, rules, trials, runs, default, [*filter(None, with_rates)])
         _check(request, asked)
         return request
 

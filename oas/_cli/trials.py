@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hydra.core.override_parser.types import ValueType
 
-from oas._cli.composer import Composer
+from oas._cli.composer import Composer, has_inner_range
 
 _OF_TRIALS = ("problem", "budget", "runs", "seed", "jobs", "executor", "trials", "initial")
 
@@ -14,6 +14,7 @@ def asks_for_trials(composer: Composer, flags: argparse.Namespace) -> bool:
     """Whether the command has anything that the tuner for OneMax does not know."""
     for override in map(composer.parse, flags.overrides):
         is_range = override.value_type == ValueType.INTERVAL_SWEEP
+        is_range = is_range or has_inner_range(override.value())
         is_choice = override.value_type == ValueType.CHOICE_SWEEP and not flags.multirun
         if is_range or is_choice or override.key_or_group.partition(".")[0] in _OF_TRIALS:
             return True

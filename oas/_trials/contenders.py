@@ -21,6 +21,8 @@ DEFAULT_RULES = ("kfail", "hh", "back", "schedule")
 _MOST_LAMBDA = 256
 _MOST_SUCCESSES = 16
 _MOST_PATIENCE_PER_BIT = 100
+_RATES = {"strength": (0.25, 16.0), "beta": (1.05, 4.0)}
+"""The settings that decide how many bits flip, each with its usual range."""
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,51 @@ def with_ranges(
     ranges = [_as_whole_if_needed(contender, each) for each in asked if _has_key(config, each.key)]
     ranges = [each for each in [*ranges, *usual] if _matters(contender, each)]
     return replace(contender, ranges=tuple(ranges))
+
+
+def with_tuned_rate(single: Contender, n: int) -> Contender | None:
+    """A single with its ranges, and one more for its mutation rate. None if that is not open.
+
+    A rule that beats only the default rate has not shown that switching is what helps.
+    """
+    group = AlgorithmGroup.model_validate(single.config["algorithm"])
+    if single.member is None:
+        return None
+    entry = group.entries[single.member]
+    settings = algorithm_named(entry.algorithm).settings
+    name = next((name for name in _RATES if name in settings), None)
+    is_tuned = any(each.key.endswith(f".{name}") for each in single.ranges)
+    if name is None or is_tuned or name in entry.settings or name in group.settings:
+        return None
+    least, most = _RATES[name]
+    setting = settings[name]
+    if setting.is_whole:
+        least = 1
+    most = min(most, setting.largest(n))
+    if least >= most:
+        return None
+    members = "portfolio" if group.portfolio else "stages"
+    key = f"algorithm.{members}.{single.member}.{name}"
+    rate = Interval(key, least, most, is_log=True, is_whole=setting.is_whole)
+    return replace(single, label=f"{single.label}+{name}", ranges=(*single.ranges, rate))
+
+
+def untuned_settings(contender: Contender) -> list[str]:
+    """The numbers among its algorithms' settings that no range of its own moves."""
+    default = contender.checked({}).job
+    others = [
+        contender.checked({each.key: value}).job
+        for each in contender.ranges
+        for value in each.samples
+    ]
+    found = []
+    for index, stage in enumerate(default.plan):
+        for name, setting in stage.method.settings.items():
+            values = {job.plan.stages[index].settings.get(name) for job in (default, *others)}
+            is_open = setting.is_number and setting.default is not None
+            if is_open and setting.least < setting.largest(default.n) and len(values) == 1:
+                found.append(f"{stage.algorithm}.{name}")
+    return list(dict.fromkeys(found))
 
 
 def _has_key(config: Tree, key: str) -> bool:

@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from oas._results.runs import Runs, ert_of
+from oas._results.summary import mean_of
 from oas._store.batches import Result
 
 _UNFINISHED = 2000.0
@@ -26,8 +25,7 @@ def score_of(result: Result) -> Score:
     if not isinstance(result, Runs):
         return Score(math.inf if result.why_infinite else result.mean)
     ert = ert_of(result.rows["evaluations"], result.rows["finished"])
-    with np.errstate(invalid="ignore"):  # A user's function may return infinities.
-        return Score(ert, float(result.rows["fitness"].mean()), len(result))
+    return Score(ert, float(mean_of(result.rows["fitness"])), len(result))
 
 
 @dataclass(frozen=True)

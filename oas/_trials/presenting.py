@@ -14,15 +14,17 @@ from oas._plan.naming import problem_label
 from oas._plan.words import plan_text
 from oas._report.page import Report, report_record, write_report
 from oas._report.plots import Plot, Trials
-from oas._report.results_table import best_fitness_cell, evaluations_cell
+from oas._report.results_table import best_fitness_cell, ert_cell
 from oas._report.rows import caveat_lines
 from oas._report.table import Cell, Number, Table, number
 from oas._store.record import Stored
 from oas._store.store import Store
+from oas._trials.contenders import untuned_settings
 from oas._trials.objective import Objective
 from oas._trials.race import Entrant
 from oas._trials.ranges import Choice, Interval, Range
 from oas._trials.tuning import Final, Tuned, score_of_stored
+from oas._trials.verdict import how_idle
 
 
 def winners_table(tuned: Tuned) -> Table:
@@ -31,7 +33,8 @@ def winners_table(tuned: Tuned) -> Table:
         [
             final.entrant.contender.label,
             plan_text(final.winners_configuration.job.plan, with_routes=False)
-            + _edge(final.entrant),
+            + _edge(final.entrant)
+            + _idle(tuned, final),
             _cell(final.winner, objective),
             _cell(final.default, objective),
         ]
@@ -40,7 +43,26 @@ def winners_table(tuned: Tuned) -> Table:
     caption = _objective_in_words(tuned)
     if any(_edge(final.entrant) for final in tuned.finals):
         caption += " [edge]: a setting is at an end of its range, and better may lie beyond."
+    caption += _what_stayed_untuned(tuned)
     return Table("winners", caption, ["rule", "best settings", "tuned", "untuned"], rows)
+
+
+def _idle(tuned: Tuned, final: Final) -> str:
+    idle = how_idle(final.winner) if tuned.request.is_rule(final.entrant.contender) else None
+    return f" [{idle}]" if idle else ""
+
+
+def _what_stayed_untuned(tuned: Tuned) -> str:
+    request = tuned.request
+    labels_by_settings: dict[str, list[str]] = {}
+    for contender in request.contenders:
+        settings = ", ".join(untuned_settings(contender))
+        if settings:
+            labels_by_settings.setdefault(settings, []).append(contender.label)
+    parts = [f"in {', '.join(labels)}: {names}" for names, labels in labels_by_settings.items()]
+    if not parts:
+        return ""
+    return "\nNot tuned, unless you give a range:\n  " + "\n  ".join(parts)
 
 
 def _objective_in_words(tuned: Tuned) -> str:
@@ -49,8 +71,8 @@ def _objective_in_words(tuned: Tuned) -> str:
     fresh = f"Each value is from {tuned.request.runs} runs on seeds that no trial has used."
     if tuned.objective.is_ert:
         return (
-            f"The objective is the ERT. {fresh} If all finished, ± gives the 95% interval; else "
-            "the share that did is in brackets."
+            f"The objective is the ERT. {fresh} Its 95% interval allows for failures that they "
+            "have not shown. Where some did not finish, the share that did follows."
         )
     cause = "no optimum is known"
     if tuned.request.default.job.problem.optimum is not None:
@@ -75,10 +97,10 @@ def _cell(run: Stored, objective: Objective) -> Cell:
     metrics = run.metrics
     if not objective.is_ert:
         return best_fitness_cell(run)
-    if "evaluations_mean" in metrics:
-        return evaluations_cell(run)
-    ert = number(metrics.get("ert", math.inf))
-    return Number(ert.value, f"{ert} ({metrics['success_rate']:.0%})")
+    ert = ert_cell(run)
+    if metrics.get("success_rate", 1) == 1:
+        return ert
+    return Number(ert.value, f"{ert}, {metrics['success_rate']:.0%}")
 
 
 def _panel(final: Final, setting: Range, objective: Objective) -> Trials:

@@ -10,13 +10,28 @@ from scipy.stats import qmc
 
 from oas._trials.ranges import Range, Values
 
+_WAVE = 8
 _SPREAD_SHARE = 2 / 3
 """Of the trials. Optuna's TPE proposes the others. If it begins early, it settles on a plateau."""
 
 
+def spread_trials(trials: int) -> int:
+    """At least one of several is left to TPE."""
+    return max(1, min(math.ceil(_SPREAD_SHARE * trials), trials - 1))
+
+
+def waves_of(trials: int) -> list[int]:
+    """Their sizes. TPE begins only when the spread has been scored, so no wave holds both."""
+    spread = spread_trials(trials)
+    sizes = []
+    for count in (spread, trials - spread):
+        sizes += [min(_WAVE, count - done) for done in range(0, count, _WAVE)]
+    return sizes
+
+
 def study_for(ranges: Sequence[Range], trials: int, seed: int) -> optuna.Study:
     """It begins with Halton's points, as random ones can all miss a valley between plateaus."""
-    spread = math.ceil(_SPREAD_SHARE * trials)
+    spread = spread_trials(trials)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)

@@ -21,12 +21,11 @@ from oas._sweep.computing import Computer, Outcome
 from oas._sweep.workers import Workers
 from oas._trials.contenders import Contender
 from oas._trials.objective import Objective, Score, objective_from, score_of
-from oas._trials.proposals import most_neighbours, neighbours_of, study_for
+from oas._trials.proposals import most_neighbours, neighbours_of, study_for, waves_of
 from oas._trials.ranges import Values
 
 LAST_HEAT_FACTOR = 8
 """A trial in the last heat gets so many times the `runs` that were asked for."""
-_WAVE = 8
 _STEPS = (3.0, 0.6, 1.5, 0.3, 1.0, 0.2)
 """From the leader to its neighbours, in each round. Long ones get it across a plateau."""
 _JOINING = 2
@@ -111,7 +110,7 @@ class Race:
 
     @property
     def steps(self) -> int:
-        return math.ceil((self._heats[0].trials - 1) / _WAVE) + len(self._heats) + len(_STEPS)
+        return len(waves_of(self._heats[0].trials - 1)) + len(self._heats) + len(_STEPS)
 
     def run(self, after_a_step: Callable[[], object]) -> None:
         first, second, last = self._heats
@@ -125,8 +124,8 @@ class Race:
             study_for(entrant.contender.ranges, first.trials - 1, (self._seed + index) % 2**32)
             for index, entrant in enumerate(tuned)
         ]
-        for done in range(1, first.trials, _WAVE):
-            self._wave(tuned, studies, min(_WAVE, first.trials - done))
+        for size in waves_of(first.trials - 1):
+            self._wave(tuned, studies, size)
             after_a_step()
         for entrant in self.entrants:
             entrant.ahead = self._ranked(entrant.trials)

@@ -16,7 +16,7 @@ from oas._sweep.workers import workers
 from oas._trials.contenders import Contender
 from oas._trials.objective import Objective, Score
 from oas._trials.race import Entrant, Race, heats_for, most_runs
-from oas._trials.verdict import Side, compared, on_switching, on_tuning
+from oas._trials.verdict import Side, compared, least_favourable, on_switching, on_tuning
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,16 @@ class Request:
     runs: int
     default: Configuration
     """It tells the problem, the budget and where to compute."""
+    singles_with_rates: Sequence[Contender] = ()
+    """Members alone once more, with their mutation rate tuned too."""
 
     @property
     def contenders(self) -> list[Contender]:
-        return [*self.singles, *self.rules]
+        """A contender's place decides the seed of its search."""
+        return [*self.singles, *self.rules, *self.singles_with_rates]
+
+    def is_rule(self, contender: Contender) -> bool:
+        return any(contender is rule for rule in self.rules)
 
     @property
     def most_evaluations(self) -> int:
@@ -83,7 +89,7 @@ def tune(request: Request) -> Tuned:
         winners_configuration, _ = pairs[index]
         winner, default = stored[2 * index], stored[2 * index + 1]
         finals.append(Final(entrant, winner, winners_configuration, default))
-    verdict = _verdict(Store(execution), finals, len(request.singles), race.objective)
+    verdict = _verdict(Store(execution), finals, request, race.objective)
     return Tuned(request, race.objective, finals, sweep, verdict)
 
 
@@ -110,8 +116,8 @@ def score_of_stored(run: Stored) -> Score:
     return Score(ert, fitness)
 
 
-def _verdict(store: Store, finals: list[Final], singles: int, objective: Objective) -> str:
-    """The trials choose the rule. Its rival is the single that is best on the fresh runs."""
+def _verdict(store: Store, finals: list[Final], request: Request, objective: Objective) -> str:
+    """The trials choose the rule. It must then beat each single on the fresh runs."""
 
     def side(final: Final) -> Side:
         return Side(final.entrant.contender.label, final.winner)
@@ -122,10 +128,13 @@ def _verdict(store: Store, finals: list[Final], singles: int, objective: Objecti
     def by_fresh_runs(final: Final) -> float:
         return objective.cost(score_of_stored(final.winner))
 
-    if 0 < singles < len(finals):
-        rule = side(min(finals[singles:], key=by_trials))
-        single = side(min(finals[:singles], key=by_fresh_runs))
-        return on_switching(compared(store, rule, single, objective.is_ert, objective.sign))
+    rules = [final for final in finals if request.is_rule(final.entrant.contender)]
+    singles = [final for final in finals if not request.is_rule(final.entrant.contender)]
+    if rules and singles:
+        rule = side(min(rules, key=by_trials))
+        rivals = [side(final) for final in sorted(singles, key=by_fresh_runs)]
+        found = [compared(store, rule, rival, objective.is_ert, objective.sign) for rival in rivals]
+        return on_switching(least_favourable(found), rule)
     best = min(finals, key=by_trials)
     if best.winner.run_id == best.default.run_id:
         return f"No difference was shown: no trial of {side(best).name} beat its default."

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from oas._trials.proposals import most_neighbours, neighbours_of, study_for
+from oas._trials.proposals import most_neighbours, neighbours_of, spread_trials, study_for, waves_of
 from oas._trials.ranges import Choice, Interval
 
 SHARES = st.floats(0, 1, exclude_max=True)
@@ -39,3 +39,17 @@ def test_a_key_moves_alone_and_with_the_next_that_can_move():
     expected = {(a, True, c) for a in (5, 10, 20) for c in (1, 2, 4)} - {(10, True, 2)}
     assert {tuple(values.values()) for values in found} == expected
     assert len(found) == most_neighbours(2)
+
+
+@pytest.mark.parametrize("trials", [2, 3, 8, 11, 16, 48])
+def test_tpe_gets_its_turn_with_few_trials_too(trials):
+    ranges = [Interval("a", 0, 1)]
+    study = study_for(ranges, trials, 0)
+    proposed = []
+    propose = study.sampler._sample
+    study.sampler._sample = lambda *given, **keys: proposed.append(1) or propose(*given, **keys)
+    for size in waves_of(trials):
+        for trial in [study.ask({"a": ranges[0].distribution}) for _ in range(size)]:
+            study.tell(trial, trial.params["a"])
+    assert len(study.trials) == trials
+    assert len(proposed) >= trials - spread_trials(trials) >= 1

@@ -5,16 +5,13 @@ import re
 import shlex
 from collections import defaultdict
 
-import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import oas
-from oas import OasError, tune
-from oas._results.runs import RUN
-from oas._trials import verdict
+from oas import OasError, report, tune
 from oas._trials.objective import Objective, Score
 from oas._trials.race import Race
 
@@ -67,10 +64,11 @@ def table_in(printed):
 def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, output, proposed):
     printed = tuned("problem=planted_sat", "n=30", "budget=900", "trials=8", "runs=10", "jobs=1")
     found = winners()
-    assert sorted(found.index) == ["back", "ea", "ga", "hh", "kfail", "schedule"]
-    assert len(oas.load()) <= 11
+    singles = {"ea", "ga", "ea+strength", "ga+strength"}
+    assert set(found.index) == {*singles, "back", "hh", "kfail", "schedule"}
+    assert len(oas.load()) <= 15
     assert "The objective is the ERT" in printed
-    assert re.search(r"times the ERT of (ea|ga) \(95% interval", printed.splitlines()[-1])
+    assert re.search(r"times the ERT of (ea|ga)\S* \(95% interval", printed.splitlines()[-1])
 
     command = re.search(r"schedule:\n.*oas\.run (.*)", printed)[1]
     cli(*shlex.split(command), "output=again")
@@ -83,7 +81,7 @@ def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, out
     distinct = {rule: len(set(settings)) for rule, settings in proposed.items()}
     assert trials.groupby("rule").size().to_dict() == distinct
     assert set(trials.runs) == {5, 20, 80}
-    assert len(list(folder.glob("trials_*.png"))) == 5
+    assert len(list(folder.glob("trials_*.png"))) == 7
 
 
 def test_a_setting_that_is_proposed_again_is_one_trial_with_all_its_runs(tuned, output):
@@ -144,7 +142,14 @@ def test_a_preset_with_further_keys_and_a_ladder_with_its_members(tuned):
     ranges = ["algorithm.strength=interval(1,9)", "algorithm.screen=choice(true,false)"]
     assert "its default" in tuned(*line, "algorithm=kick", *ranges).splitlines()[-1]
     tuned(*line, "algorithm=auto", "output=ladder")
-    assert set(oas.load("ladder").tuned) == {"auto", "scan", "ea", "ga_heavy_tailed"}
+    assert set(oas.load("ladder").tuned) == {
+        "auto",
+        "scan",
+        "ea",
+        "ga_heavy_tailed",
+        "ea+strength",
+        "ga_heavy_tailed+beta",
+    }
 
 
 @pytest.mark.parametrize(
@@ -185,17 +190,32 @@ def test_trials_without_a_finished_run_come_last_and_are_told_apart(fitness, ert
     assert costs[1] < costs[2] or better == fitness
 
 
-@pytest.mark.parametrize("budget", [30, 10**9])
-def test_equal_sides_are_called_different_one_time_in_twenty(budget):
-    """Within 4 standard errors. With the small budget, a quarter of the runs finish."""
-    rng = np.random.default_rng(0)
-    side = verdict.Side("", None)
+def test_a_single_with_a_tuned_rate_is_a_rival(tuned):
+    printed = tuned("problem=jump", "problem.gap=3", "n=10", "budget=50000", *SMALL)
+    assert winners().strength["ea+strength"] == pytest.approx(3, abs=0.5)
+    assert "Switching helps" not in printed
+    assert "in kfail: ea.lambda, ea.strength" in printed
+    assert "in ea+strength: ea.lambda\n" in printed
 
-    def rows():
-        made = np.zeros(100, RUN)
-        times = rng.geometric(0.01, 100)
-        made["evaluations"], made["finished"] = np.minimum(times, budget), times <= budget
-        return made
 
-    found = [verdict._by_ert(side, side, rows(), rows()) for _ in range(3000)]
-    assert np.mean([f.is_better or f.is_worse for f in found]) == pytest.approx(0.048, abs=0.016)
+def test_a_winner_that_does_not_switch_is_named(tuned):
+    keys = "problem=leadingones", "n=50", "budget=20000", "runs=20"
+    last_line = tuned(*keys, "trials=8", "rules=[kfail]").splitlines()[-1]
+    assert re.search(r"As tuned, kfail spends over 99% of its evaluations in ea", last_line)
+
+
+def test_a_range_may_stand_inside_a_member(tuned, cli):
+    portfolio = "algorithm.portfolio=[{algorithm:ea,strength:interval(1.0,3.0)}]"
+    tuned("problem=leadingones", "n=50", portfolio, "trials=12")
+    assert winners().strength.iloc[0] == pytest.approx(1.59, abs=0.15)
+    with pytest.raises(OasError, match=r"algorithm\.portfolio: holds a range"):
+        cli(portfolio)
+
+
+def test_a_fitness_near_the_largest_double_prints_as_numbers(tuned, cli, output):
+    (output.parent / "huge.py").write_text("def f(x):\n    return 5e306 * x.sum()\n")
+    keys = "problem=python", "problem.function=huge.py:f", "n=30", "budget=30", "jobs=1"
+    printed = tuned(*keys, "trials=2", "runs=8", "rules=[kfail]")
+    assert not re.search(r"∞|\bnan\b|\binf\b", printed)
+    cli(command=report)
+    assert len([*output.glob("reports/sweeps/*/progress_1.png")]) == 1
