@@ -5,6 +5,7 @@ import sys
 from benchmarks.engines import bits, callbacks, onemax, optimize
 from benchmarks.measure import on_cores, print_ratios
 from benchmarks.memories import frugal, populations
+from benchmarks.penalties import penalties
 from benchmarks.policies import policies
 from benchmarks.processes import cores, scale, startup
 from benchmarks.rugged import annealing, graphs
@@ -25,6 +26,7 @@ GROUPS = {
         populations,
         frugal,
         small_budgets,
+        penalties,
         tuning,
         policies,
         startup,

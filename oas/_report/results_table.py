@@ -6,7 +6,15 @@ from collections.abc import Callable, Sequence
 from oas._numbers import compact
 from oas._plan.naming import engine_label
 from oas._report.rows import distinct_names
-from oas._report.table import Cell, Number, Table, fitness_number, fitness_style, number, with_interval
+from oas._report.table import (
+    Cell,
+    Number,
+    Table,
+    fitness_number,
+    fitness_style,
+    number,
+    with_interval,
+)
 from oas._results.summary import radius_of
 from oas._store.record import Stored
 
