@@ -32,9 +32,9 @@ def _main(arguments: list[str]) -> int:
     data, sweep, failed = run_study(study, path, flags)
 
     from oas._cli.browsing import print_links
-    from oas._command_line import shareable_command
     from oas._report.page import report_record, write_report
     from oas._study.assemble import assemble
+    from oas._terminal.command_line import shareable_command
 
     report = assemble(study, data)
     page = write_report(report, data.store.output / "reports" / path.stem)

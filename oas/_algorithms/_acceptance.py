@@ -7,7 +7,7 @@ exp(-loss / temperature). The temperature is 0 for an elitist rule, and infinite
 import math
 from typing import NamedTuple
 
-from oas._algorithms._setting import PerLevel, Setting, Values
+from oas._input.setting import PerLevel, Setting, Values
 
 SETTINGS = {
     "accept": Setting("not_worse", choices=("not_worse", "better", "always", "metropolis")),

@@ -7,11 +7,11 @@ import numpy as np
 
 from oas._algorithms import _acceptance
 from oas._algorithms._bits import OnBits
-from oas._algorithms._setting import FROM_BEST, POLICY, PerLevel, Setting, Values
 from oas._algorithms._turn import Parts
 from oas._compiled.fields import Sizes
 from oas._compiled.state import State
 from oas._errors import Obstacle
+from oas._input.setting import FROM_BEST, POLICY, PerLevel, Setting, Values
 
 
 class Algorithm:

@@ -9,13 +9,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from oas._algorithms._setting import PerLevel
 from oas._compiled.jit import inlined
 from oas._compiled.memory import ALGORITHMS_MARK, Doubles, Positions, Stream
 from oas._compiled.native import call_address
 from oas._compiled.state import Constants
 from oas._compiled.streams import below, exponential, uniform
 from oas._compiled.turn import Search
+from oas._input.setting import PerLevel
 
 Offspring = tuple[float, Positions, int, int, int]
 """The best offspring's fitness (NaN to end the search), its flips and their count; the

@@ -15,8 +15,8 @@ from oas._algorithms._ones import (
     ranks_of,
     whole_binomial,
 )
-from oas._algorithms._setting import Values
 from oas._compiled.jit import compiled, inlined
+from oas._input.setting import Values
 
 
 class _Sizes(NamedTuple):

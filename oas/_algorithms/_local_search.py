@@ -10,12 +10,12 @@ from oas._algorithms._bits import Offspring, OnBits, evaluate
 from oas._algorithms._descent import Descent, is_at_local_optimum
 from oas._algorithms._pool import offer
 from oas._algorithms._screen import screened
-from oas._algorithms._setting import Setting, Values
 from oas._algorithms._turn import Parts
 from oas._compiled.fields import Sizes
 from oas._compiled.jit import Compiled, inlined, placeholder, specialised
 from oas._compiled.packing import pack
 from oas._compiled.turn import Search
+from oas._input.setting import Setting, Values
 
 SCREEN = Setting(False, is_quiet=True)
 POOL = Setting(False, is_quiet=True)

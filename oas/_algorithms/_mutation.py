@@ -13,7 +13,6 @@ from oas._algorithms._best_of import MutationOnBits, best_of_lambda
 from oas._algorithms._bits import OnBits, choose, skipped, spacing_of
 from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
 from oas._algorithms._ones import keep_fittest, log_factorials, mutant_law, ranks_of
-from oas._algorithms._setting import PerLevel, Values
 from oas._algorithms._turn import Parts
 from oas._compiled.jit import Compiled, compiled, inlined, placeholder, specialised
 from oas._compiled.memory import Positions
@@ -21,6 +20,7 @@ from oas._compiled.state import State
 from oas._compiled.streams import invert
 from oas._compiled.turn import Search
 from oas._errors import Obstacle
+from oas._input.setting import PerLevel, Values
 
 
 @inlined

@@ -14,7 +14,7 @@ from oas._compiled.packing import differences, words_for
 from oas._compiled.state import State, array, given
 from oas._compiled.streams import exponential, uniform
 from oas._compiled.turn import Search
-from oas._rounding import is_rounding
+from oas._input.rounding import is_rounding
 
 MAX_N = 4096
 _MARGIN = 1.3

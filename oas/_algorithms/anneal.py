@@ -17,11 +17,11 @@ from oas._algorithms._descent import (
 )
 from oas._algorithms._local_search import POOL, SCREEN, LocalSearch, judge
 from oas._algorithms._ranking import ranked
-from oas._algorithms._setting import ONE_OFFSPRING, Setting
 from oas._compiled.jit import helper
 from oas._compiled.memory import Doubles
 from oas._compiled.state import array
 from oas._compiled.turn import NO_LIMIT, Search
+from oas._input.setting import ONE_OFFSPRING, Setting
 
 
 class _OnBits(OnBits):

@@ -16,9 +16,9 @@ from oas._algorithms._chances import (
 )
 from oas._algorithms._mutation import Mutation, draw_from_table
 from oas._algorithms._ones import whole_binomial
-from oas._algorithms._setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 from oas._compiled.jit import compiled, inlined
 from oas._compiled.turn import Search
+from oas._input.setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 
 
 class _OnBits(MutationOnBits):

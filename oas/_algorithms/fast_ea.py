@@ -10,12 +10,12 @@ from oas._algorithms._bits import binomial_draw
 from oas._algorithms._chances import binomial_law
 from oas._algorithms._mutation import Mutation, cdf_table, draw_from_table
 from oas._algorithms._ones import whole_binomial
-from oas._algorithms._setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, inlined
 from oas._compiled.turn import Search
 from oas._errors import Obstacle
-from oas._numbers import compact
+from oas._input.numbers import compact
+from oas._input.setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 
 _MAX_N_ON_ONEMAX = 2**14
 

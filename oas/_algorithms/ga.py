@@ -29,7 +29,6 @@ from oas._algorithms._chances import (
     write_column,
 )
 from oas._algorithms._ga_on_ones import best_offspring
-from oas._algorithms._setting import MAX_LAMBDA, PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms._turn import Parts
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, helper, inlined
@@ -38,6 +37,7 @@ from oas._compiled.state import State
 from oas._compiled.streams import below, uniform
 from oas._compiled.turn import Search
 from oas._errors import Obstacle
+from oas._input.setting import MAX_LAMBDA, PRACTICAL, PerLevel, Setting, Values
 
 _MOST_TABLED = {"limit": 2**22, "exact": 4096, "levels": 4096}
 _MAX_N_ON_ONES = 400

@@ -2,12 +2,12 @@
 
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, OnBits
-from oas._algorithms._setting import PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms._turn import Parts
 from oas._algorithms.ga import with_lambda
 from oas._compiled.jit import inlined
 from oas._compiled.state import State
 from oas._compiled.turn import Search
+from oas._input.setting import PRACTICAL, PerLevel, Setting, Values
 
 
 class _OnBits(OnBits):

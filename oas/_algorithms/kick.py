@@ -11,12 +11,12 @@ from oas._algorithms._descent import (
     pick_next_bit,
 )
 from oas._algorithms._local_search import POOL, SCREEN, LocalSearch, judge
-from oas._algorithms._setting import ONE_OFFSPRING, Setting
 from oas._compiled.jit import helper
 from oas._compiled.memory import ALGORITHMS_MARK, Positions
 from oas._compiled.streams import below
 from oas._compiled.trail import way_back
 from oas._compiled.turn import Search
+from oas._input.setting import ONE_OFFSPRING, Setting
 
 
 class _OnBits(OnBits):

@@ -13,7 +13,6 @@ from oas._algorithms._descent import Descent, begin_descent, is_at_local_optimum
 from oas._algorithms._linkage import Linkage, bring_up_to_date, list_cluster
 from oas._algorithms._local_search import SCREEN, LocalSearch, judge
 from oas._algorithms._pool import LEVELS, MAX_N, add, donation, holds, take_offer
-from oas._algorithms._setting import ONE_OFFSPRING, Values
 from oas._compiled.fields import Sizes
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Bits, Positions
@@ -21,6 +20,7 @@ from oas._compiled.state import array
 from oas._compiled.streams import below
 from oas._compiled.turn import Search
 from oas._errors import OasError
+from oas._input.setting import ONE_OFFSPRING, Values
 
 # The steps of a round.
 _OVER, _DESCENDING, _MIXING = range(3)

@@ -7,7 +7,6 @@ import numpy as np
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, OnBits, evaluate, skipped, spacing_of
 from oas._algorithms._ranking import ranked
-from oas._algorithms._setting import MAX_LAMBDA, OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 from oas._algorithms._turn import Parts
 from oas._compiled.fields import Sizes
 from oas._compiled.jit import helper, inlined
@@ -17,6 +16,7 @@ from oas._compiled.state import State, array, given
 from oas._compiled.streams import below, next_word, uniform
 from oas._compiled.turn import Search
 from oas._errors import OasError
+from oas._input.setting import MAX_LAMBDA, OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 
 _MOST_BYTES = 2**30
 

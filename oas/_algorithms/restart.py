@@ -1,8 +1,8 @@
 """Restarted local search: at each local optimum, all bits are drawn anew."""
 
 from oas._algorithms._local_search import POOL, SCREEN
-from oas._algorithms._setting import ONE_OFFSPRING, Values
 from oas._algorithms.kick import Kick
+from oas._input.setting import ONE_OFFSPRING, Values
 
 
 class Restart(Kick):

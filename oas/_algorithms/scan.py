@@ -6,12 +6,12 @@ tried them all.
 
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._bits import Offspring, OnBits, evaluate, shuffle
-from oas._algorithms._setting import ONE_OFFSPRING, Values
 from oas._algorithms._turn import Parts
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Positions
 from oas._compiled.state import State, array
 from oas._compiled.turn import Search
+from oas._input.setting import ONE_OFFSPRING, Values
 
 
 class _Scanning(State):

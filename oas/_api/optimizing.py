@@ -18,8 +18,8 @@ from oas._config.initial import initial_bits
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError, warn
-from oas._formula import whole
-from oas._numbers import require_double, shortened
+from oas._input.formula import whole
+from oas._input.numbers import require_double, shortened
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._problems.python import require_repeatable
 from oas._results.caveats import caveats_of

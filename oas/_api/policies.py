@@ -6,7 +6,7 @@ import pandas as pd
 
 from oas._api.rules import built_problem
 from oas._errors import OasError
-from oas._formula import whole
+from oas._input.formula import whole
 from oas._plan.checking import checked_plan, require_algorithm
 from oas._plan.job import Job
 from oas._plan.stage import Stage, with_settings

@@ -10,8 +10,8 @@ from oas._config.rule import Resolver
 from oas._config.schema import Rule, validated
 from oas._config.shipped import options, shipped
 from oas._errors import OasError, warn
-from oas._formula import Formula, whole
-from oas._numbers import require_double, shortened
+from oas._input.formula import Formula, whole
+from oas._input.numbers import require_double, shortened
 from oas._plan.checking import checked_plan, require_algorithm
 from oas._plan.plan import PYTHON, Plan
 from oas._plan.stage import Stage, lacks_lambda, spelled

@@ -12,8 +12,8 @@ from oas._engines import compute
 from oas._engines.abilities import MAX_RUNS
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError, warn
-from oas._formula import whole
-from oas._numbers import require_whole
+from oas._input.formula import whole
+from oas._input.numbers import require_whole
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.naming import DEFAULT_RUNS
 from oas._results.caveats import caveats_of

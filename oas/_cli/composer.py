@@ -33,7 +33,7 @@ from oas._config.overrides import hydra_text
 from oas._config.shipped import CONF
 from oas._config.yaml_files import Tree
 from oas._errors import OasError
-from oas._logins import without_login, without_logins_in
+from oas._terminal.logins import without_login, without_logins_in
 
 
 @contextmanager

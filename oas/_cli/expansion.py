@@ -14,7 +14,7 @@ from oas._config.configuration import Configuration, configurations
 from oas._config.problem import sharing_builder
 from oas._config.tuning import Tuning, tunings
 from oas._errors import OasError
-from oas._logins import login_of
+from oas._terminal.logins import login_of
 
 MAX_SWEEP = 100_000
 

@@ -15,13 +15,13 @@ from oas._cli.quoting import quote_override
 from oas._cli.shell import complain
 from oas._config.configuration import Configuration, configurations
 from oas._config.overrides import hydra_text
-from oas._logins import without_login
 from oas._plan.job import digest
 from oas._store.store import Store
 from oas._sweep.computing import Outcome
 from oas._sweep.execute import execute
 from oas._sweep.records import Sweep
 from oas._sweep.workers import die_with
+from oas._terminal.logins import without_login
 
 
 def launch(

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from oas._errors import OasError, OasWarning
-from oas._logins import without_login, without_logins
+from oas._terminal.logins import without_login, without_logins
 
 _GRACE_SECONDS = 1.2
 

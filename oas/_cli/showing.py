@@ -11,7 +11,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from oas._cli.composer import Composer, Point, explained
 from oas._cli.quoting import quote_override
 from oas._errors import OasError
-from oas._logins import without_logins_in
+from oas._terminal.logins import without_logins_in
 
 
 def show(composer: Composer, flags: argparse.Namespace) -> int:

@@ -15,7 +15,7 @@ from oas._config.problem import Builder, sharing_builder
 from oas._config.yaml_files import Tree
 from oas._engines.abilities import MAX_BUDGET, MAX_RUNS
 from oas._errors import OasError
-from oas._formula import whole
+from oas._input.formula import whole
 from oas._trials.contenders import (
     DEFAULT_RULES,
     Contender,

@@ -15,8 +15,8 @@ import psutil
 
 from oas._cli.browsing import HOST, address_at, marker
 from oas._errors import OasError
-from oas._logins import without_logins
 from oas._store.store import Store
+from oas._terminal.logins import without_logins
 
 _MOST_SECONDS = 120
 

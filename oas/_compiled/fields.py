@@ -11,7 +11,7 @@ import numpy as np
 
 from oas._compiled.memory import NUMBERS, Address
 from oas._errors import OasError
-from oas._formula import whole
+from oas._input.formula import whole
 
 Sizes = Mapping[str, int]
 """The numbers that lengths are formulas in, such as n."""

@@ -16,7 +16,7 @@ from oas._config.yaml_files import Tree
 from oas._engines.abilities import MAX_BUDGET, MAX_RUNS
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError
-from oas._formula import sizes, whole
+from oas._input.formula import sizes, whole
 from oas._plan.job import Job, digest
 from oas._problems._problem import Problem
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from oas._config.yaml_files import read_text
 from oas._errors import OasError
-from oas._numbers import is_masked
+from oas._input.numbers import is_masked
 
 
 def initial_bits(given: object, n: int) -> str | None:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 
 from oas._config.shipped import options, shipped
 from oas._config.yaml_files import Tree
-from oas._formula import uses
-from oas._numbers import compact
+from oas._input.formula import uses
+from oas._input.numbers import compact
 
 _DEFAULT_OPTIONS = {"algorithm": "ea_ga", "switch": "kfail", "problem": "onemax"}
 _ROOT_KEYS = ("n", "engine", "start", "initial", "target", "budget", "runs", "seed")

@@ -12,8 +12,8 @@ from oas import _problems
 from oas._config.schema import first_fault
 from oas._config.yaml_files import Tree
 from oas._errors import OasError
-from oas._formula import evaluate, whole
-from oas._numbers import compact, require_double
+from oas._input.formula import evaluate, whole
+from oas._input.numbers import compact, require_double
 from oas._problems._files import files_of, kind_of_files
 from oas._problems._problem import MAX_BITS, Count, Problem
 

@@ -8,7 +8,7 @@ from oas._algorithms import names
 from oas._config.schema import Entry, Rule
 from oas._config.variables import Variables
 from oas._errors import OasError
-from oas._formula import evaluate, uses
+from oas._input.formula import evaluate, uses
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
 from oas._plan.plan import Plan
 from oas._plan.stage import (

@@ -21,7 +21,7 @@ from oas._engines.abilities import stage_obstacle
 from oas._engines.job_checks import checked_job
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError, Obstacle
-from oas._formula import sizes, whole
+from oas._input.formula import sizes, whole
 from oas._plan.checking import checked_plan
 from oas._plan.job import Job, digest
 from oas._plan.naming import DEFAULT_PORTFOLIO

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from oas._algorithms._setting import MAX_LAMBDA
 from oas._config.schema import Rule
 from oas._errors import OasError
-from oas._formula import Formula, uses, whole
-from oas._numbers import MAX_NUMBER
+from oas._input.formula import Formula, uses, whole
+from oas._input.numbers import MAX_NUMBER
+from oas._input.setting import MAX_LAMBDA
 
 
 class Variables:

@@ -6,8 +6,8 @@ from typing import Any
 
 import yaml
 
-from oas._encoding import encoding_of
 from oas._errors import OasError
+from oas._input.encoding import encoding_of
 
 Tree = dict[str, Any]
 """Nested plain values from YAML or Hydra, which no schema has checked yet."""

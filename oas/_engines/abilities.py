@@ -3,7 +3,7 @@
 import numpy as np
 
 from oas._errors import Obstacle
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
 from oas._plan.settings import takes_losses, values_of

@@ -10,7 +10,7 @@ from oas._engines.abilities import MAX_BUDGET, MAX_N, needs_chain, obstacle
 from oas._engines.compute import solve
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError
-from oas._numbers import require_whole
+from oas._input.numbers import require_whole
 from oas._plan.job import Job
 from oas._plan.plan import BEST, PYTHON
 from oas._plan.settings import takes_losses, values_of

@@ -19,8 +19,8 @@ from oas._engines.abilities import MAX_BUDGET
 from oas._engines.bits.episode import Episode
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError, warn
-from oas._formula import whole
-from oas._numbers import shortened
+from oas._input.formula import whole
+from oas._input.numbers import shortened
 from oas._plan.checking import checked_stage
 from oas._plan.job import Job, digest
 from oas._plan.plan import PYTHON, Plan, PlanStage, Selector

@@ -24,7 +24,7 @@ from oas._gym.wrapping import (
     opaque_wrapper,
     outer_observation,
 )
-from oas._numbers import require_whole, shortened
+from oas._input.numbers import require_whole, shortened
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.naming import DEFAULT_RUNS
 from oas._plan.plan import BEST, Plan, Selector

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from oas._algorithms import names
 from oas._errors import OasError
-from oas._numbers import MAX_NUMBER, require_double, require_whole
+from oas._input.numbers import MAX_NUMBER, require_double, require_whole
 from oas._plan.plan import DRAW, ORDERED, WITH_WEIGHTS, Exits, Plan, PlanStage, Selector
 from oas._plan.setting_checks import checked_settings
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Stage, salt_of

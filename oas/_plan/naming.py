@@ -2,7 +2,7 @@
 
 import re
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.plan import Plan
 from oas._plan.stage import ROUTES, Stage, spelled

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from oas._algorithms._setting import Setting
 from oas._errors import OasError, describe
-from oas._numbers import compact, shortened
+from oas._input.numbers import compact, shortened
+from oas._input.setting import Setting
 from oas._plan.policy import MAX_N_BY_LEVEL, Policy
 from oas._plan.policy_file import IGNORED_COLUMNS, LEVEL_COLUMNS, Table, column_names, read_table
 

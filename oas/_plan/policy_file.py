@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from oas._errors import OasError
-from oas._numbers import shortened
+from oas._input.numbers import shortened
 from oas._problems._files import lines_of
 
 LEVEL_COLUMNS = ("d", "fitness")

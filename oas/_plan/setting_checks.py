@@ -6,10 +6,10 @@ from numbers import Real
 import numpy as np
 from frozendict import frozendict
 
-from oas._algorithms._setting import PerLevel, Setting
 from oas._errors import OasError
-from oas._formula import evaluate, uses, whole
-from oas._numbers import compact, require_flag, require_whole
+from oas._input.formula import evaluate, uses, whole
+from oas._input.numbers import compact, require_flag, require_whole
+from oas._input.setting import PerLevel, Setting
 from oas._plan.plan import FormulaInD, SettingValue
 from oas._plan.policy import MAX_N_BY_LEVEL, Policy, is_replaced
 from oas._plan.policy_checks import checked_policy

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from oas._algorithms._setting import PerLevel, Setting, Values
-from oas._formula import on_levels
+from oas._input.formula import on_levels
+from oas._input.setting import PerLevel, Setting, Values
 from oas._plan.plan import Plan, PlanStage
 
 OWN_LAMBDA = "lambda_ga"

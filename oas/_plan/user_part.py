@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from oas._errors import OasError
-from oas._numbers import shortened
+from oas._input.numbers import shortened
 from oas._problems._problem import content_digest
 from oas._user.code import UserCode
 from oas._user.loading import loaded_code

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._plan.plan import Plan, PlanStage
 from oas._plan.policy import is_replaced
 from oas._plan.stage import ROUTES, Stage, is_on_every_stage, spelled, spelled_stage

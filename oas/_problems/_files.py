@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from oas import _problems
-from oas._encoding import encoding_of
 from oas._errors import OasError, warn
+from oas._input.encoding import encoding_of
 
 MAX_BYTES = 128 * 2**20
 _MOST_NAMED = 3

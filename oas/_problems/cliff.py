@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oas._numbers import require_whole
+from oas._input.numbers import require_whole
 from oas._problems._ones import of_the_ones
 from oas._problems._problem import Count, Problem
 

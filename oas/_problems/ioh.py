@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from oas._errors import OasError
-from oas._numbers import require_whole
+from oas._input.numbers import require_whole
 from oas._problems._problem import Problem
 
 _WITHIN_REACH = (1, 2, 3)

@@ -6,7 +6,7 @@ import numpy as np
 
 from oas._compiled.memory import Bits, Positions
 from oas._compiled.state import State, given
-from oas._numbers import require_whole
+from oas._input.numbers import require_whole
 from oas._problems._problem import Count, Problem
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from oas._errors import OasError
-from oas._numbers import require_whole
+from oas._input.numbers import require_whole
 from oas._problems._files import Kind
 from oas._problems._problem import Problem, content_digest
 from oas._problems._sat.clauses import satisfied_clauses

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from oas._numbers import require_whole
+from oas._input.numbers import require_whole
 from oas._problems._problem import Problem
 from oas._problems._sat.clauses import satisfied_clauses
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from oas._errors import OasError
-from oas._numbers import require_flag
+from oas._input.numbers import require_flag
 from oas._problems._problem import Objective, Problem, content_digest
 from oas._user.code import UserCode
 from oas._user.generators import holdings

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from oas._errors import OasError
-from oas._numbers import require_double
+from oas._input.numbers import require_double
 from oas._problems._ones import of_the_ones
 from oas._problems._problem import Problem, content_digest
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._report.plots import Curve, Panel, Plot, Shares, curve_of
 from oas._report.results_table import fitness_radius
 from oas._report.rows import Row, distinct_runs, grouped, short_names, told_apart_by_engine

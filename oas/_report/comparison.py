@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import mannwhitneyu
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._report.rows import Row
 from oas._report.table import Cell, Number, Table, number, with_interval
 from oas._results.ert_interval import Interval, ratio_interval

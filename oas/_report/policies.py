@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oas._formula import on_levels
+from oas._input.formula import on_levels
 from oas._plan.job import Job
 from oas._plan.stage import spelled
 from oas._plan.words import formula_terms, setting_params

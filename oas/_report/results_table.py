@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._plan.naming import engine_label
 from oas._report.rows import distinct_names
 from oas._report.table import (

@@ -8,7 +8,7 @@ import numpy as np
 from oas._compiled.native import Callback
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._errors import BadAnswer
-from oas._numbers import shortened
+from oas._input.numbers import shortened
 from oas._plan.job import Job
 from oas._plan.user_part import UserPart
 from oas._selectors._selector import CompiledSelector

@@ -17,7 +17,6 @@ from filelock import FileLock
 
 from oas._config.schema import Storage
 from oas._errors import OasError, describe
-from oas._logins import without_logins
 from oas._store.database import Database, sqlite_uri
 from oas._store.location import Location
 from oas._store.record import (
@@ -31,6 +30,7 @@ from oas._store.record import (
     Record,
     Stored,
 )
+from oas._terminal.logins import without_logins
 
 if TYPE_CHECKING:
     from oas._store.client import Client

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._report.page import Verdict
 from oas._report.plots import Curve, Panel, Plot, Point, Scale, curves_through
 from oas._report.rows import Row, grouped

@@ -13,7 +13,7 @@ import numpy as np
 from oas._algorithms import algorithm
 from oas._algorithms import names as algorithm_names
 from oas._errors import OasError
-from oas._formula import Formula, evaluate, uses
+from oas._input.formula import Formula, evaluate, uses
 from oas._plan.job import Job
 from oas._report.plots import Point
 from oas._report.rows import Row, grouped

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from oas._errors import OasError
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._report.budgeted import phases_plot, progress_plot
 from oas._report.plots import Curve, Grid, HeatMap, Panel, Plot, Scale, curve_of, curves_through
 from oas._report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._report.plots import Curve
 
 _LEAST_SPAN = 1.5

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._plan.job import Job
 from oas._plan.words import algorithm_text
 from oas._report.plots import Plot, Shares

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from oas._errors import OasError
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._report.benchmark import benchmark_table
 from oas._report.comparison import contest_table, contests, strength
 from oas._report.results_table import results_table, tuning_table

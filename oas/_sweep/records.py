@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from oas._command_line import command_line
 from oas._config.configuration import Configuration
 from oas._config.overrides import overrides_of
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._plan.job import Job, digest
 from oas._plan.naming import engine_label, job_name, job_params, problem_label
 from oas._plan.words import plan_text
@@ -26,6 +25,7 @@ from oas._store.record import (
     SWEEP_PREFIX,
     Record,
 )
+from oas._terminal.command_line import command_line
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ import numpy as np
 
 from oas._engines.compute import simulate_with
 from oas._errors import OasError, warn
+from oas._input.rounding import differ_by_rounding_alone
 from oas._plan.job import Job
 from oas._results.runs import Runs
-from oas._rounding import differ_by_rounding_alone
 from oas._user.code import UserCode
 from oas._user.data import data_of
 from oas._user.incremental import Incremental

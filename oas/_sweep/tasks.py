@@ -6,13 +6,13 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from oas._bars import printing_above_bars
 from oas._engines.abilities import needs_chain
 from oas._engines.compute import simulate, solve
 from oas._errors import describe
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
+from oas._terminal.bars import printing_above_bars
 from oas._user.code import THIS_PROCESS
 from oas._user.loading import ImportFailed
 

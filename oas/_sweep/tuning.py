@@ -7,7 +7,7 @@ from dataclasses import replace
 from oas._config.tuning import Tuning
 from oas._config.tuning_commands import tuning_command, winner_command
 from oas._engines.compute import solve
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._plan.naming import job_name, job_params
 from oas._plan.plan import Plan
 from oas._plan.stage import spelled

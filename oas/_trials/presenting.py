@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 from oas._plan.naming import problem_label
 from oas._plan.words import plan_text
 from oas._report.page import Report, report_record, write_report

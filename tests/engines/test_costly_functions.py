@@ -125,7 +125,7 @@ def test_only_a_terminal_shows_the_bar(is_terminal, monkeypatch):
     screen = io.StringIO()
     screen.isatty = lambda: is_terminal
     monkeypatch.setattr(sys, "stderr", screen)
-    monkeypatch.setattr("oas._bars.DELAY_SECONDS", 0)
+    monkeypatch.setattr("oas._terminal.bars.DELAY_SECONDS", 0)
 
     def slow(x):
         if "best" not in screen.getvalue():

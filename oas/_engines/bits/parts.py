@@ -14,10 +14,10 @@ from oas._engines.bits.users.jitted import function_evaluator
 from oas._engines.bits.users.noise import Noise
 from oas._engines.levelwise.best import choices_for
 from oas._errors import OasError
+from oas._input.rounding import LAST_DIGITS
 from oas._plan.job import Job
 from oas._problems._problem import Problem
 from oas._problems._quadratic.matrix import Quadratic
-from oas._rounding import LAST_DIGITS
 from oas._selectors import exits
 from oas._selectors._selector import CompiledSelector
 from oas._user.incremental import Incremental

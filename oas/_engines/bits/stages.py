@@ -8,7 +8,6 @@ import numpy as np
 
 from oas._algorithms._acceptance import acceptance_of
 from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._setting import Values
 from oas._algorithms._turn import Parts, compiled_turn
 from oas._compiled.fields import DeclarationError
 from oas._compiled.state import Rows, Shared, State
@@ -17,6 +16,7 @@ from oas._engines.bits.users.member import Member
 from oas._engines.bits.users.operator import Operator
 from oas._engines.bits.users.search import OutsideSearch
 from oas._errors import OasError
+from oas._input.setting import Values
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
 from oas._plan.settings import values_of

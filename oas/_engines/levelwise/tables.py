@@ -14,8 +14,8 @@ from numpy.polynomial.chebyshev import chebvander
 from oas._algorithms import algorithm
 from oas._algorithms._algorithm import Algorithm
 from oas._algorithms._chances import ROWS
-from oas._algorithms._setting import Values
 from oas._compiled.jit import compiled
+from oas._input.setting import Values
 from oas._plan.job import Job
 from oas._plan.plan import Plan, PlanStage
 from oas._plan.settings import values_of

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from oas._errors import OasError
-from oas._numbers import TOO_FINE, is_masked, shortened
+from oas._input.numbers import TOO_FINE, is_masked, shortened
 from oas._problems._quadratic.form import Form
 
 _WANTED = "Q: must be a square matrix of real numbers"

@@ -14,8 +14,8 @@ import numpy as np
 from oas._compiled.turn import Turn
 from oas._engines.bits.users.journal import Journal, Row
 from oas._errors import BadAnswer, OasError, describe, warn
+from oas._input.rounding import differ_by_rounding_alone
 from oas._plan.job import Job
-from oas._rounding import differ_by_rounding_alone
 
 _MOST_BYTES = 2**28
 _BYTES_PER_ENTRY = 200

@@ -19,8 +19,8 @@ from oas._compiled.views import Layout, addresses_of, layout_of, unpacker, view
 from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guarded, is_interrupted
 from oas._engines.bits.users.objective import as_fitness
 from oas._errors import BadAnswer
+from oas._input.rounding import differ_by_rounding_alone
 from oas._problems._problem import Problem
-from oas._rounding import differ_by_rounding_alone
 from oas._user.frozen import Frozen, plain
 from oas._user.incremental import Incremental
 from oas._user.numba_errors import not_compiled

@@ -15,7 +15,7 @@ from oas._compiled.state import Constants
 from oas._engines.bits.evaluator import Evaluator
 from oas._engines.bits.users.archive import Archive
 from oas._errors import BadAnswer
-from oas._numbers import TOO_FINE, fits_a_double, is_masked, shortened
+from oas._input.numbers import TOO_FINE, fits_a_double, is_masked, shortened
 from oas._problems._problem import Objective, Problem
 
 

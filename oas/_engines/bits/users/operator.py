@@ -8,7 +8,7 @@ from oas._algorithms.python import Asking
 from oas._compiled.native import Callback
 from oas._engines.bits.users.member import Member
 from oas._errors import BadAnswer
-from oas._numbers import shortened
+from oas._input.numbers import shortened
 from oas._plan.job import Job
 from oas._plan.user_part import UserPart
 

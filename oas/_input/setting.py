@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from oas._numbers import compact
+from oas._input.numbers import compact
 
 MAX_LAMBDA = 2**24
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError
-from oas._formula import evaluate, on_levels, sizes, whole
+from oas._input.formula import evaluate, on_levels, sizes, whole
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from functools import lru_cache, partial, reduce
 from typing import Any
 
 from oas._errors import OasError
-from oas._numbers import MAX_NUMBER, require_whole
+from oas._input.numbers import MAX_NUMBER, require_whole
 
 Formula = int | float | str
 Names = Mapping[str, Callable[..., Any]]

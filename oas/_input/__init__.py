@@ -1,0 +1,1 @@
+"""What comes from outside, in its smallest forms: numbers, formulas, text and settings."""

@@ -1,0 +1,1 @@
+"""What any part may print: progress bars, and commands without their passwords."""
