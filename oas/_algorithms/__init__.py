@@ -1,4 +1,4 @@
-"""One module per algorithm, with the algorithm in its `ALGORITHM`. The rest starts with `_`."""
+"""One module per algorithm, with the algorithm in its `ALGORITHM`."""
 
 import pkgutil
 from functools import cache
@@ -6,12 +6,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from oas._algorithms._algorithm import Algorithm
+    from oas._algorithm_parts.algorithm import Algorithm
 
 
 @cache
 def names() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(__path__) if module.name[0] != "_"]
+    return [module.name for module in pkgutil.iter_modules(__path__)]
 
 
 @cache

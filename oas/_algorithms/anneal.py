@@ -7,21 +7,21 @@ budget holds one of a useful length.
 
 import math
 
-from oas._algorithms._bits import Offspring, OnBits, truncated
-from oas._algorithms._descent import (
+from oas._algorithm_parts.descent import (
     Descent,
     begin_descent,
     begin_first_round,
     is_at_local_optimum,
     pick_next_bit,
 )
-from oas._algorithms._local_search import POOL, SCREEN, LocalSearch, judge
-from oas._algorithms._ranking import ranked
+from oas._algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
+from oas._algorithm_parts.ranking import ranked
 from oas._compiled.jit import helper
 from oas._compiled.memory import Doubles
 from oas._compiled.state import array
 from oas._compiled.turn import NO_LIMIT, Search
 from oas._input.setting import ONE_OFFSPRING, Setting
+from oas._moves.flips import Offspring, OnBits, truncated
 
 
 class _OnBits(OnBits):

@@ -4,9 +4,13 @@ import math
 
 import numpy as np
 
-from oas._algorithms._best_of import MutationOnBits
-from oas._algorithms._bits import binomial_draw
-from oas._algorithms._chances import (
+from oas._algorithm_parts.best_of import MutationOnBits
+from oas._algorithm_parts.mutation import Mutation, draw_from_table
+from oas._compiled.jit import compiled, inlined
+from oas._compiled.turn import Search
+from oas._input.setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
+from oas._moves.flips import binomial_draw
+from oas._transitions.onemax import (
     Draws,
     best_gain,
     binomial_law,
@@ -14,11 +18,7 @@ from oas._algorithms._chances import (
     rows_for,
     write_column,
 )
-from oas._algorithms._mutation import Mutation, draw_from_table
-from oas._algorithms._ones import whole_binomial
-from oas._compiled.jit import compiled, inlined
-from oas._compiled.turn import Search
-from oas._input.setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
+from oas._transitions.ones import whole_binomial
 
 
 class _OnBits(MutationOnBits):

@@ -5,17 +5,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from oas._algorithms._best_of import MutationOnBits
-from oas._algorithms._bits import binomial_draw
-from oas._algorithms._chances import binomial_law
-from oas._algorithms._mutation import Mutation, cdf_table, draw_from_table
-from oas._algorithms._ones import whole_binomial
+from oas._algorithm_parts.best_of import MutationOnBits
+from oas._algorithm_parts.mutation import Mutation, cdf_table, draw_from_table
 from oas._algorithms.ea import flip_chance
 from oas._compiled.jit import compiled, inlined
 from oas._compiled.turn import Search
 from oas._errors import Obstacle
 from oas._input.numbers import compact
 from oas._input.setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
+from oas._moves.flips import binomial_draw
+from oas._transitions.onemax import binomial_law
+from oas._transitions.ones import whole_binomial
 
 _MAX_N_ON_ONEMAX = 2**14
 

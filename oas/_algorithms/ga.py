@@ -8,8 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import (
+from oas._algorithm_parts.algorithm import Algorithm
+from oas._algorithm_parts.turn import Parts
+from oas._algorithms.ea import flip_chance
+from oas._compiled.jit import compiled, helper, inlined
+from oas._compiled.memory import Positions
+from oas._compiled.state import State
+from oas._compiled.streams import below, uniform
+from oas._compiled.turn import Search
+from oas._errors import Obstacle
+from oas._input.setting import MAX_LAMBDA, PRACTICAL, PerLevel, Setting, Values
+from oas._moves.flips import (
     Offspring,
     OnBits,
     binomial_draw,
@@ -18,7 +27,8 @@ from oas._algorithms._bits import (
     skipped,
     spacing_of,
 )
-from oas._algorithms._chances import (
+from oas._transitions.ga_on_ones import best_offspring
+from oas._transitions.onemax import (
     Draws,
     best_gain,
     binomial,
@@ -28,16 +38,6 @@ from oas._algorithms._chances import (
     rows_for,
     write_column,
 )
-from oas._algorithms._ga_on_ones import best_offspring
-from oas._algorithms._turn import Parts
-from oas._algorithms.ea import flip_chance
-from oas._compiled.jit import compiled, helper, inlined
-from oas._compiled.memory import Positions
-from oas._compiled.state import State
-from oas._compiled.streams import below, uniform
-from oas._compiled.turn import Search
-from oas._errors import Obstacle
-from oas._input.setting import MAX_LAMBDA, PRACTICAL, PerLevel, Setting, Values
 
 _MOST_TABLED = {"limit": 2**22, "exact": 4096, "levels": 4096}
 _MAX_N_ON_ONES = 400

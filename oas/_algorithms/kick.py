@@ -2,21 +2,21 @@
 
 import math
 
-from oas._algorithms._bits import Offspring, OnBits
-from oas._algorithms._descent import (
+from oas._algorithm_parts.descent import (
     Descent,
     begin_descent,
     begin_first_round,
     is_at_local_optimum,
     pick_next_bit,
 )
-from oas._algorithms._local_search import POOL, SCREEN, LocalSearch, judge
+from oas._algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
 from oas._compiled.jit import helper
 from oas._compiled.memory import ALGORITHMS_MARK, Positions
 from oas._compiled.streams import below
 from oas._compiled.trail import way_back
 from oas._compiled.turn import Search
 from oas._input.setting import ONE_OFFSPRING, Setting
+from oas._moves.flips import Offspring, OnBits
 
 
 class _OnBits(OnBits):

@@ -8,11 +8,8 @@ offered to the pool takes the place of the random string and its descent.
 
 import math
 
-from oas._algorithms._bits import Offspring, OnBits
-from oas._algorithms._descent import Descent, begin_descent, is_at_local_optimum, pick_next_bit
-from oas._algorithms._linkage import Linkage, bring_up_to_date, list_cluster
-from oas._algorithms._local_search import SCREEN, LocalSearch, judge
-from oas._algorithms._pool import LEVELS, MAX_N, add, donation, holds, take_offer
+from oas._algorithm_parts.descent import Descent, begin_descent, is_at_local_optimum, pick_next_bit
+from oas._algorithm_parts.local_search import SCREEN, LocalSearch, judge
 from oas._compiled.fields import Sizes
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Bits, Positions
@@ -21,6 +18,9 @@ from oas._compiled.streams import below
 from oas._compiled.turn import Search
 from oas._errors import OasError
 from oas._input.setting import ONE_OFFSPRING, Values
+from oas._learning.linkage import Linkage, bring_up_to_date, list_cluster
+from oas._learning.pool import LEVELS, MAX_N, add, donation, holds, take_offer
+from oas._moves.flips import Offspring, OnBits
 
 # The steps of a round.
 _OVER, _DESCENDING, _MIXING = range(3)

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, evaluate, skipped, spacing_of
-from oas._algorithms._ranking import ranked
-from oas._algorithms._turn import Parts
+from oas._algorithm_parts.algorithm import Algorithm
+from oas._algorithm_parts.ranking import ranked
+from oas._algorithm_parts.turn import Parts
 from oas._compiled.fields import Sizes
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Doubles, Words
@@ -17,6 +16,7 @@ from oas._compiled.streams import below, next_word, uniform
 from oas._compiled.turn import Search
 from oas._errors import OasError
 from oas._input.setting import MAX_LAMBDA, OFFSPRING, PRACTICAL, PerLevel, Setting, Values
+from oas._moves.flips import Offspring, OnBits, evaluate, skipped, spacing_of
 
 _MOST_BYTES = 2**30
 

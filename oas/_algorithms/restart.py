@@ -1,6 +1,6 @@
 """Restarted local search: at each local optimum, all bits are drawn anew."""
 
-from oas._algorithms._local_search import POOL, SCREEN
+from oas._algorithm_parts.local_search import POOL, SCREEN
 from oas._algorithms.kick import Kick
 from oas._input.setting import ONE_OFFSPRING, Values
 

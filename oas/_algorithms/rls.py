@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from oas._algorithms._best_of import MutationOnBits
-from oas._algorithms._mutation import Mutation, hits_first_zero
+from oas._algorithm_parts.best_of import MutationOnBits
+from oas._algorithm_parts.mutation import Mutation, hits_first_zero
 from oas._compiled.jit import inlined
 from oas._compiled.turn import Search
 from oas._input.setting import OFFSPRING, PerLevel, Setting, Values

@@ -4,14 +4,14 @@ Unlike RLS it wastes no evaluation on a bit that it has just tried, so after n f
 tried them all.
 """
 
-from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, evaluate, shuffle
-from oas._algorithms._turn import Parts
+from oas._algorithm_parts.algorithm import Algorithm
+from oas._algorithm_parts.turn import Parts
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Positions
 from oas._compiled.state import State, array
 from oas._compiled.turn import Search
 from oas._input.setting import ONE_OFFSPRING, Values
+from oas._moves.flips import Offspring, OnBits, evaluate, shuffle
 
 
 class _Scanning(State):

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._best_of import MutationOnBits, best_of_lambda
-from oas._algorithms._bits import Offspring
-from oas._algorithms._turn import Parts
+from oas._algorithm_parts.algorithm import Algorithm
+from oas._algorithm_parts.best_of import MutationOnBits, best_of_lambda
+from oas._algorithm_parts.turn import Parts
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Positions
 from oas._compiled.state import State, array
 from oas._compiled.streams import below
 from oas._compiled.turn import Search
 from oas._input.setting import OFFSPRING, PerLevel, Values
+from oas._moves.flips import Offspring
 
 
 class _Sorted(State):

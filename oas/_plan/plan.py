@@ -12,7 +12,7 @@ from oas._plan.policy import Policy
 from oas._plan.user_part import UserPart
 
 if TYPE_CHECKING:
-    from oas._algorithms._algorithm import Algorithm
+    from oas._algorithm_parts.algorithm import Algorithm
 
 
 class FormulaInD(str):

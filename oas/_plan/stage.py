@@ -18,7 +18,7 @@ from oas._plan.plan import DRAW, Exits, FormulaInD, Plan, PlanStage, Selector
 from oas._plan.settings import values_of
 
 if TYPE_CHECKING:
-    from oas._algorithms._algorithm import Algorithm
+    from oas._algorithm_parts.algorithm import Algorithm
 
 Keyword = Any
 """Whatever a user has given, before its check."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 import oas
+from oas._algorithm_parts.turn import Parts
 from oas._algorithms import algorithm
-from oas._algorithms._turn import Parts
 from oas._compiled.checking import IS_CHECKED
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Positions

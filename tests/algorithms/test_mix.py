@@ -11,12 +11,13 @@ from scipy.stats import entropy
 
 import oas
 from oas import OasError, Stage
-from oas._algorithms import _linkage, _pool
 from oas._compiled.hooks import Hooks
 from oas._compiled.native import for_python, native
 from oas._compiled.state import State
 from oas._compiled.state import given as supplied
 from oas._compiled.turn import Search
+from oas._learning import linkage as _linkage
+from oas._learning import pool as _pool
 
 ORDER = np.random.default_rng(0).permutation(128)
 IN_TRAPS = ORDER[ORDER < 100]

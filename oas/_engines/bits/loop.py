@@ -5,8 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from oas._algorithms._bits import choose, evaluate, flip
-from oas._algorithms._turn import FLIPS_PER_POLL, ON_ANOTHER_LEVEL, replace_parent
+from oas._algorithm_parts.turn import FLIPS_PER_POLL, ON_ANOTHER_LEVEL, replace_parent
 from oas._compiled.contents import Regions, wipe
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Address, Bits, Stream
@@ -17,6 +16,7 @@ from oas._compiled.trail import remember_parent, way_back, write_out
 from oas._compiled.turn import Turn
 from oas._engines.bits.log import MAX_POINTS, Log, close_run, note_best, note_evaluations, open_run
 from oas._engines.switching import note_switch
+from oas._moves.flips import choose, evaluate, flip
 from oas._results.runs import Run
 from oas._selectors._selector import WAIT
 

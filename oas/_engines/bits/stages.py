@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._algorithms._acceptance import acceptance_of
-from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._turn import Parts, compiled_turn
+from oas._algorithm_parts.acceptance import acceptance_of
+from oas._algorithm_parts.algorithm import Algorithm
+from oas._algorithm_parts.turn import Parts, compiled_turn
 from oas._compiled.fields import DeclarationError
 from oas._compiled.state import Rows, Shared, State
 from oas._engines.bits.loop import StageRow

@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from oas._algorithms._ones import whole_binomial
 from oas._engines.chain.iterations import Iteration, iteration_of, product, wait_of
 from oas._engines.chain.nodes import Node, NodeGraph
 from oas._plan.job import Job
+from oas._transitions.ones import whole_binomial
 
 Block = tuple[Node, Node, np.ndarray | sparse.sparray]
 """Moves from one node to another, as [ones before, ones after]."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from oas._algorithms._acceptance import acceptance_of
+from oas._algorithm_parts.acceptance import acceptance_of
 from oas._engines.levelwise.tables import static_spans
 from oas._plan.plan import PlanStage
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._algorithms._ones import (
+from oas._compiled.jit import compiled, inlined
+from oas._input.setting import Values
+from oas._transitions.ones import (
     chances_by_rank,
     keep_fittest,
     lift,
@@ -15,8 +17,6 @@ from oas._algorithms._ones import (
     ranks_of,
     whole_binomial,
 )
-from oas._compiled.jit import compiled, inlined
-from oas._input.setting import Values
 
 
 class _Sizes(NamedTuple):

@@ -8,12 +8,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._best_of import MutationOnBits, best_of_lambda
-from oas._algorithms._bits import OnBits, choose, skipped, spacing_of
-from oas._algorithms._chances import ROWS, hypergeometric, keep_best, write_column
-from oas._algorithms._ones import keep_fittest, log_factorials, mutant_law, ranks_of
-from oas._algorithms._turn import Parts
+from oas._algorithm_parts.algorithm import Algorithm
+from oas._algorithm_parts.best_of import MutationOnBits, best_of_lambda
+from oas._algorithm_parts.turn import Parts
 from oas._compiled.jit import Compiled, compiled, inlined, placeholder, specialised
 from oas._compiled.memory import Positions
 from oas._compiled.state import State
@@ -21,6 +18,9 @@ from oas._compiled.streams import invert
 from oas._compiled.turn import Search
 from oas._errors import Obstacle
 from oas._input.setting import PerLevel, Values
+from oas._moves.flips import OnBits, choose, skipped, spacing_of
+from oas._transitions.onemax import ROWS, hypergeometric, keep_best, write_column
+from oas._transitions.ones import keep_fittest, log_factorials, mutant_law, ranks_of
 
 
 @inlined

@@ -3,13 +3,13 @@
 Annealing, kicks, restarts and mixing all consist of it, and of a way to leave that optimum.
 """
 
-from oas._algorithms._bits import shuffle
-from oas._algorithms._pool import Pool
-from oas._algorithms._screen import Screen
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Positions
 from oas._compiled.state import State, array, shared
 from oas._compiled.turn import Search
+from oas._learning.pool import Pool
+from oas._learning.screen import Screen
+from oas._moves.flips import shuffle
 
 
 class Descent(State):

@@ -6,7 +6,6 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from oas._algorithms._bits import OnBits, flip, least, skipped, truncated
 from oas._compiled.jit import CFunction, Compiled, inlined, placeholder, specialised
 from oas._compiled.memory import Positions, Stream
 from oas._compiled.native import call_address, native
@@ -14,6 +13,7 @@ from oas._compiled.state import State
 from oas._compiled.streams import exponential
 from oas._compiled.trail import note_flips, remember_parent
 from oas._compiled.turn import Search, Turn
+from oas._moves.flips import OnBits, flip, least, skipped, truncated
 
 FLIPS_PER_POLL = 2**16
 _HOPELESS = 45.0

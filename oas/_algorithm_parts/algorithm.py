@@ -5,13 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from oas._algorithms import _acceptance
-from oas._algorithms._bits import OnBits
-from oas._algorithms._turn import Parts
+from oas._algorithm_parts.acceptance import ACCEPTANCE_SETTINGS
+from oas._algorithm_parts.turn import Parts
 from oas._compiled.fields import Sizes
 from oas._compiled.state import State
 from oas._errors import Obstacle
 from oas._input.setting import FROM_BEST, POLICY, PerLevel, Setting, Values
+from oas._moves.flips import OnBits
 
 
 class Algorithm:
@@ -32,7 +32,7 @@ class Algorithm:
 
     def __init_subclass__(cls) -> None:
         if "settings" in vars(cls):
-            acceptance = {} if cls.has_own_acceptance else _acceptance.SETTINGS
+            acceptance = {} if cls.has_own_acceptance else ACCEPTANCE_SETTINGS
             cls.settings = {**cls.settings, **acceptance, "from_best": FROM_BEST, "policy": POLICY}
 
     def takes_losses(self, values: Values) -> bool:
@@ -81,7 +81,7 @@ class Algorithm:
     def parts(self, values: Values, n: int) -> Parts:
         raise NotImplementedError
 
-    # On levels. See `_chances` for the form of transitions.
+    # On levels. See `_transitions/onemax.py` for the form of transitions.
 
     prefers_levels: ClassVar[bool] = False
     """Whether `engine=auto` takes `levels` for it. This decides the runs of released jobs."""
@@ -106,7 +106,7 @@ class Algorithm:
         """On OneMax, success turns from rare to usual at about the distance n / boost."""
         return values["lambda"]
 
-    # On functions of the number of ones. See `_ones`.
+    # On functions of the number of ones. See `_transitions/ones.py`.
 
     def obstacle_on_ones(self, values: Values, n: int) -> Obstacle | None:
         return Obstacle("engine", "has no exact transitions")

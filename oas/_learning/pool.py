@@ -6,12 +6,12 @@ operation compares, or counts among, 64 of them.
 
 import math
 
-from oas._algorithms._bits import least
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Bits, Doubles, Positions, Stream, Words
 from oas._compiled.packing import count_ones, lowest_one
 from oas._compiled.state import State, array, given
 from oas._compiled.streams import below
+from oas._moves.flips import least
 
 MAX_N = 4096
 LEVELS = 32

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from oas._input.setting import PerLevel, Setting, Values
 
-SETTINGS = {
+ACCEPTANCE_SETTINGS = {
     "accept": Setting("not_worse", choices=("not_worse", "better", "always", "metropolis")),
     "temperature": Setting(None, excludes_least=True, is_for_the_turn=True),
 }

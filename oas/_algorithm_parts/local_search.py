@@ -4,18 +4,18 @@ import math
 from functools import cache
 from typing import ClassVar
 
-from oas._algorithms import _screen
-from oas._algorithms._algorithm import Algorithm
-from oas._algorithms._bits import Offspring, OnBits, evaluate
-from oas._algorithms._descent import Descent, is_at_local_optimum
-from oas._algorithms._pool import offer
-from oas._algorithms._screen import screened
-from oas._algorithms._turn import Parts
+from oas._algorithm_parts.algorithm import Algorithm
+from oas._algorithm_parts.descent import Descent, is_at_local_optimum
+from oas._algorithm_parts.turn import Parts
 from oas._compiled.fields import Sizes
 from oas._compiled.jit import Compiled, inlined, placeholder, specialised
 from oas._compiled.packing import pack
 from oas._compiled.turn import Search
 from oas._input.setting import Setting, Values
+from oas._learning import screen
+from oas._learning.pool import offer
+from oas._learning.screen import screened
+from oas._moves.flips import Offspring, OnBits, evaluate
 
 SCREEN = Setting(False, is_quiet=True)
 POOL = Setting(False, is_quiet=True)
@@ -87,7 +87,7 @@ class LocalSearch(Algorithm):
         return {"screened": n if self._screens(values, n) else 0, "pooled": 0}
 
     def _screens(self, values: Values, n: int) -> bool:
-        return values["screen"] and n <= _screen.MAX_N
+        return values["screen"] and n <= screen.MAX_N
 
     def parts(self, values: Values, n: int) -> Parts:
         return _parts(self, self._screens(values, n), values.get("pool", False))

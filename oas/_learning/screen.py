@@ -7,7 +7,6 @@ refuses: a flip is skipped if the model is sure that it would not be taken.
 
 import math
 
-from oas._algorithms._bits import evaluate
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Doubles, Flags, Positions, Words
 from oas._compiled.packing import differences, words_for
@@ -15,6 +14,7 @@ from oas._compiled.state import State, array, given
 from oas._compiled.streams import exponential, uniform
 from oas._compiled.turn import Search
 from oas._input.rounding import is_rounding
+from oas._moves.flips import evaluate
 
 MAX_N = 4096
 _MARGIN = 1.3

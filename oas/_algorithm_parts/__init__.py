@@ -1,0 +1,1 @@
+"""What algorithms are built from: their base classes, the turn, acceptance and descent."""

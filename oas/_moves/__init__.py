@@ -1,0 +1,1 @@
+"""How an offspring comes from its parent, and is evaluated."""
