@@ -16,16 +16,16 @@ from oas._config.yaml_files import Tree
 from oas._engines.abilities import MAX_BUDGET, MAX_RUNS
 from oas._errors import OasError
 from oas._input.formula import whole
-from oas._trials.contenders import (
+from oas._racing_tuner.contenders import (
     DEFAULT_RULES,
     Contender,
     members_of,
     with_ranges,
     with_tuned_rate,
 )
-from oas._trials.race import LAST_HEAT_FACTOR
-from oas._trials.ranges import Choice, Interval, Range
-from oas._trials.tuning import Request
+from oas._racing_tuner.race import LAST_HEAT_FACTOR
+from oas._racing_tuner.ranges import Choice, Interval, Range
+from oas._racing_tuner.tuning import Request
 
 _DEFAULT_TRIALS = 48
 _MOST_TRIALS = 10_000

@@ -27,11 +27,11 @@ def tune_by_trials(composer: Composer, flags: argparse.Namespace, arguments: Seq
     from oas._cli.trial_requests import requests_of
     from oas._input.numbers import compact
     from oas._plan.naming import problem_label
+    from oas._racing_tuner.presenting import log_report, winners_table
+    from oas._racing_tuner.tuning import tune
     from oas._store.store import Store
     from oas._sweep.records import run_command_of
     from oas._terminal.command_line import for_this_python, shareable_command
-    from oas._trials.presenting import log_report, winners_table
-    from oas._trials.tuning import tune
 
     for request in requests_of(composer, flags):
         job = request.default.job

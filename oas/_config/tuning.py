@@ -21,6 +21,9 @@ from oas._engines.abilities import stage_obstacle
 from oas._engines.job_checks import checked_job
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError, Obstacle
+from oas._exact_tuner.bound import has_real_bound
+from oas._exact_tuner.families import SWITCHING_RULES, default_engine, default_lambda_max
+from oas._exact_tuner.portfolio import Portfolio
 from oas._input.formula import sizes, whole
 from oas._plan.checking import checked_plan
 from oas._plan.job import Job, digest
@@ -28,9 +31,6 @@ from oas._plan.naming import DEFAULT_PORTFOLIO
 from oas._plan.plan import Plan
 from oas._plan.stage import Stage
 from oas._problems import onemax
-from oas._tuner.bound import has_real_bound
-from oas._tuner.families import SWITCHING_RULES, default_engine, default_lambda_max
-from oas._tuner.portfolio import Portfolio
 
 _MAX_EXACT_N = 2**20
 _SEARCH_VERSION = 1

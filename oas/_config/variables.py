@@ -34,7 +34,7 @@ class Variables:
 
     def whole(self, key: str, formula: Formula, least: int, most: int = MAX_NUMBER) -> int:
         if (key, formula) == ("lambdas.ga", "best"):
-            from oas._tuner.families import best_static_lambda
+            from oas._exact_tuner.families import best_static_lambda
 
             formula = best_static_lambda(self.n)
         if key in self._under_way:

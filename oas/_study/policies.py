@@ -8,6 +8,7 @@ from pathlib import Path
 from oas._config.configuration import Configuration, configurations
 from oas._engines.compute import solve
 from oas._errors import OasError
+from oas._exact_tuner.policy import SEARCHED, best_policy, check_search, open_policy
 from oas._plan.job import digest
 from oas._report.drawing import draw
 from oas._report.policies import policy_plot
@@ -16,7 +17,6 @@ from oas._store.record import Stored
 from oas._store.store import Store
 from oas._sweep.progress import with_progress
 from oas._sweep.records import Sweep, full_record
-from oas._tuner.policy import SEARCHED, best_policy, check_search, open_policy
 
 _NAME = "best_policy"
 

@@ -7,6 +7,8 @@ from dataclasses import replace
 from oas._config.tuning import Tuning
 from oas._config.tuning_commands import tuning_command, winner_command
 from oas._engines.compute import solve
+from oas._exact_tuner.bound import bound, has_real_bound, portfolio_bound
+from oas._exact_tuner.families import SWITCHING_RULES, Winner, best_ladders, best_of_rule
 from oas._input.numbers import compact
 from oas._plan.naming import job_name, job_params
 from oas._plan.plan import Plan
@@ -16,8 +18,6 @@ from oas._store.record import NOTE_TAG, Record, Stored
 from oas._store.store import Store
 from oas._sweep.progress import progress
 from oas._sweep.records import Sweep, engine_tags, note
-from oas._tuner.bound import bound, has_real_bound, portfolio_bound
-from oas._tuner.families import SWITCHING_RULES, Winner, best_ladders, best_of_rule
 
 
 def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:

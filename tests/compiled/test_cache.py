@@ -60,7 +60,7 @@ def test_an_edit_changes_the_functions_that_depend_on_it(old, new, matters):
 def test_each_cached_function_stands_below_its_callees():
     """Else its name in the cache would leave them out."""
     for module in pkgutil.walk_packages(oas.__path__, "oas."):
-        if module.name.split(".")[1] in ("_algorithms", "_engines", "_problems", "_tuner"):
+        if module.name.split(".")[1] in ("_algorithms", "_engines", "_problems", "_exact_tuner"):
             import_module(module.name)
     modules = [module for name, module in sys.modules.items() if name.startswith("oas._")]
     functions = {v.py_func for m in modules for v in vars(m).values() if is_jitted(v)}

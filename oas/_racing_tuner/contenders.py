@@ -15,7 +15,7 @@ from oas._config.yaml_files import Tree
 from oas._engines.abilities import MAX_BUDGET
 from oas._errors import OasError
 from oas._plan.stage import OF_THE_SELECTOR, takes_shared_setting
-from oas._trials.ranges import Interval, Range, Value, Values
+from oas._racing_tuner.ranges import Interval, Range, Value, Values
 
 DEFAULT_RULES = ("kfail", "hh", "back", "schedule")
 _MOST_LAMBDA = 256

@@ -8,12 +8,12 @@ import numpy as np
 from oas._engines.levelwise.best import best_choices
 from oas._engines.levelwise.limit import cells, hazards_and_gains
 from oas._engines.levelwise.tables import plan_costs
+from oas._exact_tuner.policy import best_policy, open_policy
+from oas._exact_tuner.portfolio import Portfolio
 from oas._plan.checking import checked_plan
 from oas._plan.job import Job
 from oas._plan.plan import Plan
 from oas._plan.stage import with_settings
-from oas._tuner.policy import best_policy, open_policy
-from oas._tuner.portfolio import Portfolio
 
 _MAX_N_FOR_REAL_LAMBDA = 2048
 """Its search would take longer than the rest of a tuning."""

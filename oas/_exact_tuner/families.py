@@ -10,13 +10,13 @@ import numpy as np
 
 from oas._engines.compute import solve
 from oas._engines.levelwise.limit import cells
+from oas._exact_tuner.bound import cell_costs, costs_per_level
+from oas._exact_tuner.portfolio import Portfolio
+from oas._exact_tuner.search import Axis, Point, minimise
 from oas._plan.job import Job
 from oas._plan.plan import Exits, Plan
 from oas._plan.stage import Stage
 from oas._problems import onemax
-from oas._tuner.bound import cell_costs, costs_per_level
-from oas._tuner.portfolio import Portfolio
-from oas._tuner.search import Axis, Point, minimise
 
 SWITCHING_RULES = ("distance", "kfail", "hh", "back")
 _MOST_SUCCESSES = 16

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 import optuna
 from scipy.stats import qmc
 
-from oas._trials.ranges import Range, Values
+from oas._racing_tuner.ranges import Range, Values
 
 _WAVE = 8
 _SPREAD_SHARE = 2 / 3

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from oas._racing_tuner import verdict
+from oas._racing_tuner.verdict import Comparison, Side
 from oas._results.ert_interval import Sample, ert_interval
 from oas._store.record import Stored
-from oas._trials import verdict
-from oas._trials.verdict import Comparison, Side
 
 SIDE = Side("", None)
 

@@ -1,0 +1,1 @@
+"""The search for the best rule or policy on OneMax, by exact values."""
