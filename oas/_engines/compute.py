@@ -7,7 +7,7 @@ from oas._errors import OasError
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
-from oas._user.loading import Imports
+from oas._user.importing.loading import Imports
 
 
 def simulate(job: Job, first: int, count: int) -> Runs:

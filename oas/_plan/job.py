@@ -13,7 +13,7 @@ from oas._plan.plan import DRAW, Plan
 from oas._plan.settings import takes_losses
 from oas._plan.stage import spelled
 from oas._problems._problem import Problem
-from oas._user.code import UserCode
+from oas._user.importing.code import UserCode
 
 DEFAULT_SEED = 2026
 _VERSIONS = {"levels": 1, "bits": 1, "exact": 1, "limit": 1}

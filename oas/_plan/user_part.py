@@ -9,8 +9,8 @@ from functools import partial
 from oas._errors import OasError
 from oas._input.numbers import shortened
 from oas._problems._problem import content_digest
-from oas._user.code import UserCode
-from oas._user.loading import loaded_code
+from oas._user.importing.code import UserCode
+from oas._user.importing.loading import loaded_code
 
 
 @dataclass(frozen=True, eq=False)

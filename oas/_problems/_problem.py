@@ -11,7 +11,7 @@ import numpy as np
 
 from oas._compiled.hooks import Hook
 from oas._compiled.state import State
-from oas._user.code import UserCode
+from oas._user.importing.code import UserCode
 
 MAX_BITS = 2**26
 

@@ -10,10 +10,10 @@ from functools import partial
 from oas._errors import OasError
 from oas._input.numbers import require_flag
 from oas._problems._problem import Objective, Problem, content_digest
-from oas._user.code import UserCode
-from oas._user.generators import holdings
+from oas._user.importing.code import UserCode
+from oas._user.importing.generators import holdings
+from oas._user.importing.loading import loaded_code
 from oas._user.incremental import Incremental
-from oas._user.loading import loaded_code
 
 
 def _loaded(code: UserCode, args: Mapping[str, object]) -> Objective:

@@ -13,7 +13,7 @@ from oas._plan.job import Job
 from oas._plan.user_part import UserPart
 from oas._selectors._selector import CompiledSelector
 from oas._selectors._step import Step
-from oas._user.generators import OwnStates, holdings
+from oas._user.importing.generators import OwnStates, holdings
 
 
 class _Asker:

@@ -14,7 +14,7 @@ from oas._sweep.progress import progress
 from oas._sweep.referee import Referee, require_one_instance
 from oas._sweep.tasks import Done, Task, tasks_for
 from oas._sweep.workers import LocalWorkers, Workers
-from oas._user.code import THIS_PROCESS
+from oas._user.importing.code import THIS_PROCESS
 
 
 @dataclass

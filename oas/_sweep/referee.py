@@ -13,10 +13,10 @@ from oas._errors import OasError, warn
 from oas._input.rounding import differ_by_rounding_alone
 from oas._plan.job import Job
 from oas._results.runs import Runs
-from oas._user.code import UserCode
-from oas._user.data import data_of
+from oas._user.importing.code import UserCode
+from oas._user.importing.data import data_of
+from oas._user.importing.loading import ImportFailed, Imports, imports_for
 from oas._user.incremental import Incremental
-from oas._user.loading import ImportFailed, Imports, imports_for
 
 _TRIES_FOR_NOISE = 20
 _STARTS_PER_SETUP = 3

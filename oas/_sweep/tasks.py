@@ -13,8 +13,8 @@ from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
 from oas._terminal.bars import printing_above_bars
-from oas._user.code import THIS_PROCESS
-from oas._user.loading import ImportFailed
+from oas._user.importing.code import THIS_PROCESS
+from oas._user.importing.loading import ImportFailed
 
 _BATCH_SECONDS = 1.0
 _WORTH_SPLITTING_SECONDS = 0.05

@@ -13,7 +13,7 @@ import pytest
 
 import oas
 from oas import OasError, Stage
-from oas._user.numba_errors import not_compiled
+from oas._user.compiling.numba_errors import not_compiled
 
 OPERATORS = """
 import random

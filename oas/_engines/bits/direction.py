@@ -10,7 +10,7 @@ from oas._engines.bits.parts import rounding_at
 from oas._engines.bits.run import opened_run
 from oas._errors import OasError
 from oas._plan.job import Job
-from oas._user.loading import Imports
+from oas._user.importing.loading import Imports
 
 _RANDOM_STRINGS = 32
 

@@ -25,7 +25,7 @@ from oas._results.shares import moments_of
 from oas._selectors import _agent
 from oas._selectors._agent import Agent
 from oas._selectors._selector import compiled_selector
-from oas._user.numba_errors import not_compiled
+from oas._user.compiling.numba_errors import not_compiled
 
 _MOST_RUNS_PER_CALL = 4096
 _MOST_FULL_TRACES = 4

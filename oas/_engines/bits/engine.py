@@ -6,7 +6,7 @@ from oas._engines.bits.driver import Setup
 from oas._engines.bits.run import opened_run
 from oas._plan.job import Job
 from oas._results.runs import Runs
-from oas._user.loading import Imports, imports_for
+from oas._user.importing.loading import Imports, imports_for
 
 
 def simulate(job: Job, first: int, count: int, imports: Imports | None = None) -> Runs:

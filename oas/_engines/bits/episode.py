@@ -7,7 +7,7 @@ from oas._engines.bits.run import Run, Snapshot
 from oas._engines.bits.users.noise import Noise
 from oas._plan.job import Job
 from oas._selectors._agent import Agent
-from oas._user.loading import imports_for
+from oas._user.importing.loading import imports_for
 
 __all__ = ["Episode", "Snapshot"]  # Pickled environments look for `Snapshot` here.
 

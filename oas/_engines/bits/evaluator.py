@@ -10,7 +10,7 @@ import numpy as np
 from oas._compiled.hooks import Hooks, hooks_of
 from oas._compiled.native import Callback
 from oas._problems._problem import Data, Problem
-from oas._user.frozen import Frozen
+from oas._user.compiling.frozen import Frozen
 
 
 class Evaluator:

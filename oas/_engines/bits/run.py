@@ -20,8 +20,8 @@ from oas._engines.bits.users.noise import Noise, noise_if_any
 from oas._engines.bits.watch import Watch
 from oas._errors import OasError
 from oas._plan.job import Job
-from oas._user.generators import global_generators, restoring, set_state, state_of
-from oas._user.loading import Imports, imports_for
+from oas._user.importing.generators import global_generators, restoring, set_state, state_of
+from oas._user.importing.loading import Imports, imports_for
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from oas._compiled.native import Callback, call_address, signature_of, take_pyth
 from oas._compiled.state import State, array
 from oas._engines.bits.evaluator import Evaluator
 from oas._errors import BadAnswer
-from oas._user.frozen import Frozen, Function
+from oas._user.compiling.frozen import Frozen, Function
 
 _POLL_SECONDS = 0.2
 

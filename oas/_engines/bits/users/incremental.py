@@ -21,9 +21,9 @@ from oas._engines.bits.users.objective import as_fitness
 from oas._errors import BadAnswer
 from oas._input.rounding import differ_by_rounding_alone
 from oas._problems._problem import Problem
-from oas._user.frozen import Frozen, plain
+from oas._user.compiling.frozen import Frozen, plain
+from oas._user.compiling.numba_errors import not_compiled
 from oas._user.incremental import Incremental
-from oas._user.numba_errors import not_compiled
 
 
 class _Run(State):

@@ -20,7 +20,7 @@ from oas._engines.bits.users.archive import Archive
 from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guarded, is_interrupted
 from oas._engines.bits.users.objective import ThroughPython, as_fitness
 from oas._problems._problem import Problem
-from oas._user.frozen import Frozen, Function, plain
+from oas._user.compiling.frozen import Frozen, Function, plain
 
 
 class _Calling(State):

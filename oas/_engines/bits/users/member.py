@@ -11,8 +11,8 @@ from oas._compiled.native import Callback
 from oas._compiled.state import State
 from oas._plan.job import Job
 from oas._plan.user_part import UserPart
-from oas._user.frozen import Frozen
-from oas._user.generators import OwnStates, global_generators, holdings, seed_all
+from oas._user.compiling.frozen import Frozen
+from oas._user.importing.generators import OwnStates, global_generators, holdings, seed_all
 
 _STREAM = 2
 """A function's noise has none of these numbers in its seed, and a selector's has 1."""

@@ -10,7 +10,13 @@ import numpy as np
 
 from oas._plan.job import Job
 from oas._problems._problem import Objective
-from oas._user.generators import global_generators, holdings, restoring, seed_all, state_of
+from oas._user.importing.generators import (
+    global_generators,
+    holdings,
+    restoring,
+    seed_all,
+    state_of,
+)
 
 
 class Noise:

@@ -14,7 +14,7 @@ from types import CellType, FunctionType, ModuleType
 
 import numpy as np
 
-from oas._user.generators import GENERATORS
+from oas._user.importing.generators import GENERATORS
 from oas._user.sources import is_users_file, names_in
 
 _WITHOUT_IDENTITIES = 2

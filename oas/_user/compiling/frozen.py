@@ -17,8 +17,8 @@ import numpy as np
 from numba.extending import is_jitted
 
 from oas._errors import BadAnswer
-from oas._user.helpers import Wrapping, as_compiled_by_oas, functions_inside, wrapping_of
-from oas._user.reads import globals_read
+from oas._user.compiling.helpers import Wrapping, as_compiled_by_oas, functions_inside, wrapping_of
+from oas._user.compiling.reads import globals_read
 from oas._user.sources import is_users_file, names_in
 
 Function = Callable[..., object]
