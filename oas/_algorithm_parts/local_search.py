@@ -12,9 +12,8 @@ from oas._compiled.jit import Compiled, inlined, placeholder, specialised
 from oas._compiled.packing import pack
 from oas._compiled.turn import Search
 from oas._input.setting import Setting, Values
-from oas._learning import screen
 from oas._learning.pool import offer
-from oas._learning.screen import screened
+from oas._learning.screen import MAX_N, screened
 from oas._moves.flips import Offspring, OnBits, evaluate
 
 SCREEN = Setting(False, is_quiet=True)
@@ -87,7 +86,7 @@ class LocalSearch(Algorithm):
         return {"screened": n if self._screens(values, n) else 0, "pooled": 0}
 
     def _screens(self, values: Values, n: int) -> bool:
-        return values["screen"] and n <= screen.MAX_N
+        return values["screen"] and n <= MAX_N
 
     def parts(self, values: Values, n: int) -> Parts:
         return _parts(self, self._screens(values, n), values.get("pool", False))

@@ -16,8 +16,8 @@ from oas._compiled.native import for_python, native
 from oas._compiled.state import State
 from oas._compiled.state import given as supplied
 from oas._compiled.turn import Search
-from oas._learning import linkage as _linkage
-from oas._learning import pool as _pool
+from oas._learning.linkage import Linkage, bring_up_to_date
+from oas._learning.pool import ROOM, Pool, add
 
 ORDER = np.random.default_rng(0).permutation(128)
 IN_TRAPS = ORDER[ORDER < 100]
@@ -57,17 +57,17 @@ def test_it_needs_what_the_original_program_needs(n, problem, optimum, original)
 
 class Bench(State):
     search: Search = supplied()
-    pool: _pool.Pool
-    linkage: _linkage.Linkage
+    pool: Pool
+    linkage: Linkage
 
 
 def add_the_parent(bench):
-    _pool.add(bench.pool, 0, bench.search.x)
+    add(bench.pool, 0, bench.search.x)
     return 0.0
 
 
 def cluster(bench):
-    _linkage.bring_up_to_date(bench.linkage, bench.search, bench.pool, 0)
+    bring_up_to_date(bench.linkage, bench.search, bench.pool, 0)
     return 0.0
 
 
@@ -116,9 +116,9 @@ def test_the_clusters_are_scipys_by_average_linkage(seed):
 
 
 def test_a_full_level_forgets_its_oldest_string_and_takes_no_repeat():
-    strings = (np.arange(_pool.ROOM + 1)[:, None] >> np.arange(12)) & 1
-    assert bench_with(strings[[*range(_pool.ROOM + 1), 1]]).pool.added[0] == _pool.ROOM + 1
-    assert bench_with(strings[[*range(_pool.ROOM + 1), 0]]).pool.added[0] == _pool.ROOM + 2
+    strings = (np.arange(ROOM + 1)[:, None] >> np.arange(12)) & 1
+    assert bench_with(strings[[*range(ROOM + 1), 1]]).pool.added[0] == ROOM + 1
+    assert bench_with(strings[[*range(ROOM + 1), 0]]).pool.added[0] == ROOM + 2
 
 
 def test_a_size_beyond_its_memory_is_refused_before_any_call():
