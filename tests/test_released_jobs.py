@@ -10,7 +10,7 @@ import pytest
 
 import oas
 from oas import Stage
-from oas._plan.stage import spelled
+from oas._plan.spelling import spelled
 from oas._sweep.records import Sweep, bare_record
 from tests.released_calls import CALLS
 from tests.released_jobs import configurations, outcome

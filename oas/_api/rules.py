@@ -14,7 +14,8 @@ from oas._input.formula import Formula, whole
 from oas._input.numbers import require_double, shortened
 from oas._plan.checking import checked_plan, require_algorithm
 from oas._plan.plan import PYTHON, Plan
-from oas._plan.stage import Stage, lacks_lambda, spelled
+from oas._plan.spelling import spelled
+from oas._plan.stage import Stage, lacks_lambda
 from oas._plan.user_part import user_part
 from oas._problems._problem import Problem
 from oas._problems.python import check_remember

@@ -10,15 +10,9 @@ from oas._config.variables import Variables
 from oas._errors import OasError
 from oas._input.formula import evaluate, uses
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
+from oas._plan.oddities import is_on_every_stage, takes_shared_setting
 from oas._plan.plan import Plan
-from oas._plan.stage import (
-    OF_THE_SELECTOR,
-    ROUTES,
-    Keyword,
-    Stage,
-    is_on_every_stage,
-    takes_shared_setting,
-)
+from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Keyword, Stage
 from oas._plan.user_part import user_part
 
 _ONE_FOR_EACH = ("distance", "fitness", "weight")

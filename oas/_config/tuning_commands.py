@@ -5,7 +5,8 @@ from oas._config.tuning import Tuning
 from oas._input.numbers import compact
 from oas._plan.job import Job
 from oas._plan.naming import DEFAULT_PORTFOLIO
-from oas._plan.stage import Stage, spelled
+from oas._plan.spelling import spelled
+from oas._plan.stage import Stage
 from oas._plan.words import Params
 from oas._terminal.command_line import command_line
 

@@ -7,9 +7,10 @@ from dataclasses import replace
 from oas._algorithms import names
 from oas._errors import OasError
 from oas._input.numbers import MAX_NUMBER, require_double, require_whole
+from oas._plan.oddities import salt_of
 from oas._plan.plan import DRAW, ORDERED, WITH_WEIGHTS, Exits, Plan, PlanStage, Selector
 from oas._plan.setting_checks import checked_settings
-from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Stage, salt_of
+from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Stage
 
 MAX_SUCCESSES = 256
 MAX_STAGES = 64
@@ -124,7 +125,8 @@ def checked_stage(
             raise OasError(f"{key}.{name}: {stage.algorithm} has no such setting, only {has}")
     exits = _checked_exits(stage, key)
     keys = {name: f"{key}.{name}" for name in known} | dict(sources or {})
-    return PlanStage(stage.algorithm, checked_settings(stage, n, keys), exits, salt_of(stage, key))
+    settings = checked_settings(stage, n, keys)
+    return PlanStage(stage.algorithm, settings, exits, salt_of(stage.algorithm, vars(stage), key))
 
 
 def _checked_exits(stage: Stage, key: str) -> Exits:

@@ -11,7 +11,7 @@ import numpy as np
 
 from oas._plan.plan import DRAW, Plan
 from oas._plan.settings import takes_losses
-from oas._plan.stage import spelled
+from oas._plan.spelling import spelled
 from oas._problems._problem import Problem
 from oas._user.importing.code import UserCode
 

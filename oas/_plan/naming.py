@@ -5,7 +5,8 @@ import re
 from oas._input.numbers import compact
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.plan import Plan
-from oas._plan.stage import ROUTES, Stage, spelled
+from oas._plan.spelling import spelled
+from oas._plan.stage import ROUTES, Stage
 from oas._plan.words import (
     Params,
     exit_params,

@@ -56,7 +56,7 @@ class PlanStage:
     """`lambda`, and those others that are not at their defaults."""
     exits: Exits = Exits()
     salt: frozendict[str, float] = field(default_factory=frozendict)
-    """Keywords that have no effect but on the identity. See `stage.py`."""
+    """Keywords that have no effect but on the identity. See `oddities.py`."""
 
     @property
     def method(self) -> "Algorithm":

@@ -1,20 +1,21 @@
-"""The public `Stage`, which is how users and released jobs spell a plan.
+"""The public `Stage`: an algorithm with its settings and exits, as a user writes them down.
 
-It spreads the selector over the stages, and has `factor` and `beta` whatever its algorithm. Stored
-identities, names and params hold this spelling. `checking.py` turns it into a `Plan`, and `spelled`
-turns that back. All that is peculiar to it is known here alone.
+A stage checks nothing, and no engine reads one. `checking.py` turns a list of stages into a `Plan`,
+which is what the rest of oas works with, and `spelling.py` turns a plan back.
+
+Its fields and its module are fixed, as stored identities and pickles hold them. `factor` and `beta`
+can be ignored on a first reading; `oddities.py` explains them.
 """
 
-from dataclasses import dataclass, replace
-from numbers import Real
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from frozendict import frozendict
 
 from oas._algorithms import algorithm as algorithm_named
 from oas._algorithms import names
-from oas._errors import OasError
-from oas._plan.plan import DRAW, Exits, FormulaInD, Plan, PlanStage, Selector
+from oas._plan.oddities import default_of
+from oas._plan.plan import Exits, PlanStage
 from oas._plan.settings import values_of
 
 if TYPE_CHECKING:
@@ -35,7 +36,6 @@ ROUTES = {
 """
 OF_THE_SELECTOR = (*EXITS, *ROUTES, "weight")
 """All keywords that are no settings. A `weight` is the relative chance of being drawn."""
-_ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
 
 
 class _Default(int):
@@ -86,8 +86,8 @@ class Stage:
             "failures": failures,
             "distance": distance,
             "successes": successes,
-            "factor": _default(algorithm, "factor") if factor is None else factor,
-            "beta": _default(algorithm, "beta") if beta is None else beta,
+            "factor": default_of(algorithm, "factor") if factor is None else factor,
+            "beta": default_of(algorithm, "beta") if beta is None else beta,
             "more": tuple((key, value) for key, value in others if value is not None),
         }
         for name, value in fields.items():
@@ -146,65 +146,3 @@ class Stage:
 def lacks_lambda(stage: Stage) -> bool:
     """Whether its λ is 1 only as none was given."""
     return bool(vars(stage).get("_lacks_lambda"))
-
-
-def with_settings(stage: Stage, **settings: Keyword) -> Stage:
-    return replace(stage, **settings)
-
-
-def spelled(plan: Plan) -> tuple[Stage, ...]:
-    stages = [spelled_stage(stage, plan.selector) for stage in plan]
-    for index, weight in enumerate(plan.selector.weights or ()):
-        stages[index] = with_settings(stages[index], weight=weight)
-    return tuple(stages)
-
-
-def spelled_stage(stage: PlanStage, selector: Selector = Selector()) -> Stage:  # noqa: B008
-    keywords: dict[str, Keyword] = dict(stage.salt)
-    for name, value in stage.settings.items():
-        keywords[name] = str(value) if isinstance(value, FormulaInD) else value
-    for name in EXITS:
-        keywords[name] = getattr(stage.exits, name)
-    if stage.exits.returns_to_first:
-        keywords["on_successes"] = "first"
-    if selector.name == DRAW:
-        keywords["on_failures"] = "any"
-        if stage.exits.successes:
-            keywords["on_successes"] = "any"
-    elif not selector.is_ordered:
-        keywords["chosen_by"] = selector.name
-    return Stage(stage.algorithm, **keywords)
-
-
-# `factor` and `beta`
-
-
-def is_on_every_stage(name: str) -> bool:
-    """Such a setting is accepted for any algorithm, and its params keep the decimal in 2.0."""
-    return name in _ON_EVERY_STAGE
-
-
-def _default(algorithm: str, name: str) -> Keyword:
-    if algorithm in names() and name in algorithm_named(algorithm).settings:
-        return algorithm_named(algorithm).settings[name].default
-    return _ON_EVERY_STAGE[name]
-
-
-def salt_of(stage: Stage, key: str) -> frozendict[str, float]:
-    """The two, where they were given to an algorithm that does not have them."""
-    salt = {}
-    for name, least in (("factor", 1), ("beta", 0)):
-        value = getattr(stage, name)
-        if name in stage.method.settings or value == _ON_EVERY_STAGE[name]:
-            continue
-        if not isinstance(value, Real) or not float(value) > least:
-            raise OasError(f"{key}: `factor` must be above 1 and `beta` above 0")
-        salt[name] = float(value)
-    return frozendict(salt)
-
-
-def takes_shared_setting(algorithm: str, name: str, in_portfolio: bool) -> bool:
-    """Whether a key directly under `algorithm` goes to this member or stage."""
-    if is_on_every_stage(name):
-        return in_portfolio
-    return name in algorithm_named(algorithm).settings

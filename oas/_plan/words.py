@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 
 from oas._input.numbers import compact
+from oas._plan.oddities import is_on_every_stage
 from oas._plan.plan import Plan, PlanStage
 from oas._plan.policy import is_replaced
-from oas._plan.stage import ROUTES, Stage, is_on_every_stage, spelled, spelled_stage
+from oas._plan.spelling import spelled, spelled_stage
+from oas._plan.stage import ROUTES, Stage
 
 Params = dict[str, object]
 _EXIT_NAMES = {"failures": "k", "fitness": "exit_fitness", "evaluations": "exit_evaluations"}

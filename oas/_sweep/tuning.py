@@ -12,7 +12,7 @@ from oas._exact_tuner.families import SWITCHING_RULES, Winner, best_ladders, bes
 from oas._input.numbers import compact
 from oas._plan.naming import job_name, job_params
 from oas._plan.plan import Plan
-from oas._plan.stage import spelled
+from oas._plan.spelling import spelled
 from oas._results.summary import metrics
 from oas._store.record import NOTE_TAG, Record, Stored
 from oas._store.store import Store

@@ -12,7 +12,7 @@ from oas import OasError
 from oas._cli.composer import Composer
 from oas._cli.flags import parse_flags
 from oas._cli.quoting import quote_override, split_line
-from oas._plan.stage import spelled
+from oas._plan.spelling import spelled
 from tests.released_jobs import configurations
 
 GROUPS = ["switch=hh", "switch=distance", "grid=small", "experiment=rivals", "~grid", "~switch"]

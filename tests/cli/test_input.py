@@ -10,7 +10,7 @@ from oas._cli.expansion import checked_sweep, points
 from oas._cli.flags import parse_flags
 from oas._cli.usage import with_options
 from oas._config.shipped import CONF
-from oas._plan.stage import spelled
+from oas._plan.spelling import spelled
 from tests.commands import finish, start
 
 

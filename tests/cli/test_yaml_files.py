@@ -1,7 +1,7 @@
 import pytest
 
 from oas import OasError
-from oas._plan.stage import spelled
+from oas._plan.spelling import spelled
 from oas._study.schema import read_study
 from tests.released_jobs import configurations
 

@@ -9,7 +9,7 @@ import pytest
 
 import oas
 from oas import OasError, Stage
-from oas._plan.stage import spelled
+from oas._plan.spelling import spelled
 from tests.released_jobs import configurations
 
 LINES = Path(__file__).with_name("portfolios_reference.jsonl").read_text().splitlines()

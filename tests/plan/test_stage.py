@@ -12,7 +12,7 @@ from hypothesis import given
 import oas
 from oas import Stage
 from oas._plan.checking import checked_plan
-from oas._plan.stage import spelled
+from oas._plan.spelling import spelled
 from tests.engines.laws import sized_plans
 
 
