@@ -9,7 +9,7 @@ import numba
 
 from oas._errors import describe, warn
 
-FAULTS = (OSError, EOFError, pickle.UnpicklingError)
+FAULTS = (OSError, EOFError, ImportError, pickle.UnpicklingError)
 
 
 def warn_of(fault: BaseException) -> None:

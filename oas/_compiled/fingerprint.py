@@ -26,6 +26,8 @@ def fingerprint(function: Callable[..., object]) -> str:
         parts += [
             _text(value) for value in _read_by(code, plain.__globals__) if value is not function
         ]
+    # numba's index names the classes of the arguments, and cannot be read once one has moved.
+    parts += [_text(kind) for kind in plain.__annotations__.values() if isinstance(kind, type)]
     parts += [_text(cell.cell_contents) for cell in plain.__closure__ or ()]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:12]
 
@@ -58,7 +60,7 @@ def _text(value: object) -> str:
     if isinstance(value, np.ndarray):
         return f"{value.dtype} {value.shape} {value.tobytes().hex()}"
     if isinstance(value, type):
-        return f"{value.__qualname__} {getattr(value, '_fields', '')}"
+        return f"{value.__module__}.{value.__qualname__} {getattr(value, '_fields', '')}"
     if callable(value) and inspect.isfunction(inspect.unwrap(value)):
         is_ours = (inspect.unwrap(value).__module__ or "").startswith("oas.")
         return fingerprint(value) if is_ours else inspect.unwrap(value).__qualname__

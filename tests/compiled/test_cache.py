@@ -16,12 +16,13 @@ from oas._compiled.fingerprint import fingerprint
 SOURCE = """
 from oas._compiled.jit import inlined
 STEP = 1
+Argument = type("Argument", (), {"__module__": "oas.here"})
 other = type(__import__("sys"))("oas.other")
 other.FACTOR = 5
 other.UNREAD = 5
 
 @inlined
-def callee(value):
+def callee(value: Argument):
     "Its docstring."
     return (value + STEP) * other.FACTOR
 
@@ -44,6 +45,7 @@ def caller_after(old, new):
     ("old", "new", "matters"),
     [
         ("STEP = 1", "STEP = 2", True),
+        ("oas.here", "oas.there", True),
         ("FACTOR = 5", "FACTOR = 6", True),
         ("UNREAD = 5", "UNREAD = 6", False),
         ("value + STEP", "value - STEP", True),
