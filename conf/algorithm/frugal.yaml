@@ -3,6 +3,8 @@
 name: frugal
 screen: true
 from_best: true
+reward: null # of its selector keen; null is 6
+fading: null # null is 0.9
 stages:
   - {algorithm: anneal, sweeps: 4, growth: 1.5, pool: true, weight: 2, chosen_by: keen}
   - {algorithm: kick, strength: "min(n, 8)", weight: 1, chosen_by: keen}

@@ -2,3 +2,5 @@
 name: keen
 chosen_by: keen
 weights: null # the shares while nothing is found; null is equal ones
+reward: null # null is 6
+fading: null # null is 0.9

@@ -1,7 +1,6 @@
 """The best policy, as a table."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import pandas as pd
 
@@ -11,7 +10,7 @@ from oas._exact_tuner import policy
 from oas._input.formula import whole
 from oas._plan.checking import checked_plan, require_algorithm
 from oas._plan.job import Job
-from oas._plan.stage import Stage
+from oas._plan.stage import Stage, with_settings
 
 
 def best_policy(
@@ -31,7 +30,7 @@ def best_policy(
         raise OasError(f"setting: {setting} of {stage.algorithm} is none of {known}")
     if stage.policy is not None:
         raise OasError("stage.policy: is what the search finds, so leave it out")
-    plan = checked_plan([replace(stage, policy=policy.open_policy(setting))], n, "stage")
+    plan = checked_plan([with_settings(stage, policy=policy.open_policy(setting))], n, "stage")
     job = Job(plan, built_problem(problem, n), "exact")
     policy.check_search(job)
     return pd.DataFrame(policy.best_policy(job, setting).columns(setting))

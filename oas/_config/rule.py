@@ -14,6 +14,7 @@ from oas._plan.oddities import is_on_every_stage, takes_shared_setting
 from oas._plan.plan import Plan
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Keyword, Stage
 from oas._plan.user_part import user_part
+from oas._selectors import setting_names
 
 _ONE_FOR_EACH = ("distance", "fitness", "weight")
 """One value of these would make no sense for several stages."""
@@ -43,6 +44,7 @@ class Resolver:
         self._key = "algorithm.portfolio" if self._is_portfolio else "algorithm.stages"
         self._entries = rule.algorithm.entries
         self._check_algorithms()
+        self._check_the_switch()
 
     def plan(self) -> Plan:
         numbered = enumerate(self._exits())
@@ -86,9 +88,19 @@ class Resolver:
         for name in group.settings:
             if is_on_every_stage(name) or _any_has(used, name):
                 continue
+            if all(_is_for_its_selector(entry, name) for entry in self._entries):
+                continue
             if _any_has(names(), name):
                 raise OasError(f"algorithm.{name}: is no setting of {' or '.join(used)}")
             raise OasError(f"algorithm.{name}: unknown key")
+
+    def _check_the_switch(self) -> None:
+        switch = self._rule.switch
+        for name in switch.model_extra or {}:
+            if name not in setting_names():
+                raise OasError(f"switch.{name}: unknown key")
+        if switch.settings and switch.chosen_by == ROUTES["chosen_by"][0]:
+            raise OasError(f"switch.{min(switch.settings)}: {switch.name} has no such setting")
 
     def _exits(self) -> list[dict[str, Given]]:
         """Those that `switch` gives each stage."""
@@ -109,6 +121,9 @@ class Resolver:
                 )
             for holder, value in zip(holders, values, strict=True):
                 exits[holder][name] = Given(f"switch.{field}", value)
+        for name, value in self._rule.switch.settings.items():
+            for own in exits:
+                own[name] = Given(f"switch.{name}", value)
         return exits
 
     def _holders(self, name: str) -> range:
@@ -133,7 +148,8 @@ class Resolver:
             group, _, field = lambda_key.partition(".")
             given["lambda"] = Given(lambda_key, getattr(getattr(self._rule, group), field))
         for name, value in self._rule.algorithm.settings.items():
-            if takes_shared_setting(entry.algorithm, name, self._is_portfolio):
+            is_its_own = takes_shared_setting(entry.algorithm, name, self._is_portfolio)
+            if is_its_own or _is_for_its_selector(entry, name):
                 given[name] = Given(f"algorithm.{name}", value)
         return given
 
@@ -168,3 +184,8 @@ class Resolver:
 
 def _any_has(algorithms: list[str], setting: str) -> bool:
     return any(setting in algorithm_named(algorithm).settings for algorithm in algorithms)
+
+
+def _is_for_its_selector(entry: Entry, setting: str) -> bool:
+    """A ladder names its selector on each stage."""
+    return "chosen_by" in entry.settings and setting in setting_names()

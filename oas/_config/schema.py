@@ -33,7 +33,7 @@ class Schema(BaseModel):
 
 
 class _WithSettings(Schema):
-    """Its undeclared keys are settings of algorithms."""
+    """Its undeclared keys are settings of algorithms or selectors."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -80,7 +80,7 @@ class LambdasGroup(Schema):
     ga: Formula = "ln(n)"
 
 
-class SwitchGroup(Schema):
+class SwitchGroup(_WithSettings):
     name: str
     k: ByStage = None
     distance: ByStage = None

@@ -75,14 +75,16 @@ def _exits(settings: Settings) -> Params:
         "fitness": switch.fitness,
         "evaluations": switch.evaluations,
         "weights": switch.weights,
+        **switch.settings,
     }
 
 
 def _shared_settings(group: AlgorithmGroup) -> Params:
-    """Those that differ from some member's default."""
+    """Those that differ from some member's default, or are the selector's."""
     declared = [algorithm_named(entry.algorithm).settings for entry in group.entries]
     keys: Params = {}
     for name, value in group.settings.items():
-        if any(name in own and value != own[name].default for own in declared):
+        defaults = [own[name].default for own in declared if name in own]
+        if not defaults or any(value != default for default in defaults):
             keys[name] = value
     return keys | group.model_dump(exclude_defaults=True, include={"lambda_max"})

@@ -4,7 +4,6 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from oas import _selectors
 from oas._compiled.jit import require_jit
 from oas._engines.abilities import MAX_BUDGET, MAX_N, needs_chain, obstacle
 from oas._engines.compute import solve
@@ -78,9 +77,6 @@ def _check_problem(job: Job) -> None:
 
 def _check_selector(job: Job) -> None:
     selector = job.plan.selector
-    if not selector.is_automaton and selector.name not in _selectors.names():
-        known = ", ".join([BEST, *_selectors.names()])
-        raise OasError(f"switch.chosen_by: {selector.name!r} is none of {known}")
     if (selector.name == PYTHON) != (selector.user is not None):
         raise OasError("switch.selector: goes with switch=python, and with it alone")
     if selector.name == BEST:

@@ -13,6 +13,7 @@ from oas._exact_tuner.portfolio import Portfolio
 from oas._plan.checking import checked_plan
 from oas._plan.job import Job
 from oas._plan.plan import Plan
+from oas._plan.stage import with_settings
 
 _MAX_N_FOR_REAL_LAMBDA = 2048
 """Its search would take longer than the rest of a tuning."""
@@ -41,7 +42,7 @@ def has_real_bound(job: Job, portfolio: Portfolio) -> bool:
 def portfolio_bound(job: Job, portfolio: Portfolio, more_lambdas: Iterable[int]) -> float:
     if not has_real_bound(job, portfolio):
         return bound(job, portfolio.wide(portfolio.grid(more_lambdas)))
-    stage = replace(portfolio.members[0], lam=1, policy=open_policy("lambda"))
+    stage = with_settings(portfolio.members[0], lam=1, policy=open_policy("lambda"))
     job = replace(job, plan=checked_plan([stage], job.n, "algorithm.portfolio"))
     return best_policy(job, "lambda", portfolio.largest_lambda).mean
 

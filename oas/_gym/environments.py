@@ -4,7 +4,6 @@ import copy
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -27,7 +26,7 @@ from oas._plan.job import Job, digest
 from oas._plan.plan import PYTHON, Plan, PlanStage, Selector
 from oas._plan.policy_checks import is_population
 from oas._plan.spelling import spelled_stage
-from oas._plan.stage import OF_THE_SELECTOR, Stage
+from oas._plan.stage import OF_THE_SELECTOR, Stage, with_settings
 from oas._plan.user_part import UserPart
 from oas._problems._problem import Problem
 
@@ -254,7 +253,7 @@ def _own_copy(given: Any) -> Any:
     if isinstance(given, np.ndarray | pd.DataFrame | pd.Series):
         return given.copy()
     if isinstance(given, Stage) and isinstance(dict(given.more).get("policy"), pd.DataFrame):
-        return replace(given, policy=given.policy.copy())
+        return with_settings(given, policy=given.policy.copy())
     return given
 
 
@@ -291,7 +290,7 @@ def _with(stage: Stage, settings: dict[str, object]) -> Stage:
         if stage.policy is not None:
             raise OasError("values: a real λ does not go with a stage that has a policy")
         keywords["policy"] = lambda n, d: real
-    return replace(stage, **keywords)
+    return with_settings(stage, **keywords)
 
 
 def _is_fraction(value: object) -> bool:

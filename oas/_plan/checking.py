@@ -8,8 +8,8 @@ from oas._algorithms import names
 from oas._errors import OasError
 from oas._input.numbers import MAX_NUMBER, require_double, require_whole
 from oas._plan.oddities import salt_of
-from oas._plan.plan import DRAW, ORDERED, WITH_WEIGHTS, Exits, Plan, PlanStage, Selector
-from oas._plan.setting_checks import checked_settings
+from oas._plan.plan import DRAW, Exits, Plan, PlanStage, Selector
+from oas._plan.setting_checks import checked_selector, checked_settings
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Stage
 
 MAX_SUCCESSES = 256
@@ -34,12 +34,12 @@ def checked_plan(
         checked_stage(stage, n, f"{key}.{index}", sources[index] if sources else {})
         for index, stage in enumerate(stages)
     ]
-    plan = Plan(tuple(checked), _selector(stages))
+    plan = Plan(tuple(checked), _selector(stages, n, key, sources))
     if plan.selector.is_ordered:
         _check_order(plan, key)
     else:
         for index, stage in enumerate(stages):
-            _check_peer(stage, plan.selector, f"{key}.{index}")
+            _check_peer(stage, stages[0], plan.selector, f"{key}.{index}")
     keys = [
         own.get("weight", f"{key}.{i}.weight") for i, own in enumerate(sources or [{}] * len(plan))
     ]
@@ -49,7 +49,7 @@ def checked_plan(
 def _with_weights(selector: Selector, stages: Sequence[Stage], keys: list[str]) -> Selector:
     weights = []
     for stage, key in zip(stages, keys, strict=True):
-        if stage.weight is not None and selector.name not in WITH_WEIGHTS:
+        if stage.weight is not None and not selector.takes_weights:
             raise OasError(
                 f"{key}: goes with a rule that draws or shares: random, gradient, phases or keen"
             )
@@ -62,11 +62,18 @@ def _with_weights(selector: Selector, stages: Sequence[Stage], keys: list[str]) 
     return replace(selector, weights=tuple(weights))
 
 
-def _selector(stages: Sequence[Stage]) -> Selector:
-    """The job's check knows which names there are."""
-    for stage in stages:
+def _selectors_settings(stage: Stage) -> dict[str, object]:
+    return {name: value for name, value in stage.exits.items() if name not in OF_THE_SELECTOR}
+
+
+def _selector(
+    stages: Sequence[Stage], n: int, key: str, sources: Sequence[Mapping[str, str]]
+) -> Selector:
+    for index, stage in enumerate(stages):
         if "chosen_by" in _exits_and_routes(stage):
-            return Selector(str(stage.chosen_by))
+            keys = {name: f"{key}.{index}.{name}" for name in stage.exits}
+            keys |= sources[index] if sources else {}
+            return checked_selector(str(stage.chosen_by), _selectors_settings(stage), n, keys)
     if any("any" in (stage.on_failures, stage.on_successes) for stage in stages):
         return Selector(DRAW)
     return Selector()
@@ -93,18 +100,18 @@ def _check_order(plan: Plan, key: str) -> None:
         raise OasError(f"{key}.0: the first stage has none before it for `successes` to lead to")
 
 
-def _check_peer(stage: Stage, selector: Selector, key: str) -> None:
+def _check_peer(stage: Stage, first: Stage, selector: Selector, key: str) -> None:
     """One of stages in no order. They must all spell the same selector."""
-    if stage.chosen_by in (ORDERED, DRAW):
-        raise OasError(f"{key}.chosen_by: there is no selector {stage.chosen_by!r}")
     if selector.name == DRAW:
         wanted = {"failures": stage.failures or 1, "on_failures": "any"}
         if stage.successes:
             wanted |= {"successes": stage.successes, "on_successes": "any"}
         rule = "`failures`, and no other exits than those to `any`"
     else:
-        wanted = {"chosen_by": selector.name}
-        rule = f"no exits, as {selector.name} chooses"
+        wanted = {"chosen_by": first.chosen_by or selector.name, **_selectors_settings(first)}
+        rule = (
+            f"no exits, as {wanted['chosen_by']} chooses, and that selector as the others have it"
+        )
     if _exits_and_routes(stage) != wanted:
         raise OasError(f"{key}: must have {rule}")
 
@@ -120,7 +127,7 @@ def checked_stage(
     require_algorithm(f"{key}.algorithm", stage.algorithm)
     known = stage.method.settings
     for name, _ in stage.more:
-        if name not in (*known, *OF_THE_SELECTOR):
+        if name not in (*known, *OF_THE_SELECTOR, *stage.exits):
             has = ", ".join(known)
             raise OasError(f"{key}.{name}: {stage.algorithm} has no such setting, only {has}")
     exits = _checked_exits(stage, key)

@@ -2,6 +2,8 @@
 
 Every `Stage` has `factor` and `beta`, whatever its algorithm. Where that has no such setting, they
 change no search, but do change the identity, and with it the random stream.
+
+Two settings of the selector `phases` go by names of their own.
 """
 
 from collections.abc import Mapping
@@ -14,6 +16,10 @@ from oas._algorithms import names
 from oas._errors import OasError
 
 _ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
+SELECTOR_PRESETS: dict[str, tuple[str, dict[str, float]]] = {
+    "keen": ("phases", {"reward": 6.0, "fading": 0.9}),
+    "in_turn": ("phases", {"in_turn": True}),
+}
 
 
 def is_on_every_stage(name: str) -> bool:
@@ -46,3 +52,11 @@ def takes_shared_setting(algorithm: str, name: str, in_portfolio: bool) -> bool:
     if is_on_every_stage(name):
         return in_portfolio
     return name in algorithm_named(algorithm).settings
+
+
+def spelled_selector(name: str, settings: Mapping[str, object]) -> dict[str, object]:
+    """The keywords of each stage. A preset's name stands for its settings."""
+    for preset, meaning in SELECTOR_PRESETS.items():
+        if meaning == (name, settings):
+            return {"chosen_by": preset}
+    return {"chosen_by": name, **settings}

@@ -10,6 +10,7 @@ from frozendict import frozendict
 from oas._algorithms import algorithm as algorithm_named
 from oas._plan.policy import Policy
 from oas._plan.user_part import UserPart
+from oas._selectors import selector_kind
 
 if TYPE_CHECKING:
     from oas._algorithm_parts.algorithm import Algorithm
@@ -97,7 +98,6 @@ DRAW = "draw"
 BEST = "best"
 """Each level has its best stage."""
 PYTHON = "python"
-WITH_WEIGHTS = (DRAW, "phases", "keen")
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,14 @@ class Selector:
     """The relative chance or share of each stage, unless all are equal."""
     choices: tuple[int, ...] | None = None
     """For `BEST`: the stage at each distance from 0 to n, if an agent has chosen them."""
+    settings: frozendict[str, SettingValue] = field(default_factory=frozendict)
+    """Those that are not at their defaults."""
+
+    @property
+    def takes_weights(self) -> bool:
+        if self.is_automaton:
+            return self.name == DRAW
+        return selector_kind(self.name).takes_weights and not self.settings.get("in_turn")
 
     @property
     def is_ordered(self) -> bool:

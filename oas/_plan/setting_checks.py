@@ -1,4 +1,4 @@
-"""From the settings that a user gives to those of a `PlanStage`."""
+"""From the settings that a user gives to those of a `PlanStage` or a `Selector`."""
 
 from collections.abc import Mapping
 from numbers import Real
@@ -6,11 +6,13 @@ from numbers import Real
 import numpy as np
 from frozendict import frozendict
 
+from oas import _selectors
 from oas._errors import OasError
 from oas._input.formula import evaluate, uses, whole
 from oas._input.numbers import compact, require_flag, require_whole
 from oas._input.setting import PerLevel, Setting
-from oas._plan.plan import FormulaInD, SettingValue
+from oas._plan.oddities import SELECTOR_PRESETS
+from oas._plan.plan import BEST, FormulaInD, Selector, SettingValue
 from oas._plan.policy import MAX_N_BY_LEVEL, Policy, is_replaced
 from oas._plan.policy_checks import checked_policy
 from oas._plan.settings import OWN_LAMBDA, formula_value
@@ -42,6 +44,26 @@ def checked_settings(
     for name in [name for name in in_effect if is_replaced(checked.get("policy"), name)]:
         del in_effect[name]  # It must not tell two equal jobs apart.
     return frozendict({"lambda": 1} | in_effect)
+
+
+def checked_selector(
+    name: str, given: Mapping[str, Keyword], n: int, keys: Mapping[str, str]
+) -> Selector:
+    """`keys` has the name under which the user gave `chosen_by`, and each setting."""
+    known = [BEST, *_selectors.names(), *SELECTOR_PRESETS]
+    if name not in known:
+        raise OasError(f"{keys['chosen_by']}: {name!r} is none of {', '.join(known)}")
+    name, preset = SELECTOR_PRESETS.get(name, (name, {}))
+    declared = {} if name == BEST else _selectors.selector_kind(name).settings
+    checked = {}
+    for setting, value in {**preset, **given}.items():
+        key = keys.get(setting, setting)
+        if setting not in declared:
+            raise OasError(f"{key}: the selector {name} has no such setting")
+        check = _Check(key, declared[setting], n)
+        if not check.is_default(check.value(value)):
+            checked[setting] = check.value(value)
+    return Selector(name, settings=frozendict(checked))
 
 
 def _operator_or_search(

@@ -3,16 +3,15 @@
 A plan has one selector. Stages have no place for that, so each of them names it.
 """
 
-from dataclasses import replace
-
+from oas._plan.oddities import spelled_selector
 from oas._plan.plan import DRAW, FormulaInD, Plan, PlanStage, Selector
-from oas._plan.stage import EXITS, Keyword, Stage
+from oas._plan.stage import EXITS, Keyword, Stage, with_settings
 
 
 def spelled(plan: Plan) -> tuple[Stage, ...]:
     stages = [spelled_stage(stage, plan.selector) for stage in plan]
     for index, weight in enumerate(plan.selector.weights or ()):
-        stages[index] = replace(stages[index], weight=weight)
+        stages[index] = with_settings(stages[index], weight=weight)
     return tuple(stages)
 
 
@@ -29,5 +28,5 @@ def spelled_stage(stage: PlanStage, selector: Selector = Selector()) -> Stage:  
         if stage.exits.successes:
             keywords["on_successes"] = "any"
     elif not selector.is_ordered:
-        keywords["chosen_by"] = selector.name
+        keywords |= spelled_selector(selector.name, selector.settings)
     return Stage(stage.algorithm, **keywords)

@@ -7,7 +7,7 @@ Its fields and its module are fixed, as stored identities and pickles hold them.
 can be ignored on a first reading; `oddities.py` explains them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from frozendict import frozendict
@@ -17,6 +17,7 @@ from oas._algorithms import names
 from oas._plan.oddities import default_of
 from oas._plan.plan import Exits, PlanStage
 from oas._plan.settings import values_of
+from oas._selectors import setting_names
 
 if TYPE_CHECKING:
     from oas._algorithm_parts.algorithm import Algorithm
@@ -32,7 +33,7 @@ ROUTES = {
 }
 """Where exits lead, or who decides in their place. The first value is the default.
 
-`chosen_by` is also `best`, or the name of any module in `_selectors`.
+`chosen_by` is also `best`, or a selector's name. That selector's settings are keywords too.
 """
 OF_THE_SELECTOR = (*EXITS, *ROUTES, "weight")
 """All keywords that are no settings. A `weight` is the relative chance of being drawn."""
@@ -125,8 +126,10 @@ class Stage:
 
     @property
     def exits(self) -> dict[str, Keyword]:
-        """With their routes, and its weight."""
+        """With their routes, its weight, and the settings of the selector that it names."""
         found = {key: getattr(self, key) for key in OF_THE_SELECTOR}
+        if self.chosen_by is not None:
+            found |= {key: value for key, value in self.more if key in setting_names()}
         return {key: value for key, value in found.items() if value is not None}
 
     def exit_distance(self, n: int) -> int:
@@ -146,3 +149,8 @@ class Stage:
 def lacks_lambda(stage: Stage) -> bool:
     """Whether its λ is 1 only as none was given."""
     return bool(vars(stage).get("_lacks_lambda"))
+
+
+def with_settings(stage: Stage, **settings: Keyword) -> Stage:
+    """`replace`, with a type that allows for keywords that are no fields."""
+    return replace(stage, **settings)

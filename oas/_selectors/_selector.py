@@ -1,11 +1,16 @@
-"""What the run loop knows of a selector."""
+"""What a selector declares, and what the run loop knows of it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from oas._compiled.native import Callback, native
 from oas._compiled.state import Addressed, State
 from oas._compiled.turn import Turn
+from oas._input.setting import Setting
+
+if TYPE_CHECKING:
+    from oas._plan.job import Job
 
 WAIT = 1.0
 """A selector's answer that returns to Python. The run goes on when it is next advanced."""
@@ -23,6 +28,14 @@ class CompiledSelector:
     begin: Callable[[int], object] | None = None
     """Takes the index of each run before it starts."""
     callback: Callback | None = None
+
+
+@dataclass(frozen=True)
+class SelectorKind:
+    build: Callable[["Job", Turn], CompiledSelector]
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    takes_weights: bool = False
+    """Whether it shares its turns by a `weight` of each stage."""
 
 
 def compiled_selector(select: Callable[..., float], state: State) -> CompiledSelector:

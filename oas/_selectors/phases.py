@@ -7,7 +7,7 @@ The stage that has spent least goes next, where spending is divided by the stage
 that finds a new best earns its stage credit, which divides its spending further, and fades.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,20 +15,19 @@ from oas._compiled.jit import inlined
 from oas._compiled.memory import Doubles, Flags
 from oas._compiled.state import State, array, given
 from oas._compiled.turn import NO_LIMIT, Turn
-from oas._plan.job import Job
-from oas._selectors._selector import CompiledSelector, compiled_selector
+from oas._input.setting import Setting
+from oas._selectors._selector import CompiledSelector, SelectorKind, compiled_selector
+
+if TYPE_CHECKING:
+    from oas._plan.job import Job
 
 _PATIENCE_PER_BIT = 2
 
-
-class Credit(NamedTuple):
-    reward: float
-    """For a phase with a new best."""
-    fading: float
-    """At the end of each of the stage's phases."""
-
-
-_USUAL_CREDIT = Credit(reward=1.0, fading=0.85)
+_SETTINGS = {
+    "reward": Setting(1.0, least=0, most=1e6),  # The credit for a phase with a new best.
+    "fading": Setting(0.85, least=0, most=1),  # The share of it that outlasts each further phase.
+    "in_turn": Setting(False),  # One stage after the other, whatever they find.
+}
 
 
 class _Accounts(State):
@@ -36,7 +35,7 @@ class _Accounts(State):
     weights: Doubles = given("stages")
     has_rounds: Flags = given("stages")
     patience: int = given()
-    goes_in_turn: bool = given()
+    in_turn: bool = given()
     reward: float = given()
     fading: float = given()
     spent: Doubles = array("stages")
@@ -84,7 +83,7 @@ def _has_ended(turn: Turn, own: _Accounts) -> bool:
 def _select(turn: Turn, own: _Accounts) -> float:
     turn.begins_phase = turn.stage < 0 or _has_ended(turn, own)
     if turn.begins_phase:
-        turn.stage = (turn.stage + 1) % own.stages if own.goes_in_turn else _least_in_debt(own)
+        turn.stage = (turn.stage + 1) % own.stages if own.in_turn else _least_in_debt(own)
         own.idle = 0
         own.has_found = False
     turn.yields_phases = True
@@ -94,15 +93,17 @@ def _select(turn: Turn, own: _Accounts) -> float:
     return 0.0
 
 
-def build(
-    job: Job, turn: Turn, goes_in_turn: bool = False, credit: Credit = _USUAL_CREDIT
-) -> CompiledSelector:
+def build(job: "Job", turn: Turn) -> CompiledSelector:
+    selector = job.plan.selector
+    defaults = {name: setting.default for name, setting in _SETTINGS.items()}
     own = _Accounts(
         stages=len(job.plan),
-        weights=np.array(job.plan.selector.weights or [1] * len(job.plan), float),
+        weights=np.array(selector.weights or [1] * len(job.plan), float),
         has_rounds=np.array([stage.method.ends_phases for stage in job.plan]),
         patience=_PATIENCE_PER_BIT * job.n,
-        goes_in_turn=goes_in_turn,
-        **credit._asdict(),
+        **(defaults | dict(selector.settings)),
     )
     return compiled_selector(_select, own)
+
+
+SELECTOR = SelectorKind(build, _SETTINGS, takes_weights=True)

@@ -1,7 +1,7 @@
 """A user's selector: called with each `Step`, it names the next algorithm."""
 
 from numbers import Integral
-from typing import TypeGuard
+from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
@@ -9,15 +9,17 @@ from oas._compiled.native import Callback
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._errors import BadAnswer
 from oas._input.numbers import shortened
-from oas._plan.job import Job
-from oas._plan.user_part import UserPart
-from oas._selectors._selector import CompiledSelector
+from oas._selectors._selector import CompiledSelector, SelectorKind
 from oas._selectors._step import Step
 from oas._user.importing.generators import OwnStates, holdings
 
+if TYPE_CHECKING:
+    from oas._plan.job import Job
+    from oas._plan.user_part import UserPart
+
 
 class _Asker:
-    def __init__(self, job: Job, selector: UserPart, turn: Turn) -> None:
+    def __init__(self, job: "Job", selector: "UserPart", turn: Turn) -> None:
         self._job = job
         self._selector = selector
         self._turn = turn
@@ -72,9 +74,12 @@ def _is_count(value: object) -> TypeGuard[int]:
     return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
 
 
-def build(job: Job, turn: Turn) -> CompiledSelector:
+def build(job: "Job", turn: Turn) -> CompiledSelector:
     user = job.plan.selector.user
     assert user
     asker = _Asker(job, user, turn)
     callback = Callback(asker, f"the selector {user.name}")
     return CompiledSelector(callback, begin=asker.begin, callback=callback)
+
+
+SELECTOR = SelectorKind(build)

@@ -1,11 +1,11 @@
 """A job's problem and selector, each in the form that the compiled loop calls."""
 
 import math
-from importlib import import_module
 
 import numpy as np
 
 from oas._compiled.turn import Turn
+from oas._engines.bits import exits
 from oas._engines.bits.evaluator import BuiltIn, Evaluator
 from oas._engines.bits.rounded import Rounded
 from oas._engines.bits.users.archive import Archive
@@ -18,7 +18,7 @@ from oas._input.rounding import LAST_DIGITS
 from oas._plan.job import Job
 from oas._problems._problem import Problem
 from oas._problems._quadratic.matrix import Quadratic
-from oas._selectors import exits
+from oas._selectors import selector_kind
 from oas._selectors._selector import CompiledSelector
 from oas._user.incremental import Incremental
 
@@ -48,7 +48,7 @@ def _built_in(problem: Problem, job: Job, x: np.ndarray) -> Evaluator:
 def selector_for(job: Job, turn: Turn) -> CompiledSelector:
     if job.plan.selector.is_automaton:
         return exits.build(job, choices_for(job))
-    return import_module(f"oas._selectors.{job.plan.selector.name}").build(job, turn)
+    return selector_kind(job.plan.selector.name).build(job, turn)
 
 
 def goal_of(job: Job) -> float:
