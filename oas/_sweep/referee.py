@@ -1,7 +1,11 @@
-"""Holding a batch that was computed elsewhere against a user's function, as imported here.
+"""Checking a batch that was computed elsewhere against a user's function, as imported here.
 
-A worker's import is a short cut. It may draw other data, lack a file, or have made other calls
-before. Where a batch shows any difference, that code runs in the command's own process instead.
+It promises that workers change the speed, and never a result. A worker imports the user's file
+again, and so may draw other data, lack a file, or have made other calls before. The referee
+compares the data of two imports, and evaluates two strings of each batch again. If anything
+differs, that code runs in the command's own process from then on.
+
+It takes no part in a search, and none in a job without a user's code.
 """
 
 from dataclasses import replace
