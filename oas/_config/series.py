@@ -5,6 +5,7 @@ from oas._config.schema import AlgorithmGroup, Entry, Settings
 from oas._plan.job import Job, digest
 from oas._plan.naming import DEFAULT_PORTFOLIO, initial_label
 from oas._plan.words import Params, formula_terms
+from oas._selectors import setting_names
 
 
 def series_of(settings: Settings, job: Job, is_preset: bool) -> str:
@@ -84,7 +85,7 @@ def _shared_settings(group: AlgorithmGroup) -> Params:
     declared = [algorithm_named(entry.algorithm).settings for entry in group.entries]
     keys: Params = {}
     for name, value in group.settings.items():
-        defaults = [own[name].default for own in declared if name in own]
-        if not defaults or any(value != default for default in defaults):
+        is_unusual = any(name in own and value != own[name].default for own in declared)
+        if is_unusual or name in setting_names():
             keys[name] = value
     return keys | group.model_dump(exclude_defaults=True, include={"lambda_max"})

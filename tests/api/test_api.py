@@ -102,6 +102,7 @@ def test_a_callback_that_stops_the_run_by_accident_is_warned_of():
 
 
 @given(st.integers(1, 12), st.integers(1, 400), st.sampled_from(["ea", "ga", "hh", "scan"]))
+@pytest.mark.filterwarnings("ignore:A budget of")
 def test_the_best_string_is_the_first_best_that_was_evaluated(n, budget, rule):
     seen = []
 

@@ -2,6 +2,7 @@
 
 import re
 
+import pandas as pd
 import pytest
 
 import oas
@@ -55,7 +56,7 @@ def test_they_are_tuned(cli, output):
     keys = "switch=phases", "switch.fading=interval(0.1,1.0)", "trials=3"
     cli(portfolio, *keys, *ON_A_FORMULA, command=tune)
     [trials] = output.glob("reports/*/trials.csv")
-    assert len(set(re.findall(r"fading=([\d.]+)", trials.read_text("utf-8")))) >= 2
+    assert pd.read_csv(trials)["switch.fading"].nunique() >= 2
 
 
 @pytest.mark.parametrize(
