@@ -10,7 +10,11 @@ summary: >
 experiments:
   by_n: experiment=valley_jump problem.gap=2,4 n=[16,32,64,128]
   by_gap: experiment=valley_jump problem.gap=range(2,9) n=64
-  population: experiment=valley_population problem.gap=2,3,4
+  population: # A budget far beyond the longest run would widen the intervals.
+    - experiment=valley_population problem.gap=2 runs=5000 budget=2e4 ~cases.EA
+    - experiment=valley_population problem.gap=3 runs=5000 budget=6e4 ~cases.EA
+    - experiment=valley_population problem.gap=4 runs=5000 budget=3e5 ~cases.EA
+    - problem=jump problem.gap=2,3,4 n=64 +cases.EA='algorithm=ea engine=exact'
   cliff_by_n:
     - problem=cliff problem.gap=n/4 engine=exact algorithm=ea,fast_ea n=[16,32,64]
     - problem=cliff problem.gap=n/4 engine=exact algorithm=mahh n=2^4..2^10
