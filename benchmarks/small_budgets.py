@@ -16,7 +16,7 @@ _SEEDS = 10
 
 
 def _manuals_example() -> Function:
-    """Minus the error in docs/costly.md, here from a random start."""
+    """Minus the error in docs/optimising.md, here from a random start, with a graded penalty."""
     n, k = 40, 6
     data = np.random.default_rng(1)
     features = data.normal(size=(200, n)) + data.normal(size=(200, 1))
@@ -37,7 +37,7 @@ def _whole(start: Callable[..., float], arrays: tuple[np.ndarray, ...]) -> Funct
 
 
 def _problems() -> Iterator[tuple[str, int, Function]]:
-    yield "the example of costly.md", 40, _manuals_example()
+    yield "the example of features", 40, _manuals_example()
     problem = applications.classifier_features
     yield "classifier_features", 64, _whole(problem.start, problem.setup(64, 1))
     yield "nk", 40, _whole(numba.njit(rugged.start), rugged.setup(40, "nk", 5))

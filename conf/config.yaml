@@ -1,4 +1,4 @@
-# The root config of `python -m oas.run`. docs/configuration.md explains every key.
+# The root config of `python -m oas.run`. docs/reference/configuration.md explains every key.
 defaults:
   - _self_
   - algorithm: ea_ga # what runs: one algorithm, a pair or a ladder

@@ -1,4 +1,4 @@
-# The root config of `python -m oas.tune`. docs/tuner.md explains every key.
+# The root config of `python -m oas.tune`. docs/reference/tuner.md explains every key.
 defaults:
   - _self_
   - algorithm: ea_ga # the portfolio

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+import yaml
 
 import oas
 from oas import _algorithms, _problems
@@ -15,9 +16,10 @@ from oas._cli.expansion import checked_sweep, points
 from oas._cli.flags import parse_flags
 from oas._cli.trial_requests import requests_of
 from oas._study.schema import read_study
+from tests.commands import mlflow_runs
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TEXT = "\n".join(page.read_text("utf-8") for page in PAGES)
 BLOCKS = re.findall(r"```(\w+)\n(.*?)```", TEXT, re.DOTALL)
 FILE_NAME = re.compile(r"(?:# @package.*\n)?# (\S+\.(?:py|yaml|csv))\n")
@@ -118,7 +120,22 @@ def test_nevergrad_is_a_partner_and_a_rival(with_the_manuals_files, cli, output)
 
 def test_the_advice_is_the_same_everywhere():
     [advice] = set(re.findall(r"\*\*For your own function.*", TEXT))
-    assert TEXT.count(advice) == 4
+    assert TEXT.count(advice) == 2
+
+
+def test_the_reference_has_every_public_name(cli):
+    names = set(oas.__all__)
+    for path in (ROOT / "conf").rglob("*.yaml"):
+        if path.parent.name not in ("experiment", "lambdas", "executor"):
+            names |= yaml.safe_load(path.read_text("utf-8")).keys()
+    for name in _algorithms.names():
+        names |= _algorithms.algorithm(name).settings.keys()
+    cli("n=30", "budget=10000", "runs=5")
+    cli("n=30", "budget=9", "runs=5", "problem=leadingones")
+    for run in mlflow_runs(Path("outputs").resolve()):
+        names |= run.data.metrics.keys() - run.data.params.keys()
+    listed = re.findall(r"`([^`]+)`", (ROOT / "docs/reference/README.md").read_text("utf-8"))
+    assert names - set(listed) == {"name", "defaults", "hydra"}
 
 
 def test_the_selector_and_the_incremental_problem_run(with_the_manuals_files, cli):
@@ -126,10 +143,10 @@ def test_the_selector_and_the_incremental_problem_run(with_the_manuals_files, cl
         r"^python -m oas\.run (.*my_(?:selector|knobs).*)", TEXT, re.MULTILINE
     ):
         cli(*shlex.split(command), "runs=3", "jobs=1")
-    assert oas.load().best_fitness.tolist() == [200, 500_500]
+    assert sorted(oas.load().best_fitness) == [200, 500_500]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / file if file else page

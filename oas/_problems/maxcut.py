@@ -38,7 +38,7 @@ def _cut(graph: Graph, path: str) -> Cut:
         warn(
             f"{path}: its self loops ({is_loop.sum()}) are dropped, as no cut holds one. If it is "
             "a QUBO, these are its diagonal and the cut means nothing: put its entries into a "
-            "matrix for oas.quadratic, as under Graphs in docs/your-own.md"
+            "matrix for oas.quadratic, as under Graphs in docs/reference/problems.md"
         )
     first, second = graph.ends[~is_loop].T
     return Cut(graph.vertices, first, second, graph.weights[~is_loop])

@@ -1,7 +1,5 @@
 """A selector's settings can be given, swept and tuned, as an algorithm's can."""
 
-import re
-
 import pandas as pd
 import pytest
 
