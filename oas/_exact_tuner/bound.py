@@ -23,7 +23,7 @@ def costs_per_level(job: Job, distances: np.ndarray) -> np.ndarray:
     """Cost ÷ drift, as [algorithm, distance]."""
     hazards, gains = hazards_and_gains(job, distances)
     with np.errstate(divide="ignore", over="ignore"):
-        return plan_costs(job.plan, job.n, distances) / (-np.expm1(-hazards) * gains)
+        return plan_costs(job, distances) / (-np.expm1(-hazards) * gains)
 
 
 def cell_costs(job: Job, portfolio: Plan) -> tuple[np.ndarray, np.ndarray]:

@@ -16,6 +16,8 @@ from oas._problems._problem import Problem
 from oas._user.importing.code import UserCode
 
 DEFAULT_SEED = 2026
+EVALUATIONS = "evaluations"
+ITERATIONS = "iterations"
 _VERSIONS = {"levels": 1, "bits": 1, "exact": 1, "limit": 1}
 """Raise an engine's number whenever the same job would give other results: it ends their reuse."""
 
@@ -37,6 +39,8 @@ class Job:
     seed: int = DEFAULT_SEED
     initial: str | None = None
     """The start point of every run, as zeros and ones."""
+    count: str = EVALUATIONS
+    """With `ITERATIONS`, an engine that does not sample takes each iteration for one evaluation."""
 
     @property
     def reusable(self) -> bool:
@@ -77,6 +81,8 @@ class Job:
         parts += [part.fingerprint for part in self.plan.user_parts]
         if self.initial:
             parts.append({"initial": self.initial})
+        if self.count != EVALUATIONS:
+            parts.append({"count": self.count})
         return digest(*parts, *self._corrections)[:32]
 
     @property

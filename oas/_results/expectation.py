@@ -23,6 +23,8 @@ class Expectation:
     switch_chances: np.ndarray
     why_infinite: str = ""
     """Why the mean is infinite, if it is."""
+    iterations: float = math.nan
+    """Their mean."""
 
     @classmethod
     def endless(cls, stages: int, why: str) -> "Expectation":

@@ -10,6 +10,7 @@ from oas._compiled.memory import layout
 from oas._plan.job import Job
 
 HISTORIES = 1000
+UNCOUNTED = -1
 
 
 class Run:
@@ -22,6 +23,8 @@ class Run:
     switch_evaluations: int
     points: int
     """How many entries of the trace belong to this run."""
+    iterations: int
+    """`UNCOUNTED` in a batch from a release that did not count them."""
 
 
 RUN = layout(Run)

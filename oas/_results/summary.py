@@ -7,7 +7,7 @@ import numpy as np
 from oas._plan.job import Job
 from oas._results.ert_interval import Sample, ert_interval
 from oas._results.expectation import Expectation
-from oas._results.runs import Runs, ert_of
+from oas._results.runs import UNCOUNTED, Runs, ert_of
 
 Columns = dict[str, np.ndarray]
 _QUANTILES = {"min": 0, "q05": 5, "q25": 25, "median": 50, "q75": 75, "q95": 95, "max": 100}
@@ -85,6 +85,8 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
         quantiles = np.percentile(evaluations, list(_QUANTILES.values()))
         found |= {f"evaluations_{name}": q for name, q in zip(_QUANTILES, quantiles, strict=True)}
         found |= _spending(job, runs.spent.mean(axis=0))
+        if not np.ma.is_masked(columns["iterations"]):
+            found["iterations_mean"] = rows["iterations"].mean()
         if len(runs) > 1:
             found["evaluations_sem"] = found["evaluations_std"] / math.sqrt(len(runs))
             found["evaluations_ci95"] = confidence_radius(found["evaluations_sem"], len(runs))
@@ -93,12 +95,13 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
 
 def _expected(job: Job, result: Expectation) -> dict[str, float]:
     if result.why_infinite:
-        return {"evaluations_mean": math.inf, "ert": math.inf}
+        return {"evaluations_mean": math.inf, "iterations_mean": math.inf, "ert": math.inf}
     rate = result.switch_chances.sum()
     found = {
         "evaluations_mean": result.mean,
         "evaluations_std": result.std,
         "evaluations_sem": 0.0,
+        "iterations_mean": result.iterations,
         "ert": result.mean,
         "success_rate": 1.0,
         "switch_rate": min(rate, 1.0),
@@ -148,7 +151,8 @@ def run_columns(job: Job, runs: Runs) -> Columns:
         columns["skipped"] = runs.skipped
     if job.problem.outcomes:
         columns |= job.problem.outcomes(rows["fitness"])
-    return columns | {f"evaluations_{name}": v for name, v in _by_family(job, runs.spent).items()}
+    columns |= {f"evaluations_{name}": v for name, v in _by_family(job, runs.spent).items()}
+    return columns | {"iterations": np.ma.masked_equal(rows["iterations"], UNCOUNTED)}
 
 
 def fixed_target(job: Job, result: Runs | Expectation) -> Columns:

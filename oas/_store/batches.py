@@ -11,7 +11,7 @@ import numpy as np
 
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
-from oas._results.runs import Runs
+from oas._results.runs import RUN, UNCOUNTED, Runs
 from oas._store.record import FORMAT
 
 Result = Runs | Expectation
@@ -58,9 +58,21 @@ class Batches:
             with (self._folder / name).open("rb") as file, np.load(file) as arrays:
                 # An earlier release may have stored more than is used now.
                 names = [field.name for field in fields(self._kind) if field.name in arrays]
-                return self._kind(**{name: arrays[name][()] for name in names})
+                values = {name: arrays[name][()] for name in names}
+            if "rows" in values:
+                values["rows"] = _with_all_fields(values["rows"])
+            return self._kind(**values)
         except (OSError, EOFError, ValueError, TypeError, zipfile.BadZipFile):
             return None  # A damaged batch is computed again.
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _with_all_fields(stored: np.ndarray) -> np.ndarray:
+    """An earlier release has not counted the iterations."""
+    rows = np.zeros(len(stored), RUN)
+    rows["iterations"] = UNCOUNTED
+    for name in stored.dtype.names or ():
+        rows[name] = stored[name]
+    return rows

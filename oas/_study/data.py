@@ -41,7 +41,7 @@ def _sometimes_undefined() -> re.Pattern[str]:
     return re.compile(
         rf"\b(evaluations_(mean|per_n|std|sem|ci95|min|q\d\d|median|max|{families}|stage_\d+)"
         r"|share_\w+|ert(_low|_high)?|(switch_distance|switch_fitness|best_fitness|cost)_(mean|std)"
-        r"|best_cost|feasible_rate|skipped_mean|gap|problem_gap|portfolio_gap|regret)\b"
+        r"|best_cost|feasible_rate|(skipped|iterations)_mean|gap|problem_gap|portfolio_gap|regret)\b"
     )
 
 

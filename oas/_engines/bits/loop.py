@@ -174,6 +174,7 @@ def _take_turn(loop: Loop, row: Run) -> bool:
         status = call_address(stage.take_turn, (turn, stage.settings, stage.state))
     free = turn.allowance - allowance
     note_evaluations(loop.log, row, turn.stage, turn.spent - free)
+    row.iterations += turn.failures + turn.has_succeeded
     return not math.isnan(status)
 
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from oas._engines.chain.iterations import Iteration, iteration_of, product, wait_of
 from oas._engines.chain.nodes import Node, NodeGraph
-from oas._plan.job import Job
+from oas._plan.job import EVALUATIONS, Job
 from oas._transitions.ones import whole_binomial
 
 Block = tuple[Node, Node, np.ndarray | sparse.sparray]
@@ -47,7 +47,7 @@ class Chain:
         self.is_unswitched = self._by_node([graph.states[n.state].unswitched for n in nodes])
         self.works = np.column_stack([graph.works_at(n, self.levels) for n in nodes]).ravel()
         self.start = self._start(job)
-        self._add_steps()
+        self._add_steps(job)
         self._add_passes()
 
     def _by_node(self, values: list[int]) -> np.ndarray:
@@ -64,11 +64,11 @@ class Chain:
         start[:: len(self._place)] = by_ones
         return start
 
-    def _add_steps(self) -> None:
+    def _add_steps(self, job: Job) -> None:
         """Set `steps`, and in evaluations T: `times`, E[T; each move], and `squares`, E[T²]."""
         chances, iterations = [], []
         squares = np.zeros((len(self.levels), len(self._place)))
-        costs = np.zeros_like(squares)
+        costs = np.ones_like(squares)
         for node in filter(self.graph.can_work, self.graph.nodes):
             step = self.graph.step(node)
             stage = self.graph.states[node.state].stage
@@ -77,9 +77,12 @@ class Chain:
                 chances.append((node, end, outcome.chances))
                 iterations.append((node, end, outcome.iterations))
                 squares[:, self._place[node]] += outcome.squares
-            costs[:, self._place[node]] = self.iterations[stage].cost
+            if job.count == EVALUATIONS:
+                costs[:, self._place[node]] = self.iterations[stage].cost
+        self.costs = costs.ravel()
+        """Of an iteration in each state."""
         self.steps = self._assembled(chances, self.works)
-        self.times = sparse.diags_array(costs.ravel()) @ self._assembled(iterations, self.works)
+        self.times = sparse.diags_array(self.costs) @ self._assembled(iterations, self.works)
         self.squares = (squares * costs**2).ravel()
 
     def _outcomes_afresh(self, stage: int, patience: int) -> tuple[_Outcome, ...]:

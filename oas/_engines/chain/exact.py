@@ -11,7 +11,7 @@ from oas._engines.chain.building import Chain
 from oas._engines.chain.elimination import Elimination
 from oas._engines.probability import require_whole_probability
 from oas._errors import OasError
-from oas._plan.job import Job
+from oas._plan.job import ITERATIONS, Job
 from oas._plan.settings import values_of
 from oas._plan.words import algorithm_text
 from oas._results.expectation import Expectation
@@ -34,6 +34,7 @@ class _Passage:
     """The standard deviation of their sum."""
     switches: np.ndarray
     """The mean number that are made in each state."""
+    iterations: float = 0.0
 
 
 def solve(job: Job) -> Expectation:
@@ -52,6 +53,7 @@ def solve(job: Job) -> Expectation:
     if job.problem.has_distance:
         distances = distances.astype(np.int64)
     has_std = all(s.method.has_fixed_cost(values_of(s, job.n)) for s in job.plan)
+    has_std = has_std or job.count == ITERATIONS
     return Expectation(
         mean=1 + float(whole.spent.sum()),
         std=whole.spread if has_std else math.nan,
@@ -61,6 +63,7 @@ def solve(job: Job) -> Expectation:
         history=history,
         switch_distances=distances[first_switch > 0],
         switch_chances=first_switch[first_switch > 0],
+        iterations=whole.iterations,
     )
 
 
@@ -103,6 +106,7 @@ def _passage(job: Job, chain: Chain, goal: float) -> _Passage:
         np.bincount(chain.stage[working], visits * per_visit, len(job.plan)),
         mean * math.sqrt(max(0.0, square - 1)),
         _switches(chain, arrivals, is_short),
+        float(visits @ (per_visit / chain.costs[working])),
     )
 
 

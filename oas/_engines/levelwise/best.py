@@ -1,6 +1,7 @@
 """The best algorithm on each level, by Bellman's equation. No selector does better."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from oas._compiled.jit import compiled
 from oas._engines.levelwise.start import start_law
 from oas._engines.levelwise.tables import blocks, plan_costs
-from oas._plan.job import Job
+from oas._plan.job import EVALUATIONS, Job
 from oas._plan.plan import BEST
 
 
@@ -18,14 +19,14 @@ def choices_for(job: Job) -> np.ndarray:
         return np.zeros(1, np.int16)
     if job.plan.selector.choices:
         return np.array(job.plan.selector.choices, np.int16)
-    choices, _ = best_choices(job)
+    choices, _ = best_choices(replace(job, count=EVALUATIONS))
     return choices
 
 
 def best_choices(job: Job) -> tuple[np.ndarray, float]:
     """The stage for each distance that a run can meet, and the mean evaluations with these."""
     start = job.n if job.initial else job.start
-    return _best_choices(Job(job.plan, job.problem, "exact", start, job.target))
+    return _best_choices(Job(job.plan, job.problem, "exact", start, job.target, count=job.count))
 
 
 @lru_cache(maxsize=16)
@@ -35,7 +36,7 @@ def _best_choices(job: Job) -> tuple[np.ndarray, float]:
     remaining = np.zeros(least_start + len(chances))
     choices = np.zeros(len(remaining), np.int16)
     for levels, table in blocks(job, len(remaining) - 1, upwards=True):
-        _ascend(table, plan_costs(job.plan, job.n, levels), int(levels[0]), remaining, choices)
+        _ascend(table, plan_costs(job, levels), int(levels[0]), remaining, choices)
     return choices, 1 + float(chances[chances > 0] @ remaining[least_start:][chances > 0])
 
 

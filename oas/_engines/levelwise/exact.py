@@ -11,7 +11,7 @@ from oas._engines.levelwise.start import start_law
 from oas._engines.levelwise.tables import blocks, plan_costs
 from oas._engines.probability import require_whole_probability
 from oas._plan.automaton import START, Automaton, automaton, open_ways
-from oas._plan.job import Job
+from oas._plan.job import ITERATIONS, Job
 from oas._plan.settings import values_of
 from oas._results.expectation import Expectation
 
@@ -47,6 +47,7 @@ def solve(job: Job) -> Expectation:
     best = choices_for(job)
     selection = _Selection(unrolled, best, least_start, start_chances)
     switches = 0.0
+    iterations = 0.0
     first_switch = np.zeros(top + 1)
     checkpoints = np.array(job.checkpoints)
     history = np.zeros((len(checkpoints), len(job.plan)))
@@ -55,9 +56,10 @@ def solve(job: Job) -> Expectation:
         low, high = int(levels[0]), int(levels[-1])
         if high == top:  # A ring of the levels ahead, longer than any gain.
             arrivals = np.zeros((len(states), 1 << table.shape[1].bit_length(), 3))
-        prices = plan_costs(job.plan, job.n, levels)
+        prices = plan_costs(job, levels)
         costs = np.zeros((len(job.plan), len(levels) + 1))
         switches += _descend(table, prices, low, selection, _Flow(arrivals, costs, first_switch))
+        iterations += (costs[:, :-1] / prices).sum()
         cost_from = costs[:, ::-1].cumsum(axis=1)[:, ::-1]
         history += cost_from[:, np.clip(checkpoints + 1 - low, 0, high + 1 - low)].T
     curve = 1 + history.sum(axis=1)
@@ -71,6 +73,7 @@ def solve(job: Job) -> Expectation:
         std = np.sqrt(np.maximum(0.0, second / mass - (first / mass) ** 2))
     # Wald's identity gives the mean from the mean cost of an iteration, but no variance.
     has_std = all(s.method.has_fixed_cost(values_of(s, job.n, np.ones(1))) for s in job.plan)
+    has_std = has_std or job.count == ITERATIONS
     distances = np.flatnonzero(first_switch)
     return Expectation(
         mean=float(curve[-1]),
@@ -81,6 +84,7 @@ def solve(job: Job) -> Expectation:
         history=history,
         switch_distances=distances,
         switch_chances=first_switch[distances],
+        iterations=iterations,
     )
 
 

@@ -10,7 +10,7 @@ from oas._compiled.memory import Stream, layout
 from oas._compiled.streams import count_heads, exponential, seed_run, uniform
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.levelwise.best import choices_for
-from oas._engines.levelwise.tables import blocks
+from oas._engines.levelwise.tables import blocks, plan_costs
 from oas._engines.switching import note_switch
 from oas._plan.automaton import Automaton, AutomatonState, automaton, taken_way
 from oas._plan.job import Job
@@ -80,6 +80,7 @@ def simulate(job: Job, first: int, count: int) -> Runs:
 
     recorded = trace["evaluations"] > 0
     rows["points"] = recorded.sum(axis=1)
+    rows["iterations"] = (spent // plan_costs(job, np.ones(1))[:, 0].astype(np.int64)).sum(axis=1)
     rows["fitness"] = job.n - cursors["distance"]
     rows["finished"] = cursors["distance"] <= job.target
     return Runs(rows, spent, trace[recorded], history=history[recorded[: len(history)]])

@@ -61,7 +61,7 @@ def hazards_and_gains(job: Job, distances: np.ndarray) -> tuple[np.ndarray, np.n
 
 def solve(job: Job) -> Expectation:
     edges, distances = cells(job)
-    prices = plan_costs(job.plan, job.n, np.ones(1))[:, 0]
+    prices = plan_costs(job, np.ones(1))[:, 0]
     hazards, gains = hazards_and_gains(job, distances)
     costs, switches, switch_chances, switch_distances, mass = _integrate(
         np.maximum(hazards, _LEAST_HAZARD), gains, prices.copy(), edges, automaton(job.plan, job.n)
@@ -80,6 +80,7 @@ def solve(job: Job) -> Expectation:
         history=history,
         switch_distances=switch_distances[possible],
         switch_chances=switch_chances[possible],
+        iterations=float(costs.sum(axis=0) @ (1 / prices)),
     )
 
 

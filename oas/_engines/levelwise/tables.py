@@ -15,8 +15,8 @@ from oas._algorithm_parts.algorithm import Algorithm
 from oas._algorithms import algorithm
 from oas._compiled.jit import compiled
 from oas._input.setting import Values
-from oas._plan.job import Job
-from oas._plan.plan import Plan, PlanStage
+from oas._plan.job import EVALUATIONS, Job
+from oas._plan.plan import PlanStage
 from oas._plan.settings import values_of
 from oas._transitions.onemax import ROWS
 
@@ -177,11 +177,12 @@ def plan_table(job: Job, distances: np.ndarray, out: np.ndarray | None = None) -
     return table
 
 
-def plan_costs(plan: Plan, n: int, distances: np.ndarray) -> np.ndarray:
-    """Mean evaluations per iteration, as [stage, distance]."""
-    costs = np.empty((len(plan), len(distances)))
-    for stage, row in zip(plan, costs, strict=True):
-        row[:] = stage.method.cost(values_of(stage, n, distances), n)
+def plan_costs(job: Job, distances: np.ndarray) -> np.ndarray:
+    """The mean price of an iteration in what the job counts, as [stage, distance]."""
+    costs = np.ones((len(job.plan), len(distances)))
+    if job.count == EVALUATIONS:
+        for stage, row in zip(job.plan, costs, strict=True):
+            row[:] = stage.method.cost(values_of(stage, job.n, distances), job.n)
     return costs
 
 
