@@ -6,6 +6,7 @@ defaults:
 
 n: 1024
 engine: auto # exact up to n = 2^15, then limit
+count: evaluations # what to minimise; or iterations
 start: null
 target: 0
 rules: null # null is each member alone, then distance, kfail, hh and back

@@ -22,6 +22,7 @@ rules       any of its members, distance, kfail, hh and back; all by default
 m           the numbers of algorithms of the ladders to find; [3] by default, [] for none
 engine      auto (exact up to n = 2^15), exact, or limit (an approximation)
 lambda_max  the largest λ tried (1024, and more above n = 2^20)
+count       evaluations, or iterations, for which λ goes up to 64 by default
 also        start, target, output, fresh, tracking.uri, tracking.experiment
 """
 

@@ -26,7 +26,7 @@ from oas._exact_tuner.families import SWITCHING_RULES, default_engine, default_l
 from oas._exact_tuner.portfolio import Portfolio
 from oas._input.formula import sizes, whole
 from oas._plan.checking import checked_plan
-from oas._plan.job import Job, digest
+from oas._plan.job import ITERATIONS, Job, digest
 from oas._plan.naming import DEFAULT_PORTFOLIO
 from oas._plan.plan import Plan
 from oas._plan.stage import Stage
@@ -34,6 +34,8 @@ from oas._problems import onemax
 
 _MAX_EXACT_N = 2**20
 _SEARCH_VERSION = 1
+_USUAL_PROCESSORS = 64
+"""The largest λ where iterations count. There a larger one is nearly always better."""
 
 
 class _Settings(Storage):
@@ -47,6 +49,7 @@ class _Settings(Storage):
     rules: Annotated[list[str], one_or_more] | None
     m: Annotated[list[Annotated[int, Field(ge=1, le=12)]], one_or_more]
     lambda_max: int | None = Field(ge=1)
+    count: Literal["evaluations", "iterations"] = "evaluations"
     fresh: bool
 
 
@@ -121,7 +124,8 @@ def _job(settings: _Settings, n: int) -> Job:
     names = {"n": lambda: n}
     start = None if settings.start is None else whole("start", settings.start, names, 0, n)
     target = whole("target", settings.target, names, 0, n)
-    return checked_job(Job(checked_plan([Stage("ea")], n), onemax.build(n), engine, start, target))
+    plan = checked_plan([Stage("ea")], n)
+    return checked_job(Job(plan, onemax.build(n), engine, start, target, count=settings.count))
 
 
 def _portfolio(settings: _Settings, job: Job) -> Portfolio:
@@ -132,6 +136,9 @@ def _portfolio(settings: _Settings, job: Job) -> Portfolio:
     tuned = [index for index in range(len(members)) if is_tuned[index]]
     if len({members[index] for index in tuned}) > 1:
         raise OasError("algorithm.portfolio: the members whose λ is tuned must be alike")
+    if job.count == ITERATIONS:
+        most = settings.lambda_max or _USUAL_PROCESSORS
+        return Portfolio(job.n, members, is_tuned, most, pays_for_offspring=False)
     if settings.lambda_max:
         return Portfolio(job.n, members, is_tuned, settings.lambda_max)
     wide = Portfolio(job.n, members, is_tuned, default_lambda_max(job.n))

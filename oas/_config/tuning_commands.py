@@ -3,7 +3,7 @@
 from oas._config.overrides import hydra_text
 from oas._config.tuning import Tuning
 from oas._input.numbers import compact
-from oas._plan.job import Job
+from oas._plan.job import EVALUATIONS, Job
 from oas._plan.naming import DEFAULT_PORTFOLIO
 from oas._plan.spelling import spelled
 from oas._plan.stage import Stage
@@ -22,6 +22,7 @@ def tuning_command(tuning: Tuning) -> str:
         "rules": list(tuning.rules),
         "m": list(tuning.ladders),
         "lambda_max": portfolio.lambda_max,
+        "count": None if tuning.job.count == EVALUATIONS else tuning.job.count,
     }
     return _command("oas.tune", tuning.job, keys)
 

@@ -35,7 +35,7 @@ def cell_costs(job: Job, portfolio: Plan) -> tuple[np.ndarray, np.ndarray]:
 
 def has_real_bound(job: Job, portfolio: Portfolio) -> bool:
     """Whether its bound is that of the best policy: a lone GA with a real λ."""
-    is_lone_ga = portfolio.is_tuned == (True,)
+    is_lone_ga = portfolio.is_tuned == (True,) and portfolio.pays_for_offspring
     return is_lone_ga and job.engine == "exact" and job.n <= _MAX_N_FOR_REAL_LAMBDA
 
 

@@ -28,6 +28,8 @@ class Portfolio:
     is_tuned: tuple[bool, ...]
     """Whether each one's λ is free."""
     lambda_max: int
+    pays_for_offspring: bool = True
+    """If not, no λ is hopeless."""
 
     @property
     def largest_lambda(self) -> int:
@@ -88,6 +90,6 @@ class Portfolio:
 
     def _reach(self, rung: int) -> int:
         """The largest distance at which it is worth a look."""
-        if rung <= len(self._fixed):
+        if rung <= len(self._fixed) or not self.pays_for_offspring:
             return self.n
         return self.n * _HOPELESS**2 // (rung - self.rung_of(0)) ** 2

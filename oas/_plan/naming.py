@@ -3,7 +3,7 @@
 import re
 
 from oas._input.numbers import compact
-from oas._plan.job import DEFAULT_SEED, Job
+from oas._plan.job import DEFAULT_SEED, EVALUATIONS, Job
 from oas._plan.plan import Plan
 from oas._plan.spelling import spelled
 from oas._plan.stage import ROUTES, Stage
@@ -80,6 +80,10 @@ def _summary(plan: Plan, rule: str) -> str:
     return short_terms({key: value for key, value in params.items() if key not in ROUTES})
 
 
+def _unusual_count(job: Job) -> str | None:
+    return None if job.count == EVALUATIONS else job.count
+
+
 def job_params(job: Job, runs: int, algorithm: str, switch: str | None) -> dict[str, str]:
     problem = job.problem
     user = job.plan.selector.user
@@ -96,6 +100,7 @@ def job_params(job: Job, runs: int, algorithm: str, switch: str | None) -> dict[
         "selector": user.name if user else None,
         "start": job.start,
         "budget": job.budget,
+        "count": _unusual_count(job),
     }
     if problem.has_distance:
         params["target"] = job.target
@@ -148,6 +153,7 @@ def job_name(job: Job, runs: int, rule: str, is_preset: bool = False) -> str:
         "initial": initial_label(job),
         "target": job.target or None,
         "budget": job.budget,
+        "count": _unusual_count(job),
     }
     if job.samples and runs != DEFAULT_RUNS:
         unusual["runs"] = runs

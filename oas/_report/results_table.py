@@ -111,12 +111,15 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
 
 
 def tuning_table(name: str, runs: Sequence[Stored]) -> Table:
+    costs = {"evaluations/n": _metric("evaluations_per_n", ".3f")}
+    if any("count" in run.params for run in runs):
+        costs["iterations"] = _metric("iterations_mean")
     rows: list[list[Cell]] = [
         [
             compact(int(run.params["n"])),
             run.params["tuned"],
             run.params["plan"] + (" [edge]" if "on_edge" in run.tags else ""),
-            number(run.metrics["evaluations_per_n"], ".3f"),
+            *(column(run) for column in costs.values()),
             number(run.metrics.get("gap"), ".1%"),
             number(run.metrics.get("portfolio_gap"), ".1%"),
             engine_label(run.params["engine"]),
@@ -131,5 +134,5 @@ def tuning_table(name: str, runs: Sequence[Stored]) -> Table:
     )
     if any("on_edge" in run.tags for run in runs):
         caption += " [edge]: a setting lies on the edge of its search range."
-    header = ["n", "rule", "best settings", "evaluations/n", "gap", "own gap", "engine"]
+    header = ["n", "rule", "best settings", *costs, "gap", "own gap", "engine"]
     return Table(name, caption, header, rows)

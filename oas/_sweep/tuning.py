@@ -10,6 +10,7 @@ from oas._engines.compute import solve
 from oas._exact_tuner.bound import bound, has_real_bound, portfolio_bound
 from oas._exact_tuner.families import SWITCHING_RULES, Winner, best_ladders, best_of_rule
 from oas._input.numbers import compact
+from oas._plan.job import EVALUATIONS, Job
 from oas._plan.naming import job_name, job_params
 from oas._plan.plan import Plan
 from oas._plan.spelling import spelled
@@ -68,13 +69,20 @@ def _in(sweep: Sweep, tuning: Tuning, record: Record) -> Record:
     return replace(record, identity=tuning.identities[index], tags={**record.tags, **tags})
 
 
+def _counted(job: Job, mean: float) -> float:
+    """An engine's mean holds the start point, which is no iteration."""
+    return mean if job.count == EVALUATIONS else mean - 1
+
+
 def _winner_record(tuning: Tuning, label: str, winner: Winner, least: float) -> Record:
     job = replace(tuning.job, plan=winner.plan)
-    found = metrics(job, solve(job))
+    in_evaluations = replace(job, count=EVALUATIONS)
+    found = metrics(in_evaluations, solve(in_evaluations))
     own = bound(job, Plan(tuple(stage.without_exits for stage in job.plan)))
     for name, floor in (("gap", least), ("portfolio_gap", own)):
         # A winner that attains its bound may fall below it by rounding.
-        found[name] = max(0.0, found["evaluations_mean"] / floor - 1)
+        floor = _counted(job, floor)
+        found[name] = max(0.0, found[f"{job.count}_mean"] / floor - 1) if floor else 0.0
     switch = label if label in SWITCHING_RULES else None
     if switch:
         algorithm = tuning.algorithm
@@ -97,7 +105,8 @@ def _bound_record(tuning: Tuning, least: float) -> Record:
         covered += ", real"
     params = job_params(job, 1, "bound", None)
     params |= {"tuned": "bound", "plan": f"the best of {covered} at each distance"}
-    found = {"evaluations_mean": least, "evaluations_per_n": least / job.n}
-    found["log2_n"] = math.log2(job.n)
+    found = {f"{job.count}_mean": _counted(job, least), "log2_n": math.log2(job.n)}
+    if job.count == EVALUATIONS:
+        found["evaluations_per_n"] = least / job.n
     name = job_name(job, 1, f"bound over {covered}")
     return Record("", "tuning", name, params, engine_tags(job), found)
