@@ -1,6 +1,6 @@
 """What the engines know of an algorithm."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import ClassVar
 
 import numpy as np
@@ -34,6 +34,10 @@ class Algorithm:
         if "settings" in vars(cls):
             acceptance = {} if cls.has_own_acceptance else ACCEPTANCE_SETTINGS
             cls.settings = {**cls.settings, **acceptance, "from_best": FROM_BEST, "policy": POLICY}
+
+    def settings_beside(self, given: Collection[str]) -> Mapping[str, Setting]:
+        """Giving one setting may widen the range of another."""
+        return self.settings
 
     def takes_losses(self, values: Values) -> bool:
         """Whether its parent can get worse."""

@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from oas._compiled.state import State
 from oas._compiled.streams import below, uniform
 from oas._compiled.turn import Search
 from oas._errors import Obstacle
-from oas._input.setting import MAX_LAMBDA, PRACTICAL, PerLevel, Setting, Values
+from oas._input.setting import MAX_LAMBDA, OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 from oas._moves.flips import (
     Offspring,
     OnBits,
@@ -180,6 +181,10 @@ class GA(Algorithm):
     lambda_name = "lambda_ga"
     tunes_lambda = prefers_levels = True
     fields = _OnBits
+
+    def settings_beside(self, given: Collection[str]) -> Mapping[str, Setting]:
+        """λ is at most n only for as long as it is the strength too."""
+        return {**self.settings, "lambda": OFFSPRING} if "strength" in given else self.settings
 
     def cost(self, values: Values, n: int) -> PerLevel:
         if not values["practical"]:

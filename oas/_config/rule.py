@@ -1,5 +1,6 @@
 """From the algorithm, λ and switch settings to a plan at one size."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from oas._config.schema import Entry, Rule
 from oas._config.variables import Variables
 from oas._errors import OasError
 from oas._input.formula import evaluate, uses
+from oas._input.setting import Setting
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
 from oas._plan.oddities import is_on_every_stage, takes_shared_setting
 from oas._plan.plan import Plan
@@ -136,7 +138,8 @@ class Resolver:
     def _draft(self, index: int, exits: dict[str, Given]) -> Draft:
         entry = self._entries[index]
         given = exits | self._inherited(entry) | self._own(entry, f"{self._key}.{index}")
-        keywords = {name: self._worked_out(entry, name, one) for name, one in given.items()}
+        declared = algorithm_named(entry.algorithm).settings_beside(given)
+        keywords = {name: self._worked_out(declared, name, one) for name, one in given.items()}
         sources = {name: one.key for name, one in given.items()}
         return Draft(Stage(entry.algorithm, **keywords), sources)
 
@@ -162,17 +165,17 @@ class Resolver:
                 raise OasError(f"{key}.{name}: {entry.algorithm} has no such setting")
         return {name: Given(f"{key}.{name}", value) for name, value in entry.settings.items()}
 
-    def _worked_out(self, entry: Entry, name: str, given: Given) -> Keyword:
+    def _worked_out(self, declared: Mapping[str, Setting], name: str, given: Given) -> Keyword:
         """A number, or else a formula that a stage can work out itself."""
         key, value = given
         if name in EXIT_RANGES:
             return self.variables.whole(key, value, *EXIT_RANGES[name])
         if name == "lambda" and not uses(value, "d"):
-            most = int(algorithm_named(entry.algorithm).settings[name].largest(self._n))
+            most = int(declared[name].largest(self._n))
             if key == "algorithm.lambda_max":  # A cap may lie beyond what the algorithm takes.
                 return min(most, self.variables.whole(key, value, 1, self._n))
             return self.variables.whole(key, value, 1, most)
-        setting = algorithm_named(entry.algorithm).settings.get(name)
+        setting = declared.get(name)
         if not isinstance(value, str) or (setting and setting.is_object):
             return value
         if name == "weight":

@@ -22,7 +22,7 @@ class Variables:
         self._under_way: set[str] = set()
         definitions = {
             "lambda_ea": ("lambdas.ea", rule.lambdas.ea, 1, MAX_LAMBDA),
-            "lambda_ga": ("lambdas.ga", rule.lambdas.ga, 1, min(n, MAX_LAMBDA)),
+            "lambda_ga": ("lambdas.ga", rule.lambdas.ga, 1, MAX_LAMBDA),
             "k": ("switch.k", rule.switch.k, 1, MAX_NUMBER),
             "D": ("switch.distance", rule.switch.distance, 0, MAX_NUMBER),
             "start": ("start", rule.start, 0, n),

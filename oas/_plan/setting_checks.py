@@ -24,8 +24,8 @@ def checked_settings(
     stage: Stage, n: int, keys: Mapping[str, str]
 ) -> frozendict[str, SettingValue]:
     """`keys` has the name under which the user gave each setting."""
-    declared = stage.method.settings
     given = stage.given
+    declared = stage.method.settings_beside(given)
     checked: dict[str, SettingValue] = {}
     checked["lambda"] = _Check(keys["lambda"], declared["lambda"], n).value(given["lambda"])
     if "policy" in given:

@@ -286,3 +286,14 @@ def test_the_presets_are_what_they_say():
     assert oas.exact("mahh", 40, problem=cliff).mean == pytest.approx(1016.0537964790708, rel=1e-9)
     assert oas.plan("comma_ea", 100) == (Stage("ea", 14, accept="always"),)
     assert oas.plan("metropolis", 100)[0].temperature == pytest.approx(1 / math.log(100))
+
+
+def test_a_gas_lambda_may_exceed_n_where_its_strength_is_set(cli):
+    """Within four standard errors."""
+    for problem in ("onemax", {"name": "jump", "gap": 3}):
+        plan = [Stage("ga", 50, strength=4, bias=0.4)]
+        runs = oas.simulate(plan, 12, problem=problem, runs=4000, budget=10**6).evaluations
+        assert abs(runs.mean() - oas.exact(plan, 12, problem=problem).mean) < 4 * runs.sem()
+    assert "λ=50" in cli("algorithm=ga", "lambdas.ga=50", "algorithm.strength=4", "n=12")
+    with pytest.raises(OasError, match=r"lambdas\.ga: .* 12"):
+        cli("algorithm=ga", "lambdas.ga=50", "n=12")
