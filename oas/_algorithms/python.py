@@ -88,6 +88,7 @@ class Python(Algorithm):
         "mutate": Setting(None, is_object=True),
         "search": Setting(None, is_object=True),
         "version": Setting(None, is_object=True),
+        "args": Setting(None, is_object=True),
     }
     fields = MutationOnBits
 

@@ -20,7 +20,8 @@ def split_line(line: str) -> list[str]:
 
 def quote_override(argument: str) -> str:
     key, equals, value = argument.partition("=")
-    if re.fullmatch(r"\+?problem\.args(\..*)?", key):  # Its keys are the user's, so all are new.
+    if re.fullmatch(r"\+?(problem|algorithm|switch)\.args(\..*)?", key):
+        # Its keys are the user's, so all are new.
         key = "++" + key.lstrip("+")
     return key + equals + _quote_each(value)
 

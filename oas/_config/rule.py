@@ -15,7 +15,7 @@ from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require
 from oas._plan.oddities import is_on_every_stage, takes_shared_setting
 from oas._plan.plan import Plan
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Keyword, Stage
-from oas._plan.user_part import user_part
+from oas._plan.user_part import Args, user_part
 from oas._selectors import setting_names
 
 _ONE_FOR_EACH = ("distance", "fitness", "weight")
@@ -61,7 +61,8 @@ class Resolver:
         switch = self._rule.switch
         if switch.selector is None or not self._rule.switches:
             return plan
-        user = user_part("switch.selector", switch.selector, switch.version)
+        args = Args("switch.args", switch.args, 1)
+        user = user_part("switch.selector", switch.selector, switch.version, args)
         return replace(plan, selector=replace(plan.selector, user=user))
 
     def portfolio(self) -> list[tuple[Stage, bool]]:
@@ -101,6 +102,8 @@ class Resolver:
         for name in switch.model_extra or {}:
             if name not in setting_names():
                 raise OasError(f"switch.{name}: unknown key")
+        if switch.args and switch.selector is None:
+            raise OasError("switch.args: are for your own selector, with switch=python")
         if switch.settings and switch.chosen_by == ROUTES["chosen_by"][0]:
             raise OasError(f"switch.{min(switch.settings)}: {switch.name} has no such setting")
 

@@ -93,6 +93,7 @@ class SwitchGroup(_WithSettings):
     chosen_by: str = "exits"
     selector: str | None = None
     version: str | None = None
+    args: Tree | None = None
 
 
 class Rule(Schema):

@@ -80,6 +80,14 @@ def _summary(plan: Plan, rule: str) -> str:
     return short_terms({key: value for key, value in params.items() if key not in ROUTES})
 
 
+def _args_params(plan: Plan) -> Params:
+    params: Params = {}
+    for part in plan.user_parts:
+        group = "switch" if part is plan.selector.user else "algorithm"
+        params |= {f"{group}_args_{name}": value for name, value in part.args.items()}
+    return params
+
+
 def _unusual_count(job: Job) -> str | None:
     return None if job.count == EVALUATIONS else job.count
 
@@ -96,6 +104,7 @@ def job_params(job: Job, runs: int, algorithm: str, switch: str | None) -> dict[
         "problem": problem.name,
         "engine": job.engine,
         **{f"problem_{key}": value for key, value in problem.params.items()},
+        **_args_params(job.plan),
         "initial": initial_label(job),
         "selector": user.name if user else None,
         "start": job.start,

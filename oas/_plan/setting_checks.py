@@ -17,7 +17,7 @@ from oas._plan.policy import MAX_N_BY_LEVEL, Policy, is_replaced
 from oas._plan.policy_checks import checked_policy
 from oas._plan.settings import OWN_LAMBDA, formula_value
 from oas._plan.stage import Keyword, Stage
-from oas._plan.user_part import user_part
+from oas._plan.user_part import Args, user_part
 
 
 def checked_settings(
@@ -32,7 +32,8 @@ def checked_settings(
         checked["policy"] = checked_policy(keys["policy"], given["policy"], declared, n)
     if "mutate" in declared:
         name = _operator_or_search(given, checked, keys)
-        checked[name] = user_part(keys[name], given[name], given.get("version"))
+        args = Args(keys["args"], given.get("args"), 2, 2 if name == "search" else 0)
+        checked[name] = user_part(keys[name], given[name], given.get("version"), args)
     lam = _lambda_of(checked, declared["lambda"], n)
     for name in [name for name in given if name != "lambda" and not declared[name].is_object]:
         check = _Check(keys[name], declared[name], n, lam)

@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,6 +14,7 @@ from oas._user.importing.code import UserCode
 from oas._user.importing.generators import holdings
 from oas._user.importing.loading import loaded_code
 from oas._user.incremental import Incremental
+from oas._user.keywords import checked_keywords, require_fitting
 
 
 def _loaded(code: UserCode, args: Mapping[str, object]) -> Objective:
@@ -22,19 +23,6 @@ def _loaded(code: UserCode, args: Mapping[str, object]) -> Objective:
         return replace(loaded, setup=partial(loaded.setup, **args))
     assert callable(loaded)
     return partial(loaded, **args) if args else loaded
-
-
-def _check_arguments(
-    name: str, function: Callable[..., object], args: Mapping[str, object]
-) -> None:
-    with suppress(ValueError):  # Built-in functions have no signature.
-        signature = inspect.signature(function)
-        try:
-            signature.bind(
-                None, **({"rng": None} if "rng" in signature.parameters else {}) | {**args}
-            )
-        except TypeError as error:
-            raise OasError(f"problem.args: do not fit {name}: {error}") from None
 
 
 def check_remember(key: str, remember: object, function: object) -> None:
@@ -62,15 +50,12 @@ def build(
 ) -> Problem:
     with loaded_code("problem.function", function) as (code, loaded):
         holds_generators = bool(holdings(loaded).generators)
-    args = dict(sorted((args or {}).items()))
+    args = checked_keywords("problem.args", args or {})
     if not callable(loaded) and not isinstance(loaded, Incremental):
         raise OasError(f"problem.function: {function} is neither a function nor an oas.Incremental")
-    if wrong := [name for name in args if not name.isidentifier()]:
-        raise OasError(f"problem.args: {wrong[0]!r} is not the name of a keyword")
     if args:
-        _check_arguments(
-            function, loaded.setup if isinstance(loaded, Incremental) else loaded, args
-        )
+        taker = loaded.setup if isinstance(loaded, Incremental) else loaded
+        require_fitting("problem.args", function, taker, 1, args)
     check_remember("problem.remember", remember, loaded)
     content = f"{version} {code.digest}"
     if remember:

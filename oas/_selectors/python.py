@@ -37,7 +37,7 @@ class _Asker:
         if is_first:
             self._choose = self._selector.for_one_run()
             held = holdings(self._choose).generators if self._selector.code else []
-            self._choose = OwnStates(held).around(self._choose)
+            self._choose = OwnStates(held).around(self._selector.with_args(self._choose))
         step = Step(
             None if is_first else turn.stage,
             turn.failures + 1 if improved else turn.failures,

@@ -34,7 +34,8 @@ class Operator(Member):
     def _take(self, given: object) -> None:
         super()._take(given)
         assert callable(given)
-        self._mutate = self._states.around(self._frozen.functions[0] if self._frozen else given)
+        operator = self._frozen.functions[0] if self._frozen else given
+        self._mutate = self._states.around(self._part.with_args(operator))
         self._empty_answers = 0
 
     def _ask(self) -> float:

@@ -1,6 +1,8 @@
 """Calling a user's search, with its `ask` and `tell`, from the loop."""
 
+import copy
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -32,7 +34,8 @@ class OutsideSearch(Member):
         kind = self._part.load()
         assert callable(kind)
         self._seed(kind)
-        return self._states.around(kind)(len(self._x), self._rng)
+        make = partial(kind, **copy.deepcopy(self._part.args))
+        return self._states.around(make)(len(self._x), self._rng)
 
     def _take(self, given: object) -> None:
         super()._take(given)
