@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from oas._engines.chain.iterations import Iteration, iteration_of, product, wait_of
 from oas._engines.chain.nodes import Node, NodeGraph
@@ -38,7 +39,7 @@ class Chain:
         self._place = {node: place for place, node in enumerate(graph.nodes)}
         self._iteration_of = cache(lambda stage: iteration_of(stage, self.levels))
         self.iterations = [self._iteration_of(stage.without_exits) for stage in job.plan]
-        self._outcomes = cache(self._outcomes_afresh)
+        self.outcomes = cache(self._outcomes_afresh)
 
         nodes = graph.nodes
         self.ones = np.repeat(np.arange(job.n + 1), len(nodes))
@@ -73,7 +74,7 @@ class Chain:
             step = self.graph.step(node)
             stage = self.graph.states[node.state].stage
             ends = step.on_success, step.on_later_success, step.on_failures
-            for end, outcome in zip(ends, self._outcomes(stage, step.patience), strict=True):
+            for end, outcome in zip(ends, self.outcomes(stage, step.patience), strict=True):
                 chances.append((node, end, outcome.chances))
                 iterations.append((node, end, outcome.iterations))
                 squares[:, self._place[node]] += outcome.squares
@@ -81,8 +82,8 @@ class Chain:
                 costs[:, self._place[node]] = self.iterations[stage].cost
         self.costs = costs.ravel()
         """Of an iteration in each state."""
-        self.steps = self._assembled(chances, self.works)
-        self.times = sparse.diags_array(self.costs) @ self._assembled(iterations, self.works)
+        self.steps = self.assembled(chances, self.works)
+        self.times = sparse.diags_array(self.costs) @ self.assembled(iterations, self.works)
         self.squares = (squares * costs**2).ravel()
 
     def _outcomes_afresh(self, stage: int, patience: int) -> tuple[_Outcome, ...]:
@@ -94,7 +95,7 @@ class Chain:
             return at_once, never, _fixed_length(iteration.failure, 1.0)
         rest = wait_of(iteration, patience - 1)
         zeroth, linear, square = (product(iteration.failure, moment) for moment in rest.moments)
-        lands = _given_a_success(iteration)
+        lands = given_a_success(iteration)
         later = _Outcome(  # It has taken j + 2 iterations.
             sparse.coo_array(product(zeroth, lands)),
             sparse.coo_array(product(linear + 2 * zeroth, lands)),
@@ -115,13 +116,13 @@ class Chain:
                     switches[:, self._place[node]] += chance
         self.switches = np.where(self.works, 0.0, switches.ravel())
         """The chance of a switch at each visit."""
-        one_pass = self._assembled(blocks, ~self.works)
+        one_pass = self.assembled(blocks, ~self.works)
         self.passes = further = sparse.eye_array(len(self.ones), format="csr")
         while further.nnz:  # Passes form no cycle.
             further = further @ one_pass
             self.passes = self.passes + further
 
-    def _assembled(self, blocks: Iterable[Block], rows_kept: np.ndarray) -> sparse.csr_array:
+    def assembled(self, blocks: Iterable[Block], rows_kept: np.ndarray) -> sparse.csr_array:
         nodes = len(self._place)
         rows, columns, values = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
         for source, target, block in blocks:
@@ -141,6 +142,15 @@ def _fixed_length(chances: np.ndarray, length: float) -> _Outcome:
     return _Outcome(entries, length * entries, length * length * chances.sum(axis=1))
 
 
-def _given_a_success(iteration: Iteration) -> np.ndarray:
+def given_a_success(iteration: Iteration) -> np.ndarray:
     totals = iteration.success.sum(axis=1, keepdims=True)
     return iteration.success / np.where(totals > 0, totals, 1.0)
+
+
+def reached(moves: sparse.sparray, sources: np.ndarray) -> np.ndarray:
+    if not sources.any():
+        return sources
+    rows, columns = (each.astype(np.int32) for each in moves.nonzero())  # For SciPy 1.13.
+    links = sparse.csr_array((np.ones(len(rows)), (rows, columns)), moves.shape)
+    lengths = dijkstra(links, indices=np.flatnonzero(sources), unweighted=True, min_only=True)
+    return np.isfinite(lengths)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
-from oas._engines.chain.building import Chain
+from oas._engines.chain.building import Chain, reached
 from oas._engines.chain.elimination import Elimination
 from oas._engines.probability import require_whole_probability
 from oas._errors import OasError
@@ -76,8 +75,8 @@ def _passage(job: Job, chain: Chain, goal: float) -> _Passage:
     absorbed = chain.steps[working] @ np.where(is_short, 0.0, 1.0)
 
     # Passes may have rounded the chance of a start to 0.
-    met = _reached(moves, (chain.start > 0).astype(float) @ to_working > 0)
-    stuck = met & ~_reached(moves.T, absorbed > 0)
+    met = reached(moves, (chain.start > 0).astype(float) @ to_working > 0)
+    stuck = met & ~reached(moves.T, absorbed > 0)
     if stuck.any():
         _explain(job, chain, working[_last_of(moves, stuck)])
     working = working[met]
@@ -115,19 +114,12 @@ def _switches(chain: Chain, arrivals: np.ndarray, is_short: np.ndarray) -> np.nd
     return np.where(is_short, arrivals, 0.0) @ chain.passes * chain.switches
 
 
-def _reached(moves: sparse.sparray, sources: np.ndarray) -> np.ndarray:
-    if not sources.any():
-        return sources
-    lengths = dijkstra(moves > 0, indices=np.flatnonzero(sources), unweighted=True, min_only=True)
-    return np.isfinite(lengths)
-
-
 def _last_of(moves: sparse.sparray, stuck: np.ndarray) -> np.ndarray:
     """Some of the stuck states that all lead to each other, and to no other."""
     while True:
         one = np.arange(len(stuck)) == np.flatnonzero(stuck)[-1]
-        ahead = _reached(moves, one)
-        stuck = ahead & ~_reached(moves.T, one)
+        ahead = reached(moves, one)
+        stuck = ahead & ~reached(moves.T, one)
         if not stuck.any():
             return ahead
 

@@ -1,5 +1,6 @@
 """What a stage's iterations do to the number of ones: one of them, and many in a row."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,13 +72,20 @@ def wait_of(iteration: Iteration, length: int) -> Wait:
     size = len(iteration.failure)
     nothing = np.zeros((size, size))
     total = Wait(0, np.eye(size), (nothing, nothing, nothing))
-    power = Wait(1, iteration.failure, (np.diag(iteration.success.sum(axis=1)), nothing, nothing))
-    for bit in range(length.bit_length()):
-        if bit:
-            power = _joined(power, power)
-        if length >> bit & 1:
+    for power in doublings_of(iteration, length):
+        if length & power.length:
             total = _joined(total, power)
     return total
+
+
+def doublings_of(iteration: Iteration, most: int) -> Iterator[Wait]:
+    """The waits of 1, 2, 4, … iterations."""
+    nothing = np.zeros_like(iteration.failure)
+    power = Wait(1, iteration.failure, (np.diag(iteration.success.sum(axis=1)), nothing, nothing))
+    for bit in range(most.bit_length()):
+        if bit:
+            power = _joined(power, power)
+        yield power
 
 
 def _joined(first: Wait, second: Wait) -> Wait:

@@ -160,7 +160,7 @@ def _fill(stage: PlanStage, job: Job, distances: np.ndarray, out: np.ndarray) ->
             _interpolate(static, n, distances, span, out)
 
 
-def _rows(job: Job) -> int:
+def rows_of(job: Job) -> int:
     if not job.problem.has_distance:
         return 1 + len(_LEADINGONES_GAINS)
     return max(ROWS, *(s.method.most_gain(values_of(s, job.n), job.n) for s in job.plan))
@@ -168,7 +168,7 @@ def _rows(job: Job) -> int:
 
 def plan_table(job: Job, distances: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
     """Transitions as [stage, row, distance], left unset where a stage cannot yet be active."""
-    table = np.zeros((len(job.plan), _rows(job), len(distances))) if out is None else out
+    table = np.zeros((len(job.plan), rows_of(job), len(distances))) if out is None else out
     reach = job.n
     for stage, rows in zip(job.plan, table, strict=True):
         _fill(stage, job, distances[: distances.searchsorted(float(reach), "right")], rows)
@@ -191,7 +191,7 @@ def blocks(job: Job, top: int, upwards: bool = False) -> Iterator[tuple[np.ndarr
 
     The table is reused.
     """
-    rows = _rows(job)
+    rows = rows_of(job)
     size = max(_DIRECT_WIDTH, _BLOCK_CELLS // rows // max(1, len(job.plan) // 4))
     table = np.zeros((len(job.plan), rows, max(0, min(size, top - job.target))))
     for high in range(top, job.target, -size)[:: -1 if upwards else 1]:
