@@ -9,6 +9,7 @@ from oas._user.incremental import Incremental
 from oas._version import __version__
 
 if TYPE_CHECKING:
+    from oas._api.laws import Law, law
     from oas._api.loading import load
     from oas._api.optimizing import Improvement, Optimized, Switch, optimize
     from oas._api.policies import best_policy
@@ -20,6 +21,7 @@ __all__ = [
     "Exact",
     "Improvement",
     "Incremental",
+    "Law",
     "OasError",
     "Optimized",
     "Stage",
@@ -28,6 +30,7 @@ __all__ = [
     "__version__",
     "best_policy",
     "exact",
+    "law",
     "load",
     "optimize",
     "plan",
@@ -36,6 +39,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "_api.laws": ("Law", "law"),
     "_api.loading": ("load",),
     "_api.optimizing": ("Improvement", "Optimized", "Switch", "optimize"),
     "_api.policies": ("best_policy",),

@@ -1,15 +1,19 @@
 """What each engine can do."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
 from oas._errors import Obstacle
 from oas._input.numbers import compact
-from oas._plan.job import Job
+from oas._plan.job import EVALUATIONS, Job
 from oas._plan.plan import PlanStage
 from oas._plan.settings import takes_losses, values_of
+from oas._plan.words import algorithm_text
 from oas._problems._problem import MAX_BITS
 
-MAX_N = {"levels": 2**32, "bits": MAX_BITS, "exact": 2**26, "limit": 2**400}
+MAX_N = {"levels": 2**32, "bits": MAX_BITS, "exact": 2**26, "limit": 2**400, "law": 2**22}
 MAX_EXACT_LEADINGONES = 2**20
 MAX_BUDGET = 2**62
 MAX_RUNS = 10**7
@@ -31,6 +35,8 @@ def obstacle(engine: str, job: Job) -> Obstacle | None:
         return None
     if job.initial:
         return Obstacle("initial", f"engine={engine} knows no strings, only a distance in `start`")
+    if engine == "law":
+        return _for_the_law(job)
     if engine == "exact" and needs_chain(job):
         return _in_the_chain(job) or _in_the_ends(engine, job)
     return (
@@ -39,6 +45,18 @@ def obstacle(engine: str, job: Job) -> Obstacle | None:
         or _in_the_stages(engine, job)
         or _in_the_ends(engine, job)
     )
+
+
+def _for_the_law(job: Job) -> Obstacle | None:
+    """It takes what `exact` takes, and a budget, but must know the cost of each iteration."""
+    found = obstacle("exact", replace(job, budget=None))
+    if found:
+        return Obstacle(found.key, re.sub(r"(^|engine=)exact\b", r"\1law", found.cause))
+    for stage in job.plan:
+        if job.count == EVALUATIONS and not stage.method.has_fixed_cost(values_of(stage, job.n)):
+            cause = f"law needs a fixed cost per iteration, and {algorithm_text(stage)} has none"
+            return Obstacle("engine", cause)
+    return None
 
 
 def _in_the_chain(job: Job) -> Obstacle | None:

@@ -86,7 +86,7 @@ def _check_selector(job: Job) -> None:
 
 
 def _check_that_runs_end(job: Job, able: list[str]) -> None:
-    if job.budget is not None:
+    if job.budget is not None or job.engine == "law":
         return
     if job.engine == "exact" and needs_chain(job):
         return  # It tells an infinite mean, and its cause.

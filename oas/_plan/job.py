@@ -18,7 +18,7 @@ from oas._user.importing.code import UserCode
 DEFAULT_SEED = 2026
 EVALUATIONS = "evaluations"
 ITERATIONS = "iterations"
-_VERSIONS = {"levels": 1, "bits": 1, "exact": 1, "limit": 1}
+_VERSIONS = {"levels": 1, "bits": 1, "exact": 1, "limit": 1, "law": 1}
 """Raise an engine's number whenever the same job would give other results: it ends their reuse."""
 
 

@@ -1,0 +1,109 @@
+"""The whole law of a runtime."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oas._api.rules import Portfolio, RuleOrPlan, built_problem, plan_for
+from oas._engines.job_checks import checked_job
+from oas._errors import OasError
+from oas._input.formula import whole
+from oas._input.numbers import shortened
+from oas._plan.job import EVALUATIONS, ITERATIONS, Job
+from oas._terminal.bars import live_bar
+
+if TYPE_CHECKING:
+    from oas._engines.law.restarts import Restart
+    from oas._engines.law.runtime import RuntimeLaw
+
+Numbers = float | np.ndarray
+_BAR = "the law: {elapsed}"
+
+
+class Law:
+    """Of the runtime T. Each method takes a number or an array."""
+
+    def __init__(self, law: "RuntimeLaw") -> None:
+        self._law = law
+        self.mean = law.mean
+        self.std = law.std
+        self.never = law.never
+        """The chance that a run never ends."""
+
+    def __repr__(self) -> str:
+        return f"Law(mean={self.mean!r}, std={self.std!r}, never={self.never!r})"
+
+    def cdf(self, t: ArrayLike) -> Numbers:
+        """P(T ≤ t)."""
+        return self._each("t", t, self._law.cdf)
+
+    def sf(self, t: ArrayLike) -> Numbers:
+        """P(T > t). It keeps its digits where it is tiny."""
+        return self._each("t", t, self._law.sf)
+
+    def error(self, t: ArrayLike) -> Numbers:
+        """An estimate of the most by which `sf(t)` is wrong."""
+        return self._each("t", t, lambda times: self._law.unfinished(times).errors)
+
+    def ppf(self, q: ArrayLike) -> Numbers:
+        """The least t with P(T ≤ t) ≥ q. It is infinite if there is none."""
+        return self._each("q", q, self._law.quantiles, least=0, most=1)
+
+    def best_fitness_mean(self, budget: ArrayLike) -> Numbers:
+        """Of runs with this budget."""
+        return self._each("budget", budget, lambda b: self._law.worth(b).values, self._law.first)
+
+    def ert(self, budget: ArrayLike) -> Numbers:
+        """The mean of T, if a run starts again whenever it has used up this budget."""
+        return self._each("budget", budget, self._law.ert, self._law.first)
+
+    def best_restart(self) -> "Restart":
+        """The `budget` with the least `ert`, and its `saving` as a share of the mean."""
+        from oas._engines.law.restarts import best_restart
+
+        with live_bar(id, bar_format=_BAR):
+            return best_restart(self._law)
+
+    def _each(
+        self,
+        name: str,
+        given: ArrayLike,
+        function: Callable[[np.ndarray], np.ndarray],
+        least: float = -np.inf,
+        most: float = np.inf,
+    ) -> Numbers:
+        try:
+            numbers = np.asarray(given, float)
+        except (TypeError, ValueError, OverflowError):
+            raise OasError(f"{name}: must be numbers, not {shortened(given)}") from None
+        is_allowed = (least <= numbers) & (numbers <= most)
+        if not is_allowed.all():
+            wrong = numbers[~is_allowed][0]
+            raise OasError(f"{name}: must be a number from {least:g} to {most:g}, not {wrong:g}")
+        with live_bar(id, bar_format=_BAR):
+            values = function(numbers.ravel()).reshape(numbers.shape)
+        return values if numbers.ndim else float(values)
+
+
+def law(
+    rule: RuleOrPlan,
+    n: int,
+    *,
+    problem: str | Mapping[str, object] = "onemax",
+    portfolio: Portfolio | None = None,
+    start: int | None = None,
+    target: int = 0,
+    count: Literal["evaluations", "iterations"] = "evaluations",
+) -> Law:
+    """The law of the evaluations until the target, or of the iterations, without sampling."""
+    from oas._engines.law.runtime import RuntimeLaw
+
+    if count not in (EVALUATIONS, ITERATIONS):
+        raise OasError(f"count: must be evaluations or iterations, not {shortened(count)}")
+    n = whole("n", n, {}, 1)
+    plan = plan_for(rule, portfolio, n)
+    job = checked_job(Job(plan, built_problem(problem, n), "law", start, target, count=count))
+    with live_bar(id, bar_format=_BAR):
+        return Law(RuntimeLaw(job))

@@ -1,0 +1,328 @@
+"""E[z^time; a run arrives] flows down the levels, as the moments do in `levelwise/exact.py`.
+
+An iteration that costs c multiplies it by w = z^c. If it fails with the chance q, a wait makes
+1 + qw + (qw)² + … tries, and each of them succeeds with the chance p.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from oas._compiled.jit import helper, inlined, kernel
+from oas._engines.law.lanes import (
+    Lanes,
+    add,
+    add_sizes,
+    clear,
+    get,
+    put,
+    set_line,
+    set_product,
+    set_quotient,
+    size_of,
+)
+from oas._engines.law.transform import NEGLIGIBLE, Measure, power
+from oas._plan.automaton import START, Automaton, open_ways
+
+_LOST, _ALIVE, _GAINED, _SPENT = map(int, list(Measure)[1:])
+_NO_CHANCE = 1e-290
+_RAREST_GAIN = 1e-14
+"""Rarer ones count as the next smaller one. The tables are not as exact as this."""
+_RANGE = 1e30
+"""Values may drift so far before they are scaled back."""
+_LARGEST_EXPONENT = 600
+
+# The rows of `Flow.powers`, and of `Flow.work`.
+_W, _ONE_LESS_W, _W_TO_K, _ONE_LESS_W_TO_K = range(4)
+_GIVE_UP, _NOT_GIVE_UP, _DIVISOR, _TRIES, _FIRST, _SECOND, _SIZES = range(7)
+
+
+class Block(NamedTuple):
+    table: np.ndarray
+    prices: np.ndarray
+    """As [stage, level of the block], in units."""
+    low: int
+    automaton: Automaton
+    best: np.ndarray
+    start: np.ndarray
+
+
+class Wanted(NamedTuple):
+    measure: int
+    follows_lost_runs: bool
+    worths: np.ndarray
+    """By distance."""
+    tilts: np.ndarray
+    turns: np.ndarray
+
+
+class Flow(NamedTuple):
+    ring: np.ndarray
+    """Arrivals as [state, level in a ring, lanes]."""
+    is_filled: np.ndarray
+    total: Lanes
+    """Of the measure."""
+    scales: np.ndarray
+    """For each point, the logarithm of the factor that has been taken out of all these."""
+    floors: np.ndarray
+    """And the size below which that is next done."""
+    powers: np.ndarray
+    """For each state, with k its patience."""
+    powers_price: np.ndarray
+    """The price that they are for."""
+    work: np.ndarray
+
+
+def flow_for(states: int, slots: int, points: int) -> Flow:
+    return Flow(
+        ring=np.zeros((states, slots, 2 * points)),
+        is_filled=np.zeros((states, slots), bool),
+        total=np.zeros(2 * points),
+        scales=np.zeros(points),
+        floors=np.full(points, 1 / _RANGE),
+        powers=np.zeros((states, 4, 2 * points)),
+        powers_price=np.zeros(states),
+        work=np.zeros((_SIZES + 1, 2 * points)),
+    )
+
+
+@helper
+def _scale_back(flow: Flow, lane: int, size_here: float) -> None:
+    largest = size_of(get(flow.total, lane))
+    for cells in flow.ring:
+        for cell in cells:
+            largest = max(largest, size_of(get(cell, lane)))
+    put(flow.total, lane, get(flow.total, lane) / largest)
+    for cells in flow.ring:
+        for cell in cells:
+            put(cell, lane, get(cell, lane) / largest)
+    flow.scales[lane] += math.log(largest)
+    flow.floors[lane] = size_here / largest / _RANGE
+
+
+@inlined
+def _keep_in_range(flow: Flow, slot: int) -> None:
+    """z^time alone can be 10^1000. A diverged value is NaN, and fails each comparison."""
+    sizes = flow.work[_SIZES]
+    clear(sizes)
+    for state in range(len(flow.ring)):
+        if flow.is_filled[state, slot]:
+            add_sizes(sizes, flow.ring[state, slot])
+    for lane in range(len(flow.scales)):
+        if _RANGE < sizes[lane] < math.inf or NEGLIGIBLE < sizes[lane] < flow.floors[lane]:
+            _scale_back(flow, lane, sizes[lane])
+
+
+@inlined
+def _begin_here(flow: Flow, slot: int, chance: float) -> None:
+    cell = flow.ring[START, slot]
+    for lane in range(len(flow.scales)):
+        cell[lane] += math.exp(math.log(chance) - flow.scales[lane])
+    flow.is_filled[START, slot] = True
+
+
+@inlined
+def _holds_anything(cell: Lanes) -> bool:
+    """It drops what is negligible."""
+    count = 0
+    for i in range(len(cell)):
+        is_negligible = abs(cell[i]) < NEGLIGIBLE
+        cell[i] = 0.0 if is_negligible else cell[i]
+        count += 0 if is_negligible else 1
+    return count > 0
+
+
+@helper
+def _update_powers(wanted: Wanted, flow: Flow, state: int, price: float, patience: float) -> None:
+    powers = flow.powers[state]
+    for lane in range(len(wanted.tilts)):
+        for row, time in ((_W, price), (_W_TO_K, price * patience)):
+            if math.isfinite(time):
+                value, rest = power(wanted.tilts[lane], wanted.turns[lane], time)
+                put(powers[row], lane, value)
+                put(powers[row + 1], lane, rest)
+    flow.powers_price[state] = price
+
+
+@inlined
+def _giving_up(wanted: Wanted, flow: Flow, state: int, hazard: float, patience: float) -> None:
+    """Set (qw)^k, and 1 minus that."""
+    give_up = flow.work[_GIVE_UP]
+    not_give_up = flow.work[_NOT_GIVE_UP]
+    chance = math.exp(-hazard * patience)
+    set_line(give_up, 0.0, chance, flow.powers[state, _W_TO_K])
+    rest = flow.powers[state, _ONE_LESS_W_TO_K]
+    set_line(not_give_up, -math.expm1(-hazard * patience), chance, rest)
+    price = flow.powers_price[state]
+    for lane in range(len(wanted.tilts)):
+        if wanted.tilts[lane] * price * patience > _LARGEST_EXPONENT:  # w^k alone is too large.
+            tilt = wanted.tilts[lane] * price - hazard
+            value, one_less = power(tilt, wanted.turns[lane] * price, patience)
+            put(give_up, lane, value)
+            put(not_give_up, lane, one_less)
+
+
+@inlined
+def _repeat(out: Lanes, arrivals: Lanes, escape: Lanes, wanted: Wanted) -> None:
+    """The sum over going round a loop 0, 1, 2, … times. `escape` is 1 minus a round's factor."""
+    for lane in range(len(wanted.turns)):
+        diverges = (wanted.turns[lane] == 0) & (escape[lane] <= 0) & (arrivals[lane] != 0)
+        escape[lane] = math.nan if diverges else escape[lane]
+    set_quotient(out, arrivals, escape)
+
+
+@inlined
+def _lose(wanted: Wanted, flow: Flow, cell: Lanes) -> None:
+    if wanted.measure == _LOST:
+        add(flow.total, 1.0, cell)
+    clear(cell)
+
+
+@inlined
+def _add_draws(block: Block, wanted: Wanted, flow: Flow, column: int, slot: int) -> None:
+    """Add to the states of the cycle all that its draws bring back."""
+    states = block.automaton.states
+    cycle = block.automaton.cycle
+    hazards = block.table[:, 0, column]
+    highest = 0.0
+    for hazard in hazards:
+        highest = max(highest, hazard)
+    if highest < _NO_CHANCE and not wanted.follows_lost_runs:
+        for state in range(cycle, len(states)):
+            _lose(wanted, flow, flow.ring[state, slot])
+        return
+    work = flow.work
+    drawn = work[_FIRST]
+    escape = work[_DIVISOR]
+    clear(drawn)
+    clear(escape)
+    for state in range(cycle, len(states)):
+        own = states[state]
+        if flow.powers_price[state] != block.prices[own.stage, column]:
+            _update_powers(wanted, flow, state, block.prices[own.stage, column], own.patience)
+        _giving_up(wanted, flow, state, hazards[own.stage], own.patience)
+        set_product(work[_SECOND], flow.ring[state, slot], work[_GIVE_UP])
+        add(drawn, 1.0, work[_SECOND])
+        add(escape, own.stays, work[_NOT_GIVE_UP])
+    _repeat(work[_SECOND], drawn, escape, wanted)
+    for state in range(cycle, len(states)):
+        add(flow.ring[state, slot], states[state].stays, work[_SECOND])
+        flow.is_filled[state, slot] = True
+
+
+@inlined
+def _spread(
+    flow: Flow, state: int, d: int, transitions: np.ndarray, factor: float, successes: Lanes
+) -> None:
+    ring = flow.ring.shape[1] - 1
+    at_least = 1.0
+    most = min(d, len(transitions))
+    for gain in range(1, most + 1):
+        more = min(at_least, transitions[gain]) if gain < most else 0.0
+        if more < _RAREST_GAIN:
+            more = 0.0
+        if at_least > more:
+            add(flow.ring[state, (d - gain) & ring], factor * (at_least - more), successes)
+            flow.is_filled[state, (d - gain) & ring] = True
+        if more == 0:
+            break
+        at_least = more
+
+
+@helper
+def _mean_gain(worths: np.ndarray, d: int, transitions: np.ndarray) -> float:
+    """In worth, by a success."""
+    mean = worths[d - 1] - worths[d]
+    for gain in range(1, min(d, len(transitions))):
+        mean += transitions[gain] * (worths[d - gain - 1] - worths[d - gain])
+    return mean
+
+
+@inlined
+def _stay(block: Block, wanted: Wanted, flow: Flow, state: int, column: int, cell: Lanes) -> None:
+    """Pass on the successes in this state. What gives up is left in the cell."""
+    states = block.automaton.states
+    own = states[state]
+    d = block.low + column
+    transitions = block.table[own.stage, :, column]
+    hazard = transitions[0]
+    price = block.prices[own.stage, column]
+    is_patient = math.isinf(own.patience)
+    if hazard < _NO_CHANCE and (is_patient or own.leaves == 0) and not wanted.follows_lost_runs:
+        _lose(wanted, flow, cell)
+        return
+    if flow.powers_price[state] != price:
+        _update_powers(wanted, flow, state, price, own.patience)
+    powers = flow.powers[state]
+    work = flow.work
+    tries = work[_TRIES]
+    first = work[_FIRST]
+    divisor = work[_DIVISOR]
+    p = -math.expm1(-hazard)
+
+    if not is_patient:
+        _giving_up(wanted, flow, state, hazard, own.patience)
+        if own.stays > 0 and state < block.automaton.cycle:
+            set_line(divisor, own.leaves, own.stays, work[_NOT_GIVE_UP])
+            _repeat(first, cell, divisor, wanted)
+            set_line(cell, 0.0, 1.0, first)
+    set_line(divisor, p, math.exp(-hazard), powers[_ONE_LESS_W])
+    if is_patient:
+        _repeat(tries, cell, divisor, wanted)
+    else:
+        set_product(first, cell, work[_NOT_GIVE_UP])
+        set_quotient(tries, first, divisor)
+
+    ended = work[_SECOND]
+    set_product(ended, tries, powers[_W])
+    if wanted.measure == _ALIVE:
+        set_product(first, tries, powers[_ONE_LESS_W])
+        add(flow.total, 1.0, first)
+    elif wanted.measure == _SPENT:
+        add(flow.total, price, ended)
+    elif wanted.measure == _GAINED:
+        add(flow.total, p * _mean_gain(wanted.worths, d, transitions), ended)
+
+    after_failures = states[own.on_failure].on_success
+    if after_failures != own.on_success:
+        set_product(first, cell, powers[_W])
+        _spread(flow, own.on_success, d, transitions, p, first)
+        add(ended, -1.0, first)
+    _spread(flow, after_failures, d, transitions, p, ended)
+
+    if is_patient:
+        clear(cell)
+    else:
+        set_product(first, cell, work[_GIVE_UP])
+        set_line(cell, 0.0, 1.0, first)
+
+
+@kernel
+def descend(block: Block, wanted: Wanted, flow: Flow) -> None:
+    """Empty one block of levels."""
+    automaton = block.automaton
+    for column in range(block.prices.shape[1] - 1, -1, -1):
+        d = block.low + column
+        slot = d & (flow.ring.shape[1] - 1)
+        if block.start[d] > 0:
+            _begin_here(flow, slot, block.start[d])
+        _keep_in_range(flow, slot)
+        for state, own in enumerate(automaton.states):
+            if state == automaton.cycle:
+                _add_draws(block, wanted, flow, column, slot)
+            cell = flow.ring[state, slot]
+            if not flow.is_filled[state, slot]:
+                continue
+            flow.is_filled[state, slot] = False
+            if not _holds_anything(cell):
+                continue
+            if d > own.distance:
+                _stay(block, wanted, flow, state, column, cell)
+            if state < automaton.cycle:
+                for way in open_ways(own, block.best[min(d, len(block.best) - 1)]):
+                    target = automaton.targets[way]
+                    if target != state:
+                        add(flow.ring[target, slot], automaton.chances[way], cell)
+                        flow.is_filled[target, slot] = True
+            clear(cell)
