@@ -10,7 +10,7 @@ defaults:
   - experiment: null # named configs; they override all of the above
 
 n: 1024 # or 2^10, 1e6, a list, or the doubling range 2^10..2^20
-engine: auto # levels, bits, exact or limit
+engine: auto # levels, bits, exact, law or limit
 start: null # the distance to start at; null is a random string
 initial: null # or the string to start at: zeros and ones, or a file such as best.txt
 target: 0 # the distance to stop at

@@ -14,7 +14,7 @@ lambdas     {lambdas}; or set lambdas.ea (1), lambdas.ga (ln n)
 n, grid     1024, 2^10, 1e6, [64,100], 2^10..2^20; grid={grid}
 experiment  {experiment}
 problem     {problem}
-engine      auto, levels, bits, exact, limit (an approximation, for huge n)
+engine      auto, levels, bits, exact, law (quantiles, tails), limit (an approximation, for huge n)
 also        start, initial, target, runs (100), seed, budget, jobs, output, fresh
 
 Formulas take n, lambda, + - * / ^, ln, log2, logp, sqrt, min, max, floor, ceil, e.

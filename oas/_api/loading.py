@@ -10,7 +10,7 @@ import pandas as pd
 from oas._algorithms import algorithm, names
 from oas._config.schema import Storage, validated
 from oas._config.yaml_files import Tree
-from oas._store.record import CURVE_METRIC, TEXT_PARAMS
+from oas._store.record import FIXED_TARGET_CURVE, TAIL_CURVE, TEXT_PARAMS
 from oas._store.store import Store
 
 
@@ -33,7 +33,7 @@ def load(
         | {
             key: value
             for key, value in run.metrics.items()
-            if key not in (CURVE_METRIC, *run.params)
+            if key not in (FIXED_TARGET_CURVE, TAIL_CURVE, *run.params)
         }
         | {"run_id": run.run_id}
         for run in Store(storage, writing=False).all()

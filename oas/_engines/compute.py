@@ -22,6 +22,8 @@ def simulate_with(imports: Imports, job: Job, first: int, count: int) -> Runs:
 
 
 def solve(job: Job, must_end: bool = True) -> Expectation:
+    if job.engine == "law":
+        return import_module("oas._engines.law.engine").solve(job)
     if job.engine == "exact" and needs_chain(job):
         return import_module("oas._engines.chain.exact").solve(job)
     result = import_module(f"oas._engines.levelwise.{job.engine}").solve(job)

@@ -9,29 +9,24 @@ from oas._report.plots import Curve, Panel, Plot, Shares, curve_of
 from oas._report.results_table import fitness_radius
 from oas._report.rows import Row, distinct_runs, grouped, short_names, told_apart_by_engine
 from oas._results.runs import Runs
+from oas._results.shares import first_moment, progress_moments
 from oas._results.summary import mean_of, radius_of, spread_of
 from oas._store.artifacts import read_runs, read_table
 from oas._store.store import Store
 
-_MOMENTS = 60
 _MOST_SQUEEZE = 30
 """The range of a panel may be so many times that of its curves' later halves."""
 
 
 def _tasks(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    """The simulated rows with a budget, by the title of their problem."""
-    budgeted = [row for row in distinct_runs(rows) if row.sampled and "budget" in row.run.params]
+    """The rows with a budget, by the title of their problem."""
+    budgeted = [row for row in distinct_runs(rows) if "budget" in row.run.params]
     groups = list(grouped(budgeted, lambda row: row.task).values())
     titles = short_names([f"{group[0].problem}, n = {compact(group[0].n)}" for group in groups])
     tasks: dict[str, list[Row]] = {}
     for title, group in zip(titles, groups, strict=True):
         tasks.setdefault(title, []).extend(group)
     return tasks
-
-
-def _first_moment(n: int, last: float) -> float:
-    """On a logarithmic axis, the first pass over the bits would take much of the room."""
-    return max(1, min(n, last / 100))
 
 
 def progress_plot(store: Store, rows: Sequence[Row]) -> Plot:
@@ -48,14 +43,20 @@ def progress_plot(store: Store, rows: Sequence[Row]) -> Plot:
 
 
 def _curves(store: Store, rivals: Sequence[Row]) -> list[Curve]:
-    traced = [(row, read_runs(store, row.run)) for row in rivals if not row.has_thin_traces]
     points = [_at_the_budget(row) for row in rivals if row.has_thin_traces]
-    if not traced:
-        return points
-    last = max(runs.rows["evaluations"].max() for _, runs in traced)
-    moments = np.geomspace(_first_moment(rivals[0].n, last), last, _MOMENTS)
-    curves = [_curve(row, runs, moments) for row, runs in traced]
+    simulated = [row for row in rivals if row.sampled and not row.has_thin_traces]
+    traced = [(row, read_runs(store, row.run)) for row in simulated]
+    curves = [_from_the_law(store, row) for row in rivals if row.has_law]
+    if traced:
+        last = max(runs.rows["evaluations"].max() for _, runs in traced)
+        moments = progress_moments(rivals[0].n, last)
+        curves += [_curve(row, runs, moments) for row, runs in traced]
     return _after_any_plunge([curve for curve in curves if len(curve.x)]) + points
+
+
+def _from_the_law(store: Store, row: Row) -> Curve:
+    moments, fitness = read_table(store, row.run, "progress.csv").to_numpy(float).T
+    return curve_of(row, moments, fitness, np.zeros(len(moments)))
 
 
 def _at_the_budget(row: Row) -> Curve:
@@ -112,7 +113,7 @@ def _shares(store: Store, row: Row, title: str) -> Shares:
     spent = table.drop(columns=["after", "until"])
     totals = spent.sum(axis=1)
     is_used = totals > 0
-    is_used &= table["until"] > _first_moment(row.n, table["until"][is_used].max())
+    is_used &= table["until"] > first_moment(row.n, table["until"][is_used].max())
     edges = np.append(table["after"][is_used], table["until"][is_used].tail(1))
     shares = {name: (spent[name] / totals)[is_used].to_numpy() for name in spent.columns}
     return Shares(title, edges, shares, {})

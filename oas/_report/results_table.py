@@ -18,6 +18,7 @@ from oas._report.table import (
 from oas._results.summary import radius_of
 from oas._store.record import Stored
 
+_NEARLY_ALL = 0.9995
 Column = Callable[[Stored], Cell]
 
 
@@ -55,12 +56,24 @@ def ert_cell(run: Stored) -> Number:
     return with_interval(ert, run.metrics["ert_low"], run.metrics["ert_high"])
 
 
+def _has_unfinished_runs(run: Stored) -> bool:
+    """In a law they may be too rare to show in the success rate."""
+    return run.metrics.get("success_rate", 1) < 1 or "evaluations_mean" not in run.metrics
+
+
 def _may_hide_failures(run: Stored) -> bool:
     """Whether they would matter more than the chance in the mean of the evaluations."""
     metrics = run.metrics
     if not {"ert_high", "evaluations_ci95"} <= metrics.keys():
         return False
     return metrics["ert_high"] - metrics["ert"] > 2 * metrics["evaluations_ci95"]
+
+
+def _restart_text(run: Stored) -> str:
+    budget, ert = (number(run.metrics[name]).text for name in ("restart_budget", "restart_ert"))
+    text = f"takes {ert} on average if it starts again after every {budget} evaluations"
+    saving = run.metrics["restart_saving"]
+    return text if saving > _NEARLY_ALL else f"{text}, which saves {saving:.1%}"
 
 
 def _metric(name: str, style: str = "") -> Column:
@@ -82,15 +95,19 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
         columns["evaluations/n"] = _metric("evaluations_per_n", ".3f")
         if any_has("switch_distance_mean") or not any_has("switch_fitness_mean"):
             columns["switch distance"] = _metric("switch_distance_mean")
+    if any(run.params["engine"] == "law" for run in runs):
+        columns["median"] = _metric("evaluations_median")
+        columns["95% quantile"] = _metric("evaluations_q95")
     if any_has("switch_fitness_mean"):
         columns["switch fitness"] = _metric("switch_fitness_mean")
-    if any(run.metrics.get("success_rate", 1) < 1 for run in with_optimum):
+    if any(map(_has_unfinished_runs, with_optimum)):
         columns |= {
             "success rate": _success_rate,
             "ERT": ert_cell,
             "best fitness": best_fitness_cell,
         }
-        caption += " Where a run hit its budget there is no mean of evaluations: see the ERT."
+        if any("budget" in run.params for run in runs):
+            caption += " Where a run hit its budget there is no mean of evaluations: see the ERT."
     elif any(map(_may_hide_failures, with_optimum)):
         columns["ERT"] = ert_cell
         caption += " All runs finished, but a rare one that gets stuck would cost the budget."
@@ -107,6 +124,8 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
     for run in runs:
         if "why_infinite" in run.tags:
             caption += f"\n{names[run.run_id]} may never finish: {run.tags['why_infinite']}."
+        if "restart_budget" in run.metrics:
+            caption += f"\n{names[run.run_id]} {_restart_text(run)}."
     return Table(name, caption, ["configuration", *columns], rows)
 
 

@@ -40,6 +40,10 @@ class Row:
         return self.runs > 0
 
     @property
+    def has_law(self) -> bool:
+        return self.engine == "law"
+
+    @property
     def has_thin_traces(self) -> bool:
         """`levels` notes only when a run comes to each distance of the fixed-target curve."""
         return self.engine == "levels"

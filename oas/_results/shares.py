@@ -10,6 +10,7 @@ from oas._results.summary import Columns
 
 _BINS = 24
 _MOMENTS = 48
+_PROGRESS_MOMENTS = 60
 
 
 def spending_by_fitness(job: Job, result: Runs | Expectation) -> Columns:
@@ -52,6 +53,15 @@ def moments_of(job: Job) -> np.ndarray:
         return np.empty(0, np.int64)
     moments = np.geomspace(2, job.budget, _MOMENTS).round().astype(np.int64)
     return np.unique(moments)
+
+
+def first_moment(n: int, last: float) -> float:
+    """On a logarithmic axis, the first pass over the bits would take much of the room."""
+    return max(1, min(n, last / 100))
+
+
+def progress_moments(n: int, last: float) -> np.ndarray:
+    return np.geomspace(first_moment(n, last), last, _PROGRESS_MOMENTS)
 
 
 def spending_by_time(job: Job, runs: Runs) -> Columns:

@@ -7,15 +7,21 @@ import numpy as np
 from oas._plan.job import Job
 from oas._results.ert_interval import Sample, ert_interval
 from oas._results.expectation import Expectation
+from oas._results.law_summary import QUANTILES, LawSummary
 from oas._results.runs import UNCOUNTED, Runs, ert_of
 
 Columns = dict[str, np.ndarray]
-_QUANTILES = {"min": 0, "q05": 5, "q25": 25, "median": 50, "q75": 75, "q95": 95, "max": 100}
+_SAMPLED_QUANTILES = {"min": 0.0, **QUANTILES, "max": 1.0}
 
 
 def metrics(job: Job, result: Runs | Expectation) -> dict[str, float]:
     """A metric that is undefined, such as the switch distance of no switch, is left out."""
-    found = _sampled(job, result) if isinstance(result, Runs) else _expected(job, result)
+    if isinstance(result, Runs):
+        found = _sampled(job, result)
+    elif isinstance(result, LawSummary):
+        found = _from_the_law(job, result)
+    else:
+        found = _expected(job, result)
     if "evaluations_mean" in found:
         found["evaluations_per_n"] = found["evaluations_mean"] / job.n
     found["log2_n"] = math.log2(job.n)
@@ -82,8 +88,8 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
             found |= {"best_cost": costs.min()}
     if finished.all():
         found |= _mean_and_spread("evaluations", evaluations)
-        quantiles = np.percentile(evaluations, list(_QUANTILES.values()))
-        found |= {f"evaluations_{name}": q for name, q in zip(_QUANTILES, quantiles, strict=True)}
+        for name, share in _SAMPLED_QUANTILES.items():
+            found[f"evaluations_{name}"] = np.quantile(evaluations, share)
         found |= _spending(job, runs.spent.mean(axis=0))
         if not np.ma.is_masked(columns["iterations"]):
             found["iterations_mean"] = rows["iterations"].mean()
@@ -115,6 +121,18 @@ def _expected(job: Job, result: Expectation) -> dict[str, float]:
         name, mean = ("distance", mean) if job.problem.has_distance else ("fitness", job.n - mean)
         found |= {f"switch_{name}_mean": mean, f"switch_{name}_std": std}
     return found
+
+
+def _from_the_law(job: Job, law: LawSummary) -> dict[str, float]:
+    found = {} if law.is_cut_short else _expected(job, law)
+    for name, quantile in zip(QUANTILES, law.quantiles, strict=True):
+        found[f"evaluations_{name}"] = quantile
+    found |= {"success_rate": law.success_rate, "ert": law.ert}
+    if len(law.progress):
+        found["best_fitness_mean"] = law.progress["best_fitness_mean"][-1]
+    if math.isfinite(law.restart_budget):
+        found |= {"restart_budget": law.restart_budget, "restart_ert": law.restart_ert}
+    return found | {"restart_saving": law.restart_saving}
 
 
 def _by_family(job: Job, spent: np.ndarray) -> dict[str, np.ndarray]:

@@ -14,6 +14,7 @@ from oas._config.yaml_files import Tree
 from oas._plan.job import Job
 from oas._results.ert_interval import Sample
 from oas._results.expectation import Expectation
+from oas._results.law_summary import LawSummary
 from oas._results.runs import POINT, RUN, Runs
 from oas._results.shares import spending_by_fitness, spending_by_time
 from oas._results.strings import with_strings
@@ -37,6 +38,8 @@ def needed_files(job: Job) -> list[str]:
         names.append("switch_distance.npz")
     if job.problem.has_distance:
         names.append("fixed_target.csv")
+    if job.engine == "law":
+        names += ["law.csv", "progress.csv"] if job.budget else ["law.csv"]
     return names
 
 
@@ -71,7 +74,18 @@ def files_of(
         chances = result.switch_chances
         files["switch_distance.npz"] = partial(np.savez, distance=distances, probability=chances)
         files["switch_distance.csv"] = partial(write_csv, _binned(distances, chances))
+    if isinstance(result, LawSummary):
+        files["law.csv"] = partial(write_csv, _by_time(result.chances))
+        if len(result.progress):
+            files["progress.csv"] = partial(write_csv, _by_time(result.progress))
     return files
+
+
+def _by_time(rows: np.ndarray) -> Columns:
+    """The evaluations are whole numbers, as far as a double can tell."""
+    columns = {name: rows[name] for name in rows.dtype.names or ()}
+    times = [int(time) if time <= 2**53 else time for time in rows["evaluations"].tolist()]
+    return columns | {"evaluations": np.array(times, object)}
 
 
 def _string_files(job: Job, runs: Runs) -> dict[str, Callable[[Path], object]]:

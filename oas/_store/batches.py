@@ -11,6 +11,7 @@ import numpy as np
 
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
+from oas._results.law_summary import LawSummary
 from oas._results.runs import RUN, UNCOUNTED, Runs
 from oas._store.record import FORMAT
 
@@ -22,7 +23,7 @@ class Batches:
 
     def __init__(self, output: Path, job: Job) -> None:
         self._folder = output / "batches" / f"v{FORMAT}-{job.identity}"
-        self._kind = Runs if job.samples else Expectation
+        self._kind = _kind_of(job)
 
     def save(self, first: int, count: int, result: Result) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
@@ -67,6 +68,12 @@ class Batches:
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _kind_of(job: Job) -> type[Result]:
+    if job.samples:
+        return Runs
+    return LawSummary if job.engine == "law" else Expectation
 
 
 def _with_all_fields(stored: np.ndarray) -> np.ndarray:

@@ -10,7 +10,6 @@ from typing import Any
 
 from oas._errors import OasError, storable
 from oas._store.record import (
-    CURVE_METRIC,
     FORMAT,
     FORMAT_TAG,
     ID_TAG,
@@ -136,7 +135,8 @@ class Client:
         created(run_id)
         values = {**record.sortable_params, **record.metrics}
         metrics = [Metric(key, value, now, 0) for key, value in values.items()]
-        metrics += [Metric(CURVE_METRIC, value, now, step) for step, value in record.curve.items()]
+        for name_of_curve, curve in record.curves.items():
+            metrics += [Metric(name_of_curve, value, now, step) for step, value in curve.items()]
         params = [Param(key, storable(value)) for key, value in record.params.items()]
         self._client.log_batch(run_id, metrics, params, synchronous=True)
         self._client.log_artifacts(run_id, str(folder))

@@ -30,7 +30,8 @@ COLOUR_TAG = "mlflow.runColor"
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288", "#56B4E9"]
 COLOURS += ["#882255", "#999933", "#888888", "#44AA99", "#663300", "#EE3377", "#000000"]
 """For series, in the UI and in figures. From Okabe and Ito's palette, and from Tol's."""
-CURVE_METRIC = "fixed_target_evaluations"
+FIXED_TARGET_CURVE = "fixed_target_evaluations"
+TAIL_CURVE = "tail_probability"
 
 
 def metric_value(stored: float) -> float:
@@ -54,7 +55,8 @@ class Record:
     params: Mapping[str, str]
     tags: Mapping[str, str]
     metrics: Mapping[str, float] = field(default_factory=dict)
-    curve: Mapping[int, float] = field(default_factory=dict)
+    curves: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    """Metrics with a value for each step."""
     files: Mapping[str, Callable[[Path], object]] = field(default_factory=dict)
     """Each artifact's name, and what writes it to a path."""
     error: str | None = None

@@ -7,7 +7,15 @@ from contextlib import suppress
 
 from oas._config.yaml_files import Tree
 from oas._errors import OasError
-from oas._store.record import CURVE_METRIC, ID_TAG, NOTE_TAG, ORDER_TAG, SWEEP_PREFIX, Stored
+from oas._store.record import (
+    FIXED_TARGET_CURVE,
+    ID_TAG,
+    NOTE_TAG,
+    ORDER_TAG,
+    SWEEP_PREFIX,
+    TAIL_CURVE,
+    Stored,
+)
 from oas._store.store import Store
 
 _VIEW_PREFIX = "mlflow.sharedViewState."
@@ -134,6 +142,8 @@ def _results(runs: Sequence[Stored]) -> list[str]:
     ):
         results += ["success_rate", "ert", "feasible_rate", "best_cost", *fitness]
     results += ["evaluations_mean", "evaluations_ci95", "evaluations_per_n", "gap"]
+    if any(run.params.get("engine") == "law" for run in runs):
+        results += ["evaluations_median", "evaluations_q95", "restart_budget"]
     return list(dict.fromkeys([*results, "switch_distance_mean"]))
 
 
@@ -172,8 +182,14 @@ def _charts(runs: Sequence[Stored]) -> list[Tree]:
         for metric in _logged(runs, *metrics[: 4 if unfinished else 2])
     ]
     if any(run.kind == "configuration" and "target" in run.params for run in runs):
-        curve = {"type": "LINE", "metricKey": CURVE_METRIC, "xAxisKey": "step"}
-        scales = {"xAxisScaleType": "log", "scaleType": "linear", "lineSmoothness": 0}
-        charts.append(curve | scales | {"runsCountToCompare": 100})
+        charts.append(_line_chart(FIXED_TARGET_CURVE, "log", "linear"))
+    if any(run.params.get("engine") == "law" for run in runs):
+        charts.append(_line_chart(TAIL_CURVE, "linear", "log"))
     shared = {"metricSectionId": "oas", "isGenerated": False, "deleted": False}
     return [chart | shared | {"uuid": f"oas-{index}"} for index, chart in enumerate(charts)]
+
+
+def _line_chart(metric: str, x_scale: str, y_scale: str) -> Tree:
+    curve = {"type": "LINE", "metricKey": metric, "xAxisKey": "step"}
+    scales = {"xAxisScaleType": x_scale, "scaleType": y_scale, "lineSmoothness": 0}
+    return curve | scales | {"runsCountToCompare": 100}

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from oas._config.configuration import Configuration
 from oas._config.overrides import overrides_of
 from oas._input.numbers import compact
@@ -13,6 +15,7 @@ from oas._plan.naming import engine_label, job_name, job_params, problem_label
 from oas._plan.words import plan_text
 from oas._results.caveats import caveats_of
 from oas._results.expectation import Expectation
+from oas._results.law_summary import LawSummary
 from oas._results.runs import Runs
 from oas._results.summary import fixed_target, metrics
 from oas._store.artifacts import files_of
@@ -20,9 +23,11 @@ from oas._store.record import (
     CAVEAT_TAG,
     COLOUR_TAG,
     COLOURS,
+    FIXED_TARGET_CURVE,
     NOTE_TAG,
     PROBLEM_TAG,
     SWEEP_PREFIX,
+    TAIL_CURVE,
     Record,
 )
 from oas._terminal.command_line import command_line
@@ -90,7 +95,11 @@ def full_record(configuration: Configuration, sweep: Sweep, result: Runs | Expec
         content = hashlib.sha256(result.trace.tobytes() + result.spent.tobytes()).hexdigest()
         identity = digest(identity, content)[:32]
     curve = fixed_target(job, result) if job.problem.has_distance else {}
-    points = zip(curve.get("distance", []), curve.get("evaluations_mean", []), strict=True)
+    curves = {}
+    if curve:
+        curves[FIXED_TARGET_CURVE] = _by_step(curve["distance"], curve["evaluations_mean"])
+    if isinstance(result, LawSummary):
+        curves[TAIL_CURVE] = _by_step(result.chances["evaluations"], result.chances["sf"])
     bare = bare_record(configuration, sweep)
     tags = dict(bare.tags)
     if isinstance(result, Expectation) and result.why_infinite:
@@ -105,7 +114,12 @@ def full_record(configuration: Configuration, sweep: Sweep, result: Runs | Expec
         tags=tags,
         identity=identity,
         metrics=metrics(job, result),
-        # The UI reads steps as doubles. The artifact has the distances beyond.
-        curve={distance: float(mean) for distance, mean in points if distance <= 2**53},
+        curves=curves,
         files=files_of(job, result, curve, configuration.resolved),
     )
+
+
+def _by_step(steps: np.ndarray, values: np.ndarray) -> dict[int, float]:
+    """The UI reads steps as doubles. An artifact has those beyond."""
+    points = zip(steps, values, strict=True)
+    return {int(step): float(value) for step, value in points if step <= 2**53}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from oas._engines.abilities import needs_chain
@@ -19,6 +19,7 @@ from oas._user.importing.loading import ImportFailed
 _BATCH_SECONDS = 1.0
 _WORTH_SPLITTING_SECONDS = 0.05
 _MOST_RUNS = 50_000
+_LAW_OVER_EXACT = 30
 _RUNS_PER_TABLE = 25
 """`levels` builds its tables per batch, which takes as long as several runs."""
 
@@ -69,6 +70,8 @@ def _seconds_per_run(job: Job) -> float:
     """A rough guess. It shapes batches and the progress bar, never a result."""
     if job.engine == "limit":
         return 0.02
+    if job.engine == "law":
+        return 0.5 + _LAW_OVER_EXACT * _seconds_per_run(replace(job, engine="exact"))
     if job.engine == "exact" and needs_chain(job):
         return 0.02 + 1e-6 * job.n**2
     levels = max(0, job.mean_start - job.target) + 200
