@@ -8,8 +8,9 @@ import numpy as np
 
 from oas._report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
 
-Scale = Literal["linear", "log", "size", "tight"]
-"""`size` is an axis of n, labelled in powers of two. `tight` is linear, and need not show 0."""
+Scale = Literal["linear", "log", "size", "tight", "chance"]
+"""`size` is an axis of n, labelled in powers of two. `tight` is linear, and need not show 0.
+`chance` is logarithmic, and ends just above 1."""
 Style = Literal["exact", "limit", "points", "band"]
 
 

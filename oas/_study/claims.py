@@ -16,6 +16,7 @@ from oas._report.plots import Curve, Panel, Plot, Point, Scale, curves_through
 from oas._report.rows import Row, grouped
 from oas._study.data import Data
 from oas._study.growth import judged_growth
+from oas._study.laws import dominance_verdict
 from oas._study.schema import Claim
 
 _FALSE_ALARM = 0.001
@@ -27,6 +28,8 @@ Judged = tuple[bool | None, str]
 
 
 def verdict(name: str, claim: Claim, data: Data) -> Verdict:
+    if claim.kind == "dominates":
+        return dominance_verdict(name, claim, data)
     curves, label = _EVIDENCE[claim.kind](claim, data)
     holds = None
     evidence = "No result meets the claim's conditions."
@@ -100,7 +103,7 @@ def _standard_errors(claim: Claim, data: Data) -> tuple[list[Curve], str]:
         return row.task, row.run.params["plan"]
 
     rows = data.rows(claim)
-    exact = {key(row): row.run.metrics for row in rows if row.engine == "exact"}
+    exact = {key(row): row.run.metrics for row in rows if row.engine in ("exact", "law")}
 
     def error(row: Row) -> Point | None:
         truth = exact.get(key(row))

@@ -6,12 +6,13 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
 from oas._algorithms import algorithm
 from oas._algorithms import names as algorithm_names
+from oas._engines.law.runtime import RuntimeLaw
 from oas._errors import OasError
 from oas._input.formula import Formula, evaluate, uses
 from oas._plan.job import Job
@@ -31,8 +32,15 @@ _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "!=": o
 _COMPARISONS |= {"<": operator.lt, ">": operator.gt}
 _STEPS_PER_ERROR = 10
 """A formula's slope is taken over this part of a metric's standard error."""
+_WITH_RIVALS = ("faster", "dominates", "comparison", "overhead")
+_KEPT_LAWS = 4
+_law_of = lru_cache(_KEPT_LAWS)(RuntimeLaw)
 
 Shifts = Mapping[str, float]
+
+
+class _Lacking(Exception):
+    """A function of a formula has no finite value in a row."""
 
 
 @cache
@@ -41,7 +49,8 @@ def _sometimes_undefined() -> re.Pattern[str]:
     return re.compile(
         rf"\b(evaluations_(mean|per_n|std|sem|ci95|min|q\d\d|median|max|{families}|stage_\d+)"
         r"|share_\w+|ert(_low|_high)?|(switch_distance|switch_fitness|best_fitness|cost)_(mean|std)"
-        r"|best_cost|feasible_rate|(skipped|iterations)_mean|gap|problem_gap|portfolio_gap|regret)\b"
+        r"|best_cost|feasible_rate|(skipped|iterations)_mean|gap|problem_gap|portfolio_gap|regret"
+        r"|restart_(budget|ert|saving))\b"
     )
 
 
@@ -53,7 +62,7 @@ def check_selectors(key: str, item: Item, labels: Mapping[str, Iterable[str]]) -
         if not any(label.startswith(case) for label in labels[name]):
             known = "; ".join(dict.fromkeys(labels[name]))
             raise OasError(f"{key}: {name} has no case that starts with {case!r}, only: {known}")
-    if getattr(item, "kind", None) in ("faster", "comparison", "overhead") and not item.against:
+    if getattr(item, "kind", None) in _WITH_RIVALS and not item.against:
         raise OasError(f"{key}.against: required for this kind")
 
 
@@ -74,6 +83,10 @@ class Data:
             and all(self._holds(row, condition) for condition in item.where)
         ]
 
+    def law(self, row: Row) -> RuntimeLaw:
+        """Of a row that has one. It is worked out again, as a table could not answer everything."""
+        return _law_of(self.jobs[row.run.run_id])
+
     def _holds(self, row: Row, condition: str) -> bool:
         parts = re.split(f"({'|'.join(_COMPARISONS)})", condition)
         if len(parts) != 3:
@@ -82,7 +95,9 @@ class Data:
         return left is not None and right is not None and _COMPARISONS[parts[1]](left, right)
 
     def _decimal(self, row: Row, formula: Formula) -> Decimal | None:
-        return None if self._lacking(row, formula) else self._worked_out(row, formula, {}, set())
+        if self._lacking(row, formula):
+            return None
+        return self._worked_out(row, formula, {}, set())
 
     def _metrics(self, row: Row, formula: Formula, shifts: Shifts) -> dict[str, float]:
         metrics = {name: value + shifts.get(name, 0) for name, value in row.run.metrics.items()}
@@ -100,7 +115,25 @@ class Data:
         metrics = self._metrics(row, formula, {})
         undefined = [used[0] for used in _sometimes_undefined().finditer(str(formula))]
         infinite = [name for name in metrics if math.isinf(metrics[name]) and uses(formula, name)]
-        return [name for name in undefined if name not in metrics] + infinite
+        lacking = [name for name in undefined if name not in metrics] + infinite
+        if not lacking and (uses(formula, "tail") or uses(formula, "quantile")):
+            try:
+                self._worked_out(row, formula, {}, set())
+            except _Lacking as error:
+                lacking.append(str(error))
+        return lacking
+
+    def _from_the_law(self, row: Row, name: str, argument: Decimal) -> float:
+        if name == "quantile" and not 0 <= argument <= 1:
+            raise OasError(f"quantile({argument:.6g}): needs a chance from 0 to 1")
+        if not row.has_law:
+            raise _Lacking(f"{name}, which needs engine=law")
+        law = self.law(row)
+        method = law.sf if name == "tail" else law.quantiles
+        [value] = method(np.array([float(argument)]))
+        if not math.isfinite(value):
+            raise _Lacking(name)
+        return float(value)
 
     def _worked_out(self, row: Row, formula: Formula, shifts: Shifts, read: set[str]) -> Decimal:
         """With some metrics shifted. `read` gets those that the formula has used."""
@@ -117,6 +150,8 @@ class Data:
             return metric(name, chances[distances > float(distance)].sum() + shifts.get(name, 0))
 
         names: dict[str, Callable[..., object]] = {"switched_above": switched_above}
+        for name in ("tail", "quantile"):
+            names[name] = partial(self._from_the_law, row, name)
         for name, value in self._metrics(row, formula, shifts).items():
             names[name] = partial(metric, name, value)
         for name, key in _PARAMS.items():

@@ -14,13 +14,14 @@ from oas._report.budgeted import phases_plot, progress_plot
 from oas._report.plots import Curve, Grid, HeatMap, Panel, Plot, Scale, curve_of, curves_through
 from oas._report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
 from oas._results.summary import confidence_radius
-from oas._store.artifacts import read_runs, read_switch_law, read_table
+from oas._store.artifacts import read_switch_law, read_table
 from oas._study.data import Data
+from oas._study.ecdf import ecdf_plot
+from oas._study.laws import tail_plot
 from oas._study.overhead import METHOD, overheads
 from oas._study.schema import FigureSpec
 from oas._study.shares import shares_plot
 
-_TARGETS = 25
 _BINS = 160
 
 
@@ -162,45 +163,6 @@ def _switch_distance(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     return Plot("", "", "switch distance / n", "probability per decade", panels, "log")
 
 
-def _ecdf(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
-    """Targets are evenly spaced from the median start to the best fitness that any rival found."""
-    panels = []
-    caption = ""
-    simulated = told_apart_by_engine([row for row in rows if row.sampled])
-    for rivals in grouped(simulated, lambda row: row.task).values():
-        first = rivals[0]
-        all_runs = [read_runs(data.store, row.run) for row in rivals]
-        trace = np.concatenate([runs.trace for runs in all_runs])
-        trace = trace[np.isfinite(trace["fitness"])]
-        if not len(trace):
-            continue
-        best = trace["fitness"].max() if first.maximize else trace["fitness"].min()
-        start = np.median(trace["fitness"][trace["evaluations"] == trace["evaluations"].min()])
-        targets = np.linspace(start, best, _TARGETS + 1)[1:]
-        thin = [row for row in rivals if row.has_thin_traces]
-        if thin:
-            noted = first.n - np.array(data.jobs[thin[0].run.run_id].checkpoints, float)
-            targets = noted[(start < noted) & (noted <= best)]
-            caption = "With engine=levels, the targets are the distances at powers of √2."
-        if not len(targets):
-            continue
-        times = np.geomspace(5, max(runs.rows["evaluations"].max() for runs in all_runs), 80)
-        curves = []
-        for row, runs in zip(rivals, all_runs, strict=True):
-            hits = np.array([runs.first_hits(target, first.maximize) for target in targets])
-            shares = np.array([(hits <= time).mean(axis=0) for time in times])
-            radius = (
-                confidence_radius(1.0, len(runs))
-                * shares.std(axis=1)
-                / np.sqrt(max(1, len(runs) - 1))
-            )
-            curves.append(
-                Curve(row.label, row.run.rule, "band", times, shares.mean(axis=1), radius)
-            )
-        panels.append(Panel(curves, f"{first.problem}\nn = {compact(first.n)}"))
-    return Plot("", caption, "evaluations", "share of targets hit", panels, "log")
-
-
 def _overhead(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     found = overheads(spec, data)
     ratios = np.column_stack([found.means, found.ratios])
@@ -220,5 +182,6 @@ _KINDS: dict[str, Callable[[FigureSpec, Data, Sequence[Row]], Plot]] = {
     "fixed_target": _fixed_target,
     "progress_cost": _progress_cost,
     "switch_distance": _switch_distance,
-    "ecdf": _ecdf,
+    "ecdf": lambda spec, data, rows: ecdf_plot(data, rows),
+    "tail": lambda spec, data, rows: tail_plot(data, rows),
 }

@@ -12,13 +12,14 @@ from oas._errors import OasError
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,80}$")]
 Lines = Annotated[list[str], one_or_more]
+Engine = Literal["levels", "bits", "exact", "law", "limit"]
 
 
 class Item(Schema):
     of: Lines = Field(min_length=1)
     """`EXPERIMENT`, or `EXPERIMENT/CASE` by the beginning of the case's label."""
     where: Lines = Field(default_factory=list)
-    engines: Annotated[list[Literal["levels", "bits", "exact", "limit"]], one_or_more] | None = None
+    engines: Annotated[list[Engine], one_or_more] | None = None
     against: Lines = Field(default_factory=list)
     budget: int | None = Field(default=None, ge=1)
     """For an overhead: the runs are taken as if they had ended there."""
@@ -26,7 +27,7 @@ class Item(Schema):
 
 class Claim(Item):
     statement: str
-    kind: Literal["growth", "at_most", "faster", "agreement"] = "growth"
+    kind: Literal["growth", "at_most", "faster", "agreement", "dominates"] = "growth"
     value: Formula = "evaluations_mean"
     bound: Formula = 1
     label: str | None = None
@@ -57,6 +58,7 @@ class FigureSpec(Item):
         "overhead",
         "progress",
         "phases",
+        "tail",
     ] = "lines"
     x: Formula = "n"
     y: Formula = "evaluations_mean/n"

@@ -59,7 +59,7 @@ def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     rows = without_twins(
         told_apart_by_engine(told_apart_by_problem(rows)), lambda row: (row.n, row.engine)
     )
-    for row in sorted(rows, key=lambda row: (row.engine == "exact", not row.sampled)):
+    for row in sorted(rows, key=lambda row: (row.engine in ("exact", "law"), not row.sampled)):
         at = data.point("n", spec.value, row)
         if at is None:
             continue

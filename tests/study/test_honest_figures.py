@@ -10,27 +10,11 @@ import pytest
 
 import oas
 from oas import pipeline
-from oas._cli.flags import parse_flags
-from oas._cli.studies import run_study
 from oas._report.comparison import _p_value
 from oas._report.plots import Curve
 from oas._report.rows import short_names
 from oas._report.table import fitness_number
-from oas._study.assemble import assemble
 from oas._study.growth import judged_growth
-from oas._study.schema import read_study
-
-
-@pytest.fixture
-def studied(output):
-    def study(text):
-        path = Path("study.yaml")
-        path.write_text(f"title: t\n{text}")
-        found = read_study(path)
-        data, _, _ = run_study(found, path, parse_flags([]))
-        return assemble(found, data), data
-
-    return study
 
 
 def test_thin_traces_give_only_what_they_hold(studied):

@@ -10,6 +10,7 @@ from oas._report.drawing.labels import plain_log_ticks
 from oas._report.plots import Curve, Panel, Scale
 
 _ROUND_EXPONENTS = (2, 4, 6, 10, 14, 20, 32, 64, 128, 256, 400)
+_ABOVE_CERTAINTY = 3
 _TICK_SPACING = 1.25
 """The least ratio of two exponents whose labels do not touch."""
 
@@ -30,6 +31,10 @@ def scale_y(axes: Axes, scale: Scale, panel: Panel) -> None:
     if scale == "log":
         axes.set_yscale("log")
         plain_log_ticks(axes.yaxis, *axes.get_ylim())
+    elif scale == "chance":
+        axes.set_yscale("log")
+        lowest, _ = axes.get_ylim()
+        axes.set_ylim(top=min(_ABOVE_CERTAINTY, lowest**-0.03))
     elif scale == "linear" and min(curve.y.min() for curve in curves) >= 0:
         top = max(np.fmax(curve.y, curve.high).max() for curve in curves)
         top = max(top, panel.threshold or 0)
