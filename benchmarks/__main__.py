@@ -3,6 +3,7 @@
 import sys
 
 from benchmarks.engines import bits, callbacks, onemax, optimize
+from benchmarks.laws import laws
 from benchmarks.measure import on_cores, print_ratios
 from benchmarks.memories import frugal, populations
 from benchmarks.penalties import penalties
@@ -21,6 +22,7 @@ GROUPS = {
         optimize,
         callbacks,
         valleys,
+        laws,
         annealing,
         graphs,
         populations,
