@@ -11,8 +11,9 @@ import numpy as np
 from oas._errors import OasError, describe
 from oas._input.numbers import compact, shortened
 from oas._input.setting import Setting
+from oas._input.sheets import column_names
 from oas._plan.policy import MAX_N_BY_LEVEL, Policy
-from oas._plan.policy_file import IGNORED_COLUMNS, LEVEL_COLUMNS, Table, column_names, read_table
+from oas._plan.policy_file import IGNORED_COLUMNS, LEVEL_COLUMNS, Table, read_table
 
 if TYPE_CHECKING:
     import pandas as pd
