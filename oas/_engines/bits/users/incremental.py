@@ -17,8 +17,8 @@ from oas._compiled.memory import Bits, Positions, Words
 from oas._compiled.state import State, array, given
 from oas._compiled.views import Layout, addresses_of, layout_of, unpacker, view
 from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guarded, is_interrupted
-from oas._engines.bits.users.objective import as_fitness
 from oas._errors import BadAnswer
+from oas._input.answers import as_fitness
 from oas._input.rounding import differ_by_rounding_alone
 from oas._problems._problem import Problem
 from oas._user.compiling.frozen import Frozen, plain

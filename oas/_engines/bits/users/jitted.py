@@ -18,7 +18,8 @@ from oas._compiled.views import view
 from oas._engines.bits.evaluator import Evaluator
 from oas._engines.bits.users.archive import Archive
 from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guarded, is_interrupted
-from oas._engines.bits.users.objective import ThroughPython, as_fitness
+from oas._engines.bits.users.objective import ThroughPython
+from oas._input.answers import as_fitness
 from oas._problems._problem import Problem
 from oas._user.compiling.frozen import Frozen, Function, plain
 

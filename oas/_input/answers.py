@@ -1,0 +1,33 @@
+"""What a user's function returns, as a fitness."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from oas._errors import BadAnswer
+from oas._input.numbers import TOO_FINE, fits_a_double, is_masked, shortened
+
+
+def as_fitness(value: Any) -> float:
+    """A number, or one alone in a tuple, a list, an array or a table."""
+    if isinstance(value, tuple | list) and len(value) == 1:
+        value = value[0]
+    if is_masked(value):
+        raise BadAnswer("returned a masked value, which is not a number")
+    if getattr(value, "ndim", 0) and math.prod(value.shape) == 1:
+        value = value.item() if hasattr(type(value), "item") else np.asarray(value).item()
+    if not _is_number(value) or value != value:
+        fault = "is not a number"
+    elif not fits_a_double(value):
+        fault = f"{TOO_FINE}; return a smaller number, or a float if rounding is harmless"
+    else:
+        return float(value)
+    raise BadAnswer(f"returned {shortened(value)}, which {fault}")
+
+
+def _is_number(value: object) -> bool:
+    if hasattr(value, "item"):  # NumPy's scalars, and the 0-d arrays of any array library
+        return getattr(value, "ndim", 0) == 0 and isinstance(value.item(), Real)
+    return hasattr(value, "__float__")
