@@ -14,6 +14,8 @@ import numpy as np
 
 from oas._api.progress_bar import progress_bar
 from oas._api.rules import Portfolio, RuleOrPlan, built_problem, plan_for
+from oas._archive.journal import opened_journal
+from oas._archive.records import Records
 from oas._config.initial import initial_bits
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.job_checks import checked_job
@@ -23,11 +25,12 @@ from oas._input.numbers import require_double, shortened
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._problems.python import require_repeatable
 from oas._results.caveats import caveats_of
+from oas._spaces.space import packed
 from oas._user.incremental import Incremental
 
 if TYPE_CHECKING:
     from oas._engines.bits.run import Result, Run
-    from oas._engines.bits.users.archive import Archive
+    from oas._engines.bits.users.lookup import Lookup
 
 _SHOWN_SWITCHES = 3
 
@@ -120,12 +123,12 @@ def optimize(
             lambda *switch: switches.append(Switch(*switch)),
             None if callback is None else partial(_asks_to_stop, callback),
         )
-        with _archive_for(job, f, journal) as archive:
-            setup = Setup(archive=archive)
+        with _lookup_for(job, f, journal) as lookup:
+            setup = Setup(lookup=lookup)
             with opened_run(job, setup, listener) as run:
                 result = _completed(run, seconds)
-            paid = archive.calls - archive.checks if archive else result.evaluations
-            checks = archive.checks if archive else 0
+            paid = lookup.calls if lookup else result.evaluations
+            checks = lookup.records.checks if lookup and lookup.records else 0
             if result.finished and result.evaluations == 1:
                 checks += check_direction(job, np.array([result.fitness]), setup)
         if job.budget and paid + checks > job.budget:
@@ -139,21 +142,21 @@ def optimize(
 
 def _completed(run: "Run", seconds: float | None) -> "Result":
     budget = None if run.job.budget == MAX_BUDGET else run.job.budget
-    archive = run.archive
+    lookup = run.lookup
     with run.in_progress(), progress_bar(run.progress, budget):
-        if archive:
-            archive.check_some_rows()
+        if lookup and lookup.records:
+            lookup.records.check_some(lookup.value_of)
         run.begin(0)
         with _stopping_after(run, seconds):
             run.go_on()
         run.finish()
         result = run.result()
         assert result
-        if archive:
-            archive.confirm(result.best_x)
-            archive.confirm(result.x)
+        if lookup and lookup.records:
+            for x in (result.best_x, result.x):
+                lookup.records.confirm(packed(x), lookup.value_of)
             if not result.finished:
-                archive.warn_of_a_better_row(result.best_fitness)
+                lookup.records.warn_of_a_better_row(lookup.unmet, result.best_fitness)
     ended_otherwise = np.array([result.stopped_by != "budget"])
     evaluations = np.array([result.evaluations])
     for caveat in caveats_of(run.job, evaluations, ended_otherwise, run.is_noisy):
@@ -166,8 +169,8 @@ def _stopping_after(run: "Run", seconds: float | None) -> Iterator[None]:
     """Replaying a journal takes none of them."""
     clock = threading.Timer(seconds or 0, run.stop, ["seconds"])
     if seconds is not None:
-        if run.archive and run.archive.is_replaying:
-            run.archive.after_the_replay = clock.start
+        if run.lookup and run.lookup.is_replaying:
+            run.lookup.after_the_replay = clock.start
         else:
             clock.start()
     try:
@@ -181,11 +184,13 @@ def _confirmed_so_far(run: "Run") -> "Result | None":
     result = run.result()
     if result is None:
         return None
-    archive = run.archive
-    if archive and not archive.is_confirmed(result.best_x):
-        best_x, best_fitness = archive.best_confirmed()
-        result = result._replace(best_x=best_x, best_fitness=best_fitness)
-    if archive and not archive.is_confirmed(result.x):
+    records = run.lookup.records if run.lookup else None
+    if records and not records.is_confirmed(packed(result.best_x)):
+        best = records.best_confirmed()
+        assert best  # The best row is checked before a run begins.
+        best_x = run.job.problem.space.unpacked(best).astype(np.int64)
+        result = result._replace(best_x=best_x, best_fitness=records.values[best])
+    if records and not records.is_confirmed(packed(result.x)):
         result = result._replace(x=result.best_x, fitness=result.best_fitness, finished=False)
     return result._replace(stopped_by="interrupt")
 
@@ -200,18 +205,17 @@ def _check_arguments(f: object, callback: object, seconds: float | None) -> None
 
 
 @contextmanager
-def _archive_for(job: Job, f: object, journal: object) -> Iterator["Archive | None"]:
-    from oas._engines.bits.users.archive import Archive
-    from oas._engines.bits.users.journal import opened_journal
+def _lookup_for(job: Job, f: object, journal: object) -> Iterator["Lookup | None"]:
+    from oas._engines.bits.users.lookup import Lookup
 
-    if journal is None:
-        yield Archive(job) if job.problem.remembers else None
-        return
-    if not isinstance(journal, str | os.PathLike):
-        raise OasError(f"journal: must be the path of a file, not {shortened(journal)}")
-    require_repeatable("journal", f)
-    with opened_journal(journal, job.n) as file:
-        yield Archive(job, file)
+    if journal is not None:
+        require_repeatable("journal", f)
+    problem = job.problem
+    with opened_journal(journal, problem.space) as file:
+        if file:
+            yield Lookup(job, Records(problem.space, problem.sign, file))
+        else:
+            yield Lookup(job) if problem.remembers else None
 
 
 def _attach(so_far: Optimized | None, error: BaseException) -> None:

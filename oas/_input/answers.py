@@ -27,6 +27,17 @@ def as_fitness(value: Any) -> float:
     raise BadAnswer(f"returned {shortened(value)}, which {fault}")
 
 
+def is_a_failure(value: object) -> bool:
+    """None, NaN, or a missing value of NumPy or pandas."""
+    if value is None or is_masked(value) or type(value).__name__ == "NAType":
+        return True
+    try:
+        entries = np.asarray(value, float)
+    except (TypeError, ValueError, OverflowError, RuntimeError):
+        return False
+    return not isinstance(value, str) and entries.size == 1 and bool(np.isnan(entries).all())
+
+
 def _is_number(value: object) -> bool:
     if hasattr(value, "item"):  # NumPy's scalars, and the 0-d arrays of any array library
         return getattr(value, "ndim", 0) == 0 and isinstance(value.item(), Real)

@@ -11,6 +11,8 @@ import numpy as np
 
 from oas._compiled.hooks import Hook
 from oas._compiled.state import State
+from oas._spaces.bits import Bits as AllBits
+from oas._spaces.space import Space
 from oas._user.importing.code import UserCode
 
 MAX_BITS = 2**26
@@ -88,6 +90,10 @@ class Problem:
     """What the final fitness values mean in the problem's own terms, such as `cost`."""
     reusable: bool = True
     """False if the fitness can change while the identity stays the same."""
+
+    @cached_property
+    def space(self) -> Space:
+        return AllBits(self.n)
 
     @property
     def culprit(self) -> str:

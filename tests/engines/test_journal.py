@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 import shutil
 import subprocess
 import sys
@@ -65,8 +66,9 @@ def test_a_run_cut_off_at_any_byte_ends_as_an_unbroken_one(path, kept, remember,
     assert repr(resumed) == repr(unbroken)
     assert path.read_bytes() == whole
     rows_left = max(0, left.count(b"\n") - 1)
-    assert len(f.calls) == whole.count(b"\n") - 1 - rows_left + resumed.checks
-    assert min(rows_left, 1) <= resumed.checks <= min(rows_left, 5)
+    half_written = bool(re.search(rb"\n[01]+,-?\d[\d.]*(e-\d+)?\Z", left))  # It is a check.
+    assert len(f.calls) == whole.count(b"\n") - 1 - rows_left - half_written + resumed.checks
+    assert min(rows_left, 1) <= resumed.checks - half_written <= min(rows_left, 5)
 
 
 KILLED = """
@@ -94,7 +96,12 @@ def test_a_kill_loses_only_the_call_under_way_and_frees_the_file(path):
         ("x,fitness\n011,7\n01", r"has 7.0 for a string that the function then gave 2.0"),
         ("x,fitness\n011,7\n011,2\n", "A noisy function"),
         ("x,fitness\n011,2\n0_1,1\n", "line 3 is not zeros and ones"),
-        ("x,fitness\n011,nan\n", "line 2 is not zeros and ones"),
+        ("x,fitness\n011,nan\n", "line 2: its fitness 'nan' is no number"),
+        ("x;fitness\n011;2,0\n", "saved with ';' in place of commas.* give it as `known`"),
+        ("fitness,x\n2,011\n", "has the columns fitness,x.* give it as `known`"),
+        ('x,fitness\n011,"2,0"\n', "decimal comma.* give it as `known`"),
+        ("x,fitness\n11,2\n", "line 2 has 2 bits.* drops leading zeros"),
+        ("x,fitness\n1.01E+02,2\n", "turned the string into a number"),
         ("my thesis", "is no journal"),
     ],
 )
@@ -103,6 +110,22 @@ def test_a_file_that_does_not_fit_is_refused_and_left_alone(path, content, messa
     with pytest.raises(OasError, match=f"journal: .*calls.csv.*{message}"):
         oas.optimize(sum, 3, budget=9, journal=path)
     assert path.read_text() == content
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'Monday\n\n"X","Fitness"\r\n"011","2"\r\n,\r\n\r\n"111","3"\r\n',
+        "\ufeffx,fitness\r011,2\r111,3\r",
+        "x,fitness\n011,2\n111,3",
+    ],
+)
+def test_a_journal_that_an_editor_has_saved_keeps_its_rows(path, content):
+    path.write_bytes(content.encode())
+    for _ in range(2):
+        with pytest.warns(OasWarning) as warnings:
+            oas.optimize(sum, 3, budget=1, initial="000", journal=path)
+        assert any("initial='111'" in str(warning.message) for warning in warnings)
 
 
 @pytest.mark.parametrize(("offset", "scale"), [(1e12, 1), (-1e14, 1), (1, 1e-12), (0, 1e-300)])

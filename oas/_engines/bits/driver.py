@@ -16,7 +16,7 @@ from oas._engines.bits.log import MAX_POINTS, Log
 from oas._engines.bits.loop import RANDOM_START, Loop, advance
 from oas._engines.bits.parts import evaluator_for, goal_of, selector_for, slack_of
 from oas._engines.bits.stages import Stages
-from oas._engines.bits.users.archive import Archive
+from oas._engines.bits.users.lookup import Lookup
 from oas._engines.bits.users.noise import Noise
 from oas._engines.bits.watch import Watch
 from oas._errors import BadAnswer, OasError, describe
@@ -44,7 +44,7 @@ class Setup:
     """It chooses each iteration, in place of the plan's selector."""
     shares_state: bool = False
     """Whether all stages of one algorithm have the same state, as an agent's may."""
-    archive: Archive | None = None
+    lookup: Lookup | None = None
     """One that outlasts the run. Without it, a problem that remembers gets one of its own."""
 
 
@@ -62,12 +62,12 @@ class Driver:
         self.noise = noise
         self.x = np.zeros(job.n, np.uint8)
         sizes = {"n": job.n}
-        self.archive = setup.archive
-        if self.archive is None and job.problem.remembers:
-            self.archive = Archive(job)
+        self.lookup = setup.lookup
+        if self.lookup is None and job.problem.remembers:
+            self.lookup = Lookup(job)
 
         with self.blaming(job.problem.culprit):
-            self.evaluator = evaluator_for(job, noise, self.x, self.archive)
+            self.evaluator = evaluator_for(job, noise, self.x, self.lookup)
         hooks = watch.around(self.evaluator.hooks, job.n) if watch else self.evaluator.hooks
         search = Search(sizes, x=self.x, problem=hooks, skips_copies=self.evaluator.skips_copies)
         poll = Callback(float)
@@ -128,8 +128,8 @@ class Driver:
         self.log.clear(count, keeps_history)
         if self.noise:
             self.noise.begin(first)
-        if self.archive:
-            self.archive.begin(self.turn)
+        if self.lookup:
+            self.lookup.begin(self.turn)
         for member in self.stages.members:
             with self.blaming(member.name, first):
                 member.begin(first)

@@ -8,9 +8,9 @@ from oas._compiled.turn import Turn
 from oas._engines.bits import exits
 from oas._engines.bits.evaluator import BuiltIn, Evaluator
 from oas._engines.bits.rounded import Rounded
-from oas._engines.bits.users.archive import Archive
 from oas._engines.bits.users.incremental import IncrementalEvaluator
 from oas._engines.bits.users.jitted import function_evaluator
+from oas._engines.bits.users.lookup import Lookup
 from oas._engines.bits.users.noise import Noise
 from oas._engines.levelwise.best import choices_for
 from oas._errors import OasError
@@ -23,19 +23,17 @@ from oas._selectors._selector import CompiledSelector
 from oas._user.incremental import Incremental
 
 
-def evaluator_for(
-    job: Job, noise: Noise | None, x: np.ndarray, archive: Archive | None
-) -> Evaluator:
+def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray, lookup: Lookup | None) -> Evaluator:
     if noise is None:
         return _built_in(job.problem, job, x)
-    if isinstance(noise.function, Quadratic) and archive is None:
+    if isinstance(noise.function, Quadratic) and lookup is None:
         size = noise.function.form.n
         if size != job.n:
             raise OasError(f"n: is {job.n}, and the matrix of oas.quadratic has {size} rows")
         return _built_in(noise.function.form.problem("quadratic", sign=job.problem.sign), job, x)
     if isinstance(noise.function, Incremental):
         return IncrementalEvaluator(job.problem, noise.function, goal_of(job))
-    return function_evaluator(job.problem, noise.function, x, archive)
+    return function_evaluator(job.problem, noise.function, x, lookup)
 
 
 def _built_in(problem: Problem, job: Job, x: np.ndarray) -> Evaluator:

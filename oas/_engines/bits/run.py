@@ -75,7 +75,7 @@ class Run:
             on_improvement = Callback(self._report_improvement, "the callback")
         self.driver = Driver(job, noise, setup, self._watch, on_switch, on_improvement)
         self.evaluator = self.driver.evaluator
-        self.archive = self.driver.archive
+        self.lookup = self.driver.lookup
         self.log = self.driver.log
         self._row = self.log.rows[0]
         """Of a run that is made alone, as is one with a listener or a problem that can drift."""
@@ -144,7 +144,7 @@ class Run:
 
     @property
     def _is_exhausted(self) -> bool:
-        return self.archive is not None and self.archive.is_exhausted
+        return self.lookup is not None and self.lookup.is_exhausted
 
     # Copying.
 
@@ -169,7 +169,7 @@ class Run:
 
     def copy(self) -> "Run":
         """It goes on as this one would, and tells no listener."""
-        if self.archive or (self.job.plan.selector.user and not self._setup.agent):
+        if self.lookup or (self.job.plan.selector.user and not self._setup.agent):
             raise OasError("rule: a run with an archive or with your own selector cannot be copied")
         make_function = self.job.problem.make_function
         noise = Noise(self.job, make_function()) if make_function else None
@@ -225,7 +225,7 @@ class Run:
         """
         assert self._watch
         calls, best = self._watch.calls_and_best
-        repeats = self.archive.free_repeats if self.archive else 0
+        repeats = self.lookup.free_repeats if self.lookup else 0
         evaluations = max(int(self._row["evaluations"]), calls - repeats)
         return evaluations, self.job.problem.sign * best
 

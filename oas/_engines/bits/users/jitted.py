@@ -16,8 +16,8 @@ from oas._compiled.memory import Bits, Positions, Words
 from oas._compiled.state import State, array, given
 from oas._compiled.views import view
 from oas._engines.bits.evaluator import Evaluator
-from oas._engines.bits.users.archive import Archive
 from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guarded, is_interrupted
+from oas._engines.bits.users.lookup import Lookup
 from oas._engines.bits.users.objective import ThroughPython
 from oas._input.answers import as_fitness
 from oas._problems._problem import Problem
@@ -32,11 +32,11 @@ class _Calling(State):
 
 
 def function_evaluator(
-    problem: Problem, function: Function, x: np.ndarray, archive: Archive | None
+    problem: Problem, function: Function, x: np.ndarray, lookup: Lookup | None
 ) -> Evaluator:
     """The fastest way to call a function that gives the same as plain Python.
 
-    An archive must see each string, so with one even a compiled function is called from Python.
+    A lookup must see each string, so with one even a compiled function is called from Python.
     """
     bare = function
     keywords = {}
@@ -44,16 +44,16 @@ def function_evaluator(
         bare = function.func
         keywords = function.keywords
     if not is_jitted(bare):
-        return ThroughPython(problem, function, x, archive)
+        return ThroughPython(problem, function, x, lookup)
     arguments = _further_arguments(bare, keywords)
-    if archive is None and all(isinstance(value, int | float) for value in arguments):
+    if lookup is None and all(isinstance(value, int | float) for value in arguments):
         try:
             return _Jitted(problem, bare, arguments)
         except NumbaError:
             pass  # It may return a tuple, say. If it is wrong, the call from Python tells why.
     frozen = Frozen([bare])
     [copy] = frozen.functions
-    evaluator = ThroughPython(problem, lambda string: copy(string, *arguments), x, archive)
+    evaluator = ThroughPython(problem, lambda string: copy(string, *arguments), x, lookup)
     evaluator.frozen = frozen
     return evaluator
 

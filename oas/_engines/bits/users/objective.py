@@ -10,7 +10,7 @@ from oas._compiled.memory import Address, Bits, Positions
 from oas._compiled.native import Callback, call_address
 from oas._compiled.state import Constants
 from oas._engines.bits.evaluator import Evaluator
-from oas._engines.bits.users.archive import Archive
+from oas._engines.bits.users.lookup import Lookup
 from oas._input.answers import as_fitness
 from oas._problems._problem import Objective, Problem
 
@@ -35,11 +35,11 @@ class ThroughPython(Evaluator):
     skips_copies = False
 
     def __init__(
-        self, problem: Problem, function: Objective, x: np.ndarray, archive: Archive | None
+        self, problem: Problem, function: Objective, x: np.ndarray, lookup: Lookup | None
     ) -> None:
-        if archive:
-            archive.connect(_fitness_of(function, 1.0, problem.needs_copy), x)
-            callback = Callback(archive.fitness, problem.culprit)
+        if lookup:
+            lookup.connect(_fitness_of(function, 1.0, problem.needs_copy), x)
+            callback = Callback(lookup.fitness, problem.culprit)
         else:
             fitness = _fitness_of(function, problem.sign, problem.needs_copy)
             callback = Callback(partial(fitness, x), problem.culprit)

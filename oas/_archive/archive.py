@@ -1,0 +1,64 @@
+"""Each point that a run has asked for or been told of: with its value, pending or failed."""
+
+import math
+from typing import TYPE_CHECKING
+
+from oas._spaces.space import Space
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FAILED = math.nan
+"""In place of a value."""
+NOT_ASKED = 0
+"""In place of a round."""
+
+
+class Archive:
+    def __init__(self, space: Space, sign: float) -> None:
+        """`sign` makes a value one to be maximised."""
+        self.space = space
+        self.sign = sign
+        self.values: dict[bytes, float] = {}
+        """By string, in the order in which they were told."""
+        self.causes: dict[bytes, str] = {}
+        """Of the failures."""
+        self.pending: dict[bytes, int] = {}
+        """How many values were known when each was asked for."""
+        self.rounds: dict[bytes, int] = {}
+        """In which each was asked for, from 1. A run that makes its own calls notes none."""
+        self.best: bytes | None = None
+        """The first of the best."""
+
+    def __contains__(self, string: bytes) -> bool:
+        return string in self.values or string in self.pending
+
+    def note_asked(self, string: bytes, in_round: int) -> None:
+        self.pending[string] = len(self.values)
+        self.rounds[string] = in_round
+
+    def note_told(self, string: bytes, value: float, cause: str = "") -> None:
+        self.pending.pop(string, None)
+        self.rounds.setdefault(string, NOT_ASKED)
+        self.values[string] = value
+        if math.isnan(value):
+            self.causes[string] = cause
+        elif self.best is None or self.sign * value > self.fitness(self.best):
+            self.best = string
+
+    def fitness(self, string: bytes) -> float:
+        """As a search sees it: to be maximised, and the worst of all for a failure."""
+        value = self.values[string]
+        return -math.inf if math.isnan(value) else self.sign * value
+
+    def history(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        space = self.space
+        cells = [space.cells(space.unpacked(string)) for string in self.values]
+        table = pd.DataFrame(cells, columns=list(space.columns), dtype=object)
+        table["fitness"] = pd.Series(self.values.values(), dtype=float)
+        rounds = [self.rounds.get(string, index) for index, string in enumerate(self.values, 1)]
+        table["round"] = pd.Series(rounds, dtype=int)
+        table["error"] = pd.Series(map(self.causes.get, self.values), dtype=object)
+        return table

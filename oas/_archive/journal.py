@@ -1,0 +1,172 @@
+"""The archive's copy on disk: a CSV file that grows by a row for each call of a costly function.
+
+A seeded run is a function of the values that it has seen, so nothing else needs to be saved.
+"""
+
+import os
+import shutil
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from oas._archive.journal_text import Contents, contents_of, format_for, text_of
+from oas._archive.rows import Row
+from oas._errors import OasError, warn
+from oas._input.numbers import shortened
+from oas._input.sheets import BadCell
+from oas._spaces.space import Space
+
+
+class Journal:
+    def __init__(self, path: Path, space: Space) -> None:
+        self.name = f"journal: {path}"
+        self._path = path.absolute()  # The function may change the working directory.
+        self._space = space
+        self._rows: list[Row] = []
+        """All that the file should hold."""
+        self._format = 0
+        self._open()
+
+    def _open(self) -> None:
+        try:
+            self._file = self._path.open("a+b", buffering=0)
+        except OSError as error:
+            raise OasError(f"{self.name}: {error.strerror}") from None
+        self._opened = os.fstat(self._file.fileno())
+        self._size = self._opened.st_size
+        self._whole_bytes = 0
+        self._lacks_a_line_break = False
+
+    def close(self) -> None:
+        self._file.close()
+
+    def read(self) -> Contents:
+        """It changes nothing. The next write replaces what may have been cut short."""
+        self._file.seek(0)
+        content = self._file.read()
+        try:
+            contents = contents_of(content, self._space)
+        except BadCell as error:
+            raise OasError(f"{self.name}: {error}") from None
+        self._format = contents.format
+        self._rows = list(contents.rows)
+        self._whole_bytes = contents.whole_bytes
+        self._lacks_a_line_break = content[: self._whole_bytes][-1:] not in b"\r\n"
+        return contents
+
+    def append(self, rows: Sequence[Row], must_sync: bool = False) -> None:
+        """`must_sync` forces them onto the disk, against a power cut."""
+        if self._was_changed():
+            self._mend([*self._rows, *rows])
+        else:
+            self._write(rows, must_sync)
+
+    def _write(self, rows: Sequence[Row], must_sync: bool) -> None:
+        format = max(self._format, format_for(rows, self._space))
+        try:
+            if 0 < self._format < format:
+                self._upgrade(format)
+            text = text_of(rows, self._space, format, has_header=self._format == 0)
+            self._write_whole(b"\n" + text if self._lacks_a_line_break else text)
+            if must_sync:
+                os.fsync(self._file.fileno())
+        except OSError as error:
+            raise OasError(
+                f"{self.name}: cannot be written: {error.strerror}. Its whole rows are safe, so "
+                "the same call goes on from them"
+            ) from None
+        self._format = format
+        self._rows += rows
+
+    def _write_whole(self, text: bytes) -> None:
+        if self._size > self._whole_bytes:
+            self._file.truncate(self._whole_bytes)
+            self._size = self._whole_bytes
+        while text:  # A disk that fills up takes a part.
+            written = self._file.write(text)
+            self._size += written
+            text = text[written:]
+        self._whole_bytes = self._size
+        self._lacks_a_line_break = False
+
+    def _upgrade(self, format: int) -> None:
+        """By a rename, so that a kill leaves the old file or the new one."""
+        path = self._path.resolve()
+        draft = path.with_name(f"{path.name}.part")
+        try:
+            with draft.open("wb") as file:
+                file.write(text_of(self._rows, self._space, format, has_header=True))
+                file.flush()
+                os.fsync(file.fileno())
+            shutil.copymode(path, draft)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+        self.close()
+        self._open()
+        self._whole_bytes = self._size
+        self._format = format
+
+    def _was_changed(self) -> bool:
+        try:
+            now = self._path.stat()
+        except OSError:
+            return True
+        return now.st_size != self._size or not os.path.samestat(now, self._opened)
+
+    def _mend(self, rows: list[Row]) -> None:
+        """Add those that it lacks, as an editor or a sync program has replaced the file."""
+        self.close()
+        self._open()
+        try:
+            present = Counter((row.string, row.status) for row in self.read().rows)
+        except OasError as error:
+            self._size = -1  # So that nothing is ever added to that file.
+            raise OasError(
+                f"{error}. It has changed during the run; {self._rescue(rows)} has all rows"
+            ) from None
+        missing = []
+        for row in rows:
+            present[row.string, row.status] -= 1
+            if present[row.string, row.status] < 0:
+                missing.append(row)
+        self._write(missing, must_sync=True)
+        warn(
+            f"{self.name}: was changed by another program during the run; the {len(missing):,} "
+            "rows that it lacked have been written again"
+        )
+
+    def _rescue(self, rows: Sequence[Row]) -> Path:
+        """Write a new journal beside this one."""
+        number = 1
+        while (path := self._path.with_suffix(f".rescued{number}.csv")).exists():
+            number += 1
+        rescue = Journal(path, self._space)
+        rescue.append(rows, must_sync=True)
+        rescue.close()
+        return path
+
+
+@contextmanager
+def opened_journal(given: object, space: Space) -> Iterator[Journal | None]:
+    if given is None:
+        yield None
+        return
+    if not isinstance(given, str | os.PathLike):
+        raise OasError(f"journal: must be the path of a file, not {shortened(given)}")
+    from filelock import FileLock, Timeout  # Only a run with a journal waits for this import.
+
+    path = Path(given).expanduser()
+    with ExitStack() as stack:
+        Journal(path, space).close()  # First, so that a wrong path leaves no lock and no folder.
+        lock = FileLock(f"{path.resolve()}.lock", timeout=0, thread_local=False)
+        try:
+            stack.enter_context(lock)
+        except Timeout:
+            raise OasError(f"journal: {path} is in use by another run") from None
+        except OSError as error:
+            raise OasError(f"journal: {path}: {error.strerror}") from None
+        journal = Journal(path, space)
+        stack.callback(journal.close)
+        yield journal

@@ -1,0 +1,144 @@
+"""A journal's rows as text.
+
+Format 1 has the columns x and fitness, and holds values alone. Format 2 holds any row. The header
+tells the format, so a later one must have another header.
+"""
+
+import codecs
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from oas._archive.archive import FAILED
+from oas._archive.rows import RUN, STATUSES, TOLD, Row
+from oas._errors import storable
+from oas._input.encoding import encoding_of
+from oas._input.sheets import BadCell, Sheet, sheet_of
+from oas._spaces.space import BadPoint, Space, packed
+
+_WAY_OUT = "To go on from its values, give it as `known`, and name a new journal"
+
+
+class Contents(NamedTuple):
+    format: int
+    """0 for a file that has not even a whole header."""
+    rows: list[Row]
+    whole_bytes: int
+    """What follows may have been cut short."""
+    unfinished: Row | None = None
+    """A last row of format 1 without a line break. It may have lost digits."""
+
+
+def header_of(space: Space, format: int) -> list[str]:
+    further = ["status", "round", "note"] if format == 2 else []
+    return [*space.columns, "fitness", *further]
+
+
+def format_for(rows: Iterable[Row], space: Space) -> int:
+    """The earliest that holds them, so that an earlier release can read as much as possible."""
+    are_values = all(row.status == TOLD and not math.isnan(row.value) for row in rows)
+    return 1 if are_values and space.has_format_1 else 2
+
+
+def text_of(rows: Iterable[Row], space: Space, format: int, has_header: bool) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    if has_header:
+        writer.writerow(header_of(space, format))
+    for row in rows:
+        cells = [""] * len(space.columns)
+        if row.status != RUN:
+            cells = space.cells(space.unpacked(row.string))
+        cells.append("" if math.isnan(row.value) else repr(row.value))
+        if format == 2:
+            cells += [row.status, str(row.in_round or ""), storable(row.note)]
+        writer.writerow(cells)
+    return text.getvalue().encode()
+
+
+def contents_of(content: bytes, space: Space) -> Contents:
+    """It raises `BadCell` with the line and the cause."""
+    headers = {number: header_of(space, number) for number in (1, 2)}
+    opening = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\r")
+    if text_of([], space, 2, has_header=True)[:-1].startswith(opening):
+        return Contents(0, [], 0)
+    encoding = encoding_of(content[:4])
+    lines = list(io.StringIO(content.decode(encoding, "replace"), newline=""))
+    sheet = sheet_of(lines, ["fitness"], holds_text=True)
+    if sheet is None:
+        raise BadCell(f"is no journal, as no line is its header {','.join(headers[1])}")
+    format = _format_of(sheet, headers, encoding)
+
+    last_line = re.search(rb"[^\r\n]*\Z", content[-(2**20) - space.bits :])
+    cut_bytes = len(last_line[0]) if last_line else 0
+    is_cut = cut_bytes > 0 and bool(sheet.rows) and sheet.rows[-1][0] == len(lines)
+    whole_rows = sheet.rows[:-1] if is_cut else sheet.rows
+    rows = [_row(sheet, line, cells, space) for line, cells in whole_rows]
+    if not is_cut:
+        return Contents(format, rows, len(content))
+    last = _if_readable(sheet, space)
+    if last and format == 2:  # Its value is not its last cell.
+        return Contents(format, [*rows, last], len(content))
+    return Contents(format, rows, len(content) - cut_bytes, last)
+
+
+def _format_of(sheet: Sheet, headers: dict[int, list[str]], encoding: str) -> int:
+    """New rows could not be added to a file of another form."""
+    if encoding != "utf-8-sig":
+        raise BadCell(f"has been saved as {encoding.upper()}, and a journal is UTF-8. {_WAY_OUT}")
+    if sheet.separator != ",":
+        separator = repr(sheet.separator or " ")
+        raise BadCell(f"has been saved with {separator} in place of commas. {_WAY_OUT}")
+    for format, header in headers.items():
+        if sheet.names == [name.lower() for name in header]:
+            return format
+    wanted = headers[2 if "status" in sheet.names else 1]
+    raise BadCell(
+        f"has the columns {','.join(sheet.names)[:200]}, and a journal of this problem has "
+        f"{','.join(wanted)[:200]}. {_WAY_OUT}"
+    )
+
+
+def _if_readable(sheet: Sheet, space: Space) -> Row | None:
+    line, cells = sheet.rows[-1]
+    try:
+        return _row(sheet, line, cells, space) if len(cells) == len(sheet.names) else None
+    except BadCell:
+        return None
+
+
+def _row(sheet: Sheet, line: int, cells: list[str], space: Space) -> Row:
+    place = f"line {line}"
+    try:
+        by_name = sheet.by_name(cells)
+        status = by_name.get("status", TOLD).strip()
+        if status not in STATUSES:
+            raise BadCell(f"its status is none of {', '.join(STATUSES)}")
+        string = b""
+        if status != RUN:
+            string = packed(space.parsed([by_name[name.lower()] for name in space.columns]))
+        value = _value(by_name["fitness"].strip(), may_lack="status" in by_name)
+        in_round = by_name.get("round", "").strip() or "0"
+        if not in_round.isdecimal():
+            raise BadCell("its round is no whole number")
+    except BadPoint as error:
+        raise BadCell(f"{place} {error}") from None
+    except BadCell as error:
+        raise BadCell(f"{place}: {error}") from None
+    return Row(string, value, status, int(in_round), by_name.get("note", ""), place)
+
+
+def _value(text: str, may_lack: bool) -> float:
+    if may_lack and not text:
+        return FAILED
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if math.isnan(value):
+        way_out = f", as it has a decimal comma. {_WAY_OUT}" if "," in text else ""
+        raise BadCell(f"its fitness {text[:30]!r} is no number{way_out}")
+    return value

@@ -1,0 +1,1 @@
+"""What a search moves in. Inside, each point is a string of bits, which is its code."""
