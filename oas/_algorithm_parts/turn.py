@@ -91,7 +91,13 @@ def _take_turn(turn: Turn, by_level: np.ndarray, state: State) -> float:
     spent = turn.spent
     work = 0
     status = 0.0
-    copies = skipped(search.rng, settings.copy_spacing)
+    pause = turn.pause
+    most_work = pause.after_work
+    if pause.is_resuming:
+        pause.is_resuming = False
+        copies = pause.copies
+    else:
+        copies = skipped(search.rng, settings.copy_spacing)
     while True:
         idle = idle_iterations(search, settings, copies)
         if idle >= 0:
@@ -132,9 +138,12 @@ def _take_turn(turn: Turn, by_level: np.ndarray, state: State) -> float:
             turn.has_ended_phase = True
             break
         work += cost * (cost + count)
-        if work > FLIPS_PER_POLL:
+        if work > most_work:
             work = 0
-            status = call_address(turn.poll, ())
+            turn.failures = failures
+            turn.spent = spent
+            pause.copies = copies
+            status = call_address(pause.look, ())
             if math.isnan(status):
                 break
     turn.failures = failures

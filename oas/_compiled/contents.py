@@ -42,3 +42,19 @@ def regions_to_wipe(*states: object) -> Regions:
 def wipe(regions: Regions) -> None:
     for region in range(regions.count):
         zero_bytes(regions.addresses[region], regions.sizes[region])
+
+
+class Bookmark:
+    """A place to which a state can return, even within a turn. It is at first where that stands."""
+
+    def __init__(self, state: State) -> None:
+        self._parts = [part for _, part in changing_parts(state, in_a_turn=True) if len(part)]
+        self._saved = [part.copy() for part in self._parts]
+
+    def move_here(self) -> None:
+        for part, saved in zip(self._parts, self._saved, strict=True):
+            saved[:] = part
+
+    def go_back(self) -> None:
+        for part, saved in zip(self._parts, self._saved, strict=True):
+            part[:] = saved

@@ -83,6 +83,7 @@ class _Declaring(_StructureType):
 class State(_Structure, metaclass=_Declaring):
     _declared: ClassVar[dict[str, Field]]
     _is_constant: ClassVar[bool] = False
+    _is_empty_between_turns: ClassVar[bool] = False
 
     def __init__(
         self, sizes: Sizes | None = None, sharing: Shared | None = None, /, **values: object
@@ -204,7 +205,7 @@ def _pointed_to(
     return value, value.address
 
 
-def changing_parts(*roots: object) -> Iterator[tuple[Field, np.ndarray]]:
+def changing_parts(*roots: object, in_a_turn: bool = False) -> Iterator[tuple[Field, np.ndarray]]:
     """The bytes of each number and array that is not given, in these states and all they hold."""
     pending = list(roots)
     seen = set()
@@ -216,7 +217,8 @@ def changing_parts(*roots: object) -> Iterator[tuple[Field, np.ndarray]]:
             pending += holder.held
         elif isinstance(holder, State):
             pending += holder._held.values()
-            yield from _own_parts(holder)
+            if in_a_turn or not holder._is_empty_between_turns:
+                yield from _own_parts(holder)
 
 
 def _own_parts(state: State) -> Iterator[tuple[Field, np.ndarray]]:

@@ -34,8 +34,23 @@ class Search(State):
     """The offspring of this run that an algorithm has refused without an evaluation."""
 
 
+class Pause(State):
+    """Between two iterations, a turn lets Python look at it. It can later go on from there."""
+
+    _is_empty_between_turns = True
+
+    look: Address
+    """It returns NaN to end the search."""
+    after_work: int
+    """About so many flips lie between two looks."""
+    copies: int
+    """Of the parent, which are the next offspring."""
+    is_resuming: bool
+
+
 class Turn(State):
     search: Search = given()
+    pause: Pause = given()
     poll: Address
     """It lets Python see a Ctrl-C, and returns NaN to end the search."""
 

@@ -8,6 +8,7 @@ from oas._compiled.native import Callback, native
 from oas._compiled.state import Addressed, State
 from oas._compiled.turn import Turn
 from oas._input.setting import Setting
+from oas._user.tape import Tape
 
 if TYPE_CHECKING:
     from oas._plan.job import Job
@@ -28,6 +29,7 @@ class CompiledSelector:
     begin: Callable[[int], object] | None = None
     """Takes the index of each run before it starts."""
     callback: Callback | None = None
+    tape: Tape | None = None
 
 
 @dataclass(frozen=True)

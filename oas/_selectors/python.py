@@ -12,6 +12,7 @@ from oas._input.numbers import shortened
 from oas._selectors._selector import CompiledSelector, SelectorKind
 from oas._selectors._step import Step
 from oas._user.importing.generators import OwnStates, holdings
+from oas._user.tape import Tape
 
 if TYPE_CHECKING:
     from oas._plan.job import Job
@@ -25,11 +26,22 @@ class _Asker:
         self._turn = turn
         self._n = job.n
         self._names = tuple(stage.algorithm for stage in job.plan)
+        self.tape: Tape[tuple[int, int]] = Tape()
 
     def begin(self, run: int) -> None:
         self._rng = np.random.default_rng([*self._job.stream_key.tolist(), run, 1])
 
     def __call__(self) -> float:
+        """After a guessed value, its last choice is taken to hold."""
+        turn = self._turn
+        if not self.tape.follows_a_guess:
+            turn.stage, turn.patience = self.tape.answer(self._choice)
+        elif turn.stage < 0:
+            turn.stage, turn.patience = 0, 1
+        turn.quota = NO_LIMIT
+        return 0.0
+
+    def _choice(self) -> tuple[int, int]:
         turn = self._turn
         sign = self._job.problem.sign
         is_first = turn.stage < 0
@@ -49,10 +61,7 @@ class _Asker:
             self._names,
             self._rng,
         )
-        answer = self._choose(step)
-        turn.stage, turn.patience = self._understood(answer)
-        turn.quota = NO_LIMIT
-        return 0.0
+        return self._understood(self._choose(step))
 
     def _understood(self, answer: object) -> tuple[int, int]:
         choice, iterations = (
@@ -79,7 +88,7 @@ def build(job: "Job", turn: Turn) -> CompiledSelector:
     assert user
     asker = _Asker(job, user, turn)
     callback = Callback(asker, f"the selector {user.name}")
-    return CompiledSelector(callback, begin=asker.begin, callback=callback)
+    return CompiledSelector(callback, begin=asker.begin, callback=callback, tape=asker.tape)
 
 
 SELECTOR = SelectorKind(build)

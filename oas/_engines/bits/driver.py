@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numba import NumbaError
 
+from oas._algorithm_parts.turn import FLIPS_PER_POLL
 from oas._compiled.contents import regions_to_wipe
 from oas._compiled.fields import DeclarationError
 from oas._compiled.native import Callback, for_python, native
-from oas._compiled.turn import NO_LIMIT, Search, Turn
+from oas._compiled.turn import NO_LIMIT, Pause, Search, Turn
+from oas._engines.bits.evaluator import Evaluator
 from oas._engines.bits.log import MAX_POINTS, Log
 from oas._engines.bits.loop import RANDOM_START, Loop, advance
 from oas._engines.bits.parts import evaluator_for, goal_of, selector_for, slack_of
@@ -26,6 +28,7 @@ from oas._selectors import _agent
 from oas._selectors._agent import Agent
 from oas._selectors._selector import compiled_selector
 from oas._user.compiling.numba_errors import not_compiled
+from oas._user.tape import Tape
 
 _MOST_RUNS_PER_CALL = 4096
 _MOST_FULL_TRACES = 4
@@ -46,6 +49,9 @@ class Setup:
     """Whether all stages of one algorithm have the same state, as an agent's may."""
     lookup: Lookup | None = None
     """One that outlasts the run. Without it, a problem that remembers gets one of its own."""
+    evaluator: Evaluator | None = None
+    """It answers in place of the problem."""
+    between_iterations: Callback | None = None
 
 
 class Driver:
@@ -63,15 +69,18 @@ class Driver:
         self.x = np.zeros(job.n, np.uint8)
         sizes = {"n": job.n}
         self.lookup = setup.lookup
-        if self.lookup is None and job.problem.remembers:
+        if self.lookup is None and setup.evaluator is None and job.problem.remembers:
             self.lookup = Lookup(job)
 
         with self.blaming(job.problem.culprit):
-            self.evaluator = evaluator_for(job, noise, self.x, self.lookup)
+            self.evaluator = setup.evaluator or evaluator_for(job, noise, self.x, self.lookup)
         hooks = watch.around(self.evaluator.hooks, job.n) if watch else self.evaluator.hooks
-        search = Search(sizes, x=self.x, problem=hooks, skips_copies=self.evaluator.skips_copies)
+        skips_copies = self.evaluator.skips_copies and not (watch and watch.patience)
+        search = Search(sizes, x=self.x, problem=hooks, skips_copies=skips_copies)
         poll = Callback(float)
-        self.turn = Turn(search=search, poll=poll)
+        look = setup.between_iterations or poll
+        pause = Pause(look=look, after_work=0 if setup.between_iterations else FLIPS_PER_POLL)
+        self.turn = Turn(search=search, pause=pause, poll=poll)
         if setup.agent is None:
             self.selector = selector_for(job, self.turn)
         else:
@@ -97,7 +106,7 @@ class Driver:
             on_improvement=on_improvement,
         )
         self.start_at(job.initial)
-        callbacks = [poll, on_switch, on_improvement, self.selector.callback]
+        callbacks = [poll, look, on_switch, on_improvement, self.selector.callback]
         for member in self.stages.members:
             callbacks += member.callbacks
         self._callbacks = [each for each in (*callbacks, *self.evaluator.callbacks) if each]
@@ -110,15 +119,24 @@ class Driver:
             return 1
         return min(_BITS_PER_CALL // self.job.n + 1, _MOST_RUNS_PER_CALL)
 
+    @property
+    def tapes(self) -> list[Tape]:
+        """Of all parts that a user has written."""
+        tapes = [member.tape for member in self.stages.members]
+        return [*tapes, self.selector.tape] if self.selector.tape else tapes
+
     def start_at(self, initial: str | None) -> None:
         """Without one, runs start where the job says."""
         job = self.job
         if initial:
-            self.loop.origin[:] = np.frombuffer(initial.encode(), np.uint8) - ord("0")
-            self.loop.start = 0
+            self.start_at_code(np.frombuffer(initial.encode(), np.uint8) - ord("0"))
         else:
             self.loop.origin[:] = 1 if job.problem.solution is None else job.problem.solution
             self.loop.start = RANDOM_START if job.start is None else job.start
+
+    def start_at_code(self, code: np.ndarray) -> None:
+        self.loop.origin[:] = code
+        self.loop.start = 0
 
     def begin(self, first: int, count: int = 1, keeps_history: bool = False) -> None:
         """Set up these runs, in place of any that is under way."""

@@ -168,7 +168,8 @@ def _take_turn(loop: Loop, row: Run) -> bool:
     turn = loop.turn
     stage = loop.stages[turn.stage]
     allowance = loop.budget - row.evaluations
-    turn.allowance = allowance
+    if not turn.pause.is_resuming:
+        turn.allowance = allowance
     status = ON_ANOTHER_LEVEL
     while status == ON_ANOTHER_LEVEL:
         status = call_address(stage.take_turn, (turn, stage.settings, stage.state))
@@ -193,14 +194,15 @@ def _go_on(loop: Loop, row: Run) -> float:
     if math.isnan(turn.fitness):
         return ABORTED
     while not turn.fitness >= loop.finishes_at:
-        previous = turn.stage
-        answer = call_address(loop.select, (turn, loop.selector))
-        if answer == WAIT:
-            return WAIT
-        if math.isnan(answer) or not _begin_turn(loop, row, previous):
-            return ABORTED
-        if turn.patience == 0:
-            continue
+        if not turn.pause.is_resuming:
+            previous = turn.stage
+            answer = call_address(loop.select, (turn, loop.selector))
+            if answer == WAIT:
+                return WAIT
+            if math.isnan(answer) or not _begin_turn(loop, row, previous):
+                return ABORTED
+            if turn.patience == 0:
+                continue
         goes_on = _take_turn(loop, row)
         has_improved = turn.best > turn.best_before
         if has_improved:

@@ -6,7 +6,7 @@
 import copy
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -32,6 +32,8 @@ class Listener:
     """It takes the evaluations so far, the fitness and the index of the stage entered."""
     on_improvement: Callable[[int, float, np.ndarray], bool] | None = None
     """The same with the new parent. It returns whether to end the run."""
+    patience: int | None = None
+    """The run ends after so many evaluations without a new best."""
 
 
 class Snapshot(NamedTuple):
@@ -64,7 +66,7 @@ class Run:
         self._noise = noise
         self._setup = setup
         self._listener = listener
-        self._watch = Watch() if listener else None
+        self._watch = Watch(listener.patience) if listener else None
         self._stopped_by: str | None = None
         self._settled_best: float | None = None
 
@@ -76,6 +78,8 @@ class Run:
         self.driver = Driver(job, noise, setup, self._watch, on_switch, on_improvement)
         self.evaluator = self.driver.evaluator
         self.lookup = self.driver.lookup
+        if self.lookup and self._watch and self._watch.patience:
+            self.lookup.on_free_repeat = self._watch.note_free_repeat
         self.log = self.driver.log
         self._row = self.log.rows[0]
         """Of a run that is made alone, as is one with a listener or a problem that can drift."""
@@ -216,7 +220,7 @@ class Run:
             return "exhausted"
         if self._stopped_by and (self._watch.has_refused or self._stopped_by == "callback"):
             return self._stopped_by
-        return "budget"
+        return "patience" if self._watch.has_refused else "budget"
 
     def progress(self) -> tuple[int, float]:
         """The evaluations and the best fitness, for another thread.
@@ -254,7 +258,8 @@ def opened_run(
     imports = imports or imports_for(job.user_code)
     has_loaded_members = any(stage.user_part and stage.user_part.code for stage in job.plan)
     seeded_by_members = global_generators() if has_loaded_members else []
-    with imports.active(job.user_code), restoring(seeded_by_members), noise_if_any(job) as noise:
+    noises = nullcontext() if setup.evaluator else noise_if_any(job)
+    with imports.active(job.user_code), restoring(seeded_by_members), noises as noise:
         run = Run(job, noise, setup, listener)
         try:
             yield run

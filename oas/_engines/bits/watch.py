@@ -21,6 +21,10 @@ class _Watched(State):
     trail: Trail
     """It leads to that string."""
     calls: int
+    idle: int
+    """The evaluations since the last new best."""
+    patience: int
+    """0 for no limit."""
     must_refuse: bool
     has_refused: bool
 
@@ -33,13 +37,16 @@ def _started(watch: _Watched, x: Bits, n: int) -> float:
 def _patched(
     watch: _Watched, x: Bits, n: int, fitness: float, flips: Positions, count: int
 ) -> float:
-    if watch.must_refuse and not math.isnan(watch.best):
+    is_fed_up = 0 < watch.patience <= watch.idle
+    if is_fed_up or (watch.must_refuse and not math.isnan(watch.best)):
         watch.has_refused = True
         return math.nan
     problem = watch.problem
     value = call_address(problem.patched, (problem.state, x, n, fitness, flips, count))
     watch.calls += 1
+    watch.idle += 1
     if value > watch.best or math.isnan(watch.best):
+        watch.idle = 0
         watch.best = value
         remember_parent(watch.trail)
         note_flips(watch.trail, x, flips, count)
@@ -57,15 +64,24 @@ def _accepted(watch: _Watched, x: Bits, n: int, flips: Positions, count: int) ->
 
 
 class Watch:
+    def __init__(self, patience: int | None) -> None:
+        self.patience = patience
+
     def around(self, hooks: Hooks, n: int) -> Hooks:
-        self._watched = _Watched({"n": n}, problem=hooks, best=math.nan)
+        self._watched = _Watched(
+            {"n": n}, problem=hooks, best=math.nan, patience=self.patience or 0
+        )
         return hooks_of(self._watched, _patched, _started if hooks.started else None, _accepted)
 
     def clear(self) -> None:
         self._watched.best = math.nan
         self._watched.calls = 0
+        self._watched.idle = 0
         self._watched.must_refuse = False
         self._watched.has_refused = False
+
+    def note_free_repeat(self) -> None:
+        self._watched.idle -= 1
 
     def best(self, parent: np.ndarray) -> tuple[np.ndarray, float]:
         """The best string that was evaluated, and its fitness as one to be maximised."""

@@ -13,6 +13,7 @@ from oas._plan.job import Job
 from oas._plan.user_part import UserPart
 from oas._user.compiling.frozen import Frozen
 from oas._user.importing.generators import OwnStates, global_generators, holdings, seed_all
+from oas._user.tape import Tape
 
 _STREAM = 2
 """A function's noise has none of these numbers in its seed, and a selector's has 1."""
@@ -52,6 +53,7 @@ class Member:
         self._part = part
         self._key = job.stream_key.tolist()
         self._stage = stage
+        self.tape: Tape = Tape()
 
     def _make(self) -> object:
         """The user's object for one run. It must `_seed` what holds the user's generators."""

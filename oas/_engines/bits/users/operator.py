@@ -39,13 +39,17 @@ class Operator(Member):
         self._empty_answers = 0
 
     def _ask(self) -> float:
+        positions = self.tape.answer(self._new_positions, self._x.tobytes())
+        self._positions[: len(positions)] = positions
+        return len(positions)
+
+    def _new_positions(self) -> list[int]:
         answer = self._mutate(self._x.astype(np.int64), self._rng)
         positions = _positions_in(answer, len(self._x))
         self._empty_answers = 0 if positions else self._empty_answers + 1
         if self._empty_answers == _MOST_EMPTY_ANSWERS:
             raise BadAnswer(f"returned no position {_MOST_EMPTY_ANSWERS:,} times in a row")
-        self._positions[: len(positions)] = positions
-        return len(positions)
+        return positions
 
 
 def _positions_in(answer: object, n: int) -> list[int]:

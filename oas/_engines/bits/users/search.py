@@ -1,6 +1,7 @@
 """Calling a user's search, with its `ask` and `tell`, from the loop."""
 
 import copy
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -53,14 +54,20 @@ class OutsideSearch(Member):
         self._asked = None
 
     def _ask(self) -> float:
-        if self.state.is_entering and "enter" in self._methods:
-            self._methods["enter"](self._x.astype(np.int64), self.state.parents_fitness)
-        self._asked = self._methods["ask"]()
-        strings = _strings_in(self._asked, len(self._x))
+        """A search must not learn from a guess, so a run that looks ahead ends at its next step."""
+        if self.tape.follows_a_guess:
+            return math.nan
+        self._asked, strings = self.tape.answer(self._new_strings)
         self._is_single = strings.ndim == 1
         self._strings = np.atleast_2d(strings)
         self._values: list[float] = []
         return len(self._strings)
+
+    def _new_strings(self) -> tuple[object, np.ndarray]:
+        if self.state.is_entering and "enter" in self._methods:
+            self._methods["enter"](self._x.astype(np.int64), self.state.parents_fitness)
+        asked = self._methods["ask"]()
+        return asked, _strings_in(asked, len(self._x))
 
     def _prepare(self) -> float:
         if self.state.index:
@@ -70,10 +77,11 @@ class OutsideSearch(Member):
         return len(positions)
 
     def _tell(self) -> float:
+        if self.tape.follows_a_guess:
+            return math.nan
         last = self.state.value
-        self._methods["tell"](
-            self._asked, last if self._is_single else np.append(self._values, last)
-        )
+        values = last if self._is_single else np.append(self._values, last)
+        self.tape.answer(partial(self._methods["tell"], self._asked, values))
         return 0.0
 
 
