@@ -6,6 +6,10 @@ class OasError(Exception):
     """A fault that the user can mend. The message is one line and names the key or file."""
 
 
+class ImportFailed(OasError):
+    """A user's module has raised an exception while it was executed."""
+
+
 class OasWarning(UserWarning):
     """A likely slip, or a slow way that oas has had to take. A command prints it as one line."""
 

@@ -73,6 +73,9 @@ class Problem:
     """False for a function that is known to take bytes, and to leave them alone."""
     remembers: bool = False
     """Whether a run evaluates no string twice, and counts no repeat."""
+    skips_failures: bool = False
+    timeout: float | None = None
+    """The seconds after which a call has failed."""
     maximize: bool = True
     needs_budget: bool = True
     landscape: str | None = None
@@ -94,6 +97,10 @@ class Problem:
     @cached_property
     def space(self) -> Space:
         return AllBits(self.n)
+
+    @property
+    def may_fail(self) -> bool:
+        return self.skips_failures or self.timeout is not None
 
     @property
     def culprit(self) -> str:

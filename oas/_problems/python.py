@@ -8,13 +8,15 @@ from dataclasses import replace
 from functools import partial
 
 from oas._errors import OasError
-from oas._input.numbers import require_flag
+from oas._input.numbers import require_double, require_flag, shortened
 from oas._problems._problem import Objective, Problem, content_digest
 from oas._user.importing.code import UserCode
 from oas._user.importing.generators import holdings
 from oas._user.importing.loading import loaded_code
 from oas._user.incremental import Incremental
 from oas._user.keywords import checked_keywords, require_fitting
+
+_MOST_SECONDS = 1e6
 
 
 def _loaded(code: UserCode, args: Mapping[str, object]) -> Objective:
@@ -28,6 +30,21 @@ def _loaded(code: UserCode, args: Mapping[str, object]) -> Objective:
 def check_remember(key: str, remember: object, function: object) -> None:
     if require_flag(key, remember):
         require_repeatable(key, function)
+
+
+def skips_failures(key: str, failures: object) -> bool:
+    if failures not in ("raise", "skip"):
+        raise OasError(f"{key}: must be raise or skip, not {shortened(failures)}")
+    return failures == "skip"
+
+
+def checked_timeout(key: str, timeout: object) -> float | None:
+    if timeout is None:
+        return None
+    seconds = require_double(key, timeout)
+    if isinstance(timeout, bool) or not 0 < seconds <= _MOST_SECONDS:
+        raise OasError(f"{key}: must be above 0 and at most 10^6 seconds, not {timeout}")
+    return seconds
 
 
 def require_repeatable(key: str, function: object) -> None:
@@ -47,6 +64,8 @@ def build(
     version: str | None = None,
     args: dict[str, object] | None = None,
     remember: bool = False,
+    failures: str = "raise",
+    timeout: float | None = None,
 ) -> Problem:
     with loaded_code("problem.function", function) as (code, loaded):
         holds_generators = bool(holdings(loaded).generators)
@@ -60,6 +79,11 @@ def build(
     content = f"{version} {code.digest}"
     if remember:
         content += " remembered"
+    unusual: dict[str, object] = {}
+    if skips_failures("problem.failures", failures):
+        unusual["failures"] = failures
+    if checked_timeout("problem.timeout", timeout):
+        unusual["timeout"] = timeout
     if args:
         content += f" {json.dumps(args, default=repr)}"
     # Format 1 replayed such generators in each batch. Its results must not be reused.
@@ -76,9 +100,11 @@ def build(
         make_function=partial(_loaded, code, args),
         code=code,
         remembers=remember,
+        skips_failures="failures" in unusual,
+        timeout=timeout,
         maximize=maximize,
-        params=params | {f"args_{name}": value for name, value in args.items()},
-        fingerprint=f"{function} {content}{noise}",
+        params=params | unusual | {f"args_{name}": value for name, value in args.items()},
+        fingerprint=f"{function} {content}{noise}{unusual or ''}",
         content=content_digest(f"{code.name} {content}".encode()),
         # A function can read files or other modules. Only its author knows that it is as before.
         reusable=version is not None,

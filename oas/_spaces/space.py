@@ -5,8 +5,12 @@ archive keeps those packed into **strings** of bytes.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+
+Point = Any
+"""An array, a dict, or whatever a user has given as a value to choose."""
 
 
 class BadPoint(Exception):
@@ -21,7 +25,7 @@ class Space:
     has_format_1 = False
     """Whether the first format of journals can hold its points."""
 
-    def point(self, code: np.ndarray) -> object:
+    def point(self, code: np.ndarray) -> Point:
         """A new one each time, so that a function may change it."""
         raise NotImplementedError
 
@@ -48,7 +52,7 @@ class Space:
     def unpacked(self, string: bytes) -> np.ndarray:
         return np.unpackbits(np.frombuffer(string, np.uint8), count=self.bits)
 
-    def point_of(self, string: bytes) -> object:
+    def point_of(self, string: bytes) -> Point:
         return self.point(self.unpacked(string))
 
     def text_of(self, string: bytes) -> str:

@@ -1,0 +1,96 @@
+"""One call, and what has come of it."""
+
+import math
+import pickle
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+
+import cloudpickle
+
+from oas._errors import BadAnswer, ImportFailed, describe
+from oas._input.answers import as_fitness
+
+Function = Callable[[bytes], object]
+"""It takes a point's string."""
+Caller = Callable[[bytes], "Future[Outcome]"]
+Calling = Callable[[Function, float | None], AbstractContextManager[Caller]]
+"""It takes the function and the timeout."""
+_LONGEST_CAUSE = 500
+
+
+@dataclass(frozen=True)
+class Outcome:
+    value: float = math.nan
+    cause: str = ""
+    """Of a failure. It goes on from the function's name: `raised ValueError: …`."""
+    error: BaseException | None = None
+    seconds: float = 0.0
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """An exception that cannot travel stays behind. The cause tells of it."""
+        try:
+            error = pickle.loads(cloudpickle.dumps(self.error))
+        except Exception:
+            error = None
+        return _arrived, (self.value, self.cause, cloudpickle.dumps(error), self.seconds)
+
+
+def _arrived(value: float, cause: str, pickled_error: bytes, seconds: float) -> Outcome:
+    try:
+        error = pickle.loads(pickled_error)
+    except Exception:  # Its class may be unknown here.
+        error = None
+    return Outcome(value, cause, error, seconds)
+
+
+KILLED = Outcome(cause="killed its worker: a crash, or out of memory", seconds=math.inf)
+
+
+def timed_out(timeout: float) -> Outcome:
+    return Outcome(cause=f"took more than the timeout of {timeout:g} s", seconds=timeout)
+
+
+def attempt(function: Function, string: bytes) -> Outcome:
+    began = time.monotonic()
+    try:
+        outcome = Outcome(as_fitness(function(string)))
+    except ImportFailed:
+        raise  # No point is to blame.
+    except BadAnswer as error:
+        outcome = Outcome(cause=str(error))
+    except (Exception, SystemExit) as error:
+        outcome = Outcome(cause=f"raised {describe(error)}"[:_LONGEST_CAUSE], error=error)
+    return replace(outcome, seconds=time.monotonic() - began)
+
+
+def attempt_within(timeout: float | None, function: Function, string: bytes) -> Outcome:
+    """Where no process can be killed. A call that takes too long is left behind in a thread."""
+    if timeout is None:
+        return attempt(function, string)
+    future: Future[Outcome] = Future()
+
+    def call() -> None:
+        try:
+            future.set_result(attempt(function, string))
+        except BaseException as error:
+            future.set_exception(error)
+
+    thread = threading.Thread(target=call, daemon=True)
+    thread.start()
+    thread.join(timeout)
+    if not future.done() or future.result().seconds > timeout:
+        return timed_out(timeout)
+    return future.result()
+
+
+def calling_here(function: Function, timeout: float | None = None) -> Caller:
+    def call(string: bytes) -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+        future.set_result(attempt_within(timeout, function, string))
+        return future
+
+    return call
