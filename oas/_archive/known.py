@@ -1,0 +1,148 @@
+"""Earlier measurements, from pairs, a history or a CSV file."""
+
+import math
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from oas._archive.archive import FAILED
+from oas._archive.rows import ASKED, KNOWN, RUN, Row
+from oas._errors import BadAnswer, OasError
+from oas._input.answers import as_fitness, is_a_failure
+from oas._input.numbers import shortened
+from oas._input.rounding import differ_by_rounding_alone
+from oas._input.sheets import THOUSANDS, BadCell, Decimals, Sheet, column_names, sheet_of
+from oas._problems._files import lines_of
+from oas._spaces.space import BadPoint, Space, packed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "none", "null")
+_INFINITY = re.compile(r"[-+]?(inf|infinity|∞)")
+_SOME_CAUSE = "failed earlier"
+
+
+def known_rows(known: object, space: Space) -> list[Row]:
+    """One for each point. A value replaces a failure, and two values must agree."""
+    rows = list(_rows(known, space))
+    values = [row.value for row in rows]
+    by_string: dict[bytes, Row] = {}
+    for row in rows:
+        earlier = by_string.setdefault(row.string, row)
+        if math.isnan(earlier.value):
+            by_string[row.string] = row
+        elif math.isnan(row.value):
+            continue
+        elif not differ_by_rounding_alone(earlier.value, row.value, values):
+            raise OasError(
+                f"known: {row.place} gives {row.value!r} to the point that {earlier.place} "
+                f"gives {earlier.value!r}"
+            )
+    return list(by_string.values())
+
+
+def _rows(known: object, space: Space) -> Iterator[Row]:
+    pandas = sys.modules.get("pandas")
+    if known is None:
+        return iter(())
+    if isinstance(known, str | os.PathLike):
+        return _from_a_file(Path(known).expanduser(), space)
+    if pandas and isinstance(known, pandas.DataFrame):
+        return _from_a_table(known, space)
+    if not isinstance(known, Iterable):
+        raise OasError(f"known: must be pairs, a history or a file, not {shortened(known)}")
+    return _from_pairs(known.items() if isinstance(known, Mapping) else known, space)
+
+
+def _from_pairs(pairs: Iterable[object], space: Space) -> Iterator[Row]:
+    for index, pair in enumerate(pairs):
+        place = f"pair {index}"
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise OasError(f"known: {place} must be a point and its value, not {shortened(pair)}")
+        try:
+            string = packed(space.code(pair[0]))
+        except BadPoint as error:
+            raise OasError(f"known: the point of {place} {error}") from None
+        yield _row(string, _number(pair[1], place), None, place)
+
+
+def _from_a_table(table: "pd.DataFrame", space: Space) -> Iterator[Row]:
+    names = column_names(table.columns)
+    _require_columns("known: the table", names, space)
+    for label, cells in zip(table.index, table.astype(object).to_numpy(), strict=True):
+        place = f"row {label}"
+        by_name = dict(zip(names, cells, strict=True))
+        if by_name.get("status") in (ASKED, RUN):
+            continue
+        try:
+            string = _string(by_name, space)
+        except BadPoint as error:
+            raise OasError(f"known: {place} {error}") from None
+        yield _row(string, _number(by_name["fitness"], place), _cause(by_name), place)
+
+
+def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
+    with lines_of(path, "known") as stream:
+        sheet = sheet_of(list(stream), ["fitness"], holds_text=True)
+    if sheet is None:
+        raise OasError(f"known: {path}: no line names the columns, with `fitness` among them")
+    _require_columns(f"known: {path}, line {sheet.header_line},", sheet.names, space)
+    decimals = Decimals()
+    for line, cells in sheet.rows:
+        place = f"{path}, line {line},"
+        try:
+            by_name = sheet.by_name(cells)
+            if by_name.get("status") in (ASKED, RUN):
+                continue
+            value = _written_number(by_name["fitness"].strip().lower(), sheet, decimals)
+            string = _string(by_name, space)
+        except BadPoint as error:
+            raise OasError(f"known: {place} {error}") from None
+        except BadCell as error:
+            raise OasError(f"known: {path}, line {line}: {error}") from None
+        yield _row(string, value, _cause(by_name), place)
+
+
+def _require_columns(source: str, names: list[str], space: Space) -> None:
+    for name in (*space.columns, "fitness"):
+        count = names.count(name.lower())
+        if count != 1:
+            raise OasError(f"{source} has {'more than one' if count else 'no'} column {name!r}")
+
+
+def _string(by_name: Mapping[str, object], space: Space) -> bytes:
+    return packed(space.parsed([by_name[name.lower()] for name in space.columns]))
+
+
+def _cause(by_name: Mapping[str, object]) -> object:
+    return by_name.get("error", by_name.get("note"))
+
+
+def _row(string: bytes, value: float, cause: object, place: str) -> Row:
+    note = ""
+    if math.isnan(value):
+        note = " ".join(cause.split()) if isinstance(cause, str) else ""
+        if not note[:1].isalpha():  # A spreadsheet would take =… for a formula.
+            note = f"{_SOME_CAUSE} {note}".strip()
+    return Row(string, value, KNOWN, note=note, place=place)
+
+
+def _number(value: object, place: str) -> float:
+    try:
+        return FAILED if is_a_failure(value) else as_fitness(value)
+    except BadAnswer:
+        raise OasError(f"known: {place} has {shortened(value)}, which is no fitness") from None
+
+
+def _written_number(text: str, sheet: Sheet, decimals: Decimals) -> float:
+    if text in _NO_VALUE:
+        return FAILED
+    if _INFINITY.fullmatch(text):
+        return -math.inf if text[0] == "-" else math.inf
+    if sheet.separator == "," and "," in text and THOUSANDS.fullmatch(text):
+        raise BadCell(f"{text} could be thousands or decimals; save numbers without grouping")
+    return decimals.number("fitness", text)
