@@ -17,6 +17,7 @@ MAX_N = {"levels": 2**32, "bits": MAX_BITS, "exact": 2**26, "limit": 2**400, "la
 MAX_EXACT_LEADINGONES = 2**20
 MAX_BUDGET = 2**62
 MAX_RUNS = 10**7
+MAX_PARALLEL = 4096
 
 
 def needs_chain(job: Job) -> bool:
@@ -33,6 +34,8 @@ def obstacle(engine: str, job: Job) -> Obstacle | None:
         return Obstacle("n", f"engine={engine} goes up to {compact(MAX_N[engine])}")
     if engine == "bits":
         return None
+    if job.goes_in_rounds:
+        return Obstacle("parallel", f"engine={engine} knows no strings, so it has no rounds")
     if job.initial:
         return Obstacle("initial", f"engine={engine} knows no strings, only a distance in `start`")
     if engine == "law":

@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from oas._calling.outcomes import Calling
 from oas._engines.abilities import needs_chain
 from oas._errors import OasError
 from oas._plan.job import Job
@@ -19,6 +20,11 @@ def simulate(job: Job, first: int, count: int) -> Runs:
 def simulate_with(imports: Imports, job: Job, first: int, count: int) -> Runs:
     """On strings, with these imports of a user's code."""
     return import_module("oas._engines.bits.engine").simulate(job, first, count, imports=imports)
+
+
+def simulate_by(calling: Calling, job: Job, first: int, count: int) -> Runs:
+    """In rounds, whose calls are made in this way."""
+    return import_module("oas._engines.bits.engine").simulate(job, first, count, calling=calling)
 
 
 def solve(job: Job, must_end: bool = True) -> Expectation:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from oas._compiled.jit import require_jit
-from oas._engines.abilities import MAX_BUDGET, MAX_N, needs_chain, obstacle
+from oas._engines.abilities import MAX_BUDGET, MAX_N, MAX_PARALLEL, needs_chain, obstacle
 from oas._engines.compute import solve
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError
@@ -13,6 +13,8 @@ from oas._input.numbers import require_whole
 from oas._plan.job import Job
 from oas._plan.plan import BEST, PYTHON
 from oas._plan.settings import takes_losses, values_of
+from oas._problems.python import require_repeatable
+from oas._user.importing.loading import imports_for
 
 _MAX_N_TO_SOLVE = 2**20
 """For telling whether a run comes to a level on which it would be stuck."""
@@ -26,6 +28,8 @@ def checked_job(draft: Job) -> Job:
         raise OasError(f"engine: {draft.engine!r} is none of auto, {', '.join(MAX_N)}")
     job = _with_whole_numbers(draft)
     _check_problem(job)
+    if job.goes_in_rounds and job.problem.make_function:
+        _check_rounds(job)
     _check_selector(job)
     able = [engine for engine in MAX_N if not obstacle(engine, job)]
     if job.engine == "auto":
@@ -42,12 +46,16 @@ def checked_job(draft: Job) -> Job:
 
 
 def _with_whole_numbers(job: Job) -> Job:
+    parallel = job.parallel
+    if parallel is not None:
+        parallel = require_whole("parallel", parallel, 1, MAX_PARALLEL)
     return replace(
         job,
         start=None if job.start is None else require_whole("start", job.start, 0, job.n),
         target=require_whole("target", job.target, 0, job.n),
         budget=None if job.budget is None else require_whole("budget", job.budget, 1, MAX_BUDGET),
         seed=require_whole("seed", job.seed, 0),
+        parallel=parallel,
     )
 
 
@@ -75,12 +83,22 @@ def _check_problem(job: Job) -> None:
             raise OasError(f"{key}: is a distance, and {reason}; only onemax takes it")
 
 
+def _check_rounds(job: Job) -> None:
+    problem = job.problem
+    assert problem.make_function
+    key = "parallel"
+    if job.parallel is None:
+        key = "failures" if problem.skips_failures else "timeout"
+    with imports_for(job.user_code).active(job.user_code):
+        require_repeatable(key, problem.make_function())
+
+
 def _check_selector(job: Job) -> None:
     selector = job.plan.selector
     if (selector.name == PYTHON) != (selector.user is not None):
         raise OasError("switch.selector: goes with switch=python, and with it alone")
     if selector.name == BEST:
-        found = obstacle("exact", replace(job, budget=None, initial=None))
+        found = obstacle("exact", replace(job, budget=None, initial=None, parallel=None))
         if found:
             raise OasError(f"switch: best needs exact values, and there are none ({found})")
 

@@ -41,6 +41,13 @@ class Job:
     """The start point of every run, as zeros and ones."""
     count: str = EVALUATIONS
     """With `ITERATIONS`, an engine that does not sample takes each iteration for one evaluation."""
+    parallel: int | None = None
+    """The evaluations of a round."""
+
+    @property
+    def goes_in_rounds(self) -> bool:
+        """Whether its runs ask for their points, and do not call the function themselves."""
+        return self.parallel is not None or self.problem.may_fail
 
     @property
     def reusable(self) -> bool:
@@ -83,6 +90,8 @@ class Job:
             parts.append({"initial": self.initial})
         if self.count != EVALUATIONS:
             parts.append({"count": self.count})
+        if self.parallel:
+            parts.append({"parallel": self.parallel})
         return digest(*parts, *self._corrections)[:32]
 
     @property

@@ -25,6 +25,9 @@ class Run:
     """How many entries of the trace belong to this run."""
     iterations: int
     """`UNCOUNTED` in a batch from a release that did not count them."""
+    rounds: int
+    failed: int
+    """These two are 0 unless the job goes in rounds."""
 
 
 RUN = layout(Run)

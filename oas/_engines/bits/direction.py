@@ -1,22 +1,26 @@
 """The check for a forgotten `maximize`."""
 
+import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from oas._engines.abilities import MAX_RUNS
 from oas._engines.bits.driver import Setup
-from oas._engines.bits.parts import rounding_at
+from oas._engines.bits.parts import goal_of, rounding_at
 from oas._engines.bits.run import opened_run
-from oas._errors import OasError
+from oas._errors import BadAnswer, OasError
 from oas._plan.job import Job
+from oas._spaces.space import packed
 from oas._user.importing.loading import Imports
 
 _RANDOM_STRINGS = 32
 
 
 def check_direction(
-    job: Job, at_the_start: np.ndarray, setup: Setup, imports: Imports | None = None
+    job: Job, at_the_start: np.ndarray, tries_until_one_falls_short: Callable[[], int | None]
 ) -> int:
     """An optimum that random strings all beat is none. A low target is beaten by only some.
 
@@ -28,7 +32,7 @@ def check_direction(
     is_beyond = np.abs(at_the_start - problem.optimum) > rounding_at(problem.optimum, job.n)
     if not is_beyond.any():
         return 0
-    tries = _tries_until_one_falls_short(job, setup, imports)
+    tries = tries_until_one_falls_short()
     if tries is not None:
         return tries
     aim = "maximised" if problem.maximize else "minimised"
@@ -42,7 +46,7 @@ def check_direction(
     raise OasError(message)
 
 
-def _tries_until_one_falls_short(job: Job, setup: Setup, imports: Imports | None) -> int | None:
+def tries_by_runs(job: Job, setup: Setup, imports: Imports | None = None) -> int | None:
     """They go one at a time, as the first usually settles it and a function may be costly."""
     job = replace(job, budget=1, initial=None)
     with opened_run(job, setup, imports=imports) as run, run.in_progress():
@@ -52,4 +56,16 @@ def _tries_until_one_falls_short(job: Job, setup: Setup, imports: Imports | None
             run.finish()
             if not run.log.rows["finished"][0]:
                 return tried + 1
+    return None
+
+
+def tries_by_calls(job: Job, value_of: Callable[[bytes], float]) -> int | None:
+    """The same for a run that goes in rounds. A call that fails falls short."""
+    rng = np.random.default_rng(job.stream_key)
+    for tried in range(_RANDOM_STRINGS):
+        fitness = -math.inf
+        with suppress(BadAnswer):
+            fitness = job.problem.sign * value_of(packed(job.problem.space.random(rng)))
+        if fitness < goal_of(job):
+            return tried + 1
     return None

@@ -1,0 +1,126 @@
+"""A run that names the points that it wants, and takes their values in any order.
+
+What it asks for follows from the job and from the order of asks and answers, and from nothing else.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from oas._archive.archive import NOT_ASKED, Archive
+from oas._archive.rows import KNOWN, Row
+from oas._engines.bits.asking.lookahead import Lookahead
+from oas._plan.job import Job
+from oas._spaces.space import packed
+from oas._user.importing.loading import Imports
+
+NO_STAGE = -1
+_STREAM = 3
+"""A function's noise has none of these numbers in its seed. A selector's has 1, a member's 2."""
+_MOST_TRIES = 2000
+_TRIES_PER_MOVE = 20
+
+
+class Asker:
+    def __init__(self, job: Job, index: int) -> None:
+        self.job = job
+        self._index = index
+        self.archive = Archive(job.problem.space, job.problem.sign)
+        self.ahead = Lookahead(job, index, self.archive)
+        self.stages: dict[bytes, int] = {}
+        """The one that has wanted each point that was asked for."""
+        self.failed = 0
+        """Of those."""
+        self._not_the_runs: set[bytes] = set()
+        """Pending points that were drawn at random."""
+        self._surprises: list[bytes] = []
+        """Points that the run has not been waiting for. It moves there if one is the best."""
+
+    @property
+    def rounds(self) -> int:
+        return len(self.ahead.paid_by_round) - 1
+
+    def ask(self, count: int, fills_up: bool = False) -> list[bytes]:
+        """A rule may name fewer while it waits. `fills_up` then adds points near the best."""
+        archive = self.archive
+        if archive.space.is_covered_by(len(archive.values) + len(archive.pending)):
+            return []
+        if self.failed and archive.best is None:  # A search would stay where everything fails.
+            new = self._drawn(count, {}, near=None)
+            self._not_the_runs.update(new)
+        else:
+            self._move_to_a_better_point()
+            new = self.ahead.next_points(count)
+            if fills_up and self.ahead.waits and len(new) < count:
+                near = archive.best or next(iter(new or archive.pending))
+                new = self._drawn(count, new, near)
+        if new:
+            self.ahead.paid_by_round.append(len(self.stages) + len(new))
+        for string in new:
+            archive.note_asked(string, self.rounds)
+        self.stages |= new
+        return list(new)
+
+    def tell(self, row: Row) -> None:
+        """Of a point that has no value yet."""
+        string = row.string
+        self.archive.note_told(string, row.value, row.note)
+        was_asked = self.archive.rounds[string] != NOT_ASKED
+        if was_asked and string in self.archive.causes:
+            self.failed += 1
+        is_late = string in self.ahead.given_up
+        gives_way = row.status == KNOWN and self.job.initial
+        if (not was_asked and not gives_way) or is_late or string in self._not_the_runs:
+            self._surprises.append(string)
+
+    def catch_up(self) -> None:
+        """Let the run follow all true values, so that its parent and its switches are current."""
+        self.ahead.next_points(0)
+
+    def best_parent(self) -> bytes:
+        """After catching up. A point that the run has not taken stands in if it is better."""
+        archive = self.archive
+        assert archive.best is not None
+        parent = packed(self.ahead.run.log.finals)
+        is_as_good = archive.values.get(parent) == archive.values[archive.best]
+        return parent if is_as_good else archive.best
+
+    def _move_to_a_better_point(self) -> None:
+        """The run may get there by itself, as when the values are from its own earlier journal."""
+        if not self._surprises:
+            return
+        best = max(self._surprises, key=self.archive.fitness)
+        self._surprises = []
+        self.catch_up()
+        if self.archive.fitness(best) > self.ahead.standing.best:
+            self.ahead.begin(best)
+
+    def _drawn(self, count: int, found: dict[bytes, int], near: bytes | None) -> dict[bytes, int]:
+        """These, and new points up to the count: anywhere, or ever further from a point."""
+        space = self.archive.space
+        entropy = [*self.job.stream_key.tolist(), self._index, _STREAM, self.rounds]
+        rng = np.random.default_rng(entropy)
+        found = dict(found)
+        misses = 0
+        while len(found) < count and misses < _MOST_TRIES:
+            moves = 1 + misses // _TRIES_PER_MOVE
+            if near is None or moves > space.bits:
+                code = space.random(rng)
+            else:
+                code = space.unpacked(near)
+                for _ in range(moves):
+                    code = space.neighbour(code, rng)
+            string = packed(code)
+            if string in self.archive or string in found:
+                misses += 1
+            else:
+                found[string] = NO_STAGE
+        return found
+
+
+@contextmanager
+def opened_asker(job: Job, index: int = 0, imports: Imports | None = None) -> Iterator[Asker]:
+    asker = Asker(job, index)
+    with asker.ahead.opened(imports):
+        yield asker

@@ -1,0 +1,212 @@
+"""One pass of a run from its bookmark: over true values first, and then over guesses."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from oas._archive.archive import NOT_ASKED, Archive
+from oas._compiled.contents import Bookmark
+from oas._compiled.native import Callback
+from oas._engines.bits.asking.guesses import Guesser
+from oas._engines.bits.asking.questions import Question, Questions
+from oas._engines.bits.driver import Setup
+from oas._engines.bits.run import Listener, Run, opened_run
+from oas._engines.bits.users.lookup import most_repeats
+from oas._plan.job import Job
+from oas._spaces.space import packed
+from oas._user.importing.loading import Imports
+
+_STEPS_PER_BOOKMARK = 32
+_MOST_GUESSED_REPEATS = 2000
+_LEAST_PATIENCE = 32
+_PATIENCE_PER_PENDING = 4
+"""Of values that may be told while the run waits for one. It then takes that one to have failed."""
+_BELOW_THE_GOAL = 2e-9
+_HALT = math.nan
+
+
+class Switched(NamedTuple):
+    evaluations: int
+    fitness: float
+    stage: int
+
+
+@dataclass
+class _Standing:
+    """What Python knows of a run. It goes back to the bookmark with the rest."""
+
+    met: int = 0
+    switches: int = 0
+    """The lengths of these two lists."""
+    best: float = -math.inf
+    repeats: int = 0
+    """In a row."""
+    latest_round: int = NOT_ASKED
+    """Of the true values met."""
+    is_guessing: bool = False
+
+
+class Lookahead:
+    run: Run
+
+    def __init__(self, job: Job, index: int, archive: Archive) -> None:
+        self._job = replace(job, budget=None)  # Whoever asks keeps to it, down to the last call.
+        self._index = index
+        self._archive = archive
+        self._guesser = Guesser(archive)
+        self._most_repeats = most_repeats(job)
+        self.paid_by_round = [0]
+        self.switches: list[Switched] = []
+        self.met: dict[bytes, float] = {}
+        """With the fitness that the run was given, so that a repeat gets the same."""
+        self.given_up: set[bytes] = set()
+        self.standing = _Standing()
+        self._bookmark: Bookmark | None = None
+
+    @contextmanager
+    def opened(self, imports: Imports | None) -> Iterator[None]:
+        setup = Setup(
+            evaluator=Questions(self._answer, self._archive.space.bits),
+            between_iterations=Callback(self._between_iterations, "oas"),
+        )
+        with opened_run(self._job, setup, Listener(self._note_switch), imports) as self.run:
+            self._turn = self.run.driver.turn
+            self._x = self.run.driver.x
+            self._tapes = self.run.driver.tapes
+            self.begin(None)
+            yield
+
+    def begin(self, start: bytes | None) -> None:
+        """Anew, from this point or else from the job's."""
+        self._go_back()
+        if start is not None:
+            self.run.driver.start_at_code(self._archive.space.unpacked(start))
+        self._turn.pause.is_resuming = False
+        self.run.begin(self._index)
+        for tape in self._tapes:
+            tape.is_on = True
+            tape.clear()
+        self.met = {}
+        self.given_up = set()
+        self.standing = _Standing()
+        self._bookmark = self._bookmark or Bookmark(self.run.driver.loop)
+        self._move_the_bookmark()
+
+    def next_points(self, wanted: int) -> dict[bytes, int]:
+        """Those that nobody has asked for yet, each with the stage that wants it."""
+        self._guesser.learn()
+        self._go_back()
+        self._wanted = wanted
+        self._new: dict[bytes, int] = {}
+        self.waits = False
+        """Whether the true run has come to a point without a value. Else it has ended."""
+        self.run.go_on()
+        return self._new
+
+    # The bookmark.
+
+    def _between_iterations(self) -> float:
+        if self._steps >= _STEPS_PER_BOOKMARK and not self.standing.is_guessing:
+            self._turn.pause.is_resuming = True
+            self._move_the_bookmark()
+            self._turn.pause.is_resuming = False
+        return 0.0
+
+    def _move_the_bookmark(self) -> None:
+        assert self._bookmark
+        self._bookmark.move_here()
+        self._marked = replace(self.standing, met=len(self.met), switches=len(self.switches))
+        self._steps = 0
+        for tape in self._tapes:
+            tape.drop_the_past()
+
+    def _go_back(self) -> None:
+        if self._bookmark is None:
+            return
+        self._bookmark.go_back()
+        self.standing = replace(self._marked)
+        while len(self.met) > self.standing.met:
+            self.met.popitem()
+        del self.switches[self.standing.switches :]
+        self._steps = 0
+        for tape in self._tapes:
+            tape.rewind()
+
+    # Answering the run.
+
+    def _answer(self, question: Question) -> float:
+        self._steps += 1
+        child = self._x.copy()
+        child[question.flips[: question.count]] ^= 1
+        string = packed(child)
+        if string in self.met:
+            return self._repeat(string)
+        self.standing.repeats = 0
+        if self._is_overdue(string):
+            self.given_up.add(string)
+        if string in self.given_up:
+            fitness = -math.inf
+        elif string in self._archive.values:
+            fitness = self._true_fitness(string)
+        else:
+            fitness = self._guess(string, question)
+        if not math.isnan(fitness):
+            self.met[string] = fitness
+        return fitness
+
+    def _repeat(self, string: bytes) -> float:
+        standing = self.standing
+        standing.repeats += 1
+        most = _MOST_GUESSED_REPEATS if standing.is_guessing else self._most_repeats
+        return _HALT if standing.repeats >= most else self.met[string]
+
+    def _is_overdue(self, string: bytes) -> bool:
+        archive = self._archive
+        if self.standing.is_guessing or string not in archive.pending:
+            return False
+        awaited = len(archive.pending) - len(self.given_up & archive.pending.keys())
+        told_since = len(archive.values) - archive.pending[string]
+        return told_since > _LEAST_PATIENCE + _PATIENCE_PER_PENDING * awaited
+
+    def _true_fitness(self, string: bytes) -> float:
+        fitness = self._archive.fitness(string)
+        in_round = self._archive.rounds[string]
+        standing = self.standing
+        if not standing.is_guessing:
+            standing.best = max(standing.best, fitness)
+            standing.latest_round = max(standing.latest_round, in_round)
+        return fitness
+
+    def _guess(self, string: bytes, question: Question) -> float:
+        self.waits = True
+        is_the_start = not self.met
+        flips = question.flips[: question.count]
+        if string not in self._archive.pending and self._wanted:
+            self._new[string] = self._turn.stage
+            if not is_the_start:
+                self._guesser.expect(packed(self._x), string, self._x, flips)
+        if len(self._new) == self._wanted:
+            return _HALT
+        self.standing.is_guessing = True
+        for tape in self._tapes:
+            tape.follows_a_guess = True
+        guess = 0.0
+        if not is_the_start:
+            guess = question.parents_fitness + self._guesser.gain(self._x, flips)
+        return self._possible(guess)
+
+    def _possible(self, guess: float) -> float:
+        """It never ends the run, and is on a level if the problem has levels."""
+        if math.isnan(guess):
+            guess = -math.inf
+        goal = self.run.driver.loop.goal
+        if math.isfinite(goal):
+            guess = min(guess, goal - _BELOW_THE_GOAL * max(1, abs(goal)))
+        return max(0.0, guess) if self._job.problem.landscape else guess
+
+    def _note_switch(self, evaluations: int, fitness: float, stage: int) -> None:
+        if not self.standing.is_guessing:
+            paid = self.paid_by_round[self.standing.latest_round]
+            self.switches.append(Switched(paid, fitness, stage))

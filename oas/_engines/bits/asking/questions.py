@@ -1,0 +1,36 @@
+"""The problem of a run that asks: it hands each offspring to Python, and may end the run there."""
+
+from collections.abc import Callable
+
+from oas._compiled.hooks import hooks_of
+from oas._compiled.memory import Address, Bits, Positions
+from oas._compiled.native import Callback, call_address
+from oas._compiled.state import State, array
+from oas._engines.bits.evaluator import Evaluator
+
+
+class Question(State):
+    answer: Address
+    parents_fitness: float
+    count: int
+    flips: Positions = array("n")
+
+
+def _put(own: Question, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:
+    own.parents_fitness = fitness
+    own.count = count
+    for i in range(count):
+        own.flips[i] = flips[i]
+    return call_address(own.answer, ())
+
+
+class Questions(Evaluator):
+    skips_copies = False
+
+    def __init__(self, answer: Callable[[Question], float], bits: int) -> None:
+        self.callbacks = [Callback(lambda: answer(question), "oas")]
+        question = Question({"n": bits}, answer=self.callbacks[0])
+        self.hooks = hooks_of(question, _put)
+
+    def raise_failure(self) -> None:
+        """To end a run early is no failure here."""
