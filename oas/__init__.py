@@ -11,6 +11,7 @@ from oas._version import __version__
 if TYPE_CHECKING:
     from oas._api.laws import Law, law
     from oas._api.loading import load
+    from oas._api.optimizer import Optimizer
     from oas._api.optimizing import Improvement, Optimized, Switch, optimize
     from oas._api.policies import best_policy
     from oas._api.rules import plan, quadratic
@@ -24,6 +25,7 @@ __all__ = [
     "Law",
     "OasError",
     "Optimized",
+    "Optimizer",
     "Stage",
     "Step",
     "Switch",
@@ -41,6 +43,7 @@ __all__ = [
 _MODULES = {
     "_api.laws": ("Law", "law"),
     "_api.loading": ("load",),
+    "_api.optimizer": ("Optimizer",),
     "_api.optimizing": ("Improvement", "Optimized", "Switch", "optimize"),
     "_api.policies": ("best_policy",),
     "_api.rules": ("plan", "quadratic"),

@@ -37,17 +37,19 @@ def simulate(
     optimum: float | None = None,
     maximize: bool = True,
     remember: bool = False,
+    parallel: int | None = None,
 ) -> pd.DataFrame:
     """A row per seeded run, the same as in the command line's `runs.csv`.
 
     `problem` is a name, the keys of the `problem` group such as `{"name": "jump", "gap": 3}`, or
-    a function as in `optimize`.
+    a function as in `optimize`. With `parallel`, runs go in rounds of so many evaluations.
     """
     n = whole("n", n, {}, 1)
     built = built_problem(problem, n, optimum, maximize, remember)
     plan = plan_for(rule, portfolio, n)
+    first = initial_bits(initial, n)
     job = checked_job(
-        Job(plan, built, engine, start, target, budget, seed, initial_bits(initial, n))
+        Job(plan, built, engine, start, target, budget, seed, first, parallel=parallel)
     )
     if not job.samples:
         raise OasError(f"engine: {engine} does not sample; call oas.exact")

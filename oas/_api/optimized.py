@@ -1,0 +1,96 @@
+"""What `oas.optimize` gives back, and tells its callback."""
+
+import math
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from oas._archive.archive import Archive
+from oas._input.numbers import shortened
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN_SWITCHES = 3
+
+
+@dataclass(frozen=True)
+class Switch:
+    evaluations: int
+    fitness: float
+    stage: int
+    """The index of the stage entered."""
+    algorithm: str = field(default="", compare=False)
+    """That stage's."""
+
+
+@dataclass(frozen=True)
+class Improvement:
+    evaluations: int
+    fitness: float
+    x: np.ndarray
+
+
+@dataclass(frozen=True)
+class Optimized:
+    x: np.ndarray
+    """The best parent. If no loss is accepted, that is the last one."""
+    fitness: float
+    evaluations: int
+    switches: tuple[Switch, ...]
+    finished: bool
+    """Whether the fitness reached `optimum`."""
+    best_x: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    """The best string that was evaluated. A GA's mutant can be better than any parent."""
+    best_fitness: float = math.nan
+    stopped_by: str = "budget"
+    """`optimum`, `budget`, `seconds`, `patience`, `callback`, `interrupt` or `exhausted`."""
+    checks: int = field(default=0, compare=False)
+    """Further calls of the function, which checked a journal or the direction of `optimum`."""
+    rounds: int = field(default=0, compare=False)
+    """Of calls that were made at once. Without `parallel`, each evaluation is one."""
+    _archive: Archive | None = field(default=None, compare=False)
+
+    @property
+    def history(self) -> "pd.DataFrame | None":
+        """A row for each point with its fitness. None unless the run has looked points up."""
+        return None if self._archive is None else self._archive.history()
+
+    def __repr__(self) -> str:
+        """A long run has switched a million times, so only the first switches are shown."""
+        parts = []
+        for name, value in vars(self).items():
+            if name in ("checks", "_archive"):  # A resumed run reads as the unbroken one.
+                continue
+            if name == "rounds" and value in (0, self.evaluations):
+                continue
+            if name == "switches" and len(value) > _SHOWN_SWITCHES:
+                first = ", ".join(map(repr, value[:_SHOWN_SWITCHES]))
+                parts.append(f"switches=({first}, and {len(value) - _SHOWN_SWITCHES:,} more)")
+            else:
+                parts.append(f"{name}={value!r}")
+        return f"Optimized({', '.join(parts)})"
+
+
+def attach(so_far: Optimized | None, error: BaseException) -> None:
+    """To the function's own exception too, which is the cause of an `OasError`."""
+    for exception in (error, error.__cause__):
+        with suppress(AttributeError):  # There may be no cause, or it may be frozen.
+            exception.result = so_far  # type: ignore[union-attr]
+
+
+def asks_to_stop(
+    callback: Callable[[Improvement], object], evaluations: int, fitness: float, x: np.ndarray
+) -> bool:
+    answer = callback(Improvement(evaluations, fitness, x))
+    if answer and not isinstance(answer, bool | np.bool_):
+        warnings.warn(
+            f"the callback returned {shortened(answer)}, which stops the run; return True to "
+            "stop it on purpose, and None to go on",
+            stacklevel=2,
+        )
+    return bool(answer)

@@ -1,0 +1,272 @@
+"""A run that the user drives."""
+
+import json
+import math
+import os
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import groupby
+from typing import TYPE_CHECKING, overload
+
+from oas._api.rules import ADVISED_RULE, Portfolio, RuleOrPlan, plan_for
+from oas._archive.archive import FAILED, NOT_ASKED, Archive
+from oas._archive.journal import opened_journal
+from oas._archive.known import known_rows
+from oas._archive.rows import ASKED, KNOWN, RUN, TOLD, Row
+from oas._config.initial import initial_bits
+from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL
+from oas._engines.bits.asking.asker import Asker, opened_asker
+from oas._engines.job_checks import checked_job
+from oas._errors import BadAnswer, OasError
+from oas._input.answers import as_fitness, is_a_failure
+from oas._input.formula import whole
+from oas._input.numbers import require_flag, require_whole, shortened
+from oas._input.rounding import differ_by_rounding_alone
+from oas._plan.job import DEFAULT_SEED, Job, digest
+from oas._problems._problem import Problem
+from oas._spaces.space import BadPoint, Point, packed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TOLD_AS_FAILED = "was told as failed"
+
+
+class Optimizer:
+    """Ask it for points, evaluate them in any way, and tell it the values in any order.
+
+    With a `journal` it can be closed or killed at any time, and opened again with the same
+    arguments. Threads may share it.
+    """
+
+    def __init__(
+        self,
+        n: int,
+        *,
+        rule: RuleOrPlan | None = None,
+        portfolio: Portfolio | None = None,
+        maximize: bool = True,
+        seed: int = DEFAULT_SEED,
+        initial: object = None,
+        known: object = None,
+        journal: str | os.PathLike[str] | None = None,
+    ) -> None:
+        n = whole("n", n, {}, 1)
+        problem = Problem("Optimizer", n, None, maximize=require_flag("maximize", maximize))
+        self._space = problem.space
+        earlier = known_rows(known, self._space)
+        self._lock = threading.RLock()
+        self._run = ExitStack()
+        self._is_stale = True
+        self._asker: Asker
+        with ExitStack() as stack:
+            stack.callback(self._run.close)
+            self._journal = stack.enter_context(opened_journal(journal, self._space))
+            self._rows = self._journals_rows()
+            """All that has happened. The run follows from them."""
+            recorded = self._recorded_run()
+            if rule is None:
+                rule = str(recorded.get("rule") or ADVISED_RULE)
+            plan = plan_for(rule, portfolio, n)
+            start = initial_bits(initial, n)
+            draft = Job(plan, problem, "bits", budget=MAX_BUDGET, seed=seed, initial=start)
+            self._job = checked_job(draft)
+            own = self._description(rule)
+            self._require_the_same_run(recorded, own)
+            self._replay()
+            new = [] if recorded else [Row(b"", status=RUN, note=json.dumps(own))]
+            self._add([*new, *(row for row in earlier if self._is_news("known", row))])
+            self._open: ExitStack | None = stack.pop_all()
+
+    # Asking and telling.
+
+    @overload
+    def ask(self) -> Point: ...
+    @overload
+    def ask(self, k: int) -> list[Point]: ...
+    def ask(self, k: int | None = None) -> Point | list[Point]:
+        """A new point, or a list of k. None, or fewer, come only if the search is exhausted."""
+        count = 1 if k is None else require_whole("k", k, 0, MAX_PARALLEL)
+        with self._changing() as asker:
+            strings = asker.ask(count, fills_up=True) if count else []
+            self._write([Row(string, status=ASKED, in_round=asker.rounds) for string in strings])
+        points = [self._space.point_of(string) for string in strings]
+        return points if k is not None else next(iter(points), None)
+
+    def tell(self, x: object, value: object) -> None:
+        """For any point, asked for or not. None or NaN means that it has failed."""
+        try:
+            string = packed(self._space.code(x))
+            number = FAILED if is_a_failure(value) else as_fitness(value)
+        except BadPoint as error:
+            raise OasError(f"tell: the point {error}") from None
+        except BadAnswer as error:
+            raise OasError(f"tell: the value is {str(error).removeprefix('returned ')}") from None
+        with self._lock:
+            self._require_open()
+            in_round = self._archive.rounds.get(string, NOT_ASKED)
+            note = _TOLD_AS_FAILED if math.isnan(number) else ""
+            row = Row(string, number, TOLD, in_round, note)
+            if self._is_news("tell", row):
+                with self._changing():
+                    self._add([row])
+
+    def close(self) -> None:
+        """It frees the journal. What has been found can still be read."""
+        with self._lock:
+            if self._open:
+                self._open.close()
+                self._open = None
+
+    def __enter__(self) -> "Optimizer":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    # What it knows.
+
+    @property
+    def best_x(self) -> Point:
+        """None before the first value, as is `best_fitness`."""
+        best = self._archive.best
+        return None if best is None else self._space.point_of(best)
+
+    @property
+    def best_fitness(self) -> float | None:
+        archive = self._archive
+        return None if archive.best is None else archive.values[archive.best]
+
+    @property
+    def evaluations(self) -> int:
+        """The points told, whether they have failed or not. Those of `known` do not count."""
+        return len(self._archive.values) - self._known
+
+    @property
+    def pending(self) -> list[Point]:
+        with self._lock:
+            return [self._space.point_of(string) for string in self._archive.pending]
+
+    @property
+    def history(self) -> "pd.DataFrame":
+        with self._lock:
+            return self._archive.history()
+
+    def __repr__(self) -> str:
+        counts = f"evaluations={self.evaluations}, pending={len(self._archive.pending)}"
+        return f"Optimizer({counts}, best_fitness={self.best_fitness!r})"
+
+    # Keeping the run and the rows in step.
+
+    @property
+    def _archive(self) -> Archive:
+        with self._lock:
+            if self._is_stale and self._open:
+                self._replay()
+            return self._asker.archive
+
+    def _require_open(self) -> None:
+        if not self._open:
+            raise OasError("Optimizer: is closed; open another on its journal")
+
+    @contextmanager
+    def _changing(self) -> Iterator[Asker]:
+        """After an error or Ctrl-C within this, the run is made again from its rows."""
+        with self._lock:
+            self._require_open()
+            if self._is_stale:
+                self._replay()
+            self._is_stale = True
+            yield self._asker
+            self._is_stale = False
+
+    def _write(self, rows: Sequence[Row]) -> None:
+        if self._journal and rows:
+            self._journal.append(rows, must_sync=any(row.is_an_answer for row in rows))
+        self._rows += rows
+
+    def _add(self, rows: Sequence[Row]) -> None:
+        self._write(rows)
+        for row in rows:
+            self._take(row)
+
+    def _take(self, row: Row) -> None:
+        if row.is_an_answer and row.string not in self._asker.archive.values:
+            self._asker.tell(row)
+            self._known += row.status == KNOWN
+
+    def _is_news(self, source: str, row: Row) -> bool:
+        """It refuses a second answer that differs."""
+        values = self._asker.archive.values
+        if row.string not in values:
+            return True
+        earlier = values[row.string]
+        have_both_failed = math.isnan(earlier) and math.isnan(row.value)
+        if have_both_failed or differ_by_rounding_alone(earlier, row.value, values.values()):
+            return False
+        before, now = ("a failure" if math.isnan(v) else repr(v) for v in (earlier, row.value))
+        point = self._space.text_of(row.string)[:200]
+        raise OasError(f"{source}: gives {now} to the point {point}, which has {before} already")
+
+    def _replay(self) -> None:
+        self._is_stale = True
+        self._run.close()
+        self._asker = self._run.enter_context(opened_asker(self._job))
+        self._known = 0
+        for in_round, group in groupby(self._rows, lambda r: r.status == ASKED and r.in_round):
+            rows = list(group)
+            if not in_round:
+                for row in rows:
+                    self._take(row)
+            elif self._asker.ask(len(rows), fills_up=True) != [row.string for row in rows]:
+                source = self._journal.name if self._journal else "rule"
+                raise OasError(
+                    f"{source}: this run does not ask for the points of round {in_round} again. "
+                    "Rows have been changed, or your own code draws from more than its `rng`. To "
+                    "keep the values, give them as `known` to a new run"
+                )
+        self._is_stale = False
+
+    # Whose journal it is.
+
+    def _journals_rows(self) -> list[Row]:
+        if self._journal is None:
+            return []
+        contents = self._journal.read()
+        if contents.unfinished:
+            raise OasError(
+                f"{self._journal.name}: {contents.unfinished.place} has no line break, so its "
+                "value may be cut short. Add one to keep that row, or delete it"
+            )
+        return list(contents.rows)
+
+    def _recorded_run(self) -> dict[str, object]:
+        row = next((row for row in self._rows if row.status == RUN), None)
+        if row is None or self._journal is None:
+            return {}
+        try:
+            return dict(json.loads(row.note))
+        except (ValueError, TypeError):
+            raise OasError(f"{self._journal.name}: {row.place} is damaged") from None
+
+    def _description(self, rule: RuleOrPlan) -> dict[str, object]:
+        job = self._job
+        return {
+            "maximize": job.problem.maximize,
+            "seed": job.seed,
+            "rule": rule if isinstance(rule, str) else None,
+            "stages": digest(job.stream_key.tolist())[:8],
+            "initial": job.initial and digest(job.initial)[:8],
+        }
+
+    def _require_the_same_run(self, recorded: dict[str, object], own: dict[str, object]) -> None:
+        for key, value in own.items():
+            if self._journal and recorded and recorded.get(key) != value:
+                difference = f"{key}={shortened(recorded.get(key))}, not {shortened(value)}"
+                if key in ("stages", "initial"):
+                    difference = "other stages" if key == "stages" else "another `initial`"
+                raise OasError(
+                    f"{self._journal.name}: is of a run with {difference}. Open it with its own "
+                    "arguments, or give it as `known` and name a new journal"
+                )
