@@ -15,6 +15,7 @@ start: null # the distance to start at; null is a random string
 initial: null # or the string to start at: zeros and ones, or a file such as best.txt
 target: 0 # the distance to stop at
 budget: null # the most evaluations per run
+parallel: null # the evaluations that a run makes at once
 runs: 100
 seed: 2026
 cases: {} # a named config's own sweep: label -> one line of overrides

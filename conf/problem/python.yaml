@@ -5,3 +5,5 @@ maximize: true
 optimum: null # the fitness at which a run has finished
 version: null # set it to allow reuse, and change it when anything that the function uses changes
 remember: false # true evaluates no string twice in a run, and counts no repeat
+failures: raise # with skip, a call that fails counts, and the run goes on
+timeout: null # the seconds after which a call has failed

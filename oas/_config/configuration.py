@@ -13,7 +13,7 @@ from oas._config.schema import Execution, Settings, validated
 from oas._config.series import series_of
 from oas._config.variables import Variables
 from oas._config.yaml_files import Tree
-from oas._engines.abilities import MAX_BUDGET, MAX_RUNS
+from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL, MAX_RUNS
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError
 from oas._input.formula import sizes, whole
@@ -69,6 +69,9 @@ def _at_size(config: Tree, settings: Settings, problem: Problem, case: str | Non
     budget = None
     if settings.budget is not None:
         budget = variables.whole("budget", settings.budget, 1, MAX_BUDGET)
+    parallel = None
+    if settings.parallel is not None:
+        parallel = variables.whole("parallel", settings.parallel, 1, MAX_PARALLEL)
     draft = Job(
         plan,
         problem,
@@ -78,6 +81,7 @@ def _at_size(config: Tree, settings: Settings, problem: Problem, case: str | Non
         budget=budget,
         seed=whole("seed", settings.seed, {}, 0),
         initial=initial_bits(settings.initial, problem.n),
+        parallel=parallel,
     )
     job = checked_job(draft)
     runs = whole("runs", settings.runs, {}, 1, MAX_RUNS)
@@ -99,7 +103,7 @@ def _resolved(config: Tree, variables: Variables, job: Job, runs: int) -> Tree:
     resolved = copy.deepcopy(dict(config))
     resolved |= {"n": job.n, "engine": job.engine, "start": job.start, "target": job.target}
     resolved |= {"runs": runs, "seed": job.seed, "budget": job.budget, "cases": {}}
-    resolved["initial"] = job.initial
+    resolved |= {"initial": job.initial, "parallel": job.parallel}
     # A rerun may happen elsewhere, and a server's address may hold a password.
     resolved |= Execution().model_dump()
     resolved["problem"] |= {k: v for k, v in job.problem.params.items() if k in resolved["problem"]}

@@ -9,7 +9,7 @@ from oas._input.formula import uses
 from oas._input.numbers import compact
 
 _DEFAULT_OPTIONS = {"algorithm": "ea_ga", "switch": "kfail", "problem": "onemax"}
-_ROOT_KEYS = ("n", "engine", "start", "initial", "target", "budget", "runs", "seed")
+_ROOT_KEYS = ("n", "engine", "start", "initial", "target", "budget", "parallel", "runs", "seed")
 
 
 def is_shipped_ladder(algorithm: Tree) -> bool:

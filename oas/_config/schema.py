@@ -162,6 +162,7 @@ class Settings(Rule, Execution):
     seed: Formula
     budget: Formula | None
     initial: str | None = None
+    parallel: Formula | None = None
     cases: dict[str, str] | None = None
 
 

@@ -24,6 +24,7 @@ def series_of(settings: Settings, job: Job, is_preset: bool) -> str:
         "start": settings.start,
         "target": settings.target or None,
         "budget": settings.budget,
+        "parallel": settings.parallel,
         "initial": initial_label(job),
         "selector": user.name if user else None,
     }

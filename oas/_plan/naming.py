@@ -109,6 +109,7 @@ def job_params(job: Job, runs: int, algorithm: str, switch: str | None) -> dict[
         "selector": user.name if user else None,
         "start": job.start,
         "budget": job.budget,
+        "parallel": job.parallel,
         "count": _unusual_count(job),
     }
     if problem.has_distance:
@@ -162,6 +163,7 @@ def job_name(job: Job, runs: int, rule: str, is_preset: bool = False) -> str:
         "initial": initial_label(job),
         "target": job.target or None,
         "budget": job.budget,
+        "parallel": job.parallel,
         "count": _unusual_count(job),
     }
     if job.samples and runs != DEFAULT_RUNS:

@@ -53,7 +53,7 @@ def _rivals(rows: Sequence[Row]) -> Iterator[tuple[Row, Row]]:
     for rivals in grouped(rows, lambda row: row.task).values():
         # The same stream with fewer runs is no independent sample.
         by_runs = sorted(rivals, key=lambda row: row.runs)
-        keys = ("engine", "plan", "selector", "seed")
+        keys = ("engine", "plan", "selector", "seed", "parallel")
         streams = {tuple(map(row.run.params.get, keys)): row for row in by_runs}
         ranked = sorted(streams.values(), key=strength)
         pairs = itertools.combinations(ranked, 2)

@@ -113,6 +113,10 @@ def results_table(name: str, runs: Sequence[Stored]) -> Table:
         caption += " All runs finished, but a rare one that gets stuck would cost the budget."
     if "ERT" in columns and any_has("ert_low"):
         caption += " The ERT's 95% interval allows for failures that these runs have not shown."
+    if any_has("rounds_mean"):
+        columns["rounds"] = _metric("rounds_mean")
+    if any(run.metrics.get("failed_mean") for run in runs):
+        columns["failed calls"] = _metric("failed_mean")
     if any_has("feasible_rate"):
         columns["hard clauses hold"] = _metric("feasible_rate", ".1%")
         columns["cost"] = _metric("cost_mean")

@@ -79,8 +79,9 @@ def _sampled(job: Job, runs: Runs) -> dict[str, float]:
     if job.budget and job.problem.optimum is not None:
         interval = ert_interval(Sample(evaluations, finished, job.budget))
         found |= {"ert_low": interval.low, "ert_high": interval.high}
-    if "skipped" in columns:
-        found["skipped_mean"] = columns["skipped"].mean()
+    for name in ("skipped", "rounds", "failed"):
+        if name in columns:
+            found[f"{name}_mean"] = columns[name].mean()
     if "cost" in columns:
         costs = np.ma.compressed(columns["cost"]).astype(float)
         found |= {"feasible_rate": columns["feasible"].mean(), **_mean_and_spread("cost", costs)}
@@ -167,6 +168,8 @@ def run_columns(job: Job, runs: Runs) -> Columns:
     columns["best_fitness"] = rows["fitness"]
     if any(stage.settings.get("screen") for stage in job.plan):
         columns["skipped"] = runs.skipped
+    if job.goes_in_rounds:
+        columns |= {"rounds": rows["rounds"], "failed": rows["failed"]}
     if job.problem.outcomes:
         columns |= job.problem.outcomes(rows["fitness"])
     columns |= {f"evaluations_{name}": v for name, v in _by_family(job, runs.spent).items()}

@@ -144,7 +144,7 @@ def _results(runs: Sequence[Stored]) -> list[str]:
     results += ["evaluations_mean", "evaluations_ci95", "evaluations_per_n", "gap"]
     if any(run.params.get("engine") == "law" for run in runs):
         results += ["evaluations_median", "evaluations_q95", "restart_budget"]
-    return list(dict.fromkeys([*results, "switch_distance_mean"]))
+    return list(dict.fromkeys([*results, "rounds_mean", "failed_mean", "switch_distance_mean"]))
 
 
 def _columns(runs: Sequence[Stored]) -> dict[str, int]:

@@ -27,6 +27,7 @@ from oas._study.regret import best_for
 from oas._study.schema import Item
 
 _PARAMS = {name: name for name in ("n", "lambda_ea", "lambda_ga", "k", "start", "target", "budget")}
+_PARAMS |= {"parallel": "parallel"}
 _PARAMS |= {"D": "distance", "successes": "successes", "runs": "runs"}
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "!=": operator.ne}
 _COMPARISONS |= {"<": operator.lt, ">": operator.gt}
@@ -49,7 +50,7 @@ def _sometimes_undefined() -> re.Pattern[str]:
     return re.compile(
         rf"\b(evaluations_(mean|per_n|std|sem|ci95|min|q\d\d|median|max|{families}|stage_\d+)"
         r"|share_\w+|ert(_low|_high)?|(switch_distance|switch_fitness|best_fitness|cost)_(mean|std)"
-        r"|best_cost|feasible_rate|(skipped|iterations)_mean|gap|problem_gap|portfolio_gap|regret"
+        r"|best_cost|feasible_rate|(skipped|iterations|rounds|failed)_mean|gap|problem_gap|portfolio_gap|regret"
         r"|restart_(budget|ert|saving))\b"
     )
 

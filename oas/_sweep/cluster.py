@@ -4,9 +4,11 @@ import itertools
 import logging
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
+from oas._calling.executors import calling_on, checked_executor
+from oas._calling.outcomes import Caller, Function
 from oas._errors import OasError, describe
 from oas._sweep.tasks import Done, Task, Wanted, perform
 
@@ -25,6 +27,9 @@ class DaskWorkers:
         self._client = client
         self._threads = sum(client.nthreads().values())
         self.count = max(2, self._threads)  # More workers may still be queueing.
+
+    def calling(self, function: Function, timeout: float | None) -> AbstractContextManager[Caller]:
+        return calling_on(checked_executor(self._client), function, timeout)
 
     def perform(self, tasks: Sequence[Task], wanted: Wanted) -> Iterator[Done]:
         from distributed import as_completed

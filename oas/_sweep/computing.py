@@ -1,6 +1,6 @@
 """Computing the runs that configurations lack. Workers make batches, which are kept here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from oas._config.configuration import Configuration
@@ -12,7 +12,7 @@ from oas._store.record import Stored
 from oas._store.store import Store
 from oas._sweep.progress import progress
 from oas._sweep.referee import Referee, require_one_instance
-from oas._sweep.tasks import Done, Task, tasks_for
+from oas._sweep.tasks import Done, Task, Wanted, perform, tasks_for
 from oas._sweep.workers import LocalWorkers, Workers
 from oas._user.importing.code import THIS_PROCESS
 
@@ -109,7 +109,7 @@ class Computer:
         # Whole numbers, so that their sum cannot overshoot by rounding.
         weights = {(task.owner, task.first): 1 + int(1000 * task.seconds) for task in tasks}
         with progress("computing", sum(weights.values())) as bar:
-            for done in pool.perform(tasks, is_wanted):
+            for done in _performed(tasks, is_wanted, pool):
                 outcome = pending[done.owner]
                 if not outcome.error and self._counts(outcome, done):
                     self._receive(outcome, done.first, done.result)
@@ -143,3 +143,14 @@ class Computer:
         if outcome.error or outcome.is_complete:
             outcome.has_ended = True
             self._on_end(outcome)
+
+
+def _performed(tasks: list[Task], wanted: Wanted, pool: Workers) -> Iterator[Done]:
+    """Where the runs are too few to keep the workers busy, the workers make the calls instead."""
+    if len(tasks) >= pool.count:
+        yield from pool.perform(tasks, wanted)
+        return
+    wide = [task for task in tasks if task.job.problem.code and (task.job.parallel or 1) > 1]
+    yield from pool.perform([task for task in tasks if task not in wide], wanted)
+    for task in filter(wanted, wide):
+        yield perform(task, pool.calling)

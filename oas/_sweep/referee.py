@@ -13,13 +13,13 @@ from dataclasses import replace
 import numpy as np
 
 from oas._engines.compute import simulate_with
-from oas._errors import OasError, warn
+from oas._errors import ImportFailed, OasError, warn
 from oas._input.rounding import differ_by_rounding_alone
 from oas._plan.job import Job
 from oas._results.runs import Runs
 from oas._user.importing.code import UserCode
 from oas._user.importing.data import data_of
-from oas._user.importing.loading import ImportFailed, Imports, imports_for
+from oas._user.importing.loading import Imports, imports_for
 from oas._user.incremental import Incremental
 
 _TRIES_FOR_NOISE = 20

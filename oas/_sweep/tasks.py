@@ -6,19 +6,20 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from oas._calling.outcomes import Calling
 from oas._engines.abilities import needs_chain
-from oas._engines.compute import simulate, solve
-from oas._errors import describe
+from oas._engines.compute import simulate, simulate_by, solve
+from oas._errors import ImportFailed, describe
 from oas._plan.job import Job
 from oas._results.expectation import Expectation
 from oas._results.runs import Runs
 from oas._terminal.bars import printing_above_bars
 from oas._user.importing.code import THIS_PROCESS
-from oas._user.importing.loading import ImportFailed
 
 _BATCH_SECONDS = 1.0
 _WORTH_SPLITTING_SECONDS = 0.05
 _MOST_RUNS = 50_000
+_OTHERS = "workers"
 _LAW_OVER_EXACT = 30
 _RUNS_PER_TABLE = 25
 """`levels` builds its tables per batch, which takes as long as several runs."""
@@ -38,7 +39,7 @@ class Task:
 
     @property
     def holds_the_gil(self) -> bool:
-        return self.job.runs_python
+        return self.job.runs_python or self.job.goes_in_rounds
 
 
 class Done(NamedTuple):
@@ -55,15 +56,23 @@ Wanted = Callable[[Task], bool]
 """Whether a task is still needed. It is not, once its configuration has failed."""
 
 
-def perform(task: Task) -> Done:
+def perform(task: Task, calling: Calling | None = None) -> Done:
+    """With `calling`, other processes make its calls."""
+    process = _OTHERS if calling else THIS_PROCESS
     try:
         job = task.job
         with printing_above_bars() if job.runs_python else nullcontext():  # In a worker too.
-            result = simulate(job, task.first, task.count) if job.samples else solve(job)
+            result: Runs | Expectation
+            if calling:
+                result = simulate_by(calling, job, task.first, task.count)
+            elif job.samples:
+                result = simulate(job, task.first, task.count)
+            else:
+                result = solve(job)
     except Exception as error:  # One configuration's fault must not end the others.
         failure = describe(error)
-        return Done(task.owner, task.first, failure, THIS_PROCESS, isinstance(error, ImportFailed))
-    return Done(task.owner, task.first, result)
+        return Done(task.owner, task.first, failure, process, isinstance(error, ImportFailed))
+    return Done(task.owner, task.first, result, process)
 
 
 def _seconds_per_run(job: Job) -> float:
@@ -78,6 +87,8 @@ def _seconds_per_run(job: Job) -> float:
     if job.engine != "bits":
         return levels * (1e-8 if job.samples else 4e-7)
     evaluations = job.budget or (30 * job.n if job.problem.name != "leadingones" else job.n**2)
+    if job.goes_in_rounds:
+        return evaluations * 1e-4
     return evaluations * (2e-5 if job.runs_python else 5e-8) + 1e-8 * job.n
 
 
@@ -104,7 +115,9 @@ def _pieces(job: Job, runs: int, workers: int, splits_finely: bool) -> int:
     pieces = math.ceil(seconds / _BATCH_SECONDS)
     if job.engine == "levels":
         pieces = min(pieces, math.ceil(runs / _RUNS_PER_TABLE))
-    if job.runs_python and splits_finely:
+    if job.problem.may_fail:
+        pieces = max(pieces, workers)  # Each batch starts a process.
+    elif job.runs_python and splits_finely:
         pieces = max(pieces, 8 * workers)  # It may be far slower than guessed.
     elif seconds > _WORTH_SPLITTING_SECONDS:
         pieces = math.ceil(pieces / workers) * workers

@@ -1,34 +1,18 @@
 """Who performs the tasks: this thread, a pool of threads or of processes, or a Dask cluster."""
 
 import os
-import signal
-import threading
 import time
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 
+from oas._calling.outcomes import Caller, Function
+from oas._calling.workers import calling_in_workers, die_with
 from oas._config.schema import Executor
 from oas._sweep.cluster import DaskWorkers, dask_workers
 from oas._sweep.tasks import Done, Task, Wanted, perform
 
 _WORTH_THREADS_SECONDS = 0.05
 _WORTH_PROCESSES_SECONDS = 1.0
-
-
-def die_with(parent: int) -> None:
-    """In a worker: leave Ctrl-C to the parent, and end when it does, even by SIGKILL."""
-    import psutil
-
-    def watch() -> None:
-        # Not by os.getppid(), which stays the same on Windows.
-        with suppress(psutil.NoSuchProcess):
-            process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.1)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def _in_parallel(
@@ -54,6 +38,9 @@ class LocalWorkers:
 
     def __init__(self, jobs: int) -> None:
         self.count = jobs
+
+    def calling(self, function: Function, timeout: float | None) -> AbstractContextManager[Caller]:
+        return calling_in_workers(function, self.count, timeout)
 
     def perform(self, tasks: Sequence[Task], wanted: Wanted) -> Iterator[Done]:
         compiled = [task for task in tasks if not task.holds_the_gil]
