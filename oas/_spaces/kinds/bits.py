@@ -1,0 +1,33 @@
+"""Zeros and ones, beside other variables or under a constraint. Alone they are plain strings."""
+
+import numpy as np
+
+from oas._input.numbers import require_whole
+from oas._spaces.kinds.choice import Choice
+from oas._spaces.labels import Values
+from oas._spaces.strings import Strings
+
+
+class Bits(Choice):
+    """An array of n zeros and ones."""
+
+    def __init__(self, n: int) -> None:
+        self._values = Values("Bits", 2)
+        self._size = require_whole("Bits: n", n, 1)
+        self._is_ordered = False
+        self._strings = Strings(self._size)
+
+    def __repr__(self) -> str:
+        return f"Bits({self._size})"
+
+    def _indices(self, point: object) -> np.ndarray:
+        return self._strings.code(point)
+
+    def _cell(self, indices: np.ndarray) -> str:
+        return self._strings.cells(indices)[0]
+
+    def _entry(self, indices: np.ndarray) -> object:
+        return self._cell(indices)
+
+    def _parsed(self, cell: object) -> np.ndarray:
+        return self._strings.parsed([cell])

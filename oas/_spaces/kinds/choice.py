@@ -1,0 +1,81 @@
+"""Variables that each take one of some values."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from oas._compiled.streams import below
+from oas._input.numbers import require_flag
+from oas._spaces.draft import Draft, read, write
+from oas._spaces.labels import Values
+from oas._spaces.variables import DONE, IMPOSSIBLE, Compiled, Group, Variables, View
+
+
+def _another_value(own: Group, draft: Draft, index: int) -> float:
+    variable = own.first + index % own.size
+    shift = 1 + index // own.size
+    write(draft, variable, (read(draft, variable) + shift) % own.count)
+    return DONE
+
+
+def _step(own: Group, draft: Draft, index: int) -> float:
+    """Up or down, by a power of two."""
+    variable = own.first + index % own.size
+    power, is_down = divmod(index // own.size, 2)
+    value = read(draft, variable) + (-1 if is_down else 1) * (1 << power)
+    if not 0 <= value < own.count:
+        return IMPOSSIBLE
+    write(draft, variable, value)
+    return DONE
+
+
+def _shift_an_amount(own: Group, draft: Draft) -> float:
+    """A power of two, from one variable to another."""
+    if own.size == 1:
+        return IMPOSSIBLE
+    giver = below(draft.rng, own.size)
+    taker = (giver + 1 + below(draft.rng, own.size - 1)) % own.size
+    given_from = read(draft, own.first + giver)
+    added_to = read(draft, own.first + taker)
+    powers = 0
+    while 1 << powers <= given_from and added_to + (1 << powers) < own.count:
+        powers += 1
+    if powers == 0:
+        return IMPOSSIBLE
+    amount = 1 << below(draft.rng, powers)
+    write(draft, own.first + giver, given_from - amount)
+    write(draft, own.first + taker, added_to + amount)
+    return DONE
+
+
+class Choice(Variables):
+    """One of the `values`, or an array of `size` of them. An integer stands for its range.
+
+    If they are `ordered`, neighbours in the list are taken to be alike.
+    """
+
+    def __init__(
+        self, values: Iterable[object] | int, size: int | None = None, ordered: bool = False
+    ) -> None:
+        self._values = Values("Choice: values", values)
+        self._set_size("Choice: size", size)
+        self._is_ordered = require_flag("Choice: ordered", ordered)
+
+    def __repr__(self) -> str:
+        size = "" if self._is_single else f", size={self._size}"
+        return f"Choice({self._values!r}{size}{', ordered=True' if self._is_ordered else ''})"
+
+    def _moves_by_kind(self) -> Sequence[int]:
+        if self._is_ordered:
+            return [2 * self._size] * (self._count - 1).bit_length()
+        return [self._size * (self._count - 1)]
+
+    def _compiled(self) -> Compiled:
+        if self._is_ordered:
+            return Compiled(_step, exchange=_shift_an_amount)
+        return Compiled(_another_value)
+
+    def _views(self, indices: np.ndarray) -> list[View]:
+        if not self._is_ordered:
+            return super()._views(indices)
+        return [View(indices / max(1, self._count - 1), (1 + 2 / max(1, self._count - 1)) / 6)]

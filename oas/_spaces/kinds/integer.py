@@ -1,0 +1,20 @@
+"""Whole numbers between two ends."""
+
+from oas._input.numbers import require_whole
+from oas._spaces.kinds.choice import Choice
+
+_LARGEST = 2**60
+
+
+class Integer(Choice):
+    """A whole number from `low` to `high`, both included, or an array of `size` of them."""
+
+    def __init__(self, low: int, high: int, size: int | None = None) -> None:
+        self._low = require_whole("Integer: low", low, -_LARGEST, _LARGEST)
+        self._high = require_whole("Integer: high", high, self._low, _LARGEST)
+        self._set_size("Integer: size", size)
+        super().__init__(range(self._low, self._high + 1), size, ordered=True)
+
+    def __repr__(self) -> str:
+        size = "" if self._is_single else f", size={self._size}"
+        return f"Integer({self._low}, {self._high}{size})"

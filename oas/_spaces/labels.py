@@ -1,0 +1,196 @@
+"""A user's values, and the text that stands for each in a file.
+
+Text that a spreadsheet or pandas would take for a number, a formula or a gap is put in quotes.
+"""
+
+import math
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from contextlib import suppress
+from enum import Enum
+from itertools import islice
+from numbers import Integral
+
+import numpy as np
+
+from oas._errors import OasError, storable
+from oas._input.numbers import shortened
+from oas._spaces.space import BadPoint
+
+_MOST_LISTED = 10**6
+_PLAIN = re.compile(r"[^\W\d]([\w ./+:()-]*[\w)])?")
+_RESERVED = {"none", "null", "nan", "na", "n/a", "inf", "infinity", "true", "false", "fitness"}
+_QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
+_ADDRESS = re.compile(r" at 0x[0-9a-f]+")
+_WHOLE = re.compile(r"[-+]?\d{1,30}")
+
+
+class Labelled:
+    """It stands for an object of which only the label is left."""
+
+    def __init__(self, label: str) -> None:
+        self.label = label
+
+
+def label_of(value: object) -> str:
+    if isinstance(value, Labelled):
+        return value.label
+    if isinstance(value, Enum):
+        return label_of(value.name)
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, int | float):
+        return repr(value)
+    text = value if isinstance(value, str) else getattr(value, "__name__", None)
+    if not isinstance(text, str):
+        text = _ADDRESS.sub("", repr(sorted(map(repr, value)) if isinstance(value, Set) else value))
+    if _PLAIN.fullmatch(text) and text.lower() not in _RESERVED:
+        return text
+    return storable(repr(text))
+
+
+def split_cell(cell: str) -> list[str]:
+    """The entries of a list, as oas, Python or NumPy write it."""
+    text = cell.strip()
+    if text[:1] + text[-1:] in ("[]", "()"):
+        text = text[1:-1]
+    has_commas = "," in re.sub(_QUOTED, "", text)
+    bare = r"[^,\s][^,]*" if has_commas else r"\S+"
+    return [entry.strip() for entry in re.findall(f"{_QUOTED}|{bare}", text)]
+
+
+def _number_in(cell: object) -> object:
+    """Or else the cell itself."""
+    if isinstance(cell, str):
+        text = cell.strip()
+        with suppress(ValueError):
+            return int(text) if _WHOLE.fullmatch(text) else float(text.replace(",", "."))
+    return cell
+
+
+def _whole_number(value: object) -> int | None:
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return int(value)
+    return None
+
+
+def _key(value: object) -> Hashable:
+    """Equal values have the same one, but True is not 1."""
+    if isinstance(value, float) and math.isnan(value):
+        return "nan", None
+    try:
+        hash(value)
+    except TypeError:
+        return "unhashable", repr(value)
+    return isinstance(value, bool | np.bool_), value
+
+
+class Values:
+    """Different values in a fixed order. Compiled code knows each by its index."""
+
+    def __init__(self, key: str, given: object) -> None:
+        """`key` names them in messages."""
+        self._values = _listed(key, given)
+        self.count = len(self._values)
+        if self.count == 0:
+            raise OasError(f"{key}: is empty")
+        if isinstance(self._values, range):
+            return
+        self._by_key: dict[Hashable, int] = {}
+        self._by_label: dict[str, int] = {}
+        for index, value in enumerate(self._values):
+            if self._by_key.setdefault(_key(value), index) != index:
+                raise OasError(f"{key}: has {shortened(value)} twice")
+            label = label_of(value)
+            while label in self._by_label:
+                label = label_of(f"{label.strip(chr(39))} ({index})")
+            self._by_label[label] = index
+        self._labels = list(self._by_label)
+        self._array = _as_array(self._values)
+
+    def __repr__(self) -> str:
+        if isinstance(self._values, range):
+            return repr(self._values)
+        return f"[{', '.join(self._labels)}]"
+
+    def as_text(self) -> "Values":
+        if isinstance(self._values, range):
+            return self
+        pairs = zip(self._values, self._labels, strict=True)
+        kinds = (type(None), bool, int, float, str)
+        return Values("", [one if type(one) in kinds else Labelled(label) for one, label in pairs])
+
+    def one(self, index: int) -> object:
+        return self._values[index]
+
+    def many(self, indices: np.ndarray) -> np.ndarray:
+        if not isinstance(self._values, range):
+            return self._array[indices]
+        if self._values == range(self.count):
+            return indices
+        return self._values.start + self._values.step * indices
+
+    def label(self, index: int) -> str:
+        return str(self._values[index]) if isinstance(self._values, range) else self._labels[index]
+
+    def _found(self, value: object) -> int | None:
+        if not isinstance(self._values, range):
+            return self._by_key.get(_key(value))
+        number = _whole_number(value)
+        return None if number is None or number not in self._values else self._values.index(number)
+
+    def index(self, value: object) -> int:
+        index = self._found(value)
+        if index is None:
+            raise BadPoint(f"has {shortened(value)}, which is not in {repr(self)[:200]}")
+        return index
+
+    def parsed(self, cell: object) -> int:
+        """From a label, or from what a person or a table has made of it."""
+        if not isinstance(self._values, range):
+            is_a_gap = isinstance(cell, float) and math.isnan(cell)
+            text = "None" if is_a_gap else cell
+            if isinstance(text, str):
+                text = text.strip() or "None"
+                unquoted = text[1:-1] if re.fullmatch(_QUOTED, text) else text
+                for label in (text, label_of(cell), label_of(unquoted), text.capitalize()):
+                    if label in self._by_label:
+                        return self._by_label[label]
+        index = self._found(cell)
+        if index is not None:
+            return index
+        return self.index(_number_in(cell))
+
+
+def _listed(key: str, given: object) -> Sequence[object]:
+    if isinstance(given, Integral) and not isinstance(given, bool):
+        given = range(int(given))
+    if isinstance(given, range):
+        if not -(2**61) <= min(given.start, given.stop) <= max(given.start, given.stop) <= 2**61:
+            raise OasError(f"{key}: must lie between -2^61 and 2^61")
+        return given
+    if isinstance(given, Set) and not isinstance(given, type({}.keys())):
+        raise OasError(f"{key}: is a set, whose order changes from run to run; sort it")
+    if isinstance(given, Mapping) or not isinstance(given, Iterable):
+        raise OasError(f"{key}: must be a list or a whole number, not {shortened(given)}")
+    if isinstance(given, np.ndarray) and given.ndim == 1:
+        given = given.tolist()
+    values = list(islice(given, _MOST_LISTED + 1))
+    if len(values) > _MOST_LISTED:
+        raise OasError(f"{key}: has more than {_MOST_LISTED:,}; give a range, or an Integer")
+    return values
+
+
+def _as_array(values: Sequence[object]) -> np.ndarray:
+    """Of numbers if that changes none of them, and else of the objects themselves."""
+    kinds = {type(value.item() if isinstance(value, np.generic) else value) for value in values}
+    if kinds in ({bool}, {int}, {float}, {int, float}):
+        numbers = np.array(values)
+        if numbers.dtype.kind in "bif" and numbers.tolist() == list(values):
+            return numbers
+    objects = np.empty(len(values), object)
+    for index, value in enumerate(values):
+        objects[index] = value
+    return objects

@@ -1,0 +1,191 @@
+"""What a kind of space declares. It is a group of variables, each a whole number from 0."""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from oas._compiled.jit import helper
+from oas._compiled.memory import Stream
+from oas._compiled.numbers import truncated
+from oas._compiled.state import Constants
+from oas._compiled.streams import below, next_word, uniform
+from oas._input.numbers import is_masked, require_whole, shortened
+from oas._spaces.draft import Draft, donors_value, read, swap, write
+from oas._spaces.labels import Values, split_cell
+from oas._spaces.space import BadPoint, Point
+
+MOST_VARIABLES = 10**5
+DONE = 1.0
+IMPOSSIBLE = 0.0
+"""What a move returns. One that is impossible has changed nothing."""
+
+
+class Group(Constants):
+    """What a kind's compiled functions get first. A kind may add fields."""
+
+    first: int
+    """Of its variables, in the draft."""
+    size: int
+    count: int
+    """The values of a variable."""
+
+
+class View(NamedTuple):
+    """Features of points. Two points are apart by the sum of min(1, difference²) over them."""
+
+    features: np.ndarray
+    """As [point, feature]."""
+    usual_distance: float
+    """For one feature of two random points."""
+
+
+@helper
+def leaning_draw(rng: Stream, count: int, lean: float) -> int:
+    """Below the count: the first with the chance -lean, the last with +lean, or else any."""
+    if lean != 0 and uniform(rng) < abs(lean):
+        return count - 1 if lean > 0 else 0
+    mask = 0
+    while mask < count - 1:
+        mask = 2 * mask + 1
+    while True:
+        value = truncated(next_word(rng)) & mask
+        if value < count:
+            return value
+
+
+def _draw_each(own: Group, draft: Draft, lean: float) -> float:
+    for variable in range(own.first, own.first + own.size):
+        write(draft, variable, leaning_draw(draft.rng, own.count, lean))
+    return DONE
+
+
+@helper
+def take_wanted(own: Group, draft: Draft) -> None:
+    for variable in range(own.first, own.first + own.size):
+        if draft.is_wanted[variable]:
+            write(draft, variable, donors_value(draft, variable))
+
+
+def _take_each(own: Group, draft: Draft) -> float:
+    take_wanted(own, draft)
+    return DONE
+
+
+def _exchange_values(own: Group, draft: Draft) -> float:
+    one = own.first + below(draft.rng, own.size)
+    value = read(draft, one)
+    others = 0
+    for variable in range(own.first, own.first + own.size):
+        if read(draft, variable) != value:
+            draft.scratch[others] = variable
+            others += 1
+    if others == 0:
+        return IMPOSSIBLE
+    swap(draft, one, draft.scratch[below(draft.rng, others)])
+    return DONE
+
+
+class Compiled(NamedTuple):
+    """Plain functions, which oas compiles. Each changes the draft, and leaves it a valid point."""
+
+    move: Callable[..., float]
+    """`(own, draft, index)`. It draws nothing."""
+    draw: Callable[..., float] = _draw_each
+    """`(own, draft, lean)` gives all variables random values. At a lean of 0 these are uniform."""
+    exchange: Callable[..., float] = _exchange_values
+    """`(own, draft)` makes a random change that keeps a total, such as the number of ones."""
+    take: Callable[..., float] = _take_each
+    """`(own, draft)` takes the wanted values from the donor, and whatever must change with them."""
+
+
+class Variables:
+    """Only its constructor is public."""
+
+    _values: Values
+    _size: int
+    _is_single = False
+    """Whether a point is one value, and not an array."""
+
+    def _set_size(self, key: str, size: object) -> None:
+        self._is_single = size is None
+        self._size = 1 if size is None else require_whole(key, size, 1, MOST_VARIABLES)
+
+    # For the search.
+
+    @property
+    def _count(self) -> int:
+        """The values of a variable."""
+        return self._values.count
+
+    def _points(self) -> int:
+        """How many there are. Any number above 2^64 may stand for a larger one."""
+        return self._count ** min(self._size, 65)
+
+    def _moves_by_kind(self) -> Sequence[int]:
+        """Moves are numbered kind by kind. A descent learns which kinds pay."""
+        raise NotImplementedError
+
+    def _compiled(self) -> Compiled:
+        raise NotImplementedError
+
+    def _group(self, first: int) -> Group:
+        return Group(first=first, size=self._size, count=self._count)
+
+    def _views(self, indices: np.ndarray) -> list[View]:
+        """Of points that have a row each. A model learns how much each view matters."""
+        return [View(indices, 1 - 1 / max(2, self._count))]
+
+    # For people. `indices` has the number in each variable.
+
+    def _point(self, indices: np.ndarray) -> Point:
+        return self._values.one(indices.item()) if self._is_single else self._values.many(indices)
+
+    def _listed(self, indices: np.ndarray) -> Sequence[int]:
+        """The index of each entry of the point."""
+        return indices.tolist()
+
+    def _from_listed(self, listed: list[int]) -> np.ndarray:
+        if len(listed) != self._size:
+            raise BadPoint(f"has {len(listed)} entries, and needs {self._size}")
+        return np.array(listed, np.int64)
+
+    def _indices(self, point: object) -> np.ndarray:
+        if self._is_single:
+            return np.array([self._values.index(point)])
+        return self._from_listed([self._values.index(value) for value in _entries(point)])
+
+    def _cell(self, indices: np.ndarray) -> str:
+        labels = ", ".join(map(self._values.label, self._listed(indices)))
+        return labels if self._is_single else f"[{labels}]"
+
+    def _entry(self, indices: np.ndarray) -> object:
+        """In a table. pandas would save only the ends of a long array."""
+        values = [self._values.one(index) for index in self._listed(indices)]
+        return values[0] if self._is_single else values
+
+    def _parsed(self, cell: object) -> np.ndarray:
+        if self._is_single:
+            return np.array([self._values.parsed(cell)])
+        entries = split_cell(cell) if isinstance(cell, str) else _entries(cell)
+        try:
+            return self._from_listed([self._values.parsed(entry) for entry in entries])
+        except BadPoint:
+            if not isinstance(cell, str) or " " not in cell.strip() or "," in cell:
+                raise
+        return self._from_listed(
+            [self._values.parsed(cell.strip(" []"))]
+        )  # One label, with spaces.
+
+    def _as_text(self) -> "Variables":
+        other = copy.copy(self)
+        other._values = self._values.as_text()
+        return other
+
+
+def _entries(point: object) -> Sequence[object]:
+    is_an_array = hasattr(point, "__array__") and np.ndim(point) > 0 and not is_masked(point)
+    if not is_an_array and not isinstance(point, list | tuple | range | set | frozenset | str):
+        raise BadPoint(f"must be a list or an array, not {shortened(point)}")
+    return list(point)  # type: ignore[call-overload]
