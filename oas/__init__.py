@@ -17,17 +17,27 @@ if TYPE_CHECKING:
     from oas._api.rules import plan, quadratic
     from oas._api.runtimes import Exact, exact, simulate
     from oas._plan.stage import Stage
+    from oas._spaces.kinds.bits import Bits
+    from oas._spaces.kinds.choice import Choice
+    from oas._spaces.kinds.integer import Integer
+    from oas._spaces.kinds.permutation import Permutation
+    from oas._spaces.kinds.subset import Subset
 
 __all__ = [
+    "Bits",
+    "Choice",
     "Exact",
     "Improvement",
     "Incremental",
+    "Integer",
     "Law",
     "OasError",
     "Optimized",
     "Optimizer",
+    "Permutation",
     "Stage",
     "Step",
+    "Subset",
     "Switch",
     "__version__",
     "best_policy",
@@ -49,6 +59,11 @@ _MODULES = {
     "_api.rules": ("plan", "quadratic"),
     "_api.runtimes": ("Exact", "exact", "simulate"),
     "_plan.stage": ("Stage",),
+    "_spaces.kinds.bits": ("Bits",),
+    "_spaces.kinds.choice": ("Choice",),
+    "_spaces.kinds.integer": ("Integer",),
+    "_spaces.kinds.permutation": ("Permutation",),
+    "_spaces.kinds.subset": ("Subset",),
 }
 
 

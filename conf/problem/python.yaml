@@ -7,3 +7,5 @@ version: null # set it to allow reuse, and change it when anything that the func
 remember: false # true evaluates no string twice in a run, and counts no repeat
 failures: raise # with skip, a call that fails counts, and the run goes on
 timeout: null # the seconds after which a call has failed
+space: null # such as file.py:NAME; it stands in place of n
+feasible: null # a cheap function that tells whether a point is allowed

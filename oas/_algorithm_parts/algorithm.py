@@ -12,6 +12,7 @@ from oas._compiled.state import State
 from oas._errors import Obstacle
 from oas._input.setting import FROM_BEST, POLICY, PerLevel, Setting, Values
 from oas._moves.flips import OnBits
+from oas._spaces.space import Space
 
 
 class Algorithm:
@@ -70,8 +71,16 @@ class Algorithm:
     state: ClassVar[type[State]] = State
     """What it keeps through a run. It is all 0 at the start of each."""
 
+    def on_space(self, values: Values, space: Space) -> Values:
+        """Its values where a move is no flip. None that goes up to n exceeds the moves there."""
+        bounded = [name for name, setting in self.settings.items() if setting.most == "n"]
+        return {**values, **{name: min(values[name], space.moves) for name in bounded}}
+
     def on_bits(self, values: Values, n: int) -> Values:
-        """The value of each field that it adds to `OnBits`. By default, that of its setting."""
+        """The value of each field that it adds to `OnBits`. By default, that of its setting.
+
+        Here n is the number of moves. In `sizes` and `parts` it is that of bits.
+        """
         return {name: values[name] for name in self.own_fields if name in values}
 
     @property

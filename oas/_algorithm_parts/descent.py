@@ -1,15 +1,18 @@
-"""Local search that tries the bits in turn, and knows when it has reached a local optimum.
+"""Local search that tries the moves in turn, and knows when it has reached a local optimum.
 
 Annealing, kicks, restarts and mixing all consist of it, and of a way to leave that optimum.
 """
 
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Positions
+from oas._compiled.native import call_address
+from oas._compiled.numbers import truncated
 from oas._compiled.state import State, array, shared
 from oas._compiled.turn import Search
 from oas._learning.pool import Pool
 from oas._learning.screen import Screen
 from oas._moves.flips import shuffle
+from oas._moves.sweep import GAIN, LOSS, NEW_START
 
 
 class Descent(State):
@@ -27,10 +30,44 @@ class Descent(State):
 
 
 @inlined
+def begin_sweep(search: Search, order: Positions) -> None:
+    if search.is_plain:
+        shuffle(search, order)
+    else:
+        call_address(search.space.note_in_sweep, (search.space.sweep, NEW_START))
+
+
+@inlined
+def next_in_sweep(search: Search, order: Positions, place: int) -> tuple[int, int]:
+    """Put the next move's flips into `search.flips`. Return their count, and the next place."""
+    if search.is_plain:
+        search.flips[0] = order[place]
+        return 1, 0 if place + 1 == search.n else place + 1
+    space = search.space
+    return truncated(call_address(space.next_in_sweep, (space.sweep, search.flips))), place
+
+
+@inlined
+def failures_after(search: Search, failures: int, has_gained: bool) -> int:
+    """In a row, once the latest move has been judged. An impossible move is one too."""
+    if search.is_plain:
+        return 0 if has_gained else failures + 1
+    event = GAIN if has_gained else LOSS
+    return truncated(call_address(search.space.note_in_sweep, (search.space.sweep, event)))
+
+
+@inlined
+def keep_sweeping(search: Search, has_gained: bool) -> None:
+    """For a search that takes no notice of a local optimum."""
+    if not search.is_plain and failures_after(search, 0, has_gained) >= search.moves:
+        call_address(search.space.note_in_sweep, (search.space.sweep, NEW_START))
+
+
+@inlined
 def begin_descent(search: Search, descent: Descent) -> None:
     descent.place = 0
     descent.failures = 0
-    shuffle(search, descent.order)
+    begin_sweep(search, descent.order)
 
 
 @inlined
@@ -42,12 +79,12 @@ def begin_first_round(search: Search, descent: Descent) -> None:
 
 
 @inlined
-def pick_next_bit(search: Search, descent: Descent) -> None:
-    """As the one flip in `search.flips`."""
-    search.flips[0] = descent.order[descent.place]
-    descent.place = 0 if descent.place + 1 == search.n else descent.place + 1
+def pick_next_move(search: Search, descent: Descent) -> int:
+    """As flips in `search.flips`. It returns their count."""
+    count, descent.place = next_in_sweep(search, descent.order, descent.place)
+    return count
 
 
 @inlined
 def is_at_local_optimum(search: Search, descent: Descent) -> bool:
-    return descent.failures >= search.n
+    return descent.failures >= search.moves

@@ -1,4 +1,4 @@
-"""Algorithms that try single flips in turn. Each can use the run's screen, and feed its pool."""
+"""Algorithms that try single moves in turn. Each can use the run's screen, and feed its pool."""
 
 import math
 from functools import cache
@@ -15,6 +15,7 @@ from oas._input.setting import Setting, Values
 from oas._learning.pool import offer
 from oas._learning.screen import MAX_N, screened
 from oas._moves.flips import Offspring, OnBits, evaluate
+from oas._spaces.space import Space
 
 SCREEN = Setting(False, is_quiet=True)
 POOL = Setting(False, is_quiet=True)
@@ -81,6 +82,10 @@ class LocalSearch(Algorithm):
     iteration: ClassVar[Compiled]
     """A plain function, which gets each offspring's fitness from `judge`."""
     ends_round: ClassVar[Compiled] = is_at_local_optimum
+
+    def on_space(self, values: Values, space: Space) -> Values:
+        """The screen knows single flips alone."""
+        return {**super().on_space(values, space), "screen": False}
 
     def sizes(self, values: Values, n: int) -> Sizes:
         return {"screened": n if self._screens(values, n) else 0, "pooled": 0}

@@ -18,7 +18,8 @@ from oas._compiled.streams import invert
 from oas._compiled.turn import Search
 from oas._errors import Obstacle
 from oas._input.setting import PerLevel, Values
-from oas._moves.flips import OnBits, choose, skipped, spacing_of
+from oas._moves.flips import OnBits, skipped, spacing_of
+from oas._moves.moves import as_flips, draw_moves
 from oas._transitions.onemax import ROWS, hypergeometric, keep_best, write_column
 from oas._transitions.ones import keep_fittest, log_factorials, mutant_law, ranks_of
 
@@ -41,8 +42,8 @@ def _drawn_mutant(
     count = draw_flips(search, settings)
     if _MAKES_COPIES and settings.copy_spacing:
         copies = skipped(search.rng, settings.copy_spacing)
-    choose(search, flips, count)
-    return count, copies
+    count = draw_moves(search, flips, count)
+    return as_flips(search, flips, count), copies
 
 
 @cache

@@ -9,11 +9,12 @@ import numpy as np
 from oas._compiled.jit import CFunction, Compiled, inlined, placeholder, specialised
 from oas._compiled.memory import Positions, Stream
 from oas._compiled.native import call_address, native
+from oas._compiled.numbers import least, truncated
 from oas._compiled.state import State
 from oas._compiled.streams import exponential
 from oas._compiled.trail import note_flips, remember_parent
 from oas._compiled.turn import Search, Turn
-from oas._moves.flips import OnBits, flip, least, skipped, truncated
+from oas._moves.flips import OnBits, flip, skipped
 
 FLIPS_PER_POLL = 2**16
 _HOPELESS = 45.0

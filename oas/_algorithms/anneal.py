@@ -11,17 +11,20 @@ from oas._algorithm_parts.descent import (
     Descent,
     begin_descent,
     begin_first_round,
+    failures_after,
     is_at_local_optimum,
-    pick_next_bit,
+    keep_sweeping,
+    pick_next_move,
 )
 from oas._algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
 from oas._algorithm_parts.ranking import ranked
 from oas._compiled.jit import helper
 from oas._compiled.memory import Doubles
+from oas._compiled.numbers import truncated
 from oas._compiled.state import array
 from oas._compiled.turn import NO_LIMIT, Search
 from oas._input.setting import ONE_OFFSPRING, Setting
-from oas._moves.flips import Offspring, OnBits, truncated
+from oas._moves.flips import Offspring, OnBits
 
 
 class _OnBits(OnBits):
@@ -33,7 +36,7 @@ class _OnBits(OnBits):
 
 class Annealing(Descent):
     losses: Doubles = array("n")
-    """Of the last n flips of a descent."""
+    """Of the last n moves of a descent."""
     scale: float
     """A typical small loss at a local optimum. 0 while none is known."""
     cooling_left: int
@@ -58,7 +61,7 @@ def _lower_quartile(losses: Doubles, n: int) -> float:
 @helper
 def _begin_cooling(search: Search, settings: _OnBits, state: Annealing) -> None:
     state.scale = _lower_quartile(state.losses, search.n) or state.scale
-    length = settings.sweeps * search.n * settings.growth ** float(state.rounds - 1)
+    length = settings.sweeps * search.moves * settings.growth ** float(state.rounds - 1)
     state.rounds += 1
     state.cooling_left = (truncated(length) or 1) if length < NO_LIMIT else NO_LIMIT
     state.cooling_factor = (settings.cold / settings.hot) ** (1 / state.cooling_left)
@@ -76,15 +79,18 @@ def _iteration(
         begin_first_round(search, state)
         if is_at_local_optimum(search, state):
             _begin_cooling(search, settings, state)
-    pick_next_bit(search, state)
+    count = pick_next_move(search, state)
     state.temperature = state.temperature * state.cooling_factor if state.cooling_left else 0.0
-    value = judge(search, state, fitness, 1)
+    value = judge(search, state, fitness, count)
     if state.cooling_left:
         state.cooling_left -= 1
+        keep_sweeping(search, value > fitness)
+        if state.cooling_left == 0 and not search.is_plain:
+            begin_descent(search, state)
     else:
-        state.failures = 0 if value > fitness else state.failures + 1
-        state.losses[flips[0]] = fitness - value
-    return value, flips, 1, 1, 0
+        state.failures = failures_after(search, state.failures, value > fitness)
+        state.losses[flips[0] if search.is_plain else state.failures % search.n] = fitness - value
+    return value, flips, count, 1, 0
 
 
 class Anneal(LocalSearch):

@@ -30,7 +30,7 @@ class _OnBits(MutationOnBits):
 def _flips(search: Search, settings: _OnBits) -> int:
     if settings.has_table:
         return draw_from_table(search, settings)
-    return binomial_draw(search, -1 / math.log1p(-settings.strength / search.n), True)
+    return binomial_draw(search, -1 / math.log1p(-settings.strength / search.moves), True)
 
 
 def flip_chance(strength: PerLevel, n: int) -> PerLevel:

@@ -14,6 +14,7 @@ from oas._errors import Obstacle
 from oas._input.numbers import compact
 from oas._input.setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
 from oas._moves.flips import binomial_draw
+from oas._spaces.space import Space
 from oas._transitions.onemax import binomial_law
 from oas._transitions.ones import whole_binomial
 
@@ -23,7 +24,7 @@ _MAX_N_ON_ONEMAX = 2**14
 @inlined
 def _flips(search: Search, settings: MutationOnBits) -> int:
     strength = draw_from_table(search, settings)
-    return binomial_draw(search, -1 / math.log1p(-strength / search.n), True)
+    return binomial_draw(search, -1 / math.log1p(-strength / search.moves), True)
 
 
 def _strengths(beta: float, n: int) -> tuple[np.ndarray, np.ndarray]:
@@ -68,8 +69,12 @@ class FastEA(Mutation):
     def most_gain(self, values: Values, n: int) -> int:
         return max(len(_mixture(float(beta), n)) for beta in np.unique(values["beta"])) - 1
 
+    def on_space(self, values: Values, space: Space) -> Values:
+        """More moves than variables would only take longer to give a random point."""
+        return {**values, "variables": min(space.n, space.moves)}
+
     def on_bits(self, values: Values, n: int) -> Values:
-        strengths, chances = _strengths(values["beta"], n)
+        strengths, chances = _strengths(values["beta"], values.get("variables", n))
         flipping = chances * flip_chance(strengths, n)
         return self.shared_fields(values, flipping.sum()) | {"table": cdf_table(flipping)}
 

@@ -23,11 +23,10 @@ from oas._moves.flips import (
     Offspring,
     OnBits,
     binomial_draw,
-    choose,
-    evaluate,
     skipped,
     spacing_of,
 )
+from oas._moves.moves import as_flips, draw_moves, evaluate_moves, mended
 from oas._transitions.ga_on_ones import best_offspring
 from oas._transitions.onemax import (
     Draws,
@@ -69,20 +68,22 @@ class _Generation(NamedTuple):
 @inlined
 def _mutation_phase(
     search: Search, fitness: float, population: int, ell: int
-) -> tuple[float, Positions, Positions, int]:
-    """The winner's fitness and flips, a free buffer, and the evaluations."""
+) -> tuple[float, Positions, int, Positions, int]:
+    """The winner's fitness, its moves and their count, a free buffer, and the evaluations."""
     flips = search.flips
     mutant = search.second
     best = -math.inf
+    length = ell
     for offspring in range(population):
-        choose(search, flips, ell)
-        value = evaluate(search, fitness, flips, ell)
+        count = draw_moves(search, flips, ell)
+        value = evaluate_moves(search, fitness, flips, count)
         if math.isnan(value):
-            return value, mutant, flips, offspring + 1
+            return value, mutant, length, flips, offspring + 1
         if value > best or offspring == 0:
             best = value
+            length = count
             mutant, flips = flips, mutant
-    return best, mutant, flips, population
+    return best, mutant, length, flips, population
 
 
 @helper
@@ -106,9 +107,11 @@ def _generation(search: Search, fitness: float, allowance: int, settings: _Gener
         crossovers = _new_offspring(search, crossovers, bias, ell)
     if population + crossovers > allowance:
         return fitness, winner, 0, 0, 0
-    mutants_value, mutant, flips, cost = _mutation_phase(search, fitness, population, ell)
+    mutants_value, mutant, ell, flips, cost = _mutation_phase(search, fitness, population, ell)
     if math.isnan(mutants_value):
         return mutants_value, winner, 0, cost, 0
+    if practical and ell < 2:  # A constraint has left the mutant too few moves to share.
+        crossovers = 0
 
     best = -math.inf
     winner_count = 0
@@ -124,7 +127,8 @@ def _generation(search: Search, fitness: float, allowance: int, settings: _Gener
         position -= ell  # Skips are memoryless, so the overshoot serves the next offspring.
         if practical and count == ell:
             continue
-        value = evaluate(search, fitness, flips, count)
+        count = mended(search, flips, count)
+        value = evaluate_moves(search, fitness, flips, count)
         cost = cost + 1
         if math.isnan(value):
             return value, winner, 0, cost, 0
@@ -138,8 +142,8 @@ def _generation(search: Search, fitness: float, allowance: int, settings: _Gener
     if practical and (
         mutants_value > best or (mutants_value == best and below(rng, ties + 1) == 0)
     ):
-        return mutants_value, mutant, ell, cost, 0
-    return best, winner, winner_count, cost, 0
+        return mutants_value, mutant, as_flips(search, mutant, ell), cost, 0
+    return best, winner, as_flips(search, winner, winner_count), cost, 0
 
 
 @inlined
@@ -148,7 +152,7 @@ def with_lambda(
 ) -> Offspring:
     """For the GAs that vary λ. It may be fractional, and is rounded for the populations."""
     size = int(lam + 0.5)
-    mutation_spacing = -1 / math.log1p(-lam / search.n)
+    mutation_spacing = -1 / math.log1p(-lam / search.moves)
     crossover_spacing = -1 / math.log1p(-1 / lam)
     settings = _Generation(size, size, mutation_spacing, crossover_spacing, 1 / lam, practical)
     return _generation(search, fitness, allowance, settings)

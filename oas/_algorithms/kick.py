@@ -6,21 +6,33 @@ from oas._algorithm_parts.descent import (
     Descent,
     begin_descent,
     begin_first_round,
+    failures_after,
     is_at_local_optimum,
-    pick_next_bit,
+    pick_next_move,
 )
 from oas._algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
 from oas._compiled.jit import helper
 from oas._compiled.memory import ALGORITHMS_MARK, Positions
+from oas._compiled.numbers import least
 from oas._compiled.streams import below
 from oas._compiled.trail import way_back
 from oas._compiled.turn import Search
 from oas._input.setting import ONE_OFFSPRING, Setting
-from oas._moves.flips import Offspring, OnBits
+from oas._moves.flips import Offspring, OnBits, flip
+from oas._moves.moves import as_flips, draw_moves, draw_point
 
 
 class _OnBits(OnBits):
     strength: int
+
+
+@helper
+def _kick_by_moves(search: Search, strength: int) -> int:
+    """A bit that is drawn anew flips every other time, so this makes half as many moves."""
+    if strength >= least(search.variables, search.moves):
+        return draw_point(search, search.flips)
+    count = draw_moves(search, search.flips, (strength + 1) // 2)
+    return as_flips(search, search.flips, count)
 
 
 @helper
@@ -34,11 +46,18 @@ def _kick(search: Search, order: Positions, strength: int) -> int:
     flips = search.flips
     back = search.second
     way = way_back(search.trail, x, back)
+    if search.is_plain:
+        for i in range(search.n - strength, search.n):
+            if below(search.rng, 2):
+                x[order[i]] ^= ALGORITHMS_MARK
+    else:
+        flip(search, back, way)
+        kicked = _kick_by_moves(search, strength)
+        flip(search, back, way)
+        for i in range(kicked):
+            x[flips[i]] ^= ALGORITHMS_MARK
     for i in range(way):
         x[back[i]] ^= ALGORITHMS_MARK
-    for i in range(search.n - strength, search.n):
-        if below(search.rng, 2):
-            x[order[i]] ^= ALGORITHMS_MARK
     count = 0
     for position in range(search.n):
         if x[position] & ALGORITHMS_MARK:
@@ -57,10 +76,10 @@ def _iteration(
     begin_first_round(search, descent)
     if not is_at_local_optimum(search, descent):
         descent.temperature = 0.0
-        pick_next_bit(search, descent)
-        value = judge(search, descent, fitness, 1)
-        descent.failures = 0 if value > fitness else descent.failures + 1
-        return value, flips, 1, 1, 0
+        count = pick_next_move(search, descent)
+        value = judge(search, descent, fitness, count)
+        descent.failures = failures_after(search, descent.failures, value > fitness)
+        return value, flips, count, 1, 0
     begin_descent(search, descent)
     descent.temperature = math.inf
     count = _kick(search, descent.order, settings.strength)

@@ -8,19 +8,35 @@ offered to the pool takes the place of the random string and its descent.
 
 import math
 
-from oas._algorithm_parts.descent import Descent, begin_descent, is_at_local_optimum, pick_next_bit
+from oas._algorithm_parts.descent import (
+    Descent,
+    begin_descent,
+    failures_after,
+    is_at_local_optimum,
+    pick_next_move,
+)
 from oas._algorithm_parts.local_search import SCREEN, LocalSearch, judge
 from oas._compiled.fields import Sizes
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Bits, Positions
 from oas._compiled.state import array
-from oas._compiled.streams import below
 from oas._compiled.turn import Search
 from oas._errors import OasError
 from oas._input.setting import ONE_OFFSPRING, Values
 from oas._learning.linkage import Linkage, bring_up_to_date, list_cluster
-from oas._learning.pool import LEVELS, MAX_N, add, donation, holds, take_offer
+from oas._learning.pool import (
+    LEVELS,
+    MAX_N,
+    NO_DONOR,
+    add,
+    bit_of,
+    donation,
+    draw_donor,
+    holds,
+    take_offer,
+)
 from oas._moves.flips import Offspring, OnBits
+from oas._moves.moves import draw_point, take_from_donor, trade_with_parent
 
 # The steps of a round.
 _OVER, _DESCENDING, _MIXING = range(3)
@@ -41,6 +57,30 @@ class Mixing(Descent):
     """The flips to try next. They are drawn ahead, so that a round is known to be over."""
 
 
+@inlined
+def _donated_flips(search: Search, state: Mixing, size: int) -> int:
+    """In place of the cluster in `state.donated`. It returns their count."""
+    pool = state.pool
+    donor = draw_donor(pool, state.level, state.string, state.donated, size, search.rng)
+    if donor == NO_DONOR:
+        return 0
+    count = donation(pool, state.level, donor, state.string, state.donated, size)
+    if search.is_plain:
+        return count
+    for position in range(search.n):
+        search.space.donor[position] = bit_of(pool, state.level, donor, position)
+    trade_with_parent(search, state.string)
+    count = take_from_donor(search, state.donated, count)
+    trade_with_parent(search, state.string)
+    return count
+
+
+@inlined
+def _follow(state: Mixing, flips: Positions, count: int) -> None:
+    for i in range(count):
+        state.string[flips[i]] ^= 1
+
+
 @helper
 def _draw_donation(search: Search, state: Mixing) -> None:
     pool = state.pool
@@ -52,7 +92,7 @@ def _draw_donation(search: Search, state: Mixing) -> None:
         while state.cluster < linkage.counts[level]:
             size = list_cluster(linkage, search.n, level, state.cluster, state.donated)
             state.cluster += 1
-            count = donation(pool, level, state.string, state.donated, size, search.rng)
+            count = _donated_flips(search, state, size)
             if count:
                 state.donated_count = count
                 return
@@ -89,11 +129,13 @@ def _enter(search: Search, state: Mixing) -> None:
 
 @helper
 def _flips_to_a_new_start(search: Search, state: Mixing) -> int:
-    if state.pool.waiting:
-        take_offer(state.pool, state.string)
-    else:
+    if not state.pool.waiting:
         for position in range(search.n):
-            state.string[position] = below(search.rng, 2)
+            state.string[position] = search.x[position]
+        count = draw_point(search, search.flips)
+        _follow(state, search.flips, count)
+        return count
+    take_offer(state.pool, state.string)
     count = 0
     for position in range(search.n):
         if state.string[position] != search.x[position]:
@@ -126,12 +168,13 @@ def _iteration(
         return value, flips, count, 1, 0
 
     if state.step == _DESCENDING:
-        pick_next_bit(search, state)
-        value = judge(search, state, fitness, 1)
-        state.failures = 0 if value > fitness else state.failures + 1
-        count = 0 if value == fitness else 1  # A descent takes no tie.
+        count = pick_next_move(search, state)
+        value = judge(search, state, fitness, count)
+        state.failures = failures_after(search, state.failures, value > fitness)
+        if value == fitness:  # A descent takes no tie.
+            count = 0
         if value > fitness:
-            state.string[flips[0]] ^= 1
+            _follow(state, flips, count)
         if is_at_local_optimum(search, state):
             _begin_mixing(search, state)
         return value, flips, count, 1, 0
@@ -142,8 +185,7 @@ def _iteration(
     value = judge(search, state, fitness, count)
     if value >= fitness:
         state.has_improved = state.has_improved or value > fitness
-        for i in range(count):
-            state.string[flips[i]] ^= 1
+        _follow(state, flips, count)
     _draw_donation(search, state)
     return value, flips, count, 1, 0
 
@@ -161,7 +203,7 @@ class Mix(LocalSearch):
 
     def sizes(self, values: Values, n: int) -> Sizes:
         if n > MAX_N:
-            raise OasError(f"n: mix goes up to n = {MAX_N}, as it clusters all pairs of bits")
+            raise OasError(f"n: mix goes up to n = {MAX_N} bits, as it clusters all pairs of them")
         return {**super().sizes(values, n), "pooled": n}
 
 

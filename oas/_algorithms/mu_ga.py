@@ -10,15 +10,18 @@ from oas._algorithm_parts.turn import Parts
 from oas._compiled.fields import Sizes
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Doubles, Words
-from oas._compiled.packing import differences, flip_packed, pack
+from oas._compiled.packing import differences, flip_packed, pack, unpack
 from oas._compiled.state import State, array, given
 from oas._compiled.streams import below, next_word, uniform
-from oas._compiled.turn import Search
+from oas._compiled.turn import NO_LIMIT, Search
 from oas._errors import OasError
 from oas._input.setting import MAX_LAMBDA, OFFSPRING, PRACTICAL, PerLevel, Setting, Values
-from oas._moves.flips import Offspring, OnBits, evaluate, skipped, spacing_of
+from oas._moves.flips import Offspring, OnBits, binomial_draw, evaluate, flip, skipped, spacing_of
+from oas._moves.moves import EACH_BY_A_COIN, as_flips, draw_moves, draw_point, take_from_donor
 
 _MOST_BYTES = 2**30
+_MOST_COPIES = 100
+"""In a row, that the practical variant passes over. A constraint may leave nothing else."""
 
 
 class _OnBits(OnBits):
@@ -104,7 +107,48 @@ def _let_parent_join(search: Search, population: Population, fitness: float, mu:
 
 
 @inlined
+def _keep_as_child(search: Search, population: Population, count: int) -> None:
+    """What `search.flips` make of x. The parent then takes its place again."""
+    flip(search, search.flips, count)
+    pack(search.x, search.n, population.strings, population.size * population.words)
+    unpack(population.parent, 0, search.n, search.x)
+
+
+@helper
+def _breed_by_moves(
+    search: Search, settings: _OnBits, population: Population, mother: int, father: int
+) -> None:
+    flips = search.flips
+    unpack(population.strings, mother * population.words, search.n, search.x)
+    unpack(population.strings, father * population.words, search.n, search.space.donor)
+    flip(search, flips, take_from_donor(search, flips, EACH_BY_A_COIN))
+    count = draw_moves(search, flips, binomial_draw(search, settings.mutation_spacing, False))
+    _keep_as_child(search, population, as_flips(search, flips, count))
+
+
+@inlined
+def _breed_by_flips(
+    search: Search, settings: _OnBits, population: Population, mother: int, father: int
+) -> None:
+    rng = search.rng
+    strings = population.strings
+    words = population.words
+    child = population.size
+    for index in range(words):
+        from_mother = np.int64(next_word(rng))
+        word = strings[mother * words + index] & from_mother
+        strings[child * words + index] = word | strings[father * words + index] & ~from_mother
+    position = skipped(rng, settings.mutation_spacing)
+    while position < search.n:
+        flip_packed(strings, child * words, position)
+        position += 1 + skipped(rng, settings.mutation_spacing)
+
+
+@inlined
 def _draw_random(search: Search, population: Population) -> None:
+    if not search.is_plain:
+        _keep_as_child(search, population, draw_point(search, search.flips))
+        return
     first = population.size * population.words
     for index in range(population.words):
         population.strings[first + index] = np.int64(next_word(search.rng))
@@ -116,21 +160,15 @@ def _draw_random(search: Search, population: Population) -> None:
 @inlined
 def _draw_offspring(search: Search, settings: _OnBits, population: Population) -> None:
     rng = search.rng
-    strings = population.strings
-    words = population.words
     child = population.size
-    while True:
+    for _ in range(NO_LIMIT if search.is_plain else _MOST_COPIES):
         mother = father = below(rng, settings.mu)
         if uniform(rng) < settings.crossover:
             father = below(rng, settings.mu)
-        for index in range(words):
-            from_mother = np.int64(next_word(rng))
-            word = strings[mother * words + index] & from_mother
-            strings[child * words + index] = word | strings[father * words + index] & ~from_mother
-        position = skipped(rng, settings.mutation_spacing)
-        while position < search.n:
-            flip_packed(strings, child * words, position)
-            position += 1 + skipped(rng, settings.mutation_spacing)
+        if search.is_plain:
+            _breed_by_flips(search, settings, population, mother, father)
+        else:
+            _breed_by_moves(search, settings, population, mother, father)
         if not settings.practical:
             return
         if not _are_equal(population, child, mother) and not _are_equal(population, child, father):

@@ -1,17 +1,18 @@
-"""Local search that flips the bits in turn, in a random order that it keeps while its stage lasts.
+"""Local search that makes the moves in turn, in a random order that it keeps while its stage lasts.
 
-Unlike RLS it wastes no evaluation on a bit that it has just tried, so after n failures it has
-tried them all.
+Unlike RLS it wastes no evaluation on a move that it has just tried, so on bits it has tried all
+after n failures.
 """
 
 from oas._algorithm_parts.algorithm import Algorithm
+from oas._algorithm_parts.descent import begin_sweep, keep_sweeping, next_in_sweep
 from oas._algorithm_parts.turn import Parts
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Positions
 from oas._compiled.state import State, array
 from oas._compiled.turn import Search
 from oas._input.setting import ONE_OFFSPRING, Values
-from oas._moves.flips import Offspring, OnBits, evaluate, shuffle
+from oas._moves.flips import Offspring, OnBits, evaluate
 
 
 class _Scanning(State):
@@ -29,11 +30,12 @@ def _iteration(
         return fitness, flips, 0, 0, 0
     if search.is_entering:
         search.is_entering = False
-        shuffle(search, state.order)
+        begin_sweep(search, state.order)
         state.place = 0
-    flips[0] = state.order[state.place]
-    state.place = 0 if state.place + 1 == search.n else state.place + 1
-    return evaluate(search, fitness, flips, 1), flips, 1, 1, 0
+    count, state.place = next_in_sweep(search, state.order, state.place)
+    value = evaluate(search, fitness, flips, count)
+    keep_sweeping(search, value > fitness)
+    return value, flips, count, 1, 0
 
 
 class Scan(Algorithm):

@@ -1,4 +1,7 @@
-"""A mutation that swaps a one and a zero, and so keeps the number of ones."""
+"""A mutation that swaps a one and a zero, and so keeps the number of ones.
+
+On another space it keeps a total too: it swaps two values, or shifts an amount between two numbers.
+"""
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from oas._compiled.streams import below
 from oas._compiled.turn import Search
 from oas._input.setting import OFFSPRING, PerLevel, Values
 from oas._moves.flips import Offspring
+from oas._moves.moves import exchange
 
 
 class _Sorted(State):
@@ -57,6 +61,8 @@ def _follow_last_swap(search: Search, state: _Sorted) -> None:
 def _mutant(
     search: Search, settings: MutationOnBits, state: _Sorted, flips: Positions, copies: int
 ) -> tuple[int, int]:
+    if not search.is_plain:
+        return exchange(search, flips), 0
     ones = state.ones
     if ones == 0 or ones == search.n:
         return 0, 0
@@ -77,6 +83,8 @@ def _iteration(
     allowance: int,
     copies: int,
 ) -> Offspring:
+    if not search.is_plain:
+        return _best_swap(search, settings, state, fitness, allowance, copies)
     if search.is_entering:
         search.is_entering = False
         _sort(search, state)

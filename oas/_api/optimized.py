@@ -11,6 +11,7 @@ import numpy as np
 
 from oas._archive.archive import Archive
 from oas._input.numbers import shortened
+from oas._spaces.space import Point
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,19 +33,19 @@ class Switch:
 class Improvement:
     evaluations: int
     fitness: float
-    x: np.ndarray
+    x: Point
 
 
 @dataclass(frozen=True)
 class Optimized:
-    x: np.ndarray
+    x: Point
     """The best parent. If no loss is accepted, that is the last one."""
     fitness: float
     evaluations: int
     switches: tuple[Switch, ...]
     finished: bool
     """Whether the fitness reached `optimum`."""
-    best_x: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    best_x: Point = field(default_factory=lambda: np.empty(0, np.int64))
     """The best string that was evaluated. A GA's mutant can be better than any parent."""
     best_fitness: float = math.nan
     stopped_by: str = "budget"
@@ -84,7 +85,7 @@ def attach(so_far: Optimized | None, error: BaseException) -> None:
 
 
 def asks_to_stop(
-    callback: Callable[[Improvement], object], evaluations: int, fitness: float, x: np.ndarray
+    callback: Callable[[Improvement], object], evaluations: int, fitness: float, x: Point
 ) -> bool:
     answer = callback(Improvement(evaluations, fitness, x))
     if answer and not isinstance(answer, bool | np.bool_):

@@ -4,7 +4,7 @@ import json
 import math
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import groupby
 from typing import TYPE_CHECKING, overload
@@ -14,23 +14,24 @@ from oas._archive.archive import FAILED, NOT_ASKED, Archive
 from oas._archive.journal import opened_journal
 from oas._archive.known import known_rows
 from oas._archive.rows import ASKED, KNOWN, RUN, TOLD, Row
-from oas._config.initial import initial_bits
+from oas._config.initial import initial_code
 from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL
 from oas._engines.bits.asking.asker import Asker, opened_asker
 from oas._engines.job_checks import checked_job
 from oas._errors import BadAnswer, OasError
 from oas._input.answers import as_fitness, is_a_failure
-from oas._input.formula import whole
 from oas._input.numbers import require_flag, require_whole, shortened
 from oas._input.rounding import differ_by_rounding_alone
 from oas._plan.job import DEFAULT_SEED, Job, digest
 from oas._problems._problem import Problem
-from oas._spaces.space import BadPoint, Point, packed
+from oas._spaces.product import SpaceOrSize, space_of
+from oas._spaces.space import BadPoint, Point, packed, passes
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _TOLD_AS_FAILED = "was told as failed"
+_DIGESTED = {"space": "another space", "stages": "other stages", "initial": "another `initial`"}
 
 
 class Optimizer:
@@ -42,7 +43,7 @@ class Optimizer:
 
     def __init__(
         self,
-        n: int,
+        n: SpaceOrSize,
         *,
         rule: RuleOrPlan | None = None,
         portfolio: Portfolio | None = None,
@@ -51,10 +52,11 @@ class Optimizer:
         initial: object = None,
         known: object = None,
         journal: str | os.PathLike[str] | None = None,
+        feasible: Callable[[Point], object] | None = None,
     ) -> None:
-        n = whole("n", n, {}, 1)
-        problem = Problem("Optimizer", n, None, maximize=require_flag("maximize", maximize))
-        self._space = problem.space
+        self._space = space = space_of("n", n, feasible)
+        maximize = require_flag("maximize", maximize)
+        problem = Problem("Optimizer", space.n, None, maximize=maximize, own_space=space)
         earlier = known_rows(known, self._space)
         self._lock = threading.RLock()
         self._run = ExitStack()
@@ -68,8 +70,8 @@ class Optimizer:
             recorded = self._recorded_run()
             if rule is None:
                 rule = str(recorded.get("rule") or ADVISED_RULE)
-            plan = plan_for(rule, portfolio, n)
-            start = initial_bits(initial, n)
+            plan = plan_for(rule, portfolio, space)
+            start = initial_code(initial, space)
             draft = Job(plan, problem, "bits", budget=MAX_BUDGET, seed=seed, initial=start)
             self._job = checked_job(draft)
             own = self._description(rule)
@@ -103,6 +105,8 @@ class Optimizer:
             raise OasError(f"tell: the point {error}") from None
         except BadAnswer as error:
             raise OasError(f"tell: the value is {str(error).removeprefix('returned ')}") from None
+        if not passes(self._space, self._space.unpacked(string)):
+            raise OasError("tell: the point is not feasible")
         with self._lock:
             self._require_open()
             in_round = self._archive.rounds.get(string, NOT_ASKED)
@@ -256,6 +260,7 @@ class Optimizer:
             "maximize": job.problem.maximize,
             "seed": job.seed,
             "rule": rule if isinstance(rule, str) else None,
+            "space": job.problem.space.identity,
             "stages": digest(job.stream_key.tolist())[:8],
             "initial": job.initial and digest(job.initial)[:8],
         }
@@ -264,8 +269,7 @@ class Optimizer:
         for key, value in own.items():
             if self._journal and recorded and recorded.get(key) != value:
                 difference = f"{key}={shortened(recorded.get(key))}, not {shortened(value)}"
-                if key in ("stages", "initial"):
-                    difference = "other stages" if key == "stages" else "another `initial`"
+                difference = _DIGESTED.get(key, difference)
                 raise OasError(
                     f"{self._journal.name}: is of a run with {difference}. Open it with its own "
                     "arguments, or give it as `known` and name a new journal"

@@ -8,29 +8,32 @@ from typing import Literal
 
 from oas._api.optimized import Improvement, Optimized, Switch, attach
 from oas._api.request import Request
-from oas._api.rules import Portfolio, RuleOrPlan, built_problem, plan_for
+from oas._api.rules import ADVISED_RULE, Portfolio, RuleOrPlan, built_problem, plan_for
 from oas._archive.journal import opened_journal
 from oas._archive.known import known_rows
 from oas._calling.executors import checked_executor
-from oas._config.initial import initial_bits
+from oas._config.initial import initial_code
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError
-from oas._input.formula import whole
 from oas._input.numbers import require_double, require_whole, shortened
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._problems.python import checked_timeout, require_repeatable, skips_failures
+from oas._spaces.product import SpaceOrSize, space_of
+from oas._spaces.space import Point
+from oas._spaces.variables import Variables
 from oas._user.incremental import Incremental
 
 __all__ = ["Improvement", "Optimized", "Switch", "optimize"]  # Released pickles look for them here.
+_PAPERS_RULE = "kfail"
 
 
 def optimize(
     f: Callable[..., object] | Incremental,
-    n: int,
+    n: SpaceOrSize,
     *,
     budget: int | None = None,
-    rule: RuleOrPlan = "kfail",
+    rule: RuleOrPlan | None = None,
     optimum: float | None = None,
     maximize: bool = True,
     seed: int = DEFAULT_SEED,
@@ -46,8 +49,11 @@ def optimize(
     executor: Executor | None = None,
     failures: Literal["raise", "skip"] = "raise",
     timeout: float | None = None,
+    feasible: Callable[[Point], object] | None = None,
 ) -> Optimized:
     """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
+
+    With a space in place of n, `f` gets its points, and of those only the `feasible` ones.
 
     It ends at `optimum`, before an iteration that `budget` evaluations would not cover, after
     `seconds`, after `patience` evaluations without a new best, or when `callback` returns something
@@ -60,7 +66,10 @@ def optimize(
     `failures="skip"`, the run goes on after a call that fails or takes more than `timeout` seconds.
     """
     try:
-        n = whole("n", n, {}, 1)
+        space = space_of("n", n, feasible)
+        if rule is None:
+            is_a_plain_n = space.is_plain and not isinstance(n, Variables)
+            rule = _PAPERS_RULE if is_a_plain_n or portfolio is not None else ADVISED_RULE
         _check_arguments(f, callback, seconds)
         if patience is not None:
             patience = require_whole("patience", patience, 1, MAX_BUDGET)
@@ -69,7 +78,7 @@ def optimize(
         if budget is None and (seconds is not None or callback or patience):
             budget = MAX_BUDGET
         problem = replace(
-            built_problem(f, n, optimum, maximize, remember),
+            built_problem(f, space, optimum, maximize, remember),
             skips_failures=skips_failures("failures", failures),
             timeout=checked_timeout("timeout", timeout),
         )
@@ -78,8 +87,8 @@ def optimize(
         for key, value in looking_up.items():
             if value is not None:
                 require_repeatable(key, f)
-        plan = plan_for(rule, portfolio, n)
-        start = initial_bits(initial, n)
+        plan = plan_for(rule, portfolio, space)
+        start = initial_code(initial, space)
         draft = Job(
             plan, problem, "bits", budget=budget, seed=seed, initial=start, parallel=parallel
         )

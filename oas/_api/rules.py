@@ -10,7 +10,7 @@ from oas._config.rule import Resolver
 from oas._config.schema import Rule, validated
 from oas._config.shipped import options, shipped
 from oas._errors import OasError, warn
-from oas._input.formula import Formula, whole
+from oas._input.formula import Formula
 from oas._input.numbers import require_double, shortened
 from oas._plan.checking import checked_plan, require_algorithm
 from oas._plan.plan import PYTHON, Plan
@@ -18,7 +18,9 @@ from oas._plan.spelling import spelled
 from oas._plan.stage import Stage, lacks_lambda
 from oas._plan.user_part import user_part
 from oas._problems._problem import Problem
-from oas._problems.python import check_remember
+from oas._problems.python import check_remember, require_fitting_space
+from oas._spaces.product import SpaceOrSize, space_of
+from oas._spaces.space import Space
 from oas._user.incremental import Incremental
 
 RuleOrPlan = str | Sequence[Stage] | Callable[..., object]
@@ -31,7 +33,7 @@ _DEFAULT_OPTIONS = {"switch": "kfail", "algorithm": "ea_ga", "lambdas": "log"}
 
 def plan(
     rule: str,
-    n: int,
+    n: SpaceOrSize,
     *,
     lambda_ea: Formula | None = None,
     lambda_ga: Formula | None = None,
@@ -49,11 +51,11 @@ def plan(
         "lambdas": {"ea": lambda_ea, "ga": lambda_ga},
         "switch": {"k": k, "distance": distance, "successes": successes, "weights": weights},
     }
-    return spelled(_named_plan(rule, n, portfolio, keys))
+    return spelled(_named_plan(rule, space_of("n", n), portfolio, keys))
 
 
 def _named_plan(
-    rule: str, n: int, portfolio: Portfolio | None, keys: Mapping[str, Mapping[str, object]]
+    rule: str, space: Space, portfolio: Portfolio | None, keys: Mapping[str, Mapping[str, object]]
 ) -> Plan:
     """`keys` has the values, by group, that replace the shipped ones unless they are None."""
     known = [*options("switch"), *options("algorithm")]
@@ -74,7 +76,7 @@ def _named_plan(
         if rule not in options("switch"):
             raise OasError(f"portfolio: goes with a switching rule, and {rule} has its own")
         settings["algorithm"] = {"name": rule, "portfolio": _entries(portfolio)}
-    return Resolver(validated(Rule, settings), whole("n", n, {}, 1)).plan()
+    return Resolver(validated(Rule, settings), space.n, space.bits).plan()
 
 
 def _as_text(value: object) -> object:
@@ -96,33 +98,42 @@ def _entries(portfolio: Portfolio) -> object:
     return [*map(entry, portfolio)] if isinstance(portfolio, list | tuple) else portfolio
 
 
-def plan_for(rule: RuleOrPlan, portfolio: Portfolio | None, n: int) -> Plan:
+def plan_for(rule: RuleOrPlan, portfolio: Portfolio | None, n: int | Space) -> Plan:
+    space = as_space(n)
     if isinstance(rule, str):
-        return _named_plan(rule, n, portfolio, {})
+        return _named_plan(rule, space, portfolio, {})
     if callable(rule):
-        plan = _named_plan(PYTHON, n, portfolio, {})
+        plan = _named_plan(PYTHON, space, portfolio, {})
         user = user_part("rule", rule)
         return replace(plan, selector=replace(plan.selector, user=user))
     if portfolio is not None:
         raise OasError("portfolio: goes with a rule's name or a selector; stages are one already")
-    return checked_plan(rule, n)
+    return checked_plan(rule, space.n)
 
 
 def built_problem(
     problem: ProblemOrFunction,
-    n: int,
+    n: int | Space,
     optimum: float | None = None,
     maximize: bool = True,
     remember: bool = False,
 ) -> Problem:
+    space = as_space(n)
     check_remember("remember", remember, problem)
     if callable(problem) or isinstance(problem, Incremental):
+        require_fitting_space("f", problem, space)
         function = problem.patch if isinstance(problem, Incremental) else problem
         name = getattr(function, "__qualname__", None) or repr(problem)
         if optimum is not None:
             optimum = require_double("optimum", optimum)
         return Problem(
-            name, n, optimum, make_function=lambda: problem, remembers=remember, maximize=maximize
+            name,
+            space.n,
+            optimum,
+            make_function=lambda: problem,
+            remembers=remember,
+            maximize=maximize,
+            own_space=space,
         )
     if not isinstance(problem, str | Mapping):
         raise OasError(
@@ -133,7 +144,17 @@ def built_problem(
         keys["optimum"] = optimum
     if not maximize:
         keys["maximize"] = False
-    return build_problem(keys, n)
+    built = build_problem(keys, space.n)
+    if space.feasible:
+        raise OasError("feasible: is for your own function")
+    if not space.is_plain and space.identity != built.space.identity:
+        own = shortened(built.space.given)
+        raise OasError(f"n: {built.name} has its own space, {own}; give the number {space.n}")
+    return built
+
+
+def as_space(n: int | Space) -> Space:
+    return n if isinstance(n, Space) else space_of("n", n)
 
 
 def quadratic(Q: object) -> Callable[[np.ndarray], float]:

@@ -1,13 +1,13 @@
 """Runtimes, simulated or exact."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
 from oas._api.rules import Portfolio, ProblemOrFunction, RuleOrPlan, built_problem, plan_for
-from oas._config.initial import initial_bits
+from oas._config.initial import initial_code
 from oas._engines import compute
 from oas._engines.abilities import MAX_RUNS
 from oas._engines.job_checks import checked_job
@@ -19,11 +19,13 @@ from oas._plan.naming import DEFAULT_RUNS
 from oas._results.caveats import caveats_of
 from oas._results.expectation import Expectation
 from oas._results.summary import fixed_target, metrics, run_columns
+from oas._spaces.product import SpaceOrSize, space_of
+from oas._spaces.space import Point
 
 
 def simulate(
     rule: RuleOrPlan,
-    n: int,
+    n: SpaceOrSize,
     *,
     runs: int = DEFAULT_RUNS,
     problem: ProblemOrFunction = "onemax",
@@ -38,16 +40,16 @@ def simulate(
     maximize: bool = True,
     remember: bool = False,
     parallel: int | None = None,
+    feasible: Callable[[Point], object] | None = None,
 ) -> pd.DataFrame:
     """A row per seeded run, the same as in the command line's `runs.csv`.
 
     `problem` is a name, the keys of the `problem` group such as `{"name": "jump", "gap": 3}`, or
     a function as in `optimize`. With `parallel`, runs go in rounds of so many evaluations.
     """
-    n = whole("n", n, {}, 1)
-    built = built_problem(problem, n, optimum, maximize, remember)
-    plan = plan_for(rule, portfolio, n)
-    first = initial_bits(initial, n)
+    built = built_problem(problem, space_of("n", n, feasible), optimum, maximize, remember)
+    plan = plan_for(rule, portfolio, built.space)
+    first = initial_code(initial, built.space)
     job = checked_job(
         Job(plan, built, engine, start, target, budget, seed, first, parallel=parallel)
     )

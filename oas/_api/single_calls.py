@@ -25,9 +25,15 @@ from oas._spaces.space import packed
 def by_single_calls(request: Request, journal: Journal | None) -> Optimized:
     job = request.job
     switches: list[Switch] = []
+    space = job.problem.space
+
+    def report(evaluations: int, fitness: float, code: np.ndarray) -> bool:
+        assert request.callback
+        return asks_to_stop(request.callback, evaluations, fitness, space.point(code))
+
     listener = Listener(
         lambda *switch: switches.append(request.switch(*switch)),
-        None if request.callback is None else partial(asks_to_stop, request.callback),
+        report if request.callback else None,
         request.patience,
     )
     records = Records(job.problem.space, job.problem.sign, journal) if journal else None
@@ -37,7 +43,7 @@ def by_single_calls(request: Request, journal: Journal | None) -> Optimized:
 
     def optimized(result: Result, checks: int = 0) -> Optimized:
         return Optimized(
-            **result._asdict(),
+            **result._asdict() | {"x": space.point(result.x), "best_x": space.point(result.best_x)},
             switches=tuple(switches),
             checks=checks,
             rounds=result.evaluations,

@@ -55,8 +55,12 @@ class Archive:
         import pandas as pd
 
         space = self.space
-        cells = [space.cells(space.unpacked(string)) for string in self.values]
-        table = pd.DataFrame(cells, columns=list(space.columns), dtype=object)
+        rows = [space.entries(space.unpacked(string)) for string in self.values]
+        table = pd.DataFrame()
+        for index, name in enumerate(space.columns):
+            column = pd.Series([row[index] for row in rows], dtype=object)
+            is_of_one_kind = {type(entry) for entry in column} in ({int}, {float}, {bool})
+            table[name] = column.infer_objects() if is_of_one_kind else column
         table["fitness"] = pd.Series(self.values.values(), dtype=float)
         rounds = [self.rounds.get(string, index) for index, string in enumerate(self.values, 1)]
         table["round"] = pd.Series(rounds, dtype=int)

@@ -16,7 +16,7 @@ from oas._archive.archive import FAILED
 from oas._archive.rows import RUN, STATUSES, TOLD, Row
 from oas._errors import storable
 from oas._input.encoding import encoding_of
-from oas._input.sheets import BadCell, Sheet, sheet_of
+from oas._input.sheets import BadCell, Sheet, column_names, sheet_of
 from oas._spaces.space import BadPoint, Space, packed
 
 _WAY_OUT = "To go on from its values, give it as `known`, and name a new journal"
@@ -93,7 +93,7 @@ def _format_of(sheet: Sheet, headers: dict[int, list[str]], encoding: str) -> in
         separator = repr(sheet.separator or " ")
         raise BadCell(f"has been saved with {separator} in place of commas. {_WAY_OUT}")
     for format, header in headers.items():
-        if sheet.names == [name.lower() for name in header]:
+        if sheet.names == column_names(header):
             return format
     wanted = headers[2 if "status" in sheet.names else 1]
     raise BadCell(
@@ -119,7 +119,7 @@ def _row(sheet: Sheet, line: int, cells: list[str], space: Space) -> Row:
             raise BadCell(f"its status is none of {', '.join(STATUSES)}")
         string = b""
         if status != RUN:
-            string = packed(space.parsed([by_name[name.lower()] for name in space.columns]))
+            string = packed(space.parsed([by_name[name] for name in column_names(space.columns)]))
         value = _value(by_name["fitness"].strip(), may_lack="status" in by_name)
         in_round = by_name.get("round", "").strip() or "0"
         if not in_round.isdecimal():

@@ -16,7 +16,7 @@ from oas._input.numbers import shortened
 from oas._input.rounding import differ_by_rounding_alone
 from oas._input.sheets import THOUSANDS, BadCell, Decimals, Sheet, column_names, sheet_of
 from oas._problems._files import lines_of
-from oas._spaces.space import BadPoint, Space, packed
+from oas._spaces.space import BadPoint, Space, packed, passes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +29,9 @@ _SOME_CAUSE = "failed earlier"
 def known_rows(known: object, space: Space) -> list[Row]:
     """One for each point. A value replaces a failure, and two values must agree."""
     rows = list(_rows(known, space))
+    for row in rows:
+        if not passes(space, space.unpacked(row.string)):
+            raise OasError(f"known: {row.place} is not feasible")
     values = [row.value for row in rows]
     by_string: dict[bytes, Row] = {}
     for row in rows:
@@ -79,7 +82,7 @@ def _from_a_table(table: "pd.DataFrame", space: Space) -> Iterator[Row]:
         if by_name.get("status") in (ASKED, RUN):
             continue
         try:
-            string = _string(by_name, space)
+            string = packed(space.from_entries(_cells(by_name, space)))
         except BadPoint as error:
             raise OasError(f"known: {place} {error}") from None
         yield _row(string, _number(by_name["fitness"], place), _cause(by_name), place)
@@ -99,7 +102,7 @@ def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
             if by_name.get("status") in (ASKED, RUN):
                 continue
             value = _written_number(by_name["fitness"].strip().lower(), sheet, decimals)
-            string = _string(by_name, space)
+            string = packed(space.parsed(_cells(by_name, space)))
         except BadPoint as error:
             raise OasError(f"known: {place} {error}") from None
         except BadCell as error:
@@ -108,14 +111,14 @@ def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
 
 
 def _require_columns(source: str, names: list[str], space: Space) -> None:
-    for name in (*space.columns, "fitness"):
-        count = names.count(name.lower())
+    for name in column_names([*space.columns, "fitness"]):
+        count = names.count(name)
         if count != 1:
             raise OasError(f"{source} has {'more than one' if count else 'no'} column {name!r}")
 
 
-def _string(by_name: Mapping[str, object], space: Space) -> bytes:
-    return packed(space.parsed([by_name[name.lower()] for name in space.columns]))
+def _cells(by_name: Mapping[str, object], space: Space) -> list[object]:
+    return [by_name[name] for name in column_names(space.columns)]
 
 
 def _cause(by_name: Mapping[str, object]) -> object:

@@ -148,7 +148,7 @@ class _Asking:
     ) -> Request:
         instance = {"n": default.job.n, "problem": default.resolved["problem"]}
         config = {**self._config, **instance}
-        singles = members_of(config, default.job.n, self._build)
+        singles = members_of(config, default.job.bits, self._build)
         rules = []
         if len(singles) > 1 and default.switch is None:
             rules = [Contender(default.algorithm, config, self._build)]

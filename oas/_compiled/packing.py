@@ -66,3 +66,9 @@ def differences(strings: Words, first: int, other: Words, n: int, flips: Positio
             flips[count] = 64 * index + place
             count += 1
     return count
+
+
+@helper
+def unpack(strings: Words, first: int, n: int, x: Bits) -> None:
+    for position in range(n):
+        x[position] = (strings[first + (position >> 6)] >> (position & 63)) & 1

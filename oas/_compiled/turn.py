@@ -12,17 +12,44 @@ from oas._compiled.trail import Trail
 NO_LIMIT = 2**62
 
 
+class Space(State):
+    """What makes offspring where a move is no flip. `_moves/moves.py` tells what each call does."""
+
+    _is_empty_between_turns = True
+
+    mover: Address
+    """The first argument of the six that follow."""
+    draw_moves: Address
+    mend: Address
+    as_flips: Address
+    exchange: Address
+    draw_point: Address
+    take_from_donor: Address
+    sweep: Address
+    """That of the last two."""
+    next_in_sweep: Address
+    note_in_sweep: Address
+    donor: Bits = array("bits")
+    flips: Positions = array("bits")
+
+
 class Search(State):
     """What an iteration works on."""
 
     n: int = given()
+    """The bits of a string."""
+    variables: int = given()
+    moves: int = given()
+    """On plain strings, both are n."""
+    is_plain: bool = given()
+    space: Space = given()
     x: Bits = array("n")
     """The parent."""
     rng: Stream = array("4")
-    flips: Positions = array("n")
-    second: Positions = array("n")
-    third: Positions = array("n")
-    """Three lists for the flips of offspring. They hold nothing from one iteration to the next."""
+    flips: Positions = array("room")
+    second: Positions = array("room")
+    third: Positions = array("room")
+    """Three lists for flips or moves. They hold nothing from one iteration to the next."""
     problem: Hooks = given()
     skips_copies: bool = given()
     """Whether a copy of the parent may go unevaluated."""

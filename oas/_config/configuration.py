@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from oas._config.initial import initial_bits
+from oas._config.initial import initial_code, initial_for_a_config
 from oas._config.overrides import is_shipped_ladder
 from oas._config.problem import Builder, build_problem, built_problems
 from oas._config.rule import Resolver
@@ -58,12 +58,14 @@ def configurations(
     if settings.jobs == 0:
         raise OasError("jobs: must be at least 1, or null or -1 for all cores")
     all_sizes: list[int] | list[None] = [None] if settings.n is None else sizes(settings.n)
+    if settings.problem.get("space") is not None:  # It stands in place of n.
+        all_sizes = [None]
     problems = built_problems(settings.problem, all_sizes, build)
     return [_at_size(config, settings, problem, case) for problem in problems]
 
 
 def _at_size(config: Tree, settings: Settings, problem: Problem, case: str | None) -> Configuration:
-    resolver = Resolver(settings, problem.n)
+    resolver = Resolver(settings, problem.n, problem.space.bits)
     variables = resolver.variables
     plan = resolver.plan_with_user_selector()
     budget = None
@@ -80,7 +82,7 @@ def _at_size(config: Tree, settings: Settings, problem: Problem, case: str | Non
         target=variables.value("target") or 0,
         budget=budget,
         seed=whole("seed", settings.seed, {}, 0),
-        initial=initial_bits(settings.initial, problem.n),
+        initial=initial_code(settings.initial, problem.space),
         parallel=parallel,
     )
     job = checked_job(draft)
@@ -103,7 +105,8 @@ def _resolved(config: Tree, variables: Variables, job: Job, runs: int) -> Tree:
     resolved = copy.deepcopy(dict(config))
     resolved |= {"n": job.n, "engine": job.engine, "start": job.start, "target": job.target}
     resolved |= {"runs": runs, "seed": job.seed, "budget": job.budget, "cases": {}}
-    resolved |= {"initial": job.initial, "parallel": job.parallel}
+    resolved |= {"parallel": job.parallel}
+    resolved["initial"] = initial_for_a_config(job.initial, job.problem.space)
     # A rerun may happen elsewhere, and a server's address may hold a password.
     resolved |= Execution().model_dump()
     resolved["problem"] |= {k: v for k, v in job.problem.params.items() if k in resolved["problem"]}

@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,56 @@ import numpy as np
 from oas._config.yaml_files import read_text
 from oas._errors import OasError
 from oas._input.numbers import is_masked
+from oas._input.sheets import BadCell, column_names, sheet_of
+from oas._spaces.space import BadPoint, Space, code_as_text, code_in
+
+
+def initial_code(given: object, space: Space) -> str | None:
+    """As zeros and ones: from a point, from its text, or from a file such as best.txt."""
+    if given is None or space.is_bits:
+        return initial_bits(given, space.n)
+    try:
+        return code_as_text(_code(given, space))
+    except BadPoint as error:
+        raise OasError(f"initial: {error}") from None
+
+
+def initial_for_a_config(initial: str | None, space: Space) -> object:
+    """The reverse, in a user's own values."""
+    if initial is None or space.is_bits:
+        return initial
+    return dict(zip(space.columns, space.cells(code_in(initial)), strict=True))
+
+
+def _code(given: object, space: Space) -> np.ndarray:
+    with suppress(BadPoint):
+        return space.code(given)
+    if isinstance(given, Mapping) and given.keys() == set(space.columns):
+        return space.parsed([given[name] for name in space.columns])
+    if isinstance(given, str | os.PathLike):
+        with suppress(OSError, ValueError):  # The text of a long point is no name of a file.
+            if Path(given).expanduser().is_file():
+                return _code_in_a_file(Path(given).expanduser(), space)
+        if len(space.columns) > 1 or isinstance(given, os.PathLike) or given.endswith(".txt"):
+            raise BadPoint(f"{str(given)[:200]} is neither a point nor a file")
+        return space.parsed([given])
+    return space.code(given)
+
+
+def _code_in_a_file(path: Path, space: Space) -> np.ndarray:
+    """It has a line that names the columns, and one with the values."""
+    names = column_names(space.columns)
+    lines = read_text(path).splitlines(keepends=True)
+    if len(names) == 1:  # Without a separator, spaces would part the cells.
+        lines[:1] = [line.rstrip() + "," for line in lines[:1] if not re.search("[,;\t]", line)]
+    sheet = sheet_of(lines, names, holds_text=True)
+    if sheet is None or len(sheet.rows) != 1 or not set(names) <= set(sheet.names):
+        raise BadPoint(f"{path} must have the header {','.join(names)[:200]}, and one row")
+    try:
+        cells = sheet.by_name(sheet.rows[0][1])
+        return space.parsed([cells[name] for name in names])
+    except (BadCell, BadPoint) as error:
+        raise BadPoint(f"{path} {error}") from None
 
 
 def initial_bits(given: object, n: int) -> str | None:

@@ -38,10 +38,12 @@ class Draft(NamedTuple):
 
 
 class Resolver:
-    def __init__(self, rule: Rule, n: int) -> None:
+    def __init__(self, rule: Rule, n: int, bits: int | None = None) -> None:
+        """`bits` is the length of a point's code, if that is not n."""
         self.variables = Variables(rule, n)
         self._rule = rule
         self._n = n
+        self._bits = bits or n
         self._is_portfolio = rule.algorithm.portfolio is not None
         self._key = "algorithm.portfolio" if self._is_portfolio else "algorithm.stages"
         self._entries = rule.algorithm.entries
@@ -79,7 +81,7 @@ class Resolver:
         entry = self._entries[index]
         if entry.max_n is not None and self._is_portfolio:
             raise OasError(f"{self._key}.{index}.max_n: is for the `stages` of a ladder")
-        return entry.serves(self._n)
+        return entry.serves(self._bits)
 
     def _check_algorithms(self) -> None:
         group = self._rule.algorithm

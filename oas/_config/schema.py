@@ -48,7 +48,7 @@ class Entry(_WithSettings):
 
     algorithm: str
     max_n: int | None = None
-    """At a larger n, the stage is left out."""
+    """On a longer code, the stage is left out."""
 
     def serves(self, n: int) -> bool:
         return self.max_n is None or n <= self.max_n
@@ -161,7 +161,7 @@ class Settings(Rule, Execution):
     runs: Formula
     seed: Formula
     budget: Formula | None
-    initial: str | None = None
+    initial: str | list[object] | Tree | None = None
     parallel: Formula | None = None
     cases: dict[str, str] | None = None
 

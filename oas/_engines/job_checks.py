@@ -12,8 +12,9 @@ from oas._errors import OasError
 from oas._input.numbers import require_whole
 from oas._plan.job import Job
 from oas._plan.plan import BEST, PYTHON
-from oas._plan.settings import takes_losses, values_of
+from oas._plan.settings import takes_losses, values_on
 from oas._problems.python import require_repeatable
+from oas._spaces.space import code_in, passes
 from oas._user.importing.loading import imports_for
 
 _MAX_N_TO_SOLVE = 2**20
@@ -40,7 +41,7 @@ def checked_job(draft: Job) -> Job:
         raise OasError(f"{obstacle(job.engine, job)}; {way_out}")
     if job.engine == "bits":
         for stage in job.plan:  # It refuses a state that would be too large.
-            stage.method.sizes(values_of(stage, job.n), job.n)
+            stage.method.sizes(values_on(stage, job.problem.space), job.bits)
     _check_that_runs_end(job, able)
     return job
 
@@ -71,6 +72,8 @@ def _check_problem(job: Job) -> None:
     name = job.problem.name
     if job.initial and job.start is not None:
         raise OasError("initial: is the start point, so leave out `start`")
+    if job.initial and job.problem.own_space:
+        _check_initial(job)
     if not job.problem.has_distance:
         reason = f"{name}'s fitness does not tell the distance to its optimum"
         if any(stage.exits.distance is not None for stage in job.plan):
@@ -81,6 +84,12 @@ def _check_problem(job: Job) -> None:
         if job.start is not None or job.target:
             key = "target" if job.target else "start"
             raise OasError(f"{key}: is a distance, and {reason}; only onemax takes it")
+
+
+def _check_initial(job: Job) -> None:
+    with imports_for(job.user_code).active(job.user_code):
+        if not passes(job.problem.users_space(), code_in(str(job.initial))):
+            raise OasError("initial: is not feasible")
 
 
 def _check_rounds(job: Job) -> None:

@@ -8,16 +8,17 @@ import math
 
 from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Bits, Doubles, Positions, Stream, Words
+from oas._compiled.numbers import least
 from oas._compiled.packing import count_ones, lowest_one
 from oas._compiled.state import State, array, given
 from oas._compiled.streams import below
-from oas._moves.flips import least
 
 MAX_N = 4096
 LEVELS = 32
 BLOCKS = 32
 ROOM = 64 * BLOCKS
 """A full level replaces its oldest string."""
+NO_DONOR = -1
 _MOST_OFFERS = 8
 
 
@@ -96,11 +97,8 @@ def add(pool: Pool, level: int, x: Bits) -> None:
 
 
 @helper
-def donation(pool: Pool, level: int, x: Bits, cluster: Positions, size: int, rng: Stream) -> int:
-    """Draw a string of the level that differs from x in the cluster, uniformly.
-
-    The cluster is cut down to the positions in which it differs. Return their count, or 0.
-    """
+def draw_donor(pool: Pool, level: int, x: Bits, cluster: Positions, size: int, rng: Stream) -> int:
+    """The place of a string of the level that differs from x in the cluster, drawn uniformly."""
     donors = 0
     for block in range(blocks_of(pool, level)):
         first = first_column(pool, level, block)
@@ -110,7 +108,7 @@ def donation(pool: Pool, level: int, x: Bits, cluster: Positions, size: int, rng
         pool.differing[block] = differing & _present(pool, level, block)
         donors += count_ones(pool.differing[block])
     if donors == 0:
-        return 0
+        return NO_DONOR
     rank = int(below(rng, donors))
     block = 0
     while rank >= count_ones(pool.differing[block]):
@@ -119,12 +117,21 @@ def donation(pool: Pool, level: int, x: Bits, cluster: Positions, size: int, rng
     candidates = pool.differing[block]
     for _ in range(rank):
         candidates ^= 1 << lowest_one(candidates)
-    donor = lowest_one(candidates)
-    first = first_column(pool, level, block)
+    return 64 * block + lowest_one(candidates)
+
+
+@inlined
+def bit_of(pool: Pool, level: int, place: int, position: int) -> int:
+    return (pool.columns[first_column(pool, level, place >> 6) + position] >> (place & 63)) & 1
+
+
+@helper
+def donation(pool: Pool, level: int, donor: int, x: Bits, cluster: Positions, size: int) -> int:
+    """Cut the cluster down to the positions in which the donor differs from x, and count them."""
     count = 0
     for i in range(size):
         position = cluster[i]
-        if (pool.columns[first + position] >> donor) & 1 != x[position]:
+        if bit_of(pool, level, donor, position) != x[position]:
             cluster[count] = position
             count += 1
     return count

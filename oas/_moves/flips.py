@@ -5,13 +5,13 @@ so a tie may go to the first of the best: that has the law of a uniform choice, 
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from oas._compiled.jit import inlined
 from oas._compiled.memory import ALGORITHMS_MARK, Doubles, Positions, Stream
 from oas._compiled.native import call_address
+from oas._compiled.numbers import least, truncated
 from oas._compiled.state import Constants
 from oas._compiled.streams import below, exponential, uniform
 from oas._compiled.turn import Search
@@ -30,15 +30,6 @@ class OnBits(Constants):
     table: Doubles
     takes_ties: bool
     temperature: float
-
-
-# numba compiles `int` and `min` anew in each first use. These two take it no time.
-truncated: Callable[[float], int] = np.int64  # type: ignore[assignment]
-
-
-@inlined
-def least(one: int, other: int) -> int:
-    return one if one < other else other
 
 
 @inlined
@@ -96,14 +87,14 @@ def skipped(rng: Stream, spacing: float) -> int:
 
 @inlined
 def binomial_draw(search: Search, spacing: float, is_positive: bool) -> int:
-    """How many of n positions are taken; if `is_positive`, given that one is."""
+    """How many of all moves are taken; if `is_positive`, given that one is."""
     if is_positive:
-        share = uniform(search.rng) * math.expm1(-search.n / spacing)
-        position = least(truncated(-math.log1p(share) * spacing), search.n - 1)
+        share = uniform(search.rng) * math.expm1(-search.moves / spacing)
+        position = least(truncated(-math.log1p(share) * spacing), search.moves - 1)
     else:
         position = skipped(search.rng, spacing)
     taken = 0
-    while position < search.n:
+    while position < search.moves:
         taken = taken + 1
         position = position + 1 + skipped(search.rng, spacing)
     return taken

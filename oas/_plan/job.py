@@ -38,7 +38,7 @@ class Job:
     budget: int | None = None
     seed: int = DEFAULT_SEED
     initial: str | None = None
-    """The start point of every run, as zeros and ones."""
+    """The code of the start point of every run, as zeros and ones."""
     count: str = EVALUATIONS
     """With `ITERATIONS`, an engine that does not sample takes each iteration for one evaluation."""
     parallel: int | None = None
@@ -57,7 +57,8 @@ class Job:
     @property
     def user_code(self) -> list[UserCode]:
         """All that oas has loaded for it by import path."""
-        codes = [self.problem.code, *(part.code for part in self.plan.user_parts)]
+        codes = [self.problem.code, *self.problem.space_codes]
+        codes += [part.code for part in self.plan.user_parts]
         return [code for code in codes if code]
 
     @property
@@ -67,6 +68,11 @@ class Job:
     @property
     def n(self) -> int:
         return self.problem.n
+
+    @property
+    def bits(self) -> int:
+        """In the code of a point."""
+        return self.problem.space.bits
 
     @property
     def samples(self) -> bool:

@@ -17,6 +17,7 @@ from oas._plan.words import (
     short_terms,
 )
 from oas._problems._problem import content_digest
+from oas._spaces.space import code_in, packed
 
 DEFAULT_RUNS = 100
 DEFAULT_PORTFOLIO = ["ea", "ga"]
@@ -141,9 +142,10 @@ def problem_label(job: Job) -> str:
 
 
 def initial_label(job: Job) -> str | None:
-    if job.initial and len(job.initial) > _LONGEST_DETAIL:
-        return f"#{content_digest(job.initial.encode())}"
-    return job.initial
+    if not job.initial:
+        return None
+    text = job.problem.space.text_of(packed(code_in(job.initial)))
+    return f"#{content_digest(job.initial.encode())}" if len(text) > _LONGEST_DETAIL else text
 
 
 def engine_label(engine: str) -> str:

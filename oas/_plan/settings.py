@@ -7,6 +7,7 @@ import numpy as np
 from oas._input.formula import on_levels
 from oas._input.setting import PerLevel, Setting, Values
 from oas._plan.plan import Plan, PlanStage
+from oas._spaces.space import Space
 
 OWN_LAMBDA = "lambda_ga"
 """What a formula's `lambda` is parsed as."""
@@ -19,6 +20,11 @@ def values_of(stage: PlanStage, n: int, distances: np.ndarray | None = None) -> 
     if distances is None:
         distances = np.arange(1.0, n + 1)
     return _values(stage, n, distances, stage.policy.at(distances) if stage.policy else {})
+
+
+def values_on(stage: PlanStage, space: Space) -> Values:
+    values = values_of(stage, space.n)
+    return values if space.is_plain else stage.method.on_space(values, space)
 
 
 def values_given(stage: PlanStage, n: int, d: int, row: Values) -> Values:

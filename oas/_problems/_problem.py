@@ -11,8 +11,8 @@ import numpy as np
 
 from oas._compiled.hooks import Hook
 from oas._compiled.state import State
-from oas._spaces.bits import Bits as AllBits
 from oas._spaces.space import Space
+from oas._spaces.strings import Strings
 from oas._user.importing.code import UserCode
 
 MAX_BITS = 2**26
@@ -45,6 +45,7 @@ class Problem:
 
     name: str
     n: int
+    """The number of variables."""
     optimum: float | None
     """A run has finished once its fitness is this good."""
     patched: Hook | None = None
@@ -93,10 +94,20 @@ class Problem:
     """What the final fitness values mean in the problem's own terms, such as `cost`."""
     reusable: bool = True
     """False if the fitness can change while the identity stays the same."""
+    own_space: Space | None = None
+    """If that is not all strings of n bits."""
+    load_space: Callable[[], Space] | None = None
+    """If oas has loaded it, or its test. `own_space` then has text in place of a user's objects."""
+    space_codes: tuple[UserCode, ...] = ()
 
     @cached_property
     def space(self) -> Space:
-        return AllBits(self.n)
+        """For codes and text."""
+        return self.own_space or Strings(self.n)
+
+    def users_space(self) -> Space:
+        """For the points that a user's code gets. Its imports must be active."""
+        return self.load_space() if self.load_space else self.space
 
     @property
     def may_fail(self) -> bool:
@@ -126,4 +137,5 @@ class Problem:
     def identity(self) -> list[object]:
         content = hashlib.sha256(self.data_bytes).hexdigest()
         optimum = None if self.optimum is None else float(self.optimum)
-        return [self.name, self.n, optimum, self.maximize, content, self.fingerprint]
+        parts = [self.name, self.n, optimum, self.maximize, content, self.fingerprint]
+        return [*parts, self.space.identity] if self.space.identity else parts

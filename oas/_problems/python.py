@@ -1,4 +1,4 @@
-"""A user's function of a bit string, by import path."""
+"""A user's function of a point, by import path."""
 
 import inspect
 import json
@@ -9,7 +9,10 @@ from functools import partial
 
 from oas._errors import OasError
 from oas._input.numbers import require_double, require_flag, shortened
+from oas._problems._loaded_space import loaded_space
 from oas._problems._problem import Objective, Problem, content_digest
+from oas._problems._quadratic.matrix import Quadratic
+from oas._spaces.space import Space
 from oas._user.importing.code import UserCode
 from oas._user.importing.generators import holdings
 from oas._user.importing.loading import loaded_code
@@ -56,8 +59,13 @@ def require_repeatable(key: str, function: object) -> None:
             raise OasError(f"{key}: the function takes `rng`, so a repeat would give another value")
 
 
+def require_fitting_space(key: str, function: object, space: Space) -> None:
+    if isinstance(function, Incremental | Quadratic) and not space.is_bits:
+        raise OasError(f"{key}: takes bits alone; on this space, give a function of a whole point")
+
+
 def build(
-    n: int,
+    n: int | None,
     function: str,
     maximize: bool = True,
     optimum: float | None = None,
@@ -66,6 +74,8 @@ def build(
     remember: bool = False,
     failures: str = "raise",
     timeout: float | None = None,
+    space: str | None = None,
+    feasible: str | None = None,
 ) -> Problem:
     with loaded_code("problem.function", function) as (code, loaded):
         holds_generators = bool(holdings(loaded).generators)
@@ -76,7 +86,11 @@ def build(
         taker = loaded.setup if isinstance(loaded, Incremental) else loaded
         require_fitting("problem.args", function, taker, 1, args)
     check_remember("problem.remember", remember, loaded)
+    where = loaded_space(n, space, feasible)
+    require_fitting_space("problem.function", loaded, where.space)
     content = f"{version} {code.digest}"
+    for own in where.codes:
+        content += f" {own.name} {own.digest}"
     if remember:
         content += " remembered"
     unusual: dict[str, object] = {}
@@ -89,16 +103,23 @@ def build(
     # Format 1 replayed such generators in each batch. Its results must not be reused.
     noise = " reseeded" if holds_generators else ""
     params: dict[str, object] = {"function": function}
+    if space is not None:
+        params["space"] = space
+    if feasible is not None:
+        params["feasible"] = feasible
     if version is not None:
         params["version"] = version
     if remember:
         params["remember"] = True
     return Problem(
         "python",
-        n,
+        where.space.n,
         optimum,
         make_function=partial(_loaded, code, args),
         code=code,
+        own_space=where.space,
+        load_space=where.load,
+        space_codes=where.codes,
         remembers=remember,
         skips_failures="failures" in unusual,
         timeout=timeout,

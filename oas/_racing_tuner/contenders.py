@@ -90,7 +90,7 @@ def _alone(algorithm: Tree, member: int) -> Tree:
     return alone
 
 
-def members_of(config: Tree, n: int, build: Builder) -> list[Contender]:
+def members_of(config: Tree, bits: int, build: Builder) -> list[Contender]:
     entries = AlgorithmGroup.model_validate(config["algorithm"]).entries
     names = [entry.algorithm for entry in entries]
     if len(entries) == 1:
@@ -100,7 +100,7 @@ def members_of(config: Tree, n: int, build: Builder) -> list[Contender]:
         label = entry.algorithm
         if names.count(label) > 1:
             label += f"_{index}"
-        if entry.serves(n):
+        if entry.serves(bits):
             members.append(Contender(label, config, build, index))
     return members
 

@@ -16,7 +16,7 @@ class StringKeeper:
     """It also keeps each run that beats all before it, as a batch may later be cut short."""
 
     def __init__(self, job: Job, first: int) -> None:
-        self._room = with_strings(job.n) - first
+        self._room = with_strings(job.bits) - first
         self._count = 0
         self._best = np.nan
         self._runs: list[np.ndarray] = []

@@ -4,10 +4,14 @@ Users see **points**. A run works on their **codes**, which are arrays of zeros 
 archive keeps those packed into **strings** of bytes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+
+from oas._errors import BadAnswer, OasError, describe
+from oas._input.numbers import shortened
 
 Point = Any
 """An array, a dict, or whatever a user has given as a value to choose."""
@@ -18,8 +22,21 @@ class BadPoint(Exception):
 
 
 class Space:
+    given: object
+    """What the user has written for it."""
+    n: int
+    """The number of variables."""
     bits: int
     """The length of a code."""
+    moves: int
+    """How many a point has at most."""
+    feasible: Callable[[Point], object] | None = None
+    is_bits = False
+    """Whether a point is its own code."""
+    is_plain = False
+    """Whether all strings of bits are points too, so that a move is just a flip."""
+    identity: str = ""
+    """It tells spaces of one n apart. Plain strings have none."""
     columns: Sequence[str] = ("x",)
     """In a history or a file."""
     has_format_1 = False
@@ -36,18 +53,36 @@ class Space:
         """The text for each column."""
         raise NotImplementedError
 
+    def entries(self, code: np.ndarray) -> Sequence[object]:
+        """The same for a table, which can hold more than text."""
+        return self.cells(code)
+
     def parsed(self, cells: Sequence[object]) -> np.ndarray:
         """The code, from such text or from what a table has made of it."""
         raise NotImplementedError
 
-    def random(self, rng: np.random.Generator) -> np.ndarray:
-        raise NotImplementedError
-
-    def neighbour(self, code: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        raise NotImplementedError
+    def from_entries(self, entries: Sequence[object]) -> np.ndarray:
+        """The same for a table, where text is first of all a value, and only then a label."""
+        return self.parsed(entries)
 
     def is_covered_by(self, points: int) -> bool:
         raise NotImplementedError
+
+    def without_test(self) -> "Space":
+        """All its points are feasible."""
+        return self
+
+    def as_text(self) -> "Space":
+        """It holds none of a user's objects, so it can go anywhere. It still reads and writes."""
+        return self
+
+    def is_feasible(self, code: np.ndarray) -> bool:
+        if self.feasible is None:
+            return True
+        answer = self.feasible(self.point(code))
+        if not isinstance(answer, bool | np.bool_):
+            raise BadAnswer(f"returned {shortened(answer)}, and must return True or False")
+        return bool(answer)
 
     def unpacked(self, string: bytes) -> np.ndarray:
         return np.unpackbits(np.frombuffer(string, np.uint8), count=self.bits)
@@ -57,8 +92,36 @@ class Space:
 
     def text_of(self, string: bytes) -> str:
         """For messages."""
-        return ", ".join(self.cells(self.unpacked(string)))
+        cells = self.cells(self.unpacked(string))
+        if list(self.columns) == list(Space.columns):
+            return cells[0]
+        return ", ".join(f"{name}={cell}" for name, cell in zip(self.columns, cells, strict=True))
 
 
 def packed(code: np.ndarray) -> bytes:
     return np.packbits(code).tobytes()
+
+
+def code_in(text: str) -> np.ndarray:
+    """From zeros and ones."""
+    return np.frombuffer(text.encode(), np.uint8) - ord("0")
+
+
+def code_as_text(code: np.ndarray) -> str:
+    return (code + ord("0")).astype(np.uint8).tobytes().decode()
+
+
+@contextmanager
+def blaming_the_test() -> Iterator[None]:
+    try:
+        yield
+    except BadAnswer as error:
+        raise OasError(f"feasible {error}") from None
+    except (Exception, SystemExit) as error:
+        raise OasError(f"feasible raised {describe(error)}") from error
+
+
+def passes(space: Space, code: np.ndarray) -> bool:
+    """`is_feasible`, outside a run."""
+    with blaming_the_test():
+        return space.is_feasible(code)

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,6 +19,7 @@ from oas._results.runs import POINT, RUN, Runs
 from oas._results.shares import spending_by_fitness, spending_by_time
 from oas._results.strings import with_strings
 from oas._results.summary import Columns, run_columns
+from oas._spaces.space import Space, code_as_text
 from oas._store.record import Stored
 from oas._store.store import Store
 
@@ -91,12 +92,26 @@ def _by_time(rows: np.ndarray) -> Columns:
 def _string_files(job: Job, runs: Runs) -> dict[str, Callable[[Path], object]]:
     files: dict[str, Callable[[Path], object]] = {}
     best = int(np.argmax(job.problem.sign * runs.rows["fitness"]))
-    if (string := runs.string_of(best, job.n)) is not None:
-        files["best.txt"] = lambda path: path.write_bytes((string + ord("0")).tobytes() + b"\n")
-    if (kept := (runs.string_runs < with_strings(job.n)) | (runs.string_runs == best)).any():
-        bits = np.unpackbits(runs.strings[kept], axis=1, count=job.n)
-        files["strings.npz"] = partial(np.savez_compressed, run=runs.string_runs[kept], bits=bits)
+    string = runs.string_of(best, job.bits)
+    if string is None:
+        return files
+    space = job.problem.space
+    is_kept = (runs.string_runs < with_strings(job.bits)) | (runs.string_runs == best)
+    kept = runs.string_runs[is_kept]
+    codes = np.unpackbits(runs.strings[is_kept], axis=1, count=job.bits)
+    if space.is_bits:
+        files["best.txt"] = lambda path: path.write_bytes(f"{code_as_text(string)}\n".encode())
+        files["strings.npz"] = partial(np.savez_compressed, run=kept, bits=codes)
+    else:
+        files["best.txt"] = partial(write_csv, _by_column(space, [string]))
+        fitness = runs.rows["fitness"][kept]
+        files["points.csv"] = partial(write_csv, _by_column(space, codes) | {"fitness": fitness})
     return files
+
+
+def _by_column(space: Space, codes: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
+    cells = np.array([space.cells(code) for code in codes], object)
+    return dict(zip(space.columns, cells.T, strict=True))
 
 
 def read_strings(store: Store, run: Stored) -> dict[int, np.ndarray]:

@@ -17,6 +17,7 @@ from oas._errors import ImportFailed, OasError, warn
 from oas._input.rounding import differ_by_rounding_alone
 from oas._plan.job import Job
 from oas._results.runs import Runs
+from oas._spaces.space import code_as_text
 from oas._user.importing.code import UserCode
 from oas._user.importing.data import data_of
 from oas._user.importing.loading import Imports, imports_for
@@ -81,9 +82,9 @@ class Referee:
         if job.problem.code in self._noisy:
             return True
         best = int(np.argmax(job.problem.sign * runs.rows["fitness"]))
-        string = runs.string_of(best, job.n)
+        string = runs.string_of(best, job.bits)
         assert string is not None
-        at_best = replace(job, initial=(string + ord("0")).tobytes().decode())
+        at_best = replace(job, initial=code_as_text(string))
         value = self._first_value(at_best, 0)
         if _is_as_in(runs, value, runs.rows["fitness"][best]):
             return True

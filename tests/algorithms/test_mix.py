@@ -18,6 +18,8 @@ from oas._compiled.state import given as supplied
 from oas._compiled.turn import Search
 from oas._learning.linkage import Linkage, bring_up_to_date
 from oas._learning.pool import ROOM, Pool, add
+from oas._moves.assembly import search_in
+from oas._spaces.strings import Strings
 
 ORDER = np.random.default_rng(0).permutation(128)
 IN_TRAPS = ORDER[ORDER < 100]
@@ -73,7 +75,7 @@ def cluster(bench):
 
 def bench_with(strings):
     n = strings.shape[1]
-    search = Search({"n": n}, problem=Hooks(), skips_copies=False)
+    search = search_in(Strings(n), np.zeros(n, np.uint8), None, Hooks(), False)
     search.rng[:] = np.random.SFC64(1).state["state"]["state"]
     bench = Bench({"n": n, "pooled": n}, search=search)
     for string in strings:

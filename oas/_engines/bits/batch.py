@@ -33,7 +33,7 @@ def batch_of(run: Run, indices: range, must_stop: Callable[[], bool]) -> Runs:
             run.go_on()
             run.finish()
             piece = log.as_arrays()
-            strings.add(log.finals.reshape(-1, job.n)[: log.done], piece.rows["fitness"])
+            strings.add(log.finals.reshape(-1, job.bits)[: log.done], piece.rows["fitness"])
             pieces.append(piece)
             done += log.done
             if done < len(indices) and must_stop():

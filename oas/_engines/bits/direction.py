@@ -12,6 +12,7 @@ from oas._engines.bits.driver import Setup
 from oas._engines.bits.parts import goal_of, rounding_at
 from oas._engines.bits.run import opened_run
 from oas._errors import BadAnswer, OasError
+from oas._moves.walker import RandomPoints
 from oas._plan.job import Job
 from oas._spaces.space import packed
 from oas._user.importing.loading import Imports
@@ -61,11 +62,11 @@ def tries_by_runs(job: Job, setup: Setup, imports: Imports | None = None) -> int
 
 def tries_by_calls(job: Job, value_of: Callable[[bytes], float]) -> int | None:
     """The same for a run that goes in rounds. A call that fails falls short."""
-    rng = np.random.default_rng(job.stream_key)
+    points = RandomPoints(job.problem.users_space(), np.random.default_rng(job.stream_key))
     for tried in range(_RANDOM_STRINGS):
         fitness = -math.inf
         with suppress(BadAnswer):
-            fitness = job.problem.sign * value_of(packed(job.problem.space.random(rng)))
+            fitness = job.problem.sign * value_of(packed(points.anywhere()))
         if fitness < goal_of(job):
             return tried + 1
     return None

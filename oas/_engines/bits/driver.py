@@ -12,7 +12,8 @@ from oas._algorithm_parts.turn import FLIPS_PER_POLL
 from oas._compiled.contents import regions_to_wipe
 from oas._compiled.fields import DeclarationError
 from oas._compiled.native import Callback, for_python, native
-from oas._compiled.turn import NO_LIMIT, Pause, Search, Turn
+from oas._compiled.state import State
+from oas._compiled.turn import NO_LIMIT, Pause, Turn
 from oas._engines.bits.evaluator import Evaluator
 from oas._engines.bits.log import MAX_POINTS, Log
 from oas._engines.bits.loop import RANDOM_START, Loop, advance
@@ -22,11 +23,14 @@ from oas._engines.bits.users.lookup import Lookup
 from oas._engines.bits.users.noise import Noise
 from oas._engines.bits.watch import Watch
 from oas._errors import BadAnswer, OasError, describe
+from oas._moves.assembly import Movement, search_in
 from oas._plan.job import Job
 from oas._results.shares import moments_of
 from oas._selectors import _agent
 from oas._selectors._agent import Agent
 from oas._selectors._selector import compiled_selector
+from oas._spaces.product import Product
+from oas._spaces.space import code_in
 from oas._user.compiling.numba_errors import not_compiled
 from oas._user.tape import Tape
 
@@ -66,17 +70,18 @@ class Driver:
     ) -> None:
         self.job = job
         self.noise = noise
-        self.x = np.zeros(job.n, np.uint8)
-        sizes = {"n": job.n}
+        self.x = np.zeros(job.bits, np.uint8)
+        self.space = job.problem.users_space()
+        self.movement = Movement(self.space, self.x) if isinstance(self.space, Product) else None
         self.lookup = setup.lookup
         if self.lookup is None and setup.evaluator is None and job.problem.remembers:
             self.lookup = Lookup(job)
 
         with self.blaming(job.problem.culprit):
             self.evaluator = setup.evaluator or evaluator_for(job, noise, self.x, self.lookup)
-        hooks = watch.around(self.evaluator.hooks, job.n) if watch else self.evaluator.hooks
+        hooks = watch.around(self.evaluator.hooks, job.bits) if watch else self.evaluator.hooks
         skips_copies = self.evaluator.skips_copies and not (watch and watch.patience)
-        search = Search(sizes, x=self.x, problem=hooks, skips_copies=skips_copies)
+        search = search_in(self.space, self.x, self.movement, hooks, skips_copies)
         poll = Callback(float)
         look = setup.between_iterations or poll
         pause = Pause(look=look, after_work=0 if setup.between_iterations else FLIPS_PER_POLL)
@@ -85,18 +90,18 @@ class Driver:
             self.selector = selector_for(job, self.turn)
         else:
             self.selector = compiled_selector(_agent.select, setup.agent)
-        self.stages = Stages(job, self.x, setup.shares_state)
+        self.stages = Stages(job, self.space, self.x, setup.shares_state)
 
         self.runs_per_call = min(setup.runs, self._most_runs_per_call())
         self.log = _log_for(job, self.runs_per_call, min(setup.histories, self.runs_per_call))
         self.loop = Loop(
-            sizes,
+            {"n": job.bits},
             turn=self.turn,
             log=self.log,
             stages=self.stages.rows,
             select=self.selector.select,
             selector=self.selector.state,
-            to_wipe=regions_to_wipe(self.selector.state, *self.stages.states),
+            to_wipe=regions_to_wipe(self.selector.state, *self.stages.states, *self._memories),
             key=job.stream_key,
             zero_fitness=float(job.problem.zero_fitness),
             goal=goal_of(job),
@@ -107,6 +112,7 @@ class Driver:
         )
         self.start_at(job.initial)
         callbacks = [poll, look, on_switch, on_improvement, self.selector.callback]
+        callbacks.append(self.movement.test if self.movement else None)
         for member in self.stages.members:
             callbacks += member.callbacks
         self._callbacks = [each for each in (*callbacks, *self.evaluator.callbacks) if each]
@@ -115,9 +121,18 @@ class Driver:
 
     def _most_runs_per_call(self) -> int:
         begins_in_python = self.noise or self.selector.begin or self.stages.members
-        if begins_in_python or self.evaluator.can_drift:
+        if begins_in_python or self.evaluator.can_drift or self.space.feasible:
             return 1
-        return min(_BITS_PER_CALL // self.job.n + 1, _MOST_RUNS_PER_CALL)
+        return min(_BITS_PER_CALL // self.job.bits + 1, _MOST_RUNS_PER_CALL)
+
+    @property
+    def _memories(self) -> list[State]:
+        return [self.movement.sweep] if self.movement else []
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether it has found no feasible point to go to."""
+        return self.movement is not None and self.movement.mover.has_failed
 
     @property
     def tapes(self) -> list[Tape]:
@@ -129,7 +144,7 @@ class Driver:
         """Without one, runs start where the job says."""
         job = self.job
         if initial:
-            self.start_at_code(np.frombuffer(initial.encode(), np.uint8) - ord("0"))
+            self.start_at_code(code_in(initial))
         else:
             self.loop.origin[:] = 1 if job.problem.solution is None else job.problem.solution
             self.loop.start = RANDOM_START if job.start is None else job.start
@@ -191,7 +206,7 @@ def _log_for(job: Job, runs: int, histories: int) -> Log:
     distances = job.checkpoints if job.problem.has_distance else []
     moments = moments_of(job)
     return Log(
-        {"n": job.n, "runs": runs, "histories": histories},
+        {"n": job.bits, "runs": runs, "histories": histories},
         stages=len(job.plan),
         milestones=np.array([*(job.n - d for d in distances), math.nan]),
         moment_count=len(moments),

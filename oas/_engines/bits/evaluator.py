@@ -52,7 +52,7 @@ class BuiltIn(Evaluator):
     def __init__(self, problem: Problem) -> None:
         assert problem.patched
         self.bounds = problem.bounds
-        state = problem.state({"n": problem.n}, **_given_to(problem))
+        state = problem.state({"n": problem.space.bits}, **_given_to(problem))
         self.hooks = hooks_of(state, problem.patched, problem.started, problem.accepted)
 
 

@@ -17,6 +17,7 @@ from oas._compiled.turn import Turn
 from oas._engines.bits.log import MAX_POINTS, Log, close_run, note_best, note_evaluations, open_run
 from oas._engines.switching import note_switch
 from oas._moves.flips import choose, evaluate, flip
+from oas._moves.moves import draw_start
 from oas._results.runs import Run
 from oas._selectors._selector import WAIT
 
@@ -75,15 +76,16 @@ class Loop(State):
 
 
 @inlined
-def _start(loop: Loop) -> float:
-    """Draw the start point, and evaluate it."""
+def _draw_start(loop: Loop) -> int:
+    """Clear x, and list the ones of the start point in `search.flips`. Return their count."""
     search = loop.turn.search
-    problem = search.problem
     x = search.x
     flips = search.flips
-    distance = count_heads(search.rng, search.n) if loop.start == RANDOM_START else loop.start
     for i in range(search.n):
         x[i] = 0
+    if loop.start == RANDOM_START and not search.is_plain:
+        return draw_start(search, flips)
+    distance = count_heads(search.rng, search.n) if loop.start == RANDOM_START else loop.start
     choose(search, flips, distance)
     flip(search, flips, distance)
     ones = 0
@@ -91,6 +93,17 @@ def _start(loop: Loop) -> float:
         flips[ones] = i
         ones += 1 if x[i] != loop.origin[i] else 0
         x[i] = 0
+    return ones
+
+
+@inlined
+def _start(loop: Loop) -> float:
+    """Draw the start point, and evaluate it."""
+    search = loop.turn.search
+    problem = search.problem
+    x = search.x
+    flips = search.flips
+    ones = _draw_start(loop)
     if problem.started:
         flip(search, flips, ones)
         return call_address(problem.started, (problem.state, x, search.n))

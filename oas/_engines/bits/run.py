@@ -18,7 +18,8 @@ from oas._engines.bits.driver import Driver, Setup
 from oas._engines.bits.users.member import Saved
 from oas._engines.bits.users.noise import Noise, noise_if_any
 from oas._engines.bits.watch import Watch
-from oas._errors import OasError
+from oas._errors import OasError, warn
+from oas._moves.assembly import STUCK, Movement
 from oas._plan.job import Job
 from oas._user.importing.generators import global_generators, restoring, set_state, state_of
 from oas._user.importing.loading import Imports, imports_for
@@ -109,10 +110,18 @@ class Run:
         index = self.driver.loop.first + self.log.done - 1
         with self.driver.blaming(self.job.problem.culprit, index):
             self.driver.raise_callbacks_error(index)
-            if self._watch and self._watch.has_refused:
+            if self.driver.movement and self.driver.is_stuck:
+                self._end_as_stuck(self.driver.movement)
+            elif self._watch and self._watch.has_refused:
                 self._row["evaluations"] -= 1  # The search has counted the refused one.
             elif not self._is_exhausted and self._stopped_by != "callback":
                 self.evaluator.raise_failure()
+
+    def _end_as_stuck(self, movement: Movement) -> None:
+        if math.isnan(self.driver.turn.best):
+            raise movement.no_start()
+        self._row["evaluations"] -= 1  # The search has counted the refused one.
+        warn(STUCK)
 
     def finish(self) -> None:
         """After its end: check a user's code, and put the true fitness for a sum of patches."""
@@ -148,7 +157,7 @@ class Run:
 
     @property
     def _is_exhausted(self) -> bool:
-        return self.lookup is not None and self.lookup.is_exhausted
+        return self.driver.is_stuck or (self.lookup is not None and self.lookup.is_exhausted)
 
     # Copying.
 

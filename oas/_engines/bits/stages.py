@@ -19,7 +19,9 @@ from oas._errors import OasError
 from oas._input.setting import Values
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
-from oas._plan.settings import values_of
+from oas._plan.settings import values_on
+from oas._spaces.space import Space
+from oas._spaces.strings import Strings
 
 _MOST_TABLED = 2**27
 
@@ -34,12 +36,15 @@ class _Fixed(NamedTuple):
 
 
 class Stages:
-    def __init__(self, job: Job, x: np.ndarray, shares_state: bool) -> None:
+    def __init__(self, job: Job, space: Space, x: np.ndarray, shares_state: bool) -> None:
         """`shares_state` gives all stages of one algorithm the same state."""
-        fixed = [_fixed(stage, job.n) for stage in job.plan]
+        fixed = [
+            _fixed_on_strings(stage, job.n) if space.is_plain else _fixed(stage, space)
+            for stage in job.plan
+        ]
         names = [stage.algorithm for stage in job.plan]
         groups = [names.index(name) if shares_state else i for i, name in enumerate(names)]
-        sizes = _largest([each.sizes for each in fixed]) | {"n": job.n}
+        sizes = _largest([each.sizes for each in fixed]) | {"n": job.bits}
         self.rows = Rows(StageRow, len(job.plan))
         self.members: list[Member] = []
         self.states: list[State] = []
@@ -47,7 +52,7 @@ class Stages:
         for index, stage in enumerate(job.plan):
             if stage.user_part:
                 kind = OutsideSearch if "search" in stage.settings else Operator
-                self.members.append(kind(job, stage.user_part, index, x))
+                self.members.append(kind(job, stage.user_part, index, space, x))
                 state = self.members[-1].state
             elif groups[index] < index:
                 state = self.states[groups[index]]
@@ -77,15 +82,20 @@ def _largest(all_sizes: list[dict[str, int]]) -> dict[str, int]:
 
 
 @lru_cache(maxsize=16)
-def _fixed(stage: PlanStage, n: int) -> _Fixed:
+def _fixed_on_strings(stage: PlanStage, n: int) -> _Fixed:
+    return _fixed(stage, Strings(n))
+
+
+def _fixed(stage: PlanStage, space: Space) -> _Fixed:
     method = stage.method
-    values = values_of(stage, n)
+    n = space.bits
+    values = values_on(stage, space)
     settings = Rows(method.fields, n if stage.varies_by_level else 1)
     settings.fill(slice(None), acceptance_of(values)._asdict())
     tables = 0
     tabled = 0
     for levels, part in _in_parts(method, values):
-        fields = method.on_bits(part, n)
+        fields = method.on_bits(part, space.moves)
         settings.fill(levels, fields)
         for name in method.own_fields:
             if name not in fields:

@@ -17,6 +17,7 @@ import numpy as np
 from oas._user.importing.generators import GENERATORS
 from oas._user.sources import is_users_file, names_in
 
+_LONGEST_OPENED = 100
 _WITHOUT_IDENTITIES = 2
 """In this format of marshal, equal values are equal bytes."""
 
@@ -61,9 +62,21 @@ def _as_bytes(item: object) -> bytes | None:
     """None unless it is made of numbers and text alone."""
     if type(item) is np.ndarray and not item.dtype.hasobject:
         return f"{item.dtype} {item.shape}".encode() + hashlib.sha256(item.tobytes()).digest()
+    if _may_hold_addresses(item):
+        return None
     with suppress(ValueError, TypeError, BufferError):
         return marshal.dumps(item, _WITHOUT_IDENTITIES)  # type: ignore[arg-type]
     return None
+
+
+def _may_hold_addresses(item: object) -> bool:
+    """marshal would write those of an array of objects. Looking into a long list takes too long."""
+    if isinstance(item, np.ndarray):
+        return item.dtype.hasobject
+    if not isinstance(item, dict | list | tuple) or len(item) > _LONGEST_OPENED:
+        return False
+    inner = item.values() if isinstance(item, dict) else item
+    return any(isinstance(each, np.ndarray | dict | list | tuple) for each in inner)
 
 
 def _inside(item: object) -> list[object]:

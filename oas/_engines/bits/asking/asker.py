@@ -11,8 +11,9 @@ import numpy as np
 from oas._archive.archive import NOT_ASKED, Archive
 from oas._archive.rows import KNOWN, Row
 from oas._engines.bits.asking.lookahead import Lookahead
+from oas._moves.walker import RandomPoints
 from oas._plan.job import Job
-from oas._spaces.space import packed
+from oas._spaces.space import code_in, packed
 from oas._user.importing.loading import Imports
 
 NO_STAGE = -1
@@ -98,20 +99,19 @@ class Asker:
 
     def _drawn(self, count: int, found: dict[bytes, int], near: bytes | None) -> dict[bytes, int]:
         """These, and new points up to the count: anywhere, or ever further from a point."""
-        space = self.archive.space
+        space = self.ahead.run.driver.space
         entropy = [*self.job.stream_key.tolist(), self._index, _STREAM, self.rounds]
-        rng = np.random.default_rng(entropy)
+        points = RandomPoints(space, np.random.default_rng(entropy))
         found = dict(found)
         misses = 0
         while len(found) < count and misses < _MOST_TRIES:
             moves = 1 + misses // _TRIES_PER_MOVE
-            if near is None or moves > space.bits:
-                code = space.random(rng)
+            if near is None and self.job.initial and space.feasible:  # Others may be hard to find.
+                string = packed(points.near(code_in(self.job.initial), space.n))
+            elif near is None:
+                string = packed(points.anywhere())
             else:
-                code = space.unpacked(near)
-                for _ in range(moves):
-                    code = space.neighbour(code, rng)
-            string = packed(code)
+                string = packed(points.near(space.unpacked(near), moves))
             if string in self.archive or string in found:
                 misses += 1
             else:

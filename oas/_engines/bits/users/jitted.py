@@ -46,7 +46,8 @@ def function_evaluator(
     if not is_jitted(bare):
         return ThroughPython(problem, function, x, lookup)
     arguments = _further_arguments(bare, keywords)
-    if lookup is None and all(isinstance(value, int | float) for value in arguments):
+    has_plain_arguments = all(isinstance(value, int | float) for value in arguments)
+    if lookup is None and problem.space.is_bits and has_plain_arguments:
         try:
             return _Jitted(problem, bare, arguments)
         except NumbaError:

@@ -15,6 +15,8 @@ from oas._user.compiling.frozen import Frozen
 from oas._user.importing.generators import OwnStates, global_generators, holdings, seed_all
 from oas._user.tape import Tape
 
+MOST_INFEASIBLE = 100_000
+"""Answers in a row."""
 _STREAM = 2
 """A function's noise has none of these numbers in its seed, and a selector's has 1."""
 

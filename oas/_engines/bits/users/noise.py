@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from oas._moves.walker import RandomPoints
 from oas._plan.job import Job
 from oas._problems._problem import Objective
 from oas._user.importing.generators import (
@@ -58,7 +59,7 @@ class _OwnedNoise(Noise):
 
     def __init__(self, job: Job, function: Objective) -> None:
         super().__init__(job, function)
-        self._n = job.n
+        self._problem = job.problem
         held = holdings(function)
         self._held = held.generators
         of_the_process = global_generators(held.has_compiled_code)
@@ -77,9 +78,10 @@ class _OwnedNoise(Noise):
 
     def _make_the_first_call(self) -> None:
         """An instance that is drawn in it must not depend on the run."""
-        x = np.random.default_rng(0).random(self._n) < 0.5
+        space = self._problem.users_space()
+        rng = np.random.default_rng(0)
         with suppress(Exception):
-            self.function(x.astype(np.int64))
+            self.function(space.point(RandomPoints(space, rng).anywhere()))
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from oas._engines.bits.evaluator import Evaluator
 from oas._engines.bits.users.lookup import Lookup
 from oas._input.answers import as_fitness
 from oas._problems._problem import Objective, Problem
+from oas._spaces.space import Space
 
 
 class _InPython(Constants):
@@ -37,17 +38,26 @@ class ThroughPython(Evaluator):
     def __init__(
         self, problem: Problem, function: Objective, x: np.ndarray, lookup: Lookup | None
     ) -> None:
+        space = problem.users_space()
+        needs_copy = problem.needs_copy and space.is_bits
+        if not space.is_bits:
+            function = _on_codes(function, space)
         if lookup:
-            lookup.connect(_fitness_of(function, 1.0, problem.needs_copy), x)
+            lookup.connect(_fitness_of(function, 1.0, needs_copy), x)
             callback = Callback(lookup.fitness, problem.culprit)
         else:
-            fitness = _fitness_of(function, problem.sign, problem.needs_copy)
+            fitness = _fitness_of(function, problem.sign, needs_copy)
             callback = Callback(partial(fitness, x), problem.culprit)
         self.callbacks = [callback]
         self.hooks = hooks_of(_InPython(fitness=callback), _ask_python)
 
     def calls(self) -> int:
         return self.callbacks[0].calls
+
+
+def _on_codes(function: Objective, space: Space) -> Objective:
+    point = space.point
+    return lambda code: function(point(code))
 
 
 def _fitness_of(

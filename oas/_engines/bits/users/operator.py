@@ -6,11 +6,12 @@ import numpy as np
 
 from oas._algorithms.python import Asking
 from oas._compiled.native import Callback
-from oas._engines.bits.users.member import Member
+from oas._engines.bits.users.member import MOST_INFEASIBLE, Member
 from oas._errors import BadAnswer
 from oas._input.numbers import shortened
 from oas._plan.job import Job
 from oas._plan.user_part import UserPart
+from oas._spaces.space import BadPoint, Space, passes
 
 _MOST_EMPTY_ANSWERS = 10**6
 
@@ -18,11 +19,12 @@ _MOST_EMPTY_ANSWERS = 10**6
 class Operator(Member):
     state: Asking
 
-    def __init__(self, job: Job, part: UserPart, stage: int, x: np.ndarray) -> None:
+    def __init__(self, job: Job, part: UserPart, stage: int, space: Space, x: np.ndarray) -> None:
         super().__init__(job, part, stage)
         self.name = f"the operator {part.name}"
         self.callbacks = [Callback(self._ask, self.name)]
-        self.state = Asking({"n": job.n}, operator=self.callbacks[0])
+        self.state = Asking({"n": job.bits}, operator=self.callbacks[0])
+        self._space = space
         self._x = x
         self._positions = self.state.positions
 
@@ -44,12 +46,32 @@ class Operator(Member):
         return len(positions)
 
     def _new_positions(self) -> list[int]:
-        answer = self._mutate(self._x.astype(np.int64), self._rng)
-        positions = _positions_in(answer, len(self._x))
+        """An answer that is not feasible is free, and the operator is asked again."""
+        for _ in range(MOST_INFEASIBLE):
+            positions = self._positions_of(self._mutate(self._space.point(self._x), self._rng))
+            if self._space.feasible is None or self._is_feasible(positions):
+                break
+        else:
+            raise BadAnswer(f"gave no feasible point in {MOST_INFEASIBLE:,} tries")
         self._empty_answers = 0 if positions else self._empty_answers + 1
         if self._empty_answers == _MOST_EMPTY_ANSWERS:
-            raise BadAnswer(f"returned no position {_MOST_EMPTY_ANSWERS:,} times in a row")
+            what = "no position" if self._space.is_bits else "the parent"
+            raise BadAnswer(f"returned {what} {_MOST_EMPTY_ANSWERS:,} times in a row")
         return positions
+
+    def _positions_of(self, answer: object) -> list[int]:
+        """On bits an operator returns the positions to flip, and else the new point."""
+        if self._space.is_bits:
+            return _positions_in(answer, len(self._x))
+        try:
+            return np.flatnonzero(self._space.code(answer) != self._x).tolist()
+        except BadPoint as error:
+            raise BadAnswer(f"must return a point, and its answer {error}") from None
+
+    def _is_feasible(self, positions: list[int]) -> bool:
+        code = self._x.copy()
+        code[positions] ^= 1
+        return passes(self._space, code)
 
 
 def _positions_in(answer: object, n: int) -> list[int]:

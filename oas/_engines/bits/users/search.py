@@ -3,32 +3,44 @@
 import copy
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from oas._algorithms.python import Searching
 from oas._compiled.native import Callback
-from oas._engines.bits.users.member import Member
+from oas._engines.bits.users.member import MOST_INFEASIBLE, Member
 from oas._errors import BadAnswer
 from oas._input.numbers import is_masked, shortened
 from oas._plan.job import Job
 from oas._plan.user_part import UserPart
+from oas._spaces.space import BadPoint, Space, passes
+
+
+class _Question(NamedTuple):
+    given: object
+    """As the search has put it."""
+    is_single: bool
+    codes: np.ndarray
+    is_feasible: np.ndarray
 
 
 class OutsideSearch(Member):
     state: Searching
     _methods: dict[str, Callable[..., object]]
-    _asked: object
+    _asked: _Question | None
 
-    def __init__(self, job: Job, part: UserPart, stage: int, x: np.ndarray) -> None:
+    def __init__(self, job: Job, part: UserPart, stage: int, space: Space, x: np.ndarray) -> None:
         super().__init__(job, part, stage)
         self.name = f"the search {part.name}"
         self.callbacks = [
             Callback(each, self.name) for each in (self._ask, self._prepare, self._tell)
         ]
         ask, prepare, tell = self.callbacks
-        self.state = Searching({"n": job.n}, ask=ask, prepare=prepare, tell=tell)
+        self.state = Searching({"n": job.bits}, ask=ask, prepare=prepare, tell=tell)
+        self._space = space
         self._x = x
 
     def _make(self) -> object:
@@ -36,7 +48,9 @@ class OutsideSearch(Member):
         assert callable(kind)
         self._seed(kind)
         make = partial(kind, **copy.deepcopy(self._part.args))
-        return self._states.around(make)(len(self._x), self._rng)
+        return self._states.around(make)(
+            self._space.n if self._space.is_bits else self._space.given, self._rng
+        )
 
     def _take(self, given: object) -> None:
         super()._take(given)
@@ -57,17 +71,30 @@ class OutsideSearch(Member):
         """A search must not learn from a guess, so a run that looks ahead ends at its next step."""
         if self.tape.follows_a_guess:
             return math.nan
-        self._asked, strings = self.tape.answer(self._new_strings)
-        self._is_single = strings.ndim == 1
-        self._strings = np.atleast_2d(strings)
+        self._asked = self.tape.answer(self._new_question)
+        self._strings = self._asked.codes[self._asked.is_feasible]
         self._values: list[float] = []
         return len(self._strings)
 
-    def _new_strings(self) -> tuple[object, np.ndarray]:
+    def _new_question(self) -> _Question:
+        """The first that has a feasible point."""
+        space = self._space
         if self.state.is_entering and "enter" in self._methods:
-            self._methods["enter"](self._x.astype(np.int64), self.state.parents_fitness)
-        asked = self._methods["ask"]()
-        return asked, _strings_in(asked, len(self._x))
+            self._methods["enter"](space.point(self._x), self.state.parents_fitness)
+        infeasible = 0
+        while infeasible < MOST_INFEASIBLE:
+            given = self._methods["ask"]()
+            codes = _codes_in(given, space)
+            rows = np.atleast_2d(codes)
+            is_feasible = np.ones(len(rows), bool)
+            if space.feasible:
+                is_feasible[:] = [passes(space, code) for code in rows]
+            question = _Question(given, codes.ndim == 1, rows, is_feasible)
+            if is_feasible.any():
+                return question
+            self._answer(question, [])
+            infeasible += len(rows)
+        raise BadAnswer(f"asked for no feasible point among {infeasible:,}")
 
     def _prepare(self) -> float:
         if self.state.index:
@@ -79,10 +106,29 @@ class OutsideSearch(Member):
     def _tell(self) -> float:
         if self.tape.follows_a_guess:
             return math.nan
-        last = self.state.value
-        values = last if self._is_single else np.append(self._values, last)
-        self.tape.answer(partial(self._methods["tell"], self._asked, values))
+        assert self._asked
+        self.tape.answer(partial(self._answer, self._asked, [*self._values, self.state.value]))
         return 0.0
+
+    def _answer(self, question: _Question, feasible_values: list[float]) -> None:
+        """A point that is not feasible is free, and has the worst value."""
+        values = np.full(len(question.codes), -math.inf)
+        values[question.is_feasible] = feasible_values
+        self._methods["tell"](question.given, values.item() if question.is_single else values)
+
+
+def _codes_in(answer: object, space: Space) -> np.ndarray:
+    """Of one point, or a row for each in a list."""
+    if space.is_bits:
+        return _strings_in(answer, space.bits)
+    try:
+        return space.code(answer)
+    except BadPoint as error:
+        fault = error
+    if isinstance(answer, list | tuple | np.ndarray) and len(answer):
+        with suppress(BadPoint):
+            return np.array([space.code(point) for point in answer])
+    raise BadAnswer(f"asked for neither a point nor a list of points: it {fault}")
 
 
 def _strings_in(answer: object, n: int) -> np.ndarray:

@@ -1,0 +1,157 @@
+"""Users see their own values, and get them back from every file."""
+
+import csv
+import enum
+import math
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import oas
+from oas import Choice, Integer, OasError, Permutation, Subset
+from oas._archive.journal_text import contents_of, text_of
+from oas._archive.rows import Row
+from oas._spaces.product import space_of
+from oas._spaces.space import packed
+from tests.spaces.samples import rugged
+
+
+class Mode(enum.Enum):
+    FAST = 1
+    SLOW = 2
+
+
+ODD = ["=1+1", "007", "None", None, "", " a", "a, b", "it's", "x\ny", "fitness", -1, 0.5, True]
+ODD += [math.sin, Mode.FAST, (1, 2), [3], object(), object(), "#", "é;|", "two words"]
+SPACE = {
+    "odd": Choice(ODD),
+    "many": Choice(ODD, size=2),
+    "Depth": Integer(-5, 2**59),
+    "inner": {"some": Subset(ODD, (0, 2)), "order": Permutation(["b", "a", "c d"]), "flags": 3},
+}
+
+
+def score(point):
+    return sum(point["odd"] is value for value in ODD[::2]) + point["Depth"] % 7
+
+
+def test_the_function_gets_the_objects_themselves():
+    def check(point):
+        for value in (point["odd"], *point["many"], *point["inner"]["some"]):
+            assert any(value is own for own in ODD)
+        assert type(point["Depth"]) is int
+        return score(point)
+
+    improvements = []
+    result = oas.optimize(check, SPACE, budget=200, rule="frugal", callback=improvements.append)
+    assert score(result.x) == result.fitness == score(improvements[-1].x)
+    again = oas.optimize(check, SPACE, budget=1, rule="frugal", initial=result.x)
+    assert again.fitness == result.fitness
+
+
+def test_a_journal_and_a_history_come_back(tmp_path):
+    journal = tmp_path / "calls.csv"
+    options = {"rule": "restart", "remember": True}
+    first = oas.optimize(score, SPACE, budget=150, journal=journal, **options)
+    resumed = oas.optimize(score, SPACE, budget=300, journal=journal, **options)
+    assert repr(resumed) == repr(oas.optimize(score, SPACE, budget=300, **options))
+    header, *rows = csv.reader(journal.open(encoding="utf-8", newline=""))
+    assert header[:4] == ["odd", "many", "Depth", "inner.some"]
+    assert not any(re.match(r"[=+@]|-\D|0\d", row[0]) for row in rows)
+    assert first.history["Depth"].dtype == np.int64
+    for known in (resumed.history, journal, pd.read_csv(journal, dtype={"inner.flags": str})):
+        with oas.Optimizer(SPACE, rule="frugal", known=known) as optimizer:
+            assert repr(optimizer.history.iloc[:, :7]) == repr(resumed.history.iloc[:, :7])
+
+
+VALUES = st.one_of(st.text(max_size=6), st.integers(), st.floats(allow_nan=False), st.none())
+
+
+@given(st.lists(VALUES, min_size=2, max_size=5, unique=True), st.sampled_from([None, 1, 2]))
+@settings(derandomize=True, deadline=None, max_examples=300)
+def test_any_values_survive_a_file(values, size):
+    space = space_of("n", Choice(values, size))
+    strings = [packed(space.code(value if size is None else [value] * size)) for value in values]
+    text = text_of([Row(string, 1.0) for string in strings], space, 2, has_header=True)
+    assert [row.string for row in contents_of(text, space).rows] == strings
+
+
+def test_values_as_people_write_them(tmp_path):
+    space = {"rate": Choice([0.001, 0.5]), "on": Choice([True, False]), "order": Permutation(3)}
+    file = tmp_path / "known.csv"
+    file.write_text("Trials\nORDER;Rate;on;Fitness\n[2 0 1];0,001;TRUE;1,5\n0, 1, 2;5e-1;false;2")
+    with oas.Optimizer(space, rule="frugal", known=file) as optimizer:
+        rows = optimizer.history.iloc[:, :4].to_numpy().tolist()
+    assert rows == [[0.001, True, [2, 0, 1], 1.5], [0.5, False, [0, 1, 2], 2]]
+
+
+def test_a_saved_history_is_known(tmp_path):
+    space = {"name": Choice(["a", "b c", None]), "some": Subset(["x", "y z", "1"], (0, 2))}
+    history = oas.optimize(rugged, space, budget=21, rule="frugal", parallel=1).history
+    history.to_csv(tmp_path / "history.csv")
+    with oas.Optimizer(space, rule="frugal", known=tmp_path / "history.csv") as optimizer:
+        assert optimizer.history.iloc[:, :3].equals(history.iloc[:, :3])
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Choice([]), "Choice: values: is empty"),
+        (lambda: Choice([1, 2, 1.0]), "has 1.0 twice"),
+        (lambda: Choice({1, 2}), "is a set"),
+        (lambda: Choice(1.5), "must be a list or a whole number"),
+        (lambda: Choice(3, size=0), "Choice: size: must be a whole number from 1"),
+        (lambda: Choice(10**12), "ordered=True"),
+        (lambda: Choice(["only"]), "has one point only"),
+        (lambda: Integer(3, 2), "Integer: high: must be a whole number from 3"),
+        (lambda: Integer(0, 10**30), "Integer: high: must be .* to 2\\^60"),
+        (lambda: Integer(0.5, 2), "Integer: low"),
+        (lambda: Subset(5, 6), "Subset: k: must be a whole number from 0 to 5"),
+        (lambda: Subset(5, (3, 2)), "Subset: k"),
+        (lambda: Subset(5, 5), "has one point only"),
+        (lambda: Permutation("aba"), "has 'a' twice"),
+        (lambda: Permutation(4, ["shuffle"]), "moves: must be some of swap, insert, reverse"),
+        (lambda: Permutation(10**5), "moves, and the most is 2\\^31"),
+        (lambda: {}, "n: is an empty dict"),
+        (lambda: {"a": [1, 2]}, "n: a: must be a space"),
+        (lambda: {"Fitness": 3}, "rename this variable"),
+        (lambda: {"=a": 3}, "cannot head a column"),
+    ],
+)
+def test_a_bad_space(make, message):
+    with pytest.raises(OasError, match=message):
+        oas.optimize(rugged, make(), budget=5)
+
+
+@pytest.mark.parametrize(
+    ("point", "message"),
+    [
+        ({"a": "x"}, "lacks 'b'"),
+        ({"a": "x", "b": [0, 1], "c": 1}, "has 'c', which is no variable"),
+        ({"a": "z", "b": [0, 1]}, r"has 'z', which is not in \[x, y\], under 'a'"),
+        ({"a": "x", "b": [0, 0]}, "has an item twice, under 'b'"),
+        ({"a": "x", "b": 0}, "must be a list or an array"),
+        ([1, 2], "must be a dict"),
+    ],
+)
+def test_a_bad_point(point, message):
+    with oas.Optimizer({"a": Choice("xy"), "b": Permutation(2)}, rule="frugal") as optimizer:
+        with pytest.raises(OasError, match=message):
+            optimizer.tell(point, 1)
+        assert optimizer.evaluations == 0
+
+
+def test_a_huge_range_is_searched_exactly():
+    space = Integer(-(2**60), 2**60)
+    options = {"budget": 20_000, "rule": "frugal", "maximize": False, "optimum": 0}
+    assert oas.optimize(lambda x: math.log1p(abs(x - 3**37)), space, **options).x == 3**37
+
+
+def test_a_journal_of_another_space_is_refused(tmp_path):
+    oas.Optimizer(Integer(0, 9), rule="frugal", journal=tmp_path / "j.csv").close()
+    with pytest.raises(OasError, match="is of a run with another space"):
+        oas.Optimizer(Integer(0, 8), journal=tmp_path / "j.csv")
