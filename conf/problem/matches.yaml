@@ -1,0 +1,2 @@
+name: matches
+choices: 4 # the values of each variable
