@@ -260,7 +260,7 @@ class Optimizer:
             "maximize": job.problem.maximize,
             "seed": job.seed,
             "rule": rule if isinstance(rule, str) else None,
-            "space": job.problem.space.identity,
+            "space": job.problem.space.identity or None,
             "stages": digest(job.stream_key.tolist())[:8],
             "initial": job.initial and digest(job.initial)[:8],
         }

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import oas
@@ -34,7 +35,8 @@ def test_an_engine_samples_as_before_unless_its_version_has_changed(engine, old,
             for run in (old.run_id[engine], oas.load().run_id.iloc[-1])
         ]
         assert files[0] != files[1]
-        assert files[0].read_text() == files[1].read_text()
+        before, now = (pd.read_csv(file, dtype=str) for file in files)
+        assert before.equals(now.iloc[:, : before.shape[1]])  # Columns may be added at the end.
 
 
 def test_the_store_of_version_0_2_opens_whole_and_is_reused(cli, output):
