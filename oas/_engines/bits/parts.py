@@ -7,6 +7,7 @@ import numpy as np
 from oas._compiled.turn import Turn
 from oas._engines.bits import exits
 from oas._engines.bits.evaluator import BuiltIn, Evaluator
+from oas._engines.bits.looked_up import LookedUp
 from oas._engines.bits.rounded import Rounded
 from oas._engines.bits.users.incremental import IncrementalEvaluator
 from oas._engines.bits.users.jitted import function_evaluator
@@ -25,15 +26,21 @@ from oas._user.incremental import Incremental
 
 def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray, lookup: Lookup | None) -> Evaluator:
     if noise is None:
-        return _built_in(job.problem, job, x)
-    if isinstance(noise.function, Quadratic) and lookup is None:
-        size = noise.function.form.n
-        if size != job.n:
-            raise OasError(f"n: is {job.n}, and the matrix of oas.quadratic has {size} rows")
-        return _built_in(noise.function.form.problem("quadratic", sign=job.problem.sign), job, x)
-    if isinstance(noise.function, Incremental):
-        return IncrementalEvaluator(job.problem, noise.function, goal_of(job))
-    return function_evaluator(job.problem, noise.function, x, lookup)
+        by_patches = _built_in(job.problem, job, x)
+    elif isinstance(noise.function, Quadratic) and lookup is None:
+        by_patches = _quadratic(noise.function, job, x)
+    elif isinstance(noise.function, Incremental):
+        by_patches = IncrementalEvaluator(job.problem, noise.function, goal_of(job))
+    else:
+        return function_evaluator(job.problem, noise.function, x, lookup)
+    return LookedUp(by_patches, lookup, x, job.problem.sign) if lookup else by_patches
+
+
+def _quadratic(function: Quadratic, job: Job, x: np.ndarray) -> Evaluator:
+    size = function.form.n
+    if size != job.n:
+        raise OasError(f"n: is {job.n}, and the matrix of oas.quadratic has {size} rows")
+    return _built_in(function.form.problem("quadratic", sign=job.problem.sign), job, x)
 
 
 def _built_in(problem: Problem, job: Job, x: np.ndarray) -> Evaluator:
