@@ -30,6 +30,8 @@ class Algorithm:
     """Whether it decides itself which losses to take, and so has no `accept`."""
     ends_phases: ClassVar[bool] = False
     """Whether it works in rounds, and tells the end of each by its part `ends_phase`."""
+    reads_archive: ClassVar[bool] = False
+    """Whether a model makes its offspring. Its run has an archive, and so pays for no repeat."""
 
     def __init_subclass__(cls) -> None:
         if "settings" in vars(cls):

@@ -37,7 +37,7 @@ def by_single_calls(request: Request, journal: Journal | None) -> Optimized:
         request.patience,
     )
     records = Records(job.problem.space, job.problem.sign, journal) if journal else None
-    lookup = Lookup(job, records) if records or job.problem.remembers else None
+    lookup = Lookup(job, records) if records or job.remembers else None
     setup = Setup(lookup=lookup)
     run = None
 

@@ -1,6 +1,7 @@
 """Each point that a run has asked for or been told of: with its value, pending or failed."""
 
 import math
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from oas._spaces.space import Space
@@ -29,9 +30,25 @@ class Archive:
         """In which each was asked for, from 1. A run that makes its own calls notes none."""
         self.best: bytes | None = None
         """The first of the best."""
+        self.wanted: dict[bytes, int] = {}
+        """Those of the round that is being put together, each with the stage that wants it."""
+        self.forgotten = 0
+        """How many of the oldest values have been dropped."""
 
     def __contains__(self, string: bytes) -> bool:
-        return string in self.values or string in self.pending
+        return string in self.values or string in self.pending or string in self.wanted
+
+    def awaited(self) -> list[bytes]:
+        return [*self.pending, *self.wanted]
+
+    @property
+    def measurements(self) -> int:
+        return self.forgotten + len(self.values)
+
+    def measured_since(self, measurements: int) -> list[tuple[bytes, float]]:
+        """With their values as ones to be maximised, or NaN."""
+        latest = islice(reversed(self.values.items()), self.measurements - measurements)
+        return [(string, self.sign * value) for string, value in latest][::-1]
 
     def note_asked(self, string: bytes, in_round: int) -> None:
         self.pending[string] = len(self.values)

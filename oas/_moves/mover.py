@@ -21,6 +21,8 @@ MOST_ADDED = 2
 """Moves, to make an offspring feasible."""
 NOT_FEASIBLE = -1
 """In place of a count."""
+FOR_A_RESTART, FOR_A_START, FOR_A_CHANGE = range(3)
+"""Why a point is drawn. The last is for where uniform points have all had the same value."""
 _TRIES_TO_MEND = 32
 _TRIES_WITH_ONE_MOVE = 24
 _MOST_MISSES = 1000
@@ -194,10 +196,12 @@ def exchange(mover: Mover, flips: Positions) -> float:
     return any_neighbour(mover, flips, 2)
 
 
-def draw_point(mover: Mover, flips: Positions, is_starting: int) -> float:
-    """If a restart finds none, it goes far from the parent."""
+def draw_point(mover: Mover, flips: Positions, purpose: int) -> float:
+    """If it finds none after the start, it goes far from the parent."""
     draft = mover.draft
-    for tries in range(mover.points_for_a_start if is_starting else _POINTS_FOR_A_RESTART):
+    is_starting = purpose == FOR_A_START
+    first = _UNIFORM_POINTS + below(draft.rng, 4) if purpose == FOR_A_CHANGE else 0
+    for tries in range(first, mover.points_for_a_start if is_starting else _POINTS_FOR_A_RESTART):
         back_to_parent(draft)
         lean = _lean(mover, tries)
         for index in range(mover.part_count):

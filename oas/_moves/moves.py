@@ -11,6 +11,7 @@ from oas._compiled.numbers import truncated
 from oas._compiled.streams import below
 from oas._compiled.turn import Search
 from oas._moves.flips import choose, evaluate
+from oas._moves.mover import FOR_A_RESTART, FOR_A_START
 
 EACH_BY_A_COIN = -1
 """In place of a count of positions."""
@@ -60,7 +61,9 @@ def evaluate_moves(search: Search, fitness: float, moves: Positions, count: int)
 def draw_point(search: Search, flips: Positions) -> int:
     """The flips to a random point, and their count."""
     if not search.is_plain:
-        return truncated(call_address(search.space.draw_point, (search.space.mover, flips, 0)))
+        return truncated(
+            call_address(search.space.draw_point, (search.space.mover, flips, FOR_A_RESTART))
+        )
     count = 0
     for position in range(search.n):
         if below(search.rng, 2) != search.x[position]:
@@ -75,7 +78,9 @@ def draw_point(search: Search, flips: Positions) -> int:
 @inlined
 def draw_start(search: Search, flips: Positions) -> int:
     """As `draw_point`, where x is no point yet. It tries much longer."""
-    return truncated(call_address(search.space.draw_point, (search.space.mover, flips, 1)))
+    return truncated(
+        call_address(search.space.draw_point, (search.space.mover, flips, FOR_A_START))
+    )
 
 
 @inlined

@@ -11,7 +11,15 @@ from oas._compiled.state import State, array, given
 from oas._compiled.streams import below
 from oas._moves import mover as moving
 from oas._moves.assembly import Movement
-from oas._moves.mover import NOT_FEASIBLE, Mover, make_move, with_added_moves
+from oas._moves.mover import (
+    FOR_A_CHANGE,
+    FOR_A_RESTART,
+    FOR_A_START,
+    NOT_FEASIBLE,
+    Mover,
+    make_move,
+    with_added_moves,
+)
 from oas._spaces.draft import back_to_parent, parents_value
 from oas._spaces.product import Product
 from oas._spaces.space import Space, blaming_the_test
@@ -31,6 +39,7 @@ class _Walk(State):
     """The variables of each point."""
     wanted: int
     moves: int
+    purpose: int
     count: int
 
 
@@ -60,7 +69,7 @@ def _walk(walk: _Walk) -> float:
             _note_draft(walk)
     while walk.count < (1 if lists_all else walk.wanted) and not mover.has_failed:
         if walk.moves == 0:
-            call_address(walk.draw_point, (mover, walk.flips, 1))
+            call_address(walk.draw_point, (mover, walk.flips, walk.purpose))
         elif below(draft.rng, _SHARE_OF_EXCHANGES) == 0:
             call_address(walk.exchange, (mover, walk.flips))
         else:
@@ -83,16 +92,25 @@ class Walker:
             exchange=native(moving.exchange, Mover, Positions),
             draw_point=native(moving.draw_point, Mover, Positions, int),
         )
+        self._has_a_point = False
         self._walk: Callable[[int], float] = for_python(native(_walk, _Walk))
 
     def seed(self, rng: np.random.Generator) -> None:
         self.movement.draft.rng[:] = rng.integers(2**63, size=4)
 
-    def anywhere(self, count: int = 1) -> np.ndarray:
+    def anywhere(self, count: int = 1, leans: bool = False) -> np.ndarray:
+        """If it `leans`, most variables are often at one end of their range."""
+        purpose = FOR_A_CHANGE if leans else FOR_A_RESTART
+        self._own.purpose = purpose if self._has_a_point else FOR_A_START
         return self._points(count, 0)
 
-    def near(self, indices: np.ndarray, count: int = 1, moves: int = 1) -> np.ndarray:
+    def go_to(self, indices: np.ndarray) -> None:
+        """A feasible point. Where others are hard to find, `anywhere` then walks from there."""
         self.movement.draft.x[:] = self.space.encoded(indices)
+        self._has_a_point = True
+
+    def near(self, indices: np.ndarray, count: int = 1, moves: int = 1) -> np.ndarray:
+        self.go_to(indices)
         return self._points(count, moves)
 
     def _points(self, count: int, moves: int) -> np.ndarray:

@@ -63,7 +63,12 @@ class Job:
 
     @property
     def runs_python(self) -> bool:
-        return bool(self.problem.make_function or self.plan.user_parts)
+        return bool(self.problem.make_function or self.plan.user_parts or self.plan.reads_archive)
+
+    @property
+    def remembers(self) -> bool:
+        """Whether a run evaluates no point twice, and counts no repeat."""
+        return self.problem.remembers or self.plan.reads_archive
 
     @property
     def n(self) -> int:

@@ -146,6 +146,10 @@ class Plan:
         return len(self.stages)
 
     @property
+    def reads_archive(self) -> bool:
+        return any(stage.method.reads_archive for stage in self.stages)
+
+    @property
     def user_parts(self) -> list[UserPart]:
         parts = [self.selector.user, *(stage.user_part for stage in self.stages)]
         return [part for part in parts if part]

@@ -74,6 +74,8 @@ class Problem:
     """False for a function that is known to take bytes, and to leave them alone."""
     remembers: bool = False
     """Whether a run evaluates no string twice, and counts no repeat."""
+    is_noisy: bool = False
+    """Whether a run measures its best points again, and reports fresh measurements."""
     skips_failures: bool = False
     timeout: float | None = None
     """The seconds after which a call has failed."""

@@ -22,10 +22,15 @@ if TYPE_CHECKING:
     from oas._plan.job import Job
 
 _PATIENCE_PER_BIT = 2
+_MODELS_HEYDAY = 500
+"""Evaluations. A model is slow and its memory is bounded, so each further one counts more."""
 
 _SETTINGS = {
     "reward": Setting(1.0, least=0, most=1e6),  # The credit for a phase with a new best.
     "fading": Setting(0.85, least=0, most=1),  # The share of it that outlasts each further phase.
+    "fee": Setting(
+        0.0, least=0, most=1e6
+    ),  # What each stage but the first owes at the start, in n.
     "in_turn": Setting(False),  # One stage after the other, whatever they find.
 }
 
@@ -34,7 +39,9 @@ class _Accounts(State):
     stages: int = given()
     weights: Doubles = given("stages")
     has_rounds: Flags = given("stages")
+    is_a_model: Flags = given("stages")
     patience: int = given()
+    fee: float = given()
     in_turn: bool = given()
     reward: float = given()
     fading: float = given()
@@ -49,11 +56,16 @@ class _Accounts(State):
 
 
 @inlined
-def _least_in_debt(own: _Accounts) -> int:
+def _least_in_debt(turn: Turn, own: _Accounts) -> int:
     chosen = 0
     least = np.inf
     for stage in range(own.stages):
-        debt = own.spent[stage] / (own.weights[stage] * (1 + own.credit[stage]))
+        spent = own.spent[stage]
+        if own.is_a_model[stage]:
+            spent *= 1 + (spent / _MODELS_HEYDAY) ** 3
+        if stage > 0:
+            spent += own.fee * turn.search.variables
+        debt = spent / (own.weights[stage] * (1 + own.credit[stage]))
         if debt < least:
             chosen = stage
             least = debt
@@ -83,7 +95,7 @@ def _has_ended(turn: Turn, own: _Accounts) -> bool:
 def _select(turn: Turn, own: _Accounts) -> float:
     turn.begins_phase = turn.stage < 0 or _has_ended(turn, own)
     if turn.begins_phase:
-        turn.stage = (turn.stage + 1) % own.stages if own.in_turn else _least_in_debt(own)
+        turn.stage = (turn.stage + 1) % own.stages if own.in_turn else _least_in_debt(turn, own)
         own.idle = 0
         own.has_found = False
     turn.yields_phases = True
@@ -100,6 +112,7 @@ def build(job: "Job", turn: Turn) -> CompiledSelector:
         stages=len(job.plan),
         weights=np.array(selector.weights or [1] * len(job.plan), float),
         has_rounds=np.array([stage.method.ends_phases for stage in job.plan]),
+        is_a_model=np.array([stage.method.reads_archive for stage in job.plan]),
         patience=_PATIENCE_PER_BIT * job.n,
         **(defaults | dict(selector.settings)),
     )

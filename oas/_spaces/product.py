@@ -18,7 +18,7 @@ from oas._input.sheets import column_names
 from oas._spaces.kinds.bits import Bits
 from oas._spaces.space import BadPoint, Point, Space
 from oas._spaces.strings import Strings
-from oas._spaces.variables import MOST_VARIABLES, Variables
+from oas._spaces.variables import MOST_VARIABLES, Variables, View
 
 SpaceOrSize = int | Variables | Mapping[str, "SpaceOrSize"]
 Path = tuple[str, ...]
@@ -45,6 +45,11 @@ def space_of(key: str, given: object, feasible: Callable[[Point], object] | None
     if feasible is None and isinstance(given, int | Bits):
         return Strings(given if isinstance(given, int) else given._size)
     return Product(key, given, feasible)
+
+
+def as_product(space: Space) -> "Product":
+    """Plain strings are one group of bits."""
+    return space if isinstance(space, Product) else Product("n", space.n, None)
 
 
 class Product(Space):
@@ -95,7 +100,23 @@ class Product(Space):
         return np.add.reduceat(code * self._powers, self.starts[:-1], axis=-1)
 
     def encoded(self, indices: np.ndarray) -> np.ndarray:
-        return ((np.repeat(indices, self._widths) >> self._shifts) & 1).astype(np.uint8)
+        if self.bits == self.n:
+            return indices.astype(np.uint8)
+        return ((np.repeat(indices, self._widths, axis=-1) >> self._shifts) & 1).astype(np.uint8)
+
+    def indices_in(self, strings: Sequence[bytes]) -> np.ndarray:
+        """A row for each."""
+        as_bytes = np.frombuffer(b"".join(strings), np.uint8).reshape(-1, (self.bits + 7) // 8)
+        return self.indices(np.unpackbits(as_bytes, axis=1, count=self.bits))
+
+    def strings_of(self, indices: np.ndarray) -> list[bytes]:
+        as_bytes = np.packbits(self.encoded(indices), axis=1)
+        return as_bytes.view(f"V{as_bytes.shape[1]}").ravel().tolist()
+
+    def views(self, indices: np.ndarray) -> list[View]:
+        """For a model, of points that have a row each."""
+        parts = self.parts
+        return [view for _, group, place in parts for view in group._views(indices[:, place])]
 
     def point(self, code: np.ndarray) -> Point:
         indices = self.indices(code)

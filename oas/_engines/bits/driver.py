@@ -9,6 +9,7 @@ import numpy as np
 from numba import NumbaError
 
 from oas._algorithm_parts.turn import FLIPS_PER_POLL
+from oas._archive.archive import Archive
 from oas._compiled.contents import regions_to_wipe
 from oas._compiled.fields import DeclarationError
 from oas._compiled.native import Callback, for_python, native
@@ -55,6 +56,8 @@ class Setup:
     """One that outlasts the run. Without it, a problem that remembers gets one of its own."""
     evaluator: Evaluator | None = None
     """It answers in place of the problem."""
+    archive: Archive | None = None
+    """That from which it answers."""
     between_iterations: Callback | None = None
 
 
@@ -73,8 +76,9 @@ class Driver:
         self.x = np.zeros(job.bits, np.uint8)
         self.space = job.problem.users_space()
         self.movement = Movement(self.space, self.x) if isinstance(self.space, Product) else None
+        self._given_archive = setup.archive
         self.lookup = setup.lookup
-        if self.lookup is None and setup.evaluator is None and job.problem.remembers:
+        if self.lookup is None and setup.evaluator is None and job.remembers:
             self.lookup = Lookup(job)
 
         with self.blaming(job.problem.culprit):
@@ -90,7 +94,7 @@ class Driver:
             self.selector = selector_for(job, self.turn)
         else:
             self.selector = compiled_selector(_agent.select, setup.agent)
-        self.stages = Stages(job, self.space, self.x, setup.shares_state)
+        self.stages = Stages(job, self.space, self.x, setup.shares_state, self._archive)
 
         self.runs_per_call = min(setup.runs, self._most_runs_per_call())
         self.log = _log_for(job, self.runs_per_call, min(setup.histories, self.runs_per_call))
@@ -115,12 +119,18 @@ class Driver:
         callbacks.append(self.movement.test if self.movement else None)
         for member in self.stages.members:
             callbacks += member.callbacks
+        callbacks += [model.callback for model in self.stages.models]
         self._callbacks = [each for each in (*callbacks, *self.evaluator.callbacks) if each]
         self._advance = for_python(native(advance, Loop))
         self._address = self.loop.address
 
+    def _archive(self) -> Archive:
+        archive = self.lookup.archive if self.lookup else self._given_archive
+        assert archive is not None
+        return archive
+
     def _most_runs_per_call(self) -> int:
-        begins_in_python = self.noise or self.selector.begin or self.stages.members
+        begins_in_python = self.noise or self.selector.begin or self.stages.members or self.lookup
         if begins_in_python or self.evaluator.can_drift or self.space.feasible:
             return 1
         return min(_BITS_PER_CALL // self.job.bits + 1, _MOST_RUNS_PER_CALL)
@@ -136,8 +146,9 @@ class Driver:
 
     @property
     def tapes(self) -> list[Tape]:
-        """Of all parts that a user has written."""
+        """Of all parts whose state is in Python."""
         tapes = [member.tape for member in self.stages.members]
+        tapes += [model.tape for model in self.stages.models]
         return [*tapes, self.selector.tape] if self.selector.tape else tapes
 
     def start_at(self, initial: str | None) -> None:
@@ -166,6 +177,8 @@ class Driver:
         for member in self.stages.members:
             with self.blaming(member.name, first):
                 member.begin(first)
+        for model in self.stages.models:
+            model.begin(first)
         if self.selector.begin:
             self.selector.begin(first)
 

@@ -1,6 +1,6 @@
 """A job's stages, in the form that the compiled loop calls."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,9 +9,11 @@ import numpy as np
 from oas._algorithm_parts.acceptance import acceptance_of
 from oas._algorithm_parts.algorithm import Algorithm
 from oas._algorithm_parts.turn import Parts, compiled_turn
+from oas._archive.archive import Archive
 from oas._compiled.fields import DeclarationError
 from oas._compiled.state import Rows, Shared, State
 from oas._engines.bits.loop import StageRow
+from oas._engines.bits.modelling import Modelling
 from oas._engines.bits.users.member import Member
 from oas._engines.bits.users.operator import Operator
 from oas._engines.bits.users.search import OutsideSearch
@@ -36,7 +38,14 @@ class _Fixed(NamedTuple):
 
 
 class Stages:
-    def __init__(self, job: Job, space: Space, x: np.ndarray, shares_state: bool) -> None:
+    def __init__(
+        self,
+        job: Job,
+        space: Space,
+        x: np.ndarray,
+        shares_state: bool,
+        archive: Callable[[], Archive],
+    ) -> None:
         """`shares_state` gives all stages of one algorithm the same state."""
         fixed = [
             _fixed_on_strings(stage, job.n) if space.is_plain else _fixed(stage, space)
@@ -47,6 +56,7 @@ class Stages:
         sizes = _largest([each.sizes for each in fixed]) | {"n": job.bits}
         self.rows = Rows(StageRow, len(job.plan))
         self.members: list[Member] = []
+        self.models: list[Modelling] = []
         self.states: list[State] = []
         sharing: Shared = {}
         for index, stage in enumerate(job.plan):
@@ -54,6 +64,9 @@ class Stages:
                 kind = OutsideSearch if "search" in stage.settings else Operator
                 self.members.append(kind(job, stage.user_part, index, space, x))
                 state = self.members[-1].state
+            elif stage.method.reads_archive:
+                self.models.append(Modelling(job, index, space, x, archive))
+                state = self.models[-1].state
             elif groups[index] < index:
                 state = self.states[groups[index]]
             else:

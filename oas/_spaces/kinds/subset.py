@@ -18,6 +18,7 @@ from oas._spaces.variables import (
     Compiled,
     Group,
     Variables,
+    View,
     leaning_draw,
     take_wanted,
 )
@@ -144,6 +145,10 @@ class Subset(Variables):
         richest = min(max(self._size // 2, self._least), self._most)
         toggles = self._size if self._least < self._most else 0
         return [richest * (self._size - richest), toggles]
+
+    def _views(self, indices: np.ndarray) -> list[View]:
+        share = (self._least + self._most + 1) / (2 * self._size + 2)
+        return [View(indices, 2 * share * (1 - share))]
 
     def _compiled(self) -> Compiled:
         return Compiled(_move, _draw, _exchange, _take)

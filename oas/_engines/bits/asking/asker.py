@@ -18,7 +18,7 @@ from oas._user.importing.loading import Imports
 
 NO_STAGE = -1
 _STREAM = 3
-"""A function's noise has none of these numbers in its seed. A selector's has 1, a member's 2."""
+"""A selector's seed has a 1 in this place, a member's a 2 and the model's a 4."""
 _MOST_TRIES = 2000
 _TRIES_PER_MOVE = 20
 

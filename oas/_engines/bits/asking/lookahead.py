@@ -70,6 +70,7 @@ class Lookahead:
         setup = Setup(
             evaluator=Questions(self._answer, self._archive.space.bits),
             between_iterations=Callback(self._between_iterations, "oas"),
+            archive=self._archive,
         )
         with opened_run(self._job, setup, Listener(self._note_switch), imports) as self.run:
             self._turn = self.run.driver.turn
@@ -99,11 +100,12 @@ class Lookahead:
         self._guesser.learn()
         self._go_back()
         self._wanted = wanted
-        self._new: dict[bytes, int] = {}
         self.waits = False
         """Whether the true run has come to a point without a value. Else it has ended."""
         self.run.go_on()
-        return self._new
+        new = self._archive.wanted
+        self._archive.wanted = {}
+        return new
 
     # The bookmark.
 
@@ -184,10 +186,10 @@ class Lookahead:
         is_the_start = not self.met
         flips = question.flips[: question.count]
         if string not in self._archive.pending and self._wanted:
-            self._new[string] = self._turn.stage
+            self._archive.wanted[string] = self._turn.stage
             if not is_the_start:
                 self._guesser.expect(packed(self._x), string, self._x, flips)
-        if len(self._new) == self._wanted:
+        if len(self._archive.wanted) == self._wanted:
             return _HALT
         self.standing.is_guessing = True
         for tape in self._tapes:

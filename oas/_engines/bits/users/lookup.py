@@ -30,10 +30,11 @@ class Lookup:
     def __init__(self, job: Job, records: Records | None = None) -> None:
         self._space = job.problem.space
         self._sign = job.problem.sign
-        self._repeats_are_free = job.problem.remembers
+        self._repeats_are_free = job.remembers
         self._capacity = _MOST_BYTES // (_BYTES_PER_ENTRY + self._space.bits // 8)
         self._most_repeats = most_repeats(job)
-        self._asks_a_search = any("search" in stage.settings for stage in job.plan)
+        asks_a_search = any("search" in stage.settings for stage in job.plan)
+        self._repeats_are_slow = asks_a_search or job.plan.reads_archive
         self.records = records
         self.archive = Archive(self._space, self._sign)
         """Of the latest run."""
@@ -77,6 +78,7 @@ class Lookup:
         self._met.append(string)
         if fitness > self._best_met:
             self._best_met = fitness
+            self.archive.best = string
         if len(self._met) > self._capacity:
             self._forget(self._met.popleft())
         return fitness
@@ -94,6 +96,9 @@ class Lookup:
 
     def _forget(self, string: bytes) -> None:
         del self.archive.values[string]
+        self.archive.forgotten += 1
+        if self.archive.best == string:
+            self.archive.best = None
         if self.records:
             self.unmet.add(string)
 
@@ -106,7 +111,7 @@ class Lookup:
             self._turn.allowance += 1
             self.free_repeats += 1
             self.on_free_repeat()
-            self.is_exhausted = finds_nothing_new or (self._asks_a_search and self._is_solved())
+            self.is_exhausted = finds_nothing_new or (self._repeats_are_slow and self._is_solved())
         elif self.records and not self.records.has_a_repeat:
             self.records.has_a_repeat = True  # It finds noise before much has been spent.
             value = self._call_and_record(string)

@@ -1,0 +1,3 @@
+# Bayesian optimisation alone: a Gaussian process of all that is known proposes each point.
+name: model
+portfolio: [model]

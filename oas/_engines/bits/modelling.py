@@ -1,0 +1,82 @@
+"""Calling the model from the loop, with all that the run's archive knows."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from oas._algorithms.model import Proposing
+from oas._archive.archive import Archive
+from oas._compiled.native import Callback
+from oas._plan.job import Job
+from oas._spaces.product import as_product
+from oas._spaces.space import Space, packed
+from oas._user.tape import Tape
+
+if TYPE_CHECKING:
+    from oas._model.proposer import Proposer
+
+_STREAM = 4
+"""`asking/asker.py` lists the others."""
+_MOST_MISSES = 30
+"""Searches for a new point that fail in a row. It then waits for another stage to find one."""
+
+
+class Modelling:
+    name = "the model"
+    _proposer: "Proposer"
+
+    def __init__(
+        self, job: Job, stage: int, space: Space, x: np.ndarray, archive: Callable[[], Archive]
+    ) -> None:
+        """`archive` gives that of the latest run."""
+        self._job = job
+        self._stage = stage
+        self._space = space
+        self._x = x
+        self._latest_archive = archive
+        self.tape: Tape[bytes] = Tape()
+        self.callback = Callback(self._propose, self.name)
+        self.state = Proposing({"n": job.bits}, propose=self.callback)
+
+    def begin(self, run: int) -> None:
+        from oas._model.proposer import Proposer  # SciPy takes a while to import.
+
+        rng = np.random.default_rng([*self._job.stream_key.tolist(), run, _STREAM, self._stage])
+        self._proposer = Proposer(as_product(self._space), rng, self._job.problem.is_noisy)
+        self._archive = self._latest_archive()
+        self._learned = 0
+        self._misses = 0
+        self._latest: bytes | None = None
+
+    def _propose(self) -> float:
+        string = self.tape.answer(self._next_string)
+        [positions] = (self._space.unpacked(string) != self._x).nonzero()
+        self.state.positions[: len(positions)] = positions
+        return len(positions)
+
+    def _next_string(self) -> bytes:
+        """A better point that the run has passed over comes first. It costs nothing."""
+        archive = self._archive
+        best = archive.best
+        is_better = best is not None and archive.fitness(best) > self.state.parents_fitness
+        if best is not None and is_better and best != self._latest:
+            self._latest = best
+            return best
+        self._latest = None
+        return self._new_string() or packed(self._x)
+
+    def _new_string(self) -> bytes | None:
+        archive = self._archive
+        new = archive.measured_since(self._learned)
+        self._learned = archive.measurements
+        if new:
+            self._misses = 0
+        if self._misses >= _MOST_MISSES:
+            return None
+        self._misses += 1
+        self._proposer.learn(new)
+        string = self._proposer.proposal(archive.awaited(), archive.__contains__)
+        if string:
+            self._misses = 0
+        return string
