@@ -6,4 +6,5 @@ strength: null # each bit flips with chance strength/n; null is 1
 practical: null # true never leaves a mutant equal to its parent
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis
+reevaluate: null # true measures the parent again in each iteration
 policy: null # a CSV file with settings by level

@@ -8,3 +8,4 @@ lambda_crossover: null
 practical: null
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis
+reevaluate: null # true measures the parent again in each iteration

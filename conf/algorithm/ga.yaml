@@ -8,4 +8,5 @@ lambda_crossover: null # null is λ
 practical: null # true counts evaluations as experimental papers do
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis
+reevaluate: null # true measures the parent again in each iteration
 policy: null # a CSV file with settings by level

@@ -6,4 +6,5 @@ beta: 2.5
 practical: null
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis
+reevaluate: null # true measures the parent again in each iteration
 policy: null # a CSV file with settings by level

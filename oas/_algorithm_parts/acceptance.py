@@ -12,6 +12,7 @@ from oas._input.setting import PerLevel, Setting, Values
 ACCEPTANCE_SETTINGS = {
     "accept": Setting("not_worse", choices=("not_worse", "better", "always", "metropolis")),
     "temperature": Setting(None, excludes_least=True, is_for_the_turn=True),
+    "reevaluate": Setting(False, is_quiet=True),  # The parent, before each iteration.
 }
 
 

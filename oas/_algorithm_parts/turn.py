@@ -14,7 +14,7 @@ from oas._compiled.state import State
 from oas._compiled.streams import exponential
 from oas._compiled.trail import note_flips, remember_parent
 from oas._compiled.turn import Search, Turn
-from oas._moves.flips import OnBits, flip, skipped
+from oas._moves.flips import OnBits, evaluate, flip, skipped
 
 FLIPS_PER_POLL = 2**16
 _HOPELESS = 45.0
@@ -23,6 +23,7 @@ ON_ANOTHER_LEVEL = 1.0
 """A status: the turn must go on with that level's settings."""
 
 iteration: Compiled = placeholder
+reevaluates = False
 
 
 @inlined
@@ -51,6 +52,8 @@ class Parts(NamedTuple):
     """For the offspring of the last iteration."""
     ends_phase: Compiled = ends_phase
     """Whether the last iteration has finished a round of work."""
+    reevaluates: bool = False
+    """Whether the turn evaluates the parent again before each iteration."""
 
 
 @inlined
@@ -101,13 +104,22 @@ def _take_turn(turn: Turn, by_level: np.ndarray, state: State) -> float:
         copies = skipped(search.rng, settings.copy_spacing)
     while True:
         idle = idle_iterations(search, settings, copies)
-        if idle >= 0:
+        if idle >= 0 and not reevaluates:
             idle = least(least(idle, patience - failures), least(quota, turn.allowance) - spent)
             copies -= idle
             failures += idle
             spent += idle
         if failures == patience or spent >= quota:
             break
+        if reevaluates:
+            if turn.allowance - spent < 2:
+                break
+            fitness = evaluate(search, fitness, search.flips, 0)
+            spent += 1
+            if math.isnan(fitness):
+                status = fitness
+                break
+            replace_parent(turn, search.flips, 0, fitness)
         value, flips, count, cost, copies = iteration(
             search, settings, state, fitness, turn.allowance - spent, copies
         )

@@ -69,6 +69,10 @@ class PlanStage:
         return policy if isinstance(policy, Policy) else None
 
     @property
+    def reevaluates(self) -> bool:
+        return bool(self.settings.get("reevaluate"))
+
+    @property
     def user_part(self) -> UserPart | None:
         """Its operator or its search."""
         parts = (value for value in self.settings.values() if isinstance(value, UserPart))

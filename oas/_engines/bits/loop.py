@@ -219,10 +219,10 @@ def _go_on(loop: Loop, row: Run) -> float:
         goes_on = _take_turn(loop, row)
         has_improved = turn.best > turn.best_before
         if has_improved:
-            note_best(loop.log, row, turn.fitness)
+            note_best(loop.log, row, turn.best)
         if not goes_on or (has_improved and _ends_search(loop.on_improvement)):
             return ABORTED
-        if not has_improved and _is_out_of_budget(turn):
+        if _is_out_of_budget(turn):
             break
         if row.evaluations - loop.polled_at > _EVALUATIONS_PER_POLL:
             loop.polled_at = row.evaluations

@@ -121,7 +121,8 @@ def _fixed(stage: PlanStage, space: Space) -> _Fixed:
                 f"policy: {stage.algorithm} needs a table of chances for each different row, and "
                 "these would take over 1 GiB; use fewer different values"
             )
-    return _Fixed(method.parts(values, n), settings, dict(method.sizes(values, n)))
+    parts = method.parts(values, n)._replace(reevaluates=stage.reevaluates)
+    return _Fixed(parts, settings, dict(method.sizes(values, n)))
 
 
 def _in_parts(method: Algorithm, values: Values) -> Iterator[tuple[np.ndarray | slice, Values]]:
