@@ -1,1 +1,3 @@
 name: leadingones
+noise: 0 # the σ of Gaussian noise on each evaluation
+noisy: false # true measures the best points again

@@ -1,2 +1,4 @@
 name: plateau
 gap: 2
+noise: 0 # the σ of Gaussian noise on each evaluation
+noisy: false # true measures the best points again

@@ -9,3 +9,4 @@ failures: raise # with skip, a call that fails counts, and the run goes on
 timeout: null # the seconds after which a call has failed
 space: null # such as file.py:NAME; it stands in place of n
 feasible: null # a cheap function that tells whether a point is allowed
+noisy: false # true measures the best points again

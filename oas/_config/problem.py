@@ -15,6 +15,7 @@ from oas._errors import OasError
 from oas._input.formula import evaluate, whole
 from oas._input.numbers import compact, require_double
 from oas._problems._files import files_of, kind_of_files
+from oas._problems._noise import with_noise
 from oas._problems._problem import MAX_BITS, Count, Problem
 
 Builder = Callable[[Tree, int | None], Problem]
@@ -63,6 +64,8 @@ def built_problems(settings: Tree, sizes: Sequence[int | None], build: Builder) 
 def build_problem(settings: Tree, n: int | None) -> Problem:
     arguments = dict(settings)
     name = str(arguments.pop("name", None))
+    noise = 0 if name == "python" else arguments.pop("noise", 0)
+    noisy = arguments.pop("noisy", False)
     if name != "onemax" and n is not None and n > MAX_BITS:
         raise OasError(f"n: {name} runs on engine=bits, which goes up to {compact(MAX_BITS)}")
     if (optimum := arguments.get("optimum")) is not None:
@@ -74,6 +77,6 @@ def build_problem(settings: Tree, n: int | None) -> Problem:
         if annotation == Count and isinstance(formula, str) and n is not None:
             arguments[key] = whole(f"problem.{key}", formula, {"n": n.__int__}, 1)
     try:
-        return _builder(name)(n=n, **arguments)
+        return with_noise(_builder(name)(n=n, **arguments), noise, noisy)
     except ValidationError as error:
         raise first_fault(error, "" if error.errors()[0]["loc"] == ("n",) else "problem.") from None

@@ -35,7 +35,13 @@ def obstacle(engine: str, job: Job) -> Obstacle | None:
     if engine == "bits":
         return None
     if job.goes_in_rounds:
-        return Obstacle("parallel", f"engine={engine} knows no strings, so it has no rounds")
+        return Obstacle(
+            job.cause_of_rounds, f"engine={engine} knows no strings, so it has no rounds"
+        )
+    if any(stage.reevaluates for stage in job.plan):
+        return Obstacle("engine", f"{engine} evaluates no parent again, as `reevaluate` asks")
+    if job.problem.noise:
+        return Obstacle("problem.noise", f"engine={engine} knows true values alone")
     if job.initial:
         return Obstacle("initial", f"engine={engine} knows no strings, only a distance in `start`")
     if engine == "law":

@@ -15,11 +15,13 @@ from oas._plan.plan import BEST, PYTHON
 from oas._plan.settings import takes_losses, values_on
 from oas._problems.python import require_repeatable
 from oas._spaces.space import code_in, passes
+from oas._spaces.variables import MOST_VARIABLES
 from oas._user.importing.loading import imports_for
 
 _MAX_N_TO_SOLVE = 2**20
 """For telling whether a run comes to a level on which it would be stuck."""
 _MOST_WITHOUT_BUDGET = 1e9
+_LEAST_NOISY_BUDGET = 3
 
 
 def checked_job(draft: Job) -> Job:
@@ -29,8 +31,10 @@ def checked_job(draft: Job) -> Job:
         raise OasError(f"engine: {draft.engine!r} is none of auto, {', '.join(MAX_N)}")
     job = _with_whole_numbers(draft)
     _check_problem(job)
-    if job.goes_in_rounds and job.problem.make_function:
-        _check_rounds(job)
+    if job.goes_in_rounds or job.remembers:
+        _check_looking_up(job)
+    if job.problem.is_noisy:
+        _check_noisy(job)
     _check_selector(job)
     able = [engine for engine in MAX_N if not obstacle(engine, job)]
     if job.engine == "auto":
@@ -92,14 +96,29 @@ def _check_initial(job: Job) -> None:
             raise OasError("initial: is not feasible")
 
 
-def _check_rounds(job: Job) -> None:
+def _check_looking_up(job: Job) -> None:
     problem = job.problem
-    assert problem.make_function
-    key = "parallel"
-    if job.parallel is None:
-        key = "failures" if problem.skips_failures else "timeout"
-    with imports_for(job.user_code).active(job.user_code):
-        require_repeatable(key, problem.make_function())
+    if any(stage.reevaluates for stage in job.plan):
+        raise OasError(
+            "reevaluate: this run looks points up, so it would get the same value again. Leave it "
+            "out; `noisy` measures the best points again"
+        )
+    if problem.make_function and job.goes_in_rounds:
+        with imports_for(job.user_code).active(job.user_code):
+            require_repeatable(job.cause_of_rounds, problem.make_function(), problem.is_noisy)
+
+
+def _check_noisy(job: Job) -> None:
+    problem = job.problem
+    if job.budget is None or job.budget < _LEAST_NOISY_BUDGET:
+        raise OasError(
+            f"budget: must be at least {_LEAST_NOISY_BUDGET} with `noisy`, as the last "
+            "evaluations measure the best point afresh"
+        )
+    if problem.optimum is not None and problem.is_users:
+        raise OasError("optimum: a noisy value cannot tell that it is reached; leave it out")
+    if job.bits > MOST_VARIABLES:
+        raise OasError(f"noisy: needs a model, which goes up to {MOST_VARIABLES:,} bits")
 
 
 def _check_selector(job: Job) -> None:

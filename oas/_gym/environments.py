@@ -49,6 +49,10 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
     def _set_up(
         self, stages: Sequence[PlanStage], problem: Problem, budget: int | None, history: bool
     ) -> None:
+        if problem.noise or problem.is_noisy:
+            raise OasError("problem: an environment takes no `noise`; give a function with `rng`")
+        if any(stage.method.reads_archive for stage in stages):
+            raise OasError("portfolio: `model` needs an archive, which an environment has not")
         self.budget = None if budget is None else whole("budget", budget, {}, 1, MAX_BUDGET)
         self.history = history
         self.actions = tuple(map(spelled_stage, stages))

@@ -47,7 +47,16 @@ class Job:
     @property
     def goes_in_rounds(self) -> bool:
         """Whether its runs ask for their points, and do not call the function themselves."""
-        return self.parallel is not None or self.problem.may_fail
+        return self.parallel is not None or self.problem.may_fail or self.problem.is_noisy
+
+    @property
+    def cause_of_rounds(self) -> str:
+        """The key, for messages."""
+        if self.parallel is not None:
+            return "parallel"
+        if self.problem.may_fail:
+            return "failures" if self.problem.skips_failures else "timeout"
+        return "noisy"
 
     @property
     def reusable(self) -> bool:

@@ -74,6 +74,8 @@ class Problem:
     """False for a function that is known to take bytes, and to leave them alone."""
     remembers: bool = False
     """Whether a run evaluates no string twice, and counts no repeat."""
+    noise: float = 0.0
+    """The σ of the Gaussian noise that oas adds to each evaluation."""
     is_noisy: bool = False
     """Whether a run measures its best points again, and reports fresh measurements."""
     skips_failures: bool = False
@@ -110,6 +112,10 @@ class Problem:
     def users_space(self) -> Space:
         """For the points that a user's code gets. Its imports must be active."""
         return self.load_space() if self.load_space else self.space
+
+    @property
+    def is_users(self) -> bool:
+        return self.make_function is not None and self.needs_copy
 
     @property
     def may_fail(self) -> bool:

@@ -50,13 +50,16 @@ def checked_timeout(key: str, timeout: object) -> float | None:
     return seconds
 
 
-def require_repeatable(key: str, function: object) -> None:
+def require_repeatable(key: str, function: object, is_noisy: bool = False) -> None:
     """For a setting that looks strings up."""
     if not callable(function):
         raise OasError(f"{key}: is for your own function of a whole string")
     with suppress(TypeError, ValueError):  # Built-in functions have no signature.
-        if "rng" in inspect.signature(function).parameters:
-            raise OasError(f"{key}: the function takes `rng`, so a repeat would give another value")
+        if "rng" in inspect.signature(function).parameters and not is_noisy:
+            raise OasError(
+                f"{key}: the function takes `rng`, so a repeat would give another value. If it is "
+                f"noisy, set `noisy`"
+            )
 
 
 def require_fitting_space(key: str, function: object, space: Space) -> None:

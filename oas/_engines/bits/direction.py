@@ -41,8 +41,7 @@ def check_direction(
         f"optimum: random strings already beat {problem.optimum:.15g} (one has "
         f"{at_the_start[is_beyond][0]:.15g}), as the fitness is {aim}"
     )
-    is_users = problem.make_function and problem.needs_copy
-    if is_users:
+    if problem.is_users:
         message += f"; did you mean maximize={'false' if problem.maximize else 'true'}?"
     raise OasError(message)
 

@@ -15,6 +15,7 @@ from oas._compiled.fields import DeclarationError
 from oas._compiled.native import Callback, for_python, native
 from oas._compiled.state import State
 from oas._compiled.turn import NO_LIMIT, Pause, Turn
+from oas._engines.bits.added_noise import FINISHED
 from oas._engines.bits.evaluator import Evaluator
 from oas._engines.bits.log import MAX_POINTS, Log
 from oas._engines.bits.loop import RANDOM_START, Loop, advance
@@ -108,8 +109,8 @@ class Driver:
             to_wipe=regions_to_wipe(self.selector.state, *self.stages.states, *self._memories),
             key=job.stream_key,
             zero_fitness=float(job.problem.zero_fitness),
-            goal=goal_of(job),
-            slack=slack_of(job),
+            goal=FINISHED if job.problem.noise else goal_of(job),
+            slack=0.0 if job.problem.noise else slack_of(job),
             budget=job.budget or NO_LIMIT,
             on_switch=on_switch,
             on_improvement=on_improvement,
@@ -131,7 +132,8 @@ class Driver:
 
     def _most_runs_per_call(self) -> int:
         begins_in_python = self.noise or self.selector.begin or self.stages.members or self.lookup
-        if begins_in_python or self.evaluator.can_drift or self.space.feasible:
+        ends_in_python = self.evaluator.can_drift or self.evaluator.added_noise
+        if begins_in_python or ends_in_python or self.space.feasible:
             return 1
         return min(_BITS_PER_CALL // self.job.bits + 1, _MOST_RUNS_PER_CALL)
 
@@ -172,6 +174,8 @@ class Driver:
         self.log.clear(count, keeps_history)
         if self.noise:
             self.noise.begin(first)
+        if self.evaluator.added_noise:
+            self.evaluator.added_noise.begin(first, self.log, self.turn)
         if self.lookup:
             self.lookup.begin(self.turn)
         for member in self.stages.members:

@@ -1,15 +1,12 @@
 """An archive in front of a problem that is evaluated by patches: it sees new strings alone."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 
 from oas._compiled.hooks import Hooks, hooks_of
 from oas._compiled.memory import Address, Bits, Positions
 from oas._compiled.native import Callback, call_address, for_python, native
 from oas._compiled.state import State, array, given
-from oas._engines.bits.evaluator import Evaluator
+from oas._engines.bits.evaluator import Evaluator, Wrapping
 from oas._engines.bits.users.lookup import Lookup
 
 _THE_START = -1
@@ -62,32 +59,14 @@ def _evaluate(own: _Patch) -> float:
     return fitness
 
 
-class LookedUp(Evaluator):
+class LookedUp(Wrapping):
     skips_copies = False
 
     def __init__(self, inner: Evaluator, lookup: Lookup, x: np.ndarray, sign: float) -> None:
-        self._inner = inner
-        self.bounds = inner.bounds
-        self.frozen = inner.frozen
-        self.can_drift = inner.can_drift
         look_up = Callback(lookup.fitness, "oas")
-        self.callbacks = [look_up, *inner.callbacks]
+        super().__init__(inner, look_up)
         patch = _Patch(n=len(x), problem=inner.hooks, look_up=look_up, x=x)
         evaluate = for_python(native(_evaluate, _Patch))
         lookup.connect(lambda _: sign * evaluate(patch.address), x)
         started = _started if inner.hooks.started else None
         self.hooks = hooks_of(patch, _patched, started, _accepted if inner.hooks.accepted else None)
-
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        with self._inner.running():
-            yield
-
-    def calls(self) -> int:
-        return self._inner.calls()
-
-    def settled(self, x: np.ndarray, fitness: float, seen: np.ndarray) -> float:
-        return self._inner.settled(x, fitness, seen)
-
-    def raise_failure(self) -> None:
-        self._inner.raise_failure()

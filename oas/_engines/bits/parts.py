@@ -6,6 +6,7 @@ import numpy as np
 
 from oas._compiled.turn import Turn
 from oas._engines.bits import exits
+from oas._engines.bits.added_noise import AddedNoise
 from oas._engines.bits.evaluator import BuiltIn, Evaluator
 from oas._engines.bits.looked_up import LookedUp
 from oas._engines.bits.rounded import Rounded
@@ -25,15 +26,20 @@ from oas._user.incremental import Incremental
 
 
 def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray, lookup: Lookup | None) -> Evaluator:
+    problem = job.problem
     if noise is None:
-        by_patches = _built_in(job.problem, job, x)
+        evaluator = _built_in(problem, job, x)
     elif isinstance(noise.function, Quadratic) and lookup is None:
-        by_patches = _quadratic(noise.function, job, x)
+        evaluator = _quadratic(noise.function, job, x)
     elif isinstance(noise.function, Incremental):
-        by_patches = IncrementalEvaluator(job.problem, noise.function, goal_of(job))
-    else:
-        return function_evaluator(job.problem, noise.function, x, lookup)
-    return LookedUp(by_patches, lookup, x, job.problem.sign) if lookup else by_patches
+        evaluator = IncrementalEvaluator(problem, noise.function, goal_of(job))
+    elif problem.noise:
+        evaluator = function_evaluator(problem, noise.function, x, None)
+    else:  # It does its own looking up, which saves a call through Python.
+        return function_evaluator(problem, noise.function, x, lookup)
+    if problem.noise:
+        evaluator = AddedNoise(evaluator, job, goal_of(job), x)
+    return LookedUp(evaluator, lookup, x, problem.sign) if lookup else evaluator
 
 
 def _quadratic(function: Quadratic, job: Job, x: np.ndarray) -> Evaluator:

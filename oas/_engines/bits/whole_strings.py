@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from oas._calling.outcomes import Call
 from oas._compiled.hooks import Hooks
 from oas._compiled.memory import Bits, Positions
 from oas._compiled.native import call_address, for_python, native
@@ -38,8 +39,8 @@ class WholeStrings:
         self._own = _String(n=problem.space.bits, problem=hooks, zero_fitness=problem.zero_fitness)
         self._fitness = for_python(native(_fitness, _String))
 
-    def __call__(self, string: bytes) -> float:
-        code = self._problem.space.unpacked(string)
+    def __call__(self, call: Call) -> float:
+        code = self._problem.space.unpacked(call.string)
         if self._problem.rounding:
             return self._problem.rounding.true_fitness(code)
         np.copyto(self._own.x, code)
