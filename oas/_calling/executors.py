@@ -6,7 +6,7 @@ from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from functools import cached_property
 
-from oas._calling.outcomes import KILLED, Caller, Function, Outcome, attempt_within
+from oas._calling.outcomes import KILLED, Call, Caller, Function, Outcome, attempt_within
 from oas._calling.workers import pickled_function
 from oas._errors import OasError, describe
 from oas._input.numbers import shortened
@@ -19,8 +19,8 @@ class _Travelling:
         self._function = function
         self._timeout = timeout
 
-    def __call__(self, string: bytes) -> Outcome:
-        return attempt_within(self._timeout, self._function, string)
+    def __call__(self, call: Call) -> Outcome:
+        return attempt_within(self._timeout, self._function, call)
 
     @cached_property
     def _pickled(self) -> bytes:
@@ -47,9 +47,9 @@ def calling_on(executor: Executor, function: Function, timeout: float | None) ->
     travelling = _Travelling(function, timeout)
     under_way: set[Future[Outcome]] = set()
 
-    def call(string: bytes) -> Future[Outcome]:
+    def caller(call: Call) -> Future[Outcome]:
         try:
-            future = executor.submit(travelling, string)
+            future = executor.submit(travelling, call)
         except Exception as error:
             raise _broken(error) from None
         under_way.add(future)
@@ -57,7 +57,7 @@ def calling_on(executor: Executor, function: Function, timeout: float | None) ->
         return future
 
     try:
-        yield call
+        yield caller
     finally:
         for future in list(under_way):
             future.cancel()

@@ -1,9 +1,16 @@
-"""A user's function of points, as one of strings that can go to a worker."""
+"""A user's function of points, as one of calls that can go to a worker."""
 
+import os
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from oas._calling.outcomes import Call
+from oas._user.keywords import wants_rng
 
 if TYPE_CHECKING:
     from oas._problems._problem import Problem
@@ -11,14 +18,49 @@ if TYPE_CHECKING:
     from oas._user.importing.loading import Imports
 
 
+def entropy_of(seed: int, call: Call) -> list[int]:
+    """For whatever is drawn in it."""
+    return [seed, zlib.crc32(call.string), *call.draw]
+
+
+def _with_rng(function: Callable[..., object], entropy: list[int]) -> Callable[..., object]:
+    """If it asks for one."""
+    if not wants_rng(function):
+        return function
+    return partial(function, rng=np.random.default_rng(entropy))
+
+
 class OnPoints:
-    def __init__(self, problem: "Problem") -> None:
+    """One that the user has given as an object."""
+
+    def __init__(self, problem: "Problem", seed: int) -> None:
         assert problem.make_function
         self._space = problem.space.without_test()
         self._function = problem.make_function()
+        self._seed = seed
+        self._is_a_copy = False
+        self._home = os.getpid()
 
-    def __call__(self, string: bytes) -> object:
-        return self._function(self._space.point_of(string))
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_is_a_copy": True}
+
+    def __call__(self, call: Call) -> object:
+        function = self._function
+        if call.draw:
+            entropy = entropy_of(self._seed, call)
+            function = _with_rng(function, entropy)
+            if self._is_a_copy:
+                self._seed_the_copy(entropy)
+        return function(self._space.point_of(call.string))
+
+    def _seed_the_copy(self, entropy: list[int]) -> None:
+        """All workers have got its generators in one state, and would draw the same noise."""
+        from oas._user.importing.generators import global_generators, holdings, seed_all
+
+        held = holdings(self._function)
+        is_at_home = os.getpid() == self._home
+        shared = [] if is_at_home else global_generators(held.has_compiled_code)
+        seed_all([*held.generators, *shared], entropy)
 
 
 class _Loaded(NamedTuple):
@@ -63,9 +105,10 @@ class Imported:
                 self._loaded = _Loaded(function, space, generators)
             yield self._loaded
 
-    def __call__(self, string: bytes) -> object:
+    def __call__(self, call: Call) -> object:
         from oas._user.importing.generators import restoring, seed_all
 
         with self._active() as (function, space, generators), restoring(generators):
-            seed_all(generators, [self._seed, zlib.crc32(string)])
-            return function(space.point_of(string))
+            entropy = entropy_of(self._seed, call)
+            seed_all(generators, entropy)
+            return _with_rng(function, entropy)(space.point_of(call.string))

@@ -8,15 +8,22 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import cloudpickle
 
 from oas._errors import BadAnswer, ImportFailed, describe
 from oas._input.answers import as_fitness
 
-Function = Callable[[bytes], object]
-"""It takes a point's string."""
-Caller = Callable[[bytes], "Future[Outcome]"]
+
+class Call(NamedTuple):
+    string: bytes
+    draw: tuple[int, ...] = ()
+    """Under noise, it tells this call from each other one with the same string."""
+
+
+Function = Callable[[Call], object]
+Caller = Callable[[Call], "Future[Outcome]"]
 Calling = Callable[[Function, float | None], AbstractContextManager[Caller]]
 """It takes the function and the timeout."""
 _LONGEST_CAUSE = 500
@@ -54,10 +61,10 @@ def timed_out(timeout: float) -> Outcome:
     return Outcome(cause=f"took more than the timeout of {timeout:g} s", seconds=timeout)
 
 
-def attempt(function: Function, string: bytes) -> Outcome:
+def attempt(function: Function, call: Call) -> Outcome:
     began = time.monotonic()
     try:
-        outcome = Outcome(as_fitness(function(string)))
+        outcome = Outcome(as_fitness(function(call)))
     except ImportFailed:
         raise  # No point is to blame.
     except BadAnswer as error:
@@ -67,19 +74,19 @@ def attempt(function: Function, string: bytes) -> Outcome:
     return replace(outcome, seconds=time.monotonic() - began)
 
 
-def attempt_within(timeout: float | None, function: Function, string: bytes) -> Outcome:
+def attempt_within(timeout: float | None, function: Function, call: Call) -> Outcome:
     """Where no process can be killed. A call that takes too long is left behind in a thread."""
     if timeout is None:
-        return attempt(function, string)
+        return attempt(function, call)
     future: Future[Outcome] = Future()
 
-    def call() -> None:
+    def in_the_thread() -> None:
         try:
-            future.set_result(attempt(function, string))
+            future.set_result(attempt(function, call))
         except BaseException as error:
             future.set_exception(error)
 
-    thread = threading.Thread(target=call, daemon=True)
+    thread = threading.Thread(target=in_the_thread, daemon=True)
     thread.start()
     thread.join(timeout)
     if not future.done() or future.result().seconds > timeout:
@@ -88,9 +95,9 @@ def attempt_within(timeout: float | None, function: Function, string: bytes) -> 
 
 
 def calling_here(function: Function, timeout: float | None = None) -> Caller:
-    def call(string: bytes) -> Future[Outcome]:
+    def caller(call: Call) -> Future[Outcome]:
         future: Future[Outcome] = Future()
-        future.set_result(attempt_within(timeout, function, string))
+        future.set_result(attempt_within(timeout, function, call))
         return future
 
-    return call
+    return caller

@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 
 import cloudpickle
 
-from oas._calling.outcomes import KILLED, Caller, Function, Outcome, attempt, timed_out
+from oas._calling.outcomes import KILLED, Call, Caller, Function, Outcome, attempt, timed_out
 from oas._errors import OasError, describe
 
 _SIGNAL_AT_THE_PARENTS_DEATH = 1
@@ -50,8 +50,8 @@ def _load(pickled: bytes) -> None:
     getattr(_function, "prepare", bool)()
 
 
-def _call(string: bytes) -> Outcome:
-    return attempt(_function, string)
+def _attempt(call: Call) -> Outcome:
+    return attempt(_function, call)
 
 
 def pickled_function(function: Function) -> bytes:
@@ -74,9 +74,9 @@ class _Workers:
         self._lock = threading.Lock()
         self._is_closed = False
 
-    def call(self, string: bytes) -> Outcome:
+    def attempt(self, call: Call) -> Outcome:
         thread = threading.get_ident()
-        future = self._ready(thread).submit(_call, string)
+        future = self._ready(thread).submit(_attempt, call)
         if self._timeout and not wait([future], self._timeout).done:
             self._kill(thread)
             return timed_out(self._timeout)
@@ -126,7 +126,7 @@ def calling_in_workers(function: Function, count: int, timeout: float | None) ->
     workers = _Workers(function, timeout)
     threads = ThreadPoolExecutor(count)
     try:
-        yield lambda string: threads.submit(workers.call, string)
+        yield lambda call: threads.submit(workers.attempt, call)
     finally:
         workers.close()
         threads.shutdown(cancel_futures=True)

@@ -33,3 +33,12 @@ def require_fitting(
             signature.bind(*[None] * positional, **{**supplied, **keywords})
         except TypeError as error:
             raise OasError(f"{key}: do not fit {name}: {error}") from None
+
+
+def wants_rng(function: Callable[..., object]) -> bool:
+    """Whether it has the parameter `rng`, without a generator of its own."""
+    try:
+        rng = inspect.signature(function).parameters["rng"]
+    except (KeyError, TypeError, ValueError):  # Built-in functions have no signature.
+        return False
+    return rng.default is None or rng.default is rng.empty

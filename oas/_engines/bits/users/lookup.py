@@ -19,10 +19,13 @@ _BYTES_PER_ENTRY = 200
 """Besides the string's bits: Python's objects, and their places in a table that has just grown."""
 _LEAST_REPEATS = 100_000
 _REPEATS_PER_BIT = 100
+_NOISY_REPEATS_PER_VARIABLE = 50
 
 
 def most_repeats(job: Job) -> int:
     """In a row. A run that has made so many is exhausted."""
+    if job.problem.is_noisy:  # It then measures again, which is no loss.
+        return _NOISY_REPEATS_PER_VARIABLE * job.n
     return max(_LEAST_REPEATS, _REPEATS_PER_BIT * job.n)
 
 

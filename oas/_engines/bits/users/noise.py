@@ -1,6 +1,5 @@
 """Giving each run of a user's function its own noise."""
 
-import inspect
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +17,7 @@ from oas._user.importing.generators import (
     seed_all,
     state_of,
 )
+from oas._user.keywords import wants_rng
 
 
 class Noise:
@@ -31,12 +31,10 @@ class Noise:
         self._seeded: bytes | None = None
         self.was_drawn_from = False
         self.function = function
-        with suppress(KeyError, TypeError, ValueError):  # Built-in functions have no signature.
-            rng = inspect.signature(function).parameters["rng"]
-            if rng.default is None or rng.default is rng.empty:
-                bits = np.random.PCG64(0)
-                self.generators.append(bits)
-                self.function = partial(function, rng=np.random.Generator(bits))
+        if wants_rng(function):
+            bits = np.random.PCG64(0)
+            self.generators.append(bits)
+            self.function = partial(function, rng=np.random.Generator(bits))
 
     def begin(self, run: int) -> None:
         seed_all(self.generators, [*self._key, run])
