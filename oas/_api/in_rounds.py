@@ -1,6 +1,7 @@
 """`oas.optimize` in rounds: with parallel calls, failures or earlier measurements."""
 
 import math
+from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 
@@ -8,21 +9,20 @@ from oas._api.optimized import Optimized, asks_to_stop, attach
 from oas._api.progress_bar import progress_bar
 from oas._api.request import Request
 from oas._archive.journal import Journal
-from oas._archive.records import Records
+from oas._archive.records import Records, records_of
 from oas._calling.executors import calling_on
 from oas._calling.functions import OnPoints
 from oas._calling.outcomes import Caller, calling_here
 from oas._calling.workers import calling_in_workers
 from oas._engines.abilities import MAX_BUDGET
-from oas._engines.bits.asking.asker import opened_asker
+from oas._engines.bits.asking.opening import opened_asker
 from oas._engines.bits.asking.rounds import Limits, Rounds
 from oas._errors import OasError, warn
 
 
 def in_rounds(request: Request, journal: Journal | None) -> Optimized:
     job = request.job
-    problem = job.problem
-    records = Records(problem.space, problem.sign, journal, request.known, problem.skips_failures)
+    records = records_of(job.problem, journal, request.known)
     rounds = None
     try:
         with _caller(request) as caller, opened_asker(job) as asker:
@@ -45,7 +45,7 @@ def in_rounds(request: Request, journal: Journal | None) -> Optimized:
 
 def _caller(request: Request) -> AbstractContextManager[Caller]:
     problem = request.job.problem
-    function = OnPoints(problem)
+    function = OnPoints(problem, request.job.seed)
     count = request.job.parallel or 1
     if request.executor:
         return calling_on(request.executor, function, problem.timeout)
@@ -78,6 +78,8 @@ def _completed(request: Request, rounds: Rounds, records: Records) -> Optimized:
     rounds.require_a_value()
     if archive.best is None:
         raise OasError("known: has failures alone, and leaves no point to try")
+    if job.problem.is_noisy:
+        return _noisy_result(request, rounds, cause)
     for string in (archive.best, rounds.asker.best_parent()):
         records.confirm(string, rounds.value_of)
     best = archive.values[archive.best]
@@ -95,20 +97,43 @@ def _result(request: Request, rounds: Rounds, records: Records, cause: str) -> O
     best = asker.archive.best
     if best is None:
         return None
+    if request.job.problem.is_noisy:
+        return _noisy_result(request, rounds, cause)
     parent = best if cause == "interrupt" else asker.best_parent()
     if not records.is_confirmed(best):
         best = records.best_confirmed()
         assert best  # The best value is checked before a run begins.
         parent = best
+    return _optimized(request, rounds, cause, parent, best, records.values)
+
+
+def _noisy_result(request: Request, rounds: Rounds, cause: str) -> Optimized:
+    best, estimate = rounds.asker.report()
+    assert best
+    if math.isnan(estimate.mean) and cause != "interrupt":
+        warn("all fresh measurements of the best point have failed, so its fitness is NaN")
+    result = _optimized(request, rounds, cause, best, best, {best: estimate.mean})
+    return replace(result, fitness_sem=estimate.sem)
+
+
+def _optimized(
+    request: Request,
+    rounds: Rounds,
+    cause: str,
+    parent: bytes,
+    best: bytes,
+    values: Mapping[bytes, float],
+) -> Optimized:
+    asker = rounds.asker
     space = asker.archive.space
     return Optimized(
         x=space.point_of(parent),
-        fitness=records.values[parent],
+        fitness=values[parent],
         evaluations=rounds.evaluations,
         switches=tuple(request.switch(*switch) for switch in asker.ahead.switches),
         finished=cause == "optimum",
         best_x=space.point_of(best),
-        best_fitness=records.values[best],
+        best_fitness=values[best],
         stopped_by=cause,
         rounds=asker.rounds,
         _archive=asker.archive,

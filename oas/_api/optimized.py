@@ -54,6 +54,8 @@ class Optimized:
     """Further calls of the function, which checked a journal or the direction of `optimum`."""
     rounds: int = field(default=0, compare=False)
     """Of calls that were made at once. Without `parallel`, each evaluation is one."""
+    fitness_sem: float | None = None
+    """With `noisy`: `fitness` ± 1.96 times this covers the true value in 95% of the runs."""
     _archive: Archive | None = field(default=None, compare=False)
 
     @property
@@ -66,6 +68,8 @@ class Optimized:
         parts = []
         for name, value in vars(self).items():
             if name in ("checks", "_archive"):  # A resumed run reads as the unbroken one.
+                continue
+            if name == "fitness_sem" and value is None:
                 continue
             if name == "rounds" and value in (0, self.evaluations):
                 continue

@@ -4,19 +4,23 @@ import json
 import math
 import os
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import groupby
 from typing import TYPE_CHECKING, overload
 
 from oas._api.rules import ADVISED_RULE, Portfolio, RuleOrPlan, plan_for
-from oas._archive.archive import FAILED, NOT_ASKED, Archive
+from oas._archive.archive import FAILED, Archive
 from oas._archive.journal import opened_journal
 from oas._archive.known import known_rows
+from oas._archive.noisy import Estimate
 from oas._archive.rows import ASKED, KNOWN, RUN, TOLD, Row
 from oas._config.initial import initial_code
 from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL
-from oas._engines.bits.asking.asker import Asker, opened_asker
+from oas._engines.bits.asking.asker import Asker
+from oas._engines.bits.asking.noisy import NoisyAsker
+from oas._engines.bits.asking.opening import opened_asker
 from oas._engines.job_checks import checked_job
 from oas._errors import BadAnswer, OasError
 from oas._input.answers import as_fitness, is_a_failure
@@ -53,11 +57,15 @@ class Optimizer:
         known: object = None,
         journal: str | os.PathLike[str] | None = None,
         feasible: Callable[[Point], object] | None = None,
+        noisy: bool = False,
     ) -> None:
         self._space = space = space_of("n", n, feasible)
         maximize = require_flag("maximize", maximize)
-        problem = Problem("Optimizer", space.n, None, maximize=maximize, own_space=space)
-        earlier = known_rows(known, self._space)
+        noisy = require_flag("noisy", noisy)
+        problem = Problem(
+            "Optimizer", space.n, None, maximize=maximize, own_space=space, is_noisy=noisy
+        )
+        earlier = known_rows(known, self._space, noisy)
         self._lock = threading.RLock()
         self._run = ExitStack()
         self._is_stale = True
@@ -78,7 +86,7 @@ class Optimizer:
             self._require_the_same_run(recorded, own)
             self._replay()
             new = [] if recorded else [Row(b"", status=RUN, note=json.dumps(own))]
-            self._add([*new, *(row for row in earlier if self._is_news("known", row))])
+            self._add([*new, *self._not_yet_known(earlier)])
             self._open: ExitStack | None = stack.pop_all()
 
     # Asking and telling.
@@ -109,7 +117,7 @@ class Optimizer:
             raise OasError("tell: the point is not feasible")
         with self._lock:
             self._require_open()
-            in_round = self._archive.rounds.get(string, NOT_ASKED)
+            in_round = self._archive.round_of(string)
             note = _TOLD_AS_FAILED if math.isnan(number) else ""
             row = Row(string, number, TOLD, in_round, note)
             if self._is_news("tell", row):
@@ -134,23 +142,30 @@ class Optimizer:
     @property
     def best_x(self) -> Point:
         """None before the first value, as is `best_fitness`."""
-        best = self._archive.best
+        best, _ = self._report()
         return None if best is None else self._space.point_of(best)
 
     @property
     def best_fitness(self) -> float | None:
-        archive = self._archive
-        return None if archive.best is None else archive.values[archive.best]
+        """With `noisy`, it is None until the best point has been measured afresh."""
+        _, estimate = self._report()
+        return None if math.isnan(estimate.mean) else estimate.mean
+
+    @property
+    def fitness_sem(self) -> float | None:
+        """With `noisy`: `best_fitness` ± 1.96 times this is a 95% interval."""
+        _, estimate = self._report()
+        return None if math.isnan(estimate.sem) else estimate.sem
 
     @property
     def evaluations(self) -> int:
         """The points told, whether they have failed or not. Those of `known` do not count."""
-        return len(self._archive.values) - self._known
+        return self._archive.told - self._known
 
     @property
     def pending(self) -> list[Point]:
         with self._lock:
-            return [self._space.point_of(string) for string in self._archive.pending]
+            return [self._space.point_of(string) for string in self._archive.unanswered()]
 
     @property
     def history(self) -> "pd.DataFrame":
@@ -158,17 +173,24 @@ class Optimizer:
             return self._archive.history()
 
     def __repr__(self) -> str:
-        counts = f"evaluations={self.evaluations}, pending={len(self._archive.pending)}"
+        counts = f"evaluations={self.evaluations}, pending={len(self._archive.unanswered())}"
         return f"Optimizer({counts}, best_fitness={self.best_fitness!r})"
 
     # Keeping the run and the rows in step.
 
-    @property
-    def _archive(self) -> Archive:
+    def _current(self) -> Asker:
         with self._lock:
             if self._is_stale and self._open:
                 self._replay()
-            return self._asker.archive
+            return self._asker
+
+    @property
+    def _archive(self) -> Archive:
+        return self._current().archive
+
+    def _report(self) -> tuple[bytes | None, Estimate]:
+        with self._lock:
+            return self._current().report()
 
     def _require_open(self) -> None:
         if not self._open:
@@ -196,14 +218,27 @@ class Optimizer:
             self._take(row)
 
     def _take(self, row: Row) -> None:
-        if row.is_an_answer and row.string not in self._asker.archive.values:
+        is_new = self._job.problem.is_noisy or row.string not in self._asker.archive.values
+        if row.is_an_answer and is_new:
             self._asker.tell(row)
             self._known += row.status == KNOWN
+
+    def _not_yet_known(self, earlier: Sequence[Row]) -> list[Row]:
+        """Under noise each row counts, but none again that the journal has got before."""
+        if not self._job.problem.is_noisy:
+            return [row for row in earlier if self._is_news("known", row)]
+        recorded = Counter((r.string, repr(r.value)) for r in self._rows if r.is_an_answer)
+        new = []
+        for row in earlier:
+            recorded[row.string, repr(row.value)] -= 1
+            if recorded[row.string, repr(row.value)] < 0:
+                new.append(row)
+        return new
 
     def _is_news(self, source: str, row: Row) -> bool:
         """It refuses a second answer that differs."""
         values = self._asker.archive.values
-        if row.string not in values:
+        if row.string not in values or self._job.problem.is_noisy:
             return True
         earlier = values[row.string]
         have_both_failed = math.isnan(earlier) and math.isnan(row.value)
@@ -217,6 +252,8 @@ class Optimizer:
         self._is_stale = True
         self._run.close()
         self._asker = self._run.enter_context(opened_asker(self._job))
+        if isinstance(self._asker, NoisyAsker):
+            self._asker.reports_as_it_goes = True
         self._known = 0
         for in_round, group in groupby(self._rows, lambda r: r.status == ASKED and r.in_round):
             rows = list(group)
@@ -259,6 +296,7 @@ class Optimizer:
         return {
             "maximize": job.problem.maximize,
             "seed": job.seed,
+            "noisy": job.problem.is_noisy or None,
             "rule": rule if isinstance(rule, str) else None,
             "space": job.problem.space.identity or None,
             "stages": digest(job.stream_key.tolist())[:8],

@@ -16,7 +16,7 @@ from oas._config.initial import initial_code
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError
-from oas._input.numbers import require_double, require_whole, shortened
+from oas._input.numbers import require_double, require_flag, require_whole, shortened
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._problems.python import checked_timeout, require_repeatable, skips_failures
 from oas._spaces.product import SpaceOrSize, space_of
@@ -50,6 +50,7 @@ def optimize(
     failures: Literal["raise", "skip"] = "raise",
     timeout: float | None = None,
     feasible: Callable[[Point], object] | None = None,
+    noisy: bool = False,
 ) -> Optimized:
     """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
 
@@ -64,11 +65,14 @@ def optimize(
 
     `parallel` calls are made at once, in worker processes or on an `executor`. With
     `failures="skip"`, the run goes on after a call that fails or takes more than `timeout` seconds.
+
+    With `noisy`, the best points are measured again, and the result's fitness is a fresh mean.
     """
     try:
         space = space_of("n", n, feasible)
+        noisy = require_flag("noisy", noisy)
         if rule is None:
-            is_a_plain_n = space.is_plain and not isinstance(n, Variables)
+            is_a_plain_n = space.is_plain and not isinstance(n, Variables) and not noisy
             rule = _PAPERS_RULE if is_a_plain_n or portfolio is not None else ADVISED_RULE
         _check_arguments(f, callback, seconds)
         if patience is not None:
@@ -78,7 +82,8 @@ def optimize(
         if budget is None and (seconds is not None or callback or patience):
             budget = MAX_BUDGET
         problem = replace(
-            built_problem(f, space, optimum, maximize, remember),
+            built_problem(f, space, optimum, maximize, remember and not noisy),
+            is_noisy=noisy,
             skips_failures=skips_failures("failures", failures),
             timeout=checked_timeout("timeout", timeout),
         )
@@ -86,7 +91,7 @@ def optimize(
         looking_up["failures"] = problem.skips_failures or None
         for key, value in looking_up.items():
             if value is not None:
-                require_repeatable(key, f)
+                require_repeatable(key, f, noisy)
         plan = plan_for(rule, portfolio, space)
         start = initial_code(initial, space)
         draft = Job(
@@ -97,7 +102,7 @@ def optimize(
             seconds,
             patience,
             callback,
-            known_rows(known, problem.space),
+            known_rows(known, problem.space, noisy),
             None if executor is None else checked_executor(executor),
         )
         return _run(request, journal, goes_in_rounds=draft.goes_in_rounds or known is not None)

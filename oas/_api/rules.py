@@ -27,7 +27,7 @@ RuleOrPlan = str | Sequence[Stage] | Callable[..., object]
 """A name, stages, or a selector."""
 Portfolio = Sequence[str | Mapping[str, object] | Stage]
 ProblemOrFunction = str | Mapping[str, object] | Callable[..., object] | Incremental
-ADVISED_RULE = "frugal"
+ADVISED_RULE = "frugal2"
 _DEFAULT_OPTIONS = {"switch": "kfail", "algorithm": "ea_ga", "lambdas": "log"}
 
 

@@ -13,9 +13,10 @@ from oas._engines.abilities import MAX_RUNS
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError, warn
 from oas._input.formula import whole
-from oas._input.numbers import require_whole
+from oas._input.numbers import require_flag, require_whole
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.naming import DEFAULT_RUNS
+from oas._problems._noise import with_noise
 from oas._results.caveats import caveats_of
 from oas._results.expectation import Expectation
 from oas._results.summary import fixed_target, metrics, run_columns
@@ -41,6 +42,7 @@ def simulate(
     remember: bool = False,
     parallel: int | None = None,
     feasible: Callable[[Point], object] | None = None,
+    noisy: bool = False,
 ) -> pd.DataFrame:
     """A row per seeded run, the same as in the command line's `runs.csv`.
 
@@ -48,6 +50,8 @@ def simulate(
     a function as in `optimize`. With `parallel`, runs go in rounds of so many evaluations.
     """
     built = built_problem(problem, space_of("n", n, feasible), optimum, maximize, remember)
+    if require_flag("noisy", noisy):
+        built = with_noise(built, built.noise, noisy=True)
     plan = plan_for(rule, portfolio, built.space)
     first = initial_code(initial, built.space)
     job = checked_job(

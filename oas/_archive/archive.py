@@ -2,7 +2,7 @@
 
 import math
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from oas._spaces.space import Space
 
@@ -13,6 +13,14 @@ FAILED = math.nan
 """In place of a value."""
 NOT_ASKED = 0
 """In place of a round."""
+
+
+class Answer(NamedTuple):
+    string: bytes
+    value: float
+    in_round: int
+    cause: str | None
+    """Of a failure."""
 
 
 class Archive:
@@ -38,11 +46,20 @@ class Archive:
     def __contains__(self, string: bytes) -> bool:
         return string in self.values or string in self.pending or string in self.wanted
 
+    def unanswered(self) -> list[bytes]:
+        return list(self.pending)
+
     def awaited(self) -> list[bytes]:
+        """For a first value."""
         return [*self.pending, *self.wanted]
 
     @property
+    def told(self) -> int:
+        return len(self.values)
+
+    @property
     def measurements(self) -> int:
+        """Those that a model may learn from."""
         return self.forgotten + len(self.values)
 
     def measured_since(self, measurements: int) -> list[tuple[bytes, float]]:
@@ -68,18 +85,29 @@ class Archive:
         value = self.values[string]
         return -math.inf if math.isnan(value) else self.sign * value
 
+    def round_of(self, string: bytes) -> int:
+        """In which the next answer for it has been asked for."""
+        return self.rounds.get(string, NOT_ASKED)
+
+    def answers(self) -> list[Answer]:
+        """In the order in which they were told."""
+        return [
+            Answer(string, value, self.rounds.get(string, index), self.causes.get(string))
+            for index, (string, value) in enumerate(self.values.items(), 1)
+        ]
+
     def history(self) -> "pd.DataFrame":
         import pandas as pd
 
         space = self.space
-        rows = [space.entries(space.unpacked(string)) for string in self.values]
+        answers = self.answers()
+        rows = [space.entries(space.unpacked(answer.string)) for answer in answers]
         table = pd.DataFrame()
         for index, name in enumerate(space.columns):
             column = pd.Series([row[index] for row in rows], dtype=object)
             is_of_one_kind = {type(entry) for entry in column} in ({int}, {float}, {bool})
             table[name] = column.infer_objects() if is_of_one_kind else column
-        table["fitness"] = pd.Series(self.values.values(), dtype=float)
-        rounds = [self.rounds.get(string, index) for index, string in enumerate(self.values, 1)]
-        table["round"] = pd.Series(rounds, dtype=int)
-        table["error"] = pd.Series(map(self.causes.get, self.values), dtype=object)
+        table["fitness"] = pd.Series([answer.value for answer in answers], dtype=float)
+        table["round"] = pd.Series([answer.in_round for answer in answers], dtype=int)
+        table["error"] = pd.Series([answer.cause for answer in answers], dtype=object)
         return table

@@ -26,12 +26,14 @@ _INFINITY = re.compile(r"[-+]?(inf|infinity|∞)")
 _SOME_CAUSE = "failed earlier"
 
 
-def known_rows(known: object, space: Space) -> list[Row]:
-    """One for each point. A value replaces a failure, and two values must agree."""
+def known_rows(known: object, space: Space, is_noisy: bool = False) -> list[Row]:
+    """Without noise, one for each point: a value replaces a failure, and two values must agree."""
     rows = list(_rows(known, space))
     for row in rows:
         if not passes(space, space.unpacked(row.string)):
             raise OasError(f"known: {row.place} is not feasible")
+    if is_noisy:
+        return rows
     values = [row.value for row in rows]
     by_string: dict[bytes, Row] = {}
     for row in rows:

@@ -5,7 +5,9 @@ run, and so is whatever a run reports.
 """
 
 import math
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from oas._archive.archive import NOT_ASKED
 from oas._archive.journal import Journal
@@ -13,6 +15,9 @@ from oas._archive.rows import KNOWN, Row
 from oas._errors import BadAnswer, OasError, describe, warn
 from oas._input.rounding import differ_by_rounding_alone
 from oas._spaces.space import Space
+
+if TYPE_CHECKING:
+    from oas._problems._problem import Problem
 
 _SECONDS_WORTH_A_SYNC = 0.05
 _FEW_ROWS = 0.1
@@ -46,6 +51,9 @@ class Records:
         self._unfinished = contents.unfinished if contents else None
         answers = [row for row in contents.rows if row.is_an_answer] if contents else []
         self._of_the_journal = {row.string for row in answers}
+        self._take_all(answers, known, keeps_failures)
+
+    def _take_all(self, answers: Sequence[Row], known: Sequence[Row], keeps_failures: bool) -> None:
         for row in (*answers, *known):
             self._take(row)
         if not keeps_failures or not self.values:  # A function that only failed has been mended.
@@ -60,6 +68,12 @@ class Records:
         else:
             self.values[row.string] = row.value
             self._unconfirmed[row.string] = row
+
+    def recall(self, string: bytes) -> Row | None:
+        """In place of a call."""
+        if string in self.values:
+            return Row(string, self.values[string])
+        return Row(string, note=self.failures[string]) if string in self.failures else None
 
     def add(self, row: Row, seconds: float) -> None:
         """The outcome of a call, which has taken so long."""
@@ -121,9 +135,9 @@ class Records:
             f"{self._source(string)}: {place}has {recorded!r} for a string that {source} {value!r}"
         )
         if self._source(string) == KNOWN:
-            raise OasError(f"{fault}. These are values of another function, or it is noisy")
+            raise OasError(f"{fault}. These are values of another function, or it needs noisy=True")
         raise OasError(
-            f"{fault}. A noisy function cannot have a journal, and a changed one needs a new file. "
+            f"{fault}. A noisy function needs noisy=True, and a changed one a new file. "
             "If one call went wrong, delete that string's lines, and it is evaluated anew"
         )
 
@@ -150,3 +164,28 @@ class Records:
                 f"which this run has not met; its own best is {best!r}. To start there, give "
                 f"initial={self._space.text_of(string)!r}"
             )
+
+
+class NoisyRecords(Records):
+    """Each row stands for one call. None can be checked, as another call gives another value."""
+
+    def _take_all(self, answers: Sequence[Row], known: Sequence[Row], keeps_failures: bool) -> None:
+        self._unfinished = None
+        has_a_value = any(not math.isnan(row.value) for row in answers)
+        self._unused: dict[bytes, deque[Row]] = defaultdict(deque)
+        for row in answers:
+            is_told_already = bool(known) and row.status == KNOWN
+            is_kept = not math.isnan(row.value) or (keeps_failures and has_a_value)
+            if is_kept and not is_told_already:
+                self._unused[row.string].append(row)
+
+    def recall(self, string: bytes) -> Row | None:
+        rows = self._unused.get(string)
+        return rows.popleft() if rows else None
+
+
+def records_of(
+    problem: "Problem", journal: Journal | None = None, known: Sequence[Row] = ()
+) -> Records:
+    kind = NoisyRecords if problem.is_noisy else Records
+    return kind(problem.space, problem.sign, journal, known, problem.skips_failures)

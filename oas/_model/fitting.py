@@ -27,7 +27,7 @@ _NOISE = _Prior(3e-3, 2.5, 1e-4, 5e-2)
 """A function that is not noisy may still be too rough for the kernel."""
 _TRUE_NOISE = _Prior(0.1, 2.5, 1e-4, 30.0)
 _VIEWS_FACTOR = _Prior(1.0, 1.5, 1e-3, 30.0)
-_OWN_FACTOR = _Prior(1.0, 0.7, 1e-2, 30.0)
+_OWN_FACTOR = _Prior(1.0, 0.6, 1e-2, 30.0)
 _MOST_POINTS = 200
 _MOST_TRIES = 10
 _DECIMALS = 2

@@ -21,12 +21,10 @@ _LEAST_SHARE = 1e-12
 
 
 class Process:
-    def __init__(
-        self, sample: Sample, scores_of: Callable[[np.ndarray], np.ndarray], is_noisy: bool
-    ) -> None:
+    def __init__(self, sample: Sample, scores_of: Callable[[np.ndarray], np.ndarray]) -> None:
         self._sample = sample
         self._scores_of = scores_of
-        self._fitter = Fitter(sample.features, is_noisy)
+        self._fitter = Fitter(sample.features, sample.is_noisy)
         self._next_fit = 0.0
         self._strings: list[bytes] = []
         """Those that the inverse has a row for."""

@@ -29,7 +29,7 @@ _MOST_NUMBERS = 2**20
 _PROMISING = 10
 _BY_CHANCE = 6
 """So many neighbours of a step get a variance, which costs far more than a mean."""
-_BOLDNESS = 1.5
+_BOLDNESS = 1.8
 """A factor on the standard deviation. Fitted to points that it has chosen, a model is too sure."""
 _JITTER = 1e-6
 """It breaks ties, which the last digits of linear algebra would break otherwise."""
@@ -46,13 +46,12 @@ class Proposer:
     def __init__(self, space: Product, rng: np.random.Generator, is_noisy: bool) -> None:
         self._space = space
         self._rng = rng
-        self._is_noisy = is_noisy
         self._neighbours = min(_MOST_NEIGHBOURS, max(8, _MOST_NUMBERS // space.bits))
         self._walker = Walker(space, self._neighbours)
         self._walker.seed(rng)
-        self._sample = Sample(space)
+        self._sample = Sample(space, is_noisy)
         self._processes = [
-            Process(self._sample, scores, is_noisy) for scores in (plain_scores, half_ranked_scores)
+            Process(self._sample, scores) for scores in (plain_scores, half_ranked_scores)
         ]
         self._best = -math.inf
         self._failures = 0
@@ -69,7 +68,7 @@ class Proposer:
     def proposal(self, pending: Sequence[bytes], is_taken: IsTaken) -> bytes | None:
         """None if it has come upon no new point."""
         sample = self._sample
-        if sample.has_a_value.sum() < _RANDOM_POINTS or sample.fitness.min() == self._best:
+        if sample.has_a_value.sum() < _RANDOM_POINTS or sample.is_flat:
             return self._by_chance(is_taken)
         if self._failures == _FAILURES_PER_TURN:
             self._failures = 0
@@ -88,12 +87,12 @@ class Proposer:
         if not self._sample.strings:
             return None
         [latest] = self._space.indices_in(self._sample.strings[-1:])
-        found = self._nearest_new(latest, is_taken)
-        return found.strings[0] if found else None
+        nearest = self._nearest_new(latest, is_taken)
+        return nearest.strings[0] if nearest else None
 
     def _climb(self, process: Process, is_taken: IsTaken) -> bytes | None:
         sample = self._sample
-        merits = process.beliefs if self._is_noisy else process.scores
+        merits = process.beliefs if sample.is_noisy else process.scores
         merits = np.where(sample.has_a_value, merits, -np.inf)
         start = int(np.argmax(merits + self._jitter(len(merits))))
         to_beat = merits[start]

@@ -16,8 +16,9 @@ _KEPT_SHARE = 0.8
 
 
 class Sample:
-    def __init__(self, space: Product) -> None:
+    def __init__(self, space: Product, is_noisy: bool) -> None:
         self._space = space
+        self.is_noisy = is_noisy
         self.features = Features(space)
         self.room = max(10, min(_MOST_POINTS, _MOST_NUMBERS // self.features.count))
         self.strings: list[bytes] = []
@@ -45,6 +46,8 @@ class Sample:
         if len(fitness) <= self.room:
             return np.arange(len(fitness))
         count = int(_KEPT_SHARE * self.room)
+        if self.is_noisy:  # The best are the lucky ones.
+            return np.arange(len(fitness) - count, len(fitness))
         by_fitness = np.argsort(np.nan_to_num(fitness, nan=-np.inf), kind="stable")
         best = by_fitness[-(count // 2) :]
         latest = np.sort(by_fitness[: -len(best)])[-(count - len(best)) :]
@@ -56,6 +59,11 @@ class Sample:
     @property
     def has_a_value(self) -> np.ndarray:
         return ~np.isnan(self._fitness)
+
+    @property
+    def is_flat(self) -> bool:
+        fitness = self.fitness
+        return len(fitness) == 0 or fitness.min() == fitness.max()
 
     @property
     def fitness(self) -> np.ndarray:

@@ -6,7 +6,7 @@ from oas._plan.job import Job
 
 _LUCKY_DRAWS = (
     "The function draws random numbers. Under noise, a success, an ERT and a best fitness are "
-    "lucky draws, and the best string is worse than it seems: evaluate it again."
+    "lucky draws, and the best string is worse than it seems: set `noisy`, or evaluate it again."
 )
 
 

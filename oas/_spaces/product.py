@@ -25,7 +25,7 @@ Path = tuple[str, ...]
 """The keys that lead to a group in a point. A space that is no dict has none."""
 
 MOST_MOVES = 2**31
-_OTHER_COLUMNS = ("fitness", "status", "round", "note", "error")
+_OTHER_COLUMNS = ("fitness", "status", "round", "note", "error", "purpose")
 _NAME = re.compile(r"\w([^\x00-\x1f;,|\"#]*[^\s;,|\"#])?")
 
 

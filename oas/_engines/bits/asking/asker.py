@@ -3,36 +3,35 @@
 What it asks for follows from the job and from the order of asks and answers, and from nothing else.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import math
 
 import numpy as np
 
 from oas._archive.archive import NOT_ASKED, Archive
+from oas._archive.noisy import Estimate
 from oas._archive.rows import KNOWN, Row
 from oas._engines.bits.asking.lookahead import Lookahead
 from oas._moves.walker import RandomPoints
 from oas._plan.job import Job
 from oas._spaces.space import code_in, packed
-from oas._user.importing.loading import Imports
 
 NO_STAGE = -1
 _STREAM = 3
-"""A selector's seed has a 1 in this place, a member's a 2 and the model's a 4."""
+"""A selector's seed has a 1 in this place, a member's 2, the model's 4 and added noise 5."""
 _MOST_TRIES = 2000
 _TRIES_PER_MOVE = 20
 
 
 class Asker:
-    def __init__(self, job: Job, index: int) -> None:
+    def __init__(self, job: Job, index: int, archive: Archive) -> None:
         self.job = job
-        self._index = index
-        self.archive = Archive(job.problem.space, job.problem.sign)
-        self.ahead = Lookahead(job, index, self.archive)
+        self.index = index
+        self.archive = archive
+        self.ahead = Lookahead(job, index, archive)
         self.stages: dict[bytes, int] = {}
         """The one that has wanted each point that was asked for."""
         self.failed = 0
-        """Of those."""
+        """Of the calls that were asked for."""
         self._not_the_runs: set[bytes] = set()
         """Pending points that were drawn at random."""
         self._surprises: list[bytes] = []
@@ -44,31 +43,44 @@ class Asker:
 
     def ask(self, count: int, fills_up: bool = False) -> list[bytes]:
         """A rule may name fewer while it waits. `fills_up` then adds points near the best."""
+        new = self._new_points(count, fills_up)
+        self._begin_round(new, len(new))
+        return list(new)
+
+    def _new_points(self, count: int, fills_up: bool) -> dict[bytes, int]:
         archive = self.archive
         if archive.space.is_covered_by(len(archive.values) + len(archive.pending)):
-            return []
+            return {}
         if self.failed and archive.best is None:  # A search would stay where everything fails.
             new = self._drawn(count, {}, near=None)
             self._not_the_runs.update(new)
-        else:
-            self._move_to_a_better_point()
-            new = self.ahead.next_points(count)
-            if fills_up and self.ahead.waits and len(new) < count:
-                near = archive.best or next(iter(new or archive.pending))
-                new = self._drawn(count, new, near)
-        if new:
-            self.ahead.paid_by_round.append(len(self.stages) + len(new))
+            return new
+        self._move_to_a_better_point()
+        new = self.ahead.next_points(count)
+        if fills_up and self.ahead.waits and len(new) < count:
+            near = archive.best or next(iter(new or archive.pending))
+            new = self._drawn(count, new, near)
+        return new
+
+    def _begin_round(self, new: dict[bytes, int], calls: int) -> None:
+        paid = self.ahead.paid_by_round
+        if calls:
+            paid.append(paid[-1] + calls)
         for string in new:
-            archive.note_asked(string, self.rounds)
+            self.archive.note_asked(string, self.rounds)
         self.stages |= new
-        return list(new)
+
+    def report(self) -> tuple[bytes | None, Estimate]:
+        """The best point, as a user gets it."""
+        best = self.archive.best
+        return best, Estimate(self.archive.values[best]) if best else Estimate()
 
     def tell(self, row: Row) -> None:
-        """Of a point that has no value yet."""
+        """Without noise, only of a point that has no value yet."""
         string = row.string
+        was_asked = self.archive.round_of(string) != NOT_ASKED
         self.archive.note_told(string, row.value, row.note)
-        was_asked = self.archive.rounds[string] != NOT_ASKED
-        if was_asked and string in self.archive.causes:
+        if was_asked and math.isnan(row.value):
             self.failed += 1
         is_late = string in self.ahead.given_up
         gives_way = row.status == KNOWN and self.job.initial
@@ -100,7 +112,7 @@ class Asker:
     def _drawn(self, count: int, found: dict[bytes, int], near: bytes | None) -> dict[bytes, int]:
         """These, and new points up to the count: anywhere, or ever further from a point."""
         space = self.ahead.run.driver.space
-        entropy = [*self.job.stream_key.tolist(), self._index, _STREAM, self.rounds]
+        entropy = [*self.job.stream_key.tolist(), self.index, _STREAM, self.rounds]
         points = RandomPoints(space, np.random.default_rng(entropy))
         found = dict(found)
         misses = 0
@@ -117,10 +129,3 @@ class Asker:
             else:
                 found[string] = NO_STAGE
         return found
-
-
-@contextmanager
-def opened_asker(job: Job, index: int = 0, imports: Imports | None = None) -> Iterator[Asker]:
-    asker = Asker(job, index)
-    with asker.ahead.opened(imports):
-        yield asker

@@ -2,17 +2,21 @@
 
 import multiprocessing
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from oas._archive.records import Records
-from oas._calling.functions import Imported, OnPoints
-from oas._calling.outcomes import Caller, Calling, Function, calling_here
+from oas._archive.records import records_of
+from oas._calling.functions import Imported, OnPoints, entropy_of
+from oas._calling.outcomes import Call, Caller, Calling, Function, calling_here
 from oas._calling.workers import calling_in_workers
-from oas._engines.bits.asking.asker import NO_STAGE, opened_asker
-from oas._engines.bits.asking.rounds import Limits, Rounds
+from oas._engines.bits.asking.asker import NO_STAGE, Asker
+from oas._engines.bits.asking.opening import opened_asker
+from oas._engines.bits.asking.rounds import Limits, Rounds, TrueValue
 from oas._engines.bits.whole_strings import WholeStrings
 from oas._engines.calls import counted
+from oas._input.answers import as_fitness
 from oas._plan.job import Job
 from oas._results.runs import POINT, RUN, UNCOUNTED, Runs
 from oas._results.shares import moments_of
@@ -26,10 +30,23 @@ def simulate(job: Job, indices: range, imports: Imports, calling: Calling | None
     if problem.code:
         function = Imported(problem, job.seed, imports)
     else:
-        function = OnPoints(problem) if problem.make_function else WholeStrings(problem)
+        function = OnPoints(problem, job.seed) if problem.make_function else WholeStrings(problem)
+    true_value = None
+    if not problem.is_users and (problem.noise or problem.is_noisy):
+        true_value = partial(_true_value, function)
+        function = partial(_with_noise, true_value, job)
     calling = calling or (_in_one_worker if problem.may_fail else _here)
     with calling(function, problem.timeout) as caller:
-        return Runs.join([_one_run(job, index, imports, caller) for index in indices])
+        return Runs.join([_one_run(job, index, imports, caller, true_value) for index in indices])
+
+
+def _true_value(function: Function, string: bytes) -> float:
+    return as_fitness(function(Call(string)))
+
+
+def _with_noise(true_value: TrueValue, job: Job, call: Call) -> float:
+    rng = np.random.default_rng(entropy_of(job.seed, call))
+    return true_value(call.string) + job.problem.noise * rng.normal()
 
 
 def _here(function: Function, timeout: float | None) -> AbstractContextManager[Caller]:
@@ -43,29 +60,69 @@ def _in_one_worker(function: Function, timeout: float | None) -> AbstractContext
     return calling_in_workers(function, 1, timeout)
 
 
-def _one_run(job: Job, index: int, imports: Imports, caller: Caller) -> Runs:
-    records = Records(job.problem.space, job.problem.sign, None)
+def _one_run(
+    job: Job, index: int, imports: Imports, caller: Caller, true_value: TrueValue | None
+) -> Runs:
     with opened_asker(job, index, imports) as asker:
-        rounds = Rounds(asker, caller, records, Limits())
+        rounds = Rounds(asker, caller, records_of(job.problem), Limits(), true_value)
         with counted(lambda: rounds.calls):
             rounds.run()
         rounds.check_direction()
-        return _as_runs(job, rounds, keeps_history=bool(Runs.with_history(job, index, 1)))
+        if true_value:
+            progress = _by_true_values(rounds, true_value)
+        else:
+            progress = _by_the_report(rounds) if job.problem.is_noisy else _by_values(rounds)
+        return _as_runs(job, rounds, progress, bool(Runs.with_history(job, index, 1)))
 
 
-def _as_runs(job: Job, rounds: Rounds, keeps_history: bool) -> Runs:
-    asker = rounds.asker
-    archive = asker.archive
-    fitness = np.array([archive.fitness(string) for string in archive.values])
-    stages = np.array([asker.stages[string] for string in archive.values])
-    stages[1:][stages[1:] == NO_STAGE] = 0  # Points drawn after failures.
-    spent_so_far = (stages[:, None] == np.arange(len(job.plan))).cumsum(axis=0)
+class _Progress(NamedTuple):
+    trace: np.ndarray
+    best: bytes
 
-    # A value is known when its round has ended. The start point's stands first, as in any trace.
+
+def _trace(asker: Asker, fitness: np.ndarray) -> np.ndarray:
+    """From a fitness for each evaluation. It is known when its round has ended, but the first."""
     ends = np.unique([1, *asker.ahead.paid_by_round[1:]])
     bests = np.maximum.accumulate(fitness)[ends - 1]
     is_better = np.append(True, bests[1:] > bests[:-1])
-    trace = np.rec.fromarrays([ends[is_better], job.problem.sign * bests[is_better]], POINT)
+    sign = asker.archive.sign
+    return np.asarray(np.rec.fromarrays([ends[is_better], sign * bests[is_better]], POINT))
+
+
+def _by_values(rounds: Rounds) -> _Progress:
+    asker = rounds.asker
+    archive = asker.archive
+    fitness = np.array([archive.fitness(string) for string in archive.values])
+    best = next(iter(archive.values)) if archive.best is None else asker.best_parent()
+    return _Progress(_trace(asker, fitness), best)
+
+
+def _by_true_values(rounds: Rounds, true_value: TrueValue) -> _Progress:
+    """Of the points that the run has held to be the best."""
+    fitness = np.full(rounds.evaluations, -np.inf)
+    for evaluations, string in rounds.bests:
+        fitness[evaluations - 1] = max(fitness[evaluations - 1], true_value(string))
+    best = max((string for _, string in rounds.bests), key=true_value)
+    return _Progress(_trace(rounds.asker, fitness), best)
+
+
+def _by_the_report(rounds: Rounds) -> _Progress:
+    """Only the first value and the fresh ones have had no luck."""
+    archive = rounds.asker.archive
+    first = archive.answers()[0]
+    best, estimate = rounds.asker.report()
+    values = np.array([first.value, estimate.mean])
+    values[np.isnan(values)] = -archive.sign * np.inf
+    trace = np.rec.fromarrays([[1, rounds.evaluations], values], POINT)
+    return _Progress(np.asarray(trace), best or first.string)
+
+
+def _as_runs(job: Job, rounds: Rounds, progress: _Progress, keeps_history: bool) -> Runs:
+    asker = rounds.asker
+    trace = progress.trace
+    stages = np.array([asker.stages[answer.string] for answer in asker.archive.answers()])
+    stages[1:][stages[1:] == NO_STAGE] = 0  # Points drawn after failures.
+    spent_so_far = (stages[:, None] == np.arange(len(job.plan))).cumsum(axis=0)
 
     rows = np.zeros(1, RUN)
     rows["evaluations"] = rounds.evaluations
@@ -79,15 +136,14 @@ def _as_runs(job: Job, rounds: Rounds, keeps_history: bool) -> Runs:
     if asker.ahead.switches:
         rows["switch_evaluations"], rows["switch_fitness"], _ = asker.ahead.switches[0]
 
-    best = next(iter(archive.values)) if archive.best is None else asker.best_parent()
     moments = np.minimum(moments_of(job), rounds.evaluations)
     return Runs(
         rows,
         spent_so_far[-1:],
-        np.asarray(trace),
+        trace,
         history=spent_so_far[trace["evaluations"] - 1][: None if keeps_history else 0],
         timelines=spent_so_far[None, moments - 1][: int(keeps_history)],
-        strings=np.frombuffer(best, np.uint8)[None],
+        strings=np.frombuffer(progress.best, np.uint8)[None],
         string_runs=np.zeros(1, np.int64),
         skipped=asker.ahead.run.log.skipped[:1].copy(),
     )

@@ -5,6 +5,7 @@ They are told in the order of asking, so neither timing nor the caller changes a
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, as_completed
 from dataclasses import dataclass, field
@@ -15,13 +16,15 @@ import numpy as np
 from oas._archive.records import Records
 from oas._archive.rows import Row
 from oas._calling.executors import outcome_of
-from oas._calling.outcomes import Caller, Outcome
+from oas._calling.outcomes import Call, Caller, Outcome
 from oas._engines.bits.asking.asker import Asker
+from oas._engines.bits.asking.noisy import NoisyAsker, fresh_calls
 from oas._engines.bits.direction import check_direction, tries_by_calls
 from oas._engines.bits.parts import goal_of, slack_of
 from oas._errors import BadAnswer, OasError
 
 MOST_FAILURES_AT_FIRST = 20
+TrueValue = Callable[[bytes], float]
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,16 @@ class Limits:
 
 
 class Rounds:
-    def __init__(self, asker: Asker, caller: Caller, records: Records, limits: Limits) -> None:
+    def __init__(
+        self,
+        asker: Asker,
+        caller: Caller,
+        records: Records,
+        limits: Limits,
+        true_value: TrueValue | None = None,
+    ) -> None:
+        """Where oas adds the noise, the `true_value` tells whether a run has finished."""
+        self._true_value = true_value
         self.asker = asker
         self._archive = asker.archive
         self._job = asker.job
@@ -44,13 +56,17 @@ class Rounds:
         self.evaluations = 0
         self.calls = 0
         """The evaluations that were not in the records."""
-        self._last_improvement = 0
+        self.bests: list[tuple[int, bytes]] = []
+        """Each string that has become the best, after so many evaluations."""
+        self._draws: Counter[bytes] = Counter()
+        self._kept_back = fresh_calls(asker.job.budget or 0) if asker.job.problem.is_noisy else 0
         self._deadline = math.inf
         self._first_failure: Outcome | None = None
         self._was_asked_to_stop = False
 
     def run(self) -> str:
         """Return what has ended it."""
+        self._note_the_best()
         while True:
             cause = self._cause_to_end()
             if cause:
@@ -60,8 +76,24 @@ class Rounds:
                 cause = "exhausted"
                 break
             self._evaluate(strings)
+        if isinstance(self.asker, NoisyAsker):
+            self._measure_afresh(self.asker, cause)
         self.asker.catch_up()
         return cause
+
+    def _measure_afresh(self, asker: NoisyAsker, cause: str) -> None:
+        """After a search that has ended early, it takes only that search's share of calls."""
+        if self._archive.best is None or cause == "optimum":
+            return
+        calls = self._kept_back
+        if cause != "budget":
+            calls = min(calls, fresh_calls(self.evaluations))
+        asker.nominate(calls)
+        self._note_the_best()
+        end = self.evaluations + calls
+        self._was_asked_to_stop = True  # The callback has no more say.
+        while self.evaluations < end:
+            self._evaluate(asker.ask(min(self._job.parallel or 1, end - self.evaluations)))
 
     def _cause_to_end(self) -> str | None:
         patience = self._limits.patience
@@ -69,68 +101,81 @@ class Rounds:
             return "optimum"
         if self._was_asked_to_stop:
             return "callback"
-        if patience and self.evaluations - self._last_improvement >= patience:
+        if patience and self.evaluations - self.improved_at >= patience:
             return "patience"
-        if self._job.budget and self.evaluations >= self._job.budget:
+        if self._job.budget and self.evaluations >= self._job.budget - self._kept_back:
             return "budget"
         return "seconds" if time.monotonic() >= self._deadline else None
 
     @property
+    def improved_at(self) -> int:
+        return self.bests[-1][0] if self.bests else 0
+
+    @property
     def has_finished(self) -> bool:
         archive = self._archive
-        if archive.best is None:
+        if not self.bests:
             return False
+        if self._true_value:
+            return self._true_value(self.bests[-1][1]) >= goal_of(self._job)
         first = next(value for value in archive.values.values() if not math.isnan(value))
         slack = min(1e-9, slack_of(self._job) * abs(first)) if slack_of(self._job) else 0.0
-        return archive.fitness(archive.best) >= goal_of(self._job) - slack
+        return archive.fitness(self.bests[-1][1]) >= goal_of(self._job) - slack
 
     def _room(self) -> int:
         rooms = [self._job.parallel or 1]
         if self._job.budget:
-            rooms.append(self._job.budget - self.evaluations)
+            rooms.append(self._job.budget - self._kept_back - self.evaluations)
         if self._limits.patience:
-            rooms.append(self._last_improvement + self._limits.patience - self.evaluations)
+            rooms.append(self.improved_at + self._limits.patience - self.evaluations)
         return min(rooms)
 
     def _evaluate(self, strings: Sequence[bytes]) -> None:
-        outcomes: dict[bytes, Outcome] = {}
-        for string in strings:
-            if string in self._records.values:
-                outcomes[string] = Outcome(self._records.values[string])
-            elif string in self._records.failures:
-                outcomes[string] = Outcome(cause=self._records.failures[string])
+        calls = [self._call_for(string) for string in strings]
+        outcomes: dict[Call, Outcome] = {}
+        for call in calls:
+            if row := self._records.recall(call.string):
+                outcomes[call] = Outcome(row.value, row.note)
+        before = max(len(self.bests), 1)  # The start point is no improvement.
         try:
-            self._call([string for string in strings if string not in outcomes], outcomes)
+            self._make([call for call in calls if call not in outcomes], outcomes)
         finally:  # What is finished counts after Ctrl-C too.
-            improvements = self._tell(strings, outcomes)
-        for string in strings:
-            if outcomes[string].cause:
-                self._note_failure(outcomes[string])
+            self._tell(calls, outcomes)
+        for call in calls:
+            if outcomes[call].cause:
+                self._note_failure(outcomes[call])
         on_improvement = self._limits.on_improvement
-        for evaluations, string in improvements:
+        for evaluations, string in self.bests[before:]:
             if on_improvement and not self._was_asked_to_stop:
                 self._was_asked_to_stop = on_improvement(evaluations, string)
 
-    def _call(self, strings: Sequence[bytes], outcomes: dict[bytes, Outcome]) -> None:
+    def _call_for(self, string: bytes) -> Call:
+        problem = self._job.problem
+        if not problem.is_noisy and not problem.noise:
+            return Call(string)
+        self._draws[string] += 1
+        return Call(string, (self.asker.index, self._draws[string]))
+
+    def _make(self, calls: Sequence[Call], outcomes: dict[Call, Outcome]) -> None:
         """Each call is recorded as soon as it has finished."""
-        if strings and not self.calls:  # Replaying a journal takes none of the seconds.
+        if calls and not self.calls:  # Replaying a journal takes none of the seconds.
             self._records.warn_of_another_run(self.evaluations + len(outcomes))
             if self._limits.seconds is not None:
                 self._deadline = time.monotonic() + self._limits.seconds
-        under_way: dict[Future[Outcome], bytes] = {}
+        under_way: dict[Future[Outcome], Call] = {}
 
         def record(future: Future[Outcome]) -> None:
-            string = under_way[future]
-            outcome = outcomes[string] = outcome_of(future)
-            row = Row(string, outcome.value, in_round=self.asker.rounds, note=outcome.cause)
+            call = under_way[future]
+            outcome = outcomes[call] = outcome_of(future)
+            row = Row(call.string, outcome.value, in_round=self.asker.rounds, note=outcome.cause)
             self._records.add(row, outcome.seconds)
             del under_way[future]
 
         try:
-            for string in strings:
+            for call in calls:
                 self.calls += 1
-                future = self._caller(string)
-                under_way[future] = string
+                future = self._caller(call)
+                under_way[future] = call
                 if future.done():
                     record(future)
             for future in as_completed(list(under_way)):
@@ -141,20 +186,17 @@ class Rounds:
                     record(future)
             raise
 
-    def _tell(
-        self, strings: Sequence[bytes], outcomes: dict[bytes, Outcome]
-    ) -> list[tuple[int, bytes]]:
-        """Return the new bests. The start point is none."""
-        improvements = []
-        for string in filter(outcomes.__contains__, strings):
-            outcome = outcomes[string]
-            self.asker.tell(Row(string, outcome.value, note=outcome.cause))
+    def _tell(self, calls: Sequence[Call], outcomes: dict[Call, Outcome]) -> None:
+        for call in filter(outcomes.__contains__, calls):
+            outcome = outcomes[call]
+            self.asker.tell(Row(call.string, outcome.value, note=outcome.cause))
             self.evaluations += 1
-            if self._archive.best == string:
-                self._last_improvement = self.evaluations
-                if len(self._archive.values) > 1:
-                    improvements.append((self.evaluations, string))
-        return improvements
+            self._note_the_best()
+
+    def _note_the_best(self) -> None:
+        best = self._archive.best
+        if best is not None and (not self.bests or best != self.bests[-1][1]):
+            self.bests.append((self.evaluations, best))
 
     def _note_failure(self, outcome: Outcome) -> None:
         if not self._job.problem.skips_failures:
@@ -179,14 +221,14 @@ class Rounds:
     def check_direction(self) -> int:
         """If the first point has finished the run. It returns the further calls."""
         first = next(iter(self._archive.values))
-        if not self._archive.fitness(first) >= goal_of(self._job):
+        if self._true_value or not self._archive.fitness(first) >= goal_of(self._job):
             return 0
         tries = partial(tries_by_calls, self._job, self.value_of)
         return check_direction(self._job, np.array([self._archive.values[first]]), tries)
 
     def value_of(self, string: bytes) -> float:
         """By a call that checks something, and is no evaluation."""
-        outcome = outcome_of(next(as_completed([self._caller(string)])))
+        outcome = outcome_of(next(as_completed([self._caller(Call(string))])))
         if outcome.cause:
             raise BadAnswer(outcome.cause) from outcome.error
         return outcome.value

@@ -1,0 +1,122 @@
+"""Asking under noise. A share of the calls measures the best points again, whatever the rule.
+
+A judge tells what each point is worth, and the run sees that in place of a value. As a search
+clings to a lucky parent, it begins anew at the best point with each epoch.
+"""
+
+import math
+from itertools import cycle, islice
+
+from oas._archive.noisy import CHOICE, REPORT, Again, Estimate, NoisyArchive
+from oas._archive.rows import Row
+from oas._engines.abilities import MAX_BUDGET
+from oas._engines.bits.asking.asker import Asker
+from oas._plan.job import Job
+from oas._spaces.product import as_product
+
+_CALLS_PER_REPEAT = 7
+_LEAST_EPOCH = 25
+_EPOCHS_GROWTH = 0.25
+_FRESH_PER_EPOCH = 4
+"""Where no budget tells when the report is due."""
+
+
+def fresh_calls(evaluations: int) -> int:
+    """How many of a run's go into its report."""
+    return max(2, min(evaluations // 10, 30), evaluations // 50)
+
+
+class NoisyAsker(Asker):
+    archive: NoisyArchive
+
+    def __init__(self, job: Job, index: int) -> None:
+        from oas._model.judge import Judge  # SciPy takes a while to import.
+
+        super().__init__(job, index, NoisyArchive(job.problem.space, job.problem.sign))
+        self._judge = Judge(as_product(job.problem.space))
+        self._judged = 0
+        self._contenders: list[bytes] = []
+        self._next_epoch = _LEAST_EPOCH
+        self._repeats = 0
+        self._nominees: list[bytes] = []
+        """The best points that were to be measured afresh, the latest last."""
+        self._fresh_due = 0
+        self.reports_as_it_goes = False
+
+    def ask(self, count: int, fills_up: bool = False) -> list[bytes]:
+        if self.archive.measurements >= self._next_epoch:
+            self._begin_epoch()
+        fresh = self._nominees[-1:] * min(count, self._fresh_due)
+        self._fresh_due -= len(fresh)
+        count -= len(fresh)
+        repeats = self._best_to_repeat(self._repeats_due(count))
+        new = self._new_points(count - len(repeats), fills_up) if count > len(repeats) else {}
+        if len(new) + len(repeats) < count and (fills_up or not new):
+            repeats = self._best_to_repeat(count - len(new))
+        if fills_up:
+            repeats = list(islice(cycle(repeats), count - len(new)))
+        self._repeats += len(repeats)
+        self._begin_round(new, len(new) + len(repeats) + len(fresh))
+        self.archive.again += [Again(string, CHOICE, self.rounds) for string in repeats]
+        self.archive.again += [Again(string, REPORT, self.rounds) for string in fresh]
+        return [*new, *repeats, *fresh]
+
+    def _repeats_due(self, count: int) -> int:
+        """Among the next so many calls. The last ones of a budget settle the choice."""
+        paid = self.ahead.paid_by_round[-1]
+        budget = self.job.budget or MAX_BUDGET
+        if paid >= budget - 1.5 * fresh_calls(budget):
+            return count
+        due = (paid + count - _LEAST_EPOCH // 2) // _CALLS_PER_REPEAT - self._repeats
+        return max(0, min(due, count))
+
+    def _best_to_repeat(self, count: int) -> list[bytes]:
+        """Each once at most. Those that are under way come last."""
+        if count == 0:
+            return []
+        self.judge()
+        under_way = {again.string for again in self.archive.again}
+        return sorted(self._contenders, key=under_way.__contains__)[:count]
+
+    def judge(self) -> None:
+        archive = self.archive
+        if self._judged == archive.measurements:
+            return
+        beliefs, self._contenders = self._judge.judgement(archive.measured_since(self._judged))
+        self._judged = archive.measurements
+        for string, fitness in beliefs.items():
+            archive.values[string] = archive.sign * fitness
+        if beliefs and archive.best and archive.fitness(archive.best) < math.inf:
+            archive.best = next(iter(beliefs))
+
+    def _begin_epoch(self) -> None:
+        measurements = self.archive.measurements
+        self._next_epoch = measurements + max(_LEAST_EPOCH, int(_EPOCHS_GROWTH * measurements))
+        self.judge()
+        if self.archive.best is None:
+            return
+        self.ahead.begin(self.archive.best)
+        if self.reports_as_it_goes:
+            self.nominate(_FRESH_PER_EPOCH)
+
+    def nominate(self, calls: int) -> None:
+        """The best point, for so many fresh measurements. They are asked for next."""
+        self.judge()
+        assert self.archive.best
+        self._nominees.append(self.archive.best)
+        self._fresh_due = calls
+
+    def tell(self, row: Row) -> None:
+        super().tell(row)
+        if self._nominees or self._contenders:  # One value is no reason to move.
+            self._surprises = []
+
+    def report(self) -> tuple[bytes | None, Estimate]:
+        """The latest nominee that has been measured. Before the first, the best has no fitness."""
+        archive = self.archive
+        for string in reversed(self._nominees):
+            is_awaited = self._fresh_due or any(again.purpose == REPORT for again in archive.again)
+            enough = _FRESH_PER_EPOCH if is_awaited and self.reports_as_it_goes else 1
+            if len(archive.fresh.get(string, [])) >= enough:
+                return string, archive.estimate(string)
+        return archive.best, Estimate()

@@ -1,0 +1,147 @@
+"""`noisy=True`: the choice is good, and the report is honest."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import oas
+from oas import OasError, Optimizer
+
+SIGMA = 3
+
+
+def noisy_ones(x, rng):
+    return x.sum() + SIGMA * rng.normal()
+
+
+def errors_of(results):
+    return np.array([(r.fitness - r.x.sum(), r.fitness_sem) for r in results]).T
+
+
+def test_it_finds_a_truly_good_point_and_tells_its_worth():
+    """Without `noisy`, frugal reports about 49 for a string that is worth 41."""
+    results = [oas.optimize(noisy_ones, 50, budget=500, noisy=True, seed=s) for s in range(4)]
+    assert np.mean([result.x.sum() for result in results]) > 47
+    for result in results:
+        assert abs(result.fitness - result.x.sum()) < 4 * SIGMA / 30**0.5
+        assert (result.evaluations, result.best_fitness) == (500, result.fitness)
+
+
+@pytest.mark.parametrize(("budget", "runs"), [(3, 400), (40, 400)])
+def test_the_fitness_is_unbiased_and_its_interval_covers(budget, runs):
+    """The bounds are 3.5 standard errors wide. The best of 40 values would be 6 too high."""
+    errors, sems = errors_of(
+        oas.optimize(noisy_ones, 8, budget=budget, noisy=True, seed=seed, rule="rls")
+        for seed in range(runs)
+    )
+    assert abs(errors.mean()) < 3.5 * errors.std() / runs**0.5
+    assert np.mean(abs(errors) < 1.96 * sems) == pytest.approx(0.95, abs=0.038)
+
+
+def test_an_optimizer_reports_fresh_values_as_it_goes():
+    errors = []
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        optimizer = Optimizer(8, noisy=True, seed=seed, rule="rls")
+        assert optimizer.best_fitness is optimizer.fitness_sem is None
+        for _ in range(10):
+            for x in optimizer.ask(4):
+                optimizer.tell(x, noisy_ones(x, rng))
+        errors.append((optimizer.best_fitness - optimizer.best_x.sum(), optimizer.fitness_sem))
+    errors, sems = np.array(errors).T
+    assert abs(errors.mean()) < 3.5 * errors.std() / 150**0.5
+    assert np.mean(abs(errors) < 1.96 * sems) > 0.89
+
+
+def test_the_history_tells_what_each_call_was_for():
+    result = oas.optimize(noisy_ones, 12, budget=100, noisy=True)
+    history = result.history
+    assert history.purpose.tolist()[-10:] == ["report"] * 10
+    assert history.fitness[-10:].mean() == pytest.approx(result.fitness)
+    assert history.x[history.purpose == "search"].is_unique
+    assert 10 <= (history.purpose == "choice").sum() <= 20
+
+
+@pytest.mark.parametrize("parallel", [None, 4])
+def test_a_journal_goes_on_as_the_unbroken_run(tmp_path, parallel):
+    def breaking(x, rng):
+        calls.append(x)
+        if len(calls) == 57:
+            raise KeyboardInterrupt
+        return noisy_ones(x, rng)
+
+    calls = []
+    with ThreadPoolExecutor(1) as threads:
+        options = {"budget": 90, "noisy": True, "parallel": parallel}
+        options["executor"] = threads if parallel else None
+        whole = oas.optimize(noisy_ones, 12, **options)
+        with pytest.raises(KeyboardInterrupt) as raised:
+            oas.optimize(breaking, 12, journal=tmp_path / "calls.csv", **options)
+        resumed = oas.optimize(breaking, 12, journal=tmp_path / "calls.csv", **options)
+    assert np.isnan(raised.value.result.fitness)
+    assert resumed.history.equals(whole.history)
+    assert len(calls) <= 90 + (parallel or 1)
+
+
+def test_workers_do_not_draw_the_same_noise_from_their_copies_of_a_generator():
+    own = np.random.default_rng(1)
+    result = oas.optimize(lambda x: own.normal(), 12, budget=40, noisy=True, parallel=2)
+    assert result.history.fitness.is_unique
+
+
+def test_a_reopened_optimizer_asks_for_the_same(tmp_path):
+    def drive(optimizer, rounds):
+        for _ in range(rounds):
+            for x in optimizer.ask(3):
+                optimizer.tell(x, noisy_ones(x, np.random.default_rng(optimizer.evaluations)))
+
+    known = [([0] * 10, 1.0), ([0] * 10, -2.0)]
+    whole = Optimizer(10, noisy=True, known=known)
+    drive(whole, 20)
+    for rounds in (9, 11):
+        with Optimizer(10, noisy=True, known=known, journal=tmp_path / "calls.csv") as optimizer:
+            drive(optimizer, rounds)
+    assert optimizer.history.equals(whole.history)
+    assert optimizer.best_fitness == whole.best_fitness
+    with pytest.raises(OasError, match="noisy=True, not None"):
+        Optimizer(10, journal=tmp_path / "calls.csv")
+
+
+def test_a_tiny_space_spends_its_budget_on_repeats():
+    result = oas.optimize(noisy_ones, 1, budget=300, noisy=True)
+    assert (result.evaluations, result.x.tolist()) == (300, [1])
+    assert len(Optimizer(1, noisy=True).ask(5)) == 2
+
+
+@pytest.mark.parametrize("penalty", [-np.inf, -1e6])
+def test_it_bears_a_penalty_a_constant_and_failures(penalty):
+    def f(x, rng):
+        if rng.random() < 0.1:
+            return None
+        return penalty if x[0] else 1e12 + x.sum() + rng.normal()
+
+    with pytest.warns(UserWarning, match="returned None"):
+        result = oas.optimize(f, 16, budget=200, noisy=True, failures="skip")
+    assert result.x[0] == 0
+    assert result.x.sum() >= 13
+    assert abs(result.fitness - 1e12 - result.x.sum()) < 4 * result.fitness_sem
+
+
+def test_an_early_end_is_measured_too():
+    result = oas.optimize(noisy_ones, 5, patience=40, noisy=True, maximize=False)
+    assert result.stopped_by == "patience"
+    assert result.fitness_sem > 0
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"budget": 2}, "budget: must be at least 3"),
+        ({"budget": 50, "optimum": 5}, "optimum: a noisy value cannot tell"),
+        ({"budget": 50, "rule": [oas.Stage("ea", reevaluate=True)]}, "reevaluate: this run looks"),
+    ],
+)
+def test_what_makes_no_sense_is_refused(options, message):
+    with pytest.raises(OasError, match=message):
+        oas.optimize(noisy_ones, 5, noisy=True, **options)
