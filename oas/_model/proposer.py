@@ -26,6 +26,9 @@ _FAILURES_PER_TURN = 8
 _MOST_STEPS = 8
 _MOST_NEIGHBOURS = 160
 _MOST_NUMBERS = 2**20
+_MOST_TESTED_NEIGHBOURS = 80
+_TRIES_TO_MEND = 2
+"""Under a constraint, each neighbour and each try is a call of the user's test."""
 _PROMISING = 10
 _BY_CHANCE = 6
 """So many neighbours of a step get a variance, which costs far more than a mean."""
@@ -46,8 +49,9 @@ class Proposer:
     def __init__(self, space: Product, rng: np.random.Generator, is_noisy: bool) -> None:
         self._space = space
         self._rng = rng
-        self._neighbours = min(_MOST_NEIGHBOURS, max(8, _MOST_NUMBERS // space.bits))
-        self._walker = Walker(space, self._neighbours)
+        most = _MOST_TESTED_NEIGHBOURS if space.feasible else _MOST_NEIGHBOURS
+        self._neighbours = min(most, max(8, _MOST_NUMBERS // space.bits))
+        self._walker = Walker(space, self._neighbours, _TRIES_TO_MEND)
         self._walker.seed(rng)
         self._sample = Sample(space, is_noisy)
         self._processes = [

@@ -12,7 +12,7 @@ from oas._compiled.turn import Search
 from oas._compiled.turn import Space as SpaceCalls
 from oas._errors import OasError
 from oas._moves import mover, sweep
-from oas._moves.mover import Mover, PartRow
+from oas._moves.mover import TRIES_TO_MEND, Mover, PartRow
 from oas._moves.sweep import Sweep, sweep_of
 from oas._spaces.draft import Draft
 from oas._spaces.product import Product
@@ -49,7 +49,7 @@ def _accepted(own: _Guarded, x: Bits, n: int, flips: Positions, count: int) -> f
 class Movement:
     """All that moves a parent `x` in a product of variables."""
 
-    def __init__(self, space: Product, x: np.ndarray) -> None:
+    def __init__(self, space: Product, x: np.ndarray, tries_to_mend: int = TRIES_TO_MEND) -> None:
         self.space = space
         self.room = max(space.bits, 2 * space.n + _SPARE_ROOM)
         sizes = {"n": space.n, "bits": space.bits, "room": self.room}
@@ -62,6 +62,7 @@ class Movement:
             parts=_part_rows(space),
             draft=self.draft,
             test=self.test,
+            tries_to_mend=tries_to_mend,
             points_for_a_start=min(_MOST_POINTS_FOR_A_START, _BITS_FOR_A_START // space.bits),
         )
         self._code = self.mover.code

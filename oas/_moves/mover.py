@@ -23,7 +23,7 @@ NOT_FEASIBLE = -1
 """In place of a count."""
 FOR_A_RESTART, FOR_A_START, FOR_A_CHANGE = range(3)
 """Why a point is drawn. The last is for where uniform points have all had the same value."""
-_TRIES_TO_MEND = 32
+TRIES_TO_MEND = 32
 _TRIES_WITH_ONE_MOVE = 24
 _MOST_MISSES = 1000
 """Offspring in a row that could not be mended. The run is then stuck."""
@@ -53,6 +53,7 @@ class Mover(State):
     test: Address
     """It returns 1 if `code` is feasible, 0 if not, and NaN after an error. 0 if all points are."""
     points_for_a_start: int = given()
+    tries_to_mend: int = given()
     code: Bits = array("bits")
     differences: Positions = array("bits")
     picked: Positions = array("room")
@@ -122,7 +123,7 @@ def with_added_moves(mover: Mover, moves: Positions, count: int) -> int:
     """For a draft that these moves have made: their count once it is feasible."""
     if _is_feasible(mover, False):
         return count
-    for tries in range(_TRIES_TO_MEND):
+    for tries in range(mover.tries_to_mend):
         _make_all(mover, moves, count)
         added = 1 if tries < _TRIES_WITH_ONE_MOVE else MOST_ADDED
         longer = _add_moves(mover, moves, count, least(count + added, mover.room))
@@ -187,7 +188,7 @@ def as_flips(mover: Mover, moves: Positions, count: int, flips: Positions) -> fl
 
 def exchange(mover: Mover, flips: Positions) -> float:
     """Where no total can be kept, it makes two moves."""
-    for _ in range(_TRIES_TO_MEND):
+    for _ in range(TRIES_TO_MEND):
         back_to_parent(mover.draft)
         part = mover.parts[below(mover.draft.rng, mover.part_count)]
         is_made = call_address(part.exchange, (part.group, mover.draft)) != IMPOSSIBLE
@@ -229,7 +230,7 @@ def take_from_donor(mover: Mover, positions: Positions, count: int) -> float:
         for position in range(draft.starts[variable], draft.starts[variable + 1]):
             is_wanted = is_wanted or mover.code[position] == 1
         draft.is_wanted[variable] = is_wanted
-    for tries in range(_TRIES_TO_MEND):
+    for tries in range(TRIES_TO_MEND):
         back_to_parent(draft)
         for index in range(mover.part_count):
             call_address(mover.parts[index].take, (mover.parts[index].group, draft))

@@ -82,9 +82,11 @@ def _walk(walk: _Walk) -> float:
 class Walker:
     """It gives points as the numbers in their variables, a row each. None may be found."""
 
-    def __init__(self, space: Product, most: int = 1) -> None:
+    def __init__(
+        self, space: Product, most: int = 1, tries_to_mend: int = moving.TRIES_TO_MEND
+    ) -> None:
         self.space = space
-        self.movement = Movement(space, np.zeros(space.bits, np.uint8))
+        self.movement = Movement(space, np.zeros(space.bits, np.uint8), tries_to_mend)
         self._own = _Walk(
             {"n": space.n, "room": self.movement.room, "most": most},
             mover=self.movement.mover,
