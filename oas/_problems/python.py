@@ -31,7 +31,7 @@ def _loaded(code: UserCode, args: Mapping[str, object]) -> Objective:
 
 
 def check_remember(key: str, remember: object, function: object) -> None:
-    if require_flag(key, remember):
+    if require_flag(key, remember) and not isinstance(function, Incremental):
         require_repeatable(key, function)
 
 
