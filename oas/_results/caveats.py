@@ -15,7 +15,7 @@ def caveats_of(
 ) -> list[str]:
     """`evaluations` and `finished` have an entry for each run."""
     caveats = []
-    if is_noisy:
+    if is_noisy and not job.problem.is_noisy:
         caveats.append(_LUCKY_DRAWS)
     at_the_start = evaluations[~finished] == 1
     if (job.budget or 0) > 1 and at_the_start.any():

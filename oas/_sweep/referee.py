@@ -131,7 +131,9 @@ def require_one_instance(job: Job) -> None:
 def _first_values(job: Job, runs: range, imports: Imports) -> list[float]:
     """Of the start points of these runs, at one call each."""
     start_only = replace(job, problem=replace(job.problem, optimum=None), budget=1)
-    return simulate_with(imports, start_only, runs.start, len(runs)).rows["fitness"].tolist()
+    made = simulate_with(imports, start_only, runs.start, len(runs))
+    points = made.rows["points"]
+    return made.trace["fitness"][points.cumsum() - points].tolist()
 
 
 def _are_alike(values: list[float], again: list[float]) -> bool:

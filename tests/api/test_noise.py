@@ -1,6 +1,7 @@
 """`noisy=True`: the choice is good, and the report is honest."""
 
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -145,3 +146,14 @@ def test_an_early_end_is_measured_too():
 def test_what_makes_no_sense_is_refused(options, message):
     with pytest.raises(OasError, match=message):
         oas.optimize(noisy_ones, 5, noisy=True, **options)
+
+
+def test_the_pipeline_reports_fresh_values_whatever_its_workers(cli):
+    Path("mine.py").write_text("def f(x, rng):\n    return 10 * rng.normal()\n")
+    job = ["problem=python", "problem.function=mine.py:f", "problem.noisy=true", "algorithm=rls"]
+    for jobs in (1, 2):
+        printed = cli(*job, "n=9", "budget=40", "runs=60", f"jobs={jobs}", f"output=on_{jobs}")
+        assert "lucky" not in printed
+    [one], [two] = (oas.load(f"on_{jobs}").best_fitness_mean for jobs in (1, 2))
+    assert one == two
+    assert abs(one) < 3.5 * 10 / (4 * 60) ** 0.5

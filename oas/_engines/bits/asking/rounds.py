@@ -59,7 +59,9 @@ class Rounds:
         self.bests: list[tuple[int, bytes]] = []
         """Each string that has become the best, after so many evaluations."""
         self._draws: Counter[bytes] = Counter()
-        self._kept_back = fresh_calls(asker.job.budget or 0) if asker.job.problem.is_noisy else 0
+        self._kept_back = 0
+        if self._job.problem.is_noisy and self._job.budget:
+            self._kept_back = min(fresh_calls(self._job.budget), self._job.budget - 1)
         self._deadline = math.inf
         self._first_failure: Outcome | None = None
         self._was_asked_to_stop = False
