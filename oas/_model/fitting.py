@@ -23,7 +23,7 @@ class _Prior(NamedTuple):
 
 
 _THETA = _Prior(1.0, 1.5, 0.25, 64.0)
-_NOISE = _Prior(3e-3, 2.5, 1e-4, 5e-2)
+_NOISE = _Prior(3e-3, 2.5, 1e-4, 0.5)
 """A function that is not noisy may still be too rough for the kernel."""
 _TRUE_NOISE = _Prior(0.1, 2.5, 1e-4, 30.0)
 _VIEWS_FACTOR = _Prior(1.0, 1.5, 1e-3, 30.0)

@@ -16,7 +16,8 @@ class Features:
         self.count = sum(sizes)
         self.view_of = np.repeat(np.arange(len(views)), sizes)
         usual = np.repeat([view.usual_distance for view in views], sizes)
-        self.even_weights = 1 / (2 * usual * self.count)
+        importance = np.repeat([view.importance for view in views], sizes)
+        self.even_weights = importance / importance.sum() / (2 * usual)
         """With these, two random points are about 1/2 apart."""
 
     def of(self, indices: np.ndarray) -> np.ndarray:

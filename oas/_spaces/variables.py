@@ -17,6 +17,8 @@ from oas._spaces.labels import Values, split_cell
 from oas._spaces.space import BadPoint, Point
 
 MOST_VARIABLES = 10**5
+_FEWEST_FOR_A_TOTAL = 3
+_TOTALS_IMPORTANCE = 0.6
 DONE = 1.0
 IMPOSSIBLE = 0.0
 """What a move returns. One that is impossible has changed nothing."""
@@ -33,12 +35,26 @@ class Group(Constants):
 
 
 class View(NamedTuple):
-    """Features of points. Two points are apart by the sum of min(1, difference²) over them."""
+    """Features of points. Each is a whole number, or lies between 0 and 1.
+
+    Two points are apart by the sum of min(1, difference²) over them.
+    """
 
     features: np.ndarray
     """As [point, feature]."""
     usual_distance: float
     """For one feature of two random points."""
+    importance: float = 1.0
+    """Of one feature, before anything is known."""
+
+
+def with_totals(own: View, totals: View) -> list[View]:
+    """The totals are means over the variables. Through them, a model sees a budget or a balance."""
+    size = own.features.shape[1]
+    if size < _FEWEST_FOR_A_TOTAL:
+        return [own]
+    importance = _TOTALS_IMPORTANCE * size / totals.features.shape[1]
+    return [own, View(totals.features, totals.usual_distance / size, importance)]
 
 
 @helper
@@ -135,7 +151,7 @@ class Variables:
 
     def _views(self, indices: np.ndarray) -> list[View]:
         """Of points that have a row each. A model learns how much each view matters."""
-        return [View(indices, 1 - 1 / max(2, self._count))]
+        raise NotImplementedError
 
     # For people. `indices` has the number in each variable.
 

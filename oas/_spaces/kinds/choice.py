@@ -8,7 +8,10 @@ from oas._compiled.streams import below
 from oas._input.numbers import require_flag
 from oas._spaces.draft import Draft, read, write
 from oas._spaces.labels import Values
-from oas._spaces.variables import DONE, IMPOSSIBLE, Compiled, Group, Variables, View
+from oas._spaces.variables import DONE, IMPOSSIBLE, Compiled, Group, Variables, View, with_totals
+
+_MOST_COUNTED = 12
+"""Values. Up to so many, a model sees how often each is taken."""
 
 
 def _another_value(own: Group, draft: Draft, index: int) -> float:
@@ -76,6 +79,13 @@ class Choice(Variables):
         return Compiled(_another_value)
 
     def _views(self, indices: np.ndarray) -> list[View]:
-        if not self._is_ordered:
-            return super()._views(indices)
-        return [View(indices / max(1, self._count - 1), (1 + 2 / max(1, self._count - 1)) / 6)]
+        steps = max(1, self._count - 1)
+        if self._is_ordered or self._count <= 2:
+            own = View(indices / steps, (1 + 2 / steps) / 6)
+            return with_totals(own, View(own.features.mean(axis=1)[:, None], own.usual_distance))
+        chance = 1 / self._count
+        own = View(indices, 1 - chance)
+        if self._count > _MOST_COUNTED:
+            return [own]
+        shares = (indices[:, :, None] == np.arange(self._count)).mean(axis=1)
+        return with_totals(own, View(shares, 2 * chance * (1 - chance)))

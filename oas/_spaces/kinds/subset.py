@@ -21,6 +21,7 @@ from oas._spaces.variables import (
     View,
     leaning_draw,
     take_wanted,
+    with_totals,
 )
 
 
@@ -148,7 +149,10 @@ class Subset(Variables):
 
     def _views(self, indices: np.ndarray) -> list[View]:
         share = (self._least + self._most + 1) / (2 * self._size + 2)
-        return [View(indices, 2 * share * (1 - share))]
+        own = View(indices, 2 * share * (1 - share))
+        if self._least == self._most:
+            return [own]
+        return with_totals(own, View(indices.mean(axis=1)[:, None], own.usual_distance))
 
     def _compiled(self) -> Compiled:
         return Compiled(_move, _draw, _exchange, _take)
