@@ -15,7 +15,7 @@ n, grid     1024, 2^10, 1e6, [64,100], 2^10..2^20; grid={grid}
 experiment  {experiment}
 problem     {problem}
 engine      auto, levels, bits, exact, law (quantiles, tails), limit (an approximation, for huge n)
-also        start, initial, target, runs (100), seed, budget, jobs, output, fresh
+also        start, initial, target, runs (100), seed, budget, parallel, jobs, output, fresh
 
 Formulas take n, lambda, + - * / ^, ln, log2, logp, sqrt, min, max, floor, ceil, e.
 --cfg job shows the config; --config-dir DIR adds your own YAML. The first value is

@@ -1,11 +1,11 @@
-# For a function whose evaluations are the cost. A model begins, and frugal's searches join in when
-# it has stalled. It evaluates no point twice. There is nothing to set.
+# For a function whose evaluations are the cost. A model begins, a descent follows, and then each
+# search goes on while it finds new bests. It evaluates no point twice. There is nothing to set.
 name: frugal2
 screen: true
 from_best: true
 fee: 1 # of its selector keen
 stages:
-  - {algorithm: model, max_n: 400, weight: 4, chosen_by: keen}
+  - {algorithm: model, max_n: 400, weight: 16, chosen_by: keen}
   - {algorithm: anneal, sweeps: 4, growth: 1.5, pool: true, weight: 2, chosen_by: keen}
   - {algorithm: kick, strength: "min(n, 8)", weight: 1, chosen_by: keen}
   - {algorithm: mix, max_n: 4096, weight: 2, chosen_by: keen}

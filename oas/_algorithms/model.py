@@ -1,6 +1,7 @@
 """Bayesian optimisation: each offspring is the point that a model of the archive proposes.
 
-The model itself is in `oas/_model`. A round of its work ends when it has long found no new best.
+The model itself is in `oas/_model`. Its rounds are shorter than two passes over all moves. So with
+a descent after the first, a linear function takes at most 3n evaluations.
 """
 
 import math
@@ -11,16 +12,15 @@ from oas._compiled.fields import Sizes
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Address, Positions
 from oas._compiled.native import call_address
+from oas._compiled.numbers import least
 from oas._compiled.state import State, array
 from oas._compiled.turn import Search
 from oas._errors import OasError
-from oas._input.setting import ONE_OFFSPRING, Setting, Values
+from oas._input.setting import ONE_OFFSPRING, Values
 from oas._moves.flips import Offspring, OnBits, evaluate
 from oas._spaces.variables import MOST_VARIABLES
 
-
-class _OnBits(OnBits):
-    patience: int
+_LONGEST_ROUND = 500
 
 
 class Proposing(State):
@@ -28,39 +28,37 @@ class Proposing(State):
     """It fills `positions` with the flips to a point, and returns their count, or NaN."""
     parents_fitness: float
     positions: Positions = array("n", is_wiped=False)
-    failures: int
-    """In a row."""
-    has_ended_round: bool
+    left: int
+    """The iterations until its round ends."""
 
 
 @inlined
 def _iteration(
-    search: Search, settings: _OnBits, state: Proposing, fitness: float, allowance: int, copies: int
+    search: Search, settings: OnBits, state: Proposing, fitness: float, allowance: int, copies: int
 ) -> Offspring:
     flips = state.positions
     if allowance < 1:
         return fitness, flips, 0, 0, 0
+    if search.is_entering:
+        search.is_entering = False
+        state.left = least(2 * search.moves - 2, _LONGEST_ROUND)
     state.parents_fitness = fitness
     answer = call_address(state.propose, ())
     if math.isnan(answer):
         return answer, flips, 0, 0, 0
     count = int(answer)
     value = evaluate(search, fitness, flips, count)
-    state.failures = 0 if value > fitness else state.failures + 1
-    state.has_ended_round = state.failures >= settings.patience
-    if state.has_ended_round:
-        state.failures = 0
+    state.left -= 1
     return value, flips, count, 1, 0
 
 
 @inlined
 def _ends_phase(search: Search, state: Proposing) -> bool:
-    return state.has_ended_round
+    return state.left <= 0
 
 
 class Model(Algorithm):
-    settings = {"lambda": ONE_OFFSPRING, "patience": Setting(50, 1, is_whole=True)}
-    fields = _OnBits
+    settings = {"lambda": ONE_OFFSPRING}
     state = Proposing
     ends_phases = reads_archive = True
 

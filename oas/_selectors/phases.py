@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from oas._plan.job import Job
 
 _PATIENCE_PER_BIT = 2
-_MODELS_HEYDAY = 500
+_MODELS_HEYDAY = 450
 """Evaluations. A model is slow and its memory is bounded, so each further one counts more."""
 
 _SETTINGS = {
@@ -30,7 +30,7 @@ _SETTINGS = {
     "fading": Setting(0.85, least=0, most=1),  # The share of it that outlasts each further phase.
     "fee": Setting(
         0.0, least=0, most=1e6
-    ),  # What each stage but the first owes at the start, in n.
+    ),  # What a stage owes at the start, in passes of all moves.
     "in_turn": Setting(False),  # One stage after the other, whatever they find.
 }
 
@@ -41,7 +41,7 @@ class _Accounts(State):
     has_rounds: Flags = given("stages")
     is_a_model: Flags = given("stages")
     patience: int = given()
-    fee: float = given()
+    fees: Doubles = given("stages")
     in_turn: bool = given()
     reward: float = given()
     fading: float = given()
@@ -56,16 +56,14 @@ class _Accounts(State):
 
 
 @inlined
-def _least_in_debt(turn: Turn, own: _Accounts) -> int:
+def _least_in_debt(own: _Accounts) -> int:
     chosen = 0
     least = np.inf
     for stage in range(own.stages):
         spent = own.spent[stage]
         if own.is_a_model[stage]:
-            spent *= 1 + (spent / _MODELS_HEYDAY) ** 3
-        if stage > 0:
-            spent += own.fee * turn.search.variables
-        debt = spent / (own.weights[stage] * (1 + own.credit[stage]))
+            spent *= 1 + (spent / _MODELS_HEYDAY) ** 4
+        debt = (own.fees[stage] + spent) / (own.weights[stage] * (1 + own.credit[stage]))
         if debt < least:
             chosen = stage
             least = debt
@@ -84,7 +82,8 @@ def _has_ended(turn: Turn, own: _Accounts) -> bool:
     if not turn.has_ended_phase and (own.has_rounds[stage] or own.idle < own.patience):
         return False
     own.credit[stage] *= own.fading
-    if not own.has_opened:  # Any algorithm finds new bests from a random string.
+    is_the_first_descent = not own.has_opened and not own.is_a_model[stage]
+    if is_the_first_descent:  # Any algorithm finds new bests from a random string.
         own.spent[stage] = 0.0
     elif own.has_found:
         own.credit[stage] += own.reward
@@ -95,7 +94,7 @@ def _has_ended(turn: Turn, own: _Accounts) -> bool:
 def _select(turn: Turn, own: _Accounts) -> float:
     turn.begins_phase = turn.stage < 0 or _has_ended(turn, own)
     if turn.begins_phase:
-        turn.stage = (turn.stage + 1) % own.stages if own.in_turn else _least_in_debt(turn, own)
+        turn.stage = (turn.stage + 1) % own.stages if own.in_turn else _least_in_debt(own)
         own.idle = 0
         own.has_found = False
     turn.yields_phases = True
@@ -107,14 +106,19 @@ def _select(turn: Turn, own: _Accounts) -> float:
 
 def build(job: "Job", turn: Turn) -> CompiledSelector:
     selector = job.plan.selector
-    defaults = {name: setting.default for name, setting in _SETTINGS.items()}
+    settings = {name: setting.default for name, setting in _SETTINGS.items()}
+    settings |= selector.settings
+    fees = np.full(len(job.plan), settings.pop("fee"), float) * job.problem.space.moves
+    is_a_model = np.array([stage.method.reads_archive for stage in job.plan])
+    fees[: is_a_model.argmin() + 1] = 0  # A model and the stage after it begin, and owe nothing.
     own = _Accounts(
         stages=len(job.plan),
         weights=np.array(selector.weights or [1] * len(job.plan), float),
         has_rounds=np.array([stage.method.ends_phases for stage in job.plan]),
-        is_a_model=np.array([stage.method.reads_archive for stage in job.plan]),
+        is_a_model=is_a_model,
+        fees=fees,
         patience=_PATIENCE_PER_BIT * job.n,
-        **(defaults | dict(selector.settings)),
+        **settings,
     )
     return compiled_selector(_select, own)
 
