@@ -199,13 +199,24 @@ def hierarchy(n: int, k: int, rng: Generator) -> Terms:
         yield from (_counting(block, table) for block in np.arange(n).reshape(-1, size))
 
 
+def masked_hierarchy(n: int, k: int, rng: Generator) -> Terms:
+    """The same with half of the bits inverted, so that the number of ones tells nothing."""
+    is_inverted = rng.integers(2, size=n)
+    for term in hierarchy(n, k, rng):
+        inverted = is_inverted[term.bits]
+        base = len(term.bits) + 1
+        ones_inverted, other_ones = np.divmod(np.arange(base**2), base)
+        ones = np.clip(other_ones + inverted.sum() - ones_inverted, 0, base - 1)
+        yield Term(term.bits, np.where(inverted, base, 1), np.array(term.table)[ones])
+
+
 _FAMILIES = {
     family.__name__: family
     for family in [
         *(cut, weighted_cut, spin_glass, ring, qubo, nk, sat, weighted_sat, two_sat, parities),
         *(knapsack, correlated_knapsack, quadratic_knapsack, independent_set, vertex_cover),
         *(set_cover, dominating_set, coverage, bisection, queens),
-        *(royal_road, majorities, traps, hierarchy),
+        *(royal_road, majorities, traps, hierarchy, masked_hierarchy),
     ]
 }
 
