@@ -6,11 +6,14 @@ from benchmarks.engines import bits, callbacks, onemax, optimize
 from benchmarks.laws import laws
 from benchmarks.measure import on_cores, print_ratios
 from benchmarks.memories import frugal, populations
+from benchmarks.models import models
 from benchmarks.penalties import penalties
 from benchmarks.policies import policies
 from benchmarks.processes import cores, scale, startup
+from benchmarks.rounds import round_costs, rounds
 from benchmarks.rugged import annealing, graphs
 from benchmarks.small_budgets import small_budgets
+from benchmarks.spaces.contest import moves, spaces
 from benchmarks.tuning import tuning
 from benchmarks.valleys import valleys
 
@@ -27,7 +30,12 @@ GROUPS = {
         graphs,
         populations,
         frugal,
+        models,
         small_budgets,
+        rounds,
+        round_costs,
+        spaces,
+        moves,
         penalties,
         tuning,
         policies,

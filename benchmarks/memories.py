@@ -35,7 +35,7 @@ def _evaluations(rule: str, problem: object, n: int, budget: int, runs: int = 1)
     return oas.simulate(rule, n, problem=problem, budget=budget, runs=runs).evaluations.sum()
 
 
-def _peak(rule: str, n: int, budget: int) -> float:
+def peak(rule: str, n: int, budget: int) -> float:
     """The MiB of a whole process."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "one_run.py").write_text(_IN_A_PROCESS)
@@ -43,8 +43,8 @@ def _peak(rule: str, n: int, budget: int) -> float:
 
 
 def _added_memory(rule: str, n: int, budget: int) -> float:
-    _peak(rule, 10, 10)  # It may have to compile.
-    return _peak(rule, n, budget) - _peak(rule, 10, 10)
+    peak(rule, 10, 10)  # It may have to compile.
+    return peak(rule, n, budget) - peak(rule, 10, 10)
 
 
 def populations() -> Iterator[Ratio]:
@@ -66,7 +66,7 @@ def populations() -> Iterator[Ratio]:
         yield Ratio(f"{rule}, n = 1000 ÷ 512 MiB", added / 512, f"{added:.0f} MiB")
 
 
-def _graph(n: int) -> object:
+def spin_glass(n: int) -> object:
     """A spin glass of degree 8, which costs next to nothing to evaluate."""
     from scipy import sparse
 
@@ -80,7 +80,7 @@ def _graph(n: int) -> object:
 def frugal() -> Iterator[Ratio]:
     for n in (128, 1000, 4096, 10_000):
         budget = max(_BUDGET, 100 * n)
-        [each] = best_times(partial(_evaluations, "frugal", _graph(n), n, budget), rounds=1)
+        [each] = best_times(partial(_evaluations, "frugal", spin_glass(n), n, budget), rounds=1)
         detail = f"{each * 1e6:.2f} µs"
         yield Ratio(f"frugal, n = {n} ÷ 10 µs", each / 1e-5, detail, 1 if n == 128 else None)
         if n > 128:

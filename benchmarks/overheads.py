@@ -4,14 +4,18 @@ A run is its curve: the best fitness so far, after each evaluation. A problem's 
 median of a rival. The overhead is the ERT to that target over the best rival's, capped at 10.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from typing import TypeVar
 
 import numpy as np
+from joblib import Parallel, delayed
 
+from benchmarks.measure import CORES, on_cores
 from oas._spaces.space import Point
 from oas._study.overhead import CAP
 
+T = TypeVar("T")
 Function = Callable[[Point], float]
 Curves = Mapping[str, np.ndarray]
 """By search, with a row for each run."""
@@ -34,6 +38,12 @@ def curve_of(search: Callable[[Function], object], function: Function, budget: i
     with suppress(_Spent):
         search(counted)
     return np.maximum.accumulate(values + [-np.inf] * (budget - len(values)))
+
+
+def in_parallel(work: Callable[..., T], arguments: Iterable[tuple[object, ...]]) -> list[T]:
+    """On all cores. It is for results that no clock decides."""
+    with on_cores(len(CORES)):
+        return Parallel(len(CORES))(delayed(work)(*each) for each in arguments)
 
 
 def _ert(curves: np.ndarray, target: float) -> float:

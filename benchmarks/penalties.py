@@ -1,4 +1,4 @@
-"""How to answer for a string that breaks a constraint, so that `frugal` gets furthest."""
+"""How to answer for a string that breaks a constraint, and whether that matters to `frugal2`."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -10,11 +10,11 @@ import oas
 from benchmarks.measure import Ratio
 
 Function = Callable[[np.ndarray], float]
-_BUDGET = 500
-_RUNS = 100
+_BUDGET = 200
+_RUNS = 30
 _PENALTIES: dict[str, Callable[[float], float]] = {
     "graded": lambda excess: -1000.0 - excess,
-    "constant": lambda excess: -1000.0,
+    "−10^6": lambda excess: -1e6,
     "−inf": lambda excess: -math.inf,
 }
 
@@ -80,8 +80,8 @@ def _best(problem: Constrained, penalty: Callable[[float], float], initial: obje
         excess = problem.excess(x)
         return penalty(excess) if excess > 0 else problem.value(x)
 
-    options = {"budget": _BUDGET, "runs": _RUNS, "remember": True, "initial": initial}
-    runs = oas.simulate("frugal", len(problem.allowed), problem=fitness, **options)
+    options = {"budget": _BUDGET, "runs": _RUNS, "initial": initial}
+    runs = oas.simulate("frugal2", len(problem.allowed), problem=fitness, **options)
     return np.where(runs.best_fitness > -1000, runs.best_fitness, -np.inf)
 
 
