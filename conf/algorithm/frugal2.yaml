@@ -3,6 +3,7 @@
 name: frugal2
 screen: true
 from_best: true
+remember: true
 fee: 1 # of its selector keen
 stages:
   - {algorithm: model, max_n: 400, weight: 16, chosen_by: keen}

@@ -10,7 +10,7 @@ from oas._algorithm_parts.turn import Parts
 from oas._compiled.fields import Sizes
 from oas._compiled.state import State
 from oas._errors import Obstacle
-from oas._input.setting import FROM_BEST, POLICY, PerLevel, Setting, Values
+from oas._input.setting import FROM_BEST, POLICY, REMEMBER, PerLevel, Setting, Values
 from oas._moves.flips import OnBits
 from oas._spaces.space import Space
 
@@ -36,7 +36,8 @@ class Algorithm:
     def __init_subclass__(cls) -> None:
         if "settings" in vars(cls):
             acceptance = {} if cls.has_own_acceptance else ACCEPTANCE_SETTINGS
-            cls.settings = {**cls.settings, **acceptance, "from_best": FROM_BEST, "policy": POLICY}
+            of_any_stage = {"from_best": FROM_BEST, "remember": REMEMBER, "policy": POLICY}
+            cls.settings = {**cls.settings, **acceptance, **of_any_stage}
 
     def settings_beside(self, given: Collection[str]) -> Mapping[str, Setting]:
         """Giving one setting may widen the range of another."""

@@ -40,6 +40,8 @@ def obstacle(engine: str, job: Job) -> Obstacle | None:
         )
     if any(stage.reevaluates for stage in job.plan):
         return Obstacle("engine", f"{engine} evaluates no parent again, as `reevaluate` asks")
+    if job.plan.remembers:
+        return Obstacle("engine", f"{engine} knows no strings, so it cannot remember them")
     if job.problem.noise:
         return Obstacle("problem.noise", f"engine={engine} knows true values alone")
     if job.initial:

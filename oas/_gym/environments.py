@@ -51,14 +51,14 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
     ) -> None:
         if problem.noise or problem.is_noisy:
             raise OasError("problem: an environment takes no `noise`; give a function with `rng`")
-        if any(stage.method.reads_archive for stage in stages):
-            raise OasError("portfolio: `model` needs an archive, which an environment has not")
         self.budget = None if budget is None else whole("budget", budget, {}, 1, MAX_BUDGET)
         self.history = history
         self.actions = tuple(map(spelled_stage, stages))
         """The `oas.Stage` that each action runs."""
         self._limit = self.budget or MAX_BUDGET
         plan = Plan(tuple(stages), _AGENT)
+        if plan.remembers:
+            raise OasError("portfolio: an environment has no archive, for `model` or `remember`")
         self.job = checked_job(Job(plan, problem, "bits", budget=self._limit))
         self._build_episode()
         self._has_failed = False

@@ -63,5 +63,7 @@ POLICY = Setting(None, is_object=True)
 PRACTICAL = Setting(False)
 FROM_BEST = Setting(False, is_quiet=True)
 """Whether its stage starts from the best parent so far, and not from the current one."""
+REMEMBER = Setting(False, is_quiet=True)
+"""Whether its whole run evaluates no point twice."""
 OFFSPRING = Setting(1, 1, MAX_LAMBDA, is_whole=True, may_use_d=True)
 ONE_OFFSPRING = Setting(1, 1, 1, is_whole=True)

@@ -72,12 +72,12 @@ class Job:
 
     @property
     def runs_python(self) -> bool:
-        return bool(self.problem.make_function or self.plan.user_parts or self.plan.reads_archive)
+        return bool(self.problem.make_function or self.plan.user_parts or self.plan.remembers)
 
     @property
     def remembers(self) -> bool:
         """Whether a run evaluates no point twice, and counts no repeat."""
-        return self.problem.remembers or self.plan.reads_archive
+        return self.problem.remembers or self.plan.remembers
 
     @property
     def n(self) -> int:

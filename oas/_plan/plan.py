@@ -154,6 +154,10 @@ class Plan:
         return any(stage.method.reads_archive for stage in self.stages)
 
     @property
+    def remembers(self) -> bool:
+        return self.reads_archive or any(stage.settings.get("remember") for stage in self.stages)
+
+    @property
     def user_parts(self) -> list[UserPart]:
         parts = [self.selector.user, *(stage.user_part for stage in self.stages)]
         return [part for part in parts if part]

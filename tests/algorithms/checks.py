@@ -50,9 +50,14 @@ class Rugged:
         return self.value(x)
 
 
+def sizes(name):
+    """A run that pays for no repeat would end early in a small space. `test_model.py` has those."""
+    return (20,) if algorithm(name).reads_archive else SIZES
+
+
 def runs(name, budget=400, seed=1):
     assert IS_CHECKED
-    for n in SIZES:
+    for n in sizes(name):
         for plan in plans(name, n):
             function = Rugged(n)
             yield function, oas.optimize(function, n, budget=budget, seed=seed, **plan)

@@ -170,6 +170,12 @@ def test_frugal2_takes_at_most_3n_on_a_linear_function(n, spread):
         assert oas.optimize(lambda x: weights @ x, n, rule="frugal2", **options).finished
 
 
+def test_frugal2_remembers_where_it_has_no_model():
+    calls = []
+    oas.optimize(lambda x: calls.append(x.tobytes()) or x.sum(), 401, rule="frugal2", budget=2000)
+    assert len(set(calls)) == len(calls) == 2000
+
+
 def test_the_models_share_fades():
     runs = oas.simulate("frugal2", 60, problem=spin_glass(60), budget=20_000, runs=1)
     assert 100 < runs.evaluations_model[0] < 2000

@@ -48,7 +48,9 @@ def accept(x, flips, ones):
 
 
 EVERY = [
-    Stage(name, mutate=Walker) if name == "python" else Stage(name) for name in _algorithms.names()
+    Stage(name, mutate=Walker) if name == "python" else Stage(name)
+    for name in _algorithms.names()
+    if not _algorithms.algorithm(name).reads_archive
 ]
 PROBLEMS = {
     "formula": "planted_sat",

@@ -133,7 +133,8 @@ def test_a_study_can_tune(cli, output):
 
 
 @pytest.mark.parametrize(
-    "name", ["paper", "beyond", "landscapes", "literature", "selectors", "frugal"]
+    "name",
+    ["paper", "beyond", "landscapes", "literature", "selectors", "frugal", "frugal2", "spaces"],
 )
 @pytest.mark.slow
 def test_the_long_studies_are_listed_and_pass_the_check(name, cli):
