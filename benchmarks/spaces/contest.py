@@ -17,12 +17,15 @@ from benchmarks.spaces.rivals import RIVALS
 
 _BUDGETS = (300, 3000)
 _OURS = ("frugal2", "frugal")
-_SEEDS = 10
-_ENTRIES = [
-    *((name, 3000) for name in (*_OURS, "climber", "annealer", "binary", "gray", "pymoo")),
-    # The annealer cools over its budget. The other two take too long for the larger one.
-    *((name, 300) for name in ("annealer", "tpe", "ngopt")),
-]
+_SEEDS = {
+    **{(name, 3000): 9 for name in (*_OURS, "climber", "annealer", "binary", "gray")},
+    ("annealer", 300): 9,  # It cools over its budget.
+    # These are slow, and the last two too slow for the larger budget.
+    ("pymoo", 3000): 5,
+    ("ngopt", 300): 5,
+    ("tpe", 300): 3,
+}
+"""By search and budget."""
 
 
 def _curve(problem: Callable[[], Case], name: str, budget: int, seed: int) -> np.ndarray:
@@ -37,9 +40,11 @@ def _curve(problem: Callable[[], Case], name: str, budget: int, seed: int) -> np
 
 
 def _on(problem: Callable[[], Case]) -> dict[int, dict[str, float]]:
-    runs = [(problem, *entry, seed) for entry in _ENTRIES for seed in range(_SEEDS)]
+    runs = [(problem, *entry, seed) for entry, seeds in _SEEDS.items() for seed in range(seeds)]
     curves = iter(in_parallel(_curve, runs))
-    by_entry = {entry: np.array([next(curves) for _ in range(_SEEDS)]) for entry in _ENTRIES}
+    by_entry = {
+        entry: np.array([next(curves) for _ in range(seeds)]) for entry, seeds in _SEEDS.items()
+    }
     found = {}
     for budget in _BUDGETS:
         by_name = {name: own for (name, most), own in by_entry.items() if most >= budget}
