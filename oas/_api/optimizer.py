@@ -1,6 +1,5 @@
 """A run that the user drives."""
 
-import json
 import math
 import os
 import threading
@@ -10,12 +9,19 @@ from contextlib import ExitStack, contextmanager
 from itertools import groupby
 from typing import TYPE_CHECKING, overload
 
+from oas._api.recorded_run import (
+    as_row,
+    description_of,
+    recorded_run,
+    require_the_same_run,
+    rows_in,
+)
 from oas._api.rules import ADVISED_RULE, Portfolio, RuleOrPlan, plan_for
 from oas._archive.archive import FAILED, Archive
 from oas._archive.journal import opened_journal
 from oas._archive.known import known_rows
 from oas._archive.noisy import Estimate
-from oas._archive.rows import ASKED, KNOWN, RUN, TOLD, Row
+from oas._archive.rows import ASKED, KNOWN, TOLD, Row
 from oas._config.initial import initial_code
 from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL
 from oas._engines.bits.asking.asker import Asker
@@ -24,9 +30,9 @@ from oas._engines.bits.asking.opening import opened_asker
 from oas._engines.job_checks import checked_job
 from oas._errors import BadAnswer, OasError
 from oas._input.answers import as_fitness, is_a_failure
-from oas._input.numbers import require_flag, require_whole, shortened
+from oas._input.numbers import require_flag, require_whole
 from oas._input.rounding import differ_by_rounding_alone
-from oas._plan.job import DEFAULT_SEED, Job, digest
+from oas._plan.job import DEFAULT_SEED, Job
 from oas._problems._problem import Problem
 from oas._spaces.product import SpaceOrSize, space_of
 from oas._spaces.space import BadPoint, Point, packed, passes
@@ -35,7 +41,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _TOLD_AS_FAILED = "was told as failed"
-_DIGESTED = {"space": "another space", "stages": "other stages", "initial": "another `initial`"}
 
 
 class Optimizer:
@@ -73,19 +78,20 @@ class Optimizer:
         with ExitStack() as stack:
             stack.callback(self._run.close)
             self._journal = stack.enter_context(opened_journal(journal, self._space))
-            self._rows = self._journals_rows()
+            self._rows = rows_in(self._journal) if self._journal else []
             """All that has happened. The run follows from them."""
-            recorded = self._recorded_run()
+            recorded = recorded_run(self._journal, self._rows) if self._journal else {}
             if rule is None:
                 rule = str(recorded.get("rule") or ADVISED_RULE)
             plan = plan_for(rule, portfolio, space)
             start = initial_code(initial, space)
             draft = Job(plan, problem, "bits", budget=MAX_BUDGET, seed=seed, initial=start)
             self._job = checked_job(draft)
-            own = self._description(rule)
-            self._require_the_same_run(recorded, own)
+            own = description_of(self._job, rule)
+            if self._journal and recorded:
+                require_the_same_run(self._journal, recorded, own)
             self._replay()
-            new = [] if recorded else [Row(b"", status=RUN, note=json.dumps(own))]
+            new = [] if recorded else [as_row(own)]
             self._add([*new, *self._not_yet_known(earlier)])
             self._open: ExitStack | None = stack.pop_all()
 
@@ -268,47 +274,3 @@ class Optimizer:
                     "keep the values, give them as `known` to a new run"
                 )
         self._is_stale = False
-
-    # Whose journal it is.
-
-    def _journals_rows(self) -> list[Row]:
-        if self._journal is None:
-            return []
-        contents = self._journal.read()
-        if contents.unfinished:
-            raise OasError(
-                f"{self._journal.name}: {contents.unfinished.place} has no line break, so its "
-                "value may be cut short. Add one to keep that row, or delete it"
-            )
-        return list(contents.rows)
-
-    def _recorded_run(self) -> dict[str, object]:
-        row = next((row for row in self._rows if row.status == RUN), None)
-        if row is None or self._journal is None:
-            return {}
-        try:
-            return dict(json.loads(row.note))
-        except (ValueError, TypeError):
-            raise OasError(f"{self._journal.name}: {row.place} is damaged") from None
-
-    def _description(self, rule: RuleOrPlan) -> dict[str, object]:
-        job = self._job
-        return {
-            "maximize": job.problem.maximize,
-            "seed": job.seed,
-            "noisy": job.problem.is_noisy or None,
-            "rule": rule if isinstance(rule, str) else None,
-            "space": job.problem.space.identity or None,
-            "stages": digest(job.stream_key.tolist())[:8],
-            "initial": job.initial and digest(job.initial)[:8],
-        }
-
-    def _require_the_same_run(self, recorded: dict[str, object], own: dict[str, object]) -> None:
-        for key, value in own.items():
-            if self._journal and recorded and recorded.get(key) != value:
-                difference = f"{key}={shortened(recorded.get(key))}, not {shortened(value)}"
-                difference = _DIGESTED.get(key, difference)
-                raise OasError(
-                    f"{self._journal.name}: is of a run with {difference}. Open it with its own "
-                    "arguments, or give it as `known` and name a new journal"
-                )
