@@ -153,6 +153,8 @@ def _without_file(name: str) -> str:
 def short_names(problems: Sequence[str]) -> list[str]:
     """For titles and ticks: without digests, versions and files, as long as they stay apart."""
     details = r"(, )?#[0-9a-f]{8}(?=\))|, version=[^,)]*"
+    if all(", remember=True" in problem for problem in problems):
+        details += "|, remember=True"
     names = [re.sub(details, "", problem) for problem in problems]
     if len(set(names)) < len(set(problems)):
         return list(problems)

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import iohinspector
 import pandas as pd
@@ -67,4 +68,6 @@ def test_iohinspector_loads_the_export(cli, output):
 def test_functions_from_several_files_go_by_their_families_or_their_names():
     problems = ["python(a.py:problem, family=cut, k=4), n = 9", "python(b.py:pump, k=2), n = 9"]
     assert short_names(problems) == ["cut, k=4, n = 9", "pump, k=2, n = 9"]
+    remembering = [re.sub(r"(py:\w+)", r"\1, remember=True", problem) for problem in problems]
+    assert short_names(remembering) == short_names(problems)
     assert short_names(["python(a.py:f)", "python(b.py:f)"]) == ["python(a.py:f)", "python(b.py:f)"]
