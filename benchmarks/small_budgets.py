@@ -20,6 +20,8 @@ _SEEDS = 10
 _PROBLEMS = {"mirror": 40, "contamination": 45, "ensemble": 50, "database_indexes": 64}
 _PEERS = {"ngopt": "nevergrad", "tpe": "optuna", "smac3": "smac", "optunas_gp": "torch"}
 """With what each needs."""
+_SLOW = ("smac3", "optunas_gp")
+"""A run takes them minutes, so they get the first problem alone."""
 
 
 def _run(name: str, problem: str, seed: int) -> tuple[float, float]:
@@ -47,7 +49,7 @@ def small_budgets() -> Iterator[Ratio]:
     """The ratio is the chance that a run of frugal2 beats one of the peer, with ties as half."""
     ours = {problem: _runs("frugal2", problem, 3 * _SEEDS) for problem in _PROBLEMS}
     for peer in (peer for peer, package in _PEERS.items() if find_spec(package)):
-        for problem, own in ours.items():
+        for problem, own in list(ours.items())[: 1 if peer in _SLOW else None]:
             theirs = _runs(peer, problem, _SEEDS)
             ahead = (1 + np.sign(own[0][:, None] - theirs[0]).mean()) / 2
             detail = f"{_summary(*own)}, {_summary(*theirs)}"
