@@ -106,8 +106,8 @@ def _select(turn: Turn, own: _Accounts) -> float:
 
 def build(job: "Job", turn: Turn) -> CompiledSelector:
     selector = job.plan.selector
-    settings = {name: setting.default for name, setting in _SETTINGS.items()}
-    settings |= selector.settings
+    defaults = {name: setting.default for name, setting in _SETTINGS.items()}
+    settings = defaults | dict(selector.settings)
     fees = np.full(len(job.plan), settings.pop("fee"), float) * job.problem.space.moves
     is_a_model = np.array([stage.method.reads_archive for stage in job.plan])
     fees[: is_a_model.argmin() + 1] = 0  # A model and the stage after it begin, and owe nothing.
