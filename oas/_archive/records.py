@@ -137,7 +137,7 @@ class Records:
         if self._source(string) == KNOWN:
             raise OasError(f"{fault}. These are values of another function, or it needs noisy=True")
         raise OasError(
-            f"{fault}. A noisy function needs noisy=True, and a changed one a new file. "
+            f"{fault}. A noisy function needs noisy=True, and a changed one needs a new file. "
             "If one call went wrong, delete that string's lines, and it is evaluated anew"
         )
 

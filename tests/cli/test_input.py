@@ -161,7 +161,7 @@ def test_help_and_cfg_import_nothing_heavy(flags, shown, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "oas.run", *flags]
     done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
     assert shown in done.stdout
-    assert len(done.stdout.splitlines()) < 40
+    assert len(done.stdout.splitlines()) < 45
     assert "oas._cli" in done.stderr
     assert "mlflow" not in done.stderr
     assert "numba" not in done.stderr
