@@ -87,27 +87,27 @@ def frugal() -> Iterator[Ratio]:
             added = _added_memory("frugal", n, budget)
             yield Ratio(f"frugal, n = {n} ÷ 512 MiB", added / 512, f"{added:.0f} MiB", 1)
     for family, n, k in [("weighted_cut", 128, 8), ("nk", 128, 3), ("sat", 128, 6)]:
-        yield _break_even(family, n, k)
+        yield break_even("frugal", family, n, k, runs=100)
 
 
-def _break_even(family: str, n: int, k: int) -> Ratio:
+def break_even(ours: str, family: str, n: int, k: int, runs: int) -> Ratio:
     """To anytime's median at the budget. A function that costs c more adds c to each evaluation."""
     setup = partial(rugged.setup, family=family, k=k)
     problem = oas.Incremental(setup, rugged.start, rugged.patch, rugged.accept)
     simulate = partial(oas.simulate, n=n, problem=problem, budget=_BUDGET, runs=100)
     target = simulate("anytime", seed=1).best_fitness.median()
-    simulate("frugal", runs=1)
+    simulate(ours, runs=1, budget=1000)
     erts, seconds = {}, {}
-    for rule in ("anytime", "frugal"):
+    for rule, count in (("anytime", 100), (ours, runs)):
         began = time.process_time()
-        runs = simulate(rule, optimum=target)
-        seconds[rule] = (time.process_time() - began) / runs.finished.sum()
-        erts[rule] = runs.evaluations.sum() / runs.finished.sum()
-    saved = erts["anytime"] - erts["frugal"]
-    detail = "frugal saves no evaluation"
+        made = simulate(rule, optimum=target, runs=count)
+        seconds[rule] = (time.process_time() - began) / made.finished.sum()
+        erts[rule] = made.evaluations.sum() / made.finished.sum()
+    saved = erts["anytime"] - erts[ours]
+    detail = "it saves no evaluation"
     if saved > 0:
-        extra_seconds = seconds["frugal"] - seconds["anytime"]
+        extra_seconds = seconds[ours] - seconds["anytime"]
         already_per_evaluation = seconds["anytime"] / erts["anytime"]
         cost = extra_seconds / saved + already_per_evaluation
         detail = f"faster by the clock from {max(0.0, cost) * 1e6:.1f} µs an evaluation"
-    return Ratio(f"{family}: frugal ÷ anytime, ERT", erts["frugal"] / erts["anytime"], detail)
+    return Ratio(f"{family}: {ours} ÷ anytime, ERT", erts[ours] / erts["anytime"], detail)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import oas
 from benchmarks.measure import Ratio
-from benchmarks.memories import peak, spin_glass
+from benchmarks.memories import break_even, peak, spin_glass
 
 
 def _seconds(rule: str, n: int, budget: int) -> tuple[float, int]:
@@ -28,3 +28,5 @@ def models() -> Iterator[Ratio]:
     for rule, n, budget in [("model", 1000, 700), ("model", 10**5, 60), ("frugal2", 400, 50_000)]:
         whole = peak(rule, n, budget)
         yield Ratio(f"{rule}, n = {n} ÷ 512 MiB", whole / 512, f"{whole:.0f} MiB in all", 1)
+    for family, n, k in [("weighted_cut", 128, 8), ("nk", 128, 3), ("sat", 128, 6)]:
+        yield break_even("frugal2", family, n, k, runs=10)

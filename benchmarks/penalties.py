@@ -8,10 +8,11 @@ import numpy as np
 
 import oas
 from benchmarks.measure import Ratio
+from benchmarks.overheads import in_parallel
 
 Function = Callable[[np.ndarray], float]
 _BUDGET = 200
-_RUNS = 30
+_RUNS = 20
 _PENALTIES: dict[str, Callable[[float], float]] = {
     "graded": lambda excess: -1000.0 - excess,
     "−10^6": lambda excess: -1e6,
@@ -80,9 +81,12 @@ def _best(problem: Constrained, penalty: Callable[[float], float], initial: obje
         excess = problem.excess(x)
         return penalty(excess) if excess > 0 else problem.value(x)
 
-    options = {"budget": _BUDGET, "runs": _RUNS, "initial": initial}
-    runs = oas.simulate("frugal2", len(problem.allowed), problem=fitness, **options)
-    return np.where(runs.best_fitness > -1000, runs.best_fitness, -np.inf)
+    def run(seed: int) -> float:
+        options = {"rule": "frugal2", "budget": _BUDGET, "initial": initial, "seed": seed}
+        return oas.optimize(fitness, len(problem.allowed), **options).best_fitness
+
+    best = np.array(in_parallel(run, [(seed,) for seed in range(_RUNS)]))
+    return np.where(best > -1000, best, -np.inf)
 
 
 def _summary(best: np.ndarray) -> str:
