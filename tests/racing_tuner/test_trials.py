@@ -142,7 +142,7 @@ def test_a_preset_with_further_keys_and_a_ladder_with_its_members(tuned):
     ranges = ["algorithm.strength=interval(1,9)", "algorithm.screen=choice(true,false)"]
     assert "its default" in tuned(*line, "algorithm=kick", *ranges).splitlines()[-1]
     tuned(*line, "algorithm=auto", "output=ladder")
-    assert set(oas.load("ladder").tuned) == {
+    assert set(oas.load("ladder").tuned.dropna()) == {
         "auto",
         "scan",
         "ea",
