@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import helper
+from oas._compiled.jit import helper, inlined
 from oas._compiled.memory import Stream
 from oas._compiled.numbers import truncated
 from oas._compiled.state import Constants
@@ -69,6 +69,14 @@ def leaning_draw(rng: Stream, count: int, lean: float) -> int:
         value = truncated(next_word(rng)) & mask
         if value < count:
             return value
+
+
+@inlined
+def two_variables(own: Group, draft: Draft) -> tuple[int, int]:
+    """Different ones of the group, uniformly."""
+    one = below(draft.rng, own.size)
+    other = (one + 1 + below(draft.rng, own.size - 1)) % own.size
+    return own.first + one, own.first + other
 
 
 def _draw_each(own: Group, draft: Draft, lean: float) -> float:

@@ -8,7 +8,16 @@ from oas._compiled.streams import below
 from oas._input.numbers import require_flag
 from oas._spaces.draft import Draft, read, write
 from oas._spaces.labels import Values
-from oas._spaces.variables import DONE, IMPOSSIBLE, Compiled, Group, Variables, View, with_totals
+from oas._spaces.variables import (
+    DONE,
+    IMPOSSIBLE,
+    Compiled,
+    Group,
+    Variables,
+    View,
+    two_variables,
+    with_totals,
+)
 
 _MOST_COUNTED = 12
 """Values. Up to so many, a model sees how often each is taken."""
@@ -36,18 +45,17 @@ def _shift_an_amount(own: Group, draft: Draft) -> float:
     """A power of two, from one variable to another."""
     if own.size == 1:
         return IMPOSSIBLE
-    giver = below(draft.rng, own.size)
-    taker = (giver + 1 + below(draft.rng, own.size - 1)) % own.size
-    given_from = read(draft, own.first + giver)
-    added_to = read(draft, own.first + taker)
+    giver, taker = two_variables(own, draft)
+    given_from = read(draft, giver)
+    added_to = read(draft, taker)
     powers = 0
     while 1 << powers <= given_from and added_to + (1 << powers) < own.count:
         powers += 1
     if powers == 0:
         return IMPOSSIBLE
     amount = 1 << below(draft.rng, powers)
-    write(draft, own.first + giver, given_from - amount)
-    write(draft, own.first + taker, added_to + amount)
+    write(draft, giver, given_from - amount)
+    write(draft, taker, added_to + amount)
     return DONE
 
 

@@ -12,7 +12,7 @@ from oas._input.numbers import shortened
 from oas._spaces.draft import Draft, donors_value, read, swap, write
 from oas._spaces.labels import Values
 from oas._spaces.space import BadPoint
-from oas._spaces.variables import DONE, IMPOSSIBLE, Compiled, Group, Variables, View
+from oas._spaces.variables import DONE, IMPOSSIBLE, Compiled, Group, Variables, View, two_variables
 
 _MOVES = ("swap", "insert", "reverse")
 _SWAP, _INSERT, _REVERSE = range(3)
@@ -64,9 +64,8 @@ def _draw(own: _Order, draft: Draft, lean: float) -> float:
 def _exchange(own: _Order, draft: Draft) -> float:
     if own.size == 1:
         return IMPOSSIBLE
-    one = below(draft.rng, own.size)
-    other = (one + 1 + below(draft.rng, own.size - 1)) % own.size
-    swap(draft, own.first + one, own.first + other)
+    one, other = two_variables(own, draft)
+    swap(draft, one, other)
     return DONE
 
 
