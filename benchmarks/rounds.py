@@ -15,7 +15,7 @@ from benchmarks.suites import Case, cases_of
 
 _SERIAL = 500
 _SEEDS = 3
-_MOST_ROUNDS = {1: _SERIAL, 8: 200, 32: 100, 64: 60}
+_MOST_ROUNDS = {8: 200, 32: 100, 64: 60}
 _PEERS = ("tpe", "ngopt")
 _FEW_BITS = 60
 """The peers are slow, so they run on the problems up to this size."""

@@ -64,21 +64,26 @@ class Optimized:
         return None if self._archive is None else self._archive.history()
 
     def __repr__(self) -> str:
-        """A long run has switched a million times, so only the first switches are shown."""
+        shown = self.__dict__.copy()  # A pickle of an earlier release lacks some fields.
+        shown.pop("_archive", None)
+        shown.pop("checks", None)  # A resumed run reads as the unbroken one.
+        if self.fitness_sem is None:
+            shown.pop("fitness_sem", None)
+        if self.rounds in (0, self.evaluations):
+            shown.pop("rounds", None)
         parts = []
-        for name, value in vars(self).items():
-            if name in ("checks", "_archive"):  # A resumed run reads as the unbroken one.
-                continue
-            if name == "fitness_sem" and value is None:
-                continue
-            if name == "rounds" and value in (0, self.evaluations):
-                continue
-            if name == "switches" and len(value) > _SHOWN_SWITCHES:
-                first = ", ".join(map(repr, value[:_SHOWN_SWITCHES]))
-                parts.append(f"switches=({first}, and {len(value) - _SHOWN_SWITCHES:,} more)")
-            else:
-                parts.append(f"{name}={value!r}")
+        for name, value in shown.items():
+            text = _switches_text(value) if name == "switches" else repr(value)
+            parts.append(f"{name}={text}")
         return f"Optimized({', '.join(parts)})"
+
+
+def _switches_text(switches: tuple[Switch, ...]) -> str:
+    """A long run has switched a million times, so only the first switches are shown."""
+    if len(switches) <= _SHOWN_SWITCHES:
+        return repr(switches)
+    first = ", ".join(map(repr, switches[:_SHOWN_SWITCHES]))
+    return f"({first}, and {len(switches) - _SHOWN_SWITCHES:,} more)"
 
 
 def attach(so_far: Optimized | None, error: BaseException) -> None:

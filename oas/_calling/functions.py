@@ -42,7 +42,9 @@ class OnPoints:
         self._home = os.getpid()
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_is_a_copy": True}
+        state = self.__dict__.copy()
+        state["_is_a_copy"] = True
+        return state
 
     def __call__(self, call: Call) -> object:
         function = self._function
@@ -84,7 +86,11 @@ class Imported:
         self._loaded: _Loaded | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_imports": None, "_loaded": None}
+        """A worker imports the function for itself."""
+        state = self.__dict__.copy()
+        state["_imports"] = None
+        state["_loaded"] = None
+        return state
 
     def prepare(self) -> None:
         """So that importing takes none of a timeout."""

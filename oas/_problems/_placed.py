@@ -25,11 +25,15 @@ def _patched(
             was_right = True
             is_right = True
             for bit in range(first, first + state.width):
-                agrees = x[bit] & 1 == state.code[bit]
-                was_right = was_right and agrees
-                is_right = is_right and agrees != (x[bit] & PROBLEMS_MARK != 0)
-                x[bit] &= 1
-            fitness += (1.0 if is_right else 0.0) - (1.0 if was_right else 0.0)
+                before = x[bit] & 1
+                after = before ^ 1 if x[bit] & PROBLEMS_MARK else before
+                was_right = was_right and before == state.code[bit]
+                is_right = is_right and after == state.code[bit]
+                x[bit] = before
+            if is_right:
+                fitness += 1
+            if was_right:
+                fitness -= 1
     return fitness
 
 

@@ -59,8 +59,7 @@ class Modelling:
         """A better point that the run has passed over comes first. It costs nothing."""
         archive = self._archive
         best = archive.best
-        is_better = best is not None and archive.fitness(best) > self.state.parents_fitness
-        if best is not None and is_better and best != self._latest:
+        if best and best != self._latest and archive.fitness(best) > self.state.parents_fitness:
             self._latest = best
             return best
         self._latest = None

@@ -29,8 +29,10 @@ def simulate(job: Job, indices: range, imports: Imports, calling: Calling | None
     function: Function
     if problem.code:
         function = Imported(problem, job.seed, imports)
+    elif problem.make_function:
+        function = OnPoints(problem, job.seed)
     else:
-        function = OnPoints(problem, job.seed) if problem.make_function else WholeStrings(problem)
+        function = WholeStrings(problem)
     true_value = None
     if not problem.is_users and (problem.noise or problem.is_noisy):
         true_value = partial(_true_value, function)
@@ -70,8 +72,10 @@ def _one_run(
         rounds.check_direction()
         if true_value:
             progress = _by_true_values(rounds, true_value)
+        elif job.problem.is_noisy:
+            progress = _by_the_report(rounds)
         else:
-            progress = _by_the_report(rounds) if job.problem.is_noisy else _by_values(rounds)
+            progress = _by_values(rounds)
         return _as_runs(job, rounds, progress, bool(Runs.with_history(job, index, 1)))
 
 

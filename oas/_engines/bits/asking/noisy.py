@@ -65,7 +65,9 @@ class NoisyAsker(Asker):
         """Among the next so many calls. The last ones of a budget settle the choice."""
         paid = self.ahead.paid_by_round[-1]
         budget = self.job.budget or MAX_BUDGET
-        if paid >= budget - 1.5 * fresh_calls(budget):
+        for_the_report = fresh_calls(budget)
+        for_the_choice = for_the_report / 2
+        if paid >= budget - for_the_report - for_the_choice:
             return count
         due = (paid + count - _LEAST_EPOCH // 2) // _CALLS_PER_REPEAT - self._repeats
         return max(0, min(due, count))
@@ -114,9 +116,9 @@ class NoisyAsker(Asker):
     def report(self) -> tuple[bytes | None, Estimate]:
         """The latest nominee that has been measured. Before the first, the best has no fitness."""
         archive = self.archive
+        is_awaited = self._fresh_due or any(again.purpose == REPORT for again in archive.again)
+        enough = _FRESH_PER_EPOCH if is_awaited and self.reports_as_it_goes else 1
         for string in reversed(self._nominees):
-            is_awaited = self._fresh_due or any(again.purpose == REPORT for again in archive.again)
-            enough = _FRESH_PER_EPOCH if is_awaited and self.reports_as_it_goes else 1
             if len(archive.fresh.get(string, [])) >= enough:
                 return string, archive.estimate(string)
         return archive.best, Estimate()
