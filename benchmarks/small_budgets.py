@@ -1,6 +1,7 @@
 """`frugal2` beside other libraries at 200 evaluations: how good its points are, and its own time.
 
 Optuna's GP sampler needs `torch`, and SMAC3 is the package `smac`. Each is left out if missing.
+With these two it takes about two hours of one core.
 """
 
 import time
@@ -13,26 +14,29 @@ import numpy as np
 from benchmarks import outside
 from benchmarks.measure import Ratio
 from benchmarks.overheads import curve_of, in_parallel
-from pipelines import costly
+from benchmarks.spaces.judge import fir_filter
+from pipelines import decisions
 
 _BUDGET = 200
 _SEEDS = 10
-_PROBLEMS = {"mirror": 40, "contamination": 45, "ensemble": 50, "database_indexes": 64}
+_PROBLEMS = {
+    "capacitors": (decisions.capacitors, outside.Grid(32)),
+    "truss": (decisions.truss, outside.Grid(36)),
+    "express_stops": (decisions.express_stops, outside.Grid(44)),
+    "fir_filter": (fir_filter().function, outside.Grid(9, highest=127)),
+}
 _PEERS = {"ngopt": "nevergrad", "tpe": "optuna", "smac3": "smac", "optunas_gp": "torch"}
 """With what each needs."""
-_SLOW = ("smac3", "optunas_gp")
-"""A run takes them minutes, so they get the first problem alone."""
 
 
 def _run(name: str, problem: str, seed: int) -> tuple[float, float]:
     """Its best value, and its seconds. The functions take next to none."""
     warnings.simplefilter("ignore")
     search = getattr(outside, name) if name in _PEERS else outside.ours(name)
-    n = _PROBLEMS[problem]
-    function = getattr(costly, problem)
-    search(function, n, 1, seed, 1)  # So that imports are done.
+    function, grid = _PROBLEMS[problem]
+    search(function, grid, 1, seed, 1)  # So that imports are done.
     began = time.process_time()
-    curve = curve_of(lambda counted: search(counted, n, _BUDGET, seed, 1), function, _BUDGET)
+    curve = curve_of(lambda counted: search(counted, grid, _BUDGET, seed, 1), function, _BUDGET)
     return curve[-1], time.process_time() - began
 
 
@@ -49,7 +53,7 @@ def small_budgets() -> Iterator[Ratio]:
     """The ratio is the chance that a run of frugal2 beats one of the peer, with ties as half."""
     ours = {problem: _runs("frugal2", problem, 3 * _SEEDS) for problem in _PROBLEMS}
     for peer in (peer for peer, package in _PEERS.items() if find_spec(package)):
-        for problem, own in list(ours.items())[: 1 if peer in _SLOW else None]:
+        for problem, own in ours.items():
             theirs = _runs(peer, problem, _SEEDS)
             ahead = (1 + np.sign(own[0][:, None] - theirs[0]).mean()) / 2
             detail = f"{_summary(*own)}, {_summary(*theirs)}"
