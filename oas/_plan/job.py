@@ -9,6 +9,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from oas._compiled.drawers import Drawer
 from oas._plan.plan import DRAW, Plan
 from oas._plan.settings import takes_losses
 from oas._plan.spelling import spelled
@@ -135,6 +136,14 @@ class Job:
             parts.append(user.stream_name or user.name)
         text = digest(self.seed, self.n, self.start, parts)
         return np.array([int(text[i : i + 16], 16) for i in (0, 16, 32)], dtype=np.uint64)
+
+    def entropy(self, run: int, drawer: Drawer, *more: int) -> list[int]:
+        """The seed of one part of a run. A user's function has the key and the run alone."""
+        return [*self._stream_words, run, int(drawer), *more]
+
+    @cached_property
+    def _stream_words(self) -> list[int]:
+        return self.stream_key.tolist()
 
     @cached_property
     def checkpoints(self) -> list[int]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, TypeGuard
 
 import numpy as np
 
+from oas._compiled.drawers import Drawer
 from oas._compiled.native import Callback
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._errors import BadAnswer
@@ -29,7 +30,7 @@ class _Asker:
         self.tape: Tape[tuple[int, int]] = Tape()
 
     def begin(self, run: int) -> None:
-        self._rng = np.random.default_rng([*self._job.stream_key.tolist(), run, 1])
+        self._rng = np.random.default_rng(self._job.entropy(run, Drawer.SELECTOR))
 
     def __call__(self) -> float:
         """After a guessed value, its last choice is taken to hold."""

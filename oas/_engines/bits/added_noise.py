@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from oas._compiled.drawers import Drawer
 from oas._compiled.hooks import Hooks, hooks_of
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Address, Bits, Positions, Stream
@@ -18,8 +19,6 @@ from oas._plan.job import Job
 
 FINISHED = math.inf
 """The loop's goal, which no noisy value reaches. A start point that is optimal gets it."""
-_STREAM = 5
-"""`asking/asker.py` lists the others."""
 
 
 class _Noisy(State):
@@ -102,7 +101,7 @@ class AddedNoise(Wrapping):
         self._log = log
         self._turn = turn
         own = self._own
-        seeds = np.random.SeedSequence([*self._job.stream_key.tolist(), run, _STREAM])
+        seeds = np.random.SeedSequence(self._job.entropy(run, Drawer.ADDED_NOISE))
         own.rng[:] = seeds.generate_state(4, np.uint64)
         own.evaluations = 0
         own.truth = self._job.problem.zero_fitness

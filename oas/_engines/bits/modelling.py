@@ -7,6 +7,7 @@ import numpy as np
 
 from oas._algorithms.model import Proposing
 from oas._archive.archive import Archive
+from oas._compiled.drawers import Drawer
 from oas._compiled.native import Callback
 from oas._plan.job import Job
 from oas._spaces.product import as_product
@@ -16,8 +17,6 @@ from oas._user.tape import Tape
 if TYPE_CHECKING:
     from oas._model.proposer import Proposer
 
-_STREAM = 4
-"""`asking/asker.py` lists the others."""
 _MOST_MISSES = 30
 """Searches for a new point that fail in a row. It then waits for another stage to find one."""
 
@@ -42,7 +41,7 @@ class Modelling:
     def begin(self, run: int) -> None:
         from oas._model.proposer import Proposer  # SciPy takes a while to import.
 
-        rng = np.random.default_rng([*self._job.stream_key.tolist(), run, _STREAM, self._stage])
+        rng = np.random.default_rng(self._job.entropy(run, Drawer.MODEL, self._stage))
         self._proposer = Proposer(as_product(self._space), rng, self._job.problem.is_noisy)
         self._archive = self._latest_archive()
         self._learned = 0

@@ -10,14 +10,13 @@ import numpy as np
 from oas._archive.archive import NOT_ASKED, Archive
 from oas._archive.noisy import Estimate
 from oas._archive.rows import KNOWN, Row
+from oas._compiled.drawers import Drawer
 from oas._engines.bits.asking.lookahead import Lookahead
 from oas._moves.walker import RandomPoints
 from oas._plan.job import Job
 from oas._spaces.space import code_in, packed
 
 NO_STAGE = -1
-_STREAM = 3
-"""A selector's seed has a 1 in this place, a member's 2, the model's 4 and added noise 5."""
 _MOST_TRIES = 2000
 _TRIES_PER_MOVE = 20
 
@@ -112,7 +111,7 @@ class Asker:
     def _drawn(self, count: int, found: dict[bytes, int], near: bytes | None) -> dict[bytes, int]:
         """These, and new points up to the count: anywhere, or ever further from a point."""
         space = self.ahead.run.driver.space
-        entropy = [*self.job.stream_key.tolist(), self.index, _STREAM, self.rounds]
+        entropy = self.job.entropy(self.index, Drawer.ASKER, self.rounds)
         points = RandomPoints(space, np.random.default_rng(entropy))
         found = dict(found)
         misses = 0

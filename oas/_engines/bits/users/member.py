@@ -7,6 +7,7 @@ import cloudpickle
 import numpy as np
 from numba.extending import is_jitted
 
+from oas._compiled.drawers import Drawer
 from oas._compiled.native import Callback
 from oas._compiled.state import State
 from oas._plan.job import Job
@@ -17,8 +18,6 @@ from oas._user.tape import Tape
 
 MOST_INFEASIBLE = 100_000
 """Answers in a row."""
-_STREAM = 2
-"""A function's noise has none of these numbers in its seed, and a selector's has 1."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class Member:
 
     def __init__(self, job: Job, part: UserPart, stage: int) -> None:
         self._part = part
-        self._key = job.stream_key.tolist()
+        self._job = job
         self._stage = stage
         self.tape: Tape = Tape()
 
@@ -62,7 +61,7 @@ class Member:
         raise NotImplementedError
 
     def begin(self, run: int) -> None:
-        self._entropy = [*self._key, run, _STREAM, self._stage]
+        self._entropy = self._job.entropy(run, Drawer.MEMBER, self._stage)
         self._rng = np.random.default_rng(self._entropy)
         self._take(self._make())
 
