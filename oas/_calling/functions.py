@@ -24,9 +24,6 @@ def entropy_of(seed: int, call: Call) -> list[int]:
 
 
 def _with_rng(function: Callable[..., object], entropy: list[int]) -> Callable[..., object]:
-    """If it asks for one."""
-    if not wants_rng(function):
-        return function
     return partial(function, rng=np.random.default_rng(entropy))
 
 
@@ -37,6 +34,7 @@ class OnPoints:
         assert problem.make_function
         self._space = problem.space.without_test()
         self._function = problem.make_function()
+        self._wants_rng = wants_rng(self._function)
         self._seed = seed
         self._is_a_copy = False
         self._home = os.getpid()
@@ -50,7 +48,8 @@ class OnPoints:
         function = self._function
         if call.draw:
             entropy = entropy_of(self._seed, call)
-            function = _with_rng(function, entropy)
+            if self._wants_rng:
+                function = _with_rng(function, entropy)
             if self._is_a_copy:
                 self._seed_the_copy(entropy)
         return function(self._space.point_of(call.string))
@@ -69,6 +68,7 @@ class _Loaded(NamedTuple):
     function: Callable[..., object]
     space: "Space"
     generators: list[object]
+    wants_rng: bool
 
 
 class Imported:
@@ -108,13 +108,16 @@ class Imported:
                 held = holdings(function)
                 generators = global_generators(held.has_compiled_code) + held.generators
                 space = self._load_space() if self._load_space else self._space
-                self._loaded = _Loaded(function, space, generators)
+                self._loaded = _Loaded(function, space, generators, wants_rng(function))
             yield self._loaded
 
     def __call__(self, call: Call) -> object:
         from oas._user.importing.generators import restoring, seed_all
 
-        with self._active() as (function, space, generators), restoring(generators):
+        with self._active() as loaded, restoring(loaded.generators):
             entropy = entropy_of(self._seed, call)
-            seed_all(generators, entropy)
-            return _with_rng(function, entropy)(space.point_of(call.string))
+            seed_all(loaded.generators, entropy)
+            function = loaded.function
+            if loaded.wants_rng:
+                function = _with_rng(function, entropy)
+            return function(loaded.space.point_of(call.string))
