@@ -14,7 +14,7 @@ from oas._compiled.streams import exponential, uniform
 from oas._compiled.trail import Trail, note_flips, remember_parent
 from oas._compiled.turn import Turn
 from oas._engines.bits.evaluator import Evaluator, Wrapping
-from oas._engines.bits.log import MAX_POINTS, Log
+from oas._engines.bits.log import MAX_POINTS, Log, end_of_thinning
 from oas._plan.job import Job
 
 FINISHED = math.inf
@@ -115,10 +115,9 @@ class AddedNoise(Wrapping):
         return self._own.best >= self._own.goal
 
     def _note_best(self) -> float:
-        """The trace is thinned as the log's own is."""
         evaluations = self._own.evaluations
         if evaluations > self._thinned_until:
-            self._thinned_until = evaluations + (evaluations >> 7)
+            self._thinned_until = end_of_thinning(evaluations)
         else:
             del self._trace[-1], self._history[-1]
         self._trace.append((evaluations, self._own.best))

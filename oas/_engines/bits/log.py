@@ -88,11 +88,19 @@ def _note_spending(log: Log, table: Words, line: int) -> None:
         table[line * log.stages + stage] = log.spent[log.done * log.stages + stage]
 
 
+def end_of_thinning(evaluations: int) -> int:
+    """Of a point of the trace: later improvements take its place within 1/128 of its time."""
+    return evaluations + (evaluations >> 7)
+
+
+_end_of_thinning = inlined(end_of_thinning)
+
+
 @inlined
 def note_best(log: Log, row: Run, fitness: float) -> None:
     if row.evaluations > log.thinned_until:
         row.points += 1
-        log.thinned_until = row.evaluations + (row.evaluations >> 7)
+        log.thinned_until = _end_of_thinning(row.evaluations)
     last = log.used + row.points - 1
     log.trace[last].evaluations = row.evaluations
     log.trace[last].fitness = fitness
