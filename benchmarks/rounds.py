@@ -42,7 +42,9 @@ def _search(name: str, at_once: int) -> outside.Search:
 def _serial(name: str, index: int, seed: int) -> np.ndarray:
     _, n, function = _cases()[index]
     return curve_of(
-        lambda counted: _search(name, 1)(counted, outside.Grid(n), _SERIAL, seed, 1), function, _SERIAL
+        lambda counted: _search(name, 1)(counted, outside.Grid(n), _SERIAL, seed, 1),
+        function,
+        _SERIAL,
     )
 
 
@@ -61,7 +63,9 @@ def _rounds_until(target: float, name: str, index: int, at_once: int, seed: int)
         return value
 
     try:
-        _search(name, at_once)(counted, outside.Grid(n), at_once * _MOST_ROUNDS[at_once], seed, at_once)
+        _search(name, at_once)(
+            counted, outside.Grid(n), at_once * _MOST_ROUNDS[at_once], seed, at_once
+        )
     except _Reached:
         return np.ceil(calls / at_once)
     return np.inf

@@ -135,7 +135,7 @@ _COVARIANCE = np.linalg.inv(_precision.py_func(np.ones(52)))
 
 @njit
 def sparse_network(x: Array) -> float:
-    """Which of 52 links a Gaussian network keeps: its divergence from the whole, and their count."""
+    """Which of 52 links a Gaussian network keeps: their count, and how far it is off the whole."""
     precision = _precision(x)
     log_determinant = 2 * np.log(np.diag(np.linalg.cholesky(precision))).sum()
     return (log_determinant - (precision * _COVARIANCE).sum()) / 2 - 0.04 * x.sum()
