@@ -1,7 +1,6 @@
 """Bayesian optimisation: each offspring is the point that a model of the archive proposes.
 
-The model itself is in `oas/_model`. Its rounds are shorter than two passes over all moves. So with
-a descent after the first, a linear function takes at most 3n evaluations.
+The model itself is in `oas/_model`, and also tells when a round is over.
 """
 
 import math
@@ -12,7 +11,6 @@ from oas._compiled.fields import Sizes
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Address, Positions
 from oas._compiled.native import call_address
-from oas._compiled.numbers import least
 from oas._compiled.state import State, array
 from oas._compiled.turn import Search
 from oas._errors import OasError
@@ -20,16 +18,14 @@ from oas._input.setting import ONE_OFFSPRING, Values
 from oas._moves.flips import Offspring, OnBits, evaluate
 from oas._spaces.variables import MOST_VARIABLES
 
-_LONGEST_ROUND = 500
-
 
 class Proposing(State):
     propose: Address
     """It fills `positions` with the flips to a point, and returns their count, or NaN."""
     parents_fitness: float
     positions: Positions = array("n", is_wiped=False)
-    left: int
-    """The iterations until its round ends."""
+    ends_round: bool
+    """The callback sets it with a round's last point."""
 
 
 @inlined
@@ -41,20 +37,18 @@ def _iteration(
         return fitness, flips, 0, 0, 0
     if search.is_entering:
         search.is_entering = False
-        state.left = least(2 * search.moves - 2, _LONGEST_ROUND)
+        state.ends_round = False
     state.parents_fitness = fitness
     answer = call_address(state.propose, ())
     if math.isnan(answer):
         return answer, flips, 0, 0, 0
     count = int(answer)
-    value = evaluate(search, fitness, flips, count)
-    state.left -= 1
-    return value, flips, count, 1, 0
+    return evaluate(search, fitness, flips, count), flips, count, 1, 0
 
 
 @inlined
 def _ends_phase(search: Search, state: Proposing) -> bool:
-    return state.left <= 0
+    return state.ends_round
 
 
 class Model(Algorithm):

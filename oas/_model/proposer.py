@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from oas._model.handover import Handover
 from oas._model.process import Process
 from oas._model.sample import Measured, Sample
 from oas._model.scores import half_ranked_scores, plain_scores
@@ -57,11 +58,13 @@ class Proposer:
         self._processes = [
             Process(self._sample, scores) for scores in (plain_scores, half_ranked_scores)
         ]
+        self.handover = Handover(self._sample, space.moves)
         self._best = -math.inf
         self._failures = 0
 
     def learn(self, new: Sequence[Measured]) -> None:
         self._sample.add(new)
+        self.handover.learn(new)
         if new:
             self._walker.go_to(self._space.indices_in([new[-1][0]])[0])
         for _, fitness in new:

@@ -12,6 +12,7 @@ from scipy.optimize import approx_fprime
 
 import oas
 from oas._model.fitting import Fitter
+from oas._model.handover import looks_linear
 from oas._model.process import Process
 from oas._model.sample import Sample
 from oas._model.scores import half_ranked_scores, plain_scores
@@ -195,3 +196,39 @@ def test_it_runs_on_patches_and_in_workers_alike(cli):
         arguments = ["problem=planted_sat", "n=30", "budget=60", "runs=4", "fresh=true"]
         cli("algorithm=frugal2", *arguments, f"jobs={jobs}", f"output=on_{jobs}")
     assert oas.load("on_1").ert.equals(oas.load("on_2").ert)
+
+
+def first_handover(result):
+    return next(switch.evaluations for switch in result.switches if switch.algorithm != "model")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_model_hands_over_after_50_failures(seed):
+    result = oas.optimize(spin_glass(24), 24, rule="frugal2", budget=300, seed=seed)
+    before = result.history.fitness[: first_handover(result)]
+    assert len(before) - (before.idxmax() + 1) == 51  # The last was chosen after the fiftieth.
+
+
+def test_pending_points_are_no_failures():
+    """Else a large round would go to the descent before the model has seen a value."""
+    optimizer = oas.Optimizer(200)
+    points = optimizer.ask(120)
+    assert len(points) == 120
+    assert set(optimizer._asker.stages.values()) <= {-1, 0}
+
+
+@given(st.integers(0, 99), st.sampled_from([1e-300, 1.0, 1e290]), st.sampled_from([0, 1e9]))
+def test_linear_values_look_linear_at_any_scale_and_a_product_does_not(seed, unit, constant):
+    rng = np.random.default_rng(seed)
+    space = space_of("n", {"x": 12})
+    points = rng.integers(2, size=(60, 12))
+    linear = points @ rng.normal(size=12)
+
+    def verdict(values):
+        sample = Sample(space, is_noisy=False)
+        sample.add(list(zip(space.strings_of(points), unit * (constant + values), strict=True)))
+        return looks_linear(sample)
+
+    assert verdict(linear)
+    assert not verdict(linear + points[:, 0] * points[:, 1])
+    assert not verdict(np.where(points[:, 0], linear, -np.inf))

@@ -1,7 +1,7 @@
 """Calling the model from the loop, with all that the run's archive knows."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,11 @@ _MOST_MISSES = 30
 """Searches for a new point that fail in a row. It then waits for another stage to find one."""
 
 
+class _Proposal(NamedTuple):
+    string: bytes
+    ends_round: bool
+
+
 class Modelling:
     name = "the model"
     _proposer: "Proposer"
@@ -34,7 +39,7 @@ class Modelling:
         self._space = space
         self._x = x
         self._latest_archive = archive
-        self.tape: Tape[bytes] = Tape()
+        self.tape: Tape[_Proposal] = Tape()
         self.callback = Callback(self._propose, self.name)
         self.state = Proposing({"n": job.bits}, propose=self.callback)
 
@@ -49,20 +54,26 @@ class Modelling:
         self._latest: bytes | None = None
 
     def _propose(self) -> float:
-        string = self.tape.answer(self._next_string)
+        string, ends_round = self.tape.answer(self._next_proposal)
+        if ends_round:
+            self.state.ends_round = True
         [positions] = (self._space.unpacked(string) != self._x).nonzero()
         self.state.positions[: len(positions)] = positions
         return len(positions)
 
-    def _next_string(self) -> bytes:
+    def _next_proposal(self) -> _Proposal:
         """A better point that the run has passed over comes first. It costs nothing."""
         archive = self._archive
         best = archive.best
         if best and best != self._latest and archive.fitness(best) > self.state.parents_fitness:
             self._latest = best
-            return best
+            return _Proposal(best, ends_round=False)
         self._latest = None
-        return self._new_string() or packed(self._x)
+        string = self._new_string()
+        if string is None:
+            return _Proposal(packed(self._x), ends_round=True)
+        ends_round = self._proposer.handover.count_a_proposal()
+        return _Proposal(string, ends_round)
 
     def _new_string(self) -> bytes | None:
         archive = self._archive

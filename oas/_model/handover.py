@@ -1,0 +1,69 @@
+"""When the model ends a round, and so lets a selector hand over to another search.
+
+It goes on for as long as it finds new bests. A function that looks linear ends the round before two
+passes over all moves. A descent solves that in one more, so it takes at most 3n evaluations.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from oas._model.sample import Measured, Sample
+from oas._model.threads import on_one_thread
+
+_PATIENCE = 50
+"""Values in a row without a new best. Pending points do not count."""
+_MOST_PROPOSALS = 500
+_MISFIT_OF_THE_SPREAD = 1e-4
+_MISFIT_OF_THE_SIZE = 1e-13
+"""A linear function may be rounded by so much. In doubt it counts as linear."""
+
+
+class Handover:
+    def __init__(self, sample: Sample, moves: int) -> None:
+        self._sample = sample
+        self._most_if_linear = 2 * moves - 2
+        self._best = -math.inf
+        self._proposals = 0
+        self._failures = 0
+        """Both are of this round."""
+
+    def learn(self, new: Sequence[Measured]) -> None:
+        for _, fitness in new:
+            if fitness > self._best:
+                self._best = fitness
+                self._failures = 0
+            elif self._proposals > 0:  # What came before the round is of other searches.
+                self._failures += 1
+
+    def count_a_proposal(self) -> bool:
+        """Return whether it is the last of its round."""
+        self._proposals += 1
+        if not self._is_due():
+            return False
+        self._proposals = 0
+        self._failures = 0
+        return True
+
+    def _is_due(self) -> bool:
+        if self._failures >= _PATIENCE or self._proposals >= _MOST_PROPOSALS:
+            return True
+        return self._proposals == self._most_if_linear and looks_linear(self._sample)
+
+
+def looks_linear(sample: Sample) -> bool:
+    """Whether a weighted sum of the features gives all values."""
+    rows = sample.rows[sample.has_a_value]
+    values = sample.fitness[sample.has_a_value]
+    if not np.isfinite(values).all():
+        return False
+    if sample.is_flat:
+        return True
+    values = values / np.abs(values).max()
+    values -= values.mean()
+    terms = rows - rows.mean(axis=0)
+    with on_one_thread():
+        weights = np.linalg.lstsq(terms, values)[0]
+    misfit = np.abs(terms @ weights - values).max()
+    return bool(misfit <= _MISFIT_OF_THE_SPREAD * np.ptp(values) + _MISFIT_OF_THE_SIZE)
