@@ -1,4 +1,4 @@
-# For a function whose evaluations are the cost. A model begins, a descent follows, and then each
+# For a function whose evaluations are the cost. A model goes first, until it stalls. Then each
 # search goes on while it finds new bests. It evaluates no point twice. There is nothing to set.
 name: frugal2
 screen: true
@@ -12,4 +12,4 @@ stages:
   - {algorithm: mix, max_n: 4096, weight: 2, chosen_by: keen}
   - {algorithm: swap, weight: 0.5, chosen_by: keen}
   - {algorithm: fast_ea, practical: true, weight: 0.25, chosen_by: keen}
-  - {algorithm: mu_ga, practical: true, weight: 1.5, chosen_by: keen}
+  - {algorithm: mu_ga, practical: true, weight: 3, chosen_by: keen}
