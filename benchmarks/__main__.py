@@ -3,6 +3,7 @@
 import sys
 
 from benchmarks.engines import bits, callbacks, onemax, optimize
+from benchmarks.guessers import guessers
 from benchmarks.laws import laws
 from benchmarks.measure import on_cores, print_ratios
 from benchmarks.memories import frugal, populations
@@ -34,6 +35,7 @@ GROUPS = {
         small_budgets,
         rounds,
         round_costs,
+        guessers,
         spaces,
         moves,
         penalties,

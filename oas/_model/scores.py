@@ -14,10 +14,17 @@ def plain_scores(fitness: np.ndarray) -> np.ndarray:
         gaps = np.minimum(np.diff(levels), np.finfo(float).max)
     if len(gaps) == 0:
         return np.zeros(len(fitness))
-    usual = np.sort(gaps)[(len(gaps) - 1) // 2]
+    usual = _lower_median(gaps)
     with np.errstate(over="ignore"):
         widths = np.minimum(gaps / usual, len(gaps))
     return _standardised(np.append(0.0, widths.cumsum())[level_of])
+
+
+def unit_of_plain_scores(fitness: np.ndarray, scores: np.ndarray) -> float:
+    """The fitness that a score of 1 stands for, where no gap is capped. It may be infinite."""
+    levels, one_each = np.unique(fitness, return_index=True)
+    with np.errstate(over="ignore", divide="ignore"):
+        return float(_lower_median(np.diff(levels)) / _lower_median(np.diff(scores[one_each])))
 
 
 def half_ranked_scores(fitness: np.ndarray) -> np.ndarray:
@@ -32,6 +39,10 @@ def half_ranked_scores(fitness: np.ndarray) -> np.ndarray:
     ranks = (ordered.searchsorted(scores, "left") + ordered.searchsorted(scores, "right")) / 2
     normal = np.minimum(ndtri(ranks / len(scores)), 0.0)
     return _standardised(np.where(scores < median, spread * normal, scores - median))
+
+
+def _lower_median(values: np.ndarray) -> np.float64:
+    return np.sort(values)[(len(values) - 1) // 2]
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:

@@ -1,11 +1,19 @@
-"""Guessing an offspring's fitness: its flips gain what they gained when they were last measured."""
+"""Guessing an offspring's fitness: its flips gain what they gained when they were last measured.
+
+For flips that have not been measured, a run that has a model asks that.
+"""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from oas._archive.archive import Archive
+from oas._plan.job import Job
+from oas._spaces.product import as_product
+
+if TYPE_CHECKING:
+    from oas._model.forecast import Forecast
 
 _RATE = 0.1
 """The weight of the latest loss in the usual one."""
@@ -22,8 +30,9 @@ class Step(NamedTuple):
 
 
 class Guesser:
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive, forecast: "Forecast | None") -> None:
         self._archive = archive
+        self._forecast = forecast
         self._gains: dict[Move, float] = {}
         self._unmeasured: list[Step] = []
         self._usual_loss = 0.0
@@ -55,14 +64,37 @@ class Guesser:
             self._usual_loss += (_RATE if self._usual_loss else 1) * (abs(gain) - self._usual_loss)
 
     def gain(self, x: np.ndarray, flips: np.ndarray) -> float:
-        """Most moves lose, so that is the guess for a new one."""
         gain = self._gains.get(_move(x, flips))
-        if gain is not None:
-            return gain
+        if gain is None:
+            gain = self._by_the_model(x, flips)
+        if gain is None:
+            gain = self._by_single_flips(x, flips)
+        return gain
+
+    def _by_the_model(self, x: np.ndarray, flips: np.ndarray) -> float | None:
+        forecast = self._forecast
+        if forecast is None:
+            return None
+        forecast.learn(self._archive.measured_since(forecast.measurements))
+        child = x.copy()
+        child[flips] ^= 1
+        return forecast.gain(x, child)
+
+    def _by_single_flips(self, x: np.ndarray, flips: np.ndarray) -> float:
+        """Most lose, so that is the guess for a new one."""
         loss = self._usual_loss or 1.0
         singles = (_move(x, flips[i : i + 1]) for i in range(len(flips)))
         total = sum(self._gains.get(single, -loss) for single in singles)
         return -loss if math.isnan(total) else total
+
+
+def guesser_for(job: Job, archive: Archive) -> Guesser:
+    """A rule without a model is for cheaper functions, and does not pay for one here."""
+    if not job.plan.reads_archive:
+        return Guesser(archive, None)
+    from oas._model.forecast import Forecast  # SciPy takes a while to import.
+
+    return Guesser(archive, Forecast(as_product(archive.space), job.problem.is_noisy))
 
 
 def _move(x: np.ndarray, flips: np.ndarray) -> Move:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from oas._archive.archive import NOT_ASKED, Archive
 from oas._compiled.contents import Bookmark
 from oas._compiled.native import Callback
-from oas._engines.bits.asking.guesses import Guesser
+from oas._engines.bits.asking.guesses import guesser_for
 from oas._engines.bits.asking.questions import Question, Questions
 from oas._engines.bits.driver import Setup
 from oas._engines.bits.run import Listener, Run, opened_run
@@ -55,7 +55,7 @@ class Lookahead:
         self._job = replace(job, budget=None)  # Whoever asks keeps to it, down to the last call.
         self._index = index
         self._archive = archive
-        self._guesser = Guesser(archive)
+        self._guesser = guesser_for(job, archive)
         self._most_repeats = most_repeats(job)
         self.paid_by_round = [0]
         self.switches: list[Switched] = []
@@ -194,8 +194,11 @@ class Lookahead:
         self.standing.is_guessing = True
         for tape in self._tapes:
             tape.follows_a_guess = True
-        guess = 0.0
-        if not is_the_start:
+        if is_the_start:
+            guess = 0.0
+        elif self._job.plan.stages[self._turn.stage].method.reads_archive:
+            guess = -math.inf  # The model goes by the archive, whatever its parent is.
+        else:
             guess = question.parents_fitness + self._guesser.gain(self._x, flips)
         return self._possible(guess)
 
