@@ -12,8 +12,7 @@ import numpy as np
 from oas._model.sample import Measured, Sample
 from oas._model.threads import on_one_thread
 
-_PATIENCE = 50
-"""Values in a row without a new best. Pending points do not count."""
+_LEAST_PATIENCE = 50
 _MOST_PROPOSALS = 500
 _MISFIT_OF_THE_SPREAD = 1e-4
 _MISFIT_OF_THE_SIZE = 1e-13
@@ -23,6 +22,8 @@ _MISFIT_OF_THE_SIZE = 1e-13
 class Handover:
     def __init__(self, sample: Sample, moves: int) -> None:
         self._sample = sample
+        self._patience = max(_LEAST_PATIENCE, moves // 2)
+        """Values in a row without a new best. It waits longer where a descent costs more."""
         self._most_if_linear = 2 * moves - 2
         self._best = -math.inf
         self._proposals = 0
@@ -47,7 +48,7 @@ class Handover:
         return True
 
     def _is_due(self) -> bool:
-        if self._failures >= _PATIENCE or self._proposals >= _MOST_PROPOSALS:
+        if self._failures >= self._patience or self._proposals >= _MOST_PROPOSALS:
             return True
         return self._proposals == self._most_if_linear and looks_linear(self._sample)
 

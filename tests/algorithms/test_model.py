@@ -202,11 +202,12 @@ def first_handover(result):
     return next(switch.evaluations for switch in result.switches if switch.algorithm != "model")
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_model_hands_over_after_50_failures(seed):
-    result = oas.optimize(spin_glass(24), 24, rule="frugal2", budget=300, seed=seed)
+@pytest.mark.parametrize(("n", "failures"), [(16, 50), (24, 50), (140, 70)])
+def test_the_model_hands_over_when_it_has_stalled(n, failures):
+    rough = spin_glass(16)
+    result = oas.optimize(lambda x: rough(x[:16]), n, rule="frugal2", budget=300)
     before = result.history.fitness[: first_handover(result)]
-    assert len(before) - (before.idxmax() + 1) == 51  # The last was chosen after the fiftieth.
+    assert len(before) - (before.idxmax() + 1) == failures + 1  # One more was under way.
 
 
 def test_pending_points_are_no_failures():
