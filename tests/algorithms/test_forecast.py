@@ -1,5 +1,7 @@
 """The model as the guesser of a search that runs ahead."""
 
+import shutil
+
 import numpy as np
 import pytest
 
@@ -59,3 +61,18 @@ def test_a_search_beside_the_model_follows_its_guesses():
 
     assert best_of_one_round("model") == N / 2
     assert best_of_one_round("rls") == 1
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_reopened_optimizer_guesses_as_before(noisy, tmp_path):
+    """Only the first is looked at between its rounds, which must teach the model nothing."""
+    couplings = np.random.default_rng(3).normal(size=(12, 12))
+    with oas.Optimizer(12, journal=tmp_path / "first.csv", noisy=noisy) as first:
+        for _ in range(70):
+            for x in first.ask(6)[::-1]:
+                first.tell(x, x @ couplings @ x)
+            assert first.best_x is not None
+        assert len(set(first._asker.stages.values()) - {-1}) > 1
+        shutil.copy(tmp_path / "first.csv", tmp_path / "second.csv")
+        with oas.Optimizer(12, journal=tmp_path / "second.csv", noisy=noisy) as second:
+            assert np.array_equal(first.ask(6), second.ask(6))
