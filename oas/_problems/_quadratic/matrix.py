@@ -23,12 +23,19 @@ class Quadratic:
     def __call__(self, x: object) -> float:
         n = self.form.n
         bits = np.asarray(x)
-        if bits.shape != (n,) or bits.dtype.kind not in "biufO" or not np.isin(bits, (0, 1)).all():
+        if bits.shape != (n,) or not _are_zeros_and_ones(bits):
             raise OasError(f"x: must be {n} zeros and ones, not {shortened(x)}")
         return self.form.value(bits.astype(bool))
 
     def __repr__(self) -> str:
         return "oas.quadratic"
+
+
+def _are_zeros_and_ones(values: np.ndarray) -> bool:
+    """`np.isin` would take as long as the whole evaluation."""
+    if values.dtype.kind not in "biufO":
+        return False
+    return bool(((values == 0) | (values == 1)).all())
 
 
 def _entries(matrix: object) -> sparse.coo_array:
