@@ -63,6 +63,7 @@ def test_a_search_beside_the_model_follows_its_guesses():
     assert best_of_one_round("rls") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noisy", [False, True])
 def test_a_reopened_optimizer_guesses_as_before(noisy, tmp_path):
     """Only the first is looked at between its rounds, which must teach the model nothing."""

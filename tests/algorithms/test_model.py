@@ -118,6 +118,7 @@ def test_one_at_a_time_an_optimizer_asks_for_what_optimize_evaluates(rule):
     assert optimizer.history.x.tolist() == expected.x.tolist()
 
 
+@pytest.mark.slow
 def test_a_run_does_not_depend_on_the_threads_of_linear_algebra(monkeypatch):
     script = (
         "import numpy as np, oas; q = np.random.default_rng(1).integers(-9, 9, (60, 60));"
@@ -177,6 +178,7 @@ def test_frugal2_remembers_where_it_has_no_model():
     assert len(set(calls)) == len(calls) == 2000
 
 
+@pytest.mark.slow
 def test_the_models_share_fades():
     runs = oas.simulate("frugal2", 60, problem=spin_glass(60), budget=20_000, runs=1)
     assert 100 < runs.evaluations_model[0] < 2000
@@ -191,6 +193,7 @@ def test_frugal2_is_the_default_but_on_a_plain_n(tmp_path):
     assert "frugal2" in (tmp_path / "calls.csv").read_text()
 
 
+@pytest.mark.slow
 def test_it_runs_on_patches_and_in_workers_alike(cli):
     for jobs in (1, 2):
         arguments = ["problem=planted_sat", "n=30", "budget=60", "runs=4", "fresh=true"]

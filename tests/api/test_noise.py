@@ -20,6 +20,7 @@ def errors_of(results):
     return np.array([(r.fitness - r.x.sum(), r.fitness_sem) for r in results]).T
 
 
+@pytest.mark.slow
 def test_it_finds_a_truly_good_point_and_tells_its_worth():
     """Without `noisy`, frugal reports about 49 for a string that is worth 41."""
     results = [oas.optimize(noisy_ones, 50, budget=500, noisy=True, seed=s) for s in range(4)]
@@ -29,6 +30,7 @@ def test_it_finds_a_truly_good_point_and_tells_its_worth():
         assert (result.evaluations, result.best_fitness) == (500, result.fitness)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("budget", "runs"), [(3, 400), (40, 400)])
 def test_the_fitness_is_unbiased_and_its_interval_covers(budget, runs):
     """The bounds are 3.5 standard errors wide. The best of 40 values would be 6 too high."""
@@ -148,6 +150,7 @@ def test_what_makes_no_sense_is_refused(options, message):
         oas.optimize(noisy_ones, 5, noisy=True, **options)
 
 
+@pytest.mark.slow
 def test_the_pipeline_reports_fresh_values_whatever_its_workers(cli):
     Path("mine.py").write_text("def f(x, rng):\n    return 10 * rng.normal()\n")
     job = ["problem=python", "problem.function=mine.py:f", "problem.noisy=true", "algorithm=rls"]

@@ -61,6 +61,7 @@ def table_in(printed):
     return printed[printed.index("rule ") : printed.index("The objective")]
 
 
+@pytest.mark.slow
 def test_winners_are_ordinary_results_that_their_commands_repeat(tuned, cli, output, proposed):
     printed = tuned("problem=planted_sat", "n=30", "budget=900", "trials=8", "runs=10", "jobs=1")
     found = winners()
@@ -126,6 +127,7 @@ def test_exact_values_are_used_where_there_are_any(tuned):
     assert re.match(r"Tuning helps: ea takes 0\.89\d* times .* \(exact\)", printed.splitlines()[-1])
 
 
+@pytest.mark.slow
 def test_a_rules_winner_is_within_one_percent_of_its_best(tuned):
     portfolio = "algorithm.portfolio=[{algorithm:rls,strength:3},rls]"
     tuned("problem=leadingones", "n=40", portfolio, "rules=hh", "budget=5000", "trials=16")
@@ -190,6 +192,7 @@ def test_trials_without_a_finished_run_come_last_and_are_told_apart(fitness, ert
     assert costs[1] < costs[2] or better == fitness
 
 
+@pytest.mark.slow
 def test_a_single_with_a_tuned_rate_is_a_rival(tuned):
     printed = tuned("problem=jump", "problem.gap=3", "n=10", "budget=50000", *SMALL)
     assert winners().strength["ea+strength"] == pytest.approx(3, abs=0.5)

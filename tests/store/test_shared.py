@@ -52,6 +52,7 @@ def test_a_shared_database_keeps_artifacts_beside_itself(cli, output):
     assert "2 reused" in cli("n=[20,30]", uri, "output=carl")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [

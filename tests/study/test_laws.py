@@ -107,6 +107,7 @@ claims:
     assert "It fails at n = 12. At n = 12, P(T " in found.verdicts[1].evidence
 
 
+@pytest.mark.slow
 def test_dominance_agrees_with_a_look_at_every_time():
     plans = [[Stage("rls")], [Stage("ea")], [Stage("ea", 2)], [Stage("ga", 2)], [Stage("ga", 3)]]
     laws = [oas.law(plan, 6) for plan in [*plans, oas.plan("kfail", 6)]]

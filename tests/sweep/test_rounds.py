@@ -43,6 +43,7 @@ def test_a_sweep_over_parallel(cli, output):
         cli("parallel=2", "engine=exact")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("executor", ["local", pytest.param("dask", marks=pytest.mark.slow)])
 def test_a_single_run_uses_all_workers_and_gives_the_same(own, executor):
     keys = ["n=30", "budget=200", "runs=1", "parallel=4", "algorithm=frugal"]

@@ -36,6 +36,7 @@ def code(output):
     Path("own.py").write_text(CODE)
 
 
+@pytest.mark.slow
 def test_workers_agree_and_the_best_point_is_a_start(cli, output):
     cli(*KEYS, "jobs=1")
     [stored] = oas.load().itertuples()
