@@ -2,9 +2,12 @@
 
 import sys
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from oas._errors import OasError
+
+if TYPE_CHECKING:
+    import numpy as np
 
 MAX_NUMBER = 2**480
 """Its square is still a float."""
@@ -42,6 +45,11 @@ def is_masked(value: object) -> bool:
     """Whether it is a masked array that hides an entry, which converting it would lay bare."""
     masked_arrays = sys.modules.get("numpy.ma")  # Nobody has one unless this has been imported.
     return masked_arrays is not None and bool(masked_arrays.is_masked(value))
+
+
+def are_zeros_and_ones(entries: "np.ndarray") -> bool:
+    """`np.isin` would take as long as the evaluation of a cheap function."""
+    return bool(((entries == 0) | (entries == 1)).all())
 
 
 def fits_a_double(number: Any) -> bool:

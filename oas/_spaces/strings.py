@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from oas._input.numbers import is_masked, shortened
+from oas._input.numbers import are_zeros_and_ones, is_masked, shortened
 from oas._spaces.space import BadPoint, Space, code_as_text, code_in
 
 _AS_A_NUMBER = re.compile(r"\d+[.,]\d*([eE]\+?\d+)?|\d+[eE]\+?\d+|1(\d{0,2}[.,]\d{3})+")
@@ -32,7 +32,7 @@ class Strings(Space):
             entries = np.asarray(point)
         except ValueError:
             raise BadPoint("must hold zeros and ones alone") from None
-        if entries.ndim != 1 or is_masked(point) or not ((entries == 0) | (entries == 1)).all():
+        if entries.ndim != 1 or is_masked(point) or not are_zeros_and_ones(entries):
             raise BadPoint(f"must hold zeros and ones alone, and is {shortened(point)}")
         self._require_length(len(entries))
         return (entries == 1).astype(np.uint8)

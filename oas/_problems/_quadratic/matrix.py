@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from oas._errors import OasError
-from oas._input.numbers import TOO_FINE, is_masked, shortened
+from oas._input.numbers import TOO_FINE, are_zeros_and_ones, is_masked, shortened
 from oas._problems._quadratic.form import Form
 
 _WANTED = "Q: must be a square matrix of real numbers"
@@ -23,19 +23,12 @@ class Quadratic:
     def __call__(self, x: object) -> float:
         n = self.form.n
         bits = np.asarray(x)
-        if bits.shape != (n,) or not _are_zeros_and_ones(bits):
+        if bits.shape != (n,) or bits.dtype.kind not in "biufO" or not are_zeros_and_ones(bits):
             raise OasError(f"x: must be {n} zeros and ones, not {shortened(x)}")
         return self.form.value(bits.astype(bool))
 
     def __repr__(self) -> str:
         return "oas.quadratic"
-
-
-def _are_zeros_and_ones(values: np.ndarray) -> bool:
-    """`np.isin` would take as long as the whole evaluation."""
-    if values.dtype.kind not in "biufO":
-        return False
-    return bool(((values == 0) | (values == 1)).all())
 
 
 def _entries(matrix: object) -> sparse.coo_array:
