@@ -9,7 +9,7 @@ import numpy as np
 
 import oas
 from benchmarks import peers
-from benchmarks.measure import Ratio, best_times
+from benchmarks.measure import Ratio, best_times, call_on_each
 from oas._engines.levelwise.tables import _piece
 
 
@@ -82,11 +82,6 @@ def callbacks() -> Iterator[Ratio]:
     n, calls = 2**10, 10_000
     x = np.random.default_rng(0).integers(2, size=n)
 
-    def alone(function: Callable[[np.ndarray], float]) -> int:
-        for _ in range(calls):
-            function(x)
-        return calls
-
     def optimized() -> int:
         return oas.optimize(_walls, n, budget=calls).evaluations
 
@@ -96,6 +91,7 @@ def callbacks() -> Iterator[Ratio]:
         searched = partial(_evaluations, "kfail", n, problem=problem, budget=calls, runs=1)
         cases[f"ioh's {name}"] = ioh.get_problem(name, 1, n, ioh.ProblemClass.PBO), searched
     for name, (function, searched) in cases.items():
-        bare, within = best_times(partial(alone, function), searched, rounds=9)
+        alone = partial(call_on_each, function, [x] * calls)
+        bare, within = best_times(alone, searched, rounds=9)
         detail = f"{within * 1e6:.1f} µs, {bare * 1e6:.1f} µs"
         yield Ratio(f"{name} ÷ itself alone", within / bare, detail, 1.5)

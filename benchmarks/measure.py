@@ -4,10 +4,12 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 CORES = sorted(os.sched_getaffinity(0))
 
@@ -53,6 +55,13 @@ def best_times(*works: Callable[[], float | None], rounds: int = 5) -> list[floa
             units = work() or 1
             best[index] = min(best[index], (time.perf_counter() - began) / units)
     return best
+
+
+def call_on_each(function: Callable[[np.ndarray], float], strings: Sequence[np.ndarray]) -> int:
+    """The work of a function alone, with its count of calls for `best_times`."""
+    for x in strings:
+        function(x)
+    return len(strings)
 
 
 def process(folder: Path, *arguments: str) -> tuple[float, float]:

@@ -67,7 +67,7 @@ def populations() -> Iterator[Ratio]:
 
 
 def spin_glass(n: int) -> object:
-    """A spin glass of degree 8, which costs next to nothing to evaluate."""
+    """A spin glass of degree 8, which costs next to nothing to evaluate from its parent."""
     from scipy import sparse
 
     rng = np.random.default_rng(n)

@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 import oas
-from benchmarks.measure import Ratio, best_times
+from benchmarks.measure import Ratio, best_times, call_on_each
 from benchmarks.memories import break_even, peak, spin_glass
 
 
@@ -21,15 +22,8 @@ class _Cost(NamedTuple):
 
 def _seconds_per_call(n: int) -> float:
     """A rule that remembers calls the spin glass from Python, which is not free."""
-    function = spin_glass(n)
-    strings = np.random.default_rng(1).integers(2, size=(1000, n))
-
-    def calls() -> int:
-        for x in strings:
-            function(x)
-        return len(strings)
-
-    [seconds] = best_times(calls)
+    strings = list(np.random.default_rng(1).integers(2, size=(1000, n)))
+    [seconds] = best_times(partial(call_on_each, spin_glass(n), strings))
     return seconds
 
 
