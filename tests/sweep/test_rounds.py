@@ -44,7 +44,7 @@ def test_a_sweep_over_parallel(cli, output):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("executor", ["local", pytest.param("dask", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("executor", ["local", "dask"])
 def test_a_single_run_uses_all_workers_and_gives_the_same(own, executor):
     keys = ["n=30", "budget=200", "runs=1", "parallel=4", "algorithm=frugal"]
     own("spread", *keys, "jobs=1", "output=alone")
