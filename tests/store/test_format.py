@@ -79,3 +79,14 @@ def test_the_store_with_memories_and_trials_opens_whole_and_is_reused(cli, outpu
     assert "reusing 12 earlier runs" in cli(*keys, "runs=5", "-m")
     assert "0 computed, 2 reused" in cli("n=40", "engine=levels,exact", "runs=4", "-m")
     assert "reusing 4 earlier runs" in cli("n=40", "engine=levels", "runs=6")
+
+
+def test_the_store_with_spaces_rounds_and_noise_opens_whole_and_is_reused(cli, output):
+    shutil.unpack_archive(Path(__file__).with_name("with_spaces.zip"), output)
+    assert len(oas.load()) == 6
+    assert "frugal2" in cli(command=report)
+    assert "runs to" in cli(command=export)
+    keys = "algorithm=frugal2,model problem=planted_sat n=24 budget=60 runs=2 parallel=null,4 -m"
+    assert "0 computed, 4 reused" in cli(*keys.split())
+    keys = "algorithm=frugal2 problem.noise=1 problem.noisy=true n=16 budget=50 runs=3"
+    assert "reusing 2 earlier runs" in cli(*keys.split())
