@@ -4,11 +4,12 @@ import pickle
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 
-from oas._calling.outcomes import KILLED, Call, Caller, Function, Outcome, attempt_within
+from oas._calling.futures import broken_executor, call_at_once
+from oas._calling.outcomes import Call, Caller, Function, Outcome, attempt_within
 from oas._calling.workers import pickled_function
-from oas._errors import OasError, describe
+from oas._errors import OasError
 from oas._input.numbers import shortened
 
 
@@ -45,35 +46,11 @@ def checked_executor(given: object) -> Executor:
 @contextmanager
 def calling_on(executor: Executor, function: Function, timeout: float | None) -> Iterator[Caller]:
     travelling = _Travelling(function, timeout)
-    under_way: set[Future[Outcome]] = set()
 
-    def caller(call: Call) -> Future[Outcome]:
+    def submit(call: Call) -> Future[Outcome]:
         try:
-            future = executor.submit(travelling, call)
+            return executor.submit(travelling, call)
         except Exception as error:
-            raise _broken(error) from None
-        under_way.add(future)
-        future.add_done_callback(under_way.discard)
-        return future
+            raise broken_executor(error) from None
 
-    try:
-        yield caller
-    finally:
-        for future in list(under_way):
-            future.cancel()
-
-
-def outcome_of(future: Future[Outcome]) -> Outcome:
-    """Of any caller's future that is done."""
-    try:
-        return future.result()
-    except Exception as error:
-        if type(error).__name__ == "KilledWorker":  # Dask goes on with other workers.
-            return KILLED
-        raise _broken(error) from None
-
-
-def _broken(error: Exception) -> OasError:
-    if isinstance(error, OasError):
-        return error
-    return OasError(f"executor: has failed: {describe(error)[:300]}")
+    yield partial(call_at_once, submit)

@@ -4,10 +4,9 @@ import math
 import pickle
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import cloudpickle
@@ -23,14 +22,15 @@ class Call(NamedTuple):
 
 
 Function = Callable[[Call], object]
-Caller = Callable[[Call], "Future[Outcome]"]
+Receiver = Callable[[Call, "Outcome"], object]
+Caller = Callable[[Sequence[Call], Receiver], None]
+"""It makes the calls, and hands each to the receiver as soon as it has finished."""
 Calling = Callable[[Function, float | None], AbstractContextManager[Caller]]
 """It takes the function and the timeout."""
 _LONGEST_CAUSE = 500
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     value: float = math.nan
     cause: str = ""
     """Of a failure. It goes on from the function's name: `raised ValueError: …`."""
@@ -64,14 +64,15 @@ def timed_out(timeout: float) -> Outcome:
 def attempt(function: Function, call: Call) -> Outcome:
     began = time.monotonic()
     try:
-        outcome = Outcome(as_fitness(function(call)))
+        value = as_fitness(function(call))
     except ImportFailed:
         raise  # No point is to blame.
     except BadAnswer as error:
-        outcome = Outcome(cause=str(error))
+        return Outcome(cause=str(error), seconds=time.monotonic() - began)
     except (Exception, SystemExit) as error:
-        outcome = Outcome(cause=f"raised {describe(error)}"[:_LONGEST_CAUSE], error=error)
-    return replace(outcome, seconds=time.monotonic() - began)
+        cause = f"raised {describe(error)}"[:_LONGEST_CAUSE]
+        return Outcome(cause=cause, error=error, seconds=time.monotonic() - began)
+    return Outcome(value, "", None, time.monotonic() - began)
 
 
 def attempt_within(timeout: float | None, function: Function, call: Call) -> Outcome:
@@ -95,9 +96,8 @@ def attempt_within(timeout: float | None, function: Function, call: Call) -> Out
 
 
 def calling_here(function: Function, timeout: float | None = None) -> Caller:
-    def caller(call: Call) -> Future[Outcome]:
-        future: Future[Outcome] = Future()
-        future.set_result(attempt_within(timeout, function, call))
-        return future
+    def caller(calls: Sequence[Call], receive: Receiver) -> None:
+        for call in calls:
+            receive(call, attempt_within(timeout, function, call))
 
     return caller

@@ -10,9 +10,11 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import cloudpickle
 
+from oas._calling.futures import call_at_once
 from oas._calling.outcomes import KILLED, Call, Caller, Function, Outcome, attempt, timed_out
 from oas._errors import OasError, describe
 
@@ -126,7 +128,7 @@ def calling_in_workers(function: Function, count: int, timeout: float | None) ->
     workers = _Workers(function, timeout)
     threads = ThreadPoolExecutor(count)
     try:
-        yield lambda call: threads.submit(workers.attempt, call)
+        yield partial(call_at_once, lambda call: threads.submit(workers.attempt, call))
     finally:
         workers.close()
         threads.shutdown(cancel_futures=True)

@@ -9,9 +9,16 @@ import numpy as np
 from oas._errors import BadAnswer
 from oas._input.numbers import TOO_FINE, fits_a_double, is_masked, shortened
 
+_USUAL_NUMBERS = {float, np.float64, np.int64}
+
 
 def as_fitness(value: Any) -> float:
     """A number, or one alone in a tuple, a list, an array or a table."""
+    kind = type(value)
+    if kind in _USUAL_NUMBERS or (kind is int and value.bit_length() < 53):
+        number = float(value)
+        if -1e15 < number < 1e15:  # The usual answer, without the slow checks.
+            return number
     if isinstance(value, tuple | list) and len(value) == 1:
         value = value[0]
     if is_masked(value):

@@ -7,7 +7,6 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, as_completed
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -15,7 +14,6 @@ import numpy as np
 
 from oas._archive.records import Records
 from oas._archive.rows import Row
-from oas._calling.executors import outcome_of
 from oas._calling.outcomes import Call, Caller, Outcome
 from oas._engines.bits.asking.asker import Asker
 from oas._engines.bits.asking.noisy import NoisyAsker, fresh_calls
@@ -164,29 +162,14 @@ class Rounds:
             self._records.warn_of_another_run(self.evaluations + len(outcomes))
             if self._limits.seconds is not None:
                 self._deadline = time.monotonic() + self._limits.seconds
-        under_way: dict[Future[Outcome], Call] = {}
+        self.calls += len(calls)
 
-        def record(future: Future[Outcome]) -> None:
-            call = under_way[future]
-            outcome = outcomes[call] = outcome_of(future)
+        def record(call: Call, outcome: Outcome) -> None:
+            outcomes[call] = outcome
             row = Row(call.string, outcome.value, in_round=self.asker.rounds, note=outcome.cause)
             self._records.add(row, outcome.seconds)
-            del under_way[future]
 
-        try:
-            for call in calls:
-                self.calls += 1
-                future = self._caller(call)
-                under_way[future] = call
-                if future.done():
-                    record(future)
-            for future in as_completed(list(under_way)):
-                record(future)
-        except KeyboardInterrupt:
-            for future in list(under_way):
-                if future.done() and not future.cancelled() and not future.exception():
-                    record(future)
-            raise
+        self._caller(calls, record)
 
     def _tell(self, calls: Sequence[Call], outcomes: dict[Call, Outcome]) -> None:
         for call in filter(outcomes.__contains__, calls):
@@ -230,7 +213,9 @@ class Rounds:
 
     def value_of(self, string: bytes) -> float:
         """By a call that checks something, and is no evaluation."""
-        outcome = outcome_of(next(as_completed([self._caller(Call(string))])))
+        outcomes: list[Outcome] = []
+        self._caller([Call(string)], lambda call, outcome: outcomes.append(outcome))
+        [outcome] = outcomes
         if outcome.cause:
             raise BadAnswer(outcome.cause) from outcome.error
         return outcome.value

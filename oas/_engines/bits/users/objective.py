@@ -65,15 +65,8 @@ def _fitness_of(
 ) -> Callable[[np.ndarray], float]:
     # A copy, so that the function cannot corrupt the search; wide, so that sum(x) cannot overflow.
     wide = np.dtype(np.int64)
-    numbers = {float, np.float64, np.int64}
 
     def fitness(x: np.ndarray) -> float:
-        value = function(x.astype(wide) if needs_copy else x)
-        # The usual answers, without the slow checks.
-        if type(value) in numbers or (type(value) is int and value.bit_length() < 53):
-            number = float(value)
-            if -1e15 < number < 1e15:
-                return sign * number
-        return sign * as_fitness(value)
+        return sign * as_fitness(function(x.astype(wide) if needs_copy else x))
 
     return fitness
