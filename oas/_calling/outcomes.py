@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import cloudpickle
 
+from oas._calling.timeouts import Countdown, pause_while_compiling
 from oas._errors import BadAnswer, ImportFailed, describe
 from oas._input.answers import as_fitness
 
@@ -80,19 +81,23 @@ def attempt_within(timeout: float | None, function: Function, call: Call) -> Out
     if timeout is None:
         return attempt(function, call)
     future: Future[Outcome] = Future()
+    countdown = Countdown(timeout)
 
     def in_the_thread() -> None:
         try:
-            future.set_result(attempt(function, call))
+            pause_while_compiling(countdown.set_running)
+            countdown.set_running(True)
+            outcome = attempt(function, call)
+            countdown.set_running(False)
+            future.set_result(outcome)
         except BaseException as error:
             future.set_exception(error)
 
     thread = threading.Thread(target=in_the_thread, daemon=True)
     thread.start()
-    thread.join(timeout)
-    if not future.done() or future.result().seconds > timeout:
-        return timed_out(timeout)
-    return future.result()
+    while thread.is_alive() and countdown.left > 0:
+        thread.join(countdown.left)
+    return future.result() if countdown.left > 0 else timed_out(timeout)
 
 
 def calling_here(function: Function, timeout: float | None = None) -> Caller:

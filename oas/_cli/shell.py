@@ -11,6 +11,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
+from oas._calling.processes import kill_descendants
 from oas._errors import OasError, OasWarning
 from oas._terminal.logins import without_login, without_logins
 
@@ -72,9 +73,7 @@ def _show_own_warnings_as_lines() -> None:
 
 def _leave(status: int) -> NoReturn:
     """End now, without waiting for batches that are under way."""
-    if multiprocessing := sys.modules.get("multiprocessing"):
-        for child in multiprocessing.active_children():
-            os.kill(child.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+    kill_descendants(os.getpid())
     sys.stdout.flush()
     os._exit(status)
 

@@ -6,7 +6,8 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
 from oas._calling.outcomes import Caller, Function
-from oas._calling.workers import calling_in_workers, die_with
+from oas._calling.processes import die_with
+from oas._calling.workers import calling_in_workers
 from oas._config.schema import Executor
 from oas._sweep.cluster import DaskWorkers, dask_workers
 from oas._sweep.tasks import Done, Task, Wanted, perform

@@ -1,0 +1,136 @@
+"""Worker processes: their memory, their deaths, their threads and their own subprocesses."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import joblib
+import numba
+import numpy as np
+import psutil
+import pytest
+
+import oas
+from oas._calling.workers import _THREAD_LIMITS
+from tests.commands import start, wait_until
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_worker_keeps_what_its_function_has_loaded():
+    """A pool of loky looks at the memory after the first call, and again a second later."""
+    calls = []
+
+    def growing(x):
+        calls.append(np.ones(50_000_000) if len(calls) == 1 else None)
+        time.sleep(0.3)
+        return len(calls)
+
+    result = oas.optimize(growing, 20, budget=7, timeout=60)
+    assert result.history.fitness.tolist() == [1, 2, 3, 4, 5, 6, 7]
+
+
+def test_a_worker_that_dies_while_idle_fails_no_call():
+    def kill_the_worker(best):
+        os.kill(int(best.fitness) % 10**7, signal.SIGKILL)
+        killed.append(best)
+
+    killed = []
+    result = oas.optimize(
+        lambda x: x.sum() * 10**7 + os.getpid(),
+        20,
+        budget=6,
+        timeout=60,
+        rule="scan",
+        initial=[0] * 20,
+        callback=lambda best: None if killed else kill_the_worker(best),
+    )
+    assert (result.evaluations, len(killed)) == (6, 1)
+    assert (result.history.fitness % 10**7).nunique() == 2
+
+
+@pytest.mark.parametrize("on_threads", [False, True])
+def test_compiling_takes_none_of_the_timeout(on_threads):
+    def pause():
+        raise NotImplementedError
+
+    def slow_to_compile(x):
+        @numba.extending.overload(pause)
+        def _():
+            time.sleep(1)
+            return lambda: 0
+
+        return numba.njit(lambda x: x.sum() + pause())(x)
+
+    with ThreadPoolExecutor(1) as threads:
+        keys = {"parallel": 1, "executor": threads} if on_threads else {}
+        result = oas.optimize(slow_to_compile, 4, budget=1, timeout=0.9, initial="0111", **keys)
+    assert result.fitness == 3
+
+
+def test_workers_share_the_cores(monkeypatch):
+    def blas_threads(x):
+        from threadpoolctl import threadpool_info
+
+        return max(library["num_threads"] for library in threadpool_info())
+
+    for name in _THREAD_LIMITS:
+        monkeypatch.delenv(name, raising=False)
+    result = oas.optimize(blas_threads, 9, budget=2, parallel=2)
+    assert result.fitness == max(1, joblib.cpu_count() // 2)
+
+
+SIMULATOR = """
+import os, subprocess, sys
+def f(x):
+    simulator = subprocess.Popen(["sleep", "600"])
+    open(f"{simulator.pid}.simulator", "w").close()
+    if os.path.exists("crash"):
+        os._exit(1)
+    return simulator.wait()
+if __name__ == "__main__":
+    import oas
+    oas.optimize(f, 9, budget=1, timeout=600)
+"""
+
+
+def wait_for_simulators_to_end(process, how):
+    wait_until(lambda: list(Path().glob("*.simulator")))
+    if how:
+        process.send_signal(how)
+    process.wait(60)
+    pids = [int(file.stem) for file in Path().glob("*.simulator")]
+    try:
+        wait_until(lambda: all(map(is_gone, pids)), seconds=20)
+    finally:
+        for pid in pids:
+            if not is_gone(pid):
+                os.kill(pid, signal.SIGKILL)
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM, None], ids=str)
+def test_a_functions_subprocess_ends_with_the_run_or_with_a_crash(tmp_path, monkeypatch, how):
+    monkeypatch.chdir(tmp_path)
+    if how is None:
+        Path("crash").touch()
+    process = subprocess.Popen([sys.executable, "-c", SIMULATOR], stderr=subprocess.DEVNULL)
+    wait_for_simulators_to_end(process, how)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("keys", ["jobs=1", "jobs=2 runs=4 budget=100000", "jobs=2 parallel=2"])
+def test_a_functions_subprocess_ends_with_the_command(output, keys, how):
+    Path("mine.py").write_text(SIMULATOR)
+    job = "problem=python problem.function=mine.py:f n=9 budget=9 runs=1"
+    arguments = dict(word.split("=") for word in f"{job} {keys}".split())
+    wait_for_simulators_to_end(start(*map("=".join, arguments.items())), how)
