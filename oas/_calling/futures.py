@@ -12,11 +12,15 @@ Submit = Callable[[Call], Future[Outcome]]
 def call_at_once(submit: Submit, calls: Sequence[Call], receive: Receiver) -> None:
     """After Ctrl-C, the calls that have finished are still received."""
     under_way: dict[Future[Outcome], Call] = {}
+    suspects = []
     try:
         for call in calls:
             under_way[submit(call)] = call
         for future in as_completed(list(under_way)):
-            receive(under_way[future], _outcome_of(future))
+            if _has_lost_its_dask_worker(future) and len(calls) > 1:
+                suspects.append(under_way[future])
+            else:
+                receive(under_way[future], _outcome_of(future))
             del under_way[future]
     except KeyboardInterrupt:
         for future, call in under_way.items():
@@ -26,14 +30,20 @@ def call_at_once(submit: Submit, calls: Sequence[Call], receive: Receiver) -> No
     finally:
         for future in under_way:
             future.cancel()
+    for call in suspects:  # Dask blames all calls on a worker that dies. Alone, each shows its own.
+        call_at_once(submit, [call], receive)
+
+
+def _has_lost_its_dask_worker(future: Future[Outcome]) -> bool:
+    return not future.cancelled() and type(future.exception()).__name__ == "KilledWorker"
 
 
 def _outcome_of(future: Future[Outcome]) -> Outcome:
+    if _has_lost_its_dask_worker(future):
+        return KILLED
     try:
         return future.result()
     except Exception as error:
-        if type(error).__name__ == "KilledWorker":  # Dask goes on with other workers.
-            return KILLED
         raise broken_executor(error) from None
 
 

@@ -134,3 +134,24 @@ def test_a_functions_subprocess_ends_with_the_command(output, keys, how):
     job = "problem=python problem.function=mine.py:f n=9 budget=9 runs=1"
     arguments = dict(word.split("=") for word in f"{job} {keys}".split())
     wait_for_simulators_to_end(start(*map("=".join, arguments.items())), how)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_on_dask_a_point_is_not_blamed_for_sharing_a_worker_that_dies():
+    import dask
+    from distributed import Client, LocalCluster
+
+    def deadly_at_the_start(x):
+        time.sleep(1 if x.any() else 0.3)
+        return x.sum() if x.any() else os._exit(1)
+
+    keys = {"n_workers": 1, "threads_per_worker": 3, "dashboard_address": None}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(host="127.0.0.1", **keys) as cluster,
+        Client(cluster) as client,
+    ):
+        keys = {"rule": "scan", "parallel": 3, "failures": "skip", "initial": "00000"}
+        history = oas.optimize(deadly_at_the_start, 5, budget=3, executor=client, **keys).history
+    assert history.error.notna().tolist() == [True, False, False]
