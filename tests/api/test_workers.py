@@ -13,9 +13,11 @@ import numba
 import numpy as np
 import psutil
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import oas
 from oas._calling.workers import _THREAD_LIMITS
+from oas._model.threads import on_one_thread
 from tests.commands import start, wait_until
 
 
@@ -79,8 +81,6 @@ def test_compiling_takes_none_of_the_timeout(on_threads):
 
 def test_workers_share_the_cores(monkeypatch):
     def blas_threads(x):
-        from threadpoolctl import threadpool_info
-
         return max(library["num_threads"] for library in threadpool_info())
 
     for name in _THREAD_LIMITS:
@@ -155,3 +155,17 @@ def test_on_dask_a_point_is_not_blamed_for_sharing_a_worker_that_dies():
         keys = {"rule": "scan", "parallel": 3, "failures": "skip", "initial": "00000"}
         history = oas.optimize(deadly_at_the_start, 5, budget=3, executor=client, **keys).history
     assert history.error.notna().tolist() == [True, False, False]
+
+
+def test_runs_in_threads_leave_blas_as_it_was():
+    def blas_threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    one, other = on_one_thread(), on_one_thread()
+    with threadpool_limits(2, "blas"):
+        one.__enter__()
+        other.__enter__()
+        one.__exit__(None, None, None)
+        assert blas_threads() == {1}
+        other.__exit__(None, None, None)
+        assert blas_threads() == {2}
