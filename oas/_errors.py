@@ -1,6 +1,8 @@
 import warnings
 from dataclasses import dataclass
 
+_KEPT_AT_EACH_END = 250
+
 
 class OasError(Exception):
     """A fault that the user can mend. The message is one line and names the key or file."""
@@ -28,9 +30,16 @@ def storable(text: str) -> str:
 
 
 def describe(error: BaseException) -> str:
-    """Any exception as one line."""
+    """Any exception as one line. A long one loses its middle, as an exit status stands last."""
     text = storable(" ".join(str(error).split()))
-    return text if isinstance(error, OasError) else f"{type(error).__name__}: {text}"
+    if isinstance(error, OasError):
+        return text
+    if len(text) > 2 * _KEPT_AT_EACH_END:
+        # Whole words, so that a URI is still recognised when its password is taken out.
+        opening, _, _ = text[:_KEPT_AT_EACH_END].rpartition(" ")
+        _, _, ending = text[-_KEPT_AT_EACH_END:].partition(" ")
+        text = f"{opening} … {ending}"
+    return f"{type(error).__name__}: {text}"
 
 
 @dataclass(frozen=True)

@@ -50,4 +50,4 @@ def _outcome_of(future: Future[Outcome]) -> Outcome:
 def broken_executor(error: Exception) -> OasError:
     if isinstance(error, OasError):
         return error
-    return OasError(f"executor: has failed: {describe(error)[:300]}")
+    return OasError(f"executor: has failed: {describe(error)}")

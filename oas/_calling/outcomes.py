@@ -28,7 +28,6 @@ Caller = Callable[[Sequence[Call], Receiver], None]
 """It makes the calls, and hands each to the receiver as soon as it has finished."""
 Calling = Callable[[Function, float | None], AbstractContextManager[Caller]]
 """It takes the function and the timeout."""
-_LONGEST_CAUSE = 500
 
 
 class Outcome(NamedTuple):
@@ -71,7 +70,7 @@ def attempt(function: Function, call: Call) -> Outcome:
     except BadAnswer as error:
         return Outcome(cause=str(error), seconds=time.monotonic() - began)
     except (Exception, SystemExit) as error:
-        cause = f"raised {describe(error)}"[:_LONGEST_CAUSE]
+        cause = f"raised {describe(error)}"
         return Outcome(cause=cause, error=error, seconds=time.monotonic() - began)
     return Outcome(value, "", None, time.monotonic() - began)
 

@@ -65,7 +65,7 @@ class Store:
             while inner := root.__cause__ or root.__context__:
                 root = inner
             where = f"output: {self.output}" if getattr(error, "errno", None) else self.location
-            cause = without_logins(describe(root))[:400]
+            cause = without_logins(describe(root))
             hint = (
                 "; once it works, the same command logs what was computed" if self._writing else ""
             )

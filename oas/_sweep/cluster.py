@@ -47,7 +47,7 @@ class DaskWorkers:
                 under_way.update(itertools.islice(futures, 1))
         except Exception as error:
             raise OasError(
-                f"executor: the Dask cluster failed ({describe(error)[:300]}); "
+                f"executor: the Dask cluster failed ({describe(error)}); "
                 "the same command goes on from the finished batches"
             ) from None
 

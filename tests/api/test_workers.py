@@ -16,6 +16,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import oas
+from oas import OasError
 from oas._calling.workers import _THREAD_LIMITS
 from oas._model.threads import on_one_thread
 from tests.commands import start, wait_until
@@ -169,3 +170,13 @@ def test_runs_in_threads_leave_blas_as_it_was():
         assert blas_threads() == {1}
         other.__exit__(None, None, None)
         assert blas_threads() == {2}
+
+
+@pytest.mark.parametrize("keys", [{}, {"parallel": 1}])
+def test_a_long_cause_keeps_its_end(keys):
+    def simulator(x):
+        raise subprocess.CalledProcessError(3, ["simulate", "--option"] * 500)
+
+    with pytest.raises(OasError, match=r"Command .* … .* exit status 3") as caught:
+        oas.optimize(simulator, 5, budget=2, **keys)
+    assert len(str(caught.value)) < 700
