@@ -1,46 +1,95 @@
-"""`oas.optimize` in rounds: with parallel calls, failures or earlier measurements."""
+"""A run that asks for its points: with parallel calls, failures, noise or earlier measurements."""
 
 import math
-from collections.abc import Mapping
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from oas._api.optimized import Optimized, asks_to_stop, attach
-from oas._api.progress_bar import progress_bar
-from oas._api.request import Request
-from oas._archive.journal import Journal
-from oas._archive.records import Records, records_of
+from oas._api.optimized import asks_to_stop
+from oas._api.request import Request, Standing
+from oas._archive.replay import Replay
+from oas._archive.rows import Row
 from oas._calling.executors import calling_on
 from oas._calling.functions import OnPoints
 from oas._calling.outcomes import Caller, calling_here
 from oas._calling.workers import calling_in_workers
-from oas._engines.abilities import MAX_BUDGET
 from oas._engines.bits.asking.opening import opened_asker
 from oas._engines.bits.asking.rounds import Limits, Rounds
 from oas._errors import OasError, warn
 
 
-def in_rounds(request: Request, journal: Journal | None) -> Optimized:
-    job = request.job
-    records = records_of(job.problem, journal, request.known)
-    rounds = None
-    try:
-        with _caller(request) as caller, opened_asker(job) as asker:
-            limits = Limits(request.seconds, request.patience, on_failure=_warn_of_a_failure)
-            if request.callback:
-                limits = replace(
-                    limits, on_improvement=lambda *best: _report(request, rounds, *best)
-                )
-            rounds = Rounds(asker, caller, records, limits)
-            records.check_some(rounds.value_of)
-            for row in request.known:
-                asker.tell(row)
-            result = _completed(request, rounds, records)
-    except BaseException as error:
-        attach(_result(request, rounds, records, "interrupt") if rounds else None, error)
-        raise
-    request.warn_of_checks(rounds.calls + result.checks)
-    return result
+class InRounds:
+    def __init__(self, request: Request, replay: Replay | None) -> None:
+        self._request = request
+        self._replay = replay
+        self._opened: Rounds | None = None
+        self._stopped_by: str | None = None
+
+    @contextmanager
+    def opened(self) -> Iterator[None]:
+        request = self._request
+        on_improvement = self._report if request.callback else None
+        limits = Limits(request.seconds, request.patience, on_improvement, _warn_of_a_failure)
+        with _caller(request) as caller, opened_asker(request.job) as asker:
+            self._opened = Rounds(asker, caller, limits, self._replay)
+            yield
+
+    @property
+    def _rounds(self) -> Rounds:
+        assert self._opened
+        return self._opened
+
+    @property
+    def calls(self) -> int:
+        return self._rounds.calls
+
+    def _report(self, evaluations: int, string: bytes) -> bool:
+        assert self._request.callback
+        archive = self._rounds.asker.archive
+        point = archive.space.point_of(string)
+        return asks_to_stop(self._request.callback, evaluations, archive.values[string], point)
+
+    def value_of(self, string: bytes) -> float:
+        return self._rounds.value_of(string)
+
+    def run(self) -> None:
+        rounds = self._rounds
+        for row in self._request.known:
+            rounds.asker.tell(row)
+        self._stopped_by = rounds.run()
+        rounds.require_a_value()
+        if rounds.asker.archive.best is None:
+            raise OasError("known: has failures alone, and leaves no point to try")
+
+    def progress(self) -> tuple[int, float]:
+        archive = self._rounds.asker.archive
+        best = archive.best
+        return self._rounds.evaluations, math.nan if best is None else archive.values[best]
+
+    def standing(self) -> Standing | None:
+        if self._opened is None:
+            return None
+        asker = self._rounds.asker
+        string, estimate = asker.report()
+        if string is None:
+            return None
+        is_noisy = self._request.job.problem.is_noisy
+        parent = best = Row(string, estimate.mean)
+        if self._stopped_by and not is_noisy:  # Only a run that has ended has caught up.
+            parent = Row(asker.best_parent(), best.value)
+        return Standing(
+            parent,
+            best,
+            evaluations=self._rounds.evaluations,
+            rounds=asker.rounds,
+            switches=asker.ahead.switches,
+            has_finished=self._stopped_by == "optimum",
+            stopped_by=self._stopped_by or "interrupt",
+            history=asker.history(),
+            fitness_sem=estimate.sem if is_noisy else None,
+        )
+
+    def check_direction(self) -> int:
+        return self._rounds.check_direction()
 
 
 def _caller(request: Request) -> AbstractContextManager[Caller]:
@@ -56,85 +105,3 @@ def _caller(request: Request) -> AbstractContextManager[Caller]:
 
 def _warn_of_a_failure(failure: str) -> None:
     warn(f"{failure}. The run goes on, and its `history` keeps this and any later failure")
-
-
-def _report(request: Request, rounds: Rounds | None, evaluations: int, string: bytes) -> bool:
-    assert rounds and request.callback
-    archive = rounds.asker.archive
-    point = archive.space.point_of(string)
-    return asks_to_stop(request.callback, evaluations, archive.values[string], point)
-
-
-def _completed(request: Request, rounds: Rounds, records: Records) -> Optimized:
-    job = request.job
-    archive = rounds.asker.archive
-
-    def progress() -> tuple[int, float]:
-        best = archive.best
-        return rounds.evaluations, math.nan if best is None else archive.values[best]
-
-    with progress_bar(progress, None if job.budget == MAX_BUDGET else job.budget):
-        cause = rounds.run()
-    rounds.require_a_value()
-    if archive.best is None:
-        raise OasError("known: has failures alone, and leaves no point to try")
-    if job.problem.is_noisy:
-        return _noisy_result(request, rounds, cause)
-    for string in (archive.best, rounds.asker.best_parent()):
-        records.confirm(string, rounds.value_of)
-    best = archive.values[archive.best]
-    further_checks = rounds.check_direction()
-    if cause != "optimum":
-        records.warn_of_a_better_row(records.values.keys() - archive.values.keys(), best)
-    result = _result(request, rounds, records, cause)
-    assert result
-    return replace(result, checks=records.checks + further_checks)
-
-
-def _result(request: Request, rounds: Rounds, records: Records, cause: str) -> Optimized | None:
-    """No call is made after an error, so an unchecked value gives way to a checked one."""
-    asker = rounds.asker
-    best = asker.archive.best
-    if best is None:
-        return None
-    if request.job.problem.is_noisy:
-        return _noisy_result(request, rounds, cause)
-    parent = best if cause == "interrupt" else asker.best_parent()
-    if not records.is_confirmed(best):
-        best = records.best_confirmed()
-        assert best  # The best value is checked before a run begins.
-        parent = best
-    return _optimized(request, rounds, cause, parent, best, records.values)
-
-
-def _noisy_result(request: Request, rounds: Rounds, cause: str) -> Optimized:
-    best, estimate = rounds.asker.report()
-    assert best
-    if math.isnan(estimate.mean) and cause != "interrupt":
-        warn("all fresh measurements of the best point have failed, so its fitness is NaN")
-    result = _optimized(request, rounds, cause, best, best, {best: estimate.mean})
-    return replace(result, fitness_sem=estimate.sem)
-
-
-def _optimized(
-    request: Request,
-    rounds: Rounds,
-    cause: str,
-    parent: bytes,
-    best: bytes,
-    values: Mapping[bytes, float],
-) -> Optimized:
-    asker = rounds.asker
-    space = asker.archive.space
-    return Optimized(
-        x=space.point_of(parent),
-        fitness=values[parent],
-        evaluations=rounds.evaluations,
-        switches=tuple(request.switch(*switch) for switch in asker.ahead.switches),
-        finished=cause == "optimum",
-        best_x=space.point_of(best),
-        best_fitness=values[best],
-        stopped_by=cause,
-        rounds=asker.rounds,
-        _archive=asker.archive,
-    )

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from oas._archive.archive import Archive
+from oas._archive.history import History
+from oas._archive.released import history_in
 from oas._input.numbers import shortened
 from oas._spaces.space import Point
 
@@ -56,16 +57,22 @@ class Optimized:
     """Of calls that were made at once. Without `parallel`, each evaluation is one."""
     fitness_sem: float | None = None
     """With `noisy`: `fitness` ± 1.96 times this covers the true value in 95% of the runs."""
-    _archive: Archive | None = field(default=None, compare=False)
+    _history: History | None = field(default=None, compare=False)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        archive = state.pop("_archive", None)  # A released pickle has that for its history.
+        if archive is not None:
+            state["_history"] = history_in(archive)
+        self.__dict__.update(state)
 
     @property
     def history(self) -> "pd.DataFrame | None":
         """A row for each point with its fitness. None unless the run has looked points up."""
-        return None if self._archive is None else self._archive.history()
+        return None if self._history is None else self._history.table()
 
     def __repr__(self) -> str:
         shown = self.__dict__.copy()  # A pickle of an earlier release lacks some fields.
-        shown.pop("_archive", None)
+        shown.pop("_history", None)
         shown.pop("checks", None)  # A resumed run reads as the unbroken one.
         if self.fitness_sem is None:
             shown.pop("fitness_sem", None)

@@ -14,14 +14,14 @@ from oas._api.recorded_run import (
     description_of,
     recorded_run,
     require_the_same_run,
-    rows_in,
+    require_whole_rows,
 )
 from oas._api.rules import ADVISED_RULE, Portfolio, RuleOrPlan, plan_for
-from oas._archive.archive import FAILED, Archive
-from oas._archive.journal import opened_journal
+from oas._archive.archive import Archive
+from oas._archive.estimates import Estimate
+from oas._archive.journal import Journal, opened_journal
 from oas._archive.known import known_rows
-from oas._archive.noisy import Estimate
-from oas._archive.rows import ASKED, KNOWN, TOLD, Row
+from oas._archive.rows import ASKED, CHOICE, FAILED, KNOWN, NOT_ASKED, REPORT, TOLD, Row
 from oas._config.initial import initial_code
 from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL
 from oas._engines.bits.asking.asker import Asker
@@ -77,10 +77,10 @@ class Optimizer:
         self._asker: Asker
         with ExitStack() as stack:
             stack.callback(self._run.close)
-            self._journal = stack.enter_context(opened_journal(journal, self._space))
-            self._rows = rows_in(self._journal) if self._journal else []
-            """All that has happened. The run follows from them."""
-            recorded = recorded_run(self._journal, self._rows) if self._journal else {}
+            self._journal = stack.enter_context(opened_journal(journal, space)) or Journal()
+            """All that has happened. The run follows from its rows."""
+            require_whole_rows(self._journal)
+            recorded = recorded_run(self._journal)
             if rule is None:
                 rule = str(recorded.get("rule") or ADVISED_RULE)
             plan = plan_for(rule, portfolio, space)
@@ -88,7 +88,7 @@ class Optimizer:
             draft = Job(plan, problem, "bits", budget=MAX_BUDGET, seed=seed, initial=start)
             self._job = checked_job(draft)
             own = description_of(self._job, rule)
-            if self._journal and recorded:
+            if recorded:
                 require_the_same_run(self._journal, recorded, own)
             self._replay()
             new = [] if recorded else [as_row(own)]
@@ -105,9 +105,9 @@ class Optimizer:
         """A new point, or a list of k. None, or fewer, come only if the search is exhausted."""
         count = 1 if k is None else require_whole("k", k, 0, MAX_PARALLEL)
         with self._changing() as asker:
-            strings = asker.ask(count, fills_up=True) if count else []
-            self._write([Row(string, status=ASKED, in_round=asker.rounds) for string in strings])
-        points = [self._space.point_of(string) for string in strings]
+            questions = asker.ask(count, fills_up=True) if count else []
+            self._write(questions)
+        points = [self._space.point_of(question.string) for question in questions]
         return points if k is not None else next(iter(points), None)
 
     def tell(self, x: object, value: object) -> None:
@@ -123,9 +123,8 @@ class Optimizer:
             raise OasError("tell: the point is not feasible")
         with self._lock:
             self._require_open()
-            in_round = self._archive.round_of(string)
             note = _TOLD_AS_FAILED if math.isnan(number) else ""
-            row = Row(string, number, TOLD, in_round, note)
+            row = self._current().as_answer(Row(string, number, TOLD, note=note))
             if self._is_news("tell", row):
                 with self._changing():
                     self._add([row])
@@ -166,20 +165,22 @@ class Optimizer:
     @property
     def evaluations(self) -> int:
         """The points told, whether they have failed or not. Those of `known` do not count."""
-        return self._archive.told - self._known
+        return len(self._archive.rows) - self._known
 
     @property
     def pending(self) -> list[Point]:
         with self._lock:
-            return [self._space.point_of(string) for string in self._archive.unanswered()]
+            questions = self._archive.questions.values()
+            new_first = sorted(questions, key=lambda question: question.purpose in (CHOICE, REPORT))
+            return [self._space.point_of(question.string) for question in new_first]
 
     @property
     def history(self) -> "pd.DataFrame":
         with self._lock:
-            return self._archive.history()
+            return self._current().history().table()
 
     def __repr__(self) -> str:
-        counts = f"evaluations={self.evaluations}, pending={len(self._archive.unanswered())}"
+        counts = f"evaluations={self.evaluations}, pending={len(self._archive.questions)}"
         return f"Optimizer({counts}, best_fitness={self.best_fitness!r})"
 
     # Keeping the run and the rows in step.
@@ -214,9 +215,8 @@ class Optimizer:
             self._is_stale = False
 
     def _write(self, rows: Sequence[Row]) -> None:
-        if self._journal and rows:
+        if rows:
             self._journal.append(rows, must_sync=any(row.is_an_answer for row in rows))
-        self._rows += rows
 
     def _add(self, rows: Sequence[Row]) -> None:
         self._write(rows)
@@ -233,7 +233,8 @@ class Optimizer:
         """Under noise each row counts, but none again that the journal has got before."""
         if not self._job.problem.is_noisy:
             return [row for row in earlier if self._is_news("known", row)]
-        recorded = Counter((r.string, repr(r.value)) for r in self._rows if r.is_an_answer)
+        answers = [row for row in self._journal.rows if row.is_an_answer]
+        recorded = Counter((row.string, repr(row.value)) for row in answers)
         new = []
         for row in earlier:
             recorded[row.string, repr(row.value)] -= 1
@@ -261,16 +262,24 @@ class Optimizer:
         if isinstance(self._asker, NoisyAsker):
             self._asker.reports_as_it_goes = True
         self._known = 0
-        for in_round, group in groupby(self._rows, lambda r: r.status == ASKED and r.in_round):
+        for in_round, group in groupby(self._journal.rows, _round_of_asking):
             rows = list(group)
             if not in_round:
                 for row in rows:
                     self._take(row)
-            elif self._asker.ask(len(rows), fills_up=True) != [row.string for row in rows]:
-                source = self._journal.name if self._journal else "rule"
+            elif _strings(self._asker.ask(len(rows), fills_up=True)) != _strings(rows):
+                source = self._journal.name
                 raise OasError(
                     f"{source}: this run does not ask for the points of round {in_round} again. "
                     "Rows have been changed, or your own code draws from more than its `rng`. To "
                     "keep the values, give them as `known` to a new run"
                 )
         self._is_stale = False
+
+
+def _round_of_asking(row: Row) -> int:
+    return row.in_round if row.status == ASKED else NOT_ASKED
+
+
+def _strings(rows: Sequence[Row]) -> list[bytes]:
+    return [row.string for row in rows]

@@ -114,11 +114,10 @@ def optimize(
 
 def _run(request: Request, journal: object, goes_in_rounds: bool) -> Optimized:
     """The engine is imported only now, as that takes a while."""
-    from oas._api.in_rounds import in_rounds
-    from oas._api.single_calls import by_single_calls
+    from oas._api.running import run
 
     with opened_journal(journal, request.job.problem.space) as file:
-        return in_rounds(request, file) if goes_in_rounds else by_single_calls(request, file)
+        return run(request, file, goes_in_rounds)
 
 
 def _check_arguments(f: object, callback: object, seconds: float | None) -> None:

@@ -13,19 +13,17 @@ Description = dict[str, object]
 _DIGESTED = {"space": "another space", "stages": "other stages", "initial": "another `initial`"}
 
 
-def rows_in(journal: Journal) -> list[Row]:
-    contents = journal.read()
-    if contents.unfinished:
+def require_whole_rows(journal: Journal) -> None:
+    if journal.unfinished:
         raise OasError(
-            f"{journal.name}: {contents.unfinished.place} has no line break, so its value may be "
+            f"{journal.name}: {journal.unfinished.place} has no line break, so its value may be "
             "cut short. Add one to keep that row, or delete it"
         )
-    return list(contents.rows)
 
 
-def recorded_run(journal: Journal, rows: list[Row]) -> Description:
+def recorded_run(journal: Journal) -> Description:
     """It is empty if no `Optimizer` has written to the journal."""
-    row = next((row for row in rows if row.status == RUN), None)
+    row = next((row for row in journal.rows if row.status == RUN), None)
     if row is None:
         return {}
     try:

@@ -1,12 +1,14 @@
-"""The checked arguments of `oas.optimize`, which both of its ways of running take."""
+"""The checked arguments of `oas.optimize`, and what it needs of whoever carries them out."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
-from oas._api.optimized import Improvement, Switch
+from oas._api.optimized import Improvement
+from oas._archive.history import History
 from oas._archive.rows import Row
-from oas._errors import warn
 from oas._plan.job import Job
 
 
@@ -19,11 +21,44 @@ class Request:
     known: Sequence[Row]
     executor: Executor | None
 
-    def switch(self, evaluations: int, fitness: float, stage: int) -> Switch:
-        return Switch(evaluations, fitness, stage, self.job.plan.stages[stage].algorithm)
 
-    def warn_of_checks(self, calls: int) -> None:
-        """A user who gives `known` has been told that it is checked."""
-        budget = self.job.budget
-        if budget and calls > budget and not self.known:
-            warn(f"budget: is {budget:,}, and checks have made the calls {calls:,}")
+class Standing(NamedTuple):
+    """Where a run stands, however it has ended."""
+
+    parent: Row
+    """The best parent."""
+    best: Row
+    """The best of all that was evaluated."""
+    evaluations: int
+    rounds: int
+    switches: Sequence[tuple[int, float, int]]
+    """Each has the evaluations so far, the fitness and the stage entered."""
+    has_finished: bool
+    stopped_by: str
+    history: History | None
+    fitness_sem: float | None = None
+
+
+class Runner(Protocol):
+    """It makes the evaluations: from inside the compiled search, or in rounds."""
+
+    @property
+    def calls(self) -> int:
+        """The evaluations that were paid for, and not read from a journal."""
+
+    def opened(self) -> AbstractContextManager[object]:
+        """The function can be called within this."""
+
+    def value_of(self, string: bytes) -> float:
+        """By a call that checks something, and is no evaluation."""
+
+    def run(self) -> None: ...
+
+    def progress(self) -> tuple[int, float]:
+        """The evaluations and the best fitness, for another thread."""
+
+    def standing(self) -> Standing | None:
+        """None if no point has a fitness yet."""
+
+    def check_direction(self) -> int:
+        """After the run. Return the calls that this has taken."""

@@ -1,5 +1,6 @@
-"""`oas.optimize` where the run calls the function itself, one point at a time."""
+"""A run whose compiled search calls the function itself, one point at a time."""
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,90 +8,94 @@ from functools import partial
 
 import numpy as np
 
-from oas._api.optimized import Optimized, Switch, asks_to_stop, attach
-from oas._api.progress_bar import progress_bar
-from oas._api.request import Request
-from oas._archive.journal import Journal
-from oas._archive.records import Records
-from oas._engines.abilities import MAX_BUDGET
+from oas._api.optimized import asks_to_stop
+from oas._api.request import Request, Standing
+from oas._archive.checks import Checks
+from oas._archive.history import History
+from oas._archive.replay import Replay
+from oas._archive.rows import Row
 from oas._engines.bits.direction import check_direction, tries_by_runs
 from oas._engines.bits.driver import Setup
-from oas._engines.bits.run import Listener, Result, Run, opened_run
+from oas._engines.bits.run import Listener, Run, opened_run
 from oas._engines.bits.users.lookup import Lookup
 from oas._errors import warn
 from oas._results.caveats import caveats_of
 from oas._spaces.space import packed
 
 
-def by_single_calls(request: Request, journal: Journal | None) -> Optimized:
-    job = request.job
-    switches: list[Switch] = []
-    space = job.problem.space
+class SingleCalls:
+    def __init__(self, request: Request, replay: Replay | None, checks: Checks) -> None:
+        self._request = request
+        self._job = job = request.job
+        self._lookup = Lookup(job, replay, checks) if replay or job.remembers else None
+        self._run: Run | None = None
+        self._switches: list[tuple[int, float, int]] = []
+        self._history: History | None = None
+        self.calls = 0
 
-    def report(evaluations: int, fitness: float, code: np.ndarray) -> bool:
-        assert request.callback
-        return asks_to_stop(request.callback, evaluations, fitness, space.point(code))
-
-    listener = Listener(
-        lambda *switch: switches.append(request.switch(*switch)),
-        report if request.callback else None,
-        request.patience,
-    )
-    records = Records(job.problem.space, job.problem.sign, journal) if journal else None
-    lookup = Lookup(job, records) if records or job.remembers else None
-    setup = Setup(lookup=lookup)
-    run = None
-
-    def optimized(result: Result, checks: int = 0) -> Optimized:
-        return Optimized(
-            **result._asdict() | {"x": space.point(result.x), "best_x": space.point(result.best_x)},
-            switches=tuple(switches),
-            checks=checks,
-            rounds=result.evaluations,
-            _archive=archive,
+    @contextmanager
+    def opened(self) -> Iterator[None]:
+        listener = Listener(
+            lambda *switch: self._switches.append(switch),
+            self._report if self._request.callback else None,
+            self._request.patience,
         )
+        with opened_run(self._job, Setup(lookup=self._lookup), listener) as self._run:
+            yield
 
-    try:
-        with opened_run(job, setup, listener) as run:
-            try:
-                result = _completed(run, request.seconds)
-            finally:
-                archive = lookup.archive if lookup else None  # A check would begin another.
-        paid = lookup.calls if lookup else result.evaluations
-        checks = records.checks if records else 0
-        if result.finished and result.evaluations == 1:
-            tries = partial(tries_by_runs, job, setup)
-            checks += check_direction(job, np.array([result.fitness]), tries)
-        request.warn_of_checks(paid + checks)
-    except BaseException as error:
-        so_far = _confirmed_so_far(run) if run else None
-        attach(so_far and optimized(so_far), error)
-        raise
-    return optimized(result, checks)
+    def _report(self, evaluations: int, fitness: float, code: np.ndarray) -> bool:
+        assert self._request.callback
+        point = self._job.problem.space.point(code)
+        return asks_to_stop(self._request.callback, evaluations, fitness, point)
 
+    def value_of(self, string: bytes) -> float:
+        assert self._lookup
+        return self._lookup.value_of(string)
 
-def _completed(run: Run, seconds: float | None) -> Result:
-    budget = None if run.job.budget == MAX_BUDGET else run.job.budget
-    lookup = run.lookup
-    with run.in_progress(), progress_bar(run.progress, budget):
-        if lookup and lookup.records:
-            lookup.records.check_some(lookup.value_of)
-        run.begin(0)
-        with _stopping_after(run, seconds):
-            run.go_on()
-        run.finish()
+    def run(self) -> None:
+        run = self._run
+        assert run
+        with run.in_progress():
+            run.begin(0)
+            if self._lookup:  # Now, as a check of the direction begins another archive.
+                space = self._job.problem.space.without_test()
+                self._history = History(space, self._lookup.archive.rows, is_noisy=False)
+            with _stopping_after(run, self._request.seconds):
+                run.go_on()
+            run.finish()
         result = run.result()
         assert result
-        if lookup and lookup.records:
-            for x in (result.best_x, result.x):
-                lookup.records.confirm(packed(x), lookup.value_of)
-            if not result.finished:
-                lookup.records.warn_of_a_better_row(lookup.unmet, result.best_fitness)
-    ended_otherwise = np.array([result.stopped_by != "budget"])
-    evaluations = np.array([result.evaluations])
-    for caveat in caveats_of(run.job, evaluations, ended_otherwise, run.is_noisy):
-        warn(caveat)
-    return result
+        self.calls = self._lookup.calls if self._lookup else result.evaluations
+        ended_otherwise = np.array([result.stopped_by != "budget"])
+        evaluations = np.array([result.evaluations])
+        for caveat in caveats_of(self._job, evaluations, ended_otherwise, run.is_noisy):
+            warn(caveat)
+
+    def progress(self) -> tuple[int, float]:
+        return self._run.progress() if self._run else (0, math.nan)
+
+    def standing(self) -> Standing | None:
+        result = self._run.result() if self._run else None
+        if result is None:
+            return None
+        return Standing(
+            parent=Row(packed(result.x), result.fitness),
+            best=Row(packed(result.best_x), result.best_fitness),
+            evaluations=result.evaluations,
+            rounds=result.evaluations,
+            switches=self._switches,
+            has_finished=result.finished,
+            stopped_by=result.stopped_by,
+            history=self._history,
+        )
+
+    def check_direction(self) -> int:
+        standing = self.standing()
+        assert standing
+        if not standing.has_finished or standing.evaluations > 1:
+            return 0
+        tries = partial(tries_by_runs, self._job, Setup(lookup=self._lookup))
+        return check_direction(self._job, np.array([standing.parent.value]), tries)
 
 
 @contextmanager
@@ -106,19 +111,3 @@ def _stopping_after(run: Run, seconds: float | None) -> Iterator[None]:
         yield
     finally:
         clock.cancel()
-
-
-def _confirmed_so_far(run: Run) -> Result | None:
-    """The function is not called after an error, so an unchecked row gives way to a checked one."""
-    result = run.result()
-    if result is None:
-        return None
-    records = run.lookup.records if run.lookup else None
-    if records and not records.is_confirmed(packed(result.best_x)):
-        best = records.best_confirmed()
-        assert best  # The best row is checked before a run begins.
-        best_x = run.job.problem.space.unpacked(best).astype(np.int64)
-        result = result._replace(best_x=best_x, best_fitness=records.values[best])
-    if records and not records.is_confirmed(packed(result.x)):
-        result = result._replace(x=result.best_x, fitness=result.best_fitness, finished=False)
-    return result._replace(stopped_by="interrupt")

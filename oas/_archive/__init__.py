@@ -1,5 +1,6 @@
-"""What is known of a costly function.
+"""What is known of a costly function. Each measurement is one `Row`.
 
-The **archive** is what a run has asked for and been told, in order. **Records** are values from
-elsewhere: from a **journal**, which is an archive's copy on disk, or from a user's `known`.
+The **archive** has the rows that a run has been told. A **journal** keeps them on disk. When a run
+goes on from a journal, its **replay** has the rows that the run has not yet come to, and its
+**checks** evaluate a few of them again. A user's `known` gives rows from before the run.
 """

@@ -1,26 +1,12 @@
-"""Each point that a run has asked for or been told of: with its value, pending or failed."""
+"""The rows that a run has been told, and the points that it waits for."""
 
 import math
+from collections import deque
 from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
 
+from oas._archive.released import Answer  # noqa: F401  Released pickles look for it here.
+from oas._archive.rows import ASKED, Key, Row
 from oas._spaces.space import Space
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-FAILED = math.nan
-"""In place of a value."""
-NOT_ASKED = 0
-"""In place of a round."""
-
-
-class Answer(NamedTuple):
-    string: bytes
-    value: float
-    in_round: int
-    cause: str | None
-    """Of a failure."""
 
 
 class Archive:
@@ -28,86 +14,74 @@ class Archive:
         """`sign` makes a value one to be maximised."""
         self.space = space
         self.sign = sign
-        self.values: dict[bytes, float] = {}
-        """By string, in the order in which they were told."""
-        self.causes: dict[bytes, str] = {}
-        """Of the failures."""
-        self.pending: dict[bytes, int] = {}
-        """How many values were known when each was asked for."""
-        self.rounds: dict[bytes, int] = {}
-        """In which each was asked for, from 1. A run that makes its own calls notes none."""
-        self.best: bytes | None = None
-        """The first of the best."""
-        self.wanted: dict[bytes, int] = {}
-        """Those of the round that is being put together, each with the stage that wants it."""
+        self.rows: deque[Row] = deque()
+        """The answers, in the order in which they were told."""
         self.forgotten = 0
-        """How many of the oldest values have been dropped."""
+        """How many of the oldest rows have been dropped."""
+        self.values: dict[bytes, float] = {}
+        """What each string is taken to be worth, or NaN if it has failed."""
+        self.best: bytes | None = None
+        """The first of the best strings."""
+        self.questions: dict[Key, Row] = {}
+        """What has been asked and not yet answered."""
+        self.pending: dict[bytes, int] = {}
+        """The strings that await their first value, each with how many had one at its asking."""
+        self.wanted: dict[bytes, int] = {}
+        """The strings of the round being put together, each with the stage that wants it."""
 
     def __contains__(self, string: bytes) -> bool:
         return string in self.values or string in self.pending or string in self.wanted
-
-    def unanswered(self) -> list[bytes]:
-        return list(self.pending)
-
-    def awaited(self) -> list[bytes]:
-        """For a first value."""
-        return [*self.pending, *self.wanted]
-
-    @property
-    def told(self) -> int:
-        return len(self.values)
-
-    @property
-    def measurements(self) -> int:
-        """Those that a model may learn from."""
-        return self.forgotten + len(self.values)
-
-    def measured_since(self, measurements: int) -> list[tuple[bytes, float]]:
-        """With their values as ones to be maximised, or NaN."""
-        latest = islice(reversed(self.values.items()), self.measurements - measurements)
-        return [(string, self.sign * value) for string, value in latest][::-1]
-
-    def note_asked(self, string: bytes, in_round: int) -> None:
-        self.pending[string] = len(self.values)
-        self.rounds[string] = in_round
-
-    def note_told(self, string: bytes, value: float, cause: str = "") -> None:
-        self.pending.pop(string, None)
-        self.rounds.setdefault(string, NOT_ASKED)
-        self.values[string] = value
-        if math.isnan(value):
-            self.causes[string] = cause
-        elif self.best is None or self.sign * value > self.fitness(self.best):
-            self.best = string
 
     def fitness(self, string: bytes) -> float:
         """As a search sees it: to be maximised, and the worst of all for a failure."""
         value = self.values[string]
         return -math.inf if math.isnan(value) else self.sign * value
 
-    def round_of(self, string: bytes) -> int:
-        """In which the next answer for it has been asked for."""
-        return self.rounds.get(string, NOT_ASKED)
+    # Questions and answers.
 
-    def answers(self) -> list[Answer]:
-        """In the order in which they were told."""
-        return [
-            Answer(string, value, self.rounds.get(string, index), self.causes.get(string))
-            for index, (string, value) in enumerate(self.values.items(), 1)
-        ]
+    def note_asked(self, question: Row) -> Row:
+        """Return the question as it is kept."""
+        self.questions[question.key] = question
+        self.pending[question.string] = len(self.values)
+        return question
 
-    def history(self) -> "pd.DataFrame":
-        import pandas as pd
+    def question_for(self, row: Row) -> Row:
+        """The one that this row answers. If nobody has asked for it, that has no round."""
+        return self.questions.get((row.string, 0)) or Row(row.string, status=ASKED)
 
-        space = self.space
-        answers = self.answers()
-        rows = [space.entries(space.unpacked(answer.string)) for answer in answers]
-        table = pd.DataFrame()
-        for index, name in enumerate(space.columns):
-            column = pd.Series([row[index] for row in rows], dtype=object)
-            is_of_one_kind = {type(entry) for entry in column} in ({int}, {float}, {bool})
-            table[name] = column.infer_objects() if is_of_one_kind else column
-        table["fitness"] = pd.Series([answer.value for answer in answers], dtype=float)
-        table["round"] = pd.Series([answer.in_round for answer in answers], dtype=int)
-        table["error"] = pd.Series([answer.cause for answer in answers], dtype=object)
-        return table
+    def note_told(self, row: Row) -> None:
+        """The row has the round, the purpose and the number of its question."""
+        string = row.string
+        self.rows.append(row)
+        if self.questions:
+            self.questions.pop(row.key, None)
+            self.pending.pop(string, None)
+        self.values[string] = row.value
+        if self.best is None:
+            self.best = None if row.has_failed else string
+        elif self.sign * row.value > self.sign * self.values[self.best]:
+            self.best = string
+
+    def forget_the_oldest(self) -> Row:
+        row = self.rows.popleft()
+        del self.values[row.string]
+        self.forgotten += 1
+        if self.best == row.string:
+            self.best = None
+        return row
+
+    # For a model.
+
+    def awaited(self) -> list[bytes]:
+        """The strings whose first value is still to come."""
+        return [*self.pending, *self.wanted]
+
+    @property
+    def measurements(self) -> int:
+        """How many a model may have learned from."""
+        return self.forgotten + len(self.rows)
+
+    def measured_since(self, measurements: int) -> list[tuple[bytes, float]]:
+        """With their values as ones to be maximised, or NaN."""
+        latest = islice(reversed(self.rows), self.measurements - measurements)
+        return [(row.string, self.sign * row.value) for row in latest][::-1]

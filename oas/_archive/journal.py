@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from oas._archive.journal_text import Contents, contents_of, format_for, text_of
+from oas._archive.journal_text import contents_of, format_for, text_of
 from oas._archive.rows import Row
 from oas._errors import OasError, warn
 from oas._input.numbers import shortened
@@ -19,12 +19,27 @@ from oas._spaces.space import Space
 
 
 class Journal:
+    """All rows that have been written, in order. This kind is kept in memory alone."""
+
+    name = "rule"
+    """In messages."""
+
+    def __init__(self) -> None:
+        self.rows: list[Row] = []
+        self.unfinished: Row | None = None
+        """A last row that may have lost digits. It is not among the others."""
+
+    def append(self, rows: Sequence[Row], must_sync: bool = False) -> None:
+        """`must_sync` forces them onto the disk, against a power cut."""
+        self.rows += rows
+
+
+class JournalFile(Journal):
     def __init__(self, path: Path, space: Space) -> None:
+        super().__init__()
         self.name = f"journal: {path}"
         self._path = path.absolute()  # The function may change the working directory.
         self._space = space
-        self._rows: list[Row] = []
-        """All that the file should hold."""
         self._format = 0
         self._open()
 
@@ -41,7 +56,7 @@ class Journal:
     def close(self) -> None:
         self._file.close()
 
-    def read(self) -> Contents:
+    def read(self) -> None:
         """It changes nothing. The next write replaces what may have been cut short."""
         self._file.seek(0)
         content = self._file.read()
@@ -50,15 +65,14 @@ class Journal:
         except BadCell as error:
             raise OasError(f"{self.name}: {error}") from None
         self._format = contents.format
-        self._rows = list(contents.rows)
+        self.rows = contents.rows
+        self.unfinished = contents.unfinished
         self._whole_bytes = contents.whole_bytes
         self._lacks_a_line_break = content[: self._whole_bytes][-1:] not in b"\r\n"
-        return contents
 
     def append(self, rows: Sequence[Row], must_sync: bool = False) -> None:
-        """`must_sync` forces them onto the disk, against a power cut."""
         if self._was_changed():
-            self._mend([*self._rows, *rows])
+            self._mend([*self.rows, *rows])
         else:
             self._write(rows, must_sync)
 
@@ -77,7 +91,7 @@ class Journal:
                 "the same call goes on from them"
             ) from None
         self._format = format
-        self._rows += rows
+        self.rows += rows
 
     def _write_whole(self, text: bytes) -> None:
         if self._size > self._whole_bytes:
@@ -96,7 +110,7 @@ class Journal:
         draft = path.with_name(f"{path.name}.part")
         try:
             with draft.open("wb") as file:
-                file.write(text_of(self._rows, self._space, format, has_header=True))
+                file.write(text_of(self.rows, self._space, format, has_header=True))
                 file.flush()
                 os.fsync(file.fileno())
             shutil.copymode(path, draft)
@@ -120,12 +134,13 @@ class Journal:
         self.close()
         self._open()
         try:
-            present = Counter((row.string, row.status) for row in self.read().rows)
+            self.read()
         except OasError as error:
             self._size = -1  # So that nothing is ever added to that file.
             raise OasError(
                 f"{error}. It has changed during the run; {self._rescue(rows)} has all rows"
             ) from None
+        present = Counter((row.string, row.status) for row in self.rows)
         missing = []
         for row in rows:
             present[row.string, row.status] -= 1
@@ -142,7 +157,7 @@ class Journal:
         number = 1
         while (path := self._path.with_suffix(f".rescued{number}.csv")).exists():
             number += 1
-        rescue = Journal(path, self._space)
+        rescue = JournalFile(path, self._space)
         rescue.append(rows, must_sync=True)
         rescue.close()
         return path
@@ -159,7 +174,8 @@ def opened_journal(given: object, space: Space) -> Iterator[Journal | None]:
 
     path = Path(given).expanduser()
     with ExitStack() as stack:
-        Journal(path, space).close()  # First, so that a wrong path leaves no lock and no folder.
+        # First, so that a wrong path leaves no lock and no folder.
+        JournalFile(path, space).close()
         lock = FileLock(f"{path.resolve()}.lock", timeout=0, thread_local=False)
         try:
             stack.enter_context(lock)
@@ -167,6 +183,7 @@ def opened_journal(given: object, space: Space) -> Iterator[Journal | None]:
             raise OasError(f"journal: {path} is in use by another run") from None
         except OSError as error:
             raise OasError(f"journal: {path}: {error.strerror}") from None
-        journal = Journal(path, space)
+        journal = JournalFile(path, space)
         stack.callback(journal.close)
+        journal.read()
         yield journal

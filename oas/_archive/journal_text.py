@@ -12,8 +12,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from oas._archive.archive import FAILED
-from oas._archive.rows import RUN, STATUSES, TOLD, Row
+from oas._archive.rows import FAILED, RUN, STATUSES, TOLD, Row
 from oas._errors import storable
 from oas._input.encoding import encoding_of
 from oas._input.sheets import BadCell, Sheet, column_names, sheet_of
@@ -128,7 +127,7 @@ def _row(sheet: Sheet, line: int, cells: list[str], space: Space) -> Row:
         raise BadCell(f"{place} {error}") from None
     except BadCell as error:
         raise BadCell(f"{place}: {error}") from None
-    return Row(string, value, status, int(in_round), by_name.get("note", ""), place)
+    return Row(string, value, status, int(in_round), by_name.get("note", ""), place=place)
 
 
 def _value(text: str, may_lack: bool) -> float:

@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from oas._archive.archive import FAILED
-from oas._archive.rows import ASKED, KNOWN, RUN, Row
+from oas._archive.rows import ASKED, FAILED, KNOWN, RUN, Row
 from oas._errors import BadAnswer, OasError
 from oas._input.answers import as_fitness, is_a_failure
 from oas._input.numbers import shortened

@@ -5,33 +5,12 @@ what is reported has had no luck.
 """
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from collections import Counter
 
-import numpy as np
-
-from oas._archive.archive import NOT_ASKED, Answer, Archive
+from oas._archive.archive import Archive
+from oas._archive.released import Again  # noqa: F401  Released pickles look for it here.
+from oas._archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
 from oas._spaces.space import Space
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-SEARCH = "search"
-CHOICE = "choice"
-REPORT = "report"
-"""What a measurement is for. The first of a point is for the search."""
-
-
-class Again(NamedTuple):
-    """A point that has been asked for once more."""
-
-    string: bytes
-    purpose: str
-    in_round: int
-
-
-class Estimate(NamedTuple):
-    mean: float = math.nan
-    sem: float = math.nan
 
 
 class NoisyArchive(Archive):
@@ -39,56 +18,58 @@ class NoisyArchive(Archive):
 
     def __init__(self, space: Space, sign: float) -> None:
         super().__init__(space, sign)
-        self.again: list[Again] = []
         self.fresh: dict[bytes, list[float]] = {}
         """The values for a report."""
-        self._answers: list[Answer] = []
-        self._purposes: list[str] = []
+        self._numbers: Counter[bytes] = Counter()
+        """The highest that a measurement of each string has."""
         self._lessons: list[tuple[bytes, float]] = []
 
-    def _asked_again(self, string: bytes) -> Again | None:
-        return next((again for again in self.again if again.string == string), None)
+    def has_a_value(self, string: bytes) -> bool:
+        return not math.isnan(self.values.get(string, math.nan))
 
-    def round_of(self, string: bytes) -> int:
+    def note_asked(self, question: Row) -> Row:
+        string = question.string
+        question = question._replace(number=question.number or self._numbers[string] + 1)
+        self._numbers[string] = max(self._numbers[string], question.number)
+        self.questions[question.key] = question
         if string not in self.values:
-            return super().round_of(string)
-        again = self._asked_again(string)
-        return again.in_round if again else NOT_ASKED
+            self.pending.setdefault(string, len(self.values))
+        return question
 
-    def note_told(self, string: bytes, value: float, cause: str = "") -> None:
-        has_failed = math.isnan(value)
-        self._answers.append(
-            Answer(string, value, self.round_of(string), cause if has_failed else None)
-        )
-        if string not in self.values or string in self.causes:
-            self._note_the_first(string, value, cause)
+    def question_for(self, row: Row) -> Row:
+        """A row without a number answers the oldest question for its point."""
+        if row.key in self.questions:
+            return self.questions[row.key]
+        for question in self.questions.values():
+            if question.string == row.string:
+                return question
+        purpose = CHOICE if self.has_a_value(row.string) else SEARCH
+        number = self._numbers[row.string] + 1
+        return Row(row.string, status=ASKED, purpose=purpose, number=number)
+
+    def note_told(self, row: Row) -> None:
+        string = row.string
+        self.rows.append(row)
+        self.questions.pop(row.key, None)
+        self._numbers[string] = max(self._numbers[string], row.number)
+        if not self.has_a_value(string):
+            self._note_the_first(row)
+        elif row.has_failed:
             return
-        again = self._asked_again(string)
-        if again:
-            self.again.remove(again)
-        purpose = again.purpose if again else CHOICE
-        self._purposes.append(purpose)
-        if purpose == REPORT and not has_failed:
-            self.fresh.setdefault(string, []).append(value)
-        elif not has_failed:
-            self._lessons.append((string, self.sign * value))
+        elif row.purpose == REPORT:
+            self.fresh.setdefault(string, []).append(row.value)
+        else:
+            self._lessons.append((string, self.sign * row.value))
 
-    def _note_the_first(self, string: bytes, value: float, cause: str) -> None:
+    def _note_the_first(self, row: Row) -> None:
         """One value makes no point the best, unless there is no other."""
-        best = self.best
-        self.causes.pop(string, None)
-        super().note_told(string, value, cause)
-        if best is not None and self.fitness(best) > -math.inf:
-            self.best = best
-        self._purposes.append(SEARCH)
-        self._lessons.append((string, self.sign * value))
-
-    def unanswered(self) -> list[bytes]:
-        return [*self.pending, *(again.string for again in self.again)]
-
-    @property
-    def told(self) -> int:
-        return len(self._answers)
+        self.pending.pop(row.string, None)
+        self.values[row.string] = row.value
+        self._lessons.append((row.string, self.sign * row.value))
+        if row.has_failed:
+            return
+        if self.best is None or self.fitness(self.best) == -math.inf < self.fitness(row.string):
+            self.best = row.string
 
     @property
     def measurements(self) -> int:
@@ -96,24 +77,3 @@ class NoisyArchive(Archive):
 
     def measured_since(self, measurements: int) -> list[tuple[bytes, float]]:
         return self._lessons[measurements:]
-
-    def answers(self) -> list[Answer]:
-        return self._answers
-
-    def history(self) -> "pd.DataFrame":
-        return super().history().assign(purpose=self._purposes)
-
-    def estimate(self, string: bytes | None) -> Estimate:
-        """From fresh values. The error is widened, so that ±1.96 of it is Student's interval."""
-        from scipy.special import ndtri, stdtrit
-
-        values = np.sort(self.fresh.get(string, [])) if string else np.empty(0)
-        count = len(values)
-        if count == 0:
-            return Estimate()
-        if count == 1 or not np.isfinite(values).all():
-            return Estimate(float(values[0] if values[0] == -math.inf else values[-1]))
-        unit = math.ldexp(1, math.frexp(np.abs(values).max())[1] - 1)  # Squares may overflow.
-        sem = unit * (values / unit).std(ddof=1) / math.sqrt(count)
-        widening = stdtrit(count - 1, 0.975) / ndtri(0.975)
-        return Estimate(float(unit * (values / unit).mean()), float(sem * widening))

@@ -1,16 +1,28 @@
-"""A row of a journal, or of earlier measurements."""
+"""The one record of a measurement: in an archive, in a journal and among earlier measurements."""
 
+import math
 from typing import NamedTuple
 
-from oas._archive.archive import FAILED, NOT_ASKED
+FAILED = math.nan
+"""In place of a value."""
+NOT_ASKED = 0
+"""In place of a round."""
 
 TOLD = "told"
 ASKED = "asked"
 KNOWN = "known"
-"""It was given before the run began."""
+"""Given before the run began."""
 RUN = "run"
-"""It has no point. Its note tells which run an `Optimizer` makes."""
+"""Such a row has no point. Its note tells which run an `Optimizer` makes."""
 STATUSES = (TOLD, ASKED, KNOWN, RUN)
+
+SEARCH = "search"
+CHOICE = "choice"
+REPORT = "report"
+"""What a noisy measurement is for. The first of a point is for the search."""
+
+Key = tuple[bytes, int]
+"""A measurement's string and its number."""
 
 
 class Row(NamedTuple):
@@ -19,10 +31,25 @@ class Row(NamedTuple):
     status: str = TOLD
     in_round: int = NOT_ASKED
     note: str = ""
-    """Why it has failed."""
+    """The cause of a failure."""
+    purpose: str = ""
+    number: int = 0
+    """Among the measurements of its point, from 1. Only a noisy function has these two."""
     place: str = ""
     """Where it was read, for messages: `line 7`."""
 
     @property
+    def key(self) -> Key:
+        return self.string, self.number
+
+    @property
     def is_an_answer(self) -> bool:
         return self.status in (TOLD, KNOWN)
+
+    @property
+    def has_failed(self) -> bool:
+        return math.isnan(self.value)
+
+    def answered(self, value: float, note: str = "", status: str = TOLD) -> "Row":
+        """The answer to this question."""
+        return Row(self.string, value, status, self.in_round, note, self.purpose, self.number)

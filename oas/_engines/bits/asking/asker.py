@@ -3,13 +3,14 @@
 What it asks for follows from the job and from the order of asks and answers, and from nothing else.
 """
 
-import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from oas._archive.archive import NOT_ASKED, Archive
-from oas._archive.noisy import Estimate
-from oas._archive.rows import KNOWN, Row
+from oas._archive.archive import Archive
+from oas._archive.estimates import Estimate
+from oas._archive.history import History
+from oas._archive.rows import ASKED, KNOWN, NOT_ASKED, Row
 from oas._compiled.drawers import Drawer
 from oas._engines.bits.asking.lookahead import Lookahead
 from oas._moves.walker import RandomPoints
@@ -40,11 +41,27 @@ class Asker:
     def rounds(self) -> int:
         return len(self.ahead.paid_by_round) - 1
 
-    def ask(self, count: int, fills_up: bool = False) -> list[bytes]:
+    def ask(self, count: int, fills_up: bool = False) -> list[Row]:
         """A rule may name fewer while it waits. `fills_up` then adds points near the best."""
+        return self.begin_round(self.choose(count, fills_up))
+
+    def choose(self, count: int, fills_up: bool) -> list[Row]:
+        """The questions of the next round."""
         new = self._new_points(count, fills_up)
-        self._begin_round(new, len(new))
-        return list(new)
+        self.stages |= new
+        return [Row(string, status=ASKED) for string in new]
+
+    def begin_round(self, questions: Sequence[Row]) -> list[Row]:
+        """Return the questions with their round, and under noise with their numbers."""
+        paid = self.ahead.paid_by_round
+        if questions:
+            paid.append(paid[-1] + len(questions))
+        asked = []
+        for question in questions:
+            if question.string not in self.archive.values:
+                self.ahead.asked_in.setdefault(question.string, self.rounds)
+            asked.append(self.archive.note_asked(question._replace(in_round=self.rounds)))
+        return asked
 
     def _new_points(self, count: int, fills_up: bool) -> dict[bytes, int]:
         archive = self.archive
@@ -61,25 +78,26 @@ class Asker:
             new = self._drawn(count, new, near)
         return new
 
-    def _begin_round(self, new: dict[bytes, int], calls: int) -> None:
-        paid = self.ahead.paid_by_round
-        if calls:
-            paid.append(paid[-1] + calls)
-        for string in new:
-            self.archive.note_asked(string, self.rounds)
-        self.stages |= new
-
     def report(self) -> tuple[bytes | None, Estimate]:
         """The best point, as a user gets it."""
         best = self.archive.best
         return best, Estimate(self.archive.values[best]) if best else Estimate()
 
+    def history(self) -> History:
+        space = self.archive.space.without_test()
+        return History(space, self.archive.rows, self.job.problem.is_noisy)
+
+    def as_answer(self, row: Row) -> Row:
+        """With the round, the purpose and the number of the question that it answers."""
+        return self.archive.question_for(row).answered(row.value, row.note, row.status)
+
     def tell(self, row: Row) -> None:
         """Without noise, only of a point that has no value yet."""
+        row = self.as_answer(row)
         string = row.string
-        was_asked = self.archive.round_of(string) != NOT_ASKED
-        self.archive.note_told(string, row.value, row.note)
-        if was_asked and math.isnan(row.value):
+        was_asked = row.in_round != NOT_ASKED
+        self.archive.note_told(row)
+        if was_asked and row.has_failed:
             self.failed += 1
         is_late = string in self.ahead.given_up
         gives_way = row.status == KNOWN and self.job.initial

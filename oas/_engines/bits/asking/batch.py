@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._archive.records import records_of
 from oas._calling.functions import Imported, OnPoints, entropy_of
 from oas._calling.outcomes import Call, Caller, Calling, Function, calling_here
 from oas._calling.workers import calling_in_workers
@@ -66,7 +65,7 @@ def _one_run(
     job: Job, index: int, imports: Imports, caller: Caller, true_value: TrueValue | None
 ) -> Runs:
     with opened_asker(job, index, imports) as asker:
-        rounds = Rounds(asker, caller, records_of(job.problem), Limits(), true_value)
+        rounds = Rounds(asker, caller, Limits(), true_value=true_value)
         with counted(lambda: rounds.calls):
             rounds.run()
         rounds.check_direction()
@@ -113,7 +112,7 @@ def _by_true_values(rounds: Rounds, true_value: TrueValue) -> _Progress:
 def _by_the_report(rounds: Rounds) -> _Progress:
     """Only the first value and the fresh ones have had no luck."""
     archive = rounds.asker.archive
-    first = archive.answers()[0]
+    first = archive.rows[0]
     best, estimate = rounds.asker.report()
     values = np.array([first.value, estimate.mean])
     values[np.isnan(values)] = -archive.sign * np.inf
@@ -124,7 +123,7 @@ def _by_the_report(rounds: Rounds) -> _Progress:
 def _as_runs(job: Job, rounds: Rounds, progress: _Progress, keeps_history: bool) -> Runs:
     asker = rounds.asker
     trace = progress.trace
-    stages = np.array([asker.stages[answer.string] for answer in asker.archive.answers()])
+    stages = np.array([asker.stages[row.string] for row in asker.archive.rows])
     stages[1:][stages[1:] == NO_STAGE] = 0  # Points drawn after failures.
     spent_so_far = (stages[:, None] == np.arange(len(job.plan))).cumsum(axis=0)
 

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from oas._archive.archive import NOT_ASKED, Archive
+from oas._archive.archive import Archive
+from oas._archive.rows import NOT_ASKED
 from oas._compiled.contents import Bookmark
 from oas._compiled.native import Callback
 from oas._engines.bits.asking.guesses import guesser_for
@@ -58,6 +59,8 @@ class Lookahead:
         self._guesser = guesser_for(job, archive)
         self._most_repeats = most_repeats(job)
         self.paid_by_round = [0]
+        self.asked_in: dict[bytes, int] = {}
+        """The round in which each string was first asked for."""
         self.switches: list[Switched] = []
         self.met: dict[bytes, float] = {}
         """With the fitness that the run was given, so that a repeat gets the same."""
@@ -174,7 +177,7 @@ class Lookahead:
 
     def _true_fitness(self, string: bytes) -> float:
         fitness = self._archive.fitness(string)
-        in_round = self._archive.rounds[string]
+        in_round = self.asked_in.get(string, NOT_ASKED)
         standing = self.standing
         if not standing.is_guessing:
             standing.best = max(standing.best, fitness)

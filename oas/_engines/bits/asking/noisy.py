@@ -7,8 +7,9 @@ clings to a lucky parent, it begins anew at the best point with each epoch.
 import math
 from itertools import cycle, islice
 
-from oas._archive.noisy import CHOICE, REPORT, Again, Estimate, NoisyArchive
-from oas._archive.rows import Row
+from oas._archive.estimates import Estimate, estimate_from
+from oas._archive.noisy import NoisyArchive
+from oas._archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.bits.asking.asker import Asker
 from oas._plan.job import Job
@@ -43,7 +44,7 @@ class NoisyAsker(Asker):
         self._fresh_due = 0
         self.reports_as_it_goes = False
 
-    def ask(self, count: int, fills_up: bool = False) -> list[bytes]:
+    def choose(self, count: int, fills_up: bool) -> list[Row]:
         if self.archive.measurements >= self._next_epoch:
             self._begin_epoch()
         fresh = self._nominees[-1:] * min(count, self._fresh_due)
@@ -56,10 +57,11 @@ class NoisyAsker(Asker):
         if fills_up:
             repeats = list(islice(cycle(repeats), count - len(new)))
         self._repeats += len(repeats)
-        self._begin_round(new, len(new) + len(repeats) + len(fresh))
-        self.archive.again += [Again(string, CHOICE, self.rounds) for string in repeats]
-        self.archive.again += [Again(string, REPORT, self.rounds) for string in fresh]
-        return [*new, *repeats, *fresh]
+        self.stages |= new
+        questions = []
+        for purpose, strings in {SEARCH: new, CHOICE: repeats, REPORT: fresh}.items():
+            questions += [Row(string, status=ASKED, purpose=purpose) for string in strings]
+        return questions
 
     def _repeats_due(self, count: int) -> int:
         """Among the next so many calls. The last ones of a budget settle the choice."""
@@ -77,7 +79,7 @@ class NoisyAsker(Asker):
         if count == 0:
             return []
         self.judge()
-        under_way = {again.string for again in self.archive.again}
+        under_way = {question.string for question in self.archive.questions.values()}
         return sorted(self._contenders, key=under_way.__contains__)[:count]
 
     def judge(self) -> None:
@@ -116,9 +118,10 @@ class NoisyAsker(Asker):
     def report(self) -> tuple[bytes | None, Estimate]:
         """The latest nominee that has been measured. Before the first, the best has no fitness."""
         archive = self.archive
-        is_awaited = self._fresh_due or any(again.purpose == REPORT for again in archive.again)
+        purposes = {question.purpose for question in archive.questions.values()}
+        is_awaited = self._fresh_due or REPORT in purposes
         enough = _FRESH_PER_EPOCH if is_awaited and self.reports_as_it_goes else 1
         for string in reversed(self._nominees):
             if len(archive.fresh.get(string, [])) >= enough:
-                return string, archive.estimate(string)
+                return string, estimate_from(archive.fresh[string])
         return archive.best, Estimate()

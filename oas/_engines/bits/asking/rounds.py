@@ -5,16 +5,15 @@ They are told in the order of asking, so neither timing nor the caller changes a
 
 import math
 import time
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
-from oas._archive.records import Records
+from oas._archive.replay import Replay
 from oas._archive.rows import Row
-from oas._calling.outcomes import Call, Caller, Outcome
+from oas._calling.outcomes import Call, Caller, Outcome, Receiver
 from oas._engines.bits.asking.asker import Asker
 from oas._engines.bits.asking.noisy import NoisyAsker, fresh_calls
 from oas._engines.bits.direction import check_direction, tries_by_calls
@@ -39,8 +38,8 @@ class Rounds:
         self,
         asker: Asker,
         caller: Caller,
-        records: Records,
         limits: Limits,
+        replay: Replay | None = None,
         true_value: TrueValue | None = None,
     ) -> None:
         """Where oas adds the noise, the `true_value` tells whether a run has finished."""
@@ -49,14 +48,14 @@ class Rounds:
         self._archive = asker.archive
         self._job = asker.job
         self._caller = caller
-        self._records = records
+        self._replay = replay
         self._limits = limits
         self.evaluations = 0
         self.calls = 0
-        """The evaluations that were not in the records."""
+        """The evaluations that were not in the journal."""
         self.bests: list[tuple[int, bytes]] = []
         """Each string that has become the best, after so many evaluations."""
-        self._draws: Counter[bytes] = Counter()
+        self._has_noise = self._job.problem.is_noisy or self._job.problem.noise > 0
         self._kept_back = 0
         if self._job.problem.is_noisy and self._job.budget:
             self._kept_back = min(fresh_calls(self._job.budget), self._job.budget - 1)
@@ -71,11 +70,11 @@ class Rounds:
             cause = self._cause_to_end()
             if cause:
                 break
-            strings = self.asker.ask(self._room())
-            if not strings:
+            questions = self.asker.ask(self._room())
+            if not questions:
                 cause = "exhausted"
                 break
-            self._evaluate(strings)
+            self._evaluate(questions)
         if isinstance(self.asker, NoisyAsker):
             self._measure_afresh(self.asker, cause)
         self.asker.catch_up()
@@ -130,53 +129,65 @@ class Rounds:
             rooms.append(self.improved_at + self._limits.patience - self.evaluations)
         return min(rooms)
 
-    def _evaluate(self, strings: Sequence[bytes]) -> None:
-        calls = [self._call_for(string) for string in strings]
-        outcomes: dict[Call, Outcome] = {}
-        for call in calls:
-            if row := self._records.recall(call.string):
-                outcomes[call] = Outcome(row.value, row.note)
+    def _evaluate(self, questions: Sequence[Row]) -> None:
+        by_call = {self._call_for(question): question for question in questions}
+        outcomes = self._recalled(by_call)
+
+        def receive(call: Call, outcome: Outcome) -> None:
+            outcomes[call] = outcome
+            if self._replay:
+                row = by_call[call].answered(outcome.value, outcome.cause)
+                self._replay.record(row, outcome.seconds)
+
         before = max(len(self.bests), 1)  # The start point is no improvement.
         try:
-            self._make([call for call in calls if call not in outcomes], outcomes)
+            self._make([call for call in by_call if call not in outcomes], receive)
         finally:  # What is finished counts after Ctrl-C too.
-            self._tell(calls, outcomes)
-        for call in calls:
+            for call in filter(outcomes.__contains__, by_call):
+                self._tell(by_call[call], outcomes[call])
+        for call in by_call:
             if outcomes[call].cause:
                 self._note_failure(outcomes[call])
+        self._report_improvements(before)
+
+    def _call_for(self, question: Row) -> Call:
+        if self._has_noise:
+            return Call(question.string, (self.asker.index, max(question.number, 1)))
+        return Call(question.string)
+
+    def _recalled(self, by_call: dict[Call, Row]) -> dict[Call, Outcome]:
+        """The outcomes that the journal has."""
+        outcomes = {}
+        for call, question in by_call.items():
+            row = self._replay.recall(question) if self._replay else None
+            if row:
+                outcomes[call] = Outcome(row.value, row.note)
+        return outcomes
+
+    def _make(self, calls: Sequence[Call], receive: Receiver) -> None:
+        if calls and not self.calls:
+            self._end_the_replay()
+        self.calls += len(calls)
+        self._caller(calls, receive)
+
+    def _end_the_replay(self) -> None:
+        """It has taken none of the seconds."""
+        if self._replay:
+            self._replay.warn_of_another_run()
+        if self._limits.seconds is not None:
+            self._deadline = time.monotonic() + self._limits.seconds
+
+    def _tell(self, question: Row, outcome: Outcome) -> None:
+        self.asker.tell(question.answered(outcome.value, outcome.cause))
+        self.evaluations += 1
+        self._note_the_best()
+
+    def _report_improvements(self, first: int) -> None:
+        """From this index of `bests` on."""
         on_improvement = self._limits.on_improvement
-        for evaluations, string in self.bests[before:]:
+        for evaluations, string in self.bests[first:]:
             if on_improvement and not self._was_asked_to_stop:
                 self._was_asked_to_stop = on_improvement(evaluations, string)
-
-    def _call_for(self, string: bytes) -> Call:
-        problem = self._job.problem
-        if not problem.is_noisy and not problem.noise:
-            return Call(string)
-        self._draws[string] += 1
-        return Call(string, (self.asker.index, self._draws[string]))
-
-    def _make(self, calls: Sequence[Call], outcomes: dict[Call, Outcome]) -> None:
-        """Each call is recorded as soon as it has finished."""
-        if calls and not self.calls:  # Replaying a journal takes none of the seconds.
-            self._records.warn_of_another_run(self.evaluations + len(outcomes))
-            if self._limits.seconds is not None:
-                self._deadline = time.monotonic() + self._limits.seconds
-        self.calls += len(calls)
-
-        def record(call: Call, outcome: Outcome) -> None:
-            outcomes[call] = outcome
-            row = Row(call.string, outcome.value, in_round=self.asker.rounds, note=outcome.cause)
-            self._records.add(row, outcome.seconds)
-
-        self._caller(calls, record)
-
-    def _tell(self, calls: Sequence[Call], outcomes: dict[Call, Outcome]) -> None:
-        for call in filter(outcomes.__contains__, calls):
-            outcome = outcomes[call]
-            self.asker.tell(Row(call.string, outcome.value, note=outcome.cause))
-            self.evaluations += 1
-            self._note_the_best()
 
     def _note_the_best(self) -> None:
         best = self._archive.best

@@ -1,0 +1,88 @@
+"""Going on from a journal: its rows answer in place of calls, and new calls are added to it."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from oas._archive.journal import Journal
+from oas._archive.rows import KNOWN, Key, Row
+from oas._errors import warn
+from oas._problems._problem import Problem
+
+_SECONDS_WORTH_A_SYNC = 0.05
+_FEW_ROWS = 0.1
+"""A run that has met no more than this share of the rows is not the run that wrote them."""
+
+
+class Replay:
+    def __init__(self, problem: Problem, journal: Journal, known: Sequence[Row] = ()) -> None:
+        self._problem = problem
+        self.journal = journal
+        self.unmet: dict[Key, Row] = {}
+        """The rows that the run has not yet come to."""
+        self.met = 0
+        answers = [row for row in journal.rows if row.is_an_answer]
+        for row in self._with_numbers(self._still_valid(answers), known):
+            earlier = self.unmet.get(row.key)
+            if earlier is None or earlier.has_failed:
+                self.unmet[row.key] = row
+        for row in known:
+            if not problem.is_noisy:
+                self.unmet.pop(row.key, None)
+
+    def _still_valid(self, answers: list[Row]) -> list[Row]:
+        """A call that has failed is made again, unless failures are skipped."""
+        with_values = [row for row in answers if not row.has_failed]
+        if self._problem.skips_failures and with_values:  # One that only failed has been mended.
+            return answers
+        return with_values
+
+    def _with_numbers(self, answers: Iterable[Row], known: Sequence[Row]) -> Iterator[Row]:
+        if not self._problem.is_noisy:
+            yield from answers
+            return
+        numbers = Counter(row.string for row in known)
+        for row in answers:
+            if not known or row.status != KNOWN:
+                numbers[row.string] += 1
+                yield row._replace(number=numbers[row.string])
+
+    def recall(self, question: Row) -> Row | None:
+        """The journal's answer, if it has one."""
+        row = self.unmet.pop(question.key, None)
+        if row is None:
+            return None
+        self.met += 1
+        return question.answered(row.value, row.note)
+
+    def record(self, row: Row, seconds: float) -> None:
+        """The outcome of a call, which has taken so long."""
+        self.journal.append([row], must_sync=seconds > _SECONDS_WORTH_A_SYNC)
+
+    def call_and_record(self, string: bytes, function: Callable[[bytes], float]) -> float:
+        began = time.monotonic()
+        value = function(string)
+        self.record(Row(string, value), time.monotonic() - began)
+        return value
+
+    def warn_of_another_run(self) -> None:
+        """At a run's first call. The start point alone tells nothing: it follows from the seed."""
+        rows = self.met + len(self.unmet)
+        if self.unmet and self.met <= max(1, _FEW_ROWS * rows) and not self._problem.is_noisy:
+            warn(
+                f"{self.journal.name}: this run has met {self.met:,} of its {rows:,} strings, and "
+                "pays for new ones. To go on from them, it needs the same arguments, and your own "
+                "search must draw from its `rng` alone"
+            )
+
+    def warn_of_a_better_row(self, best: float) -> None:
+        """`best` is the best value that the run has found."""
+        sign = self._problem.sign
+        better = [row for row in self.unmet.values() if sign * row.value > sign * best]
+        if better and not self._problem.is_noisy:
+            row = max(better, key=lambda row: sign * row.value)
+            warn(
+                f"{self.journal.name}: has a string with the fitness {row.value!r}, which this run "
+                f"has not met; its own best is {best!r}. To start there, give "
+                f"initial={self._problem.space.text_of(row.string)!r}"
+            )
