@@ -11,7 +11,7 @@ from benchmarks.models import models
 from benchmarks.penalties import penalties
 from benchmarks.policies import policies
 from benchmarks.processes import cores, scale, startup
-from benchmarks.rounds import round_costs, rounds
+from benchmarks.rounds import round_costs, rounds, skipping
 from benchmarks.rugged import annealing, graphs
 from benchmarks.small_budgets import small_budgets
 from benchmarks.spaces.contest import moves, spaces
@@ -35,6 +35,7 @@ GROUPS = {
         small_budgets,
         rounds,
         round_costs,
+        skipping,
         guessers,
         spaces,
         moves,

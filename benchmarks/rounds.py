@@ -3,13 +3,13 @@
 import time
 import warnings
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 import oas
 from benchmarks import outside
-from benchmarks.measure import Ratio
+from benchmarks.measure import Ratio, best_times
 from benchmarks.overheads import curve_of, geometric_mean, in_parallel
 from benchmarks.suites import Case, cases_of
 
@@ -135,3 +135,18 @@ def round_costs() -> Iterator[Ratio]:
             yield Ratio(
                 f"{rule}, the {label} of 5,000 rounds of 8 ÷ 5 ms", some.mean() / 5e-3, detail, 1
             )
+
+
+def _evaluations(rule: str, **keys: object) -> int:
+    return oas.optimize(np.sum, 100, budget=3000, rule=rule, **keys).evaluations
+
+
+def skipping() -> Iterator[Ratio]:
+    for rule in ("frugal", "kfail"):
+        skips, remembers = best_times(
+            partial(_evaluations, rule, failures="skip"), partial(_evaluations, rule, remember=True)
+        )
+        detail = f"{skips * 1e6:.1f} µs, {remembers * 1e6:.1f} µs"
+        yield Ratio(
+            f"{rule} in series, skipping failures ÷ remembering", skips / remembers, detail, 2
+        )

@@ -12,8 +12,10 @@ from oas._calling.executors import calling_on
 from oas._calling.functions import OnPoints
 from oas._calling.outcomes import Caller, calling_here
 from oas._calling.workers import calling_in_workers
+from oas._engines.bits.asking.measuring import Measurer
 from oas._engines.bits.asking.opening import opened_asker
-from oas._engines.bits.asking.rounds import Limits, Rounds
+from oas._engines.bits.asking.progress import Limits
+from oas._engines.bits.asking.rounds import Rounds
 from oas._errors import OasError, warn
 
 
@@ -28,9 +30,10 @@ class InRounds:
     def opened(self) -> Iterator[None]:
         request = self._request
         on_improvement = self._report if request.callback else None
-        limits = Limits(request.seconds, request.patience, on_improvement, _warn_of_a_failure)
+        limits = Limits(request.seconds, request.patience, on_improvement)
         with _caller(request) as caller, opened_asker(request.job) as asker:
-            self._opened = Rounds(asker, caller, limits, self._replay)
+            self._measurer = Measurer(request.job, 0, caller, self._replay)
+            self._opened = Rounds(asker, self._measurer, limits, on_a_failure=_warn_of_a_failure)
             yield
 
     @property
@@ -40,7 +43,7 @@ class InRounds:
 
     @property
     def calls(self) -> int:
-        return self._rounds.calls
+        return self._measurer.calls
 
     def _report(self, evaluations: int, string: bytes) -> bool:
         assert self._request.callback
@@ -49,21 +52,21 @@ class InRounds:
         return asks_to_stop(self._request.callback, evaluations, archive.values[string], point)
 
     def value_of(self, string: bytes) -> float:
-        return self._rounds.value_of(string)
+        return self._measurer.value_of(string)
 
     def run(self) -> None:
         rounds = self._rounds
         for row in self._request.known:
             rounds.asker.tell(row)
         self._stopped_by = rounds.run()
-        rounds.require_a_value()
+        rounds.failures.require_a_value()
         if rounds.asker.archive.best is None:
             raise OasError("known: has failures alone, and leaves no point to try")
 
     def progress(self) -> tuple[int, float]:
         archive = self._rounds.asker.archive
         best = archive.best
-        return self._rounds.evaluations, math.nan if best is None else archive.values[best]
+        return self._rounds.progress.evaluations, math.nan if best is None else archive.values[best]
 
     def standing(self) -> Standing | None:
         if self._opened is None:
@@ -79,7 +82,7 @@ class InRounds:
         return Standing(
             parent,
             best,
-            evaluations=self._rounds.evaluations,
+            evaluations=self._rounds.progress.evaluations,
             rounds=asker.rounds,
             switches=asker.ahead.switches,
             has_finished=self._stopped_by == "optimum",

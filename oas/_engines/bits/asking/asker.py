@@ -3,6 +3,7 @@
 What it asks for follows from the job and from the order of asks and answers, and from nothing else.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,9 +11,9 @@ import numpy as np
 from oas._archive.archive import Archive
 from oas._archive.estimates import Estimate
 from oas._archive.history import History
-from oas._archive.rows import ASKED, KNOWN, NOT_ASKED, Row
+from oas._archive.rows import ASKED, KNOWN, NOT_ASKED, TOLD, Row
 from oas._compiled.drawers import Drawer
-from oas._engines.bits.asking.lookahead import Lookahead
+from oas._engines.bits.asking.lookahead import Lookahead, Measure
 from oas._moves.walker import RandomPoints
 from oas._plan.job import Job
 from oas._spaces.space import code_in, packed
@@ -41,6 +42,10 @@ class Asker:
     def rounds(self) -> int:
         return len(self.ahead.paid_by_round) - 1
 
+    @property
+    def has_only_failed(self) -> bool:
+        return self.failed > 0 and self.archive.best is None
+
     def ask(self, count: int, fills_up: bool = False) -> list[Row]:
         """A rule may name fewer while it waits. `fills_up` then adds points near the best."""
         return self.begin_round(self.choose(count, fills_up))
@@ -67,7 +72,7 @@ class Asker:
         archive = self.archive
         if archive.space.is_covered_by(len(archive.values) + len(archive.pending)):
             return {}
-        if self.failed and archive.best is None:  # A search would stay where everything fails.
+        if self.has_only_failed:  # A search would stay where everything fails.
             new = self._drawn(count, {}, near=None)
             self._not_the_runs.update(new)
             return new
@@ -103,6 +108,22 @@ class Asker:
         gives_way = row.status == KNOWN and self.job.initial
         if (not was_asked and not gives_way) or is_late or string in self._not_the_runs:
             self._surprises.append(string)
+
+    def go_on_in_series(self, measure: Measure) -> None:
+        """The same points as from `ask(1)` again and again. `measure` calls `take_round_of_one`."""
+        self._move_to_a_better_point()
+        self.ahead.go_on_in_series(measure)
+
+    def take_round_of_one(self, string: bytes, stage: int, value: float, cause: str) -> None:
+        """Ask and tell in one step, for a point that the run is waiting for."""
+        paid = self.ahead.paid_by_round
+        row = Row(string, value, TOLD, len(paid), cause)
+        paid.append(paid[-1] + 1)
+        self.stages[string] = stage
+        self.ahead.asked_in[string] = row.in_round
+        self.archive.note_told(row)
+        if math.isnan(value):
+            self.failed += 1
 
     def catch_up(self) -> None:
         """Let the run follow all true values, so that its parent and its switches are current."""

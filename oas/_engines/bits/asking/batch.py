@@ -11,8 +11,10 @@ from oas._calling.functions import Imported, OnPoints, entropy_of
 from oas._calling.outcomes import Call, Caller, Calling, Function, calling_here
 from oas._calling.workers import calling_in_workers
 from oas._engines.bits.asking.asker import NO_STAGE, Asker
+from oas._engines.bits.asking.measuring import Measurer
 from oas._engines.bits.asking.opening import opened_asker
-from oas._engines.bits.asking.rounds import Limits, Rounds, TrueValue
+from oas._engines.bits.asking.progress import Limits, TrueValue
+from oas._engines.bits.asking.rounds import Rounds
 from oas._engines.bits.whole_strings import WholeStrings
 from oas._engines.calls import counted
 from oas._input.answers import as_fitness
@@ -65,20 +67,21 @@ def _one_run(
     job: Job, index: int, imports: Imports, caller: Caller, true_value: TrueValue | None
 ) -> Runs:
     with opened_asker(job, index, imports) as asker:
-        rounds = Rounds(asker, caller, Limits(), true_value=true_value)
-        with counted(lambda: rounds.calls):
+        measurer = Measurer(job, index, caller)
+        rounds = Rounds(asker, measurer, Limits(), true_value)
+        with counted(lambda: measurer.calls):
             rounds.run()
         rounds.check_direction()
         if true_value:
-            progress = _by_true_values(rounds, true_value)
+            achieved = _by_true_values(rounds, true_value)
         elif job.problem.is_noisy:
-            progress = _by_the_report(rounds)
+            achieved = _by_the_report(rounds)
         else:
-            progress = _by_values(rounds)
-        return _as_runs(job, rounds, progress, bool(Runs.with_history(job, index, 1)))
+            achieved = _by_values(rounds)
+        return _as_runs(job, rounds, achieved, bool(Runs.with_history(job, index, 1)))
 
 
-class _Progress(NamedTuple):
+class _Achieved(NamedTuple):
     trace: np.ndarray
     best: bytes
 
@@ -92,44 +95,44 @@ def _trace(asker: Asker, fitness: np.ndarray) -> np.ndarray:
     return np.asarray(np.rec.fromarrays([ends[is_better], sign * bests[is_better]], POINT))
 
 
-def _by_values(rounds: Rounds) -> _Progress:
+def _by_values(rounds: Rounds) -> _Achieved:
     asker = rounds.asker
     archive = asker.archive
     fitness = np.array([archive.fitness(string) for string in archive.values])
     best = next(iter(archive.values)) if archive.best is None else asker.best_parent()
-    return _Progress(_trace(asker, fitness), best)
+    return _Achieved(_trace(asker, fitness), best)
 
 
-def _by_true_values(rounds: Rounds, true_value: TrueValue) -> _Progress:
+def _by_true_values(rounds: Rounds, true_value: TrueValue) -> _Achieved:
     """Of the points that the run has held to be the best."""
-    fitness = np.full(rounds.evaluations, -np.inf)
-    for evaluations, string in rounds.bests:
+    fitness = np.full(rounds.progress.evaluations, -np.inf)
+    for evaluations, string in rounds.progress.bests:
         fitness[evaluations - 1] = max(fitness[evaluations - 1], true_value(string))
-    best = max((string for _, string in rounds.bests), key=true_value)
-    return _Progress(_trace(rounds.asker, fitness), best)
+    best = max((string for _, string in rounds.progress.bests), key=true_value)
+    return _Achieved(_trace(rounds.asker, fitness), best)
 
 
-def _by_the_report(rounds: Rounds) -> _Progress:
+def _by_the_report(rounds: Rounds) -> _Achieved:
     """Only the first value and the fresh ones have had no luck."""
     archive = rounds.asker.archive
     first = archive.rows[0]
     best, estimate = rounds.asker.report()
     values = np.array([first.value, estimate.mean])
     values[np.isnan(values)] = -archive.sign * np.inf
-    trace = np.rec.fromarrays([[1, rounds.evaluations], values], POINT)
-    return _Progress(np.asarray(trace), best or first.string)
+    trace = np.rec.fromarrays([[1, rounds.progress.evaluations], values], POINT)
+    return _Achieved(np.asarray(trace), best or first.string)
 
 
-def _as_runs(job: Job, rounds: Rounds, progress: _Progress, keeps_history: bool) -> Runs:
+def _as_runs(job: Job, rounds: Rounds, achieved: _Achieved, keeps_history: bool) -> Runs:
     asker = rounds.asker
-    trace = progress.trace
+    trace = achieved.trace
     stages = np.array([asker.stages[row.string] for row in asker.archive.rows])
     stages[1:][stages[1:] == NO_STAGE] = 0  # Points drawn after failures.
     spent_so_far = (stages[:, None] == np.arange(len(job.plan))).cumsum(axis=0)
 
     rows = np.zeros(1, RUN)
-    rows["evaluations"] = rounds.evaluations
-    rows["finished"] = rounds.has_finished
+    rows["evaluations"] = rounds.progress.evaluations
+    rows["finished"] = rounds.progress.has_finished
     rows["fitness"] = trace["fitness"][-1]
     rows["points"] = len(trace)
     rows["iterations"] = UNCOUNTED
@@ -139,14 +142,14 @@ def _as_runs(job: Job, rounds: Rounds, progress: _Progress, keeps_history: bool)
     if asker.ahead.switches:
         rows["switch_evaluations"], rows["switch_fitness"], _ = asker.ahead.switches[0]
 
-    moments = np.minimum(moments_of(job), rounds.evaluations)
+    moments = np.minimum(moments_of(job), rounds.progress.evaluations)
     return Runs(
         rows,
         spent_so_far[-1:],
         trace,
         history=spent_so_far[trace["evaluations"] - 1][: None if keeps_history else 0],
         timelines=spent_so_far[None, moments - 1][: int(keeps_history)],
-        strings=np.frombuffer(progress.best, np.uint8)[None],
+        strings=np.frombuffer(achieved.best, np.uint8)[None],
         string_runs=np.zeros(1, np.int64),
         skipped=asker.ahead.run.log.skipped[:1].copy(),
     )

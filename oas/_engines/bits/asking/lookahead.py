@@ -1,7 +1,7 @@
 """One pass of a run from its bookmark: over true values first, and then over guesses."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from oas._archive.rows import NOT_ASKED
 from oas._compiled.contents import Bookmark
 from oas._compiled.native import Callback
 from oas._engines.bits.asking.guesses import guesser_for
-from oas._engines.bits.asking.questions import Question, Questions
+from oas._engines.bits.asking.questions import Questions
 from oas._engines.bits.driver import Setup
 from oas._engines.bits.run import Listener, Run, opened_run
 from oas._engines.bits.users.lookup import most_repeats
@@ -19,7 +19,12 @@ from oas._plan.job import Job
 from oas._spaces.space import packed
 from oas._user.importing.loading import Imports
 
+Measure = Callable[[bytes, int], bool]
+"""It gets a new string and the stage that wants it. It tells the archive that string's value and
+returns True, or returns False to halt the run."""
+
 _STEPS_PER_BOOKMARK = 32
+_STEPS_PER_BOOKMARK_IN_SERIES = 4096
 _MOST_GUESSED_REPEATS = 2000
 _LEAST_PATIENCE = 32
 _PATIENCE_PER_PENDING = 4
@@ -67,11 +72,17 @@ class Lookahead:
         self.given_up: set[bytes] = set()
         self.standing = _Standing()
         self._bookmark: Bookmark | None = None
+        self._steps_per_bookmark = _STEPS_PER_BOOKMARK
+        self._measure: Measure | None = None
+        self._error_in_measuring: BaseException | None = None
 
     @contextmanager
     def opened(self, imports: Imports | None) -> Iterator[None]:
+        questions = Questions(self._answer, self._archive.space.bits)
+        self._question = questions.latest
+        self._asked_string = self._question.string.tobytes
         setup = Setup(
-            evaluator=Questions(self._answer, self._archive.space.bits),
+            evaluator=questions,
             between_iterations=Callback(self._between_iterations, "oas"),
             archive=self._archive,
         )
@@ -110,10 +121,21 @@ class Lookahead:
         self._archive.wanted = {}
         return new
 
+    def go_on_in_series(self, measure: Measure) -> None:
+        """Have each new point measured at once, so that the run need neither guess nor go back."""
+        self._measure = measure
+        self._steps_per_bookmark = _STEPS_PER_BOOKMARK_IN_SERIES
+        try:
+            self.next_points(0)
+        finally:
+            self._measure = None
+        if self._error_in_measuring:
+            raise self._error_in_measuring
+
     # The bookmark.
 
     def _between_iterations(self) -> float:
-        if self._steps >= _STEPS_PER_BOOKMARK and not self.standing.is_guessing:
+        if self._steps >= self._steps_per_bookmark and not self.standing.is_guessing:
             self._turn.pause.is_resuming = True
             self._move_the_bookmark()
             self._turn.pause.is_resuming = False
@@ -141,22 +163,20 @@ class Lookahead:
 
     # Answering the run.
 
-    def _answer(self, question: Question) -> float:
+    def _answer(self) -> float:
         self._steps += 1
-        child = self._x.copy()
-        child[question.flips[: question.count]] ^= 1
-        string = packed(child)
+        string = self._asked_string()
         if string in self.met:
             return self._repeat(string)
         self.standing.repeats = 0
-        if self._is_overdue(string):
+        if self._archive.pending and self._is_overdue(string):
             self.given_up.add(string)
         if string in self.given_up:
             fitness = -math.inf
-        elif string in self._archive.values:
+        elif string in self._archive.values or self._has_measured(string):
             fitness = self._true_fitness(string)
         else:
-            fitness = self._guess(string, question)
+            fitness = self._guess(string)
         if not math.isnan(fitness):
             self.met[string] = fitness
         return fitness
@@ -166,6 +186,15 @@ class Lookahead:
         standing.repeats += 1
         most = _MOST_GUESSED_REPEATS if standing.is_guessing else self._most_repeats
         return _HALT if standing.repeats >= most else self.met[string]
+
+    def _has_measured(self, string: bytes) -> bool:
+        if self._measure is None:
+            return False
+        try:
+            return self._measure(string, self._turn.stage)
+        except BaseException as error:  # The run would blame itself for it.
+            self._error_in_measuring = error
+            return False
 
     def _is_overdue(self, string: bytes) -> bool:
         archive = self._archive
@@ -177,14 +206,17 @@ class Lookahead:
 
     def _true_fitness(self, string: bytes) -> float:
         fitness = self._archive.fitness(string)
-        in_round = self.asked_in.get(string, NOT_ASKED)
         standing = self.standing
         if not standing.is_guessing:
-            standing.best = max(standing.best, fitness)
-            standing.latest_round = max(standing.latest_round, in_round)
+            in_round = self.asked_in.get(string, NOT_ASKED)
+            if fitness > standing.best:
+                standing.best = fitness
+            if in_round > standing.latest_round:
+                standing.latest_round = in_round
         return fitness
 
-    def _guess(self, string: bytes, question: Question) -> float:
+    def _guess(self, string: bytes) -> float:
+        question = self._question
         self.waits = True
         is_the_start = not self.met
         flips = question.flips[: question.count]
