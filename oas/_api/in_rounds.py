@@ -32,7 +32,7 @@ class InRounds:
         on_improvement = self._report if request.callback else None
         limits = Limits(request.seconds, request.patience, on_improvement)
         with _caller(request) as caller, opened_asker(request.job) as asker:
-            self._measurer = Measurer(request.job, 0, caller, self._replay)
+            self._measurer = Measurer(request.job, 0, caller, self._replay, request.known)
             self._opened = Rounds(asker, self._measurer, limits, on_a_failure=_warn_of_a_failure)
             yield
 

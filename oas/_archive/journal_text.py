@@ -1,7 +1,8 @@
 """A journal's rows as text.
 
-Format 1 has the columns x and fitness, and holds values alone. Format 2 holds any row. The header
-tells the format, so a later one must have another header.
+Format 1 has the columns x and fitness, and holds values alone. Format 2 adds failures, questions
+and spaces. Format 3 adds the purpose and the number of a noisy measurement. The header tells the
+format, so a later one must have another header.
 """
 
 import codecs
@@ -9,15 +10,22 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from oas._archive.rows import FAILED, RUN, STATUSES, TOLD, Row
+from oas._archive.rows import FAILED, PURPOSES, RUN, STATUSES, TOLD, Row
 from oas._errors import storable
 from oas._input.encoding import encoding_of
 from oas._input.sheets import BadCell, Sheet, column_names, sheet_of
 from oas._spaces.space import BadPoint, Space, packed
 
+NUMBER = "(number)"
+"""No variable can have this name."""
+_FURTHER_COLUMNS = {
+    1: [],
+    2: ["status", "round", "note"],
+    3: ["status", "round", "purpose", NUMBER, "note"],
+}
 _WAY_OUT = "To go on from its values, give it as `known`, and name a new journal"
 
 
@@ -32,13 +40,14 @@ class Contents(NamedTuple):
 
 
 def header_of(space: Space, format: int) -> list[str]:
-    further = ["status", "round", "note"] if format == 2 else []
-    return [*space.columns, "fitness", *further]
+    return [*space.columns, "fitness", *_FURTHER_COLUMNS[format]]
 
 
-def format_for(rows: Iterable[Row], space: Space) -> int:
+def format_for(rows: Sequence[Row], space: Space) -> int:
     """The earliest that holds them, so that an earlier release can read as much as possible."""
-    are_values = all(row.status == TOLD and not math.isnan(row.value) for row in rows)
+    if any(row.number for row in rows):
+        return 3
+    are_values = all(row.status == TOLD and not row.has_failed for row in rows)
     return 1 if are_values and space.has_format_1 else 2
 
 
@@ -52,18 +61,24 @@ def text_of(rows: Iterable[Row], space: Space, format: int, has_header: bool) ->
         if row.status != RUN:
             cells = space.cells(space.unpacked(row.string))
         cells.append("" if math.isnan(row.value) else repr(row.value))
-        if format == 2:
-            cells += [row.status, str(row.in_round or ""), storable(row.note)]
-        writer.writerow(cells)
+        further = {
+            "status": row.status,
+            "round": str(row.in_round or ""),
+            "purpose": row.purpose,
+            NUMBER: str(row.number or ""),
+            "note": storable(row.note),
+        }
+        writer.writerow(cells + [further[name] for name in _FURTHER_COLUMNS[format]])
     return text.getvalue().encode()
 
 
 def contents_of(content: bytes, space: Space) -> Contents:
     """It raises `BadCell` with the line and the cause."""
-    headers = {number: header_of(space, number) for number in (1, 2)}
+    headers = {number: header_of(space, number) for number in _FURTHER_COLUMNS}
     opening = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\r")
-    if text_of([], space, 2, has_header=True)[:-1].startswith(opening):
-        return Contents(0, [], 0)
+    for format in headers:
+        if text_of([], space, format, has_header=True)[:-1].startswith(opening):
+            return Contents(0, [], 0)
     encoding = encoding_of(content[:4])
     lines = list(io.StringIO(content.decode(encoding, "replace"), newline=""))
     sheet = sheet_of(lines, ["fitness"], holds_text=True)
@@ -79,7 +94,7 @@ def contents_of(content: bytes, space: Space) -> Contents:
     if not is_cut:
         return Contents(format, rows, len(content))
     last = _if_readable(sheet, space)
-    if last and format == 2:  # Its value is not its last cell.
+    if last and format > 1:  # Its value is not its last cell.
         return Contents(format, [*rows, last], len(content))
     return Contents(format, rows, len(content) - cut_bytes, last)
 
@@ -94,7 +109,7 @@ def _format_of(sheet: Sheet, headers: dict[int, list[str]], encoding: str) -> in
     for format, header in headers.items():
         if sheet.names == column_names(header):
             return format
-    wanted = headers[2 if "status" in sheet.names else 1]
+    wanted = min(headers.values(), key=lambda header: len(set(header) ^ set(sheet.names)))
     raise BadCell(
         f"has the columns {','.join(sheet.names)[:200]}, and a journal of this problem has "
         f"{','.join(wanted)[:200]}. {_WAY_OUT}"
@@ -120,14 +135,26 @@ def _row(sheet: Sheet, line: int, cells: list[str], space: Space) -> Row:
         if status != RUN:
             string = packed(space.parsed([by_name[name] for name in column_names(space.columns)]))
         value = _value(by_name["fitness"].strip(), may_lack="status" in by_name)
-        in_round = by_name.get("round", "").strip() or "0"
-        if not in_round.isdecimal():
-            raise BadCell("its round is no whole number")
+        purpose = by_name.get("purpose", "").strip()
+        if purpose and purpose not in PURPOSES:
+            raise BadCell(f"its purpose is none of {', '.join(PURPOSES)}")
+        in_round = whole_number_in(by_name, "round")
+        number = whole_number_in(by_name, NUMBER)
     except BadPoint as error:
         raise BadCell(f"{place} {error}") from None
     except BadCell as error:
         raise BadCell(f"{place}: {error}") from None
-    return Row(string, value, status, int(in_round), by_name.get("note", ""), place=place)
+    return Row(string, value, status, in_round, by_name.get("note", ""), purpose, number, place)
+
+
+def whole_number_in(by_name: Mapping[str, object], column: str) -> int:
+    """0 if the cell is empty. pandas makes 3.0 of 3 in a column that has gaps."""
+    text = str(by_name.get(column, "")).strip().removesuffix(".0")
+    if text in ("", "nan", "<NA>"):
+        return 0
+    if not text.isdecimal():
+        raise BadCell(f"its {column} is no whole number")
+    return int(text)
 
 
 def _value(text: str, may_lack: bool) -> float:

@@ -22,13 +22,16 @@ class Replay:
         """The rows that the run has not yet come to."""
         self.met = 0
         answers = [row for row in journal.rows if row.is_an_answer]
-        for row in self._with_numbers(self._still_valid(answers), known):
+        known_counts = Counter(row.string for row in known)
+        answers = self._still_valid(answers)
+        if problem.is_noisy:
+            answers = list(_with_numbers(answers, known_counts))
+        for row in answers:
+            # Known measurements come first, and have the lowest numbers.
+            is_known = row.string in known_counts and row.number <= known_counts[row.string]
             earlier = self.unmet.get(row.key)
-            if earlier is None or earlier.has_failed:
+            if not is_known and (earlier is None or earlier.has_failed):
                 self.unmet[row.key] = row
-        for row in known:
-            if not problem.is_noisy:
-                self.unmet.pop(row.key, None)
 
     def _still_valid(self, answers: list[Row]) -> list[Row]:
         """A call that has failed is made again, unless failures are skipped."""
@@ -36,16 +39,6 @@ class Replay:
         if self._problem.skips_failures and with_values:  # One that only failed has been mended.
             return answers
         return with_values
-
-    def _with_numbers(self, answers: Iterable[Row], known: Sequence[Row]) -> Iterator[Row]:
-        if not self._problem.is_noisy:
-            yield from answers
-            return
-        numbers = Counter(row.string for row in known)
-        for row in answers:
-            if not known or row.status != KNOWN:
-                numbers[row.string] += 1
-                yield row._replace(number=numbers[row.string])
 
     def recall(self, question: Row) -> Row | None:
         """The journal's answer, if it has one."""
@@ -86,3 +79,12 @@ class Replay:
                 f"has not met; its own best is {best!r}. To start there, give "
                 f"initial={self._problem.space.text_of(row.string)!r}"
             )
+
+
+def _with_numbers(answers: Iterable[Row], known_counts: Counter[bytes]) -> Iterator[Row]:
+    """Before format 3, a journal had none. Its rows are then counted."""
+    numbers = known_counts.copy()
+    for row in answers:
+        if not known_counts or row.status != KNOWN:
+            numbers[row.string] += 1
+            yield row._replace(number=row.number or numbers[row.string])

@@ -20,6 +20,7 @@ SEARCH = "search"
 CHOICE = "choice"
 REPORT = "report"
 """What a noisy measurement is for. The first of a point is for the search."""
+PURPOSES = (SEARCH, CHOICE, REPORT)
 
 Key = tuple[bytes, int]
 """A measurement's string and its number."""

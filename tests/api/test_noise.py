@@ -160,3 +160,24 @@ def test_the_pipeline_reports_fresh_values_whatever_its_workers(cli):
     [one], [two] = (oas.load(f"on_{jobs}").best_fitness_mean for jobs in (1, 2))
     assert one == two
     assert abs(one) < 3.5 * 10 / (4 * 60) ** 0.5
+
+
+@pytest.mark.parametrize("part", [slice(None), slice(None, None, 2), slice(-5, None)])
+def test_going_on_from_known_draws_new_noise(part):
+    first = oas.optimize(noisy_ones, 4, budget=40, noisy=True)
+    second = oas.optimize(noisy_ones, 4, budget=40, noisy=True, known=first.history[part])
+    new = second.history.fitness[-40:]
+    assert new.is_unique and not new.isin(first.history.fitness).any()
+
+
+@pytest.mark.parametrize("lost", range(4))
+def test_a_call_that_a_kill_has_lost_is_made_again_and_no_other(tmp_path, lost):
+    """The last round measures one point four times, and any three of them may have finished."""
+    journal = tmp_path / "calls.csv"
+    with ThreadPoolExecutor(1) as threads:
+        keys = {"budget": 40, "noisy": True, "parallel": 4, "executor": threads, "journal": journal}
+        whole = oas.optimize(noisy_ones, 6, **keys)
+        lines = journal.read_text().splitlines(keepends=True)
+        del lines[-1 - lost]
+        journal.write_text("".join(lines))
+        assert oas.optimize(noisy_ones, 6, **keys).history.equals(whole.history)

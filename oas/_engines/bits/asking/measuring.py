@@ -1,5 +1,6 @@
 """Getting a run's questions answered: from its journal, or else by calls, which are recorded."""
 
+import zlib
 from collections.abc import Callable, Sequence
 
 from oas._archive.replay import Replay
@@ -10,8 +11,17 @@ from oas._plan.job import Job
 
 
 class Measurer:
-    def __init__(self, job: Job, index: int, caller: Caller, replay: Replay | None = None) -> None:
+    def __init__(
+        self,
+        job: Job,
+        index: int,
+        caller: Caller,
+        replay: Replay | None = None,
+        known: Sequence[Row] = (),
+    ) -> None:
         self._index = index
+        self._of_the_known = (_digest(known),) if known else ()
+        """They may be part of an earlier run with this seed, whose noise must not come again."""
         self._caller = caller
         self._replay = replay
         self._has_noise = job.problem.is_noisy or job.problem.noise > 0
@@ -62,7 +72,7 @@ class Measurer:
 
     def _call_for(self, string: bytes, number: int = 0) -> Call:
         if self._has_noise:
-            return Call(string, (self._index, max(number, 1)))
+            return Call(string, (self._index, max(number, 1), *self._of_the_known))
         return Call(string)
 
     def _count(self, calls: int) -> None:
@@ -78,3 +88,8 @@ class Measurer:
 
     def _keep(self, call: Call, outcome: Outcome) -> None:
         self._latest = outcome
+
+
+def _digest(rows: Sequence[Row]) -> int:
+    """It depends neither on their order nor on the last digits that a file has kept."""
+    return zlib.crc32(b"".join(sorted(row.string for row in rows)))
