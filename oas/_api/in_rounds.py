@@ -1,12 +1,12 @@
 """A run that asks for its points: with parallel calls, failures, noise or earlier measurements."""
 
 import math
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 
 from oas._api.optimized import asks_to_stop
 from oas._api.request import Request, Standing
-from oas._archive.replay import Replay
+from oas._archive.replay import Diverged, Replay
 from oas._archive.rows import Row
 from oas._calling.executors import calling_on
 from oas._calling.functions import OnPoints
@@ -29,12 +29,19 @@ class InRounds:
     @contextmanager
     def opened(self) -> Iterator[None]:
         request = self._request
+        with _caller(request) as caller, ExitStack() as self._search:
+            self._measurer = Measurer(request.job, 0, caller, self._replay, request.known)
+            self._begin()
+            yield
+
+    def _begin(self) -> None:
+        """With a new search, in place of any that is under way."""
+        request = self._request
         on_improvement = self._report if request.callback else None
         limits = Limits(request.seconds, request.patience, on_improvement)
-        with _caller(request) as caller, opened_asker(request.job) as asker:
-            self._measurer = Measurer(request.job, 0, caller, self._replay, request.known)
-            self._opened = Rounds(asker, self._measurer, limits, on_a_failure=_warn_of_a_failure)
-            yield
+        self._search.close()
+        asker = self._search.enter_context(opened_asker(request.job))
+        self._opened = Rounds(asker, self._measurer, limits, on_a_failure=_warn_of_a_failure)
 
     @property
     def _rounds(self) -> Rounds:
@@ -55,13 +62,22 @@ class InRounds:
         return self._measurer.value_of(string)
 
     def run(self) -> None:
+        try:
+            self._stopped_by = self._run_from([])
+        except Diverged:
+            assert self._replay
+            self._begin()
+            self._stopped_by = self._run_from(self._replay.all_rows())
+        self._rounds.failures.require_a_value()
+        if self._rounds.asker.archive.best is None:
+            raise OasError("known: has failures alone, and leaves no point to try")
+
+    def _run_from(self, rows: Sequence[Row]) -> str:
         rounds = self._rounds
         for row in self._request.known:
             rounds.asker.tell(row)
-        self._stopped_by = rounds.run()
-        rounds.failures.require_a_value()
-        if rounds.asker.archive.best is None:
-            raise OasError("known: has failures alone, and leaves no point to try")
+        rounds.go_on_from(rows)
+        return rounds.run()
 
     def progress(self) -> tuple[int, float]:
         archive = self._rounds.asker.archive

@@ -21,7 +21,7 @@ def run(request: Request, journal: Journal | None, goes_in_rounds: bool) -> Opti
         checks = Checks(problem.sign, None, [])
     else:
         checks = Checks(problem.sign, journal, request.known)
-    replay = Replay(problem, journal, request.known) if journal else None
+    replay = Replay(job, journal, request.known) if journal else None
     runner = _runner(request, replay, checks, goes_in_rounds)
 
     try:
@@ -41,7 +41,7 @@ def run(request: Request, journal: Journal | None, goes_in_rounds: bool) -> Opti
 
 
 def _runner(request: Request, replay: Replay | None, checks: Checks, in_rounds: bool) -> Runner:
-    if in_rounds:
+    if in_rounds or (replay and replay.has_parallel_rounds):
         return InRounds(request, replay)
     return SingleCalls(request, replay, checks)
 
@@ -61,7 +61,10 @@ def _check_after(standing: Standing, runner: Runner, replay: Replay | None, chec
         replay.warn_of_a_better_row(standing.best.value)
     checks.calls += runner.check_direction()
     if math.isnan(standing.best.value):
-        warn("all fresh measurements of the best point have failed, so its fitness is NaN")
+        warn(
+            "no fresh measurement of the best point has a value, so its fitness is NaN. With a "
+            "journal, the same call with a higher budget makes more"
+        )
 
 
 def _warn_of_checks(request: Request, calls: int) -> None:

@@ -49,6 +49,10 @@ class Archive:
         """The one that this row answers. If nobody has asked for it, that has no round."""
         return self.questions.get((row.string, 0)) or Row(row.string, status=ASKED)
 
+    def usual_purpose(self, string: bytes) -> str:
+        """Only a noisy measurement has one."""
+        return ""
+
     def note_told(self, row: Row) -> None:
         """The row has the round, the purpose and the number of its question."""
         string = row.string

@@ -33,6 +33,9 @@ class Journal:
         """`must_sync` forces them onto the disk, against a power cut."""
         self.rows += rows
 
+    def keep_rounds(self) -> None:
+        """From now on, even where a format without them would hold all else."""
+
 
 class JournalFile(Journal):
     def __init__(self, path: Path, space: Space) -> None:
@@ -41,6 +44,7 @@ class JournalFile(Journal):
         self._path = path.absolute()  # The function may change the working directory.
         self._space = space
         self._format = 0
+        self._least_format = 1
         self._open()
 
     def _open(self) -> None:
@@ -76,8 +80,11 @@ class JournalFile(Journal):
         else:
             self._write(rows, must_sync)
 
+    def keep_rounds(self) -> None:
+        self._least_format = 2
+
     def _write(self, rows: Sequence[Row], must_sync: bool) -> None:
-        format = max(self._format, format_for(rows, self._space))
+        format = max(self._format, self._least_format, format_for(rows, self._space))
         try:
             if 0 < self._format < format:
                 self._upgrade(format)

@@ -43,9 +43,11 @@ class NoisyArchive(Archive):
         for question in self.questions.values():
             if question.string == row.string:
                 return question
-        purpose = CHOICE if self.has_a_value(row.string) else SEARCH
-        number = self._numbers[row.string] + 1
-        return Row(row.string, status=ASKED, purpose=purpose, number=number)
+        purpose = self.usual_purpose(row.string)
+        return Row(row.string, status=ASKED, purpose=purpose, number=self._numbers[row.string] + 1)
+
+    def usual_purpose(self, string: bytes) -> str:
+        return CHOICE if self.has_a_value(string) else SEARCH
 
     def note_told(self, row: Row) -> None:
         string = row.string

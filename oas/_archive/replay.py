@@ -3,20 +3,27 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from oas._archive.journal import Journal
 from oas._archive.rows import KNOWN, Key, Row
 from oas._errors import warn
-from oas._problems._problem import Problem
+from oas._plan.job import Job
+from oas._spaces.space import passes
 
 _SECONDS_WORTH_A_SYNC = 0.05
 _FEW_ROWS = 0.1
 """A run that has met no more than this share of the rows is not the run that wrote them."""
 
 
+class Diverged(Exception):
+    """The run has left the way that its journal's rows were found on. It must go on from them."""
+
+
 class Replay:
-    def __init__(self, problem: Problem, journal: Journal, known: Sequence[Row] = ()) -> None:
-        self._problem = problem
+    def __init__(self, job: Job, journal: Journal, known: Sequence[Row] = ()) -> None:
+        self._job = job
+        self._problem = problem = job.problem
         self.journal = journal
         self.unmet: dict[Key, Row] = {}
         """The rows that the run has not yet come to."""
@@ -31,7 +38,13 @@ class Replay:
             is_known = row.string in known_counts and row.number <= known_counts[row.string]
             earlier = self.unmet.get(row.key)
             if not is_known and (earlier is None or earlier.has_failed):
+                self.unmet.pop(row.key, None)  # A value takes the place of a failure, and is later.
                 self.unmet[row.key] = row
+        self._rows = list(self.unmet.values())
+        rounds = [row.in_round for row in self._rows if row.in_round]
+        self.has_parallel_rounds = any(one == next_one for one, next_one in pairwise(rounds))
+        if (job.parallel or 1) > 1:
+            journal.keep_rounds()
 
     def _still_valid(self, answers: list[Row]) -> list[Row]:
         """A call that has failed is made again, unless failures are skipped."""
@@ -42,11 +55,28 @@ class Replay:
 
     def recall(self, question: Row) -> Row | None:
         """The journal's answer, if it has one."""
-        row = self.unmet.pop(question.key, None)
-        if row is None:
+        row = self.unmet.get(question.key)
+        if row is None or row.purpose not in ("", question.purpose):
             return None
+        del self.unmet[question.key]
         self.met += 1
-        return question.answered(row.value, row.note)
+        return row
+
+    def has_diverged(self) -> bool:
+        """At a run's first call: whether it is the journal's run, and would pass over its rows.
+
+        Another `parallel` leads to other points, and under noise so does another budget.
+        """
+        is_in_series = (self._job.parallel or 1) == 1 and not self.has_parallel_rounds
+        may_diverge = self._problem.is_noisy or not is_in_series
+        not_from_the_seed = 1 if self._job.initial else 0
+        return may_diverge and bool(self.unmet) and self.met > not_from_the_seed
+
+    def all_rows(self) -> list[Row]:
+        """For a run that goes on from them, and so replays none."""
+        self.unmet = {}
+        space = self._problem.space
+        return [row for row in self._rows if passes(space, space.unpacked(row.string))]
 
     def record(self, row: Row, seconds: float) -> None:
         """The outcome of a call, which has taken so long."""

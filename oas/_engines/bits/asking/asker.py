@@ -34,7 +34,7 @@ class Asker:
         self.failed = 0
         """Of the calls that were asked for."""
         self._not_the_runs: set[bytes] = set()
-        """Pending points that were drawn at random."""
+        """Points that were drawn at random, or imposed."""
         self._surprises: list[bytes] = []
         """Points that the run has not been waiting for. It moves there if one is the best."""
 
@@ -68,6 +68,12 @@ class Asker:
             asked.append(self.archive.note_asked(question._replace(in_round=self.rounds)))
         return asked
 
+    def impose_round(self, questions: Sequence[Row]) -> list[Row]:
+        """A round that the search has not chosen. It moves to such a point if that is the best."""
+        for question in questions:
+            self._not_the_runs.add(question.string)
+        return self.begin_round(questions)
+
     def _new_points(self, count: int, fills_up: bool) -> dict[bytes, int]:
         archive = self.archive
         if archive.space.is_covered_by(len(archive.values) + len(archive.pending)):
@@ -91,6 +97,11 @@ class Asker:
     def history(self) -> History:
         space = self.archive.space.without_test()
         return History(space, self.archive.rows, self.job.problem.is_noisy)
+
+    def as_question(self, row: Row) -> Row:
+        """For a journal's row. An old one has no purpose, and gets the usual one."""
+        purpose = row.purpose or self.archive.usual_purpose(row.string)
+        return Row(row.string, status=ASKED, purpose=purpose, number=row.number)
 
     def as_answer(self, row: Row) -> Row:
         """With the round, the purpose and the number of the question that it answers."""

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Callable, Sequence
 
-from oas._archive.replay import Replay
+from oas._archive.replay import Diverged, Replay
 from oas._archive.rows import Row
 from oas._calling.outcomes import Call, Caller, Outcome
 from oas._errors import BadAnswer
@@ -77,6 +77,8 @@ class Measurer:
 
     def _count(self, calls: int) -> None:
         if not self.calls:
+            if self._replay and self._replay.has_diverged():
+                raise Diverged
             if self._replay:
                 self._replay.warn_of_another_run()
             self.after_the_replay()

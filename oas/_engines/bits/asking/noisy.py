@@ -5,6 +5,7 @@ clings to a lucky parent, it begins anew at the best point with each epoch.
 """
 
 import math
+from collections.abc import Sequence
 from itertools import cycle, islice
 
 from oas._archive.estimates import Estimate, estimate_from
@@ -18,13 +19,14 @@ from oas._spaces.product import as_product
 _CALLS_PER_REPEAT = 7
 _LEAST_EPOCH = 25
 _EPOCHS_GROWTH = 0.25
+_LEAST_FRESH = 2
 _FRESH_PER_EPOCH = 4
 """Where no budget tells when the report is due."""
 
 
 def fresh_calls(evaluations: int) -> int:
     """How many of a run's go into its report."""
-    return max(2, min(evaluations // 10, 30), evaluations // 50)
+    return max(_LEAST_FRESH, min(evaluations // 10, 30), evaluations // 50)
 
 
 class NoisyAsker(Asker):
@@ -42,6 +44,7 @@ class NoisyAsker(Asker):
         self._nominees: list[bytes] = []
         """The best points that were to be measured afresh, the latest last."""
         self._fresh_due = 0
+        self._for_the_report = 0
         self.reports_as_it_goes = False
 
     def choose(self, count: int, fills_up: bool) -> list[Row]:
@@ -56,20 +59,34 @@ class NoisyAsker(Asker):
             repeats = self._best_to_repeat(count - len(new))
         if fills_up:
             repeats = list(islice(cycle(repeats), count - len(new)))
-        self._repeats += len(repeats)
         self.stages |= new
         questions = []
         for purpose, strings in {SEARCH: new, CHOICE: repeats, REPORT: fresh}.items():
             questions += [Row(string, status=ASKED, purpose=purpose) for string in strings]
         return questions
 
+    def begin_round(self, questions: Sequence[Row]) -> list[Row]:
+        for question in questions:
+            if question.purpose == CHOICE:
+                self._repeats += 1
+            elif question.purpose == REPORT and self._nominees[-1:] != [question.string]:
+                self._nominees.append(question.string)
+        return super().begin_round(questions)
+
+    def keep_back_for_the_report(self) -> int:
+        """Return the calls. Of a budget that is mostly spent, they are only half the rest."""
+        budget = self.job.budget or MAX_BUDGET
+        left = max(0, budget - self.ahead.paid_by_round[-1])
+        share_of_the_rest = max(left // 2, _LEAST_FRESH)
+        self._for_the_report = min(fresh_calls(budget), share_of_the_rest, left)
+        return self._for_the_report
+
     def _repeats_due(self, count: int) -> int:
         """Among the next so many calls. The last ones of a budget settle the choice."""
         paid = self.ahead.paid_by_round[-1]
         budget = self.job.budget or MAX_BUDGET
-        for_the_report = fresh_calls(budget)
-        for_the_choice = for_the_report / 2
-        if paid >= budget - for_the_report - for_the_choice:
+        for_the_choice = self._for_the_report / 2
+        if paid >= budget - self._for_the_report - for_the_choice:
             return count
         due = (paid + count - _LEAST_EPOCH // 2) // _CALLS_PER_REPEAT - self._repeats
         return max(0, min(due, count))
@@ -105,9 +122,10 @@ class NoisyAsker(Asker):
 
     def nominate(self, calls: int) -> None:
         """The best point, for so many fresh measurements. They are asked for next."""
-        self.judge()
-        assert self.archive.best
-        self._nominees.append(self.archive.best)
+        if calls >= _LEAST_FRESH or not self._nominees:  # Fewer can only add to the last report.
+            self.judge()
+            assert self.archive.best
+            self._nominees.append(self.archive.best)
         self._fresh_due = calls
 
     def tell(self, row: Row) -> None:

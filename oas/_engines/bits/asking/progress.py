@@ -64,6 +64,9 @@ class Progress:
             self._was_asked_to_stop = on_improvement(*self.bests[self._reported])
             self._reported += 1
 
+    def skip_to_the_latest_improvement(self) -> None:
+        self._reported = max(1, len(self.bests) - 1)
+
     def start_the_clock(self) -> None:
         if self._limits.seconds is not None:
             self._deadline = time.monotonic() + self._limits.seconds

@@ -3,8 +3,9 @@
 They are told in the order of asking, so neither timing nor the caller changes a result.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 
@@ -36,6 +37,15 @@ class Rounds:
         self.progress = Progress(asker.job, asker.archive, limits, true_value)
         self.failures = Failures(asker, on_a_failure)
         measurer.after_the_replay = self.progress.start_the_clock
+
+    def go_on_from(self, rows: Sequence[Row]) -> None:
+        """Before the run: take a journal's rows as evaluations of its own."""
+        for in_a_round in _by_round(rows):
+            questions = [self.asker.as_question(row) for row in in_a_round]
+            for question, row in zip(self.asker.impose_round(questions), in_a_round, strict=True):
+                self.asker.tell(question.answered(row.value, row.note))
+                self.progress.count_an_evaluation()
+        self.progress.skip_to_the_latest_improvement()
 
     def run(self) -> str:
         """Return what has ended it."""
@@ -113,7 +123,7 @@ class Rounds:
         progress = self.progress
         budget = self._job.budget
         assert budget
-        calls = min(fresh_calls(budget), budget - 1)
+        calls = asker.keep_back_for_the_report()
         progress.budget = budget - calls
         cause = self._search()
         if cause != "budget":
@@ -135,3 +145,12 @@ class Rounds:
             return 0
         tries = partial(tries_by_calls, self._job, self._measurer.value_of)
         return check_direction(self._job, np.array([archive.values[first]]), tries)
+
+
+def _by_round(rows: Sequence[Row]) -> Iterator[list[Row]]:
+    """A row that has no round is one of its own."""
+    for in_round, group in groupby(rows, lambda row: row.in_round):
+        if in_round:
+            yield list(group)
+        else:
+            yield from ([row] for row in group)

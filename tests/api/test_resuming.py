@@ -1,0 +1,70 @@
+"""No paid call is lost when a run goes on from its journal with other settings."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import oas
+from tests.api.test_optimizer import N, f
+
+pytestmark = pytest.mark.filterwarnings("ignore:budget. is", "error::UserWarning:oas._archive")
+
+
+@pytest.fixture
+def resumed(tmp_path):
+    """It gives the result, and how many calls were paid for, apart from checks."""
+
+    def run(function, **keys):
+        def counted(x):
+            calls.append(x)
+            return function(x)
+
+        calls = []
+        executor = threads if keys.get("parallel") else None
+        result = oas.optimize(counted, N, journal=tmp_path / "calls.csv", executor=executor, **keys)
+        return result, len(calls) - result.checks
+
+    with ThreadPoolExecutor(1) as threads:
+        yield run
+
+
+@pytest.mark.parametrize("rule", ["frugal2", "frugal"])
+@pytest.mark.parametrize(("before", "after"), [(4, 8), (8, 1), (8, None), (None, 8)])
+def test_another_parallel_goes_on_from_the_rows(resumed, rule, before, after):
+    first, _ = resumed(f, rule=rule, budget=60, parallel=before, remember=True)
+    same, paid = resumed(f, rule=rule, budget=60, parallel=after)
+    assert (paid, same.evaluations, same.best_fitness) == (0, 60, first.best_fitness)
+    longer, paid = resumed(f, rule=rule, budget=90, parallel=after)
+    assert (paid, longer.evaluations) == (30, 90)
+    assert longer.history.x.is_unique and set(longer.history.x) > set(first.history.x)
+    again, paid = resumed(f, rule=rule, budget=90, parallel=after)
+    assert (paid, again.best_fitness) == (0, longer.best_fitness)
+
+
+@pytest.mark.parametrize("keys", [{}, {"initial": [0] * N}])
+def test_another_seed_is_another_run(resumed, keys):
+    resumed(f, budget=40, parallel=2, seed=1, **keys)
+    with pytest.warns(UserWarning, match="pays for new ones"):
+        other, _ = resumed(f, budget=40, parallel=2, seed=2, **keys)
+    with ThreadPoolExecutor(1) as threads:
+        alone = oas.optimize(f, N, budget=40, parallel=2, seed=2, executor=threads, **keys)
+    assert other.history.equals(alone.history)
+
+
+@pytest.mark.parametrize("step", [1, 11, 44])
+@pytest.mark.parametrize("parallel", [None, 4])
+def test_a_noisy_budget_that_is_raised_in_steps_pays_for_each_call_once(resumed, step, parallel):
+    rng = np.random.default_rng(1)
+    keys = {"noisy": True, "parallel": parallel, "rule": "frugal"}
+    paid_in_all = 0
+    for budget in range(21, 25 if step == 1 else 110, step):
+        result, paid = resumed(lambda x: x.sum() + rng.normal(), budget=budget, **keys)
+        paid_in_all += paid
+        assert paid_in_all == result.evaluations == len(result.history) == budget
+        history = result.history
+        is_the_point = history.x == "".join(map(str, result.x))
+        fresh = history.fitness[is_the_point & (history.purpose == "report")]
+        assert len(fresh) >= 2 and result.fitness == pytest.approx(fresh.mean())
+    again, paid = resumed(sum, budget=budget, **keys)
+    assert (paid, again.fitness, again.fitness_sem) == (0, result.fitness, result.fitness_sem)
