@@ -25,7 +25,7 @@ def _steps_per_round(asks_the_model: bool, index: int, seed: int) -> float:
     _, n, function = cases_of("frugal")[index]
     algorithms = [stage.algorithm for stage in oas.plan("frugal2", n)]
     optimizer = oas.Optimizer(n, rule="frugal2", seed=seed)
-    asker = optimizer._asker
+    asker = optimizer._search.asker
     if not asks_the_model:
         asker.ahead._guesser = Guesser(asker.archive, None)
     steps = []

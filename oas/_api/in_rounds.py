@@ -82,7 +82,7 @@ class InRounds:
     def progress(self) -> tuple[int, float]:
         archive = self._rounds.asker.archive
         best = archive.best
-        return self._rounds.progress.evaluations, math.nan if best is None else archive.values[best]
+        return self._rounds.asker.evaluations, math.nan if best is None else archive.values[best]
 
     def standing(self) -> Standing | None:
         if self._opened is None:
@@ -98,7 +98,7 @@ class InRounds:
         return Standing(
             parent,
             best,
-            evaluations=self._rounds.progress.evaluations,
+            evaluations=asker.evaluations,
             rounds=asker.rounds,
             switches=asker.ahead.switches,
             has_finished=self._stopped_by == "optimum",

@@ -4,11 +4,11 @@ import math
 import os
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from itertools import groupby
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, overload
 
+from oas._api.journaled_search import JournaledSearch
 from oas._api.recorded_run import (
     as_row,
     description_of,
@@ -21,12 +21,9 @@ from oas._archive.archive import Archive
 from oas._archive.estimates import Estimate
 from oas._archive.journal import Journal, opened_journal
 from oas._archive.known import known_rows
-from oas._archive.rows import ASKED, CHOICE, FAILED, KNOWN, NOT_ASKED, REPORT, TOLD, Row
+from oas._archive.rows import CHOICE, FAILED, REPORT, TOLD, Row
 from oas._config.initial import initial_code
 from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL
-from oas._engines.bits.asking.asker import Asker
-from oas._engines.bits.asking.noisy import NoisyAsker
-from oas._engines.bits.asking.opening import opened_asker
 from oas._engines.job_checks import checked_job
 from oas._errors import BadAnswer, OasError
 from oas._input.answers import as_fitness, is_a_failure
@@ -72,13 +69,8 @@ class Optimizer:
         )
         earlier = known_rows(known, self._space, noisy)
         self._lock = threading.RLock()
-        self._run = ExitStack()
-        self._is_stale = True
-        self._asker: Asker
         with ExitStack() as stack:
-            stack.callback(self._run.close)
             self._journal = stack.enter_context(opened_journal(journal, space)) or Journal()
-            """All that has happened. The run follows from its rows."""
             require_whole_rows(self._journal)
             recorded = recorded_run(self._journal)
             if rule is None:
@@ -90,10 +82,11 @@ class Optimizer:
             own = description_of(self._job, rule)
             if recorded:
                 require_the_same_run(self._journal, recorded, own)
-            self._replay()
+            self._search = JournaledSearch(self._job, self._journal)
+            stack.callback(self._search.close)
             new = [] if recorded else [as_row(own)]
-            self._add([*new, *self._not_yet_known(earlier)])
-            self._open: ExitStack | None = stack.pop_all()
+            self._search.add([*new, *self._not_yet_known(earlier)])
+            self._opened = stack.pop_all()
 
     # Asking and telling.
 
@@ -104,9 +97,9 @@ class Optimizer:
     def ask(self, k: int | None = None) -> Point | list[Point]:
         """A new point, or a list of k. None, or fewer, come only if the search is exhausted."""
         count = 1 if k is None else require_whole("k", k, 0, MAX_PARALLEL)
-        with self._changing() as asker:
-            questions = asker.ask(count, fills_up=True) if count else []
-            self._write(questions)
+        with self._lock:
+            self._require_open()
+            questions = self._search.ask(count) if count else []
         points = [self._space.point_of(question.string) for question in questions]
         return points if k is not None else next(iter(points), None)
 
@@ -124,17 +117,14 @@ class Optimizer:
         with self._lock:
             self._require_open()
             note = _TOLD_AS_FAILED if math.isnan(number) else ""
-            row = self._current().as_answer(Row(string, number, TOLD, note=note))
+            row = self._search.asker.as_answer(Row(string, number, TOLD, note=note))
             if self._is_news("tell", row):
-                with self._changing():
-                    self._add([row])
+                self._search.add([row])
 
     def close(self) -> None:
         """It frees the journal. What has been found can still be read."""
         with self._lock:
-            if self._open:
-                self._open.close()
-                self._open = None
+            self._opened.close()
 
     def __enter__(self) -> "Optimizer":
         return self
@@ -165,7 +155,8 @@ class Optimizer:
     @property
     def evaluations(self) -> int:
         """The points told, whether they have failed or not. Those of `known` do not count."""
-        return len(self._archive.rows) - self._known
+        with self._lock:
+            return self._search.asker.evaluations
 
     @property
     def pending(self) -> list[Point]:
@@ -177,57 +168,26 @@ class Optimizer:
     @property
     def history(self) -> "pd.DataFrame":
         with self._lock:
-            return self._current().history().table()
+            return self._search.asker.history().table()
 
     def __repr__(self) -> str:
         counts = f"evaluations={self.evaluations}, pending={len(self._archive.questions)}"
         return f"Optimizer({counts}, best_fitness={self.best_fitness!r})"
 
-    # Keeping the run and the rows in step.
-
-    def _current(self) -> Asker:
-        with self._lock:
-            if self._is_stale and self._open:
-                self._replay()
-            return self._asker
-
     @property
     def _archive(self) -> Archive:
-        return self._current().archive
+        with self._lock:
+            return self._search.asker.archive
 
     def _report(self) -> tuple[bytes | None, Estimate]:
         with self._lock:
-            return self._current().report()
+            return self._search.asker.report()
+
+    # Checks.
 
     def _require_open(self) -> None:
-        if not self._open:
+        if not self._search.is_open:
             raise OasError("Optimizer: is closed; open another on its journal")
-
-    @contextmanager
-    def _changing(self) -> Iterator[Asker]:
-        """After an error or Ctrl-C within this, the run is made again from its rows."""
-        with self._lock:
-            self._require_open()
-            if self._is_stale:
-                self._replay()
-            self._is_stale = True
-            yield self._asker
-            self._is_stale = False
-
-    def _write(self, rows: Sequence[Row]) -> None:
-        if rows:
-            self._journal.append(rows, must_sync=any(row.is_an_answer for row in rows))
-
-    def _add(self, rows: Sequence[Row]) -> None:
-        self._write(rows)
-        for row in rows:
-            self._take(row)
-
-    def _take(self, row: Row) -> None:
-        is_new = self._job.problem.is_noisy or row.string not in self._asker.archive.values
-        if row.is_an_answer and is_new:
-            self._asker.tell(row)
-            self._known += row.status == KNOWN
 
     def _not_yet_known(self, earlier: Sequence[Row]) -> list[Row]:
         """Under noise each row counts, but none again that the journal has got before."""
@@ -244,7 +204,7 @@ class Optimizer:
 
     def _is_news(self, source: str, row: Row) -> bool:
         """It refuses a second answer that differs."""
-        values = self._asker.archive.values
+        values = self._archive.values
         if row.string not in values or self._job.problem.is_noisy:
             return True
         earlier = values[row.string]
@@ -254,32 +214,3 @@ class Optimizer:
         before, now = ("a failure" if math.isnan(v) else repr(v) for v in (earlier, row.value))
         point = self._space.text_of(row.string)[:200]
         raise OasError(f"{source}: gives {now} to the point {point}, which has {before} already")
-
-    def _replay(self) -> None:
-        self._is_stale = True
-        self._run.close()
-        self._asker = self._run.enter_context(opened_asker(self._job))
-        if isinstance(self._asker, NoisyAsker):
-            self._asker.reports_as_it_goes = True
-        self._known = 0
-        for in_round, group in groupby(self._journal.rows, _round_of_asking):
-            rows = list(group)
-            if not in_round:
-                for row in rows:
-                    self._take(row)
-            elif _strings(self._asker.ask(len(rows), fills_up=True)) != _strings(rows):
-                source = self._journal.name
-                raise OasError(
-                    f"{source}: this run does not ask for the points of round {in_round} again. "
-                    "Rows have been changed, or your own code draws from more than its `rng`. To "
-                    "keep the values, give them as `known` to a new run"
-                )
-        self._is_stale = False
-
-
-def _round_of_asking(row: Row) -> int:
-    return row.in_round if row.status == ASKED else NOT_ASKED
-
-
-def _strings(rows: Sequence[Row]) -> list[bytes]:
-    return [row.string for row in rows]

@@ -49,6 +49,13 @@ class Archive:
         """The one that this row answers. If nobody has asked for it, that has no round."""
         return self.questions.get((row.string, 0)) or Row(row.string, status=ASKED)
 
+    def can_be_asked(self, question: Row) -> bool:
+        return question.string not in self.values
+
+    def is_news(self, row: Row) -> bool:
+        """A point has one answer."""
+        return row.string not in self.values
+
     def usual_purpose(self, string: bytes) -> str:
         """Only a noisy measurement has one."""
         return ""

@@ -46,6 +46,12 @@ class NoisyArchive(Archive):
         purpose = self.usual_purpose(row.string)
         return Row(row.string, status=ASKED, purpose=purpose, number=self._numbers[row.string] + 1)
 
+    def can_be_asked(self, question: Row) -> bool:
+        return True
+
+    def is_news(self, row: Row) -> bool:
+        return True
+
     def usual_purpose(self, string: bytes) -> str:
         return CHOICE if self.has_a_value(string) else SEARCH
 

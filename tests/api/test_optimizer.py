@@ -150,7 +150,8 @@ def test_points_that_are_never_told_do_not_hold_it_up():
             if rng.random() < 0.9:
                 optimizer.tell(x, x.sum())
     assert optimizer.best_fitness >= 59
-    assert len(optimizer._asker.ahead.met) - optimizer._asker.ahead._marked.met < 200
+    ahead = optimizer._search.asker.ahead
+    assert len(ahead.met) - ahead._marked.met < 200
 
 
 def test_it_moves_to_a_better_point_that_it_never_asked_for():
@@ -268,3 +269,16 @@ def test_after_ctrl_c_in_ask_it_goes_on_as_before():
                 optimizer.tell(x, f(x))
         histories.append(optimizer.history)
     assert histories[0].equals(histories[1])
+
+
+def test_a_question_that_was_edited_in_the_journal_is_kept(path):
+    with Optimizer(N, rule="frugal", journal=path) as optimizer:
+        first, second, third = optimizer.ask(3)
+    path.write_text(path.read_text().replace(text(second), text(1 - second)))
+    pending = []
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="other points in round 1. It keeps all rows"):
+            optimizer = Optimizer(N, journal=path)
+        with optimizer:
+            assert np.array_equal(optimizer.pending, [first, 1 - second, third, *pending])
+            pending = optimizer.ask(2)

@@ -31,6 +31,8 @@ class Asker:
         self.ahead = Lookahead(job, index, archive)
         self.stages: dict[bytes, int] = {}
         """The one that has wanted each point that was asked for."""
+        self.evaluations = 0
+        """The answers, without those that were known."""
         self.failed = 0
         """Of the calls that were asked for."""
         self._not_the_runs: set[bytes] = set()
@@ -113,6 +115,8 @@ class Asker:
         string = row.string
         was_asked = row.in_round != NOT_ASKED
         self.archive.note_told(row)
+        if row.status != KNOWN:
+            self.evaluations += 1
         if was_asked and row.has_failed:
             self.failed += 1
         is_late = string in self.ahead.given_up
@@ -133,6 +137,7 @@ class Asker:
         self.stages[string] = stage
         self.ahead.asked_in[string] = row.in_round
         self.archive.note_told(row)
+        self.evaluations += 1
         if math.isnan(value):
             self.failed += 1
 

@@ -105,7 +105,7 @@ def _by_values(rounds: Rounds) -> _Achieved:
 
 def _by_true_values(rounds: Rounds, true_value: TrueValue) -> _Achieved:
     """Of the points that the run has held to be the best."""
-    fitness = np.full(rounds.progress.evaluations, -np.inf)
+    fitness = np.full(rounds.asker.evaluations, -np.inf)
     for evaluations, string in rounds.progress.bests:
         fitness[evaluations - 1] = max(fitness[evaluations - 1], true_value(string))
     best = max((string for _, string in rounds.progress.bests), key=true_value)
@@ -119,7 +119,7 @@ def _by_the_report(rounds: Rounds) -> _Achieved:
     best, estimate = rounds.asker.report()
     values = np.array([first.value, estimate.mean])
     values[np.isnan(values)] = -archive.sign * np.inf
-    trace = np.rec.fromarrays([[1, rounds.progress.evaluations], values], POINT)
+    trace = np.rec.fromarrays([[1, rounds.asker.evaluations], values], POINT)
     return _Achieved(np.asarray(trace), best or first.string)
 
 
@@ -131,7 +131,7 @@ def _as_runs(job: Job, rounds: Rounds, achieved: _Achieved, keeps_history: bool)
     spent_so_far = (stages[:, None] == np.arange(len(job.plan))).cumsum(axis=0)
 
     rows = np.zeros(1, RUN)
-    rows["evaluations"] = rounds.progress.evaluations
+    rows["evaluations"] = rounds.asker.evaluations
     rows["finished"] = rounds.progress.has_finished
     rows["fitness"] = trace["fitness"][-1]
     rows["points"] = len(trace)
@@ -142,7 +142,7 @@ def _as_runs(job: Job, rounds: Rounds, achieved: _Achieved, keeps_history: bool)
     if asker.ahead.switches:
         rows["switch_evaluations"], rows["switch_fitness"], _ = asker.ahead.switches[0]
 
-    moments = np.minimum(moments_of(job), rounds.progress.evaluations)
+    moments = np.minimum(moments_of(job), rounds.asker.evaluations)
     return Runs(
         rows,
         spent_so_far[-1:],

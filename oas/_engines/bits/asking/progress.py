@@ -5,9 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from oas._archive.archive import Archive
+from oas._engines.bits.asking.asker import Asker
 from oas._engines.bits.parts import goal_of, slack_of
-from oas._plan.job import Job
 
 TrueValue = Callable[[bytes], float]
 
@@ -21,16 +20,14 @@ class Limits:
 
 
 class Progress:
-    def __init__(
-        self, job: Job, archive: Archive, limits: Limits, true_value: TrueValue | None
-    ) -> None:
+    def __init__(self, asker: Asker, limits: Limits, true_value: TrueValue | None) -> None:
         """Where oas adds the noise, the `true_value` tells whether a run has finished."""
-        self._job = job
-        self._archive = archive
+        self._asker = asker
+        self._job = asker.job
+        self._archive = asker.archive
         self._limits = limits
         self._true_value = true_value
-        self.evaluations = 0
-        self.budget = job.budget
+        self.budget = asker.job.budget
         """For the search. Under noise, some of the job's is kept back."""
         self.bests: list[tuple[int, bytes]] = []
         """Each string that has become the best, after so many evaluations."""
@@ -39,14 +36,10 @@ class Progress:
         self._was_asked_to_stop = False
         self._deadline: float | None = None
 
-    def count_an_evaluation(self) -> None:
-        self.evaluations += 1
-        self.note_the_best()
-
     def note_the_best(self) -> None:
         best = self._archive.best
         if best is not None and (not self.bests or best != self.bests[-1][1]):
-            self.bests.append((self.evaluations, best))
+            self.bests.append((self._asker.evaluations, best))
             self.has_finished = self._is_optimal(best)
 
     def _is_optimal(self, string: bytes) -> bool:
@@ -81,9 +74,9 @@ class Progress:
             return "optimum"
         if self._was_asked_to_stop:
             return "callback"
-        if patience and self.evaluations - self._improved_at >= patience:
+        if patience and self._asker.evaluations - self._improved_at >= patience:
             return "patience"
-        if self.budget is not None and self.evaluations >= self.budget:
+        if self.budget is not None and self._asker.evaluations >= self.budget:
             return "budget"
         if self._deadline is not None and time.monotonic() >= self._deadline:
             return "seconds"
@@ -93,7 +86,7 @@ class Progress:
         """The most evaluations that the next round may have."""
         rooms = [self._job.parallel or 1]
         if self.budget is not None:
-            rooms.append(self.budget - self.evaluations)
+            rooms.append(self.budget - self._asker.evaluations)
         if self._limits.patience:
-            rooms.append(self._improved_at + self._limits.patience - self.evaluations)
+            rooms.append(self._improved_at + self._limits.patience - self._asker.evaluations)
         return min(rooms)

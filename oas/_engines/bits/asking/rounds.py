@@ -34,7 +34,7 @@ class Rounds:
         self._job = asker.job
         self._measurer = measurer
         self._true_value = true_value
-        self.progress = Progress(asker.job, asker.archive, limits, true_value)
+        self.progress = Progress(asker, limits, true_value)
         self.failures = Failures(asker, on_a_failure)
         measurer.after_the_replay = self.progress.start_the_clock
 
@@ -44,7 +44,7 @@ class Rounds:
             questions = [self.asker.as_question(row) for row in in_a_round]
             for question, row in zip(self.asker.impose_round(questions), in_a_round, strict=True):
                 self.asker.tell(question.answered(row.value, row.note))
-                self.progress.count_an_evaluation()
+                self.progress.note_the_best()
         self.progress.skip_to_the_latest_improvement()
 
     def run(self) -> str:
@@ -81,7 +81,7 @@ class Rounds:
             for question in filter(outcomes.__contains__, questions):
                 outcome = outcomes[question]
                 self.asker.tell(question.answered(outcome.value, outcome.cause))
-                self.progress.count_an_evaluation()
+                self.progress.note_the_best()
         for question in questions:
             if outcomes[question].cause:
                 self.failures.note(outcomes[question])
@@ -109,7 +109,7 @@ class Rounds:
             return False
         outcome = self._measurer.measure_one(string, asker.rounds + 1)
         asker.take_round_of_one(string, stage, outcome.value, outcome.cause)
-        progress.count_an_evaluation()
+        progress.note_the_best()
         if outcome.cause:
             self.failures.note(outcome)
             return not asker.has_only_failed
@@ -127,13 +127,13 @@ class Rounds:
         progress.budget = budget - calls
         cause = self._search()
         if cause != "budget":
-            calls = min(calls, fresh_calls(progress.evaluations))
+            calls = min(calls, fresh_calls(asker.evaluations))
         if asker.archive.best is not None and cause != "optimum":
             asker.nominate(calls)
             progress.note_the_best()
-            end = progress.evaluations + calls
-            while progress.evaluations < end:
-                self._evaluate(asker.ask(min(self._job.parallel or 1, end - progress.evaluations)))
+            end = asker.evaluations + calls
+            while asker.evaluations < end:
+                self._evaluate(asker.ask(min(self._job.parallel or 1, end - asker.evaluations)))
         asker.catch_up()
         return cause
 
