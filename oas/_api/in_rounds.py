@@ -52,6 +52,10 @@ class InRounds:
     def calls(self) -> int:
         return self._measurer.calls
 
+    @property
+    def probes(self) -> int:
+        return self._measurer.probes
+
     def _report(self, evaluations: int, string: bytes) -> bool:
         assert self._request.callback
         archive = self._rounds.asker.archive
@@ -62,21 +66,30 @@ class InRounds:
         return self._measurer.value_of(string)
 
     def run(self) -> None:
-        try:
-            self._stopped_by = self._run_from([])
-        except Diverged:
-            assert self._replay
-            self._begin()
-            self._stopped_by = self._run_from(self._replay.all_rows())
+        replay = self._replay
+        if replay and self._request.retries:
+            replay.withdraw_all_failures()
+            self._stopped_by = self._run_from(replay.all_rows())
+        else:
+            self._stopped_by = self._replay_and_run()
         self._rounds.failures.require_a_value()
         if self._rounds.asker.archive.best is None:
             raise OasError("known: has failures alone, and leaves no point to try")
+
+    def _replay_and_run(self) -> str:
+        try:
+            return self._run_from([])
+        except Diverged:
+            assert self._replay
+            self._begin()
+            return self._run_from(self._replay.all_rows())
 
     def _run_from(self, rows: Sequence[Row]) -> str:
         rounds = self._rounds
         for row in self._request.known:
             rounds.asker.tell(row)
         rounds.go_on_from(rows)
+        rounds.try_again(self._request.retries)
         return rounds.run()
 
     def progress(self) -> tuple[int, float]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import groupby
 
+from oas._archive.amendments import without_withdrawn_failures
 from oas._archive.journal import Journal
 from oas._archive.rows import ASKED, NOT_ASKED, Row
 from oas._engines.bits.asking.asker import Asker
@@ -71,7 +72,9 @@ class JournaledSearch:
         if isinstance(self._asker, NoisyAsker):
             self._asker.reports_as_it_goes = True
         other_rounds = []
-        for in_round, group in groupby(self._journal.rows, _round_of_asking):
+        for in_round, group in groupby(
+            without_withdrawn_failures(self._journal.rows), _round_of_asking
+        ):
             rows = list(group)
             if in_round == NOT_ASKED:
                 for row in rows:

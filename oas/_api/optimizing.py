@@ -9,7 +9,8 @@ from typing import Literal
 from oas._api.optimized import Improvement, Optimized, Switch, attach
 from oas._api.request import Request
 from oas._api.rules import ADVISED_RULE, Portfolio, RuleOrPlan, built_problem, plan_for
-from oas._archive.journal import opened_journal
+from oas._archive.amendments import never_measured
+from oas._archive.journal import Journal, opened_journal
 from oas._archive.known import known_rows
 from oas._calling.executors import checked_executor
 from oas._config.initial import initial_code
@@ -51,6 +52,7 @@ def optimize(
     timeout: float | None = None,
     feasible: Callable[[Point], object] | None = None,
     noisy: bool = False,
+    retry_failed: bool = False,
 ) -> Optimized:
     """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
 
@@ -65,6 +67,7 @@ def optimize(
 
     `parallel` calls are made at once, in worker processes or on an `executor`. With
     `failures="skip"`, the run goes on after a call that fails or takes more than `timeout` seconds.
+    With `retry_failed`, it first tries the failed points of its journal or of `known` again.
 
     With `noisy`, the best points are measured again, and the result's fitness is a fresh mean.
     """
@@ -97,27 +100,29 @@ def optimize(
         draft = Job(
             plan, problem, "bits", budget=budget, seed=seed, initial=start, parallel=parallel
         )
-        request = Request(
-            checked_job(draft),
-            seconds,
-            patience,
-            callback,
-            known_rows(known, problem.space, noisy),
-            None if executor is None else checked_executor(executor),
-        )
-        return _run(request, journal, goes_in_rounds=draft.goes_in_rounds or known is not None)
+        job = checked_job(draft)
+        earlier = known_rows(known, space, noisy)
+        pool = None if executor is None else checked_executor(executor)
+        retry_failed = require_flag("retry_failed", retry_failed)
+        with opened_journal(journal, space) as file:
+            retries = []
+            if retry_failed:
+                retries = never_measured([*earlier, *(file.rows if file else [])], space)
+                earlier = [row for row in earlier if not row.has_failed]
+            request = Request(job, seconds, patience, callback, earlier, pool, retries)
+            goes_in_rounds = job.goes_in_rounds or known is not None or bool(retries)
+            return _run(request, file, goes_in_rounds)
     except BaseException as error:
         if not hasattr(error, "result"):
             attach(None, error)
         raise
 
 
-def _run(request: Request, journal: object, goes_in_rounds: bool) -> Optimized:
+def _run(request: Request, journal: Journal | None, goes_in_rounds: bool) -> Optimized:
     """The engine is imported only now, as that takes a while."""
     from oas._api.running import run
 
-    with opened_journal(journal, request.job.problem.space) as file:
-        return run(request, file, goes_in_rounds)
+    return run(request, journal, goes_in_rounds)
 
 
 def _check_arguments(f: object, callback: object, seconds: float | None) -> None:

@@ -20,6 +20,8 @@ class Request:
     callback: Callable[[Improvement], object] | None
     known: Sequence[Row]
     executor: Executor | None
+    retries: Sequence[bytes]
+    """The points that have failed earlier, and are to be tried again."""
 
 
 class Standing(NamedTuple):
@@ -45,6 +47,10 @@ class Runner(Protocol):
     @property
     def calls(self) -> int:
         """The evaluations that were paid for, and not read from a journal."""
+
+    @property
+    def probes(self) -> int:
+        """The calls that have looked for an outage."""
 
     def opened(self) -> AbstractContextManager[object]:
         """The function can be called within this."""

@@ -59,7 +59,7 @@ def _check_after(standing: Standing, runner: Runner, replay: Replay | None, chec
     checks.confirm(standing.parent.string, runner.value_of)
     if replay and not standing.has_finished:
         replay.warn_of_a_better_row(standing.best.value)
-    checks.calls += runner.check_direction()
+    checks.calls += runner.probes + runner.check_direction()
     if math.isnan(standing.best.value):
         warn(
             "no fresh measurement of the best point has a value, so its fitness is NaN. With a "

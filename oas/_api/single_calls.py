@@ -32,6 +32,7 @@ class SingleCalls:
         self._switches: list[tuple[int, float, int]] = []
         self._history: History | None = None
         self.calls = 0
+        self.probes = 0
 
     @contextmanager
     def opened(self) -> Iterator[None]:

@@ -1,8 +1,8 @@
 """A journal's rows as text.
 
 Format 1 has the columns x and fitness, and holds values alone. Format 2 adds failures, questions
-and spaces. Format 3 adds the purpose and the number of a noisy measurement. The header tells the
-format, so a later one must have another header.
+and spaces. Format 3 adds withdrawals, and the purpose and the number of a noisy measurement. The
+header tells the format, so a later one must have another header.
 """
 
 import codecs
@@ -13,7 +13,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from oas._archive.rows import FAILED, PURPOSES, RUN, STATUSES, TOLD, Row
+from oas._archive.rows import FAILED, PURPOSES, RUN, STATUSES, TOLD, WITHDRAWN, Row
 from oas._errors import storable
 from oas._input.encoding import encoding_of
 from oas._input.sheets import BadCell, Sheet, column_names, sheet_of
@@ -45,7 +45,7 @@ def header_of(space: Space, format: int) -> list[str]:
 
 def format_for(rows: Sequence[Row], space: Space) -> int:
     """The earliest that holds them, so that an earlier release can read as much as possible."""
-    if any(row.number for row in rows):
+    if any(row.number or row.status == WITHDRAWN for row in rows):
         return 3
     are_values = all(row.status == TOLD and not row.has_failed for row in rows)
     return 1 if are_values and space.has_format_1 else 2

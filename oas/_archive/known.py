@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from oas._archive.rows import ASKED, FAILED, KNOWN, RUN, Row
+from oas._archive.amendments import without_withdrawn_failures
+from oas._archive.journal_text import NUMBER, whole_number_in
+from oas._archive.rows import FAILED, KNOWN, RUN, STATUSES, Row
 from oas._errors import BadAnswer, OasError
 from oas._input.answers import as_fitness, is_a_failure
 from oas._input.numbers import shortened
@@ -27,7 +29,10 @@ _SOME_CAUSE = "failed earlier"
 
 def known_rows(known: object, space: Space, is_noisy: bool = False) -> list[Row]:
     """Without noise, one for each point: a value replaces a failure, and two values must agree."""
-    rows = list(_rows(known, space))
+    rows = []
+    for row in without_withdrawn_failures(list(_rows(known, space))):
+        if row.is_an_answer:
+            rows.append(Row(row.string, row.value, KNOWN, note=row.note, place=row.place))
     for row in rows:
         if not passes(space, space.unpacked(row.string)):
             raise OasError(f"known: {row.place} is not feasible")
@@ -80,13 +85,16 @@ def _from_a_table(table: "pd.DataFrame", space: Space) -> Iterator[Row]:
     for label, cells in zip(table.index, table.astype(object).to_numpy(), strict=True):
         place = f"row {label}"
         by_name = dict(zip(names, cells, strict=True))
-        if by_name.get("status") in (ASKED, RUN):
+        if by_name.get("status") == RUN:
             continue
         try:
             string = packed(space.from_entries(_cells(by_name, space)))
+            row = _row(string, _number(by_name["fitness"], place), _cause(by_name), place)
+            yield _with_its_status(row, by_name)
         except BadPoint as error:
             raise OasError(f"known: {place} {error}") from None
-        yield _row(string, _number(by_name["fitness"], place), _cause(by_name), place)
+        except BadCell as error:
+            raise OasError(f"known: {place}: {error}") from None
 
 
 def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
@@ -100,15 +108,24 @@ def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
         place = f"{path}, line {line},"
         try:
             by_name = sheet.by_name(cells)
-            if by_name.get("status") in (ASKED, RUN):
+            if by_name.get("status") == RUN:
                 continue
             value = _written_number(by_name["fitness"].strip().lower(), sheet, decimals)
             string = packed(space.parsed(_cells(by_name, space)))
+            yield _with_its_status(_row(string, value, _cause(by_name), place), by_name)
         except BadPoint as error:
             raise OasError(f"known: {place} {error}") from None
         except BadCell as error:
             raise OasError(f"known: {path}, line {line}: {error}") from None
-        yield _row(string, value, _cause(by_name), place)
+
+
+def _with_its_status(row: Row, by_name: Mapping[str, object]) -> Row:
+    """A journal's rows refer to each other by these columns. Any other table is taken as it is."""
+    status = by_name.get("status")
+    if not isinstance(status, str) or status not in STATUSES:
+        return row
+    in_round = whole_number_in(by_name, "round")
+    return row._replace(status=status, in_round=in_round, number=whole_number_in(by_name, NUMBER))
 
 
 def _require_columns(source: str, names: list[str], space: Space) -> None:

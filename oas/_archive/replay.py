@@ -3,14 +3,17 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
+from oas._archive.amendments import without_withdrawn_failures
 from oas._archive.journal import Journal
-from oas._archive.rows import KNOWN, Key, Row
+from oas._archive.rows import KNOWN, WITHDRAWN, Key, Row
 from oas._errors import warn
 from oas._plan.job import Job
 from oas._spaces.space import passes
 
+MANY_FAILURES = 20
+"""So many in a row may be an outage."""
 _SECONDS_WORTH_A_SYNC = 0.05
 _FEW_ROWS = 0.1
 """A run that has met no more than this share of the rows is not the run that wrote them."""
@@ -23,17 +26,14 @@ class Diverged(Exception):
 class Replay:
     def __init__(self, job: Job, journal: Journal, known: Sequence[Row] = ()) -> None:
         self._job = job
-        self._problem = problem = job.problem
+        self._problem = job.problem
         self.journal = journal
         self.unmet: dict[Key, Row] = {}
         """The rows that the run has not yet come to."""
         self.met = 0
-        answers = [row for row in journal.rows if row.is_an_answer]
+        self._withdraw_an_outage()
         known_counts = Counter(row.string for row in known)
-        answers = self._still_valid(answers)
-        if problem.is_noisy:
-            answers = list(_with_numbers(answers, known_counts))
-        for row in answers:
+        for row in self._answers(known_counts):
             # Known measurements come first, and have the lowest numbers.
             is_known = row.string in known_counts and row.number <= known_counts[row.string]
             earlier = self.unmet.get(row.key)
@@ -46,12 +46,32 @@ class Replay:
         if (job.parallel or 1) > 1:
             journal.keep_rounds()
 
-    def _still_valid(self, answers: list[Row]) -> list[Row]:
+    def _recorded(self) -> list[Row]:
+        return [row for row in without_withdrawn_failures(self.journal.rows) if row.is_an_answer]
+
+    def _answers(self, known_counts: Counter[bytes]) -> Iterable[Row]:
         """A call that has failed is made again, unless failures are skipped."""
-        with_values = [row for row in answers if not row.has_failed]
-        if self._problem.skips_failures and with_values:  # One that only failed has been mended.
-            return answers
-        return with_values
+        answers = self._recorded()
+        if not self._problem.skips_failures:
+            answers = [row for row in answers if not row.has_failed]
+        return _with_numbers(answers, known_counts) if self._problem.is_noisy else answers
+
+    def _withdraw_an_outage(self) -> None:
+        """If the journal ends in one, or has only failures, the function has since been mended."""
+        answers = self._recorded()
+        failures = list(takewhile(lambda row: row.has_failed, reversed(answers)))
+        is_an_outage = len(failures) >= MANY_FAILURES or len(failures) == len(answers)
+        if is_an_outage and self._problem.skips_failures:
+            self.withdraw(failures)
+
+    def withdraw(self, failures: Sequence[Row]) -> None:
+        """So that no later run replays them."""
+        if failures:
+            self.journal.append([row.withdrawn() for row in failures], must_sync=True)
+
+    def withdraw_all_failures(self) -> None:
+        self.withdraw([row for row in self._recorded() if row.has_failed])
+        self._rows = [row for row in self._rows if not row.has_failed]
 
     def recall(self, question: Row) -> Row | None:
         """The journal's answer, if it has one."""
@@ -65,10 +85,11 @@ class Replay:
     def has_diverged(self) -> bool:
         """At a run's first call: whether it is the journal's run, and would pass over its rows.
 
-        Another `parallel` leads to other points, and under noise so does another budget.
+        Another `parallel` leads to other points, as do retries, and under noise another budget.
         """
         is_in_series = (self._job.parallel or 1) == 1 and not self.has_parallel_rounds
-        may_diverge = self._problem.is_noisy or not is_in_series
+        has_retries = any(row.status == WITHDRAWN for row in self.journal.rows)
+        may_diverge = self._problem.is_noisy or has_retries or not is_in_series
         not_from_the_seed = 1 if self._job.initial else 0
         return may_diverge and bool(self.unmet) and self.met > not_from_the_seed
 

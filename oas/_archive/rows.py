@@ -12,9 +12,11 @@ TOLD = "told"
 ASKED = "asked"
 KNOWN = "known"
 """Given before the run began."""
+WITHDRAWN = "withdrawn"
+"""Such a row takes back a question or a failure."""
 RUN = "run"
 """Such a row has no point. Its note tells which run an `Optimizer` makes."""
-STATUSES = (TOLD, ASKED, KNOWN, RUN)
+STATUSES = (TOLD, ASKED, KNOWN, WITHDRAWN, RUN)
 
 SEARCH = "search"
 CHOICE = "choice"
@@ -54,3 +56,6 @@ class Row(NamedTuple):
     def answered(self, value: float, note: str = "", status: str = TOLD) -> "Row":
         """The answer to this question."""
         return Row(self.string, value, status, self.in_round, note, self.purpose, self.number)
+
+    def withdrawn(self) -> "Row":
+        return self.answered(FAILED, status=WITHDRAWN)

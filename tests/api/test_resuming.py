@@ -68,3 +68,50 @@ def test_a_noisy_budget_that_is_raised_in_steps_pays_for_each_call_once(resumed,
         assert len(fresh) >= 2 and result.fitness == pytest.approx(fresh.mean())
     again, paid = resumed(sum, budget=budget, **keys)
     assert (paid, again.fitness, again.fitness_sem) == (0, result.fitness, result.fitness_sem)
+
+
+def failing_from(call):
+    calls = iter(range(1, call))
+    return lambda x: f(x) if next(calls, None) else None
+
+
+@pytest.mark.filterwarnings("ignore:.*The run goes on")
+@pytest.mark.parametrize("keys", [{}, {"parallel": 8}, {"noisy": True}])
+def test_an_outage_ends_the_run_and_a_rerun_ends_as_an_unbroken_one(resumed, tmp_path, keys):
+    keys = {"rule": "frugal", "budget": 100, "failures": "skip", **keys}
+    unbroken, _ = resumed(f, **keys)
+    (tmp_path / "calls.csv").unlink()
+    with pytest.raises(
+        oas.OasError, match=r"the last 2\d calls .* outage.* returned None"
+    ) as caught:
+        resumed(failing_from(6), **keys)
+    assert caught.value.result.history.fitness.count() == 5
+    for expected in (95, 0):
+        result, paid = resumed(f, **keys)
+        assert paid == expected
+        assert result.history.equals(unbroken.history)
+
+
+@pytest.mark.filterwarnings("ignore:.*The run goes on")
+def test_a_wide_region_of_failures_is_no_outage(resumed):
+    def lonely(x):
+        return None if x.any() else 1
+
+    result, paid = resumed(lonely, rule="frugal", budget=70, failures="skip", initial=[0] * N)
+    assert (result.stopped_by, paid, result.checks) == ("budget", 70, 3)
+
+
+@pytest.mark.filterwarnings("ignore:.*The run goes on")
+@pytest.mark.parametrize("parallel", [None, 4])
+def test_failed_points_can_be_tried_again(resumed, parallel):
+    keys = {"rule": "frugal", "budget": 60, "failures": "skip", "parallel": parallel}
+    rng = np.random.default_rng(0)
+    first, _ = resumed(lambda x: None if rng.random() < 0.3 else f(x), **keys)
+    failed = first.history.fitness.isna().sum()
+    assert resumed(f, **keys)[1] == 0
+    for expected, retry_failed in [(failed, True), (0, True), (0, False)]:
+        result, paid = resumed(f, retry_failed=retry_failed, **keys)
+        assert paid == expected
+        assert set(result.history.dropna(subset="fitness").x) == set(first.history.x)
+    again = oas.optimize(f, N, known=first.history, budget=failed, retry_failed=True)
+    assert set(again.history.dropna(subset="fitness").x) == set(first.history.x)

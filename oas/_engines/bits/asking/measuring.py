@@ -27,6 +27,7 @@ class Measurer:
         self._has_noise = job.problem.is_noisy or job.problem.noise > 0
         self.calls = 0
         """The evaluations that were not in the journal."""
+        self.probes = 0
         self.after_the_replay: Callable[[], object] = bool
         """It is called once, before the first of these."""
         self._latest = Outcome()
@@ -69,6 +70,16 @@ class Measurer:
         if outcome.cause:
             raise BadAnswer(outcome.cause) from outcome.error
         return outcome.value
+
+    def still_works(self, string: bytes) -> bool:
+        """Whether a point that has had a value gets one now. Such a call is no evaluation."""
+        self.probes += 1
+        draw = (self._index, 0, self.probes) if self._has_noise else ()
+        return not self._outcome_of(Call(string, draw)).cause
+
+    def withdraw(self, failures: Sequence[Row]) -> None:
+        if self._replay:
+            self._replay.withdraw(failures)
 
     def _call_for(self, string: bytes, number: int = 0) -> Call:
         if self._has_noise:

@@ -35,7 +35,7 @@ class Rounds:
         self._measurer = measurer
         self._true_value = true_value
         self.progress = Progress(asker, limits, true_value)
-        self.failures = Failures(asker, on_a_failure)
+        self.failures = Failures(asker, measurer, on_a_failure)
         measurer.after_the_replay = self.progress.start_the_clock
 
     def go_on_from(self, rows: Sequence[Row]) -> None:
@@ -46,6 +46,18 @@ class Rounds:
                 self.asker.tell(question.answered(row.value, row.note))
                 self.progress.note_the_best()
         self.progress.skip_to_the_latest_improvement()
+
+    def try_again(self, strings: Sequence[bytes]) -> None:
+        """Before the run: evaluate points that have failed earlier, as far as the limits allow."""
+        asker = self.asker
+        left = list(strings)
+        self._keep_back_for_the_report()
+        while left and not self.progress.cause_to_end():
+            room = self.progress.room()
+            questions = [asker.as_question(Row(string)) for string in left[:room]]
+            del left[:room]
+            self._evaluate(asker.impose_round(questions))
+            self.progress.report_improvements()
 
     def run(self) -> str:
         """Return what has ended it."""
@@ -118,13 +130,18 @@ class Rounds:
 
     # Under noise.
 
+    def _keep_back_for_the_report(self) -> int:
+        if not isinstance(self.asker, NoisyAsker):
+            return 0
+        assert self._job.budget
+        calls = self.asker.keep_back_for_the_report()
+        self.progress.budget = self._job.budget - calls
+        return calls
+
     def _search_and_report(self, asker: NoisyAsker) -> str:
         """After a search that has ended early, the report takes only that search's share."""
         progress = self.progress
-        budget = self._job.budget
-        assert budget
-        calls = asker.keep_back_for_the_report()
-        progress.budget = budget - calls
+        calls = self._keep_back_for_the_report()
         cause = self._search()
         if cause != "budget":
             calls = min(calls, fresh_calls(asker.evaluations))
