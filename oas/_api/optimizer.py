@@ -17,11 +17,12 @@ from oas._api.recorded_run import (
     require_whole_rows,
 )
 from oas._api.rules import ADVISED_RULE, Portfolio, RuleOrPlan, plan_for
+from oas._archive.amendments import never_measured
 from oas._archive.archive import Archive
 from oas._archive.estimates import Estimate
 from oas._archive.journal import Journal, opened_journal
 from oas._archive.known import known_rows
-from oas._archive.rows import CHOICE, FAILED, REPORT, TOLD, Row
+from oas._archive.rows import CHOICE, FAILED, KNOWN, REPORT, TOLD, Row
 from oas._config.initial import initial_code
 from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL
 from oas._engines.job_checks import checked_job
@@ -166,6 +167,13 @@ class Optimizer:
             return [self._space.point_of(question.string) for question in new_first]
 
     @property
+    def failed(self) -> list[Point]:
+        """The points that have failed and have no value. `tell` still takes one for each."""
+        with self._lock:
+            strings = never_measured(self._archive.rows, self._space.without_test())
+            return [self._space.point_of(string) for string in strings]
+
+    @property
     def history(self) -> "pd.DataFrame":
         with self._lock:
             return self._search.asker.history().table()
@@ -204,13 +212,17 @@ class Optimizer:
 
     def _is_news(self, source: str, row: Row) -> bool:
         """It refuses a second answer that differs."""
-        values = self._archive.values
-        if row.string not in values or self._job.problem.is_noisy:
+        archive = self._archive
+        if archive.is_news(row):
             return True
-        earlier = values[row.string]
-        have_both_failed = math.isnan(earlier) and math.isnan(row.value)
-        if have_both_failed or differ_by_rounding_alone(earlier, row.value, values.values()):
+        earlier = archive.values[row.string]
+        if row.has_failed and (math.isnan(earlier) or row.status == KNOWN):
             return False
-        before, now = ("a failure" if math.isnan(v) else repr(v) for v in (earlier, row.value))
+        if differ_by_rounding_alone(earlier, row.value, archive.values.values()):
+            return False
+        answer = "a failure" if row.has_failed else repr(row.value)
         point = self._space.text_of(row.string)[:200]
-        raise OasError(f"{source}: gives {now} to the point {point}, which has {before} already")
+        raise OasError(
+            f"{source}: gives {answer} to the point {point}, which has {earlier!r} already. "
+            "Repeated measurements need noisy=True"
+        )

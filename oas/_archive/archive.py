@@ -32,6 +32,9 @@ class Archive:
     def __contains__(self, string: bytes) -> bool:
         return string in self.values or string in self.pending or string in self.wanted
 
+    def has_a_value(self, string: bytes) -> bool:
+        return not math.isnan(self.values.get(string, math.nan))
+
     def fitness(self, string: bytes) -> float:
         """As a search sees it: to be maximised, and the worst of all for a failure."""
         value = self.values[string]
@@ -53,8 +56,10 @@ class Archive:
         return question.string not in self.values
 
     def is_news(self, row: Row) -> bool:
-        """A point has one answer."""
-        return row.string not in self.values
+        """A point has one answer, but a value may follow a failure."""
+        if row.string not in self.values:
+            return True
+        return not row.has_failed and not self.has_a_value(row.string)
 
     def usual_purpose(self, string: bytes) -> str:
         """Only a noisy measurement has one."""

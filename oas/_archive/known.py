@@ -49,7 +49,7 @@ def known_rows(known: object, space: Space, is_noisy: bool = False) -> list[Row]
         elif not differ_by_rounding_alone(earlier.value, row.value, values):
             raise OasError(
                 f"known: {row.place} gives {row.value!r} to the point that {earlier.place} "
-                f"gives {earlier.value!r}"
+                f"gives {earlier.value!r}. Repeated measurements need noisy=True"
             )
     return list(by_string.values())
 

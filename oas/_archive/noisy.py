@@ -24,9 +24,6 @@ class NoisyArchive(Archive):
         """The highest that a measurement of each string has."""
         self._lessons: list[tuple[bytes, float]] = []
 
-    def has_a_value(self, string: bytes) -> bool:
-        return not math.isnan(self.values.get(string, math.nan))
-
     def note_asked(self, question: Row) -> Row:
         string = question.string
         question = question._replace(number=question.number or self._numbers[string] + 1)

@@ -1,6 +1,7 @@
 """The measurements that a model learns from. Of too many, it keeps the best and the latest."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -37,6 +38,7 @@ class Sample:
         strings = self.strings + [string for string, _ in new]
         fitness = np.append(self._fitness, [value for _, value in new])
         kept = self._worth_keeping(fitness)
+        kept = kept[~_have_been_mended(strings, fitness)[kept]]
         added = [strings[index] for index in kept[kept >= len(self)]]
         self.rows = np.vstack([self.rows[kept[kept < len(self)]], self.rows_of(added)])
         self.strings = [strings[index] for index in kept.tolist()]
@@ -70,3 +72,12 @@ class Sample:
         """A failure stands as low as the worst value, so that the search turns away from it."""
         values = self._fitness[self.has_a_value]
         return np.where(self.has_a_value, self._fitness, values.min() if len(values) else 0.0)
+
+
+def _have_been_mended(strings: Sequence[bytes], fitness: np.ndarray) -> np.ndarray:
+    """Which measurements are failures of a point that has a value too."""
+    has_failed = np.isnan(fitness)
+    if not has_failed.any():
+        return has_failed
+    with_a_value = set(compress(strings, ~has_failed))
+    return has_failed & np.array([string in with_a_value for string in strings])

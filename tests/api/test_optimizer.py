@@ -282,3 +282,26 @@ def test_a_question_that_was_edited_in_the_journal_is_kept(path):
         with optimizer:
             assert np.array_equal(optimizer.pending, [first, 1 - second, third, *pending])
             pending = optimizer.ask(2)
+
+
+@pytest.mark.parametrize("rule", ["rls", "frugal2"])
+def test_a_value_can_follow_a_failure(path, rule):
+    with Optimizer(N, rule=rule, journal=path) as optimizer:
+        for index in range(30):
+            x = optimizer.ask()
+            optimizer.tell(x, None if index % 10 == 9 else x.sum())
+        *others, last = optimizer.failed
+        optimizer.tell(last, 99)
+        assert np.array_equal(optimizer.failed, others) and len(others) == 2
+    with Optimizer(N, journal=path, known=optimizer.history[:30]) as optimizer:
+        assert (optimizer.best_fitness, optimizer.evaluations) == (99, 31)
+        assert np.median([(x != last).sum() for x in optimizer.ask(5)]) <= 3
+
+
+def test_replicates_are_refused_with_the_way_out():
+    replicates = [("01", 1.0), ("01", 1.5)]
+    with pytest.raises(OasError, match="need noisy=True"):
+        Optimizer(2, known=replicates)
+    with pytest.raises(OasError, match="need noisy=True"):
+        Optimizer(2, known=replicates[:1]).tell(*replicates[1])
+    assert len(Optimizer(2, known=replicates, noisy=True).history) == 2

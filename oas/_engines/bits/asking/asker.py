@@ -110,7 +110,7 @@ class Asker:
         return self.archive.question_for(row).answered(row.value, row.note, row.status)
 
     def tell(self, row: Row) -> None:
-        """Without noise, only of a point that has no value yet."""
+        """Without noise, only of a point that has no value yet, or has failed."""
         row = self.as_answer(row)
         string = row.string
         was_asked = row.in_round != NOT_ASKED
