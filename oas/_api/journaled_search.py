@@ -10,7 +10,7 @@ from itertools import groupby
 
 from oas._archive.amendments import without_withdrawn_failures
 from oas._archive.journal import Journal
-from oas._archive.rows import ASKED, NOT_ASKED, Row
+from oas._archive.rows import ASKED, NOT_ASKED, WITHDRAWN, Row
 from oas._engines.bits.asking.asker import Asker
 from oas._engines.bits.asking.noisy import NoisyAsker
 from oas._engines.bits.asking.opening import opened_asker
@@ -61,7 +61,10 @@ class JournaledSearch:
         self._is_stale = False
 
     def _take(self, row: Row) -> None:
-        if row.is_an_answer and self._asker.archive.is_news(row):
+        archive = self._asker.archive
+        if row.status == WITHDRAWN:
+            archive.note_withdrawn(archive.question_for(row))
+        elif row.is_an_answer and archive.is_news(row):
             self._asker.tell(row)
 
     def _replay(self) -> None:

@@ -22,7 +22,7 @@ from oas._archive.archive import Archive
 from oas._archive.estimates import Estimate
 from oas._archive.journal import Journal, opened_journal
 from oas._archive.known import known_rows
-from oas._archive.rows import CHOICE, FAILED, KNOWN, REPORT, TOLD, Row
+from oas._archive.rows import CHOICE, FAILED, KNOWN, NOT_ASKED, REPORT, TOLD, Row
 from oas._config.initial import initial_code
 from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL
 from oas._engines.job_checks import checked_job
@@ -106,11 +106,9 @@ class Optimizer:
 
     def tell(self, x: object, value: object) -> None:
         """For any point, asked for or not. None or NaN means that it has failed."""
+        string = self._string_of("tell", x)
         try:
-            string = packed(self._space.code(x))
             number = FAILED if is_a_failure(value) else as_fitness(value)
-        except BadPoint as error:
-            raise OasError(f"tell: the point {error}") from None
         except BadAnswer as error:
             raise OasError(f"tell: the value is {str(error).removeprefix('returned ')}") from None
         if not passes(self._space, self._space.unpacked(string)):
@@ -121,6 +119,17 @@ class Optimizer:
             row = self._search.asker.as_answer(Row(string, number, TOLD, note=note))
             if self._is_news("tell", row):
                 self._search.add([row])
+
+    def withdraw(self, x: object) -> None:
+        """Give up a pending point. It is no failure, and the search goes on without it."""
+        string = self._string_of("withdraw", x)
+        with self._lock:
+            self._require_open()
+            question = self._archive.question_for(Row(string))
+            if question.in_round == NOT_ASKED:
+                point = self._space.text_of(string)[:200]
+                raise OasError(f"withdraw: the point {point} is not pending")
+            self._search.add([question.withdrawn()])
 
     def close(self) -> None:
         """It frees the journal. What has been found can still be read."""
@@ -192,6 +201,12 @@ class Optimizer:
             return self._search.asker.report()
 
     # Checks.
+
+    def _string_of(self, source: str, x: object) -> bytes:
+        try:
+            return packed(self._space.code(x))
+        except BadPoint as error:
+            raise OasError(f"{source}: the point {error}") from None
 
     def _require_open(self) -> None:
         if not self._search.is_open:

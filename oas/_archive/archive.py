@@ -26,11 +26,18 @@ class Archive:
         """What has been asked and not yet answered."""
         self.pending: dict[bytes, int] = {}
         """The strings that await their first value, each with how many had one at its asking."""
+        self.withdrawn: set[bytes] = set()
+        """The strings that have no value, and that nobody waits for any more."""
         self.wanted: dict[bytes, int] = {}
         """The strings of the round being put together, each with the stage that wants it."""
 
     def __contains__(self, string: bytes) -> bool:
-        return string in self.values or string in self.pending or string in self.wanted
+        if string in self.values or string in self.pending:
+            return True
+        return string in self.wanted or string in self.withdrawn
+
+    def is_exhausted(self) -> bool:
+        return self.space.is_covered_by(len(self.values) + len(self.pending) + len(self.withdrawn))
 
     def has_a_value(self, string: bytes) -> bool:
         return not math.isnan(self.values.get(string, math.nan))
@@ -72,11 +79,20 @@ class Archive:
         if self.questions:
             self.questions.pop(row.key, None)
             self.pending.pop(string, None)
+        if self.withdrawn:
+            self.withdrawn.discard(string)
         self.values[string] = row.value
         if self.best is None:
             self.best = None if row.has_failed else string
         elif self.sign * row.value > self.sign * self.values[self.best]:
             self.best = string
+
+    def note_withdrawn(self, question: Row) -> None:
+        string = question.string
+        self.questions.pop(question.key, None)
+        if string in self.pending and self.question_for(Row(string)).key not in self.questions:
+            del self.pending[string]
+            self.withdrawn.add(string)
 
     def forget_the_oldest(self) -> Row:
         row = self.rows.popleft()

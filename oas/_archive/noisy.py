@@ -69,6 +69,7 @@ class NoisyArchive(Archive):
     def _note_the_first(self, row: Row) -> None:
         """One value makes no point the best, unless there is no other."""
         self.pending.pop(row.string, None)
+        self.withdrawn.discard(row.string)
         self.values[row.string] = row.value
         self._lessons.append((row.string, self.sign * row.value))
         if row.has_failed:

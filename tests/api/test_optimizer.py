@@ -305,3 +305,25 @@ def test_replicates_are_refused_with_the_way_out():
     with pytest.raises(OasError, match="need noisy=True"):
         Optimizer(2, known=replicates[:1]).tell(*replicates[1])
     assert len(Optimizer(2, known=replicates, noisy=True).history) == 2
+
+
+@pytest.mark.parametrize("keys", [{"rule": "rls"}, {"rule": "frugal2"}, {"noisy": True}])
+def test_a_withdrawn_point_is_not_pending_and_does_not_hold_the_search_up(path, keys):
+    withdrawn = []
+    for _ in range(2):
+        with Optimizer(40, journal=path, **keys) as optimizer:
+            for index in range(40):
+                x = optimizer.ask()
+                if index % 4 == 0:
+                    optimizer.withdraw(x)
+                    withdrawn.append(x)
+                else:
+                    optimizer.tell(x, x.sum())
+                assert not optimizer.pending
+    assert (optimizer.evaluations, optimizer.failed) == (60, [])
+    assert optimizer.best_x.sum() >= withdrawn[0].sum() + 8
+    with Optimizer(40, journal=path, **keys) as optimizer:
+        with pytest.raises(OasError, match=r"withdraw: the point [01]+ is not pending"):
+            optimizer.withdraw(withdrawn[0])
+        optimizer.tell(withdrawn[0], 99)
+        assert optimizer.history.fitness.max() == 99

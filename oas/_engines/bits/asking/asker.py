@@ -78,7 +78,7 @@ class Asker:
 
     def _new_points(self, count: int, fills_up: bool) -> dict[bytes, int]:
         archive = self.archive
-        if archive.space.is_covered_by(len(archive.values) + len(archive.pending)):
+        if archive.is_exhausted():
             return {}
         if self.has_only_failed:  # A search would stay where everything fails.
             new = self._drawn(count, {}, near=None)

@@ -169,7 +169,9 @@ class Lookahead:
         if string in self.met:
             return self._repeat(string)
         self.standing.repeats = 0
-        if self._archive.pending and self._is_overdue(string):
+        if string in self._archive.withdrawn or (
+            self._archive.pending and self._is_overdue(string)
+        ):
             self.given_up.add(string)
         if string in self.given_up:
             fitness = -math.inf
