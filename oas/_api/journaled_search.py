@@ -33,8 +33,10 @@ class JournaledSearch:
 
     @property
     def asker(self) -> Asker:
-        if self.is_open and self._is_stale:
-            self._replay()
+        if self.is_open:
+            self._journal.refresh()
+            if self._is_stale or self._journal.readings != self._readings:
+                self._replay()
         return self._asker
 
     def ask(self, count: int) -> list[Row]:
@@ -70,6 +72,8 @@ class JournaledSearch:
     def _replay(self) -> None:
         self._is_stale = True
         self._require_feasible_rows()
+        self._journal.take_typed_values()
+        self._readings = self._journal.readings
         self._run.close()
         self._asker = self._run.enter_context(opened_asker(self._job))
         if isinstance(self._asker, NoisyAsker):

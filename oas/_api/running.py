@@ -17,6 +17,8 @@ from oas._errors import warn
 def run(request: Request, journal: Journal | None, goes_in_rounds: bool) -> Optimized:
     job = request.job
     problem = job.problem
+    if journal:
+        journal.take_typed_values()
     if problem.is_noisy:
         checks = Checks(problem.sign, None, [])
     else:

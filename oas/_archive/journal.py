@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from oas._archive.amendments import Contradiction, typed_values
 from oas._archive.journal_text import contents_of, format_for, text_of
 from oas._archive.rows import Row
 from oas._errors import OasError, warn
@@ -26,12 +27,26 @@ class Journal:
 
     def __init__(self) -> None:
         self.rows: list[Row] = []
+        self.readings = 0
+        """How often the rows have been read from a file. Each reading may have changed them."""
         self.unfinished: Row | None = None
         """A last row that may have lost digits. It is not among the others."""
 
     def append(self, rows: Sequence[Row], must_sync: bool = False) -> None:
         """`must_sync` forces them onto the disk, against a power cut."""
         self.rows += rows
+
+    def refresh(self) -> None:
+        """Take in what another program has changed."""
+
+    def take_typed_values(self) -> None:
+        """Add a `told` row for each value that has been typed into an `asked` one."""
+        try:
+            typed = typed_values(self.rows)
+        except Contradiction as error:
+            raise OasError(f"{self.name}: {error}") from None
+        if typed:
+            self.append(typed, must_sync=True)
 
     def keep_rounds(self) -> None:
         """From now on, even where a format without them would hold all else."""
@@ -45,6 +60,8 @@ class JournalFile(Journal):
         self._space = space
         self._format = 0
         self._least_format = 1
+        self._rescues: dict[int, Path] = {}
+        """By their numbers of rows."""
         self._open()
 
     def _open(self) -> None:
@@ -70,6 +87,7 @@ class JournalFile(Journal):
             raise OasError(f"{self.name}: {error}") from None
         self._format = contents.format
         self.rows = contents.rows
+        self.readings += 1
         self.unfinished = contents.unfinished
         self._whole_bytes = contents.whole_bytes
         self._lacks_a_line_break = content[: self._whole_bytes][-1:] not in b"\r\n"
@@ -79,6 +97,10 @@ class JournalFile(Journal):
             self._mend([*self.rows, *rows])
         else:
             self._write(rows, must_sync)
+
+    def refresh(self) -> None:
+        if self._was_changed():
+            self._mend(self.rows)
 
     def keep_rounds(self) -> None:
         self._least_format = 2
@@ -144,8 +166,10 @@ class JournalFile(Journal):
             self.read()
         except OasError as error:
             self._size = -1  # So that nothing is ever added to that file.
+            if len(rows) not in self._rescues:
+                self._rescues[len(rows)] = self._rescue(rows)
             raise OasError(
-                f"{error}. It has changed during the run; {self._rescue(rows)} has all rows"
+                f"{error}. It has changed during the run; {self._rescues[len(rows)]} has all rows"
             ) from None
         present = Counter((row.string, row.status) for row in self.rows)
         missing = []
@@ -153,11 +177,12 @@ class JournalFile(Journal):
             present[row.string, row.status] -= 1
             if present[row.string, row.status] < 0:
                 missing.append(row)
-        self._write(missing, must_sync=True)
-        warn(
-            f"{self.name}: was changed by another program during the run; the {len(missing):,} "
-            "rows that it lacked have been written again"
-        )
+        if missing:
+            self._write(missing, must_sync=True)
+            warn(
+                f"{self.name}: was changed by another program during the run; the "
+                f"{len(missing):,} rows that it lacked have been written again"
+            )
 
     def _rescue(self, rows: Sequence[Row]) -> Path:
         """Write a new journal beside this one."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from oas._archive.amendments import without_withdrawn_failures
+from oas._archive.amendments import Contradiction, typed_values, without_withdrawn_failures
 from oas._archive.journal_text import NUMBER, whole_number_in
 from oas._archive.rows import FAILED, KNOWN, RUN, STATUSES, Row
 from oas._errors import BadAnswer, OasError
@@ -29,8 +29,13 @@ _SOME_CAUSE = "failed earlier"
 
 def known_rows(known: object, space: Space, is_noisy: bool = False) -> list[Row]:
     """Without noise, one for each point: a value replaces a failure, and two values must agree."""
+    given = list(_rows(known, space))
+    try:
+        given += typed_values(given)
+    except Contradiction as error:
+        raise OasError(f"known: {error}") from None
     rows = []
-    for row in without_withdrawn_failures(list(_rows(known, space))):
+    for row in without_withdrawn_failures(given):
         if row.is_an_answer:
             rows.append(Row(row.string, row.value, KNOWN, note=row.note, place=row.place))
     for row in rows:
