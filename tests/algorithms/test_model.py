@@ -218,7 +218,7 @@ def test_pending_points_are_no_failures():
     optimizer = oas.Optimizer(200)
     points = optimizer.ask(120)
     assert len(points) == 120
-    assert set(optimizer._asker.stages.values()) <= {-1, 0}
+    assert set(optimizer._search.asker.stages.values()) <= {-1, 0}
 
 
 @given(st.integers(0, 99), st.sampled_from([1e-300, 1.0, 1e290]), st.sampled_from([0, 1e9]))
