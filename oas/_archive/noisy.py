@@ -2,14 +2,18 @@
 
 A measurement serves either to choose the best point or to report its fitness, and never both. So
 what is reported has had no luck.
+
+A call may fail by chance, which says nothing about its point. So a point counts as failed only
+when it has failed more often in a row than chance would explain.
 """
 
 import math
 from collections import Counter
 
 from oas._archive.archive import Archive
+from oas._archive.chance_failures import ChanceFailures
 from oas._archive.released import Again  # noqa: F401  Released pickles look for it here.
-from oas._archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
+from oas._archive.rows import ASKED, CHOICE, FAILED, REPORT, SEARCH, Row
 from oas._spaces.space import Space
 
 
@@ -23,6 +27,7 @@ class NoisyArchive(Archive):
         self._numbers: Counter[bytes] = Counter()
         """The highest that a measurement of each string has."""
         self._lessons: list[tuple[bytes, float]] = []
+        self._chance_failures = ChanceFailures()
 
     def note_asked(self, question: Row) -> Row:
         string = question.string
@@ -57,25 +62,43 @@ class NoisyArchive(Archive):
         self.rows.append(row)
         self.questions.pop(row.key, None)
         self._numbers[string] = max(self._numbers[string], row.number)
-        if not self.has_a_value(string):
-            self._note_the_first(row)
+        if self.has_a_value(string):
+            self._note_a_repeat(row)
         elif row.has_failed:
-            return
-        elif row.purpose == REPORT:
-            self.fresh.setdefault(string, []).append(row.value)
+            self._note_a_failure(string)
         else:
-            self._lessons.append((string, self.sign * row.value))
+            self._note_the_first_value(row)
 
-    def _note_the_first(self, row: Row) -> None:
-        """One value makes no point the best, unless there is no other."""
-        self.pending.pop(row.string, None)
-        self.withdrawn.discard(row.string)
-        self.values[row.string] = row.value
-        self._lessons.append((row.string, self.sign * row.value))
+    def _note_a_repeat(self, row: Row) -> None:
+        self._chance_failures.note_a_repeat(row.has_failed)
         if row.has_failed:
             return
+        if row.purpose == REPORT:
+            self.fresh.setdefault(row.string, []).append(row.value)
+        else:
+            self._lessons.append((row.string, self.sign * row.value))
+
+    def _note_a_failure(self, string: bytes) -> None:
+        if string not in self.values and self._chance_failures.gives_up_after_a_failure(string):
+            self._settle(string, FAILED)
+
+    def _note_the_first_value(self, row: Row) -> None:
+        """One value makes no point the best, unless there is no other."""
+        self._chance_failures.note_the_first_value(row.string)
+        self._settle(row.string, row.value)
         if self.best is None or self.fitness(self.best) == -math.inf < self.fitness(row.string):
             self.best = row.string
+
+    def _settle(self, string: bytes, value: float) -> None:
+        self.pending.pop(string, None)
+        self.withdrawn.discard(string)
+        self.values[string] = value
+        self._lessons.append((string, self.sign * value))
+
+    def in_doubt(self) -> list[bytes]:
+        """The strings that have failed, perhaps by chance, and that the search still waits for."""
+        under_way = {question.string for question in self.questions.values()}
+        return [string for string in self.pending if string not in under_way]
 
     @property
     def measurements(self) -> int:

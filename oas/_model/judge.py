@@ -1,5 +1,6 @@
 """What noisy measurements are worth: a process pools each point's with those of its neighbours."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ _BENEFIT_OF_THE_DOUBT = 2.0
 """In standard deviations."""
 _DECIMALS = 8
 """Of scores, so that the last digits of linear algebra decide nothing."""
+_LARGEST_SAFE_EXPONENT = 900
+_CHANCE_OF_A_FALSE_PENALTY = 1e-6
 
 
 class Judgement(NamedTuple):
@@ -31,11 +34,11 @@ class Judge:
         self._process = Process(self._sample, plain_scores)
 
     def judgement(self, new: Sequence[Measured]) -> Judgement:
-        """Of the latest points that have a finite value."""
+        """Of the latest points that have a finite value. A failure says nothing of the others."""
         sample = self._sample
-        sample.add(new)
+        sample.add([(string, value) for string, value in new if not math.isnan(value)])
         fitness = sample.fitness
-        usable = np.flatnonzero(sample.has_a_value & np.isfinite(fitness))
+        usable = np.flatnonzero(np.isfinite(fitness))
         if sample.is_flat or len(usable) == 0:
             beliefs = {sample.strings[row]: float(fitness[row]) for row in usable}
             return Judgement(beliefs, list(beliefs))
@@ -49,8 +52,38 @@ class Judge:
             leading = ranked[:_CONTENDERS]
             deviations = process.deviations(process.distances(sample.rows[leading]))
         hopes = means[leading] + _BENEFIT_OF_THE_DOUBT * deviations.round(_DECIMALS)
-        as_fitness = np.interp(means, np.sort(process.scores[usable]), np.sort(fitness[usable]))
+        as_fitness = _as_fitness(means, np.sort(process.scores[usable]), np.sort(fitness[usable]))
+        # The process smooths a penalty away if the neighbours are good.
+        is_allowed = fitness >= _least_without_a_penalty(fitness[usable])
+        allowed = {sample.strings[row] for row in np.flatnonzero(is_allowed)}
+        best = next(row for row in ranked if sample.strings[row] in allowed)
         return Judgement(
-            {sample.strings[row]: float(as_fitness[row]) for row in ranked},
+            {sample.strings[row]: float(as_fitness[row]) for row in (best, *ranked)},
             [sample.strings[row] for row in leading[np.argsort(-hopes, kind="stable")]],
         )
+
+
+def _least_without_a_penalty(fitness: np.ndarray) -> float:
+    """A penalty lies below a gap that is too wide for chance, beside the spread of all above it.
+
+    That m values fall within a share s of a gap has a probability of about s^(m - 1).
+    """
+    descending = np.sort(fitness)[::-1]
+    values = descending / 2  # Halved, so that no difference overflows.
+    spreads = values[0] - values[:-1]
+    gaps = values[:-1] - values[1:]
+    for index in np.flatnonzero((spreads > 0) & (spreads < gaps / 2)):
+        if (spreads[index] / gaps[index]) ** index < _CHANCE_OF_A_FALSE_PENALTY:
+            return float(descending[index])
+    return -math.inf
+
+
+def _as_fitness(means: np.ndarray, scores: np.ndarray, fitness: np.ndarray) -> np.ndarray:
+    """Interpolate between the measurements, which are sorted by both.
+
+    The slope towards a huge penalty would overflow. Scaling by a power of two changes no digit.
+    """
+    _, exponent = math.frexp(np.abs(fitness).max())
+    shift = max(0, exponent - _LARGEST_SAFE_EXPONENT)
+    scaled = np.ldexp(fitness, -shift)
+    return np.ldexp(np.interp(means, scores, scaled).clip(scaled[0], scaled[-1]), shift)

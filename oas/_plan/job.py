@@ -125,6 +125,8 @@ class Job:
         has_goal = any(e.fitness is not None or e.distance is not None for e in returning)
         if has_goal and takes_losses(self.plan, self.n):
             words.append("an exit at the best parent")
+        if self.problem.is_noisy and self.problem.skips_failures:
+            words.append("failures by chance")
         return words
 
     @property

@@ -181,3 +181,47 @@ def test_a_call_that_a_kill_has_lost_is_made_again_and_no_other(tmp_path, lost):
         del lines[-1 - lost]
         journal.write_text("".join(lines))
         assert oas.optimize(noisy_ones, 6, **keys).history.equals(whole.history)
+
+
+MIXED = {"s": oas.Integer(0, 2), "k": oas.Integer(0, 200), "j": oas.Integer(0, 200)}
+
+
+def worth(point):
+    return 3 * point["s"] - abs(point["k"] - 70) - abs(point["j"] - 120)
+
+
+def reported(function, runs, **keys):
+    keys = {"budget": 80, "noisy": True, "failures": "skip", **keys}
+    return [oas.optimize(function, MIXED, seed=seed, **keys) for seed in range(runs)]
+
+
+@pytest.mark.filterwarnings("ignore:.*The run goes on")
+@pytest.mark.parametrize("rate", [0.1, 0.3])
+def test_calls_that_fail_by_chance_cost_no_more_than_those_calls(rate):
+    """The best is 6. Without failures the mean is 4.6, and a run's deviation is about 2."""
+
+    def flaky(point, rng):
+        return None if rng.random() < rate else worth(point) + rng.normal()
+
+    assert np.mean([worth(result.x) for result in reported(flaky, 8)]) > 1
+
+
+@pytest.mark.filterwarnings("ignore:.*The run goes on")
+def test_points_that_always_fail_are_soon_tried_only_once():
+    def fragile(x, rng):
+        return None if x[:4].sum() % 2 else noisy_ones(x, rng)
+
+    history = oas.optimize(fragile, 30, budget=200, noisy=True, failures="skip", rule="ea").history
+    tries = history[history.fitness.isna()].groupby("x", sort=False).size()
+    assert tries.iloc[0] > 1 and tries.iloc[-5:].tolist() == [1] * 5
+
+
+@pytest.mark.parametrize("penalty", [1e6, np.finfo(float).max])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_penalty_is_never_reported_as_the_best(penalty, sign):
+    def scattered(point, rng):
+        is_allowed = (point["k"] + point["j"]) % 3
+        return sign * (worth(point) + rng.normal() if is_allowed else -penalty)
+
+    for result in reported(scattered, 8, budget=50, maximize=sign > 0):
+        assert abs(result.fitness) < 1000

@@ -119,6 +119,8 @@ class Asker:
             self.evaluations += 1
         if was_asked and row.has_failed:
             self.failed += 1
+        if string not in self.archive.values:  # It may have failed by chance.
+            return
         is_late = string in self.ahead.given_up
         gives_way = row.status == KNOWN and self.job.initial
         if (not was_asked and not gives_way) or is_late or string in self._not_the_runs:

@@ -54,14 +54,16 @@ class NoisyAsker(Asker):
         self._fresh_due -= len(fresh)
         count -= len(fresh)
         repeats = self._best_to_repeat(self._repeats_due(count))
+        retries = self.archive.in_doubt()[: count - len(repeats)]
+        count -= len(retries)
         new = self._new_points(count - len(repeats), fills_up) if count > len(repeats) else {}
-        if len(new) + len(repeats) < count and (fills_up or not new):
+        if len(new) + len(repeats) < count and (fills_up or not (new or retries)):
             repeats = self._best_to_repeat(count - len(new))
         if fills_up:
             repeats = list(islice(cycle(repeats), count - len(new)))
         self.stages |= new
         questions = []
-        for purpose, strings in {SEARCH: new, CHOICE: repeats, REPORT: fresh}.items():
+        for purpose, strings in {SEARCH: [*new, *retries], CHOICE: repeats, REPORT: fresh}.items():
             questions += [Row(string, status=ASKED, purpose=purpose) for string in strings]
         return questions
 

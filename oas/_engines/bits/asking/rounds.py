@@ -157,8 +157,8 @@ class Rounds:
     def check_direction(self) -> int:
         """If the first point has finished the run. It returns the further calls."""
         archive = self.asker.archive
-        first = next(iter(archive.values))
-        if self._true_value or not archive.fitness(first) >= goal_of(self._job):
+        first = next(iter(archive.values), None)
+        if first is None or self._true_value or not archive.fitness(first) >= goal_of(self._job):
             return 0
         tries = partial(tries_by_calls, self._job, self._measurer.value_of)
         return check_direction(self._job, np.array([archive.values[first]]), tries)
