@@ -101,9 +101,10 @@ class InRounds:
         if self._opened is None:
             return None
         asker = self._rounds.asker
-        string, estimate = asker.report()
+        string = asker.reported_point()
         if string is None:
             return None
+        estimate = asker.reported_fitness()
         is_noisy = self._request.job.problem.is_noisy
         parent = best = Row(string, estimate.mean)
         if self._stopped_by and not is_noisy:  # Only a run that has ended has caught up.

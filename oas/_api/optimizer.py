@@ -147,19 +147,20 @@ class Optimizer:
     @property
     def best_x(self) -> Point:
         """None before the first value, as is `best_fitness`."""
-        best, _ = self._report()
+        with self._lock:
+            best = self._search.asker.reported_point()
         return None if best is None else self._space.point_of(best)
 
     @property
     def best_fitness(self) -> float | None:
         """With `noisy`, it is None until the best point has been measured afresh."""
-        _, estimate = self._report()
+        estimate = self._estimate()
         return None if math.isnan(estimate.mean) else estimate.mean
 
     @property
     def fitness_sem(self) -> float | None:
         """With `noisy`: `best_fitness` ± 1.96 times this is a 95% interval."""
-        _, estimate = self._report()
+        estimate = self._estimate()
         return None if math.isnan(estimate.sem) else estimate.sem
 
     @property
@@ -196,9 +197,9 @@ class Optimizer:
         with self._lock:
             return self._search.asker.archive
 
-    def _report(self) -> tuple[bytes | None, Estimate]:
+    def _estimate(self) -> Estimate:
         with self._lock:
-            return self._search.asker.report()
+            return self._search.asker.reported_fitness()
 
     # Checks.
 

@@ -5,9 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import oas
 from oas import OasError, Optimizer
+from oas._archive.estimates import estimate_of
+from oas._archive.noisy import NoisyArchive
+from oas._archive.rows import REPORT, Row
+from oas._spaces.strings import Strings
 
 SIGMA = 3
 
@@ -225,3 +230,44 @@ def test_a_penalty_is_never_reported_as_the_best(penalty, sign):
 
     for result in reported(scattered, 8, budget=50, maximize=sign > 0):
         assert abs(result.fitness) < 1000
+
+
+def test_an_optimizers_best_point_follows_all_values_from_the_start():
+    rng = np.random.default_rng(0)
+    points = rng.integers(2, size=(100, 12))
+    points[0] = 0
+    known = [(x, x.sum() + rng.normal() / 2) for x in points]
+    assert Optimizer(12, noisy=True, known=known).best_x.sum() >= points.sum(axis=1).max() - 1
+
+    watched, left_alone = (Optimizer(12, noisy=True, initial=[0] * 12) for _ in range(2))
+    for calls in range(1, 40):
+        x = watched.ask()
+        assert np.array_equal(x, left_alone.ask())
+        value = x.sum() + rng.normal() / 2
+        watched.tell(x, value)
+        left_alone.tell(x, value)
+        assert watched.best_x.sum() >= (4 if calls > 3 else 0)
+
+
+@pytest.mark.parametrize("count", [2, 4, 8, 30])
+def test_the_interval_of_wins_and_losses_covers_whatever_their_probability(count):
+    """Exactly, by a sum over the numbers of wins."""
+    intervals = []
+    for wins in range(count + 1):
+        archive = NoisyArchive(Strings(1), 1)
+        archive.note_told(Row(b"a", 0.0))
+        archive.note_told(Row(b"b", 1.0))
+        for index in range(count):
+            archive.note_told(Row(b"b", float(index < wins), purpose=REPORT))
+        intervals.append(estimate_of(b"b", archive))
+    means, sems = np.array(intervals).T
+    for chance in np.linspace(0, 1, 201):
+        covers = abs(means - chance) <= 1.96 * sems
+        assert stats.binom.pmf(np.arange(count + 1), count, chance) @ covers >= 0.95
+    assert 1.96 * sems[-1] == pytest.approx(1 - 0.025 ** (1 / count), rel=1e-4)
+
+
+def test_a_run_of_wins_has_an_interval_and_one_value_throughout_has_none():
+    result = oas.optimize(lambda x, rng: rng.random() < x.mean(), 6, budget=80, noisy=True)
+    assert result.fitness == 1 and 1.96 * result.fitness_sem == pytest.approx(0.369, abs=1e-3)
+    assert np.isnan(oas.optimize(lambda x: 1, 6, budget=20, noisy=True).fitness_sem)

@@ -91,10 +91,13 @@ class Asker:
             new = self._drawn(count, new, near)
         return new
 
-    def report(self) -> tuple[bytes | None, Estimate]:
-        """The best point, as a user gets it."""
+    def reported_point(self) -> bytes | None:
+        """The best, as a user gets it."""
+        return self.archive.best
+
+    def reported_fitness(self) -> Estimate:
         best = self.archive.best
-        return best, Estimate(self.archive.values[best]) if best else Estimate()
+        return Estimate(self.archive.values[best]) if best else Estimate()
 
     def history(self) -> History:
         space = self.archive.space.without_test()

@@ -116,7 +116,8 @@ def _by_the_report(rounds: Rounds) -> _Achieved:
     """Only the first value and the fresh ones have had no luck."""
     archive = rounds.asker.archive
     first = archive.rows[0]
-    best, estimate = rounds.asker.report()
+    best = rounds.asker.reported_point()
+    estimate = rounds.asker.reported_fitness()
     values = np.array([first.value, estimate.mean])
     values[np.isnan(values)] = -archive.sign * np.inf
     trace = np.rec.fromarrays([[1, rounds.asker.evaluations], values], POINT)

@@ -7,14 +7,18 @@ clings to a lucky parent, it begins anew at the best point with each epoch.
 import math
 from collections.abc import Sequence
 from itertools import cycle, islice
+from typing import TYPE_CHECKING
 
-from oas._archive.estimates import Estimate, estimate_from
+from oas._archive.estimates import Estimate, estimate_of
 from oas._archive.noisy import NoisyArchive
 from oas._archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
 from oas._engines.abilities import MAX_BUDGET
 from oas._engines.bits.asking.asker import Asker
 from oas._plan.job import Job
 from oas._spaces.product import as_product
+
+if TYPE_CHECKING:
+    from oas._model.judge import Judge
 
 _CALLS_PER_REPEAT = 7
 _LEAST_EPOCH = 25
@@ -33,11 +37,11 @@ class NoisyAsker(Asker):
     archive: NoisyArchive
 
     def __init__(self, job: Job, index: int) -> None:
-        from oas._model.judge import Judge  # SciPy takes a while to import.
-
         super().__init__(job, index, NoisyArchive(job.problem.space, job.problem.sign))
-        self._judge = Judge(as_product(job.problem.space))
+        self._judge = self._new_judge()
         self._judged = 0
+        self._believed: tuple[int, bytes] | None = None
+        """The best point that a user has been shown, after so many measurements."""
         self._contenders: list[bytes] = []
         self._next_epoch = _LEAST_EPOCH
         self._repeats = 0
@@ -135,13 +139,36 @@ class NoisyAsker(Asker):
         if self._nominees or self._contenders:  # One value is no reason to move.
             self._surprises = []
 
-    def report(self) -> tuple[bytes | None, Estimate]:
-        """The latest nominee that has been measured. Before the first, the best has no fitness."""
+    def reported_point(self) -> bytes | None:
+        return self._measured_nominee() or self._believed_best()
+
+    def reported_fitness(self) -> Estimate:
+        """There is none until a nominee has been measured."""
+        nominee = self._measured_nominee()
+        return estimate_of(nominee, self.archive) if nominee else Estimate()
+
+    def _measured_nominee(self) -> bytes | None:
+        """The latest."""
         archive = self.archive
         purposes = {question.purpose for question in archive.questions.values()}
         is_awaited = self._fresh_due or REPORT in purposes
         enough = _FRESH_PER_EPOCH if is_awaited and self.reports_as_it_goes else 1
         for string in reversed(self._nominees):
             if len(archive.fresh.get(string, [])) >= enough:
-                return string, estimate_from(archive.fresh[string])
-        return archive.best, Estimate()
+                return string
+        return None
+
+    def _believed_best(self) -> bytes | None:
+        """By a judge of its own, so that a look at the result changes nothing in the run."""
+        archive = self.archive
+        if archive.best is None or archive.fitness(archive.best) == math.inf:
+            return archive.best
+        if self._believed is None or self._believed[0] != archive.measurements:
+            beliefs, _ = self._new_judge().judgement(archive.measured_since(0))
+            self._believed = archive.measurements, next(iter(beliefs), archive.best)
+        return self._believed[1]
+
+    def _new_judge(self) -> "Judge":
+        from oas._model.judge import Judge  # SciPy takes a while to import.
+
+        return Judge(as_product(self.job.problem.space))
