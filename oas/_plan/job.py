@@ -127,6 +127,8 @@ class Job:
             words.append("an exit at the best parent")
         if self.problem.is_noisy and self.problem.skips_failures:
             words.append("failures by chance")
+        if self.problem.noise and any("search" in stage.settings for stage in self.plan):
+            words.append("a search's best string under noise")
         return words
 
     @property

@@ -98,3 +98,31 @@ def test_the_pipeline_stores_it_apart_and_draws_it(cli):
 def test_what_cannot_be_is_refused(cli, arguments, message):
     with pytest.raises(OasError, match=message):
         cli(*arguments)
+
+
+class CompactGA:
+    def __init__(self, n, rng):
+        self.rng = rng
+        self.chances = np.full(n, 0.5)
+        self.asked = 0
+
+    def ask(self):
+        return self.rng.random((2, len(self.chances))) < self.chances
+
+    def tell(self, strings, fitness):
+        winner, loser = strings[np.argsort(-fitness)].astype(int)
+        margin = 1 / len(self.chances)
+        self.chances = (self.chances + (winner - loser) / 80).clip(margin, 1 - margin)
+        self.asked += 2
+        if winner.all():
+            self.first_wins.append(1 + self.asked)
+
+
+def test_a_search_finishes_when_the_optimum_first_wins_one_of_its_iterations():
+    """A lucky parent refused it, so that the mean seemed to be 9,500 in place of 1,540."""
+    CompactGA.first_wins = []
+    rule = [Stage("python", search=CompactGA)]
+    runs = oas.simulate(rule, 30, problem=noisy("onemax", 5), budget=20_000, runs=40)
+    assert runs.evaluations.tolist() == CompactGA.first_wins
+    assert runs.finished.all() and (runs.best_fitness == 30).all()
+    assert runs.evaluations.mean() == pytest.approx(1540, rel=0.15)

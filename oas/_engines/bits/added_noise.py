@@ -1,4 +1,8 @@
-"""`problem.noise`: the search sees noisy values, and the log gets the true ones of its parents."""
+"""`problem.noise`: the search sees noisy values, and the log gets the true ones of its parents.
+
+A user's search has no use for the parent, which may keep a lucky value for good. So the best string
+of each of its iterations counts as a parent too.
+"""
 
 import math
 
@@ -8,7 +12,7 @@ from oas._compiled.drawers import Drawer
 from oas._compiled.hooks import Hooks, hooks_of
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Address, Bits, Positions, Stream
-from oas._compiled.native import Callback, call_address
+from oas._compiled.native import Callback, call_address, for_python, native
 from oas._compiled.state import State, array, given
 from oas._compiled.streams import exponential, uniform
 from oas._compiled.trail import Trail, note_flips, remember_parent
@@ -46,15 +50,20 @@ def _measured(own: _Noisy, truth: float) -> float:
 
 
 @inlined
-def _note_parent(own: _Noisy, truth: float, x: Bits, flips: Positions, count: int) -> float:
-    """What these flips make of x is the next. NaN ends the run."""
-    own.truth = truth
+def _note_candidate(own: _Noisy, truth: float, x: Bits, flips: Positions, count: int) -> float:
+    """What these flips make of x counts for the result. NaN ends the run."""
     if truth <= own.best:
         return 0.0
     own.best = truth
     remember_parent(own.trail)
     note_flips(own.trail, x, flips, count)
     return call_address(own.on_best, ())
+
+
+@inlined
+def _note_parent(own: _Noisy, truth: float, x: Bits, flips: Positions, count: int) -> float:
+    own.truth = truth
+    return _note_candidate(own, truth, x, flips, count)
 
 
 def _started(own: _Noisy, x: Bits, n: int) -> float:
@@ -81,6 +90,26 @@ def _accepted(own: _Noisy, x: Bits, n: int, flips: Positions, count: int) -> flo
     return status
 
 
+class _Winner(State):
+    """The best string of an iteration."""
+
+    noisy: _Noisy = given()
+    n: int = given()
+    x: Bits = array("n", is_wiped=False)
+    """The search's own."""
+    flips: Positions = array("n")
+    count: int
+
+
+def _note_winner(winner: _Winner) -> float:
+    own = winner.noisy
+    arguments = (own.problem.state, winner.x, winner.n, own.truth, winner.flips, winner.count)
+    truth = call_address(own.problem.patched, arguments)
+    if math.isnan(truth):
+        return truth
+    return _note_candidate(own, truth, winner.x, winner.flips, winner.count)
+
+
 class AddedNoise(Wrapping):
     skips_copies = False
 
@@ -94,6 +123,7 @@ class AddedNoise(Wrapping):
         self._own = _Noisy(
             {"n": len(x)}, problem=inner.hooks, sigma=sigma, goal=goal, on_best=on_best
         )
+        self._winner = _Winner(n=len(x), noisy=self._own, x=x)
         started = _started if inner.hooks.started else None
         self.hooks = hooks_of(self._own, _patched, started, _accepted)
 
@@ -109,6 +139,13 @@ class AddedNoise(Wrapping):
         self._trace: list[tuple[int, float]] = []
         self._history: list[np.ndarray] = []
         self._thinned_until = 0
+
+    def note_winner(self, code: np.ndarray) -> float:
+        """NaN ends the run."""
+        [positions] = (code != self._x).nonzero()
+        self._winner.flips[: len(positions)] = positions
+        self._winner.count = len(positions)
+        return for_python(native(_note_winner, _Winner))(self._winner.address)
 
     @property
     def has_finished(self) -> bool:

@@ -23,6 +23,7 @@ from oas._engines.bits.parts import evaluator_for, goal_of, selector_for, slack_
 from oas._engines.bits.stages import Stages
 from oas._engines.bits.users.lookup import Lookup
 from oas._engines.bits.users.noise import Noise
+from oas._engines.bits.users.search import OutsideSearch
 from oas._engines.bits.watch import Watch
 from oas._errors import BadAnswer, OasError, describe
 from oas._moves.assembly import Movement, search_in
@@ -96,6 +97,9 @@ class Driver:
         else:
             self.selector = compiled_selector(_agent.select, setup.agent)
         self.stages = Stages(job, self.space, self.x, setup.shares_state, self._archive)
+        for member in self.stages.members:
+            if isinstance(member, OutsideSearch) and self.evaluator.added_noise:
+                member.on_winner = self.evaluator.added_noise.note_winner
 
         self.runs_per_call = min(setup.runs, self._most_runs_per_call())
         self.log = _log_for(job, self.runs_per_call, min(setup.histories, self.runs_per_call))

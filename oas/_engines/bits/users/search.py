@@ -42,6 +42,8 @@ class OutsideSearch(Member):
         self.state = Searching({"n": job.bits}, ask=ask, prepare=prepare, tell=tell)
         self._space = space
         self._x = x
+        self.on_winner: Callable[[np.ndarray], float] | None = None
+        """It gets the best string of each iteration, and returns NaN to end the run."""
 
     def _make(self) -> object:
         kind = self._part.load()
@@ -107,7 +109,10 @@ class OutsideSearch(Member):
         if self.tape.follows_a_guess:
             return math.nan
         assert self._asked
-        self.tape.answer(partial(self._answer, self._asked, [*self._values, self.state.value]))
+        values = [*self._values, self.state.value]
+        self.tape.answer(partial(self._answer, self._asked, values))
+        if self.on_winner:
+            return self.on_winner(self._strings[values.index(max(values))])
         return 0.0
 
     def _answer(self, question: _Question, feasible_values: list[float]) -> None:
