@@ -73,7 +73,7 @@ def test_a_reopened_optimizer_guesses_as_before(noisy, tmp_path):
             for x in first.ask(6)[::-1]:
                 first.tell(x, x @ couplings @ x)
             assert first.best_x is not None
-        assert len(set(first._asker.stages.values()) - {-1}) > 1
+        assert len(set(first._search.asker.stages.values()) - {-1}) > 1
         shutil.copy(tmp_path / "first.csv", tmp_path / "second.csv")
         with oas.Optimizer(12, journal=tmp_path / "second.csv", noisy=noisy) as second:
             assert np.array_equal(first.ask(6), second.ask(6))
