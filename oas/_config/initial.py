@@ -51,8 +51,8 @@ def _code_in_a_file(path: Path, space: Space) -> np.ndarray:
     """It has a line that names the columns, and one with the values."""
     names = column_names(space.columns)
     lines = read_text(path).splitlines(keepends=True)
-    if len(names) == 1:  # Without a separator, spaces would part the cells.
-        lines[:1] = [line.rstrip() + "," for line in lines[:1] if not re.search("[,;\t]", line)]
+    if len(names) == 1 and lines and not re.search("[,;\t]", lines[0]):
+        lines[0] = lines[0].rstrip() + ","  # Without a separator, spaces would part the cells.
     sheet = sheet_of(lines, names, holds_text=True)
     if sheet is None or len(sheet.rows) != 1 or not set(names) <= set(sheet.names):
         raise BadPoint(f"{path} must have the header {','.join(names)[:200]}, and one row")

@@ -6,7 +6,6 @@ Text that a spreadsheet or pandas would take for a number, a formula or a gap is
 import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from contextlib import suppress
 from enum import Enum
 from itertools import islice
 from numbers import Integral
@@ -15,14 +14,13 @@ import numpy as np
 
 from oas._errors import OasError, storable
 from oas._input.numbers import shortened
+from oas._spaces.cells import QUOTED, numbers_in
 from oas._spaces.space import BadPoint
 
 _MOST_LISTED = 10**6
 _PLAIN = re.compile(r"[^\W\d]([\w ./+:()-]*[\w)])?")
 _RESERVED = {"none", "null", "nan", "na", "n/a", "inf", "infinity", "true", "false", "fitness"}
-_QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
 _ADDRESS = re.compile(r" at 0x[0-9a-f]+")
-_WHOLE = re.compile(r"[-+]?\d{1,30}")
 
 
 class Labelled:
@@ -47,25 +45,6 @@ def label_of(value: object) -> str:
     if _PLAIN.fullmatch(text) and text.lower() not in _RESERVED:
         return text
     return storable(repr(text))
-
-
-def split_cell(cell: str) -> list[str]:
-    """The entries of a list, as oas, Python or NumPy write it."""
-    text = cell.strip()
-    if text[:1] + text[-1:] in ("[]", "()"):
-        text = text[1:-1]
-    has_commas = "," in re.sub(_QUOTED, "", text)
-    bare = r"[^,\s][^,]*" if has_commas else r"\S+"
-    return [entry.strip() for entry in re.findall(f"{_QUOTED}|{bare}", text)]
-
-
-def _number_in(cell: object) -> object:
-    """Or else the cell itself."""
-    if isinstance(cell, str):
-        text = cell.strip()
-        with suppress(ValueError):
-            return int(text) if _WHOLE.fullmatch(text) else float(text.replace(",", "."))
-    return cell
 
 
 def _whole_number(value: object) -> int | None:
@@ -154,14 +133,28 @@ class Values:
             text = "None" if is_a_gap else cell
             if isinstance(text, str):
                 text = text.strip() or "None"
-                unquoted = text[1:-1] if re.fullmatch(_QUOTED, text) else text
+                unquoted = text[1:-1] if re.fullmatch(QUOTED, text) else text
                 for label in (text, label_of(cell), label_of(unquoted), text.capitalize()):
                     if label in self._by_label:
                         return self._by_label[label]
         index = self._found(cell)
         if index is not None:
             return index
-        return self.index(_number_in(cell))
+        return self._index_of_a_number(cell) if isinstance(cell, str) else self.index(cell)
+
+    def _index_of_a_number(self, text: str) -> int:
+        numbers = numbers_in(text)
+        fitting = [number for number in numbers if self._found(number) is not None]
+        if len(fitting) > 1:
+            raise BadPoint(
+                f"has {text.strip()}, which could be {fitting[0]:g} or {fitting[1]}; write it "
+                "without grouping, and without idle decimals"
+            )
+        return self.index([*fitting, *numbers, text][0])
+
+    @property
+    def are_a_range(self) -> bool:
+        return isinstance(self._values, range)
 
 
 def _listed(key: str, given: object) -> Sequence[object]:

@@ -12,8 +12,9 @@ from oas._compiled.numbers import truncated
 from oas._compiled.state import Constants
 from oas._compiled.streams import below, next_word, uniform
 from oas._input.numbers import is_masked, require_whole, shortened
+from oas._spaces.cells import may_group_thousands, split_cell
 from oas._spaces.draft import Draft, donors_value, read, swap, write
-from oas._spaces.labels import Values, split_cell
+from oas._spaces.labels import Values
 from oas._spaces.space import BadPoint, Point
 
 MOST_VARIABLES = 10**5
@@ -192,6 +193,8 @@ class Variables:
     def _parsed(self, cell: object) -> np.ndarray:
         if self._is_single:
             return np.array([self._values.parsed(cell)])
+        if isinstance(cell, str) and self._values.are_a_range and may_group_thousands(cell):
+            raise BadPoint(f"has {cell[:60]}, whose commas may group thousands; write it without")
         entries = split_cell(cell) if isinstance(cell, str) else _entries(cell)
         try:
             return self._from_listed([self._values.parsed(entry) for entry in entries])

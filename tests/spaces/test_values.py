@@ -155,3 +155,40 @@ def test_a_journal_of_another_space_is_refused(tmp_path):
     oas.Optimizer(Integer(0, 9), rule="frugal", journal=tmp_path / "j.csv").close()
     with pytest.raises(OasError, match="is of a run with another space"):
         oas.Optimizer(Integer(0, 8), journal=tmp_path / "j.csv")
+
+
+def read(tmp_path, variable, cell, encoding="utf-8"):
+    """The value that `known` and `initial` both take the cell for."""
+    file = tmp_path / "known.csv"
+    file.write_text(f'k,fitness\n"{cell}",1\n', encoding)
+    space = {"k": variable}
+    known = oas.Optimizer(space, rule="rls", known=file).best_x["k"]
+    initial = oas.Optimizer(space, rule="rls", initial=file).ask()["k"]
+    assert repr(known) == repr(initial)
+    return known
+
+
+@pytest.mark.parametrize(
+    ("variable", "cell"),
+    [
+        (Integer(1, 10_000), "4,000"),
+        (Integer(1, 10_000), "4.000"),
+        (Integer(-10_000, 0), "-4,000"),
+        (Choice([1.5, 1500]), "1,500"),
+        (Subset(5000, (1, 2)), "4,000"),
+        (Subset(5000, (1, 4)), "[1,500, 2,250]"),
+    ],
+)
+def test_a_number_that_may_have_thousands_is_refused(tmp_path, variable, cell):
+    with pytest.raises(OasError, match=r"known: .*line 2, has .*; write it without"):
+        read(tmp_path, variable, cell)
+    with pytest.raises(OasError, match=r"initial: has .*; write it without"):
+        oas.Optimizer(variable, initial=cell)
+
+
+@pytest.mark.parametrize(
+    ("high", "cell", "value"),
+    [(100, "4.000", 4), (9999, "1,500", 1500), (10**7, "1.000.000", 10**6), (9999, "4.0", 4)],
+)
+def test_a_number_with_one_reading_is_taken(tmp_path, high, cell, value):
+    assert read(tmp_path, Integer(1, high), cell) == value
