@@ -5,21 +5,20 @@ Text that a spreadsheet or pandas would take for a number, a formula or a gap is
 
 import math
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections import Counter, defaultdict
+from collections.abc import Sequence, Set
 from enum import Enum
-from itertools import islice
-from numbers import Integral
+from importlib import import_module
 
 import numpy as np
 
-from oas._errors import OasError, storable
-from oas._input.numbers import shortened
-from oas._spaces.cells import QUOTED, numbers_in
-from oas._spaces.space import BadPoint
+from oas._errors import storable, warn
+from oas._spaces.cells import QUOTED
+from oas._spaces.contents import content_digest
 
-_MOST_LISTED = 10**6
 _PLAIN = re.compile(r"[^\W\d]([\w ./+:()-]*[\w)])?")
 _RESERVED = {"none", "null", "nan", "na", "n/a", "inf", "infinity", "true", "false", "fitness"}
+_WITH_DIGEST = re.compile(r"""['"](.*) #([0-9a-f]{6})['"]""")
 _ADDRESS = re.compile(r" at 0x[0-9a-f]+")
 
 
@@ -47,143 +46,66 @@ def label_of(value: object) -> str:
     return storable(repr(text))
 
 
-def _whole_number(value: object) -> int | None:
-    if isinstance(value, Integral):
-        return int(value)
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        return int(value)
-    return None
+def __getattr__(name: str) -> object:
+    if name == "Values":  # Released pickles look for it here.
+        return import_module("oas._spaces.values").Values
+    raise AttributeError(name)
 
 
-def _key(value: object) -> Hashable:
-    """Equal values have the same one, but True is not 1."""
-    if isinstance(value, float) and math.isnan(value):
-        return "nan", None
-    try:
-        hash(value)
-    except TypeError:
-        return "unhashable", repr(value)
-    return isinstance(value, bool | np.bool_), value
+class Labels:
+    """A different label for each of some values.
 
+    Values with one label, such as two lambdas, are numbered. As a user may reorder them, a file
+    also has a digest of their content, which counts first.
+    """
 
-class Values:
-    """Different values in a fixed order. Compiled code knows each by its index."""
-
-    def __init__(self, key: str, given: object) -> None:
-        """`key` names them in messages."""
-        self._values = _listed(key, given)
-        self.count = len(self._values)
-        if self.count == 0:
-            raise OasError(f"{key}: is empty")
-        if isinstance(self._values, range):
-            return
-        self._by_key: dict[Hashable, int] = {}
-        self._by_label: dict[str, int] = {}
-        for index, value in enumerate(self._values):
-            if self._by_key.setdefault(_key(value), index) != index:
-                raise OasError(f"{key}: has {shortened(value)} twice")
-            label = label_of(value)
-            while label in self._by_label:
+    def __init__(self, values: Sequence[object]) -> None:
+        plain = [label_of(value) for value in values]
+        self._by_position: dict[str, int] = {}
+        for index, label in enumerate(plain):
+            while label in self._by_position:
                 label = label_of(f"{label.strip(chr(39))} ({index})")
-            self._by_label[label] = index
-        self._labels = list(self._by_label)
-        self._array = _as_array(self._values)
+            self._by_position[label] = index
+        self.by_position = list(self._by_position)
+        """They identify a space."""
+        self.in_files = self.by_position.copy()
+        self._numbered: set[int] = set()
+        self._by_digest: dict[str, list[int]] = defaultdict(list)
+        counts = Counter(plain)
+        for index, label in enumerate(plain):
+            if counts[label] > 1:
+                digest = content_digest([label, values[index]])
+                self._numbered.add(index)
+                self._by_digest[digest].append(index)
+                self.in_files[index] = label_of(
+                    f"{self.by_position[index].strip(chr(39))} #{digest}"
+                )
 
-    def __repr__(self) -> str:
-        if isinstance(self._values, range):
-            return repr(self._values)
-        return f"[{', '.join(self._labels)}]"
-
-    def as_text(self) -> "Values":
-        if isinstance(self._values, range):
-            return self
-        pairs = zip(self._values, self._labels, strict=True)
-        kinds = (type(None), bool, int, float, str)
-        return Values("", [one if type(one) in kinds else Labelled(label) for one, label in pairs])
-
-    def one(self, index: int) -> object:
-        return self._values[index]
-
-    def many(self, indices: np.ndarray) -> np.ndarray:
-        if not isinstance(self._values, range):
-            return self._array[indices]
-        if self._values == range(self.count):
-            return indices
-        return self._values.start + self._values.step * indices
-
-    def label(self, index: int) -> str:
-        return str(self._values[index]) if isinstance(self._values, range) else self._labels[index]
-
-    def _found(self, value: object) -> int | None:
-        if not isinstance(self._values, range):
-            return self._by_key.get(_key(value))
-        number = _whole_number(value)
-        return None if number is None or number not in self._values else self._values.index(number)
-
-    def index(self, value: object) -> int:
-        index = self._found(value)
-        if index is None:
-            raise BadPoint(f"has {shortened(value)}, which is not in {repr(self)[:200]}")
-        return index
-
-    def parsed(self, cell: object) -> int:
+    def index(self, cell: object) -> int | None:
         """From a label, or from what a person or a table has made of it."""
-        if not isinstance(self._values, range):
-            is_a_gap = isinstance(cell, float) and math.isnan(cell)
-            text = "None" if is_a_gap else cell
-            if isinstance(text, str):
-                text = text.strip() or "None"
-                unquoted = text[1:-1] if re.fullmatch(QUOTED, text) else text
-                for label in (text, label_of(cell), label_of(unquoted), text.capitalize()):
-                    if label in self._by_label:
-                        return self._by_label[label]
-        index = self._found(cell)
-        if index is not None:
-            return index
-        return self._index_of_a_number(cell) if isinstance(cell, str) else self.index(cell)
+        is_a_gap = isinstance(cell, float) and math.isnan(cell)
+        text = "None" if is_a_gap else cell
+        if not isinstance(text, str):
+            return None
+        text = text.strip() or "None"
+        unquoted = text[1:-1] if re.fullmatch(QUOTED, text) else text
+        with_digest = _WITH_DIGEST.fullmatch(text)
+        if with_digest and len(self._by_digest.get(with_digest[2], [])) == 1:
+            return self._by_digest[with_digest[2]][0]
+        readings = [text, label_of(cell), label_of(unquoted), text.capitalize()]
+        if with_digest:
+            readings += [f"'{with_digest[1]}'", with_digest[1]]
+        for label in readings:
+            if label in self._by_position:
+                return self._taken_by_position(label)
+        return None
 
-    def _index_of_a_number(self, text: str) -> int:
-        numbers = numbers_in(text)
-        fitting = [number for number in numbers if self._found(number) is not None]
-        if len(fitting) > 1:
-            raise BadPoint(
-                f"has {text.strip()}, which could be {fitting[0]:g} or {fitting[1]}; write it "
-                "without grouping, and without idle decimals"
+    def _taken_by_position(self, label: str) -> int:
+        index = self._by_position[label]
+        if index in self._numbered:
+            warn(
+                f"the value {label} is told from another of that name by its place in the list "
+                "alone, so their order must be as when the file was written. Values that have "
+                "names of their own need no such care"
             )
-        return self.index([*fitting, *numbers, text][0])
-
-    @property
-    def are_a_range(self) -> bool:
-        return isinstance(self._values, range)
-
-
-def _listed(key: str, given: object) -> Sequence[object]:
-    if isinstance(given, Integral) and not isinstance(given, bool):
-        given = range(int(given))
-    if isinstance(given, range):
-        if not -(2**61) <= min(given.start, given.stop) <= max(given.start, given.stop) <= 2**61:
-            raise OasError(f"{key}: must lie between -2^61 and 2^61")
-        return given
-    if isinstance(given, Set) and not isinstance(given, type({}.keys())):
-        raise OasError(f"{key}: is a set, whose order changes from run to run; sort it")
-    if isinstance(given, Mapping) or not isinstance(given, Iterable):
-        raise OasError(f"{key}: must be a list or a whole number, not {shortened(given)}")
-    if isinstance(given, np.ndarray) and given.ndim == 1:
-        given = given.tolist()
-    values = list(islice(given, _MOST_LISTED + 1))
-    if len(values) > _MOST_LISTED:
-        raise OasError(f"{key}: has more than {_MOST_LISTED:,}; give a range, or an Integer")
-    return values
-
-
-def _as_array(values: Sequence[object]) -> np.ndarray:
-    """Of numbers if that changes none of them, and else of the objects themselves."""
-    kinds = {type(value.item() if isinstance(value, np.generic) else value) for value in values}
-    if kinds in ({bool}, {int}, {float}, {int, float}):
-        numbers = np.array(values)
-        if numbers.dtype.kind in "bif" and numbers.tolist() == list(values):
-            return numbers
-    objects = np.empty(len(values), object)
-    for index, value in enumerate(values):
-        objects[index] = value
-    return objects
+        return index

@@ -14,8 +14,8 @@ from oas._compiled.streams import below, next_word, uniform
 from oas._input.numbers import is_masked, require_whole, shortened
 from oas._spaces.cells import may_group_thousands, split_cell
 from oas._spaces.draft import Draft, donors_value, read, swap, write
-from oas._spaces.labels import Values
 from oas._spaces.space import BadPoint, Point
+from oas._spaces.values import Values
 
 MOST_VARIABLES = 10**5
 _FEWEST_FOR_A_TOTAL = 3

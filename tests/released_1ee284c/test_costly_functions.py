@@ -37,6 +37,7 @@ def test_an_optimizer_goes_on_from_its_journal_as_it_did(copy_of, name, function
         assert drive(optimizer, function, 4, 4) == RESULTS[name]
 
 
+@pytest.mark.filterwarnings("ignore:.*by its place in the list")
 def test_a_journal_with_lambdas_keeps_its_points(copy_of):
     with oas.Optimizer(UNNAMED, journal=copy_of("optimizer_unnamed.csv")) as optimizer:
         history = optimizer.history
@@ -44,6 +45,7 @@ def test_a_journal_with_lambdas_keeps_its_points(copy_of):
         assert (len(history), len(optimizer.pending)) == (5, 1)
 
 
+@pytest.mark.filterwarnings("ignore:.*other points in round")
 def test_a_journal_of_a_corrected_run_opens_with_all_its_rows_and_pending_points(copy_of):
     journal = copy_of("optimizer_noisy_failures.csv")
     rows = pd.read_csv(journal, converters={"fitness": lambda text: float(text or "nan")})

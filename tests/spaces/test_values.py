@@ -53,6 +53,7 @@ def test_the_function_gets_the_objects_themselves():
     assert again.fitness == result.fitness
 
 
+@pytest.mark.filterwarnings("ignore:.*by its place in the list")
 def test_a_journal_and_a_history_come_back(tmp_path):
     journal = tmp_path / "calls.csv"
     options = {"rule": "restart", "remember": True}
@@ -192,3 +193,43 @@ def test_a_number_that_may_have_thousands_is_refused(tmp_path, variable, cell):
 )
 def test_a_number_with_one_reading_is_taken(tmp_path, high, cell, value):
     assert read(tmp_path, Integer(1, high), cell) == value
+
+
+class Scaling:
+    def __init__(self, factor):
+        self.factor = factor
+
+    def __call__(self, k):
+        return self.factor * k
+
+
+def scaling(factor):
+    return lambda k: factor * k
+
+
+@pytest.mark.filterwarnings("error:the value", "ignore:.*other points in round")
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: [lambda k: k, lambda k: -k / 2],
+        lambda: [scaling(1), scaling(-0.5)],
+        lambda: [Scaling(1), Scaling(-0.5)],
+    ],
+)
+def test_values_without_names_keep_their_rows_when_they_are_swapped(tmp_path, make):
+    keys = {"rule": "frugal", "journal": tmp_path / "calls.csv"}
+    with oas.Optimizer({"step": Choice(make()), "k": Integer(1, 6)}, **keys) as optimizer:
+        for x in optimizer.ask(12):
+            optimizer.tell(x, x["step"](x["k"]))
+    swapped = {"step": Choice(make()[::-1]), "k": Integer(1, 6)}
+    for source in ("journal", "known"):
+        with oas.Optimizer(swapped, rule="frugal", **{source: keys["journal"]}) as optimizer:
+            best = optimizer.best_x
+            assert best["step"](best["k"]) == optimizer.best_fitness == 6
+
+
+def test_values_that_nothing_tells_apart_go_by_their_order_with_a_warning(tmp_path):
+    values = [object(), object()]
+    with pytest.warns(UserWarning, match="by its place in the list alone"):
+        cell = Choice(values)._cell(np.array([1]))
+        assert read(tmp_path, Choice(values), cell) is values[1]

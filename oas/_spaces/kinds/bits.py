@@ -4,8 +4,8 @@ import numpy as np
 
 from oas._input.numbers import require_whole
 from oas._spaces.kinds.choice import Choice
-from oas._spaces.labels import Values
 from oas._spaces.strings import Strings
+from oas._spaces.values import Values
 
 
 class Bits(Choice):

@@ -7,7 +7,7 @@ import numpy as np
 from oas._compiled.streams import below
 from oas._input.numbers import require_flag
 from oas._spaces.draft import Draft, read, write
-from oas._spaces.labels import Values
+from oas._spaces.values import Values
 from oas._spaces.variables import (
     DONE,
     IMPOSSIBLE,

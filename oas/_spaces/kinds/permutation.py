@@ -10,8 +10,8 @@ from oas._compiled.streams import below, uniform
 from oas._errors import OasError
 from oas._input.numbers import shortened
 from oas._spaces.draft import Draft, donors_value, read, swap, write
-from oas._spaces.labels import Values
 from oas._spaces.space import BadPoint
+from oas._spaces.values import Values
 from oas._spaces.variables import DONE, IMPOSSIBLE, Compiled, Group, Variables, View, two_variables
 
 _MOVES = ("swap", "insert", "reverse")

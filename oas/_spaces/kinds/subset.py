@@ -10,8 +10,8 @@ from oas._compiled.streams import below
 from oas._errors import OasError
 from oas._input.numbers import require_whole, shortened
 from oas._spaces.draft import Draft, donors_value, parents_value, read, write
-from oas._spaces.labels import Values
 from oas._spaces.space import BadPoint, Point
+from oas._spaces.values import Values
 from oas._spaces.variables import (
     DONE,
     IMPOSSIBLE,

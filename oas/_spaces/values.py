@@ -1,0 +1,159 @@
+"""Different values in a fixed order, as a `Choice`, a `Subset` or a `Permutation` has them."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from itertools import islice
+from numbers import Integral
+
+import numpy as np
+
+from oas._errors import OasError
+from oas._input.numbers import shortened
+from oas._spaces.cells import numbers_in
+from oas._spaces.labels import Labelled, Labels
+from oas._spaces.space import BadPoint
+
+_MOST_LISTED = 10**6
+
+
+def _whole_number(value: object) -> int | None:
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return int(value)
+    return None
+
+
+def _key(value: object) -> Hashable:
+    """Equal values have the same one, but True is not 1."""
+    if isinstance(value, float) and math.isnan(value):
+        return "nan", None
+    try:
+        hash(value)
+    except TypeError:
+        return "unhashable", repr(value)
+    return isinstance(value, bool | np.bool_), value
+
+
+class Values:
+    """Different values in a fixed order. Compiled code knows each by its index."""
+
+    def __init__(self, key: str, given: object) -> None:
+        """`key` names them in messages."""
+        self._values = _listed(key, given)
+        self.count = len(self._values)
+        if self.count == 0:
+            raise OasError(f"{key}: is empty")
+        if isinstance(self._values, range):
+            return
+        self._by_key: dict[Hashable, int] = {}
+        for index, value in enumerate(self._values):
+            if self._by_key.setdefault(_key(value), index) != index:
+                raise OasError(f"{key}: has {shortened(value)} twice")
+        self._labels = Labels(self._values)
+        self._array = _as_array(self._values)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        if isinstance(state.get("_labels"), list):  # A released pickle has other tables.
+            state = vars(Values("", state["_values"]))
+        self.__dict__.update(state)
+
+    def __repr__(self) -> str:
+        if isinstance(self._values, range):
+            return repr(self._values)
+        return f"[{', '.join(self._labels.by_position)}]"
+
+    def as_text(self) -> "Values":
+        if isinstance(self._values, range):
+            return self
+        pairs = zip(self._values, self._labels.by_position, strict=True)
+        kinds = (type(None), bool, int, float, str)
+        other = Values("", [one if type(one) in kinds else Labelled(label) for one, label in pairs])
+        other._labels = self._labels
+        return other
+
+    def one(self, index: int) -> object:
+        return self._values[index]
+
+    def many(self, indices: np.ndarray) -> np.ndarray:
+        if not isinstance(self._values, range):
+            return self._array[indices]
+        if self._values == range(self.count):
+            return indices
+        return self._values.start + self._values.step * indices
+
+    def label(self, index: int) -> str:
+        if isinstance(self._values, range):
+            return str(self._values[index])
+        return self._labels.in_files[index]
+
+    def _found(self, value: object) -> int | None:
+        if not isinstance(self._values, range):
+            return self._by_key.get(_key(value))
+        number = _whole_number(value)
+        return None if number is None or number not in self._values else self._values.index(number)
+
+    def index(self, value: object) -> int:
+        index = self._found(value)
+        if index is None:
+            raise BadPoint(f"has {shortened(value)}, which is not in {repr(self)[:200]}")
+        return index
+
+    def parsed(self, cell: object) -> int:
+        """From a label, or from what a person or a table has made of it."""
+        index = None if isinstance(self._values, range) else self._labels.index(cell)
+        if index is None:
+            index = self._found(cell)
+        if index is not None:
+            return index
+        return self._index_of_a_number(cell) if isinstance(cell, str) else self.index(cell)
+
+    def _index_of_a_number(self, text: str) -> int:
+        numbers = numbers_in(text)
+        fitting = [number for number in numbers if self._found(number) is not None]
+        if len(fitting) > 1:
+            raise BadPoint(
+                f"has {text.strip()}, which could be {fitting[0]:g} or {fitting[1]}; write it "
+                "without grouping, and without idle decimals"
+            )
+        return self.index([*fitting, *numbers, text][0])
+
+    @property
+    def are_a_range(self) -> bool:
+        return isinstance(self._values, range)
+
+
+def _listed(key: str, given: object) -> Sequence[object]:
+    if isinstance(given, Integral) and not isinstance(given, bool):
+        given = range(int(given))
+    if isinstance(given, range):
+        if not -(2**61) <= min(given.start, given.stop) <= max(given.start, given.stop) <= 2**61:
+            raise OasError(f"{key}: must lie between -2^61 and 2^61")
+        return given
+    if isinstance(given, Set) and not isinstance(given, type({}.keys())):
+        raise OasError(f"{key}: is a set, whose order changes from run to run; sort it")
+    if isinstance(given, Mapping) or not isinstance(given, Iterable):
+        raise OasError(f"{key}: must be a list or a whole number, not {shortened(given)}")
+    if isinstance(given, np.ndarray) and given.ndim == 1:
+        given = given.tolist()
+    values = list(islice(given, _MOST_LISTED + 1))
+    if len(values) > _MOST_LISTED:
+        raise OasError(f"{key}: has more than {_MOST_LISTED:,}; give a range, or an Integer")
+    return values
+
+
+def _as_array(values: Sequence[object]) -> np.ndarray:
+    """Of numbers if that changes none of them, and else of the objects themselves."""
+    kinds = {type(value.item() if isinstance(value, np.generic) else value) for value in values}
+    if kinds in ({bool}, {int}, {float}, {int, float}):
+        numbers = np.array(values)
+        if numbers.dtype.kind in "bif" and numbers.tolist() == list(values):
+            return numbers
+    return _array_of_objects(values)
+
+
+def _array_of_objects(values: Sequence[object]) -> np.ndarray:
+    objects = np.empty(len(values), object)
+    for index, value in enumerate(values):
+        objects[index] = value
+    return objects
