@@ -11,6 +11,7 @@ from oas._errors import OasError
 from oas._input.numbers import shortened
 from oas._spaces.cells import numbers_in
 from oas._spaces.labels import Labelled, Labels
+from oas._spaces.lending import Lender, can_change
 from oas._spaces.space import BadPoint
 
 _MOST_LISTED = 10**6
@@ -44,6 +45,7 @@ class Values:
         self.count = len(self._values)
         if self.count == 0:
             raise OasError(f"{key}: is empty")
+        self._lender: Lender | None = None
         if isinstance(self._values, range):
             return
         self._by_key: dict[Hashable, int] = {}
@@ -52,9 +54,11 @@ class Values:
                 raise OasError(f"{key}: has {shortened(value)} twice")
         self._labels = Labels(self._values)
         self._array = _as_array(self._values)
+        if any(map(can_change, self._values)):
+            self._lender = Lender(key, self._values)
 
     def __setstate__(self, state: dict[str, object]) -> None:
-        if isinstance(state.get("_labels"), list):  # A released pickle has other tables.
+        if "_lender" not in state:  # A released pickle has other tables.
             state = vars(Values("", state["_values"]))
         self.__dict__.update(state)
 
@@ -73,9 +77,11 @@ class Values:
         return other
 
     def one(self, index: int) -> object:
-        return self._values[index]
+        return self._lender.lend([index])[0] if self._lender else self._values[index]
 
     def many(self, indices: np.ndarray) -> np.ndarray:
+        if self._lender:
+            return _array_of_objects(self._lender.lend(indices.tolist()))
         if not isinstance(self._values, range):
             return self._array[indices]
         if self._values == range(self.count):

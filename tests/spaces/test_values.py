@@ -233,3 +233,31 @@ def test_values_that_nothing_tells_apart_go_by_their_order_with_a_warning(tmp_pa
     with pytest.warns(UserWarning, match="by its place in the list alone"):
         cell = Choice(values)._cell(np.array([1]))
         assert read(tmp_path, Choice(values), cell) is values[1]
+
+
+@pytest.mark.filterwarnings("ignore:.*changed in place")
+@pytest.mark.parametrize("keys", [{}, {"size": 1}, {"parallel": 2}])
+def test_a_function_that_changes_a_value_leaves_the_space_as_it_was(keys):
+    def grow(value):
+        """It returns the size that the value had."""
+        inner = value[0] if isinstance(value, tuple) else value
+        if isinstance(inner, np.ndarray):
+            inner += 1
+            return inner.sum() - len(inner)
+        inner.append(0) if isinstance(inner, list) else inner.update({len(inner): 0})
+        return len(inner) - 1
+
+    def make():
+        return [[0], ([0, 0],), {0: 0, 1: 0, 2: 0}, np.array([2, 2])]
+
+    values = make()
+    size = keys.get("size")
+    space = {"value": Choice(values, size), "k": Integer(0, 5)}
+    result = oas.optimize(
+        lambda point: grow(point["value"][0] if size else point["value"]),
+        space,
+        budget=24,
+        parallel=keys.get("parallel"),
+    )
+    assert result.history.fitness.value_counts().to_dict() == {1: 6, 2: 6, 3: 6, 4: 6}
+    assert repr(values) == repr(make())
