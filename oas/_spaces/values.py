@@ -1,7 +1,8 @@
 """Different values in a fixed order, as a `Choice`, a `Subset` or a `Permutation` has them."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from functools import cached_property
 from itertools import islice
 from numbers import Integral
 
@@ -11,7 +12,8 @@ from oas._errors import OasError
 from oas._input.numbers import shortened
 from oas._spaces.cells import numbers_in
 from oas._spaces.labels import Labelled, Labels
-from oas._spaces.lending import Lender, can_change
+from oas._spaces.lending import Lender, can_change, parts_of
+from oas._spaces.printed import Printed
 from oas._spaces.space import BadPoint
 
 _MOST_LISTED = 10**6
@@ -75,6 +77,10 @@ class Values:
         other = Values("", [one if type(one) in kinds else Labelled(label) for one, label in pairs])
         other._labels = self._labels
         return other
+
+    def parts(self) -> Iterator[object]:
+        """The listed values, and all that they hold."""
+        return iter(()) if self.are_a_range else parts_of(self._values)
 
     def one(self, index: int) -> object:
         return self._lender.lend([index])[0] if self._lender else self._values[index]

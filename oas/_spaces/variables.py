@@ -11,6 +11,7 @@ from oas._compiled.memory import Stream
 from oas._compiled.numbers import truncated
 from oas._compiled.state import Constants
 from oas._compiled.streams import below, next_word, uniform
+from oas._errors import OasError
 from oas._input.numbers import is_masked, require_whole, shortened
 from oas._spaces.cells import may_group_thousands, split_cell
 from oas._spaces.draft import Draft, donors_value, read, swap, write
@@ -132,6 +133,15 @@ class Variables:
     _size: int
     _is_single = False
     """Whether a point is one value, and not an array."""
+
+    def _set_values(self, key: str, given: object) -> None:
+        self._values = Values(key, given)
+        inner = next((part for part in self._values.parts() if isinstance(part, Variables)), None)
+        if inner is not None:
+            raise OasError(
+                f"{key}: has the space {shortened(inner)}, which would be one plain value. Give it "
+                "a name of its own in a dict, and ignore it where it does not apply"
+            )
 
     def _set_size(self, key: str, size: object) -> None:
         self._is_single = size is None

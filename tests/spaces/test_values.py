@@ -102,7 +102,9 @@ def test_a_saved_history_is_known(tmp_path):
     ("make", "message"),
     [
         (lambda: Choice([]), "Choice: values: is empty"),
-        (lambda: Choice([1, 2, 1.0]), "has 1.0 twice"),
+        (lambda: Choice([1, 1.0, 2, np.float64(1)]), r"has np.float64\(1.0\) twice"),
+        (lambda: Choice(["none", Integer(1, 9)]), r"has the space Integer\(1, 9\), which"),
+        (lambda: Subset(["none", {"depth": oas.Bits(3)}], 1), "has the space Bits"),
         (lambda: Choice({1, 2}), "is a set"),
         (lambda: Choice(1.5), "must be a list or a whole number"),
         (lambda: Choice(3, size=0), "Choice: size: must be a whole number from 1"),

@@ -7,7 +7,6 @@ import numpy as np
 from oas._compiled.streams import below
 from oas._input.numbers import require_flag
 from oas._spaces.draft import Draft, read, write
-from oas._spaces.values import Values
 from oas._spaces.variables import (
     DONE,
     IMPOSSIBLE,
@@ -68,7 +67,7 @@ class Choice(Variables):
     def __init__(
         self, values: Iterable[object] | int, size: int | None = None, ordered: bool = False
     ) -> None:
-        self._values = Values("Choice: values", values)
+        self._set_values("Choice: values", values)
         self._set_size("Choice: size", size)
         self._is_ordered = require_flag("Choice: ordered", ordered)
 

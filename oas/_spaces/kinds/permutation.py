@@ -11,7 +11,6 @@ from oas._errors import OasError
 from oas._input.numbers import shortened
 from oas._spaces.draft import Draft, donors_value, read, swap, write
 from oas._spaces.space import BadPoint
-from oas._spaces.values import Values
 from oas._spaces.variables import DONE, IMPOSSIBLE, Compiled, Group, Variables, View, two_variables
 
 _MOVES = ("swap", "insert", "reverse")
@@ -91,7 +90,7 @@ class Permutation(Variables):
     """
 
     def __init__(self, items: Iterable[object] | int, moves: Sequence[str] = _MOVES) -> None:
-        self._values = Values("Permutation: items", items)
+        self._set_values("Permutation: items", items)
         self._set_size("Permutation: the number of items", self._values.count)
         names = [moves] if isinstance(moves, str) else moves
         is_a_list = isinstance(names, list | tuple | set)

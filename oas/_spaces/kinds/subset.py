@@ -11,7 +11,6 @@ from oas._errors import OasError
 from oas._input.numbers import require_whole, shortened
 from oas._spaces.draft import Draft, donors_value, parents_value, read, write
 from oas._spaces.space import BadPoint, Point
-from oas._spaces.values import Values
 from oas._spaces.variables import (
     DONE,
     IMPOSSIBLE,
@@ -118,7 +117,7 @@ class Subset(Variables):
     """An array of `k` of the `items`, in their given order. `k` may be `(least, most)`."""
 
     def __init__(self, items: Iterable[object] | int, k: int | tuple[int, int]) -> None:
-        self._values = Values("Subset: items", items)
+        self._set_values("Subset: items", items)
         self._set_size("Subset: the number of items", self._values.count)
         ends = k if isinstance(k, tuple | list) else (k, k)
         if len(ends) != 2:
