@@ -108,6 +108,8 @@ def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
     if sheet is None:
         raise OasError(f"known: {path}: no line names the columns, with `fitness` among them")
     _require_columns(f"known: {path}, line {sheet.header_line},", sheet.names, space)
+    is_a_history = "error" in sheet.names
+    code_of = space.from_printed if is_a_history else space.parsed
     decimals = Decimals()
     for line, cells in sheet.rows:
         place = f"{path}, line {line},"
@@ -116,7 +118,7 @@ def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
             if by_name.get("status") == RUN:
                 continue
             value = _written_number(by_name["fitness"].strip().lower(), sheet, decimals)
-            string = packed(space.parsed(_cells(by_name, space)))
+            string = packed(code_of(_cells(by_name, space)))
             yield _with_its_status(_row(string, value, _cause(by_name), place), by_name)
         except BadPoint as error:
             raise OasError(f"known: {place} {error}") from None

@@ -29,6 +29,10 @@ class Labelled:
         self.label = label
 
 
+def without_addresses(text: str) -> str:
+    return _ADDRESS.sub("", text)
+
+
 def label_of(value: object) -> str:
     if isinstance(value, Labelled):
         return value.label
@@ -40,7 +44,9 @@ def label_of(value: object) -> str:
         return repr(value)
     text = value if isinstance(value, str) else getattr(value, "__name__", None)
     if not isinstance(text, str):
-        text = _ADDRESS.sub("", repr(sorted(map(repr, value)) if isinstance(value, Set) else value))
+        text = without_addresses(
+            repr(sorted(map(repr, value)) if isinstance(value, Set) else value)
+        )
     if _PLAIN.fullmatch(text) and text.lower() not in _RESERVED:
         return text
     return storable(repr(text))

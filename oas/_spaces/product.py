@@ -167,6 +167,13 @@ class Product(Space):
                 cells[index] = variables._cell(variables._indices(entries[index]))
         return self.parsed(cells)
 
+    def from_printed(self, cells: Sequence[object]) -> np.ndarray:
+        labels = []
+        for (path, variables, _), cell in zip(self.parts, cells, strict=True):
+            with _naming(path):
+                labels.append(variables._as_label(cell))
+        return self.parsed(labels)
+
     def is_covered_by(self, points: int) -> bool:
         return points >= self._points
 

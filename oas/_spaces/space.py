@@ -65,6 +65,10 @@ class Space:
         """The same for a table, where text is first of all a value, and only then a label."""
         return self.parsed(entries)
 
+    def from_printed(self, cells: Sequence[object]) -> np.ndarray:
+        """The same for a table that has been saved as text."""
+        return self.parsed(cells)
+
     def is_covered_by(self, points: int) -> bool:
         raise NotImplementedError
 

@@ -4,19 +4,21 @@ import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
 from itertools import islice
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 
 from oas._errors import OasError
-from oas._input.numbers import shortened
+from oas._input.numbers import fits_a_double, shortened
 from oas._spaces.cells import numbers_in
+from oas._spaces.grids import Grid
 from oas._spaces.labels import Labelled, Labels
 from oas._spaces.lending import Lender, can_change, parts_of
 from oas._spaces.printed import Printed
 from oas._spaces.space import BadPoint
 
 _MOST_LISTED = 10**6
+_LONGEST_SHOWN = 200
 
 
 def _whole_number(value: object) -> int | None:
@@ -25,6 +27,17 @@ def _whole_number(value: object) -> int | None:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return int(value)
     return None
+
+
+def _finite_number(value: object) -> float | None:
+    if not isinstance(value, Real) or isinstance(value, bool) or not fits_a_double(value):
+        return None
+    return float(value) if math.isfinite(value) else None
+
+
+def _exact_key(value: object) -> Hashable:
+    """It also tells 1 from 1.0, which mean different things to some libraries."""
+    return _key(value), isinstance(value, float | np.floating)
 
 
 def _key(value: object) -> Hashable:
@@ -51,13 +64,26 @@ class Values:
         if isinstance(self._values, range):
             return
         self._by_key: dict[Hashable, int] = {}
+        self._twins: dict[Hashable, int] = {}
+        """By exact keys: the floats and the whole numbers that equal each other."""
         for index, value in enumerate(self._values):
-            if self._by_key.setdefault(_key(value), index) != index:
-                raise OasError(f"{key}: has {shortened(value)} twice")
-        self._labels = Labels(self._values)
-        self._array = _as_array(self._values)
+            first = self._by_key.setdefault(_key(value), index)
+            if first != index:
+                self._twins.setdefault(_exact_key(self._values[first]), first)
+                if self._twins.setdefault(_exact_key(value), index) != index:
+                    raise OasError(f"{key}: has {shortened(value)} twice")
+        self._labels = Labels(self._labelled())
+        self._array = _array_of_objects(self._values) if self._twins else _as_array(self._values)
         if any(map(can_change, self._values)):
             self._lender = Lender(key, self._values)
+
+    def _labelled(self) -> list[object]:
+        """A spreadsheet would turn 1.0 into 1."""
+        values = list(self._values)
+        for index in self._twins.values():
+            if isinstance(values[index], float | np.floating):
+                values[index] = f"{values[index]} (float)"
+        return values
 
     def __setstate__(self, state: dict[str, object]) -> None:
         if "_lender" not in state:  # A released pickle has other tables.
@@ -101,24 +127,59 @@ class Values:
 
     def _found(self, value: object) -> int | None:
         if not isinstance(self._values, range):
-            return self._by_key.get(_key(value))
+            index = self._twins.get(_exact_key(value), self._by_key.get(_key(value)))
+            return self._on_the_grid(value) if index is None else index
         number = _whole_number(value)
         return None if number is None or number not in self._values else self._values.index(number)
+
+    def _on_the_grid(self, value: object) -> int | None:
+        number = _finite_number(value)
+        return None if number is None else self._grid.index(number)
+
+    @cached_property
+    def _grid(self) -> Grid:
+        numbers = map(_finite_number, self._values)
+        return Grid({number: index for index, number in enumerate(numbers) if number is not None})
 
     def index(self, value: object) -> int:
         index = self._found(value)
         if index is None:
-            raise BadPoint(f"has {shortened(value)}, which is not in {repr(self)[:200]}")
+            raise BadPoint(f"has {shortened(value)}, which is not in {self._in_brief(value)}")
         return index
+
+    def _in_brief(self, lacking: object) -> str:
+        text = repr(self)
+        if len(text) <= _LONGEST_SHOWN:
+            return text
+        number = _finite_number(lacking)
+        nearest = None if number is None else self._grid.nearest(number)
+        hint = "" if nearest is None else f", whose nearest is {nearest!r}"
+        return f"{text[:_LONGEST_SHOWN]} …]{hint}"
 
     def parsed(self, cell: object) -> int:
         """From a label, or from what a person or a table has made of it."""
         index = None if isinstance(self._values, range) else self._labels.index(cell)
         if index is None:
             index = self._found(cell)
+        if index is None:
+            index = self.printed_index(cell)
         if index is not None:
             return index
         return self._index_of_a_number(cell) if isinstance(cell, str) else self.index(cell)
+
+    def printed_index(self, cell: object) -> int | None:
+        """From what Python prints for a value."""
+        if self.are_a_range or not isinstance(cell, str):
+            return None
+        return self._printed.index(cell)
+
+    def printed_indices(self, cell: str) -> list[int] | None:
+        """The same for a list of values."""
+        return None if self.are_a_range else self._printed.indices(cell)
+
+    @cached_property
+    def _printed(self) -> Printed:
+        return Printed(self._values)
 
     def _index_of_a_number(self, text: str) -> int:
         numbers = numbers_in(text)

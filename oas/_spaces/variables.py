@@ -203,17 +203,29 @@ class Variables:
     def _parsed(self, cell: object) -> np.ndarray:
         if self._is_single:
             return np.array([self._values.parsed(cell)])
-        if isinstance(cell, str) and self._values.are_a_range and may_group_thousands(cell):
+        if isinstance(cell, str):
+            return self._from_listed(self._listed_in(cell))
+        return self._from_listed([self._values.parsed(entry) for entry in _entries(cell)])
+
+    def _listed_in(self, cell: str) -> list[int]:
+        values = self._values
+        if values.are_a_range and may_group_thousands(cell):
             raise BadPoint(f"has {cell[:60]}, whose commas may group thousands; write it without")
-        entries = split_cell(cell) if isinstance(cell, str) else _entries(cell)
         try:
-            return self._from_listed([self._values.parsed(entry) for entry in entries])
+            return [values.parsed(entry) for entry in split_cell(cell)]
         except BadPoint:
-            if not isinstance(cell, str) or " " not in cell.strip() or "," in cell:
+            printed = values.printed_indices(cell)
+            if printed is not None:
+                return printed
+            may_be_one_label = " " in cell.strip() and "," not in cell
+            if not may_be_one_label:
                 raise
-        return self._from_listed(
-            [self._values.parsed(cell.strip(" []"))]
-        )  # One label, with spaces.
+        return [values.parsed(cell.strip(" []"))]
+
+    def _as_label(self, printed: object) -> object:
+        """A cell of a saved history is first of all a printed value, and only then a label."""
+        index = self._values.printed_index(printed) if self._is_single else None
+        return printed if index is None else self._values.label(index)
 
     def _as_text(self) -> "Variables":
         other = copy.copy(self)

@@ -1,6 +1,7 @@
 """Users see their own values, and get them back from every file."""
 
 import csv
+import datetime
 import enum
 import math
 import re
@@ -263,3 +264,73 @@ def test_a_function_that_changes_a_value_leaves_the_space_as_it_was(keys):
     )
     assert result.history.fitness.value_counts().to_dict() == {1: 6, 2: 6, 3: 6, 4: 6}
     assert repr(values) == repr(make())
+
+
+GRIDS = [np.linspace(0, 1, 11), np.geomspace(1e-5, 1, 201), np.arange(-1, 1, 0.1)]
+
+
+@pytest.mark.parametrize("grid", GRIDS)
+@pytest.mark.parametrize("scale", [1, 1e-200, 1e200])
+def test_a_grid_takes_its_numbers_at_15_digits_and_no_others(tmp_path, grid, scale):
+    grid = grid * scale
+    space = Choice(grid, ordered=True)
+    file = tmp_path / "known.csv"
+    file.write_text("x,fitness\n" + "".join(f"{x:.15G},{i}\n" for i, x in enumerate(grid)))
+    for known in (file, pd.read_csv(file)):
+        assert oas.Optimizer(space, rule="rls", known=known).history.x.tolist() == grid.tolist()
+    with pytest.raises(OasError, match="which is not in"):
+        oas.Optimizer(space, rule="rls").tell(grid[3] * (1 + 1e-9), 1)
+
+
+def test_a_grid_takes_the_number_that_was_meant_and_not_a_neighbour():
+    for grid, number in [(GRIDS[0], 0.3), (GRIDS[2], 0), (GRIDS[2], 0.1)]:
+        assert oas.Optimizer(Choice(grid), initial=number).ask() == pytest.approx(number, abs=1e-15)
+    for values, number in [([1e12, 2e12], 10**12 + 1), ([0, 0.1], 1e-18), ([1e-18, 1], 0)]:
+        with pytest.raises(OasError, match="which is not in"):
+            oas.Optimizer(Choice(values), initial=number)
+    with pytest.raises(OasError, match=r"has 0\.003, .* whose nearest is 0\.00298"):
+        oas.Optimizer(Choice(GRIDS[1]), initial=0.003)
+
+
+@pytest.mark.parametrize("size", [None, 2])
+def test_1_and_1_point_0_are_two_values(tmp_path, size):
+    def floats(x):
+        return sum(isinstance(value, float) for value in (x if size else [x]))
+
+    space = Choice([1, 1.0], size)
+    result = oas.optimize(floats, space, budget=9, journal=tmp_path / "calls.csv")
+    result.history.to_csv(tmp_path / "history.csv")
+    for known in (result.history, tmp_path / "calls.csv", tmp_path / "history.csv"):
+        history = oas.Optimizer(space, rule="rls", known=known).history
+        assert history.x.map(floats).tolist() == history.fitness.tolist()
+        assert history.fitness.max() == (size or 1)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [(1, 2), (3,), ("a, b", None)],
+        list(Mode),
+        [datetime.date(2026, 1, 2), datetime.datetime(2026, 1, 2, 3), pd.Timestamp("2026-05-06")],
+        [math.sin, score, Scaling],
+        [[64, 64], [], {"a": 1, "b": 2}],
+        ["None", "'None'", "1", "[1]"],
+    ],
+)
+def test_any_saved_history_is_known(tmp_path, values):
+    space = {"one": Choice(values), "some": Subset(values, (0, 2))}
+    with oas.Optimizer(space, rule="rls") as optimizer:
+        for index, x in enumerate(optimizer.ask(50)):
+            optimizer.tell(x, index)
+    optimizer.history.to_csv(tmp_path / "history.csv")
+    again = oas.Optimizer(space, rule="rls", known=tmp_path / "history.csv")
+    assert again.history.iloc[:, :3].equals(optimizer.history.iloc[:, :3])
+
+
+@pytest.mark.parametrize("values", [[1, "1"], [None, ""], [scaling(1), scaling(2)]])
+def test_a_saved_history_that_cannot_tell_two_values_apart_is_refused(tmp_path, values):
+    result = oas.optimize(lambda x: 0, Choice(values), budget=2)
+    result.history.to_csv(tmp_path / "history.csv")
+    with pytest.raises(OasError, match="several values are printed as"):
+        oas.Optimizer(Choice(values), known=tmp_path / "history.csv")
+    assert len(oas.Optimizer(Choice(values), known=result.history).history) == 2
