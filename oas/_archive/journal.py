@@ -60,6 +60,7 @@ class JournalFile(Journal):
         self._space = space
         self._format = 0
         self._least_format = 1
+        self._is_utf_8 = True
         self._rescues: dict[int, Path] = {}
         """By their numbers of rows."""
         self._open()
@@ -86,6 +87,7 @@ class JournalFile(Journal):
         except BadCell as error:
             raise OasError(f"{self.name}: {error}") from None
         self._format = contents.format
+        self._is_utf_8 = contents.is_utf_8
         self.rows = contents.rows
         self.readings += 1
         self.unfinished = contents.unfinished
@@ -108,8 +110,8 @@ class JournalFile(Journal):
     def _write(self, rows: Sequence[Row], must_sync: bool) -> None:
         format = max(self._format, self._least_format, format_for(rows, self._space))
         try:
-            if 0 < self._format < format:
-                self._upgrade(format)
+            if 0 < self._format < format or not self._is_utf_8:
+                self._write_anew(format)
             text = text_of(rows, self._space, format, has_header=self._format == 0)
             self._write_whole(b"\n" + text if self._lacks_a_line_break else text)
             if must_sync:
@@ -133,7 +135,7 @@ class JournalFile(Journal):
         self._whole_bytes = self._size
         self._lacks_a_line_break = False
 
-    def _upgrade(self, format: int) -> None:
+    def _write_anew(self, format: int) -> None:
         """By a rename, so that a kill leaves the old file or the new one."""
         path = self._path.resolve()
         draft = path.with_name(f"{path.name}.part")
@@ -143,13 +145,15 @@ class JournalFile(Journal):
                 file.flush()
                 os.fsync(file.fileno())
             shutil.copymode(path, draft)
+            self.close()  # Windows replaces no file that is open.
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
-        self.close()
-        self._open()
+            if self._file.closed:
+                self._open()
         self._whole_bytes = self._size
         self._format = format
+        self._is_utf_8 = True
 
     def _was_changed(self) -> bool:
         try:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from oas._archive.rows import FAILED, PURPOSES, RUN, STATUSES, TOLD, WITHDRAWN, Row
 from oas._errors import storable
-from oas._input.encoding import encoding_of
+from oas._input.encoding import table_text
 from oas._input.sheets import BadCell, Sheet, column_names, sheet_of
 from oas._spaces.space import BadPoint, Space, packed
 
@@ -26,6 +26,7 @@ _FURTHER_COLUMNS = {
     2: ["status", "round", "note"],
     3: ["status", "round", "purpose", NUMBER, "note"],
 }
+_PARTS_OF_CHARACTERS = bytes(range(128, 256))
 _WAY_OUT = "To go on from its values, give it as `known`, and name a new journal"
 
 
@@ -37,6 +38,7 @@ class Contents(NamedTuple):
     """What follows may have been cut short."""
     unfinished: Row | None = None
     """A last row of format 1 without a line break. It may have lost digits."""
+    is_utf_8: bool = True
 
 
 def header_of(space: Space, format: int) -> list[str]:
@@ -79,30 +81,33 @@ def contents_of(content: bytes, space: Space) -> Contents:
     for format in headers:
         if text_of([], space, format, has_header=True)[:-1].startswith(opening):
             return Contents(0, [], 0)
-    encoding = encoding_of(content[:4])
-    lines = list(io.StringIO(content.decode(encoding, "replace"), newline=""))
+    last_line = re.search(rb"[^\r\n]*\Z", content[-(2**20) - space.bits :])
+    cut_bytes = len(last_line[0]) if last_line else 0
+    # A kill may have cut a character in two.
+    whole_bytes = len(content.rstrip(_PARTS_OF_CHARACTERS))
+    text = table_text(content[:whole_bytes])
+    is_utf_8 = text.encode() in content
+    lines = list(io.StringIO(text, newline=""))
     sheet = sheet_of(lines, ["fitness"], holds_text=True)
     if sheet is None:
         raise BadCell(f"is no journal, as no line is its header {','.join(headers[1])}")
-    format = _format_of(sheet, headers, encoding)
+    format = _format_of(sheet, headers)
 
-    last_line = re.search(rb"[^\r\n]*\Z", content[-(2**20) - space.bits :])
-    cut_bytes = len(last_line[0]) if last_line else 0
-    is_cut = cut_bytes > 0 and bool(sheet.rows) and sheet.rows[-1][0] == len(lines)
+    is_cut = (
+        not text.endswith(("\r", "\n")) and bool(sheet.rows) and sheet.rows[-1][0] == len(lines)
+    )
     whole_rows = sheet.rows[:-1] if is_cut else sheet.rows
     rows = [_row(sheet, line, cells, space) for line, cells in whole_rows]
     if not is_cut:
-        return Contents(format, rows, len(content))
+        return Contents(format, rows, whole_bytes, is_utf_8=is_utf_8)
     last = _if_readable(sheet, space)
     if last and format > 1:  # Its value is not its last cell.
-        return Contents(format, [*rows, last], len(content))
-    return Contents(format, rows, len(content) - cut_bytes, last)
+        return Contents(format, [*rows, last], whole_bytes, is_utf_8=is_utf_8)
+    return Contents(format, rows, len(content) - cut_bytes, last, is_utf_8)
 
 
-def _format_of(sheet: Sheet, headers: dict[int, list[str]], encoding: str) -> int:
+def _format_of(sheet: Sheet, headers: dict[int, list[str]]) -> int:
     """New rows could not be added to a file of another form."""
-    if encoding != "utf-8-sig":
-        raise BadCell(f"has been saved as {encoding.upper()}, and a journal is UTF-8. {_WAY_OUT}")
     if sheet.separator != ",":
         separator = repr(sheet.separator or " ")
         raise BadCell(f"has been saved with {separator} in place of commas. {_WAY_OUT}")

@@ -1,5 +1,6 @@
 """Earlier measurements, from pairs, a history or a CSV file."""
 
+import io
 import math
 import os
 import re
@@ -13,10 +14,11 @@ from oas._archive.journal_text import NUMBER, whole_number_in
 from oas._archive.rows import FAILED, KNOWN, RUN, STATUSES, Row
 from oas._errors import BadAnswer, OasError
 from oas._input.answers import as_fitness, is_a_failure
+from oas._input.encoding import table_text
 from oas._input.numbers import shortened
 from oas._input.rounding import differ_by_rounding_alone
 from oas._input.sheets import THOUSANDS, BadCell, Decimals, Sheet, column_names, sheet_of
-from oas._problems._files import lines_of
+from oas._problems._files import bytes_of
 from oas._spaces.space import BadPoint, Space, packed, passes
 
 if TYPE_CHECKING:
@@ -103,8 +105,9 @@ def _from_a_table(table: "pd.DataFrame", space: Space) -> Iterator[Row]:
 
 
 def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
-    with lines_of(path, "known") as stream:
-        sheet = sheet_of(list(stream), ["fitness"], holds_text=True)
+    with bytes_of(path, "known") as stream:
+        text = table_text(stream.read())
+    sheet = sheet_of(list(io.StringIO(text, newline=None)), ["fitness"], holds_text=True)
     if sheet is None:
         raise OasError(f"known: {path}: no line names the columns, with `fitness` among them")
     _require_columns(f"known: {path}, line {sheet.header_line},", sheet.names, space)

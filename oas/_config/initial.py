@@ -10,6 +10,7 @@ import numpy as np
 
 from oas._config.yaml_files import read_text
 from oas._errors import OasError
+from oas._input.encoding import table_text
 from oas._input.numbers import is_masked
 from oas._input.sheets import BadCell, column_names, sheet_of
 from oas._spaces.space import BadPoint, Space, code_as_text, code_in
@@ -50,7 +51,7 @@ def _code(given: object, space: Space) -> np.ndarray:
 def _code_in_a_file(path: Path, space: Space) -> np.ndarray:
     """It has a line that names the columns, and one with the values."""
     names = column_names(space.columns)
-    lines = read_text(path).splitlines(keepends=True)
+    lines = table_text(path.read_bytes()).splitlines(keepends=True)
     if len(names) == 1 and lines and not re.search("[,;\t]", lines[0]):
         lines[0] = lines[0].rstrip() + ","  # Without a separator, spaces would part the cells.
     sheet = sheet_of(lines, names, holds_text=True)

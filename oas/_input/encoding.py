@@ -1,9 +1,11 @@
-"""The encoding of a text file, from its first four bytes."""
+"""From a file's bytes to its text."""
 
 import codecs
+import unicodedata
 
 
 def encoding_of(head: bytes) -> str:
+    """Which form of Unicode a file has, by its first four bytes."""
     if head in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
         return "utf-32"
     if head[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
@@ -11,3 +13,19 @@ def encoding_of(head: bytes) -> str:
     if b"\0" in head[:2]:
         return "utf-16-be" if head[0] == 0 else "utf-16-le"
     return "utf-8-sig"  # Other code pages mostly differ from it in comments only.
+
+
+def table_text(content: bytes) -> str:
+    """For a table with a user's own words. Excel's plain CSV has them in the Western code page.
+
+    A statistical guess would take some short files in UTF-8 for another encoding.
+    """
+    from bs4.dammit import UnicodeDammit
+
+    encodings = [encoding_of(content[:4]), "windows-1252"]
+    return UnicodeDammit(content, user_encodings=encodings).unicode_markup or ""
+
+
+def composed(text: str) -> str:
+    """One form for what looks the same: é as one character or as two, and both signs for micro."""
+    return unicodedata.normalize("NFC", text).replace("\u00b5", "\u03bc")

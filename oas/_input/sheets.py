@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from oas._input.encoding import composed
+
 _SEPARATORS = "\t;,|"
 _COMMENT = re.compile(r"[\s\"]*(#|%|//)|\x1a")
 _EMPTY = re.compile(rf"[\s\"\x1a{_SEPARATORS}]*")
@@ -60,7 +62,7 @@ class Decimals:
 
 
 def column_names(cells: Sequence[object]) -> list[str]:
-    return [str(cell).strip().lower().replace("λ", "lambda") for cell in cells]
+    return [composed(str(cell)).strip().lower().replace("λ", "lambda") for cell in cells]
 
 
 def sheet_of(lines: Sequence[str], keys: Sequence[str], holds_text: bool = False) -> Sheet | None:

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from oas import _problems
 from oas._errors import OasError, warn
@@ -49,18 +49,26 @@ def kind_of_files(problem: str) -> Kind | None:
 
 @contextmanager
 def lines_of(path: Path, key: str = "problem.path") -> Iterator[Iterable[str]]:
+    with bytes_of(path, key) as stream:
+        head = stream.read(4)
+        stream.seek(0)
+        yield io.TextIOWrapper(stream, encoding_of(head), errors="replace")
+
+
+@contextmanager
+def bytes_of(path: Path, key: str) -> Iterator[BinaryIO]:
+    """Unpacked, if the file is compressed."""
     try:
         with path.open("rb") as file:
             magic = file.read(8)
         opener = next((o for prefix, o in _OPENERS.items() if magic.startswith(prefix)), open)
         with opener(path, "rb") as stream:
-            head = stream.read(4)
             # Seeking unpacks and discards, so a compressed file is measured without being held.
             stream.seek(MAX_BYTES)
             if stream.read(1):
                 raise OasError(f"{path}: holds more than the limit of {MAX_BYTES >> 20} MiB")
             stream.seek(0)
-            yield io.TextIOWrapper(stream, encoding_of(head), errors="replace")
+            yield stream
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise OasError(f"{key}: cannot read {path}: {cause}") from None

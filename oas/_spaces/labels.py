@@ -8,11 +8,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence, Set
 from enum import Enum
+from functools import cached_property
 from importlib import import_module
 
 import numpy as np
 
 from oas._errors import storable, warn
+from oas._input.encoding import composed
 from oas._spaces.cells import QUOTED
 from oas._spaces.contents import content_digest
 
@@ -50,6 +52,14 @@ def label_of(value: object) -> str:
     if _PLAIN.fullmatch(text) and text.lower() not in _RESERVED:
         return text
     return storable(repr(text))
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if re.fullmatch(QUOTED, text) else text
+
+
+def _look_of(text: str) -> str:
+    return composed(_unquoted(text))
 
 
 def __getattr__(name: str) -> object:
@@ -94,17 +104,26 @@ class Labels:
         if not isinstance(text, str):
             return None
         text = text.strip() or "None"
-        unquoted = text[1:-1] if re.fullmatch(QUOTED, text) else text
         with_digest = _WITH_DIGEST.fullmatch(text)
         if with_digest and len(self._by_digest.get(with_digest[2], [])) == 1:
             return self._by_digest[with_digest[2]][0]
-        readings = [text, label_of(cell), label_of(unquoted), text.capitalize()]
+        readings = [text, label_of(cell), label_of(_unquoted(text)), text.capitalize()]
         if with_digest:
             readings += [f"'{with_digest[1]}'", with_digest[1]]
         for label in readings:
             if label in self._by_position:
                 return self._taken_by_position(label)
-        return None
+        alike = self._by_look.get(_look_of(text), [])
+        return self._taken_by_position(alike[0]) if len(alike) == 1 else None
+
+    @cached_property
+    def _by_look(self) -> dict[str, list[str]]:
+        """The labels that look the same, in whatever form their accents are."""
+        by_look = defaultdict(list)
+        for label in self.by_position:
+            if not label.isascii():
+                by_look[_look_of(label)].append(label)
+        return by_look
 
     def _taken_by_position(self, label: str) -> int:
         index = self._by_position[label]

@@ -128,6 +128,8 @@ class Values:
     def _found(self, value: object) -> int | None:
         if not isinstance(self._values, range):
             index = self._twins.get(_exact_key(value), self._by_key.get(_key(value)))
+            if index is None and isinstance(value, str) and not value.isascii():
+                return self._labels.index(value)
             return self._on_the_grid(value) if index is None else index
         number = _whole_number(value)
         return None if number is None or number not in self._values else self._values.index(number)

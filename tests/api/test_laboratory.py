@@ -56,3 +56,13 @@ def test_a_typed_value_that_contradicts_a_told_one_is_refused(path):
     type_in(path, {2: "2"})
     with Optimizer(SPACE, journal=path) as optimizer:
         assert optimizer.best_fitness == 2
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
+def test_a_sheet_that_excel_has_saved_goes_on(path, encoding):
+    with Optimizer(SPACE, journal=path) as optimizer:
+        first, second = optimizer.ask(2)
+    type_in(path, {1: "7"}, encoding=encoding, lineterminator="\r\n")
+    for _ in range(2):
+        with Optimizer(SPACE, journal=path) as optimizer:
+            assert (optimizer.best_x, optimizer.pending) == (first, [second])

@@ -334,3 +334,18 @@ def test_a_saved_history_that_cannot_tell_two_values_apart_is_refused(tmp_path, 
     with pytest.raises(OasError, match="several values are printed as"):
         oas.Optimizer(Choice(values), known=tmp_path / "history.csv")
     assert len(oas.Optimizer(Choice(values), known=result.history).history) == 2
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize("value", ["10 µM", "€5", "½", "Größe"])
+def test_a_word_in_any_encoding_that_excel_saves(tmp_path, value, encoding):
+    assert read(tmp_path, Choice(["10 mM", value]), value, encoding) == value
+
+
+@pytest.mark.parametrize("forms", [("Caf\u00e9", "Cafe\u0301"), ("10 \u00b5M", "10 \u03bcM")])
+def test_words_that_look_the_same_are_the_same_unless_both_are_listed(tmp_path, forms):
+    for listed, written in (forms, forms[::-1]):
+        assert read(tmp_path, Choice(["other", listed]), written) == listed
+        assert read(tmp_path, Subset(["other", listed], 1), f"[{written}]") == [listed]
+        assert read(tmp_path, Choice(forms), written) == written
+        assert oas.Optimizer(Choice(["other", listed]), known=[(written, 1)]).best_x == listed
