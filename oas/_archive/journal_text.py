@@ -82,9 +82,11 @@ def contents_of(content: bytes, space: Space) -> Contents:
         if text_of([], space, format, has_header=True)[:-1].startswith(opening):
             return Contents(0, [], 0)
     last_line = re.search(rb"[^\r\n]*\Z", content[-(2**20) - space.bits :])
-    cut_bytes = len(last_line[0]) if last_line else 0
-    # A kill may have cut a character in two.
-    whole_bytes = len(content.rstrip(_PARTS_OF_CHARACTERS))
+    cut = last_line[0] if last_line else b""
+    if cut.count(b'"') % 2:  # A kill has cut a quoted cell, which would swallow the next row.
+        whole_bytes = len(content) - len(cut)
+    else:  # It may have cut a character in two.
+        whole_bytes = len(content.rstrip(_PARTS_OF_CHARACTERS))
     text = table_text(content[:whole_bytes])
     is_utf_8 = text.encode() in content
     lines = list(io.StringIO(text, newline=""))
@@ -103,7 +105,7 @@ def contents_of(content: bytes, space: Space) -> Contents:
     last = _if_readable(sheet, space)
     if last and format > 1:  # Its value is not its last cell.
         return Contents(format, [*rows, last], whole_bytes, is_utf_8=is_utf_8)
-    return Contents(format, rows, len(content) - cut_bytes, last, is_utf_8)
+    return Contents(format, rows, len(content) - len(cut), last, is_utf_8)
 
 
 def _format_of(sheet: Sheet, headers: dict[int, list[str]]) -> int:
@@ -123,10 +125,14 @@ def _format_of(sheet: Sheet, headers: dict[int, list[str]]) -> int:
 
 def _if_readable(sheet: Sheet, space: Space) -> Row | None:
     line, cells = sheet.rows[-1]
+    if len(cells) != len(sheet.names):
+        return None
     try:
-        return _row(sheet, line, cells, space) if len(cells) == len(sheet.names) else None
+        row = _row(sheet, line, cells, space)
     except BadCell:
         return None
+    lacks_its_end = row.status == RUN and not row.note.endswith("}")
+    return None if lacks_its_end else row
 
 
 def _row(sheet: Sheet, line: int, cells: list[str], space: Space) -> Row:

@@ -66,3 +66,22 @@ def test_a_sheet_that_excel_has_saved_goes_on(path, encoding):
     for _ in range(2):
         with Optimizer(SPACE, journal=path) as optimizer:
             assert (optimizer.best_x, optimizer.pending) == (first, [second])
+
+
+@pytest.mark.filterwarnings("ignore:.*other points in round")
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_journal_that_is_cut_at_any_byte_keeps_its_whole_rows(path, noisy):
+    keys = {"rule": "rls", "journal": path, "noisy": noisy}
+    with Optimizer(SPACE, **keys) as optimizer:
+        first, second = optimizer.ask(2)
+        optimizer.tell(first, None)
+        optimizer.tell(second, 12.5)
+    whole = path.read_bytes()
+    for length in range(len(whole)):
+        path.write_bytes(whole[:length])
+        with Optimizer(SPACE, **keys) as cut:
+            assert cut.evaluations >= whole[:length].count(b"\n") - 4
+            assert set(cut.history.fitness.dropna()) <= {12.5}
+            cut.ask()
+        with Optimizer(SPACE, **keys) as reopened:
+            assert reopened.pending == cut.pending
