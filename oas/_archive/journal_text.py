@@ -93,7 +93,7 @@ def contents_of(content: bytes, space: Space) -> Contents:
     sheet = sheet_of(lines, ["fitness"], holds_text=True)
     if sheet is None:
         raise BadCell(f"is no journal, as no line is its header {','.join(headers[1])}")
-    format = _format_of(sheet, headers)
+    format = _format_of(sheet, headers, space)
 
     is_cut = (
         not text.endswith(("\r", "\n")) and bool(sheet.rows) and sheet.rows[-1][0] == len(lines)
@@ -108,7 +108,7 @@ def contents_of(content: bytes, space: Space) -> Contents:
     return Contents(format, rows, len(content) - len(cut), last, is_utf_8)
 
 
-def _format_of(sheet: Sheet, headers: dict[int, list[str]]) -> int:
+def _format_of(sheet: Sheet, headers: dict[int, list[str]], space: Space) -> int:
     """New rows could not be added to a file of another form."""
     if sheet.separator != ",":
         separator = repr(sheet.separator or " ")
@@ -116,6 +116,12 @@ def _format_of(sheet: Sheet, headers: dict[int, list[str]]) -> int:
     for format, header in headers.items():
         if sheet.names == column_names(header):
             return format
+    lacking = [name for name in space.columns if column_names([name])[0] not in sheet.names]
+    if lacking:
+        raise BadCell(
+            f"has no column {lacking[0]!r}. To go on from its values, add that column with the "
+            "value that these rows had, give the file as `known`, and name a new journal"
+        )
     wanted = min(headers.values(), key=lambda header: len(set(header) ^ set(sheet.names)))
     raise BadCell(
         f"has the columns {','.join(sheet.names)[:200]}, and a journal of this problem has "
@@ -160,7 +166,7 @@ def _row(sheet: Sheet, line: int, cells: list[str], space: Space) -> Row:
 
 def whole_number_in(by_name: Mapping[str, object], column: str) -> int:
     """0 if the cell is empty. pandas makes 3.0 of 3 in a column that has gaps."""
-    text = str(by_name.get(column, "")).strip().removesuffix(".0")
+    text = re.sub(r"[.,]0+$", "", str(by_name.get(column, "")).strip())
     if text in ("", "nan", "<NA>"):
         return 0
     if not text.isdecimal():

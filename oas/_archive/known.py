@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from oas._archive.amendments import Contradiction, typed_values, without_withdrawn_failures
 from oas._archive.journal_text import NUMBER, whole_number_in
 from oas._archive.rows import FAILED, KNOWN, RUN, STATUSES, Row
-from oas._errors import BadAnswer, OasError
+from oas._errors import BadAnswer, OasError, warn
 from oas._input.answers import as_fitness, is_a_failure
 from oas._input.encoding import table_text
 from oas._input.numbers import shortened
@@ -40,9 +40,7 @@ def known_rows(known: object, space: Space, is_noisy: bool = False) -> list[Row]
     for row in without_withdrawn_failures(given):
         if row.is_an_answer:
             rows.append(Row(row.string, row.value, KNOWN, note=row.note, place=row.place))
-    for row in rows:
-        if not passes(space, space.unpacked(row.string)):
-            raise OasError(f"known: {row.place} is not feasible")
+    rows = _feasible(rows, space)
     if is_noisy:
         return rows
     values = [row.value for row in rows]
@@ -59,6 +57,25 @@ def known_rows(known: object, space: Space, is_noisy: bool = False) -> list[Row]
                 f"gives {earlier.value!r}. Repeated measurements need noisy=True"
             )
     return list(by_string.values())
+
+
+def _feasible(rows: list[Row], space: Space) -> list[Row]:
+    """The constraint may have been tightened since they were measured."""
+    if space.feasible is None:
+        return rows
+    kept = []
+    left_out = []
+    for row in rows:
+        if passes(space, space.unpacked(row.string)):
+            kept.append(row)
+        else:
+            left_out.append(row)
+    if left_out:
+        warn(
+            f"known: {len(left_out):,} of its {len(rows):,} rows are not feasible, and are left "
+            f"out. The first is {left_out[0].place.rstrip(',')}"
+        )
+    return kept
 
 
 def _rows(known: object, space: Space) -> Iterator[Row]:
@@ -141,8 +158,10 @@ def _with_its_status(row: Row, by_name: Mapping[str, object]) -> Row:
 def _require_columns(source: str, names: list[str], space: Space) -> None:
     for name in column_names([*space.columns, "fitness"]):
         count = names.count(name)
-        if count != 1:
-            raise OasError(f"{source} has {'more than one' if count else 'no'} column {name!r}")
+        if count > 1:
+            raise OasError(f"{source} has more than one column {name!r}")
+        if count == 0:
+            raise OasError(f"{source} has no column {name!r}; add it, with what these rows had")
 
 
 def _cells(by_name: Mapping[str, object], space: Space) -> list[object]:

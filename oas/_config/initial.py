@@ -42,6 +42,9 @@ def _code(given: object, space: Space) -> np.ndarray:
         with suppress(OSError, ValueError):  # The text of a long point is no name of a file.
             if Path(given).expanduser().is_file():
                 return _code_in_a_file(Path(given).expanduser(), space)
+        cells = space.cells_in(given) if isinstance(given, str) else None
+        if cells:
+            return space.parsed(cells)
         if len(space.columns) > 1 or isinstance(given, os.PathLike) or given.endswith(".txt"):
             raise BadPoint(f"{str(given)[:200]} is neither a point nor a file")
         return space.parsed([given])

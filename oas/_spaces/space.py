@@ -4,6 +4,7 @@ Users see **points**. A run works on their **codes**, which are arrays of zeros 
 archive keeps those packed into **strings** of bytes.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -100,6 +101,14 @@ class Space:
         if list(self.columns) == list(Space.columns):
             return cells[0]
         return ", ".join(f"{name}={cell}" for name, cell in zip(self.columns, cells, strict=True))
+
+    def cells_in(self, text: str) -> list[str] | None:
+        """The reverse, for a space whose variables have names."""
+        if list(self.columns) == list(Space.columns):
+            return None
+        pattern = r",\s*".join(rf"{re.escape(name)}\s*=(.*?)" for name in self.columns)
+        found = re.fullmatch(pattern, text.strip())
+        return list(found.groups()) if found else None
 
 
 def packed(code: np.ndarray) -> bytes:
