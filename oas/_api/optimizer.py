@@ -16,7 +16,7 @@ from oas._api.recorded_run import (
     require_the_same_run,
     require_whole_rows,
 )
-from oas._api.rules import ADVISED_RULE, Portfolio, RuleOrPlan, plan_for
+from oas._api.rules import ADVISED_RULE, PAPERS_RULE, Portfolio, RuleOrPlan, plan_for
 from oas._archive.amendments import never_measured
 from oas._archive.archive import Archive
 from oas._archive.estimates import Estimate
@@ -75,7 +75,8 @@ class Optimizer:
             require_whole_rows(self._journal)
             recorded = recorded_run(self._journal)
             if rule is None:
-                rule = str(recorded.get("rule") or ADVISED_RULE)
+                usual = ADVISED_RULE if portfolio is None else PAPERS_RULE
+                rule = str(recorded.get("rule") or usual)
             plan = plan_for(rule, portfolio, space)
             start = initial_code(initial, space)
             draft = Job(plan, problem, "bits", budget=MAX_BUDGET, seed=seed, initial=start)

@@ -8,7 +8,7 @@ from typing import Literal
 
 from oas._api.optimized import Improvement, Optimized, Switch, attach
 from oas._api.request import Request
-from oas._api.rules import ADVISED_RULE, Portfolio, RuleOrPlan, built_problem, plan_for
+from oas._api.rules import ADVISED_RULE, PAPERS_RULE, Portfolio, RuleOrPlan, built_problem, plan_for
 from oas._archive.amendments import never_measured
 from oas._archive.journal import Journal, opened_journal
 from oas._archive.known import known_rows
@@ -26,7 +26,6 @@ from oas._spaces.variables import Variables
 from oas._user.incremental import Incremental
 
 __all__ = ["Improvement", "Optimized", "Switch", "optimize"]  # Released pickles look for them here.
-_PAPERS_RULE = "kfail"
 
 
 def optimize(
@@ -76,7 +75,7 @@ def optimize(
         noisy = require_flag("noisy", noisy)
         if rule is None:
             is_a_plain_n = space.is_plain and not isinstance(n, Variables) and not noisy
-            rule = _PAPERS_RULE if is_a_plain_n or portfolio is not None else ADVISED_RULE
+            rule = PAPERS_RULE if is_a_plain_n or portfolio is not None else ADVISED_RULE
         _check_arguments(f, callback, seconds)
         if patience is not None:
             patience = require_whole("patience", patience, 1, MAX_BUDGET)

@@ -327,3 +327,11 @@ def test_a_withdrawn_point_is_not_pending_and_does_not_hold_the_search_up(path, 
             optimizer.withdraw(withdrawn[0])
         optimizer.tell(withdrawn[0], 99)
         assert optimizer.history.fitness.max() == 99
+
+
+def test_a_portfolio_needs_no_rule():
+    optimizer = Optimizer(N, portfolio=["rls", "ea"])
+    for expected in evaluated_by_optimize(30, portfolio=["rls", "ea"]):
+        x = optimizer.ask()
+        assert text(x) == expected
+        optimizer.tell(x, f(x))
