@@ -11,6 +11,7 @@ import numpy as np
 
 from oas._archive.history import History
 from oas._archive.released import history_in
+from oas._errors import OasError
 from oas._input.numbers import shortened
 from oas._spaces.space import Point
 
@@ -94,10 +95,16 @@ def _switches_text(switches: tuple[Switch, ...]) -> str:
 
 
 def attach(so_far: Optimized | None, error: BaseException) -> None:
-    """To the function's own exception too, which is the cause of an `OasError`."""
+    """To the function's own exception too, which is the cause of an `OasError`.
+
+    A `result` of the user's own is left alone.
+    """
     for exception in (error, error.__cause__):
-        with suppress(AttributeError):  # There may be no cause, or it may be frozen.
-            exception.result = so_far  # type: ignore[union-attr]
+        is_ours = isinstance(exception, OasError | KeyboardInterrupt)
+        is_from_an_inner_run = isinstance(getattr(exception, "result", None), Optimized)
+        if is_ours or is_from_an_inner_run or not hasattr(exception, "result"):
+            with suppress(AttributeError):  # There may be no cause, or it may be frozen.
+                exception.result = so_far  # type: ignore[union-attr]
 
 
 def asks_to_stop(

@@ -173,3 +173,18 @@ def test_a_search_is_not_asked_again_once_all_strings_are_known():
     result = oas.optimize(sum, 3, rule=rule, budget=99, remember=True, initial="000")
     assert (result.stopped_by, result.evaluations, result.fitness) == ("exhausted", 8, 3)
     assert len(asked) == 2
+
+
+@pytest.mark.parametrize("own", ["the solver's log", None])
+@pytest.mark.parametrize("keys", [{}, {"parallel": 1}])
+def test_an_exceptions_own_result_is_left_alone(own, keys):
+    def failing(x):
+        if x.sum() > 12:
+            error = RuntimeError()
+            error.result = own
+            raise error
+        return x.sum()
+
+    with pytest.raises(OasError) as caught:
+        oas.optimize(failing, 14, rule="rls", budget=999, **keys)
+    assert (caught.value.__cause__.result, caught.value.result.fitness) == (own, 12)
