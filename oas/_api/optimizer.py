@@ -6,7 +6,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, NoReturn, overload
 
 from oas._api.journaled_search import JournaledSearch
 from oas._api.recorded_run import (
@@ -188,6 +188,12 @@ class Optimizer:
     def history(self) -> "pd.DataFrame":
         with self._lock:
             return self._search.asker.history().table()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "an Optimizer cannot be pickled or copied. Give it a `journal`, and open another on "
+            "that; or give its `history` to another as `known`"
+        )
 
     def __repr__(self) -> str:
         counts = f"evaluations={self.evaluations}, pending={len(self._archive.questions)}"

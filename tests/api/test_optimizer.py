@@ -1,6 +1,7 @@
 """`oas.Optimizer`: a run that the user drives."""
 
 import math
+import pickle
 import shutil
 import signal
 import subprocess
@@ -335,3 +336,14 @@ def test_a_portfolio_needs_no_rule():
         x = optimizer.ask()
         assert text(x) == expected
         optimizer.tell(x, f(x))
+
+
+@pytest.mark.parametrize("keys", [{}, {"parallel": 1}, {"noisy": True}])
+def test_a_result_can_be_pickled_whatever_its_constraint(keys):
+    result = oas.optimize(f, N, budget=9, feasible=lambda x: x.sum() < 12, **keys)
+    assert pickle.loads(pickle.dumps(result)).history.equals(result.history)
+
+
+def test_an_optimizer_says_what_to_do_in_place_of_pickling():
+    with pytest.raises(TypeError, match="Give it a `journal`"):
+        pickle.dumps(Optimizer(N))
