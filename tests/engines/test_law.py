@@ -211,3 +211,10 @@ def test_shapes_and_ends():
 def test_what_is_out_of_reach_is_named(call, message):
     with pytest.raises(OasError, match=message):
         call()
+
+
+def test_restarts_after_an_endless_budget_take_the_mean():
+    stuck_in_half_the_runs = oas.law([Stage("rls", strength=2)], 12)
+    assert stuck_in_half_the_runs.ert([1e306, np.inf]) == pytest.approx([1e306, np.inf])
+    law = oas.law("rls", 12)
+    assert law.ert(np.inf) == pytest.approx(law.mean)

@@ -182,7 +182,10 @@ class RuntimeLaw:
 
     def spent(self, budgets: np.ndarray) -> np.ndarray:
         """The mean that runs use of these budgets."""
-        return self.first + self.unit * self._summed(self._sums[Measure.SPENT], budgets).values
+        spent = self.first + self.unit * self._summed(self._sums[Measure.SPENT], budgets).values
+        if self.never:  # Such runs use all of a budget, even beyond the latest time.
+            spent += self.never * np.maximum(budgets - LATEST, 0)
+        return spent
 
     def worth(self, budgets: np.ndarray, worth: Worth | None = None) -> Estimate:
         """The mean of the best fitness after these budgets, or of what that is worth."""
