@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -16,7 +17,7 @@ from oas._input.formula import whole
 from oas._input.numbers import shortened
 from oas._input.sheets import column_names
 from oas._spaces.kinds.bits import Bits
-from oas._spaces.space import BadPoint, Point, Space
+from oas._spaces.space import BadPoint, Point, Space, passes
 from oas._spaces.strings import Strings
 from oas._spaces.variables import MOST_VARIABLES, Variables, View
 
@@ -25,6 +26,7 @@ Path = tuple[str, ...]
 """The keys that lead to a group in a point. A space that is no dict has none."""
 
 MOST_MOVES = 2**31
+_MOST_COUNTED = 2**16
 _OTHER_COLUMNS = ("fitness", "status", "round", "note", "error", "purpose")
 _NAME = re.compile(r"\w([^\x00-\x1f;,|\"#]*[^\s;,|\"#])?")
 
@@ -176,6 +178,15 @@ class Product(Space):
 
     def is_covered_by(self, points: int) -> bool:
         return points >= self._points
+
+    def count_feasible(self) -> int | None:
+        """None if there are too many points to test them all."""
+        counts = [part.variables._count for part in self.parts for _ in range(part.variables._size)]
+        if sum(map(math.log2, counts)) > math.log2(_MOST_COUNTED):
+            return None
+        by_part = [list(part.variables._all_indices()) for part in self.parts]
+        codes = (self.encoded(np.concatenate(pieces)) for pieces in itertools.product(*by_part))
+        return sum(passes(self, code) for code in codes)
 
     def without_test(self) -> "Product":
         other = copy.copy(self)

@@ -1,7 +1,9 @@
 """What a kind of space declares. It is a group of variables, each a whole number from 0."""
 
 import copy
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -157,6 +159,12 @@ class Variables:
     def _points(self) -> int:
         """How many there are. Any number above 2^64 may stand for a larger one."""
         return self._count ** min(self._size, 65)
+
+    def _all_indices(self) -> Iterator[np.ndarray]:
+        """The numbers in the variables, for each point."""
+        for numbers in itertools.product(range(self._count), repeat=self._size):
+            with suppress(BadPoint):
+                yield self._from_listed(list(self._listed(np.array(numbers))))
 
     def _moves_by_kind(self) -> Sequence[int]:
         """Moves are numbered kind by kind. A descent learns which kinds pay."""

@@ -7,6 +7,7 @@ import pytest
 
 import oas
 from oas import OasError
+from tests.spaces.samples import rugged
 
 WEIGHTS = np.random.default_rng(1).integers(5, 30, 60)
 RARE = {
@@ -152,3 +153,25 @@ def test_your_own_algorithm_speaks_in_points(keys):
     )
     assert (result.fitness, result.evaluations) == (1, len(calls))
     assert {call[0] for call in calls} == set("bcd")
+
+
+@pytest.mark.parametrize("keys", [{"remember": True}, {"parallel": 1}])
+@pytest.mark.parametrize(
+    ("space", "feasible", "points"),
+    [
+        (8, lambda x: x.sum() <= 1, 9),
+        (oas.Permutation(5), lambda x: x[0] == 0, 24),
+        ({"a": oas.Subset(5, 2), "b": oas.Integer(0, 3)}, lambda x: x["b"] == x["a"][0], 10),
+    ],
+)
+def test_a_small_space_is_soon_found_exhausted(space, feasible, points, keys):
+    tests = []
+    options = {
+        "budget": 100,
+        "feasible": lambda x: tests.append(1) or feasible(x),
+        "rule": "frugal",
+    }
+    result = oas.optimize(rugged, space, **options, **keys)
+    assert (result.stopped_by, result.evaluations) == ("exhausted", points)
+    assert result.fitness == result.history.fitness.max()
+    assert len(tests) < 60_000

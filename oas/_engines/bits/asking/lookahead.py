@@ -13,8 +13,8 @@ from oas._compiled.native import Callback
 from oas._engines.bits.asking.guesses import guesser_for
 from oas._engines.bits.asking.questions import Questions
 from oas._engines.bits.driver import Setup
+from oas._engines.bits.exhaustion import Exhaustion
 from oas._engines.bits.run import Listener, Run, opened_run
-from oas._engines.bits.users.lookup import most_repeats
 from oas._plan.job import Job
 from oas._spaces.space import packed
 from oas._user.importing.loading import Imports
@@ -62,7 +62,7 @@ class Lookahead:
         self._index = index
         self._archive = archive
         self._guesser = guesser_for(job, archive)
-        self._most_repeats = most_repeats(job)
+        self._exhaustion = Exhaustion(job)
         self.paid_by_round = [0]
         self.asked_in: dict[bytes, int] = {}
         """The round in which each string was first asked for."""
@@ -186,8 +186,12 @@ class Lookahead:
     def _repeat(self, string: bytes) -> float:
         standing = self.standing
         standing.repeats += 1
-        most = _MOST_GUESSED_REPEATS if standing.is_guessing else self._most_repeats
-        return _HALT if standing.repeats >= most else self.met[string]
+        most = _MOST_GUESSED_REPEATS if standing.is_guessing else self._exhaustion.most_repeats
+        if standing.repeats >= most:
+            return _HALT
+        if self._exhaustion.knows_all_feasible_points(len(self._archive.values), standing.repeats):
+            return _HALT
+        return self.met[string]
 
     def _has_measured(self, string: bytes) -> bool:
         if self._measure is None:

@@ -10,22 +10,13 @@ from oas._archive.checks import Checks
 from oas._archive.replay import Replay
 from oas._archive.rows import TOLD, Row
 from oas._compiled.turn import Turn
+from oas._engines.bits.exhaustion import Exhaustion
 from oas._plan.job import Job
 from oas._spaces.space import packed
 
 _ROOM = 2**28
 _ROOM_PER_ENTRY = 200
 """Besides a byte for each eight bits. Released runs forget by these two, so they must stay."""
-_LEAST_REPEATS = 100_000
-_REPEATS_PER_BIT = 100
-_NOISY_REPEATS_PER_VARIABLE = 50
-
-
-def most_repeats(job: Job) -> int:
-    """In a row. A run that has made so many is exhausted."""
-    if job.problem.is_noisy:  # It then measures again, which is no loss.
-        return _NOISY_REPEATS_PER_VARIABLE * job.n
-    return max(_LEAST_REPEATS, _REPEATS_PER_BIT * job.n)
 
 
 class Lookup:
@@ -37,7 +28,7 @@ class Lookup:
         self._sign = job.problem.sign
         self._repeats_are_free = job.remembers
         self._capacity = _ROOM // (_ROOM_PER_ENTRY + self._space.bits // 8)
-        self._most_repeats = most_repeats(job)
+        self._exhaustion = Exhaustion(job)
         asks_a_search = any("search" in stage.settings for stage in job.plan)
         self._repeats_are_slow = asks_a_search or job.plan.reads_archive
         self._replay = replay
@@ -106,14 +97,14 @@ class Lookup:
     def _repeat(self, string: bytes) -> float:
         value = self.archive.values[string]
         self._repeats_in_a_row += 1
-        finds_nothing_new = self._repeats_in_a_row >= self._most_repeats
+        finds_nothing_new = self._repeats_in_a_row >= self._exhaustion.most_repeats
         if finds_nothing_new:
             self._end_the_replay()
         if self._repeats_are_free:
             self._turn.allowance += 1
             self.free_repeats += 1
             self.on_free_repeat()
-            self.is_exhausted = finds_nothing_new or (self._repeats_are_slow and self._is_solved())
+            self.is_exhausted = finds_nothing_new or self._is_solved()
         elif self._replay and self._checks and not self._checks.has_a_repeat:
             self._checks.has_a_repeat = True  # It finds noise before much has been spent.
             again = self._replay.call_and_record(string, self._call)
@@ -122,8 +113,13 @@ class Lookup:
 
     def _is_solved(self) -> bool:
         """Whether all strings have been met, and the best of them has been a parent."""
-        is_covered = self._space.is_covered_by(len(self.archive.values))
-        return is_covered and self._best_met <= self._turn.best
+        points = len(self.archive.values)
+        has_met_all = self._repeats_are_slow and self._space.is_covered_by(points)
+        if has_met_all or self._exhaustion.knows_all_feasible_points(
+            points, self._repeats_in_a_row
+        ):
+            return self._best_met <= self._turn.best
+        return False
 
     def _end_the_replay(self) -> None:
         if self.is_replaying:
