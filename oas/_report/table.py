@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 _LEAST_DIGITS = 6
 _MOST_DIGITS = 17
+_LEAST_IN_LAST_DIGITS = 10
+_LEAST_HUGE = 1e13
 _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
@@ -55,18 +57,28 @@ Cell = str | Number
 
 
 def number(value: float | None, style: str = "", radius: float | None = None) -> Number:
-    def shown(x: float) -> str:
-        return format(x, style or (".5g" if abs(value or 0) >= 1e13 else ",.1f")).replace(
-            "inf", "∞"
-        )
-
     if value is None:
         return Number(None, "–")
+    style = fitting_style(value, style or ",.1f")
     if not radius:
-        return Number(value, shown(value), radius)
+        return Number(value, _shown(value, style), radius)
     # A style that counts significant digits would give the radius far too many.
     rounded = float(f"{radius:.2g}") if style.endswith("g") else radius
-    return Number(value, f"{shown(value)} ± {shown(rounded)}", radius)
+    return Number(value, f"{_shown(value, style)} ± {_shown(rounded, style)}", radius)
+
+
+def fitting_style(value: float, style: str) -> str:
+    """Fixed decimals would show a tiny number as 0, and a huge one with digits that it has not."""
+    fixed = re.fullmatch(r",?\.(\d+)f", style)
+    if fixed and 0 < abs(value) < 10 ** -int(fixed[1]) * _LEAST_IN_LAST_DIGITS:
+        return ".2g"
+    if fixed and abs(value) >= _LEAST_HUGE:
+        return ".5g"
+    return style
+
+
+def _shown(value: float, style: str) -> str:
+    return format(value, style).replace("inf", "∞")
 
 
 def fitness_number(value: float | None, radius: float | None = None) -> Number:

@@ -102,7 +102,7 @@ def _evidence(found: Sequence[tuple[Row, Row, Dominance]]) -> str:
 
 def _lag_text(own: Row, rival: Row, lag: Lag) -> str:
     digits = next(d for d in range(3, 18) if f"{lag.own:.{d}g}" != f"{lag.rivals:.{d}g}")
-    time = number(lag.time, ",.0f" if lag.time < 1e13 else "").text
+    time = number(lag.time, ",.0f").text
     return (
         f"At n = {compact(own.n)}, P(T {'>' if lag.is_of_tails else '≤'} {time}) is "
         f"{lag.own:.{digits}g} for {own.label} and {lag.rivals:.{digits}g} for {rival.label}."

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from oas._report.page import Verdict
-from oas._report.table import Cell, Number, Table, number
+from oas._report.table import Cell, Number, Table, fitting_style, number
 from oas._results.summary import confidence_radius
 from oas._study.data import Data
 from oas._study.schema import Published
@@ -24,9 +24,10 @@ class Comparison:
 
 
 def _shown(mean: float, error: float, decimals: int) -> Number:
-    text = f"{mean:,.{decimals}f}"
+    style = fitting_style(mean, f",.{decimals}f")
+    text = format(mean, style)
     if error:
-        text += f" ± {error:,.{decimals}f}"
+        text += f" ± {error:{style}}"
     return Number(mean, text)
 
 

@@ -132,3 +132,17 @@ def test_numbers_and_titles_keep_what_tells_them_apart():
     assert str(_p_value(0.0)) == "< 1e-300"
     names = ["python(f.py:f, remember=True), n = 40", "python(f.py:f), n = 40"]
     assert short_names(names) == ["f, remember=True, n = 40", "f, n = 40"]
+
+
+def test_tables_keep_the_digits_of_tiny_and_huge_numbers(studied):
+    report, _ = studied("""
+experiments: {a: 'algorithm=rls n=20 engine=law'}
+published: {p: {statement: s, source: s, of: a, value: tail(570), mean: 2.0e-12}}
+tables:
+  tiny: {of: a, kind: sizes, value: tail(570)}
+  huge: {of: a, kind: sizes, value: 1/tail(1000)}
+""")
+    published, tiny, huge = report.tables
+    tail = oas.law("rls", 20).sf
+    assert str(tiny.rows[0][1]) == str(published.rows[0][3]) == f"{tail(570):.2g}"
+    assert str(huge.rows[0][1]) == f"{1 / tail(1000):.5g}"
