@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from oas._input.numbers import compact
 from oas._report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
 
 Scale = Literal["linear", "log", "size", "tight", "chance"]
@@ -134,12 +135,25 @@ def _across_gaps(placed: list[tuple[Row, Point]]) -> list[Row]:
     ]
 
 
+def _axis_tells_the_size(rows: Sequence[Row], places: Sequence[float]) -> bool:
+    """Whether each curve that has several sizes has each of them at one place of its own."""
+    for curve in grouped(zip(rows, places, strict=True), lambda pair: pair[0].label).values():
+        pairs = {(row.n, place) for row, place in curve}
+        sizes = {n for n, _ in pairs}
+        different_places = {place for _, place in pairs}
+        if len(sizes) > 1 and not len(pairs) == len(sizes) == len(different_places):
+            return False
+    return True
+
+
 def curves_through(rows: Iterable[Row], point: Callable[[Row], Point | None]) -> list[Curve]:
     """A curve per label and engine, through each row's (x, y, radius)."""
     curves = []
     points = [(row, point(row)) for row in rows]
     placed = [(row, at) for row, at in points if at]
     labelled = told_apart_by_engine(told_apart_by_problem(_across_gaps(placed)))
+    if not _axis_tells_the_size(labelled, [at.x for _, at in placed]):
+        labelled = [replace(row, label=f"{row.label}, n = {compact(row.n)}") for row in labelled]
     pairs = zip(labelled, (at for _, at in placed), strict=True)
     for group in grouped(pairs, lambda p: (p[0].label, p[0].sampled or p[0].engine)).values():
         first, _ = group[0]

@@ -146,3 +146,21 @@ tables:
     tail = oas.law("rls", 20).sf
     assert str(tiny.rows[0][1]) == str(published.rows[0][3]) == f"{tail(570):.2g}"
     assert str(huge.rows[0][1]) == f"{1 / tail(1000):.5g}"
+
+
+@pytest.mark.parametrize(
+    ("line", "x"),
+    [
+        ("lambdas.ea=1,2,4", "lambda_ea"),
+        ("start=4,8,16", "start"),
+        ("lambdas.ga=2,3,4", "lambda_ga"),
+    ],
+)
+def test_a_line_joins_no_two_sizes_unless_its_axis_tells_them(studied, line, x):
+    report, _ = studied(f"""
+experiments: {{a: 'switch=hh n=32,64,128 {line} engine=exact'}}
+figures: {{f: {{of: a, x: {x}}}, by_size: {{of: a, x: ln(n)}}}}
+""")
+    swept, by_size = (plot.content[0].curves for plot in report.plots)
+    assert [curve.label.rpartition(", ")[2] for curve in swept] == ["n = 32", "n = 64", "n = 128"]
+    assert [len(set(curve.x)) for curve in [*swept, *by_size]] == [3] * 6
