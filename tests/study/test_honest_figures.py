@@ -11,6 +11,7 @@ import pytest
 import oas
 from oas import pipeline
 from oas._report.comparison import _p_value
+from oas._report.drawing.curves import curves_figure
 from oas._report.plots import Curve
 from oas._report.rows import short_names
 from oas._report.table import fitness_number
@@ -164,3 +165,15 @@ figures: {{f: {{of: a, x: {x}}}, by_size: {{of: a, x: ln(n)}}}}
     swept, by_size = (plot.content[0].curves for plot in report.plots)
     assert [curve.label.rpartition(", ")[2] for curve in swept] == ["n = 32", "n = 64", "n = 128"]
     assert [len(set(curve.x)) for curve in [*swept, *by_size]] == [3] * 6
+
+
+def test_a_legend_tells_simulated_from_exact(studied):
+    report, _ = studied("""
+experiments: {a: 'algorithm=ea n=20 budget=99 engine=bits,law'}
+figures: {f: {of: a, kind: progress}}
+""")
+    [plot] = report.plots
+    [legend] = curves_figure(plot, plot.content).legends
+    assert [text.get_text() for text in legend.texts[1:]] == ["simulated, 95% interval", "exact"]
+    band, exact = legend.legend_handles[1:]
+    assert band.get_alpha() < 1 and exact.get_markerfacecolor() == "white"

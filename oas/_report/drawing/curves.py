@@ -23,7 +23,7 @@ from oas._report.plots import Curve, Panel, Plot
 _ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
     "points": ("simulated", {"linestyle": "", "marker": "o"}),
     "joined": ("simulated, joined", {"linestyle": ":", "marker": "o"}),
-    "band": ("simulated", {"linestyle": "-"}),
+    "band": ("simulated", {"linestyle": "-", "marker": "o", "markersize": 3}),
     "exact": ("exact", {"linestyle": "-"}),
     "limit": ("limit (approximation)", {"linestyle": "--"}),
 }
@@ -33,6 +33,9 @@ _STAR: dict[str, Any] = {
     "linestyle": "",
     "markeredgecolor": "black",
 }
+_Entry = tuple[Artist | tuple[Artist, ...], str]
+"""A legend's mark and its text."""
+_BAND_OPACITY = 0.2
 _WINDOW = "#dddddd"
 _THRESHOLD: dict[str, Any] = {"color": "#555555", "linestyle": "-.", "linewidth": 0.8}
 
@@ -55,27 +58,54 @@ def _from_the_last_exact_value(curve: Curve, panel: Panel) -> Curve:
     return curve
 
 
+def _has_hollow_markers(curve: Curve, panel: Panel) -> bool:
+    """A computed line has them, unless simulated points stand on it."""
+    if curve.style not in ("exact", "limit"):
+        return False
+    styles = {other.style for other in panel.curves if other.label == curve.label}
+    has_points = "points" in styles and curve.style == "exact"
+    return len(curve.x) == 1 or not has_points
+
+
+def _engines_in_a_legend(panels: Sequence[Panel]) -> list[_Entry]:
+    """Each looks as its curves do."""
+    entries: list[_Entry] = []
+    for style, (label, look) in _ENGINES.items():
+        drawn = [(c, panel) for panel in panels for c in panel.curves if _style(c, panel) == style]
+        if not drawn:
+            continue
+        line = Line2D([], [], color="black", **look)
+        if any(_has_hollow_markers(curve, panel) for curve, panel in drawn):
+            line.set(marker="o", markerfacecolor="white")
+        if not any(np.any(curve.radius > 0) for curve, _ in drawn):
+            entries.append((line, label))
+        elif style == "band":
+            band = Patch(color="black", alpha=_BAND_OPACITY, linewidth=0)
+            entries.append(((band, line), f"{label}, 95% interval"))
+        else:
+            entries.append((line, f"{label}, 95% interval"))
+    return entries
+
+
 def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
     curves = [curve for panel in panels for curve in panel.curves]
     looks = looks_of(curves)
-    handles: list[Artist] = [
-        Line2D([], [], color=colour, marker=marker, label=plain(label))
+    legend: list[_Entry] = [
+        (Line2D([], [], color=colour, marker=marker), plain(label))
         for label, (colour, marker) in looks.items()
     ]
-    for style, (label, line) in _ENGINES.items():
-        if drawn := [c for panel in panels for c in panel.curves if _style(c, panel) == style]:
-            if any(np.any(curve.radius > 0) for curve in drawn):
-                label += ", 95% interval"
-            handles.append(Line2D([], [], color="black", label=label, **line))
+    legend += _engines_in_a_legend(panels)
+    note = plain(panels[0].note)
     if panels[0].marks:
-        handles.append(Line2D([], [], color="white", label=plain(panels[0].note), **_STAR))
+        legend.append((Line2D([], [], color="white", **_STAR), note))
     if panels[0].window:
-        handles.append(Patch(color=_WINDOW, label=plain(panels[0].note)))
+        legend.append((Patch(color=_WINDOW), note))
     if panels[0].threshold is not None:
-        handles.append(Line2D([], [], label=plain(panels[0].note), **_THRESHOLD))
+        legend.append((Line2D([], [], **_THRESHOLD), note))
+    handles, labels = zip(*legend, strict=True)
 
     rows, columns = rows_and_columns(len(panels))
-    legend_columns = max(1, min(4, 100 // (8 + max(len(str(h.get_label())) for h in handles))))
+    legend_columns = max(1, min(4, 100 // (8 + max(map(len, labels)))))
     height = (3.4 if len(panels) == 1 else 2.3 * rows) + 0.19 * math.ceil(
         len(handles) / legend_columns
     )
@@ -88,7 +118,7 @@ def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
         )
         axes.set_xlabel(plain(plot.x_label) if index >= len(panels) - columns else "")
         axes.set_ylabel(plain(textwrap.fill(plot.y_label, 38)) if index % columns == 0 else "")
-    figure.legend(handles=handles, loc="outside lower center", ncols=legend_columns)
+    figure.legend(handles, labels, loc="outside lower center", ncols=legend_columns)
     return figure
 
 
@@ -99,7 +129,6 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, Look]) -> None
     for curve in (_from_the_last_exact_value(curve, panel) for curve in panel.curves):
         (colour, marker) = looks[curve.label]
         x = place(curve.x)
-        styles = {other.style for other in panel.curves if other.label == curve.label}
         look: dict[str, Any] = {"color": colour, "marker": marker}
         if curve.style == "points":
             line = _ENGINES[_style(curve, panel)][1]["linestyle"]
@@ -112,13 +141,12 @@ def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, Look]) -> None
                 curve.low,
                 curve.high,
                 color=colour,
-                alpha=0.2,
+                alpha=_BAND_OPACITY,
                 linewidth=0,
             )
             axes.plot(x, curve.y, markevery=0.2, markersize=3, **look)
         else:
-            has_points = "points" in styles and curve.style == "exact"
-            look["marker"] = marker if len(x) == 1 or not has_points else ""
+            look["marker"] = marker if _has_hollow_markers(curve, panel) else ""
             every = 0.1 if len(x) > 12 else 1
             axes.plot(
                 x,
