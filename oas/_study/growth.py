@@ -18,6 +18,16 @@ _LEAST_SPAN = 1.5
 _WIDEST_INTERVAL = 0.5
 """Beyond this radius, a fit could not tell a bounded ratio from one that grows like ln n."""
 
+_LEAST_RISE = 1e-9
+"""Relative. Less is rounding."""
+_SLOW_FACTORS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "ln ln n": np.log,
+    "√(ln ln n)": lambda ln_n: np.sqrt(np.log(ln_n)),
+    "ln ln ln n": lambda ln_n: np.log(np.log(ln_n)),
+    "√(ln ln ln n)": lambda ln_n: np.sqrt(np.log(np.log(ln_n))),
+}
+"""As functions of ln n, the fastest first."""
+
 Fading = Callable[[np.ndarray], np.ndarray]
 
 
@@ -77,7 +87,7 @@ def _finding(ratios: _Ratios, tolerance: float) -> _Finding:
     if plain.value <= tolerance:
         if plain.value + plain.radius > tolerance + _WIDEST_INTERVAL:
             return _Finding(None, plain.value, too_noisy)
-        return _Finding(True, plain.value, words)
+        return _Finding(True, plain.value, words + _of_a_steady_rise(ratios, first, tolerance))
     if plain.value - plain.radius <= tolerance:
         return _Finding(None, plain.value, too_noisy)
 
@@ -91,6 +101,25 @@ def _finding(ratios: _Ratios, tolerance: float) -> _Finding:
         undecided = "These results cannot tell that from a ratio that settles: add sizes or runs."
         return _Finding(None, plain.value, f"{words} {undecided}")
     return _Finding(False, plain.value, words)
+
+
+def _of_a_steady_rise(ratios: _Ratios, first: int, tolerance: float) -> str:
+    """For a ratio that passes. It is empty unless the ratio rises at every size."""
+    if not (np.diff(ratios.logs) > _LEAST_RISE).all():
+        return ""
+    lowest, highest = np.exp(ratios.logs[[0, -1]])
+    unseen = f"(ln n)^{tolerance:g}"
+    for name, factor in _SLOW_FACTORS.items():
+        with np.errstate(all="ignore"):
+            logs = np.log(factor(np.log(ratios.sizes)))
+        is_defined = np.isfinite(logs[first:]).all()
+        if is_defined and _exponent(ratios._replace(logs=logs), first).value <= tolerance:
+            unseen = name
+            break
+    return (
+        f" But the ratio rises at every size, from {lowest:.4g} to {highest:.4g}. These sizes "
+        f"cannot tell that from slow growth: a factor of {unseen} would pass too."
+    )
 
 
 def _exponent(ratios: _Ratios, first: int, fading: Fading | None = None) -> _Exponent:

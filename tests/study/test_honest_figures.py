@@ -177,3 +177,15 @@ figures: {f: {of: a, kind: progress}}
     assert [text.get_text() for text in legend.texts[1:]] == ["simulated, 95% interval", "exact"]
     band, exact = legend.legend_handles[1:]
     assert band.get_alpha() < 1 and exact.get_markerfacecolor() == "white"
+
+
+def test_a_ratio_that_passes_and_rises_at_every_size_says_so():
+    sizes = 2.0 ** (2 ** np.arange(4, 9))
+
+    def judged(ratios):
+        return judged_growth([Curve("a", "a", "exact", sizes, ratios, 0 * sizes)], 0.1)
+
+    holds, words = judged(np.sqrt(np.log(np.log(np.log(sizes)))))
+    assert holds and "rises at every size, from 0.937 to 1.282" in words
+    assert "a factor of √(ln ln ln n) would pass too" in words
+    assert "rises" not in judged(3 + 9 / np.log(sizes))[1]
