@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -55,6 +55,12 @@ def _sometimes_undefined() -> re.Pattern[str]:
     )
 
 
+def _params_of(row: Row) -> dict[str, str]:
+    """Those that are numbers, by their names in formulas. A random start is none."""
+    texts = {name: row.run.params.get(key, "") for name, key in _PARAMS.items()}
+    return {name: text for name, text in texts.items() if text.isdecimal()}
+
+
 def check_selectors(key: str, item: Item, labels: Mapping[str, Iterable[str]]) -> None:
     for selector in [*item.of, *item.against]:
         name, _, case = selector.partition("/")
@@ -83,6 +89,11 @@ class Data:
             and (item.engines is None or row.engine in item.engines)
             and all(self._holds(row, condition) for condition in item.where)
         ]
+
+    @cached_property
+    def _names_of_any_row(self) -> list[str]:
+        rows = [row for rows in self.experiments.values() for row in rows]
+        return sorted({name for row in rows for name in (*row.run.metrics, *_params_of(row))})
 
     def law(self, row: Row) -> RuntimeLaw:
         """Of a row that has one. It is worked out again, as a table could not answer everything."""
@@ -116,7 +127,9 @@ class Data:
         metrics = self._metrics(row, formula, {})
         undefined = [used[0] for used in _sometimes_undefined().finditer(str(formula))]
         infinite = [name for name in metrics if math.isinf(metrics[name]) and uses(formula, name)]
-        lacking = [name for name in undefined if name not in metrics] + infinite
+        undefined += [name for name in self._names_of_any_row if uses(formula, name)]
+        own = metrics.keys() | _params_of(row).keys()
+        lacking = [name for name in undefined if name not in own] + infinite
         if not lacking and (uses(formula, "tail") or uses(formula, "quantile")):
             try:
                 self._worked_out(row, formula, {}, set())
@@ -155,9 +168,8 @@ class Data:
             names[name] = partial(self._from_the_law, row, name)
         for name, value in self._metrics(row, formula, shifts).items():
             names[name] = partial(metric, name, value)
-        for name, key in _PARAMS.items():
-            if row.run.params.get(key, "").isdecimal():
-                names[name] = partial(Decimal, row.run.params[key])
+        for name, text in _params_of(row).items():
+            names[name] = partial(Decimal, text)
         return evaluate(row.run.name, formula, names)
 
     def value(self, row: Row, formula: Formula) -> float | None:

@@ -189,3 +189,13 @@ def test_a_ratio_that_passes_and_rises_at_every_size_says_so():
     assert holds and "rises at every size, from 0.937 to 1.282" in words
     assert "a factor of √(ln ln ln n) would pass too" in words
     assert "rises" not in judged(3 + 9 / np.log(sizes))[1]
+
+
+@pytest.mark.parametrize("condition", ["start == 8", "lambda_ga > 1", "budget < 1000"])
+def test_a_result_that_lacks_a_param_does_not_meet_a_condition_on_it(studied, condition):
+    report, _ = studied(f"""
+experiments: {{a: ['algorithm=ea n=20 runs=3', 'algorithm=ga n=20 start=8 budget=999 runs=3']}}
+tables: {{t: {{of: a, kind: sizes, where: '{condition}'}}}}
+""")
+    [[label, _]] = report.tables[0].rows
+    assert label.startswith("ga")
