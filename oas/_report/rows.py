@@ -9,6 +9,7 @@ from oas._errors import OasError
 from oas._store.record import CAVEAT_TAG, CONTENT, Stored
 from oas._store.store import Store
 
+TASK_PARAMS = ("start", "initial", "target", "budget", "optimum", "maximize")
 _MOST_NAMES = 3
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -55,8 +56,7 @@ class Row:
     @property
     def task(self) -> tuple[object, ...]:
         """Rows with the same task are rivals."""
-        keys = ("start", "initial", "target", "budget", "optimum", "maximize")
-        return (self.problem, self.n, *map(self.run.params.get, keys))
+        return (self.problem, self.n, *map(self.run.params.get, TASK_PARAMS))
 
 
 def rows_of(labelled: Iterable[tuple[Stored, str]], problems: dict[str, str]) -> list[Row]:

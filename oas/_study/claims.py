@@ -17,6 +17,7 @@ from oas._report.rows import Row, grouped
 from oas._study.data import Data
 from oas._study.growth import judged_growth
 from oas._study.laws import dominance_verdict
+from oas._study.rivals import mismatches
 from oas._study.schema import Claim
 
 _FALSE_ALARM = 0.001
@@ -35,6 +36,9 @@ def verdict(name: str, claim: Claim, data: Data) -> Verdict:
     evidence = "No result meets the claim's conditions."
     if curves:
         holds, evidence = _JUDGES[claim.kind](claim, curves)
+    if claim.kind == "faster":
+        unmatched = mismatches(data.rows(claim), data.rows(claim, claim.against), by_engine=True)
+        evidence = f"{evidence} {unmatched}".strip()
     if any(curve.style == "limit" for curve in curves):
         evidence += " Uses the limit approximation."
     evidence = f"{evidence} {data.left_out(data.rows(claim), claim.value, claim.bound)}".strip()

@@ -13,6 +13,7 @@ from oas._report.rows import Row, distinct_runs, grouped, short_names, told_apar
 from oas._report.table import number
 from oas._store.artifacts import read_sample, read_table
 from oas._study.data import Data
+from oas._study.rivals import mismatches
 from oas._study.schema import Claim
 
 _LEAST_SHOWN = 1e-20
@@ -69,8 +70,9 @@ def dominance_verdict(name: str, claim: Claim, data: Data) -> Verdict:
         for rival in distinct_runs(rivals.get(own.task, []))
         if own.has_law and rival.has_law and own.run.run_id != rival.run.run_id
     ]
+    unmatched = mismatches(data.rows(claim), data.rows(claim, claim.against))
     if not pairs:
-        evidence = "No two results of engine=law meet the claim's conditions."
+        evidence = f"No two results of engine=law meet the claim's conditions. {unmatched}".strip()
         return Verdict(name, claim.statement, "vacuous", evidence, None)
     found = [(*pair, dominance(*map(data.law, pair))) for pair in pairs]
     outcomes = {result.holds for _, _, result in found}
@@ -79,7 +81,7 @@ def dominance_verdict(name: str, claim: Claim, data: Data) -> Verdict:
         outcome = "inconsistent"
     elif None in outcomes:
         outcome = "vacuous"
-    return Verdict(name, claim.statement, outcome, _evidence(found), None)
+    return Verdict(name, claim.statement, outcome, f"{_evidence(found)} {unmatched}".strip(), None)
 
 
 def _evidence(found: Sequence[tuple[Row, Row, Dominance]]) -> str:

@@ -22,6 +22,7 @@ from oas._report.rows import (
 from oas._report.table import Cell, Number, Table, fitness_number, number, with_interval
 from oas._study.data import Data
 from oas._study.overhead import METHOD, overheads
+from oas._study.rivals import mismatches
 from oas._study.schema import TableSpec
 
 _GAPS = (0.1, 0.05, 0.01)
@@ -137,7 +138,8 @@ def _comparison(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     results = contests(data.store, pairs)
     counts = Counter(contest.verdict for contest in results)
     tally = f"A wins {counts['wins']}, loses {counts['loses']}, undecided {counts['undecided']}."
-    return contest_table("", tally, results)
+    unmatched = mismatches(rows, data.rows(spec, spec.against))
+    return contest_table("", f"{tally} {unmatched}".strip(), results)
 
 
 def _overhead(spec: TableSpec, data: Data, rows: list[Row]) -> Table:

@@ -199,3 +199,17 @@ tables: {{t: {{of: a, kind: sizes, where: '{condition}'}}}}
 """)
     [[label, _]] = report.tables[0].rows
     assert label.startswith("ga")
+
+
+def test_a_comparison_across_starts_names_the_mismatch(studied):
+    report, _ = studied("""
+experiments:
+  near: algorithm=rls n=20 start=8 engine=levels,law
+  far: algorithm=ea n=20 engine=levels,law
+claims:
+  faster: {statement: s, kind: faster, of: near, against: far}
+  dominates: {statement: s, kind: dominates, of: near, against: far}
+tables: {t: {kind: comparison, of: near, against: far}}
+""")
+    for text in [*(verdict.evidence for verdict in report.verdicts), report.tables[0].caption]:
+        assert "has no rival with the same start (8 against random)." in text
