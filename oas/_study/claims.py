@@ -21,6 +21,8 @@ from oas._study.rivals import mismatches
 from oas._study.schema import Claim
 
 _FALSE_ALARM = 0.001
+_GENEROUS = 2
+"""A budget of so many times the longest run."""
 _THRESHOLDS = {"at_most": 1.0, "faster": 1.0}
 """The kinds of claims that are about a ratio's height, and not about its growth."""
 
@@ -36,6 +38,8 @@ def verdict(name: str, claim: Claim, data: Data) -> Verdict:
     evidence = "No result meets the claim's conditions."
     if curves:
         holds, evidence = _JUDGES[claim.kind](claim, curves)
+    if claim.kind == "faster" and curves and holds is None:
+        evidence += _of_a_generous_budget(data.rows(claim))
     if claim.kind == "faster":
         unmatched = mismatches(data.rows(claim), data.rows(claim, claim.against), by_engine=True)
         evidence = f"{evidence} {unmatched}".strip()
@@ -55,6 +59,21 @@ def verdict(name: str, claim: Claim, data: Data) -> Verdict:
         y_scale=_fitting_scale(panel),
     )
     return Verdict(name, claim.statement, outcome, evidence, plot)
+
+
+def _of_a_generous_budget(rows: Sequence[Row]) -> str:
+    """Such a budget can leave even a clear win undecided."""
+    finished = [row for row in rows if row.sampled and row.run.metrics.get("success_rate") == 1]
+    for row in finished:
+        budget = int(row.run.params.get("budget", 0))
+        longest = row.run.metrics.get("evaluations_max", math.inf)
+        if budget > _GENEROUS * longest:
+            return (
+                f" The budget widens it: all {row.runs:,} runs of {row.label} finished within "
+                f"{longest:,.0f} evaluations, but the ERT allows for a rare one that uses all "
+                f"{budget:,}. A lower budget narrows it, as does leaving the budget out."
+            )
+    return ""
 
 
 def _fitting_scale(panel: Panel) -> Scale:

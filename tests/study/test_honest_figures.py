@@ -152,14 +152,15 @@ tables:
 @pytest.mark.parametrize(
     ("line", "x"),
     [
-        ("lambdas.ea=1,2,4", "lambda_ea"),
+        ("switch=hh lambdas.ea=1,2,4", "lambda_ea"),
+        ("algorithm=ea algorithm.lambda=1,2,4", "lambda_ea"),
         ("start=4,8,16", "start"),
         ("lambdas.ga=2,3,4", "lambda_ga"),
     ],
 )
 def test_a_line_joins_no_two_sizes_unless_its_axis_tells_them(studied, line, x):
     report, _ = studied(f"""
-experiments: {{a: 'switch=hh n=32,64,128 {line} engine=exact'}}
+experiments: {{a: 'n=32,64,128 {line} engine=exact'}}
 figures: {{f: {{of: a, x: {x}}}, by_size: {{of: a, x: ln(n)}}}}
 """)
     swept, by_size = (plot.content[0].curves for plot in report.plots)
@@ -213,3 +214,17 @@ tables: {t: {kind: comparison, of: near, against: far}}
 """)
     for text in [*(verdict.evidence for verdict in report.verdicts), report.tables[0].caption]:
         assert "has no rival with the same start (8 against random)." in text
+
+
+def test_a_clear_win_that_the_budget_leaves_undecided_says_so(studied):
+    def judged(budget):
+        report, _ = studied(f"""
+experiments: {{a: 'algorithm=rls,ga lambdas.ga=30 engine=bits n=30 budget={budget} runs=60'}}
+claims: {{c: {{statement: s, kind: faster, of: a/rls, against: a/ga}}}}
+""")
+        return report.verdicts[0]
+
+    generous = judged(10**6)
+    assert generous.outcome == "vacuous"
+    assert re.search("The budget widens it: all 60 runs .* A lower budget", generous.evidence)
+    assert judged(3000).outcome == "consistent"
