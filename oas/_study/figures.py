@@ -62,6 +62,15 @@ def _axis_label(formula: object) -> str:
     return "problem size n" if label == "n" else label
 
 
+def _without_the_swept(x: str, row: Row) -> str:
+    """A label, so that a setting along the axis makes one curve, and not a curve per value."""
+    name = x.replace("lambda_ga", "lambda").replace("lambda", "λ")
+    names = [name]
+    if name == "λ_ea" and "lambda_ga" not in row.run.params:
+        names.append("λ")  # Where there is only one, a label need not say whose it is.
+    return re.sub(rf" ({'|'.join(map(re.escape, names))})=[\d.^]+(?= |$)", "", row.label)
+
+
 def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     point = partial(data.point, spec.x, spec.y)
     marks = []
@@ -70,9 +79,7 @@ def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
         wanted = data.value(row, spec.mark or 0)
         if at and wanted is not None and abs(at.x - wanted) <= 0.5 and not row.sampled:
             marks.append((at.x, at.y))
-    # A setting that is swept along the axis makes one curve, not a curve per value.
-    swept = re.escape(str(spec.x).replace("lambda_ga", "lambda").replace("lambda", "λ"))
-    rows = [replace(row, label=re.sub(rf" {swept}=[\d.^]+(?= |$)", "", row.label)) for row in rows]
+    rows = [replace(row, label=_without_the_swept(str(spec.x), row)) for row in rows]
     panel = Panel(curves_through(rows, point), marks=marks, note=spec.label or str(spec.mark))
     labels = _axis_label(spec.x), _axis_label(spec.y)
     x_scale: Scale = "size" if spec.x == "n" else spec.x_scale
