@@ -347,3 +347,10 @@ def test_a_result_can_be_pickled_whatever_its_constraint(keys):
 def test_an_optimizer_says_what_to_do_in_place_of_pickling():
     with pytest.raises(TypeError, match="Give it a `journal`"):
         pickle.dumps(Optimizer(N))
+
+
+def test_a_journal_of_format_3_still_opens(path):
+    shutil.copy(Path(__file__).with_name("journal_format_3.csv"), path)
+    with Optimizer(8, noisy=True, journal=path) as optimizer:
+        assert (optimizer.evaluations, len(optimizer.pending)) == (3, 3)
+        assert optimizer.history.purpose.tolist() == ["search", "search", "choice"]
