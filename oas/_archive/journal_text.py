@@ -145,14 +145,14 @@ def _row(sheet: Sheet, line: int, cells: list[str], space: Space) -> Row:
     place = f"line {line}"
     try:
         by_name = sheet.by_name(cells)
-        status = by_name.get("status", TOLD).strip()
+        status = by_name.get("status", TOLD).strip().lower()
         if status not in STATUSES:
             raise BadCell(f"its status is none of {', '.join(STATUSES)}")
         string = b""
         if status != RUN:
             string = packed(space.parsed([by_name[name] for name in column_names(space.columns)]))
         value = _value(by_name["fitness"].strip(), may_lack="status" in by_name)
-        purpose = by_name.get("purpose", "").strip()
+        purpose = by_name.get("purpose", "").strip().lower()
         if purpose and purpose not in PURPOSES:
             raise BadCell(f"its purpose is none of {', '.join(PURPOSES)}")
         in_round = whole_number_in(by_name, "round")

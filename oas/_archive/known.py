@@ -109,7 +109,7 @@ def _from_a_table(table: "pd.DataFrame", space: Space) -> Iterator[Row]:
     for label, cells in zip(table.index, table.astype(object).to_numpy(), strict=True):
         place = f"row {label}"
         by_name = dict(zip(names, cells, strict=True))
-        if by_name.get("status") == RUN:
+        if _status_in(by_name) == RUN:
             continue
         try:
             string = packed(space.from_entries(_cells(by_name, space)))
@@ -128,6 +128,7 @@ def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
     if sheet is None:
         raise OasError(f"known: {path}: no line names the columns, with `fitness` among them")
     _require_columns(f"known: {path}, line {sheet.header_line},", sheet.names, space)
+    _refuse_thousands(path, sheet)
     is_a_history = "error" in sheet.names
     code_of = space.from_printed if is_a_history else space.parsed
     decimals = Decimals()
@@ -135,9 +136,9 @@ def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
         place = f"{path}, line {line},"
         try:
             by_name = sheet.by_name(cells)
-            if by_name.get("status") == RUN:
+            if _status_in(by_name) == RUN:
                 continue
-            value = _written_number(by_name["fitness"].strip().lower(), sheet, decimals)
+            value = _written_number(by_name["fitness"].strip().lower(), decimals)
             string = packed(code_of(_cells(by_name, space)))
             yield _with_its_status(_row(string, value, _cause(by_name), place), by_name)
         except BadPoint as error:
@@ -146,13 +147,31 @@ def _from_a_file(path: Path, space: Space) -> Iterator[Row]:
             raise OasError(f"known: {path}, line {line}: {error}") from None
 
 
+def _refuse_thousands(path: Path, sheet: Sheet) -> None:
+    """A mark that is unusual for decimals in such a file may group thousands in all its cells."""
+    unusual_mark = "." if sheet.separator == ";" else ","
+    column = sheet.names.index("fitness")
+    texts = [(line, cells[column].strip()) for line, cells in sheet.rows if column < len(cells)]
+    marked = [(line, text) for line, text in texts if unusual_mark in text]
+    if marked and all(THOUSANDS.fullmatch(text) for _, text in marked):
+        line, text = marked[0]
+        raise OasError(
+            f"known: {path}, line {line}: {text} could be thousands or decimals; save numbers "
+            "without grouping, or with another number of decimals"
+        )
+
+
 def _with_its_status(row: Row, by_name: Mapping[str, object]) -> Row:
     """A journal's rows refer to each other by these columns. Any other table is taken as it is."""
-    status = by_name.get("status")
-    if not isinstance(status, str) or status not in STATUSES:
+    status = _status_in(by_name)
+    if status not in STATUSES:
         return row
     in_round = whole_number_in(by_name, "round")
     return row._replace(status=status, in_round=in_round, number=whole_number_in(by_name, NUMBER))
+
+
+def _status_in(by_name: Mapping[str, object]) -> str:
+    return str(by_name.get("status", "")).strip().lower()
 
 
 def _require_columns(source: str, names: list[str], space: Space) -> None:
@@ -188,11 +207,9 @@ def _number(value: object, place: str) -> float:
         raise OasError(f"known: {place} has {shortened(value)}, which is no fitness") from None
 
 
-def _written_number(text: str, sheet: Sheet, decimals: Decimals) -> float:
+def _written_number(text: str, decimals: Decimals) -> float:
     if text in _NO_VALUE:
         return FAILED
     if _INFINITY.fullmatch(text):
         return -math.inf if text[0] == "-" else math.inf
-    if sheet.separator == "," and "," in text and THOUSANDS.fullmatch(text):
-        raise BadCell(f"{text} could be thousands or decimals; save numbers without grouping")
     return decimals.number("fitness", text)

@@ -3,6 +3,8 @@
 import codecs
 import unicodedata
 
+_LOOKALIKES = str.maketrans({"\u00b5": "\u03bc", "\u00a0": " ", "\u202f": " "})
+
 
 def encoding_of(head: bytes) -> str:
     """Which form of Unicode a file has, by its first four bytes."""
@@ -27,5 +29,5 @@ def table_text(content: bytes) -> str:
 
 
 def composed(text: str) -> str:
-    """One form for what looks the same: é as one character or as two, and both signs for micro."""
-    return unicodedata.normalize("NFC", text).replace("\u00b5", "\u03bc")
+    """One form for what looks the same: é as one character or as two, micro and mu, any space."""
+    return unicodedata.normalize("NFC", text).translate(_LOOKALIKES)

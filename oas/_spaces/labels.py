@@ -113,7 +113,7 @@ class Labels:
         for label in readings:
             if label in self._by_position:
                 return self._taken_by_position(label)
-        alike = self._by_look.get(_look_of(text), [])
+        alike = [] if text.isascii() else self._by_look.get(_look_of(text), [])
         return self._taken_by_position(alike[0]) if len(alike) == 1 else None
 
     @cached_property
@@ -121,8 +121,7 @@ class Labels:
         """The labels that look the same, in whatever form their accents are."""
         by_look = defaultdict(list)
         for label in self.by_position:
-            if not label.isascii():
-                by_look[_look_of(label)].append(label)
+            by_look[_look_of(label)].append(label)
         return by_look
 
     def _taken_by_position(self, label: str) -> int:

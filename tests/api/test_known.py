@@ -69,6 +69,8 @@ def test_a_file_as_people_save_it(tmp_path, content, encoding):
         ("x,fitness\n1010.0,2\n", "turned the string into a number"),
         ("x,fitness\n0011,0,5\n", "line 2: '5' stands in no column"),
         ('x,fitness\n0011,"1,234"\n', "thousands or decimals"),
+        ("x;fitness\n0001;950\n0011;1.250\n", "line 3: 1.250 could be thousands"),
+        ("x\tfitness\n0011\t1,250\n", "thousands or decimals"),
         ("x,fitness\n0011,high\n", "needs a number"),
         ("bits,fitness\n0011,2\n", "has no column 'x'"),
         ("x,fitness\n0011,2\n0011,3\n", "line 3, gives 3.0 to the point that .*line 2, gives 2.0"),

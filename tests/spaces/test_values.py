@@ -349,3 +349,7 @@ def test_words_that_look_the_same_are_the_same_unless_both_are_listed(tmp_path, 
         assert read(tmp_path, Subset(["other", listed], 1), f"[{written}]") == [listed]
         assert read(tmp_path, Choice(forms), written) == written
         assert oas.Optimizer(Choice(["other", listed]), known=[(written, 1)]).best_x == listed
+
+
+def test_a_space_that_does_not_break_is_a_space(tmp_path):
+    assert read(tmp_path, Choice(["5 ml", "10 ml"]), "10\u00a0ml") == "10 ml"
