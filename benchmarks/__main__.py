@@ -2,6 +2,7 @@
 
 import sys
 
+from benchmarks.constraints import constraints
 from benchmarks.engines import bits, callbacks, onemax, optimize
 from benchmarks.guessers import guessers
 from benchmarks.laws import laws
@@ -13,6 +14,7 @@ from benchmarks.policies import policies
 from benchmarks.processes import cores, scale, startup
 from benchmarks.rounds import round_costs, rounds, skipping
 from benchmarks.rugged import annealing, graphs
+from benchmarks.shuffling import shuffling
 from benchmarks.small_budgets import small_budgets
 from benchmarks.spaces.contest import moves, spaces
 from benchmarks.tuning import tuning
@@ -40,6 +42,8 @@ GROUPS = {
         spaces,
         moves,
         penalties,
+        constraints,
+        shuffling,
         tuning,
         policies,
         startup,

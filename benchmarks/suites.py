@@ -12,6 +12,8 @@ from pipelines import applications, rugged
 
 Function = Callable[[np.ndarray], float]
 _SUM_OF_TERMS = numba.njit(rugged.start)
+_WITH_EQUAL_BITS_AT_THE_OPTIMUM = ("ring", "royal_road", "majorities", "traps", "hierarchy")
+"""That would flatter the model, so half their bits are inverted."""
 _COMMAND = re.compile(r"py:(\w+) .*args=\{(?:family:(\w+),)?k:(\d+)\} n=(\d+)")
 
 
@@ -30,6 +32,9 @@ def case(name: str, n: int, k: int) -> Case:
     else:
         start = _SUM_OF_TERMS
         arrays = rugged.setup(n, name, k)
+    if name in _WITH_EQUAL_BITS_AT_THE_OPTIMUM:
+        mask = np.random.default_rng(0).integers(2, size=n)
+        return Case(f"{name} {n}", n, lambda x: float(start(x ^ mask, *arrays)))
     return Case(f"{name} {n}", n, lambda x: float(start(x, *arrays)))
 
 
