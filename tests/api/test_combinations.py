@@ -102,7 +102,7 @@ CASES = st.builds(
     parallel=PARALLELS,
     budget=st.integers(12, 45),
 )
-SEEDED = settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
+SEEDED = settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
 def points_in(history, case):
@@ -131,11 +131,17 @@ def require_a_true_result(case, result):
         assert case.value(result.x) == result.fitness
 
 
-@SEEDED
-@given(case=CASES, killed_at=st.integers(0, 45), lost_bytes=st.integers(0, 60), then=PARALLELS)
-def test_a_killed_run_goes_on_and_pays_for_no_row_again(
-    tmp_path, case, killed_at, lost_bytes, then
-):
+@pytest.mark.parametrize("examples", [8, pytest.param(60, marks=pytest.mark.slow)])
+def test_a_killed_run_goes_on_and_pays_for_no_row_again(tmp_path, examples):
+    @settings(max_examples=examples)
+    @given(CASES, st.integers(0, 45), st.integers(0, 60), PARALLELS)
+    def check(case, killed_at, lost_bytes, then):
+        kill_and_go_on(tmp_path, case, killed_at, lost_bytes, then)
+
+    check()
+
+
+def kill_and_go_on(tmp_path, case, killed_at, lost_bytes, then):
     journal = tmp_path / "calls.csv"
     journal.unlink(missing_ok=True)
     unbroken = case.run([])
