@@ -75,7 +75,7 @@ class Algorithm:
     """What it keeps through a run. It is all 0 at the start of each."""
 
     def on_space(self, values: Values, space: Space) -> Values:
-        """Its values where a move is no flip. None that goes up to n exceeds the moves there."""
+        """The settings on a space whose moves are no flips. None exceeds the moves there."""
         bounded = [name for name, setting in self.settings.items() if setting.most == "n"]
         return {**values, **{name: min(values[name], space.moves) for name in bounded}}
 

@@ -24,7 +24,7 @@ class Descent(State):
     temperature: float
     """For the offspring that is about to be judged."""
     rounds: int
-    """That have begun."""
+    """The number of rounds that have begun."""
     screen: Screen = shared()
     pool: Pool = shared()
 

@@ -76,7 +76,7 @@ def _offering(
 
 
 class LocalSearch(Algorithm):
-    """Its state is a `Descent`. It takes losses only to single flips, or else any offspring."""
+    """An algorithm whose state is a `Descent`. It accepts worse single flips, or any offspring."""
 
     has_own_acceptance = ends_phases = True
     iteration: ClassVar[Compiled]

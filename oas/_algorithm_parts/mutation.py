@@ -143,7 +143,7 @@ def _conditioned(law: np.ndarray, values: Values) -> np.ndarray:
 def _by_flips(
     n: float, lam: float, law: np.ndarray, distances: np.ndarray, cut: float
 ) -> np.ndarray:
-    """Of ℓ flips, a hypergeometric number is good."""
+    """The transition probabilities. Among ℓ flips, the number of good ones is hypergeometric."""
     rows = max(ROWS, len(law) - 1)
     columns = np.empty((len(distances), rows))
     gain = np.empty(rows + 1)

@@ -36,7 +36,7 @@ class _OnBits(OnBits):
 
 class Annealing(Descent):
     losses: Doubles = array("n")
-    """Of the last n moves of a descent."""
+    """The losses of the last n moves of a descent."""
     scale: float
     """A typical small loss at a local optimum. 0 while none is known."""
     cooling_left: int
@@ -47,7 +47,7 @@ class Annealing(Descent):
 
 @helper
 def _lower_quartile(losses: Doubles, n: int) -> float:
-    """Of those that are positive and finite, or 0 if there is none. It reorders them."""
+    """The lower quartile of the positive, finite losses, or 0 if none. It reorders them."""
     count = 0
     for i in range(n):
         if 0 < losses[i] < math.inf:

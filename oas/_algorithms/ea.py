@@ -34,7 +34,7 @@ def _flips(search: Search, settings: _OnBits) -> int:
 
 
 def flip_chance(strength: PerLevel, n: int) -> PerLevel:
-    """That Bin(n, strength/n) is above 0."""
+    """The probability that Bin(n, strength/n) is above 0."""
     with np.errstate(divide="ignore"):
         return -np.expm1(float(n) * np.log1p(-strength / float(n)))
 

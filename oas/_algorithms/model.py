@@ -21,7 +21,7 @@ from oas._spaces.variables import MOST_VARIABLES
 
 class Proposing(State):
     propose: Address
-    """It fills `positions` with the flips to a point, and returns their count, or NaN."""
+    """A callback that fills `positions` with the flips to a point, and counts them. NaN fails."""
     parents_fitness: float
     positions: Positions = array("n", is_wiped=False)
     ends_round: bool

@@ -16,7 +16,7 @@ from oas._moves.flips import Offspring, OnBits, evaluate
 
 class Asking(State):
     operator: Address
-    """It fills `positions` and returns their count, or NaN."""
+    """A callback that fills `positions` and returns their count, or NaN."""
     positions: Positions = array("n", is_wiped=False)
 
 
@@ -35,9 +35,9 @@ def _mutant(
 
 class Searching(State):
     ask: Address
-    """It returns the number of strings."""
+    """A callback that returns the number of bit strings that the search asks for."""
     prepare: Address
-    """It fills `positions` with the flips to the string at `index`, and returns their count."""
+    """A callback that fills `positions` with the flips to string `index`, and counts them."""
     tell: Address
     """Each of these callbacks returns NaN to fail."""
     is_entering: bool
@@ -45,7 +45,7 @@ class Searching(State):
     index: int
     positions: Positions = array("n", is_wiped=False)
     value: float
-    """Of the string that was evaluated last."""
+    """The fitness of the string that was evaluated last."""
 
 
 @inlined

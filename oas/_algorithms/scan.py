@@ -18,7 +18,7 @@ from oas._moves.flips import Offspring, OnBits, evaluate
 class _Scanning(State):
     order: Positions = array("n", is_wiped=False)
     place: int
-    """Of the next bit in that order."""
+    """The index of the next bit in that order."""
 
 
 @inlined

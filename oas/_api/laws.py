@@ -23,7 +23,7 @@ _BAR = "the law: {elapsed}"
 
 
 class Law:
-    """Of the runtime T. Each method takes a number or an array."""
+    """The distribution of the runtime T. Each method takes a number or an array."""
 
     def __init__(self, law: "RuntimeLaw") -> None:
         self._law = law
@@ -52,7 +52,7 @@ class Law:
         return self._each("q", q, self._law.quantiles, least=0, most=1)
 
     def best_fitness_mean(self, budget: ArrayLike) -> Numbers:
-        """Of runs with this budget."""
+        """The mean best fitness of runs with this budget."""
         return self._each("budget", budget, lambda b: self._law.worth(b).values, self._law.first)
 
     def ert(self, budget: ArrayLike) -> Numbers:

@@ -28,7 +28,7 @@ class Switch:
     stage: int
     """The index of the stage entered."""
     algorithm: str = field(default="", compare=False)
-    """That stage's."""
+    """The name of the algorithm in that stage."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Optimized:
     checks: int = field(default=0, compare=False)
     """Further calls of the function, which checked a journal or the direction of `optimum`."""
     rounds: int = field(default=0, compare=False)
-    """Of calls that were made at once. Without `parallel`, each evaluation is one."""
+    """The number of rounds of calls. Without `parallel`, each evaluation is one round."""
     fitness_sem: float | None = None
     """With `noisy`: `fitness` ± 1.96 times this covers the true value in 95% of the runs."""
     _history: History | None = field(default=None, compare=False)

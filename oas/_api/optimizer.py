@@ -133,7 +133,7 @@ class Optimizer:
             self._search.add([question.withdrawn()])
 
     def close(self) -> None:
-        """It frees the journal. What has been found can still be read."""
+        """Free the journal. What has been found can still be read."""
         with self._lock:
             self._opened.close()
 
@@ -234,7 +234,7 @@ class Optimizer:
         return new
 
     def _is_news(self, source: str, row: Row) -> bool:
-        """It refuses a second answer that differs."""
+        """Whether the row adds anything. A second answer that differs is refused."""
         archive = self._archive
         if archive.is_news(row):
             return True

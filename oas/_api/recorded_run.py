@@ -22,7 +22,7 @@ def require_whole_rows(journal: Journal) -> None:
 
 
 def recorded_run(journal: Journal) -> Description:
-    """It is empty if no `Optimizer` has written to the journal."""
+    """The description of the run. It is empty if no `Optimizer` has written to the journal."""
     row = next((row for row in journal.rows if row.status == RUN), None)
     if row is None:
         return {}

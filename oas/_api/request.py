@@ -42,7 +42,7 @@ class Standing(NamedTuple):
 
 
 class Runner(Protocol):
-    """It makes the evaluations: from inside the compiled search, or in rounds."""
+    """Whoever makes the evaluations: from inside the compiled search, or in rounds."""
 
     @property
     def calls(self) -> int:

@@ -29,7 +29,7 @@ Portfolio = Sequence[str | Mapping[str, object] | Stage]
 ProblemOrFunction = str | Mapping[str, object] | Callable[..., object] | Incremental
 ADVISED_RULE = "frugal2"
 PAPERS_RULE = "kfail"
-"""It is also the default with a portfolio, as the advised rule has its own."""
+"""The paper's rule is also the default with a portfolio, as the advised rule has its own."""
 _DEFAULT_OPTIONS = {"switch": "kfail", "algorithm": "ea_ga", "lambdas": "log"}
 
 

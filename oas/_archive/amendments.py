@@ -12,7 +12,7 @@ _Asking = tuple[bytes, int, int]
 
 
 class Contradiction(Exception):
-    """Its message needs only the file before it."""
+    """Two rows disagree. The message needs only the file's name before it."""
 
 
 def typed_values(rows: Sequence[Row]) -> list[Row]:

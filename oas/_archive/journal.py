@@ -79,7 +79,7 @@ class JournalFile(Journal):
         self._file.close()
 
     def read(self) -> None:
-        """It changes nothing. The next write replaces what may have been cut short."""
+        """Read the rows, and leave the file as it is. The next write replaces a cut last row."""
         self._file.seek(0)
         content = self._file.read()
         try:

@@ -75,7 +75,7 @@ def text_of(rows: Iterable[Row], space: Space, format: int, has_header: bool) ->
 
 
 def contents_of(content: bytes, space: Space) -> Contents:
-    """It raises `BadCell` with the line and the cause."""
+    """The rows of a journal. A fault raises `BadCell` with the line and the cause."""
     headers = {number: header_of(space, number) for number in _FURTHER_COLUMNS}
     opening = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\r")
     for format in headers:

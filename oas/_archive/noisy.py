@@ -18,7 +18,7 @@ from oas._spaces.space import Space
 
 
 class NoisyArchive(Archive):
-    """Its `values` and its `best` are what is believed. Whoever judges sets them."""
+    """Here `values` and `best` are beliefs, which the surrogate sets."""
 
     def __init__(self, space: Space, sign: float) -> None:
         super().__init__(space, sign)

@@ -25,15 +25,15 @@ class Call(NamedTuple):
 Function = Callable[[Call], object]
 Receiver = Callable[[Call, "Outcome"], object]
 Caller = Callable[[Sequence[Call], Receiver], None]
-"""It makes the calls, and hands each to the receiver as soon as it has finished."""
+"""A caller makes the calls, and hands each to the receiver as soon as it has finished."""
 Calling = Callable[[Function, float | None], AbstractContextManager[Caller]]
-"""It takes the function and the timeout."""
+"""A way to open a caller, given the function and the timeout."""
 
 
 class Outcome(NamedTuple):
     value: float = math.nan
     cause: str = ""
-    """Of a failure. It goes on from the function's name: `raised ValueError: …`."""
+    """The cause of a failure, as words after the function's name: `raised ValueError: …`."""
     error: BaseException | None = None
     seconds: float = 0.0
 

@@ -10,7 +10,7 @@ _of_this_thread = threading.local()
 
 
 class Countdown:
-    """It stands still until it is started. One thread may set it while another reads it."""
+    """A clock that stands still until it is started. One thread may set it while another reads."""
 
     def __init__(self, seconds: float) -> None:
         self._most_left = seconds

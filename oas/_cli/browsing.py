@@ -37,13 +37,13 @@ def free_port() -> int:
 
 
 def marker(store: Store) -> Path:
-    """It holds the process and the address of the store's running UI. Stores can share a folder."""
+    """The file with the process and address of the store's UI. Stores can share a folder."""
     location = store.location
     return location.home / f".ui-{digest(str(location.file or location.shown_uri))[:12]}"
 
 
 def running_address(store: Store) -> str | None:
-    """Of the store's UI. A tracking server has its own."""
+    """The address of the store's UI, if that is running. A tracking server has its own."""
     if store.location.is_server:
         return store.location.shown_uri.rstrip("/")
     with suppress(OSError, ValueError, TypeError, psutil.Error):
@@ -54,7 +54,7 @@ def running_address(store: Store) -> str | None:
 
 
 def address_at(port: int) -> str:
-    """Of a UI that is started in this environment."""
+    """The address of a UI that is started in this environment."""
     return f"http://{HOST}:{port}{os.environ.get('MLFLOW_STATIC_PREFIX', '')}"
 
 

@@ -61,7 +61,7 @@ class Point:
     overrides: tuple[str, ...]
     case: str | None = None
     number: int | None = None
-    """Its place in a multirun."""
+    """The index of this point in a multirun."""
 
 
 class Composer:
@@ -115,7 +115,7 @@ class Composer:
             return repository.group_exists(key)
 
     def _split(self, overrides: Sequence[str]) -> tuple[tuple[str, ...], list[Override]]:
-        """Those for Hydra to compose, and the plain values that may be set afterwards."""
+        """The overrides for Hydra to compose, and the plain values that may be set afterwards."""
         composed = []
         plain = []
         for argument in overrides:

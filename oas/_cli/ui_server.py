@@ -23,7 +23,7 @@ _MOST_SECONDS = 120
 
 @contextmanager
 def serving(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
-    """It yields once the UI answers."""
+    """Start the UI, and yield its process once it answers."""
     environment = {"MLFLOW_DISABLE_TELEMETRY": "true", **os.environ}
     environment["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"
     environment["MLFLOW_BACKEND_STORE_URI"] = store.location.uri  # Others can read arguments.

@@ -21,7 +21,7 @@ def warn_of(fault: BaseException) -> None:
 
 
 def forgive_later_faults(function: object) -> None:
-    """Of one that is compiled on its first call."""
+    """Ignore faults of the cache in a function that is compiled on its first call."""
     cache = getattr(function, "_cache", None)
     for name in ("load_overload", "save_overload"):
         if hasattr(cache, name):

@@ -37,7 +37,7 @@ def handle_of(values: np.ndarray, name: str) -> np.ndarray:
 
 
 def fault_word(builder: ir.IRBuilder, word: int) -> ir.Value:
-    """Its address, in the code that is being built."""
+    """The address of a word that records a fault, in the code that is being built."""
     fault = builder.module.globals.get(_FAULT_SYMBOL)
     if fault is None:
         fault = ir.GlobalVariable(builder.module, ir.IntType(64), _FAULT_SYMBOL)

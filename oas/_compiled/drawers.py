@@ -4,7 +4,7 @@ from enum import IntEnum
 
 
 class Drawer(IntEnum):
-    """Its number is part of its seed, so changing one would change seeded runs."""
+    """A part's number is part of its seed, so changing one would change seeded runs."""
 
     SELECTOR = 1
     MEMBER = 2

@@ -75,7 +75,7 @@ class Field:
 
     @cached_property
     def slot(self) -> str:
-        """Its name in the C structure."""
+        """The field's name in the C structure."""
         return self.name if self.kind is Kind.NUMBER else f"_at_{self.name}"
 
     @cached_property

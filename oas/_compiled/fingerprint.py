@@ -16,7 +16,7 @@ import numpy as np
 
 @cache
 def fingerprint(function: Callable[..., object]) -> str:
-    """Its callees must be defined already."""
+    """A digest of the function and all that it calls. Its callees must be defined already."""
     plain = inspect.unwrap(function)
     options = getattr(function, "targetoptions", None), vars(plain).get("inlines")
     parts = [repr(options), repr(plain.__defaults__)]
@@ -33,7 +33,7 @@ def fingerprint(function: Callable[..., object]) -> str:
 
 
 def _read_by(code: CodeType, names: Mapping[str, object]) -> list[object]:
-    """Its globals, and what it may read as the attributes of our own modules."""
+    """The code's globals, and what it may read as the attributes of our own modules."""
     found = [names[name] for name in code.co_names if name in names]
     for value in found:  # The list grows as it is read.
         if isinstance(value, ModuleType) and value.__name__.partition(".")[0] == "oas":
@@ -54,7 +54,7 @@ def _is_docstring(constant: object, function: FunctionType) -> bool:
 
 
 def _text(value: object) -> str:
-    """It is the same in every process."""
+    """A text for the value that is the same in every process."""
     if isinstance(value, CodeType | ModuleType):
         return getattr(value, "__name__", "code")
     if isinstance(value, np.ndarray):

@@ -28,7 +28,7 @@ Compiled = Callable[..., Any]
 
 
 class CFunction(Protocol):
-    """It must be kept alive for as long as its address is in use."""
+    """A compiled function, which must be kept alive for as long as its address is in use."""
 
     @property
     def address(self) -> Address: ...

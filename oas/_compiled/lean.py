@@ -44,7 +44,7 @@ _optimiser = cpu_target.target_context.codegen()._module_pass_manager
 
 
 class _PieceCode(JITCodeLibrary):
-    """It is only ever linked into other code, which then takes in its callees too."""
+    """Code that is only ever linked into other code, which then takes in its callees too."""
 
     def _optimize_functions(self, module: binding.ModuleRef) -> None:
         module.data_layout = self._codegen._data_layout

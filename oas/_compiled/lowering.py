@@ -32,7 +32,7 @@ Context = Any
 
 _WORD = ir.IntType(64)
 _VERSION = f"{IS_CHECKED} {hashlib.sha256(Path(__file__).read_bytes()).hexdigest()}"
-"""It is part of each type's name, and so of the key that compiled code is cached under."""
+"""This digest is part of each type's name, and so of the key that compiled code is cached under."""
 
 
 class _Slot(NamedTuple):
@@ -82,7 +82,7 @@ def _field_type(field: Field) -> NumbaType:
 
 
 def numba_type(annotation: object) -> NumbaType:
-    """Of an argument that is annotated as a field would be. An array of numbers is writable."""
+    """The type of an argument annotated like a field. Arrays of numbers are writable."""
     field = declared_field("a function", "argument", annotation, given())
     if field.kind is Kind.ARRAY and isinstance(field.holds, np.dtype):
         return ArrayType(numba.from_dtype(field.holds), is_writable=True)

@@ -8,7 +8,7 @@ from typing import Annotated, get_type_hints
 import numpy as np
 
 Address = Annotated[int, "address"]
-"""Of a compiled function, or of a state whose class the caller need not know. 0 is none."""
+"""The address of a compiled function, or of a state of unknown class. 0 stands for none."""
 
 Bits = Annotated[np.ndarray, np.uint8]
 """A string, as one byte for each bit."""

@@ -73,7 +73,7 @@ take_python_error: Callable[[Words], None] = as_intrinsic(_take_python_error)
 
 
 def signature_of(*annotations: object) -> object:
-    """Of a function that takes arguments of these types, and returns a float."""
+    """The signature of a function that takes arguments of these types, and returns a float."""
     return numba.float64(*map(numba_type, annotations))
 
 

@@ -31,7 +31,7 @@ def _lowest_one(typing_context: object, word: NumbaType) -> Intrinsic:
 
 count_ones: Callable[[int], int] = as_intrinsic(_count_ones)
 lowest_one: Callable[[int], int] = as_intrinsic(_lowest_one)
-"""Its place in the word."""
+"""The index of the lowest set bit in a word."""
 
 
 @inlined

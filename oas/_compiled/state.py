@@ -57,7 +57,7 @@ def _reader(name: str) -> property:
 
 
 class _Declaring(_StructureType):
-    """It turns the annotations of a class into the fields of a C structure."""
+    """A metaclass that turns the annotations of a class into the fields of a C structure."""
 
     def __new__(cls, name: str, bases: tuple[type, ...], body: dict[str, Any]) -> "_Declaring":
         is_constant = getattr(bases[0], "_is_constant", False)

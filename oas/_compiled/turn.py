@@ -26,7 +26,7 @@ class Space(State):
     draw_point: Address
     take_from_donor: Address
     sweep: Address
-    """That of the last two."""
+    """The first argument of the last two functions."""
     next_in_sweep: Address
     note_in_sweep: Address
     donor: Bits = array("bits")
@@ -54,7 +54,7 @@ class Search(State):
     skips_copies: bool = given()
     """Whether a copy of the parent may go unevaluated."""
     trail: Trail
-    """It leads to the best parent so far. Of several, that is the latest."""
+    """The way back to the best parent so far. Of several, that is the latest."""
     is_entering: bool
     """The loop sets it when a stage is entered. An algorithm that cares clears it."""
     skipped: int
@@ -67,11 +67,11 @@ class Pause(State):
     _is_empty_between_turns = True
 
     look: Address
-    """It returns NaN to end the search."""
+    """A callback, which returns NaN to end the search."""
     after_work: int
     """About so many flips lie between two looks."""
     copies: int
-    """Of the parent, which are the next offspring."""
+    """How many of the next offspring are copies of the parent."""
     is_resuming: bool
 
 
@@ -79,7 +79,7 @@ class Turn(State):
     search: Search = given()
     pause: Pause = given()
     poll: Address
-    """It lets Python see a Ctrl-C, and returns NaN to end the search."""
+    """A callback that lets Python see a Ctrl-C, and returns NaN to end the search."""
 
     # From the selector.
     begins_phase: bool

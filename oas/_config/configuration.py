@@ -33,7 +33,7 @@ class Configuration:
     is_preset: bool
     """Whether it is a shipped ladder as it stands, so that its name says all."""
     case: str | None
-    """Its label within a named experiment."""
+    """The label of this configuration within a named experiment."""
     execution: Execution
     resolved: Tree
     """A config with numbers in place of formulas, which reruns it."""

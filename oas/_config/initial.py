@@ -52,7 +52,7 @@ def _code(given: object, space: Space) -> np.ndarray:
 
 
 def _code_in_a_file(path: Path, space: Space) -> np.ndarray:
-    """It has a line that names the columns, and one with the values."""
+    """The file has one line that names the columns, and one with the values."""
     names = column_names(space.columns)
     lines = table_text(path.read_bytes()).splitlines(keepends=True)
     if len(names) == 1 and lines and not re.search("[,;\t]", lines[0]):

@@ -110,7 +110,7 @@ class Resolver:
             raise OasError(f"switch.{min(switch.settings)}: {switch.name} has no such setting")
 
     def _exits(self) -> list[dict[str, Given]]:
-        """Those that `switch` gives each stage."""
+        """The exits that `switch` gives each stage."""
         exits: list[dict[str, Given]] = [{} for _ in self._entries]
         if not self._rule.switches:
             return exits

@@ -33,13 +33,13 @@ class Schema(BaseModel):
 
 
 class _WithSettings(Schema):
-    """Its undeclared keys are settings of algorithms or selectors."""
+    """A schema whose undeclared keys are settings of algorithms or selectors."""
 
     model_config = ConfigDict(extra="allow")
 
     @property
     def settings(self) -> dict[str, object]:
-        """Those that are not null."""
+        """The settings that are not null."""
         return {key: value for key, value in (self.model_extra or {}).items() if value is not None}
 
 

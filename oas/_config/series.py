@@ -52,7 +52,7 @@ def _member_text(entry: Entry) -> str:
 
 
 def _lambdas(settings: Settings) -> Params:
-    """Those that a member takes its λ from."""
+    """The params that a member of the portfolio takes its λ from."""
     group = settings.algorithm
     if not group.portfolio or "lambda" in group.settings:
         return {}
@@ -82,7 +82,7 @@ def _exits(settings: Settings) -> Params:
 
 
 def _shared_settings(group: AlgorithmGroup) -> Params:
-    """Those that differ from some member's default, or are the selector's."""
+    """The settings that differ from some member's default, or are the selector's."""
     declared = [algorithm_named(entry.algorithm).settings for entry in group.entries]
     keys: Params = {}
     for name, value in group.settings.items():

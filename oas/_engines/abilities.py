@@ -59,7 +59,7 @@ def obstacle(engine: str, job: Job) -> Obstacle | None:
 
 
 def _for_the_law(job: Job) -> Obstacle | None:
-    """It takes what `exact` takes, and a budget, but must know the cost of each iteration."""
+    """`law` takes what `exact` takes, and a budget, but needs a fixed cost per iteration."""
     found = obstacle("exact", replace(job, budget=None))
     if found:
         return Obstacle(found.key, re.sub(r"(^|engine=)exact\b", r"\1law", found.cause))
@@ -140,7 +140,7 @@ def _in_the_stages(engine: str, job: Job) -> Obstacle | None:
 
 
 def stage_obstacle(engine: str, stage: PlanStage, job: Job) -> Obstacle | None:
-    """Its cause goes on from the algorithm's name."""
+    """What keeps the engine from running this stage. The cause follows the algorithm's name."""
     if stage.varies_by_level and engine != "exact":
         return Obstacle("engine", "takes no formula in d and no policy")
     values = values_of(stage, job.n)

@@ -16,7 +16,7 @@ from oas._plan.plan import Plan
 from oas._plan.stage import with_settings
 
 _MAX_N_FOR_REAL_LAMBDA = 2048
-"""Its search would take longer than the rest of a tuning."""
+"""Beyond this n, the search for a real λ would take longer than the rest of a tuning."""
 
 
 def costs_per_level(job: Job, distances: np.ndarray) -> np.ndarray:

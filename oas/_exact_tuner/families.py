@@ -104,7 +104,7 @@ def _exit_dimensions(rule: str, n: int, stages: int) -> list[Dimension]:
 
 
 def _exits(rule: str, values: Point, place: int, stages: int) -> Exits:
-    """Of the stage at this place, from the values on the axes of `_exit_dimensions`."""
+    """The exits of the stage at this place, from the values on the axes of `_exit_dimensions`."""
     exits = Exits()
     if place < stages - 1:
         exits = Exits(distance=values[place]) if rule == "distance" else Exits(failures=values[0])

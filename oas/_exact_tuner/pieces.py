@@ -20,13 +20,13 @@ _PRECISION = 1e-6
 _MOST_CONTENDERS = 4
 _MARGIN = 0.05
 _GROWTH = 1.25
-"""Of the pieces of a real setting."""
+"""The factor by which the pieces of a real setting grow."""
 
 
 class Pieces(Protocol):
     @property
     def count(self) -> int:
-        """Of its pieces."""
+        """The number of pieces."""
 
     def ends(self, piece: int) -> tuple[float, float]: ...
 
@@ -94,7 +94,7 @@ class LevelSearch:
         return min((self._cost(value), value) for value in self._pieces.ends(piece))
 
     def valleys(self, pieces: list[int]) -> list[int]:
-        """Those that are better than the one before, and no worse than the one after."""
+        """The pieces that are better than the one before, and no worse than the one after."""
         costs = [math.inf, *(self.at_ends(piece)[0] for piece in pieces), math.inf]
         return [p for i, p in enumerate(pieces) if costs[i] > costs[i + 1] <= costs[i + 2]]
 

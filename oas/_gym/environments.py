@@ -147,7 +147,7 @@ class Environment(gymnasium.Env[np.ndarray, int], EzPickle):
             self._episode.run.restore(state["episode"])
 
     def __copy__(self) -> "Environment":
-        """It shares the user's functions, and has its own copy of the generator and the episode."""
+        """A copy shares the user's functions, and has its own generator and episode."""
         arguments = self._ezpickle_args, self._ezpickle_kwargs
         not_to_copy = {id(each): each for each in arguments}
         return copy.deepcopy(self, not_to_copy)

@@ -156,7 +156,7 @@ def _simulated(env: AnyEnv, policy: Policy, runs: int, seed: int) -> Exact:
 
 
 def _episode(env: AnyEnv, policy: Policy) -> tuple[int, bool, float]:
-    """Its evaluations, whether it has finished, and its best fitness."""
+    """One episode's evaluations, whether it has finished, and its best fitness."""
     bare = _bare(env)
     sign = bare.job.problem.sign
     observation, _ = env.reset()

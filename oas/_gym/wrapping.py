@@ -21,7 +21,7 @@ _ONLOOKERS = (
 
 
 def copy_of(env: AnyEnv) -> AnyEnv:
-    """Its wrappers have their own state. The user's function is the same object."""
+    """A copy whose wrappers have their own state. The user's function is the same object."""
     bare = env.unwrapped
     try:
         return copy.deepcopy(env, {id(bare): copy.copy(bare)})

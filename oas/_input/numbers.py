@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import numpy as np
 
 MAX_NUMBER = 2**480
-"""Its square is still a float."""
+"""The square of this number is still a float."""
 TOO_FINE = "a double cannot hold: whole numbers are exact up to 2^53"
 
 

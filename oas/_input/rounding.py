@@ -10,7 +10,7 @@ _SHARE_OF_THE_SPREAD = 1e-6
 
 
 def is_rounding(difference: float, size: float, spread: float, share: float) -> bool:
-    """Of values of this size, from a function whose values spread so far.
+    """Whether values of this size can differ so much by rounding, given the function's spread.
 
     It may be `share` of the size. But beside a large constant, a tiny share can be a true
     difference. So it must also be small beside the spread, or lie in a double's last digits.

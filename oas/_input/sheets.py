@@ -17,12 +17,12 @@ THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 class BadCell(Exception):
-    """Its message needs only the file and the line before it."""
+    """A fault in a cell. The message needs only the file and the line before it."""
 
 
 class Sheet(NamedTuple):
     names: list[str]
-    """Of the columns, in lower case."""
+    """The names of the columns, in lower case."""
     header_line: int
     separator: str | None
     """None stands for spaces."""
@@ -45,7 +45,7 @@ class Sheet(NamedTuple):
 
 
 class Decimals:
-    """It reads the numbers of one file, which has either decimal points or decimal commas."""
+    """A reader for the numbers of one file, which has either decimal points or decimal commas."""
 
     def __init__(self) -> None:
         self._mark = ""
@@ -102,7 +102,7 @@ def _uncommented(line: str) -> str:
 
 
 def _header_index(lines: Sequence[str], keys: Sequence[str]) -> int | None:
-    """Of the last line before the numbers that could be it. A comment is the second choice."""
+    """The last line before the numbers that could be the header. A comment is the second choice."""
     candidates: list[tuple[bool, int]] = []
     for index, line in enumerate(lines):
         if candidates and _BEGINS_WITH_NUMBER.match(line):

@@ -144,7 +144,7 @@ def _merge_all(linkage: Linkage, search: Search, level: int) -> int:
 
 @helper
 def _list_by_size(linkage: Linkage, search: Search, level: int, found: int) -> None:
-    """Those of one size stand in a random order."""
+    """List the subsets by size. Those of one size stand in a random order."""
     n = search.n
     ends = linkage.both
     for size in range(n + 1):

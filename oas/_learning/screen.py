@@ -22,10 +22,10 @@ _MARGIN = 1.3
 _AUDITED = 0.05
 """The share of the flips that are evaluated although the model refuses them."""
 _FIRST_VARIANCE = 8.0
-"""Of a bit's gain, once all other bits have changed."""
+"""The variance of a bit's gain, once all other bits have changed."""
 _LEAST_VARIANCE = 1e-6 * _FIRST_VARIANCE
 _SHRINKING = 0.25
-"""Of a variance, after a prediction without error."""
+"""The factor on a variance, after a prediction without error."""
 _TOLERATED = 0.1
 """A refused flip may turn out good this many times as often as one that has passed."""
 _WIDENING_STEP = 0.2
@@ -51,7 +51,7 @@ class Screen(State):
     parent: Words = array("ceil(screened / 64)")
     is_known: Flags = array("screened")
     gains: Doubles = array("screened")
-    """Of setting each bit."""
+    """The gain of setting each bit."""
     strings: Words = array("screened * ceil(screened / 64)", is_wiped=False)
     slopes: Doubles = array("screened * screened", is_wiped=False)
     variances: Doubles = array("screened * screened", is_wiped=False)
@@ -78,7 +78,7 @@ class Screen(State):
 
 @inlined
 def _sign(bit: int) -> float:
-    """Of the change that has made a bit what it is."""
+    """The sign of the change that has made a bit what it is."""
     return 2.0 * bit - 1.0
 
 

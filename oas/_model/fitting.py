@@ -14,7 +14,7 @@ from oas._model.metric import Features, distances, sums_over_pairs
 
 
 class _Prior(NamedTuple):
-    """Of a logarithm: normal, and cut off at both ends."""
+    """The prior of a logarithm: normal, and cut off at both ends."""
 
     usual: float
     spread: float
@@ -37,7 +37,7 @@ _DECIMALS = 2
 class Kernel(NamedTuple):
     weights: np.ndarray
     noise: float
-    """Its variance, as a share of the function's."""
+    """The variance of the noise, as a share of the function's."""
 
 
 class Fitter:
@@ -55,7 +55,7 @@ class Fitter:
         if self._views == 1:  # θ is its factor.
             self._bounds[2] = 0.0
         self._deviations = np.zeros(len(priors))
-        """Of each logarithm from the usual one, in units of its spread."""
+        """How far each logarithm is from the usual one, in units of its spread."""
 
     def fitted(self, rows: np.ndarray, scores: np.ndarray) -> Kernel:
         count = min(len(rows), _MOST_POINTS)

@@ -12,7 +12,7 @@ from oas._spaces.product import Product
 
 _LEAST_POINTS = 16
 _DECIMALS = 6
-"""Of scores, so that the last digits of linear algebra decide nothing."""
+"""Scores are rounded, so that the last digits of linear algebra decide nothing."""
 
 
 class Forecast:
@@ -25,7 +25,7 @@ class Forecast:
 
     @property
     def measurements(self) -> int:
-        """That it has learned from."""
+        """The number of measurements that it has learned from."""
         return self._sample.seen
 
     def learn(self, new: Sequence[Measured]) -> None:

@@ -16,7 +16,7 @@ _CONTENDERS = 16
 _BENEFIT_OF_THE_DOUBT = 2.0
 """In standard deviations."""
 _DECIMALS = 8
-"""Of scores, so that the last digits of linear algebra decide nothing."""
+"""Scores are rounded, so that the last digits of linear algebra decide nothing."""
 _LARGEST_SAFE_EXPONENT = 900
 _CHANCE_OF_A_FALSE_PENALTY = 1e-6
 
@@ -25,7 +25,7 @@ class Judgement(NamedTuple):
     beliefs: dict[bytes, float]
     """The fitness of each point without its luck, the best first."""
     contenders: list[bytes]
-    """Those that may well be the best, by how much another measurement is worth."""
+    """The points that may well be the best, ordered by how much another measurement is worth."""
 
 
 class Judge:
@@ -34,7 +34,7 @@ class Judge:
         self._process = Process(self._sample, plain_scores)
 
     def judgement(self, new: Sequence[Measured]) -> Judgement:
-        """Of the latest points that have a finite value. A failure says nothing of the others."""
+        """Judge the latest points with a finite value. A failure says nothing of the others."""
         sample = self._sample
         sample.add([(string, value) for string, value in new if not math.isnan(value)])
         fitness = sample.fitness

@@ -7,7 +7,7 @@ from oas._spaces.product import Product
 
 
 class Features:
-    """Those of all views of a space, side by side."""
+    """The features of all views of a space, side by side."""
 
     def __init__(self, space: Product) -> None:
         self._space = space

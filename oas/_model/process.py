@@ -17,7 +17,7 @@ _GROWTH_PER_FIT = 0.3
 _MOST_NEW_PER_FIT = 200
 _MOST_PENDING = 128
 _LEAST_SHARE = 1e-12
-"""Of the variance, that is left at any point."""
+"""The least share of the variance that is left at any point."""
 
 
 class Process:
@@ -27,7 +27,7 @@ class Process:
         self._fitter = Fitter(sample.features, sample.is_noisy)
         self._next_fit = 0.0
         self._strings: list[bytes] = []
-        """Those that the inverse has a row for."""
+        """The strings that the inverse has a row for."""
         self._most_pending = min(_MOST_PENDING, sample.room)
         self._room = np.zeros((sample.room + self._most_pending,) * 2)
 

@@ -36,7 +36,7 @@ _BY_CHANCE = 6
 _BOLDNESS = 1.8
 """A factor on the standard deviation. Fitted to points that it has chosen, a model is too sure."""
 _JITTER = 1e-6
-"""It breaks ties, which the last digits of linear algebra would break otherwise."""
+"""A little noise breaks ties, which the last digits of linear algebra would break otherwise."""
 _HOPELESS = -30.0
 """In standard deviations."""
 
@@ -131,7 +131,7 @@ class Proposer:
     def _most_promising(
         self, process: Process, distances: np.ndarray, to_beat: float
     ) -> tuple[int, float]:
-        """Its index, and its expected improvement."""
+        """The index of the most promising candidate, and its expected improvement."""
         means = process.means(distances)
         by_mean = np.argsort(-means + self._jitter(len(means)))
         others = by_mean[_PROMISING:]

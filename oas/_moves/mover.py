@@ -51,7 +51,7 @@ class Mover(State):
     parts: Annotated[np.ndarray, PartRow] = given()
     draft: Draft = given()
     test: Address
-    """It returns 1 if `code` is feasible, 0 if not, and NaN after an error. 0 if all points are."""
+    """A callback: 1 if `code` is feasible, 0 if not, NaN after an error. 0 without a test."""
     points_for_a_start: int = given()
     tries_to_mend: int = given()
     code: Bits = array("bits")

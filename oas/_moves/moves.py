@@ -28,7 +28,7 @@ def draw_moves(search: Search, moves: Positions, count: int) -> int:
 
 @inlined
 def mended(search: Search, moves: Positions, count: int) -> int:
-    """It adds moves until the point is feasible, or else drops all. It returns their count."""
+    """Add moves until the point is feasible, or else drop all. Return their count."""
     if search.is_plain:
         return count
     return truncated(call_address(search.space.mend, (search.space.mover, moves, count)))
@@ -36,7 +36,7 @@ def mended(search: Search, moves: Positions, count: int) -> int:
 
 @inlined
 def as_flips(search: Search, moves: Positions, count: int) -> int:
-    """It replaces the moves by the flips that they come to, and returns the count of these."""
+    """Replace the moves by the flips that they come to, and return the count of these."""
     if search.is_plain:
         return count
     space = search.space

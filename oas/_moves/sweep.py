@@ -19,7 +19,7 @@ from oas._spaces.product import Product
 LOSS, GAIN, NEW_START = range(3)
 """What a descent notes."""
 _FADING = 0.9
-"""Of all counts, with each gain."""
+"""The factor on all counts, with each gain."""
 _PRIOR_GAINS = 1.0
 _GOLDEN_SHARE = 0.618
 
@@ -29,7 +29,7 @@ class Sweep(State):
     kinds: int = given()
     firsts: Words = given("kinds")
     counts: Words = given("kinds")
-    """Of the moves of each."""
+    """The number of moves of each kind."""
     strides: Words = given("kinds")
     """Such steps come to all moves of a kind, and spread evenly over them."""
     weights: Doubles = given("kinds")
@@ -102,7 +102,7 @@ def next_in_sweep(sweep: Sweep, flips: Positions) -> float:
 
 
 def note_in_sweep(sweep: Sweep, event: int) -> float:
-    """It returns how many moves have been tried since the last gain."""
+    """Note an event, and return how many moves have been tried since the last gain."""
     if event != NEW_START:
         sweep.tries[sweep.latest] += 1
     if event == GAIN:

@@ -80,7 +80,7 @@ def _walk(walk: _Walk) -> float:
 
 
 class Walker:
-    """It gives points as the numbers in their variables, a row each. None may be found."""
+    """A source of points, as rows of the numbers in their variables. It may find none."""
 
     def __init__(
         self, space: Product, most: int = 1, tries_to_mend: int = moving.TRIES_TO_MEND

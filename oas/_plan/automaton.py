@@ -64,7 +64,7 @@ class Automaton(NamedTuple):
     targets: np.ndarray
     """For each way: the state that it leads to."""
     chances: np.ndarray
-    """That it is taken, among those of `open_ways`."""
+    """The probability that each transition is taken, among the open ones."""
     switches: np.ndarray
     """Whether taking it is a switch."""
     cycle: int
@@ -73,7 +73,7 @@ class Automaton(NamedTuple):
 
 @inlined
 def open_ways(state: AutomatonState, best_stage: int) -> range:
-    """Those that a run may take on a level with this best stage."""
+    """The transitions that a run may take on a level with this best stage."""
     if state.picked_by == BY_LEVEL:
         return range(state.first_way + best_stage, state.first_way + best_stage + 1)
     return range(state.first_way, state.first_way + state.ways)

@@ -74,7 +74,7 @@ class PlanStage:
 
     @property
     def user_part(self) -> UserPart | None:
-        """Its operator or its search."""
+        """The user's operator or search in this stage."""
         parts = (value for value in self.settings.values() if isinstance(value, UserPart))
         return next(parts, None)
 
@@ -115,7 +115,7 @@ class Selector:
     choices: tuple[int, ...] | None = None
     """For `BEST`: the stage at each distance from 0 to n, if an agent has chosen them."""
     settings: frozendict[str, SettingValue] = field(default_factory=frozendict)
-    """Those that are not at their defaults."""
+    """The settings that are not at their defaults."""
 
     @property
     def takes_weights(self) -> bool:

@@ -109,7 +109,7 @@ def _check_temperature(checked: Mapping[str, SettingValue], keys: Mapping[str, s
 
 
 class _Check:
-    """Of one setting, at size n and with the stage's λ, if that is known yet."""
+    """The check of one setting, at size n and with the stage's λ, if that is known yet."""
 
     def __init__(self, key: str, setting: Setting, n: int, lam: PerLevel = None) -> None:
         self._key = key

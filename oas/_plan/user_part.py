@@ -18,7 +18,7 @@ from oas._user.keywords import checked_keywords, require_fitting
 
 @dataclass(frozen=True, eq=False)
 class _Given:
-    """It loads what is at hand already. That may have no hash, so its identity stands for it."""
+    """A loader of what is at hand already. That may have no hash, so its identity stands for it."""
 
     value: object
 
@@ -36,7 +36,7 @@ class _Given:
 class UserPart:
     name: str
     load: Callable[[], object]
-    """It returns a class, an object or a function."""
+    """A function that returns the user's class, object or function."""
     fingerprint: str = ""
     reusable: bool = False
     code: UserCode | None = None

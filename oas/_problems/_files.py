@@ -118,7 +118,7 @@ def _looks_like(kind: Kind, file: Path) -> bool:
 
 
 def _folders(top: Path, with_hidden: bool = True) -> list[Path]:
-    """It and all below it, through links too. Each counts once, so a loop of links ends."""
+    """The folder and all below it, through links too. Each counts once, so a loop of links ends."""
     folders = [top]
     seen = {top.resolve()}
     for folder in folders:  # The list grows as it is read.

@@ -35,7 +35,7 @@ class Rounding(NamedTuple):
     error: float
     """The most that they can be off."""
     size: float
-    """Of the numbers that a fitness is summed from."""
+    """The size of the numbers that a fitness is summed from."""
     true_fitness: Callable[[np.ndarray], float]
 
 
@@ -57,9 +57,9 @@ class Problem:
     data: Data = field(default_factory=dict)
     """What its state is given. It is part of the problem's identity."""
     prepare: Callable[[], Data] | None = None
-    """It gives that in place of `data`, where it takes work to derive."""
+    """A function that gives the data in place of `data`, where it takes work to derive."""
     zero_fitness: float = 0.0
-    """Of the all-zeros string. Without `started`, a start point is evaluated as a patch to it."""
+    """The fitness of all zeros. Without `started`, a start point is a patch to that."""
     started: Hook | None = None
     """`started(state, x, n)` sets up the state for a start point, and returns its fitness."""
     accepted: Hook | None = None
@@ -123,7 +123,7 @@ class Problem:
 
     @property
     def culprit(self) -> str:
-        """Its name in messages about its faults."""
+        """The problem's name in messages about its faults."""
         return str(self.params.get("function", self.name))
 
     @property

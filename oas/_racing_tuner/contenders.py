@@ -30,7 +30,7 @@ _RATES = {"strength": (0.25, 16.0), "beta": (1.05, 4.0)}
 class Contender:
     label: str
     config: Tree
-    """Of the whole portfolio, at one size and on one instance."""
+    """The config of the whole portfolio, at one size and on one instance."""
     build: Builder
     member: int | None = None
     """The index of the one that runs alone. A rule has none."""
@@ -108,7 +108,7 @@ def members_of(config: Tree, bits: int, build: Builder) -> list[Contender]:
 def with_ranges(
     contender: Contender, asked: Sequence[Range], fixed: Collection[str], default: Configuration
 ) -> Contender:
-    """Those that were asked for or are usual, as far as they change what it does."""
+    """Add the ranges that were asked for or are usual, as far as they change what it does."""
     taken = {*fixed, *(each.key for each in asked)}
     config = copy.deepcopy(dict(contender.config))
     usual = [each for each in _usual_ranges(config, default, taken) if each.key not in taken]
@@ -213,6 +213,6 @@ def _as_whole_if_needed(contender: Contender, given: Range) -> Range:
 
 
 def _matters(contender: Contender, candidate: Range) -> bool:
-    """It also refuses a range with a value that the key cannot take."""
+    """Whether the key changes what the contender does. A range with a bad value is refused."""
     jobs = (contender.checked({candidate.key: value}).job for value in candidate.samples)
     return len({job.identity for job in jobs}) > 1

@@ -32,7 +32,7 @@ def score_of(result: Result) -> Score:
 class Objective:
     is_ert: bool
     sign: float
-    """It makes the fitness one to be maximised."""
+    """The factor that makes the fitness one to be maximised."""
     unit: float
     """A fitness of the usual size."""
 

@@ -12,7 +12,7 @@ from oas._racing_tuner.ranges import Range, Values
 
 _WAVE = 8
 _SPREAD_SHARE = 2 / 3
-"""Of the trials. Optuna's TPE proposes the others. If it begins early, it settles on a plateau."""
+"""The share of trials that are spread out. If TPE begins earlier, it settles on a plateau."""
 
 
 def spread_trials(trials: int) -> int:
@@ -30,7 +30,7 @@ def waves_of(trials: int) -> list[int]:
 
 
 def study_for(ranges: Sequence[Range], trials: int, seed: int) -> optuna.Study:
-    """It begins with Halton's points, as random ones can all miss a valley between plateaus."""
+    """A study that begins with Halton's points, as random ones can all miss a narrow valley."""
     spread = spread_trials(trials)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     with warnings.catch_warnings():
@@ -58,5 +58,5 @@ def neighbours_of(leader: Values, ranges: Sequence[Range], step: float) -> list[
 
 
 def most_neighbours(ranges: int) -> int:
-    """Of a leader with so many keys."""
+    """The most neighbours of a leader with so many keys."""
     return 2 * ranges + 4 * (ranges - 1)

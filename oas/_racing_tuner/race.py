@@ -29,13 +29,13 @@ LAST_HEAT_FACTOR = 8
 _STEPS = (3.0, 0.6, 1.5, 0.3, 1.0, 0.2)
 """From the leader to its neighbours, in each round. Long ones get it across a plateau."""
 _JOINING = 2
-"""Of a round's neighbours, so many for each key get more runs."""
+"""So many of a round's neighbours for each key get more runs."""
 
 
 class Heat(NamedTuple):
     trials: int
     runs: int
-    """That each of them has had by its end."""
+    """The runs that each trial has had by the end of the heat."""
 
 
 def heats_for(trials: int, runs: int) -> list[Heat]:
@@ -48,7 +48,7 @@ def heats_for(trials: int, runs: int) -> list[Heat]:
 
 
 def most_runs(heats: Sequence[Heat], ranges: int) -> int:
-    """Of one contender with so many."""
+    """The most runs of one contender with so many heats and ranges."""
     if not ranges:
         return heats[0].runs
     before = [0, *(heat.runs for heat in heats)]
@@ -79,7 +79,7 @@ class Entrant:
     contender: Contender
     trials: list[Trial] = field(default_factory=list)
     ahead: list[Trial] = field(default_factory=list)
-    """Those that are still in the race, the best first."""
+    """The trials that are still in the race, the best first."""
 
     @property
     def winner(self) -> Trial:

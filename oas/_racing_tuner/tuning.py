@@ -26,7 +26,7 @@ class Request:
     trials: int
     runs: int
     default: Configuration
-    """It tells the problem, the budget and where to compute."""
+    """The configuration that tells the problem, the budget and where to compute."""
     singles_with_rates: Sequence[Contender] = ()
     """Members alone once more, with their mutation rate tuned too."""
 

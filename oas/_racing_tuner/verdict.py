@@ -31,7 +31,7 @@ class Comparison(NamedTuple):
     """Both are false if no difference was shown."""
     evidence: str
     ratio: float = math.nan
-    """Of the evaluations, if they have decided."""
+    """The ratio of the evaluations, if they have decided."""
 
 
 def compared(store: Store, side: Side, rival: Side, by_ert: bool, sign: float) -> Comparison:
@@ -113,7 +113,7 @@ def _is_slight(found: Comparison) -> bool:
 
 
 def how_idle(run: Stored) -> str | None:
-    """Of a rule that is a single algorithm in all but name. It goes on from that name."""
+    """How a rule is a single algorithm in all but name, as words that follow that name."""
     rate = run.metrics.get("switch_rate", 1.0)
     if rate == 0:
         return "never switches"

@@ -13,7 +13,7 @@ from oas._report.table import Cell, Table, number
 
 
 def benchmark_rows(rows: Sequence[Row]) -> list[Row]:
-    """Those on files, if there are several."""
+    """The results on files, if there are several."""
     on_files = [row for row in distinct_runs(rows) if "problem_path" in row.run.params]
     return on_files if len({row.problem for row in on_files}) > 1 else []
 

@@ -25,7 +25,7 @@ class Contest:
     effect: float
     """Vargha and Delaney's A: the chance that a run of `a` beats one of `b`, ties counting half."""
     p: float
-    """Of the two-sided Mann-Whitney test, with Holm's correction."""
+    """The p-value of the two-sided Mann-Whitney test, with Holm's correction."""
     ert_ratio: Interval
     """The 95% interval of the ERT of `a` over that of `b`."""
 

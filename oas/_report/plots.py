@@ -24,7 +24,7 @@ class Curve:
     x: np.ndarray
     y: np.ndarray
     radius: np.ndarray
-    """Of the 95% confidence intervals. Two rows give it below and above, where these differ."""
+    """The radii of the 95% intervals. Two rows give them below and above, where these differ."""
 
     @property
     def low(self) -> np.ndarray:
@@ -101,7 +101,7 @@ class Trials:
     default: float
     is_log: bool
     names: Sequence[str]
-    """Of the values 0, 1, …, if the setting is a choice."""
+    """The names of the values 0, 1, …, if the setting is a choice."""
 
 
 @dataclass(frozen=True)

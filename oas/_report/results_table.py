@@ -23,7 +23,7 @@ Column = Callable[[Stored], Cell]
 
 
 def fitness_radius(run: Stored) -> float | None:
-    """Of the mean best fitness. Not every release has stored it."""
+    """The radius of the interval of the mean best fitness. Not every release has stored it."""
     std = run.metrics.get("best_fitness_std")
     return None if std is None else radius_of(std, int(run.params["runs"]))
 

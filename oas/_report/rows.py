@@ -19,7 +19,7 @@ K = TypeVar("K", bound=Hashable)
 class Row:
     run: Stored
     label: str
-    """Of the curve that it belongs to."""
+    """The label of the curve that the result belongs to."""
     problem: str
     """Rows of the same content share it, whatever their files are called."""
 

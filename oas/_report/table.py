@@ -47,7 +47,7 @@ class Number:
     value: float | None
     text: str
     radius: float | None = None
-    """Of its 95% confidence interval."""
+    """The radius of its 95% confidence interval."""
 
     def __str__(self) -> str:
         return self.text
@@ -150,7 +150,7 @@ class Table:
         return out.getvalue()
 
     def latex(self) -> str:
-        """It needs the booktabs package."""
+        """A tabular, which needs the booktabs package."""
 
         def escaped(cell: Cell) -> str:
             text = "".join(_LATEX.get(char, char) for char in str(cell))

@@ -29,7 +29,7 @@ class Interval(NamedTuple):
 
 
 def ert_interval(sample: Sample) -> Interval:
-    """It holds the true ERT at least 95 times in 100."""
+    """An interval that holds the true ERT at least 95 times in 100."""
     low, high = _plausible_erts(sample, np.random.default_rng(0))
     return _between(low, high)
 

@@ -13,7 +13,7 @@ def with_strings(n: int) -> int:
 
 
 class StringKeeper:
-    """It also keeps each run that beats all before it, as a batch may later be cut short."""
+    """The keeper also takes each run that beats all before it, as a batch may be cut short."""
 
     def __init__(self, job: Job, first: int) -> None:
         self._room = with_strings(job.bits) - first

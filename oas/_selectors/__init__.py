@@ -23,5 +23,5 @@ def selector_kind(name: str) -> "SelectorKind":
 
 
 def setting_names() -> list[str]:
-    """Of all selectors."""
+    """The names of all selectors' settings."""
     return [setting for name in names() for setting in selector_kind(name).settings]

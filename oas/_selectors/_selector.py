@@ -25,7 +25,7 @@ class CompiledSelector:
     It sees the turn that has just ended. At the start of a run, the stage there is -1.
     """
     state: State | None = None
-    """It is all 0 at the start of each run."""
+    """The selector's state is all 0 at the start of each run."""
     begin: Callable[[int], object] | None = None
     """Takes the index of each run before it starts."""
     callback: Callback | None = None

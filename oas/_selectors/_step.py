@@ -12,7 +12,7 @@ class Step:
     """The turn that has just ended. The first one is the start point's, and has no algorithm."""
 
     algorithm: int | None
-    """Its index in `portfolio`."""
+    """The index in `portfolio` of the algorithm that has just run."""
     iterations: int
     evaluations: int
     fitness_before: float

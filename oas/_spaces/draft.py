@@ -9,7 +9,7 @@ from oas._compiled.state import State, array, given
 
 
 class Draft(State):
-    """It holds nothing from one offspring to the next."""
+    """A draft holds nothing from one offspring to the next."""
 
     n: int = given()
     """The number of variables."""
@@ -78,7 +78,7 @@ def back_to_parent(draft: Draft) -> None:
 
 @helper
 def list_flips(draft: Draft, flips: Positions) -> int:
-    """Those that lead from the parent's code to the draft's. It returns their count."""
+    """List the flips that lead from the parent's code to the draft's, and return their count."""
     count = 0
     for i in range(draft.count):
         variable = draft.changed[i]

@@ -11,13 +11,13 @@ from collections.abc import Mapping
 _LOST_DIGITS = 1e-11
 """Relative. pandas counts leading zeros among the 17 digits that it reads."""
 _CANCELLATION = 2e-15
-"""Of the largest number, in a grid that passes through 0."""
+"""The rounding error near 0, as a share of the largest number in a grid that passes through 0."""
 _SHARE_OF_A_STEP = 1e-3
 
 
 class Grid:
     def __init__(self, indices: Mapping[float, int]) -> None:
-        """It takes finite numbers, each with its index among all values."""
+        """`indices` has finite numbers, each with its index among all values."""
         self._indices = indices
         self._numbers = sorted(indices)
 

@@ -25,7 +25,7 @@ _ADDRESS = re.compile(r" at 0x[0-9a-f]+")
 
 
 class Labelled:
-    """It stands for an object of which only the label is left."""
+    """A stand-in for an object of which only the label is left."""
 
     def __init__(self, label: str) -> None:
         self.label = label

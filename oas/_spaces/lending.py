@@ -87,7 +87,7 @@ class Lender:
         self._gives_copies = False
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Its tables go by addresses."""
+        """The tables go by addresses, so they are made anew."""
         self._look_for_changes(list(self._originals))
         return Lender, (self._key, self._values), {"_gives_copies": self._gives_copies}
 

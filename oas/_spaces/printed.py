@@ -19,7 +19,7 @@ class Printed:
         return _only(self._alone.get(_bare(cell), []), cell)
 
     def indices(self, cell: str) -> list[int] | None:
-        """Of a list. An entry may have commas of its own, so it ends where it is first a value."""
+        """The values in a list. An entry may have commas, so it ends where it is first a value."""
         found = []
         entry = ""
         for piece in _bare(cell).removeprefix("[").removesuffix("]").split(", "):

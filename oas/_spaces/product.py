@@ -35,7 +35,7 @@ class Part(NamedTuple):
     path: Path
     variables: Variables
     place: slice
-    """Of its variables among all."""
+    """The place of its variables among all."""
 
 
 def space_of(key: str, given: object, feasible: Callable[[Point], object] | None = None) -> Space:

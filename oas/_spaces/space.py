@@ -19,7 +19,7 @@ Point = Any
 
 
 class BadPoint(Exception):
-    """Its message goes on from a name for the point: `has 4 bits, and n is 3`."""
+    """No point of the space. The message follows the point's name: `has 4 bits, and n is 3`."""
 
 
 class Space:
@@ -37,7 +37,7 @@ class Space:
     is_plain = False
     """Whether all strings of bits are points too, so that a move is just a flip."""
     identity: str = ""
-    """It tells spaces of one n apart. Plain strings have none."""
+    """A digest that tells spaces of one n apart. Plain bit strings have none."""
     columns: Sequence[str] = ("x",)
     """In a history or a file."""
     has_format_1 = False
@@ -78,7 +78,7 @@ class Space:
         return self
 
     def as_text(self) -> "Space":
-        """It holds none of a user's objects, so it can go anywhere. It still reads and writes."""
+        """A copy without a user's objects, which can go anywhere and still reads and writes."""
         return self
 
     def is_feasible(self, code: np.ndarray) -> bool:

@@ -36,7 +36,7 @@ def _finite_number(value: object) -> float | None:
 
 
 def _exact_key(value: object) -> Hashable:
-    """It also tells 1 from 1.0, which mean different things to some libraries."""
+    """A key that also tells 1 from 1.0, which mean different things to some libraries."""
     return _key(value), isinstance(value, float | np.floating)
 
 
@@ -218,7 +218,7 @@ def _listed(key: str, given: object) -> Sequence[object]:
 
 
 def _as_array(values: Sequence[object]) -> np.ndarray:
-    """Of numbers if that changes none of them, and else of the objects themselves."""
+    """An array of numbers if that changes none of them, and else of the objects themselves."""
     kinds = {type(value.item() if isinstance(value, np.generic) else value) for value in values}
     if kinds in ({bool}, {int}, {float}, {int, float}):
         numbers = np.array(values)

@@ -32,7 +32,7 @@ class Group(Constants):
     """What a kind's compiled functions get first. A kind may add fields."""
 
     first: int
-    """Of its variables, in the draft."""
+    """The index of the group's first variable in the draft."""
     size: int
     count: int
     """The values of a variable."""
@@ -49,7 +49,7 @@ class View(NamedTuple):
     usual_distance: float
     """For one feature of two random points."""
     importance: float = 1.0
-    """Of one feature, before anything is known."""
+    """The weight of one feature, before anything is known."""
 
 
 def with_totals(own: View, totals: View) -> list[View]:
@@ -177,7 +177,7 @@ class Variables:
         return Group(first=first, size=self._size, count=self._count)
 
     def _views(self, indices: np.ndarray) -> list[View]:
-        """Of points that have a row each. A model learns how much each view matters."""
+        """The views of points that have a row each. A model learns how much each view matters."""
         raise NotImplementedError
 
     # For people. `indices` has the number in each variable.

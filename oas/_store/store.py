@@ -93,7 +93,7 @@ class Store:
             return self._new_client(self._artifacts)
 
     def _new_client(self, artifacts: Path | None) -> "Client":
-        """It creates the tables of an empty database."""
+        """A new client, which creates the tables of an empty database."""
         from oas._store.client import Client
 
         root = artifacts.as_uri() if artifacts else None
@@ -101,7 +101,7 @@ class Store:
         return Client(self.location.uri, self._experiment, root, tags)
 
     def _create_if_missing(self, database: Database) -> None:
-        """It is built aside, as a kill during its migrations would leave it unusable for good."""
+        """The database is built aside, as a kill during its migrations would leave it unusable."""
         from oas._store.client import create_database
 
         if database.path.exists():
@@ -167,7 +167,7 @@ class Store:
             return found if found and self.has(found, files) else None
 
     def _folder(self, run: Stored) -> Path | None:
-        """Of its artifacts, unless only MLflow can reach them."""
+        """The folder of the run's artifacts, unless only MLflow can reach them."""
         beside = self._artifacts / run.run_id / "artifacts"
         if not self.location.is_server and beside.is_dir():
             return beside
@@ -240,7 +240,7 @@ class Store:
             )
 
     def experiment(self) -> tuple[str | None, Mapping[str, str]]:
-        """Its id and its tags."""
+        """The experiment's id and its tags."""
         with self.faults_explained():
             if self._database:
                 return self._database.experiment(self._experiment)

@@ -56,7 +56,7 @@ def _sometimes_undefined() -> re.Pattern[str]:
 
 
 def _params_of(row: Row) -> dict[str, str]:
-    """Those that are numbers, by their names in formulas. A random start is none."""
+    """The params that are numbers, by their names in formulas. A random start is none."""
     texts = {name: row.run.params.get(key, "") for name, key in _PARAMS.items()}
     return {name: text for name, text in texts.items() if text.isdecimal()}
 
@@ -96,7 +96,7 @@ class Data:
         return sorted({name for row in rows for name in (*row.run.metrics, *_params_of(row))})
 
     def law(self, row: Row) -> RuntimeLaw:
-        """Of a row that has one. It is worked out again, as a table could not answer everything."""
+        """A result's distribution. It is worked out again, as no table answers everything."""
         return _law_of(self.jobs[row.run.run_id])
 
     def _holds(self, row: Row, condition: str) -> bool:
@@ -194,7 +194,7 @@ class Data:
         return Point(at, value, *self._reach(row, y)) if row.runs > 1 else Point(at, value)
 
     def _reach(self, row: Row, formula: Formula) -> tuple[float, float]:
-        """Of the formula's 95% interval, below and above its value."""
+        """How far the formula's 95% interval reaches below and above its value."""
         read: set[str] = set()
         value = self._worked_out(row, formula, {}, read)
 

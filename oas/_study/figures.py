@@ -111,7 +111,7 @@ def _by_size(
 
 
 def _window(spec: FigureSpec, data: Data, row: Row) -> tuple[float, float] | None:
-    """Its ends divided by n."""
+    """The ends of the window, divided by n."""
     if spec.window is None:
         return None
     low, high = ((data.value(row, end) or 0) / row.n for end in spec.window)

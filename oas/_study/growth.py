@@ -35,7 +35,7 @@ class _Ratios(NamedTuple):
     sizes: np.ndarray
     logs: np.ndarray
     radii: np.ndarray
-    """Of these logarithms."""
+    """The radii of the 95% intervals of these logarithms."""
 
 
 class _Exponent(NamedTuple):

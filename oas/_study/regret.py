@@ -10,7 +10,7 @@ from oas._plan.plan import BEST, Plan, Selector
 
 
 def best_for(job: Job) -> tuple[np.ndarray, float] | None:
-    """Its stage on each level and its mean evaluations, where exact values exist."""
+    """The best stage on each level and the mean evaluations with it, where exact values exist."""
     if job.initial:
         return None
     plan = Plan(tuple(stage.without_exits for stage in job.plan), Selector(BEST))

@@ -39,7 +39,7 @@ class Published(Item):
     source: str
     mean: float
     error: float = Field(0, ge=0)
-    """Its standard error, if it is from a simulation."""
+    """The standard error of the mean, if that is from a simulation."""
     rounding: float = Field(0, ge=0)
     """Half a unit of its last digit."""
     value: Formula = "evaluations_mean"

@@ -54,7 +54,7 @@ class DaskWorkers:
 
 @contextmanager
 def dask_workers(address: str | None, count: int) -> Iterator[DaskWorkers]:
-    """Those of the scheduler at `address`, or else `count` new ones on this machine."""
+    """The workers of the scheduler at `address`, or else `count` new ones on this machine."""
     try:
         from distributed import Client, LocalCluster
     except ImportError:

@@ -39,7 +39,7 @@ class Outcome:
 
     @property
     def result(self) -> Result:
-        """Of one that is complete."""
+        """The whole result, once it is complete."""
         if not isinstance(self.parts[0], Runs):
             return self.parts[0]
         return Runs.join([part for _, part in sorted(self.parts.items()) if isinstance(part, Runs)])

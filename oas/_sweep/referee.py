@@ -32,7 +32,7 @@ _ROUNDING = 1e-12
 class Referee:
     def __init__(self) -> None:
         self._imports = Imports()
-        """Its own, so that its calls leave no trace in the import that computes."""
+        """Separate imports, so that its calls leave no trace in those that compute."""
         self._kept_here: set[UserCode] = set()
         self._noisy: set[UserCode] = set()
         self._noisy_from_outside: set[UserCode] = set()
@@ -129,7 +129,7 @@ def require_one_instance(job: Job) -> None:
 
 
 def _first_values(job: Job, runs: range, imports: Imports) -> list[float]:
-    """Of the start points of these runs, at one call each."""
+    """The values of the start points of these runs, at one call each."""
     start_only = replace(job, problem=replace(job.problem, optimum=None), budget=1)
     made = simulate_with(imports, start_only, runs.start, len(runs))
     points = made.rows["points"]

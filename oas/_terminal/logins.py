@@ -10,7 +10,7 @@ _SECRET_PARAMETER = re.compile(
 
 
 def without_login(value: str) -> str:
-    """Of a URI, or of an override that may hold one."""
+    """A URI without its login, or the same for an override that may hold one."""
     if "://" not in value:
         return value
     bare, found = _SECRET_PARAMETER.subn("", value)
@@ -18,7 +18,7 @@ def without_login(value: str) -> str:
 
 
 def without_logins(message: str) -> str:
-    """Of a sentence, in which each URI ends at a space."""
+    """A sentence without the logins of its URIs, each of which ends at a space."""
     return re.sub(r"\w+://\S+", lambda uri: without_login(uri[0]), message)
 
 
@@ -29,7 +29,7 @@ def login_of(uri: str) -> str:
 
 
 def without_logins_in(value: object) -> object:
-    """Of each text in nested lists and mappings."""
+    """Nested lists and mappings, without the logins in their texts."""
     if isinstance(value, dict):
         return {key: without_logins_in(inner) for key, inner in value.items()}
     if isinstance(value, list):

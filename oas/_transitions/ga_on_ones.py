@@ -63,7 +63,7 @@ def _crossover_changes(taken: np.ndarray, flips: int, practical: bool) -> np.nda
 
 @inlined
 def _tie_break(tie: float, lam: float) -> tuple[float, float]:
-    """That the mutant wins and loses a uniform draw, where each of λ others ties by this chance."""
+    """How likely the mutant wins and loses a uniform draw, if each of λ others may tie."""
     if lam * tie > 1e-3:
         keeps = -math.expm1((lam + 1) * math.log1p(-tie)) / ((lam + 1) * tie)
         return keeps, 1 - keeps

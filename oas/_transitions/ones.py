@@ -12,7 +12,7 @@ import numpy as np
 from oas._compiled.jit import compiled, helper, inlined
 
 _LINEAR_BELOW = 1e-17
-"""Of λ times the chance of a fitness or a better one. Two such offspring then never meet."""
+"""Below this value of λ times the probability of a fitness, two such offspring never meet."""
 
 
 @lru_cache(maxsize=4)
@@ -32,7 +32,7 @@ def whole_binomial(n: int, chance: float) -> np.ndarray:
 
 @inlined
 def chance_of_zeros(logs: np.ndarray, ones: int, flips: int, zeros_hit: int) -> float:
-    """That so many of the flips hit zeros. `logs` is `log_factorials(n)`."""
+    """The probability that so many of the flips hit zeros. `logs` is `log_factorials(n)`."""
     n = len(logs) - 1
     ones_hit = flips - zeros_hit
     among_zeros = logs[n - ones] - logs[zeros_hit] - logs[n - ones - zeros_hit]

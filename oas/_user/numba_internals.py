@@ -41,7 +41,7 @@ def generators() -> list[object]:
 
 
 def has_declared_types(function: object) -> bool:
-    """Of one under `njit` or `vectorize`: whether it was given signatures, and takes no others."""
+    """Whether a function under `njit` or `vectorize` was given signatures, and takes no others."""
     with _needed_to("read a function's signatures"):
         if hasattr(function, "ufunc"):
             return function._frozen  # type: ignore[attr-defined]

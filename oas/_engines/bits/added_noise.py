@@ -37,7 +37,7 @@ class _Noisy(State):
     best: float
     """The highest so far, or NaN."""
     trail: Trail
-    """It leads to that parent."""
+    """The way back to the parent with that fitness."""
 
 
 @inlined

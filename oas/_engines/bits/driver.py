@@ -40,7 +40,7 @@ from oas._user.tape import Tape
 _MOST_RUNS_PER_CALL = 4096
 _MOST_FULL_TRACES = 4
 _BITS_PER_CALL = 2**20
-"""Of final strings."""
+"""The most bits of final strings that one call of the loop keeps."""
 
 
 @dataclass(frozen=True)
@@ -51,15 +51,15 @@ class Setup:
     histories: int = 0
     """The log has room for at most so many runs at a time, and for the histories of so many."""
     agent: Agent | None = None
-    """It chooses each iteration, in place of the plan's selector."""
+    """An agent chooses each iteration, in place of the plan's selector."""
     shares_state: bool = False
     """Whether all stages of one algorithm have the same state, as an agent's may."""
     lookup: Lookup | None = None
     """One that outlasts the run. Without it, a problem that remembers gets one of its own."""
     evaluator: Evaluator | None = None
-    """It answers in place of the problem."""
+    """An evaluator answers in place of the problem."""
     archive: Archive | None = None
-    """That from which it answers."""
+    """The archive from which that evaluator answers."""
     between_iterations: Callback | None = None
 
 
@@ -152,7 +152,7 @@ class Driver:
 
     @property
     def tapes(self) -> list[Tape]:
-        """Of all parts whose state is in Python."""
+        """The replay logs of all parts whose state is in Python."""
         tapes = [member.tape for member in self.stages.members]
         tapes += [model.tape for model in self.stages.models]
         return [*tapes, self.selector.tape] if self.selector.tape else tapes

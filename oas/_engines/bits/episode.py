@@ -13,7 +13,7 @@ __all__ = ["Episode", "Snapshot"]  # Pickled environments look for `Snapshot` he
 
 
 class Episode:
-    """Its fitness is to be maximised."""
+    """A run that an agent steps through. Its fitness is to be maximised."""
 
     def __init__(self, job: Job, shares_state: bool) -> None:
         make_function = job.problem.make_function
@@ -25,7 +25,7 @@ class Episode:
             self.run = Run(job, noise, Setup(agent=self._agent, shares_state=shares_state))
         weakref.finalize(self, self.run.close)
         self.turn = self.run.driver.turn
-        """It tells of the last iteration."""
+        """The turn describes the last iteration."""
 
     def begin(self, index: int, initial: str | None) -> None:
         with self._imports.active(self._codes):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Evaluator:
     hooks: Hooks
     bounds = (-math.inf, math.inf)
-    """Of the fitness that the hooks return."""
+    """The least and the most fitness that the hooks return."""
     skips_copies = True
     """Whether an offspring that equals its parent may be counted without a call."""
     callbacks: Sequence[Callback] = ()
@@ -38,7 +38,7 @@ class Evaluator:
         yield
 
     def calls(self) -> int:
-        """Of a user's function, as far as they pass through Python."""
+        """The number of calls of a user's function, as far as they pass through Python."""
         return 0
 
     def settled(self, x: np.ndarray, fitness: float, seen: np.ndarray) -> float:
@@ -54,7 +54,7 @@ class Evaluator:
 
 
 class Wrapping(Evaluator):
-    """Its hooks call those of another."""
+    """An evaluator whose hooks call those of another."""
 
     def __init__(self, inner: Evaluator, own: Callback) -> None:
         self._inner = inner

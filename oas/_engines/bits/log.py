@@ -26,7 +26,7 @@ class Arrays(NamedTuple):
 
 
 class Log(State):
-    """Its arrays are those of `Runs`, laid flat."""
+    """The arrays of `Runs`, laid flat."""
 
     stages: int = given()
     milestones: Doubles = given()
@@ -89,7 +89,7 @@ def _note_spending(log: Log, table: Words, line: int) -> None:
 
 
 def end_of_thinning(evaluations: int) -> int:
-    """Of a point of the trace: later improvements take its place within 1/128 of its time."""
+    """Until when a later improvement replaces this point of the trace: for 1/128 of its time."""
     return evaluations + (evaluations >> 7)
 
 

@@ -156,7 +156,7 @@ def _enter(turn: Turn, stage: StageRow) -> bool:
 
 @inlined
 def _begin_turn(loop: Loop, row: Run, previous: int) -> bool:
-    """That which the selector has set up, after one in this stage. False ends the search."""
+    """Begin the turn that the selector has set up. False ends the search."""
     turn = loop.turn
     stage = loop.stages[turn.stage]
     turn.before = turn.fitness
@@ -194,7 +194,7 @@ def _take_turn(loop: Loop, row: Run) -> bool:
 
 @inlined
 def _is_out_of_budget(turn: Turn) -> bool:
-    """That is the one reason left for a turn to end."""
+    """Whether the budget has ended the turn. No other reason is left when these are ruled out."""
     if turn.has_succeeded or turn.has_ended_phase:
         return False
     return turn.failures < turn.patience and turn.spent < turn.quota

@@ -30,7 +30,7 @@ class Listener:
     """Whoever follows a run. Only such a run sees each evaluation, and can stop at the next."""
 
     on_switch: Callable[[int, float, int], object] | None = None
-    """It takes the evaluations so far, the fitness and the index of the stage entered."""
+    """A function of the evaluations so far, the fitness and the index of the stage entered."""
     on_improvement: Callable[[int, float, np.ndarray], bool] | None = None
     """The same with the new parent. It returns whether to end the run."""
     patience: int | None = None
@@ -55,7 +55,7 @@ class Result(NamedTuple):
     finished: bool
     best_x: np.ndarray
     best_fitness: float
-    """Of all that was evaluated."""
+    """The best of all that was evaluated."""
     stopped_by: str
 
 
@@ -83,7 +83,7 @@ class Run:
             self.lookup.on_free_repeat = self._watch.note_free_repeat
         self.log = self.driver.log
         self._row = self.log.rows[0]
-        """Of a run that is made alone, as is one with a listener or a problem that can drift."""
+        """The row of a run that is made alone, as is one with a listener or a drifting problem."""
 
     # Going on.
 
@@ -166,7 +166,7 @@ class Run:
     # Copying.
 
     def snapshot(self) -> Snapshot:
-        """It leaves out what the run only reads, such as a problem's data."""
+        """The run's state, without what it only reads, such as a problem's data."""
         return Snapshot(
             contents_of(self.driver.loop),
             list(self.evaluator.users_arrays),
@@ -185,7 +185,7 @@ class Run:
             member.restore(its_own)
 
     def copy(self) -> "Run":
-        """It goes on as this one would, and tells no listener."""
+        """A run that goes on as this one would, and tells no listener."""
         if self.lookup or (self.job.plan.selector.user and not self._setup.agent):
             raise OasError("rule: a run with an archive or with your own selector cannot be copied")
         make_function = self.job.problem.make_function

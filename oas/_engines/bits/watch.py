@@ -17,9 +17,9 @@ from oas._compiled.trail import Trail, note_flips, remember_parent
 class _Watched(State):
     problem: Hooks = given()
     best: float
-    """Of all that was evaluated. NaN before the first evaluation."""
+    """The best fitness of all that was evaluated. NaN before the first evaluation."""
     trail: Trail
-    """It leads to that string."""
+    """The way back to the string with that fitness."""
     calls: int
     idle: int
     """The evaluations since the last new best."""

@@ -81,7 +81,7 @@ class Chain:
             if job.count == EVALUATIONS:
                 costs[:, self._place[node]] = self.iterations[stage].cost
         self.costs = costs.ravel()
-        """Of an iteration in each state."""
+        """The cost of an iteration in each state."""
         self.steps = self.assembled(chances, self.works)
         self.times = sparse.diags_array(self.costs) @ self.assembled(iterations, self.works)
         self.squares = (squares * costs**2).ravel()

@@ -52,7 +52,7 @@ class _Bands(NamedTuple):
     outermost: float
     """The size of the terms at the ends of the bands."""
     left_out: float
-    """That of the bands that were too many."""
+    """The error from the bands that were too many to sum."""
 
 
 class Circle:
@@ -156,7 +156,7 @@ class Circle:
         return sorted(peaks), left_out
 
     def _centres(self, steps: int, first: int) -> np.ndarray:
-        """Of a lattice's peaks from this one on, for about as many as lie before it."""
+        """The centres of a lattice's peaks from this one on, for about as many as lie before it."""
         multiples = np.arange(first, min(2 * first, steps // 2) + 1)
         return np.rint(multiples * (self._period / steps))
 

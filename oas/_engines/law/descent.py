@@ -15,7 +15,7 @@ from oas._plan.job import Job
 
 _MOST_LANES = 128
 _MOST_CELLS = 2**25
-"""Of the tables that are kept, and of the ring. Each is 256 MiB."""
+"""The limit for the tables that are kept, and for the ring. Each is 256 MiB."""
 
 
 class Descent:

@@ -62,7 +62,7 @@ class Flow(NamedTuple):
     """Arrivals as [state, level in a ring, lanes]."""
     is_filled: np.ndarray
     total: Lanes
-    """Of the measure."""
+    """The sum of the measure."""
     scales: np.ndarray
     """For each point, the logarithm of the factor that has been taken out of all these."""
     floors: np.ndarray
@@ -124,7 +124,7 @@ def _begin_here(flow: Flow, slot: int, chance: float) -> None:
 
 @inlined
 def _holds_anything(cell: Lanes) -> bool:
-    """It drops what is negligible."""
+    """Whether the cell has any mass, once what is negligible has been dropped."""
     count = 0
     for i in range(len(cell)):
         is_negligible = abs(cell[i]) < NEGLIGIBLE

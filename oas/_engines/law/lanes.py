@@ -25,7 +25,7 @@ def put(lanes: Lanes, lane: int, value: complex) -> None:
 
 @inlined
 def size_of(value: complex) -> float:
-    """Its modulus, within a factor of √2."""
+    """The modulus of a complex value, within a factor of √2."""
     return abs(value.real) + abs(value.imag)
 
 
@@ -68,7 +68,7 @@ def set_product(out: Lanes, left: Lanes, right: Lanes) -> None:
 
 @inlined
 def _inverse(real: float, imaginary: float) -> tuple[float, float]:
-    """It is scaled first, as its square may be too small for a double."""
+    """The inverse of a complex number, scaled first as its square may be too small for a double."""
     scale = 1 / (abs(real) + abs(imaginary))
     x = real * scale
     y = imaginary * scale

@@ -15,7 +15,7 @@ from oas._engines.law.waits import Failures
 from oas._plan.job import Job
 
 EDGE = np.dtype([("source", np.int64), ("target", np.int64), ("chance", float), ("kind", np.int64)])
-"""Its value is its chance, times a factor for its kind that depends on z."""
+"""An edge's value is its probability, times a factor for its kind that depends on z."""
 
 
 class Patient(NamedTuple):
@@ -26,7 +26,7 @@ class Patient(NamedTuple):
     failures: Failures
     cost: float
     kinds: slice
-    """Of its edges to the states that are about to succeed."""
+    """The kinds of its edges to the states that are about to succeed."""
 
 
 class Network:
@@ -43,7 +43,7 @@ class Network:
         self._works = works
         self.fitness = chain.fitness
         self.costs = np.where(works, chain.costs, 0.0)
-        """Of an iteration. It is 0 for a state that makes none."""
+        """The cost of an iteration. It is 0 for a state that makes none."""
         self.costs_by_stage = [chain.costs[chain.stage == s] for s in range(len(job.plan))]
         self.delays = np.zeros(0)
         """By kind."""

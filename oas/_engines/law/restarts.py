@@ -24,7 +24,7 @@ class Restart(NamedTuple):
 
 
 def best_restart(law: RuntimeLaw) -> Restart:
-    """It narrows a grid around its best budget, so it can miss a second, narrow dip."""
+    """The search narrows a grid around the best budget, so it can miss a second, narrow dip."""
     none = Restart(math.inf, law.mean, 0.0)
     if not law.ever or law.std == 0:
         return none

@@ -26,7 +26,7 @@ class Sums:
         self._circles: dict[tuple[float, float], Circle] = {}
 
     def logs(self, points: Points) -> np.ndarray:
-        """Of the sums' generating function, which is the measure's over 1 - z."""
+        """The logarithms of the sums' generating function, which is the measure's over 1 - z."""
         _, one_less_z = powers(*points, np.ones(len(points.tilts)))
         with np.errstate(all="ignore"):
             return self._transform.logs(self._measure, points, self._worth) - np.log(one_less_z)

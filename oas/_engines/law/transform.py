@@ -17,7 +17,7 @@ NEGLIGIBLE = 1e-250
 _MOST_COSTS = 4
 
 Worth = Callable[[np.ndarray], np.ndarray]
-"""Of each fitness. It never falls as the fitness rises."""
+"""What each fitness is worth. That never falls as the fitness rises."""
 
 
 class Measure(IntEnum):
@@ -61,7 +61,7 @@ class Transform(Protocol):
         """ln E[Σ amount · z^time], as complex numbers. NaN at a real z where that diverges."""
 
     def worth_at_the_start(self, worth: Worth) -> float:
-        """Its mean."""
+        """The mean worth of the start point."""
 
 
 @inlined

@@ -19,7 +19,7 @@ _VANISHING = 1e-290
 """Less probability is dropped, before it turns into slow denormal numbers."""
 
 Moments = tuple[float, float, float]
-"""Of a time T on an event A: P(A), E[T; A] and E[T²; A]."""
+"""For a time T and an event A: P(A), E[T; A] and E[T²; A]."""
 
 
 class _Selection(NamedTuple):

@@ -23,7 +23,7 @@ class Fields(State):
     starts: Words = given("layers * n + 1")
     neighbours: Positions = given()
     pairs: Words = given()
-    """Those of a row begin at its start."""
+    """The pairs of each row begin at that row's start."""
     sums: Words = array("layers")
     """In units."""
     fields: Words = array("layers * n")

@@ -29,7 +29,7 @@ class Clauses:
     literals: np.ndarray
     """With a 0 after each clause."""
     weights: np.ndarray | None
-    """Of a WCNF file's clauses. Each is whole, or `HARD`."""
+    """The weights of a WCNF file's clauses. Each is whole, or `HARD`."""
 
 
 def read_clauses(path: Path) -> Clauses:

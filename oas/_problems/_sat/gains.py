@@ -27,10 +27,10 @@ class Gains(State):
     """The weight of the clauses that are."""
     starts: HalfWords = given("clauses + 1")
     literals: HalfWords = given()
-    """Those of a clause begin at its start."""
+    """The literals of each clause begin at that clause's start."""
     offsets: HalfWords = given("n + 1")
     occurrences: HalfWords = given()
-    """Those of a variable begin at its offset. Each is 2·clause + the value that satisfies it."""
+    """A variable's entries begin at its offset. Each is 2·clause + the value that satisfies it."""
     has_long: Flags = given("n")
     shift: int = given()
     buckets: Positions = given()

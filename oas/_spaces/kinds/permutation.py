@@ -19,7 +19,7 @@ _SWAP, _INSERT, _REVERSE = range(3)
 
 class _Order(Group):
     kinds: Words
-    """Those of the three that are allowed."""
+    """The kinds of move that are allowed."""
 
 
 def _move(own: _Order, draft: Draft, index: int) -> float:
@@ -51,7 +51,7 @@ def _move(own: _Order, draft: Draft, index: int) -> float:
 
 
 def _draw(own: _Order, draft: Draft, lean: float) -> float:
-    """It leans to the given order, or to its reverse."""
+    """Draw an order that leans to the given one, or to its reverse."""
     for place in range(own.size):
         write(draft, own.first + place, own.size - 1 - place if lean > 0 else place)
     for place in range(1, own.size):

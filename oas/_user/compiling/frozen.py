@@ -44,7 +44,7 @@ class Frozen:
         self._key: list[Hashable] = []
         self._preparations: list[Callable[[], object]] = []
         self.arrays: list[np.ndarray] = []
-        """Those among the values."""
+        """The arrays among the values."""
         self._functions = [self._copy(function, _own_wrapping(function)) for function in functions]
 
     def __hash__(self) -> int:

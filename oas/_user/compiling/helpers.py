@@ -22,7 +22,7 @@ class Wrapping(NamedTuple):
     options: object
     """All else that decides the machine code."""
     wrap: Callable[[FunctionType], NumbaObject]
-    """It compiles nothing."""
+    """A function that wraps a plain one for numba, and compiles nothing."""
     prepare: Callable[[NumbaObject], object] = id
     """For what `wrap` has returned, before its first use."""
 
@@ -57,7 +57,7 @@ def as_compiled_by_oas(function: FunctionType) -> Wrapping:
 
 
 def functions_inside(value: NumbaObject) -> list[FunctionType]:
-    """Of any other thing that compiled code can call, such as a `jitclass`."""
+    """The functions in any other thing that compiled code can call, such as a `jitclass`."""
     if isinstance(value, FunctionType):
         registration = registration_of(value)
         inside = [registration.chooser] if registration else []
@@ -76,7 +76,7 @@ def _is_numbas(value: object) -> bool:
 
 
 def _signature(letters: str) -> object:
-    """Of a ufunc, which spells it as `dd->d`."""
+    """The signature that a ufunc spells as `dd->d`."""
     *arguments, result = (numba.from_dtype(np.dtype(c)) for c in letters.replace("->", ""))
     return result(*arguments)
 

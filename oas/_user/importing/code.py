@@ -25,13 +25,13 @@ class UserCode:
     script: str | None = None
     """The file's absolute path, if the user named a file."""
     sources: tuple[Source, ...] = ()
-    """Of the module and of those that it imports, as far as they are the user's own."""
+    """The sources of the module and of those that it imports, as far as they are the user's own."""
     reader: str = THIS_PROCESS
     """The process that has read them,"""
     folder: str = ""
     """and its working directory."""
     digest: str = ""
-    """Of the module's own file."""
+    """The digest of the module's own file."""
     is_isolated: bool = False
     """Whether each run must find its data as the import has left it."""
 
@@ -47,7 +47,7 @@ class UserCode:
         return reduce(getattr, self.name.split("."), module)
 
     def digest_of_its_file(self) -> str:
-        """Its import must be active."""
+        """The module's import must be active."""
         for source in self.sources:
             if source.module == self.module:
                 return _digest(source.text)

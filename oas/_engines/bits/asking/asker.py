@@ -34,7 +34,7 @@ class Asker:
         self.evaluations = 0
         """The answers, without those that were known."""
         self.failed = 0
-        """Of the calls that were asked for."""
+        """The number of calls that were asked for and have failed."""
         self._not_the_runs: set[bytes] = set()
         """Points that were drawn at random, or imposed."""
         self._surprises: list[bytes] = []

@@ -104,7 +104,7 @@ def _by_values(rounds: Rounds) -> _Achieved:
 
 
 def _by_true_values(rounds: Rounds, true_value: TrueValue) -> _Achieved:
-    """Of the points that the run has held to be the best."""
+    """The true fitness of the points that the run has held to be the best."""
     fitness = np.full(rounds.asker.evaluations, -np.inf)
     for evaluations, string in rounds.progress.bests:
         fitness[evaluations - 1] = max(fitness[evaluations - 1], true_value(string))

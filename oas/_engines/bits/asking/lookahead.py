@@ -20,15 +20,15 @@ from oas._spaces.space import packed
 from oas._user.importing.loading import Imports
 
 Measure = Callable[[bytes, int], bool]
-"""It gets a new string and the stage that wants it. It tells the archive that string's value and
-returns True, or returns False to halt the run."""
+"""A function of a new string and the stage that wants it. It tells the archive that string's
+value and returns True, or returns False to halt the run."""
 
 _STEPS_PER_BOOKMARK = 32
 _STEPS_PER_BOOKMARK_IN_SERIES = 4096
 _MOST_GUESSED_REPEATS = 2000
 _LEAST_PATIENCE = 32
 _PATIENCE_PER_PENDING = 4
-"""Of values that may be told while the run waits for one. It then takes that one to have failed."""
+"""How many values may be told while the run waits for one, before it counts that one as failed."""
 _BELOW_THE_GOAL = 2e-9
 _HALT = math.nan
 
@@ -50,7 +50,7 @@ class _Standing:
     repeats: int = 0
     """In a row."""
     latest_round: int = NOT_ASKED
-    """Of the true values met."""
+    """The latest round among the true values met."""
     is_guessing: bool = False
 
 
@@ -110,7 +110,7 @@ class Lookahead:
         self._move_the_bookmark()
 
     def next_points(self, wanted: int) -> dict[bytes, int]:
-        """Those that nobody has asked for yet, each with the stage that wants it."""
+        """The points that nobody has asked for yet, each with the stage that wants it."""
         self._guesser.learn()
         self._go_back()
         self._wanted = wanted
@@ -244,7 +244,7 @@ class Lookahead:
         return self._possible(guess)
 
     def _possible(self, guess: float) -> float:
-        """It never ends the run, and is on a level if the problem has levels."""
+        """The nearest guess that does not end the run, and is on a level if there are any."""
         if math.isnan(guess):
             guess = -math.inf
         goal = self.run.driver.loop.goal

@@ -29,11 +29,11 @@ class Measurer:
         """The evaluations that were not in the journal."""
         self.probes = 0
         self.after_the_replay: Callable[[], object] = bool
-        """It is called once, before the first of these."""
+        """A hook that is called once, before the first paid call."""
         self._latest = Outcome()
 
     def measure(self, questions: Sequence[Row], outcomes: dict[Row, Outcome]) -> None:
-        """It fills in the outcomes as they come, so that after Ctrl-C the finished ones count."""
+        """Fill in the outcomes as they come, so that after Ctrl-C the finished ones count."""
         by_call = {}
         for question in questions:
             row = self._replay.recall(question) if self._replay else None
@@ -104,5 +104,5 @@ class Measurer:
 
 
 def _digest(rows: Sequence[Row]) -> int:
-    """It depends neither on their order nor on the last digits that a file has kept."""
+    """A digest of their points, so that neither their order nor lost digits matter."""
     return zlib.crc32(b"".join(sorted(row.string for row in rows)))

@@ -16,7 +16,7 @@ class Limits:
     seconds: float | None = None
     patience: int | None = None
     on_improvement: Callable[[int, bytes], bool] | None = None
-    """It takes the evaluations and the new best string, and returns whether to end the run."""
+    """A function of the evaluations and the new best string. True ends the run."""
 
 
 class Progress:

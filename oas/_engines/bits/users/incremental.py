@@ -40,7 +40,7 @@ class _Run(State):
     scale: float
     """The largest number that the fitness has been summed from, as far as that is known."""
     terms: int
-    """Of that sum."""
+    """The number of terms in that sum."""
 
 
 class _Signed(_Run):

@@ -37,7 +37,7 @@ class Lookup:
         """The latest run's."""
         self.is_replaying = False
         self.after_the_replay: Callable[[], object] = bool
-        """It is called once, when a run has no more of the journal's rows to follow."""
+        """A hook that is called once, when a run has no more of the journal's rows to follow."""
         self.on_free_repeat: Callable[[], object] = bool
         self.calls = 0
 

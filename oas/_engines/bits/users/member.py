@@ -47,7 +47,7 @@ class Member:
     name: str
     """For messages."""
     state: State
-    """Its algorithm's."""
+    """The state of the member's algorithm."""
     callbacks: list[Callback]
 
     def __init__(self, job: Job, part: UserPart, stage: int) -> None:

@@ -27,7 +27,7 @@ class Noise:
         self._key = job.stream_key.tolist()
         self.generators: list[object] = []
         self._shared: list[object] = []
-        """Those from which a user's operator or selector may draw too."""
+        """The generators from which a user's operator or selector may draw too."""
         self._seeded: bytes | None = None
         self.was_drawn_from = False
         self.function = function

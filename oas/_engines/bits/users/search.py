@@ -43,7 +43,7 @@ class OutsideSearch(Member):
         self._space = space
         self._x = x
         self.on_winner: Callable[[np.ndarray], float] | None = None
-        """It gets the best string of each iteration, and returns NaN to end the run."""
+        """A hook that gets the best string of each iteration, and returns NaN to end the run."""
 
     def _make(self) -> object:
         kind = self._part.load()
@@ -123,7 +123,7 @@ class OutsideSearch(Member):
 
 
 def _codes_in(answer: object, space: Space) -> np.ndarray:
-    """Of one point, or a row for each in a list."""
+    """The code of one point, or a row for each point in a list."""
     if space.is_bits:
         return _strings_in(answer, space.bits)
     try:
