@@ -116,7 +116,6 @@ class AddedNoise(Wrapping):
     def __init__(self, inner: Evaluator, job: Job, goal: float, x: np.ndarray) -> None:
         on_best = Callback(self._note_best, "oas")
         super().__init__(inner, on_best)
-        self.added_noise = self
         self._job = job
         self._x = x
         sigma = job.problem.noise
@@ -177,3 +176,12 @@ class AddedNoise(Wrapping):
         log.rows["fitness"][0] = self._own.best
         log.rows["finished"][0] = self.has_finished
         log.finals[: len(self._x)] = self._own.trail.string(self._x)
+
+
+def added_noise_in(evaluator: Evaluator) -> AddedNoise | None:
+    """The evaluator itself, or one that it wraps."""
+    while isinstance(evaluator, Wrapping):
+        if isinstance(evaluator, AddedNoise):
+            return evaluator
+        evaluator = evaluator.inner
+    return None

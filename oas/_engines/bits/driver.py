@@ -15,7 +15,7 @@ from oas._compiled.fields import DeclarationError
 from oas._compiled.native import Callback, for_python, native
 from oas._compiled.state import State
 from oas._compiled.turn import NO_LIMIT, Pause, Turn
-from oas._engines.bits.added_noise import FINISHED
+from oas._engines.bits.added_noise import FINISHED, added_noise_in
 from oas._engines.bits.evaluator import Evaluator
 from oas._engines.bits.log import MAX_POINTS, Log
 from oas._engines.bits.loop import RANDOM_START, Loop, advance
@@ -85,6 +85,7 @@ class Driver:
 
         with self.blaming(job.problem.culprit):
             self.evaluator = setup.evaluator or evaluator_for(job, noise, self.x, self.lookup)
+        self.added_noise = added_noise_in(self.evaluator)
         hooks = watch.around(self.evaluator.hooks, job.bits) if watch else self.evaluator.hooks
         skips_copies = self.evaluator.skips_copies and not (watch and watch.patience)
         search = search_in(self.space, self.x, self.movement, hooks, skips_copies)
@@ -98,8 +99,8 @@ class Driver:
             self.selector = compiled_selector(_agent.select, setup.agent)
         self.stages = Stages(job, self.space, self.x, setup.shares_state, self._archive)
         for member in self.stages.members:
-            if isinstance(member, OutsideSearch) and self.evaluator.added_noise:
-                member.on_winner = self.evaluator.added_noise.note_winner
+            if isinstance(member, OutsideSearch) and self.added_noise:
+                member.on_winner = self.added_noise.note_winner
 
         self.runs_per_call = min(setup.runs, self._most_runs_per_call())
         self.log = _log_for(job, self.runs_per_call, min(setup.histories, self.runs_per_call))
@@ -136,7 +137,7 @@ class Driver:
 
     def _most_runs_per_call(self) -> int:
         begins_in_python = self.noise or self.selector.begin or self.stages.members or self.lookup
-        ends_in_python = self.evaluator.can_drift or self.evaluator.added_noise
+        ends_in_python = self.evaluator.can_drift or self.added_noise
         if begins_in_python or ends_in_python or self.space.feasible:
             return 1
         return min(_BITS_PER_CALL // self.job.bits + 1, _MOST_RUNS_PER_CALL)
@@ -178,8 +179,8 @@ class Driver:
         self.log.clear(count, keeps_history)
         if self.noise:
             self.noise.begin(first)
-        if self.evaluator.added_noise:
-            self.evaluator.added_noise.begin(first, self.log, self.turn)
+        if self.added_noise:
+            self.added_noise.begin(first, self.log, self.turn)
         if self.lookup:
             self.lookup.begin(self.turn)
         for member in self.stages.members:

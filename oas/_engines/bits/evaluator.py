@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,9 +11,6 @@ from oas._compiled.hooks import Hooks, hooks_of
 from oas._compiled.native import Callback
 from oas._problems._problem import Data, Problem
 from oas._user.compiling.frozen import Frozen
-
-if TYPE_CHECKING:
-    from oas._engines.bits.added_noise import AddedNoise
 
 
 class Evaluator:
@@ -30,7 +26,6 @@ class Evaluator:
     """Whether the fitness that a run ends with must go through `settled`."""
     users_arrays: Sequence[np.ndarray] = ()
     """State that it keeps outside that of its hooks."""
-    added_noise: "AddedNoise | None" = None
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -57,25 +52,24 @@ class Wrapping(Evaluator):
     """An evaluator whose hooks call those of another."""
 
     def __init__(self, inner: Evaluator, own: Callback) -> None:
-        self._inner = inner
+        self.inner = inner
         self.callbacks = [own, *inner.callbacks]
         self.frozen = inner.frozen
         self.can_drift = inner.can_drift
-        self.added_noise = inner.added_noise
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        with self._inner.running():
+        with self.inner.running():
             yield
 
     def calls(self) -> int:
-        return self._inner.calls()
+        return self.inner.calls()
 
     def settled(self, x: np.ndarray, fitness: float, seen: np.ndarray) -> float:
-        return self._inner.settled(x, fitness, seen)
+        return self.inner.settled(x, fitness, seen)
 
     def raise_failure(self) -> None:
-        self._inner.raise_failure()
+        self.inner.raise_failure()
 
 
 class BuiltIn(Evaluator):

@@ -110,7 +110,7 @@ class Run:
         index = self.driver.loop.first + self.log.done - 1
         with self.driver.blaming(self.job.problem.culprit, index):
             self.driver.raise_callbacks_error(index)
-            if self.evaluator.added_noise and self.evaluator.added_noise.has_finished:
+            if self.driver.added_noise and self.driver.added_noise.has_finished:
                 return
             if self.driver.movement and self.driver.is_stuck:
                 self._end_as_stuck(self.driver.movement)
@@ -131,8 +131,8 @@ class Run:
         self.driver.end_run(index)
         if self._noise:
             self._noise.end()
-        if self.evaluator.added_noise:
-            self.evaluator.added_noise.correct_the_log()
+        if self.driver.added_noise:
+            self.driver.added_noise.correct_the_log()
         if not self.evaluator.can_drift:
             return
         row = self._row
