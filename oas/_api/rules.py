@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from oas._algorithm_parts.user_part import user_part
 from oas._config.problem import build_problem
 from oas._config.rule import Resolver
 from oas._config.schema import Rule, validated
@@ -16,7 +17,6 @@ from oas._plan.checking import checked_plan, require_algorithm
 from oas._plan.plan import PYTHON, Plan
 from oas._plan.spelling import spelled
 from oas._plan.stage import Stage, lacks_lambda
-from oas._plan.user_part import user_part
 from oas._problems._problem import Problem
 from oas._problems.python import check_remember, require_fitting_space
 from oas._spaces.product import SpaceOrSize, space_of

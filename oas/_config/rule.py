@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from oas._algorithm_parts.user_part import Args, user_part
 from oas._algorithms import algorithm as algorithm_named
 from oas._algorithms import names
 from oas._config.schema import Entry, Rule
@@ -15,7 +16,6 @@ from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require
 from oas._plan.oddities import is_on_every_stage, takes_shared_setting
 from oas._plan.plan import Plan
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Keyword, Stage
-from oas._plan.user_part import Args, user_part
 from oas._selectors import setting_names
 
 _ONE_FOR_EACH = ("distance", "fitness", "weight")

@@ -13,6 +13,7 @@ import pandas as pd
 from gymnasium import spaces
 from gymnasium.utils import EzPickle
 
+from oas._algorithm_parts.user_part import UserPart
 from oas._api.rules import Portfolio, ProblemOrFunction, built_problem, plan_for
 from oas._config.initial import initial_bits
 from oas._engines.abilities import MAX_BUDGET
@@ -27,7 +28,6 @@ from oas._plan.plan import PYTHON, Plan, PlanStage, Selector
 from oas._plan.policy_checks import is_population
 from oas._plan.spelling import spelled_stage
 from oas._plan.stage import OF_THE_SELECTOR, Stage, with_settings
-from oas._plan.user_part import UserPart
 from oas._problems._problem import Problem
 
 _MOST_ACTIONS = 10_000

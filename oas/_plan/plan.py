@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from frozendict import frozendict
 
+from oas._algorithm_parts.user_part import UserPart
 from oas._algorithms import algorithm as algorithm_named
 from oas._plan.policy import Policy
-from oas._plan.user_part import UserPart
 from oas._selectors import selector_kind
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ import numpy as np
 from frozendict import frozendict
 
 from oas import _selectors
+from oas._algorithm_parts.user_part import Args, user_part
 from oas._errors import OasError
 from oas._input.formula import evaluate, uses, whole
 from oas._input.numbers import compact, require_flag, require_whole
@@ -17,7 +18,6 @@ from oas._plan.policy import MAX_N_BY_LEVEL, Policy, is_replaced
 from oas._plan.policy_checks import checked_policy
 from oas._plan.settings import OWN_LAMBDA, formula_value
 from oas._plan.stage import Keyword, Stage
-from oas._plan.user_part import Args, user_part
 
 
 def checked_settings(

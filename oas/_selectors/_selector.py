@@ -1,17 +1,16 @@
 """What a selector declares, and what the run loop knows of it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
+from oas._algorithm_parts.algorithm import Algorithm
+from oas._algorithm_parts.user_part import UserPart
 from oas._compiled.native import Callback, native
 from oas._compiled.state import Addressed, State
 from oas._compiled.turn import Turn
 from oas._input.setting import Setting
+from oas._problems._problem import Problem
 from oas._user.tape import Tape
-
-if TYPE_CHECKING:
-    from oas._plan.job import Job
 
 WAIT = 1.0
 """A selector's answer that returns to Python. The run goes on when it is next advanced."""
@@ -33,8 +32,23 @@ class CompiledSelector:
 
 
 @dataclass(frozen=True)
+class Selection:
+    """What a selector is built for."""
+
+    problem: Problem
+    algorithms: Sequence[Algorithm]
+    """One for each stage."""
+    weights: Sequence[float] | None
+    settings: Mapping[str, object]
+    """The selector's own, as far as they are not at their defaults."""
+    user: UserPart | None
+    entropy: Callable[[int], list[int]]
+    """The seed of the selector's random stream, for the run with this index."""
+
+
+@dataclass(frozen=True)
 class SelectorKind:
-    build: Callable[["Job", Turn], CompiledSelector]
+    build: Callable[[Selection, Turn], CompiledSelector]
     settings: Mapping[str, Setting] = field(default_factory=dict)
     takes_weights: bool = False
     """Whether it shares its turns by a `weight` of each stage."""

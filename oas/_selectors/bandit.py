@@ -6,17 +6,13 @@ As in Thompson sampling, a rate is drawn around each quotient, and the highest t
 """
 
 import math
-from typing import TYPE_CHECKING
 
 from oas._compiled.jit import inlined
 from oas._compiled.memory import Doubles
 from oas._compiled.state import State, array, given
 from oas._compiled.streams import exponential
 from oas._compiled.turn import NO_LIMIT, Turn
-from oas._selectors._selector import CompiledSelector, SelectorKind, compiled_selector
-
-if TYPE_CHECKING:
-    from oas._plan.job import Job
+from oas._selectors._selector import CompiledSelector, Selection, SelectorKind, compiled_selector
 
 
 class _Bandit(State):
@@ -74,8 +70,8 @@ def _select(turn: Turn, own: _Bandit) -> float:
     return 0.0
 
 
-def build(job: "Job", turn: Turn) -> CompiledSelector:
-    return compiled_selector(_select, _Bandit(arms=len(job.plan)))
+def build(selection: Selection, turn: Turn) -> CompiledSelector:
+    return compiled_selector(_select, _Bandit(arms=len(selection.algorithms)))
 
 
 SELECTOR = SelectorKind(build)

@@ -7,8 +7,6 @@ The stage that has spent least goes next, where spending is divided by the stage
 that finds a new best earns its stage credit, which divides its spending further, and fades.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from oas._compiled.jit import inlined
@@ -16,10 +14,7 @@ from oas._compiled.memory import Doubles, Flags
 from oas._compiled.state import State, array, given
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._input.setting import Setting
-from oas._selectors._selector import CompiledSelector, SelectorKind, compiled_selector
-
-if TYPE_CHECKING:
-    from oas._plan.job import Job
+from oas._selectors._selector import CompiledSelector, Selection, SelectorKind, compiled_selector
 
 _PATIENCE_PER_BIT = 2
 _MODELS_HEYDAY = 450
@@ -104,20 +99,22 @@ def _select(turn: Turn, own: _Accounts) -> float:
     return 0.0
 
 
-def build(job: "Job", turn: Turn) -> CompiledSelector:
-    selector = job.plan.selector
+def build(selection: Selection, turn: Turn) -> CompiledSelector:
     defaults = {name: setting.default for name, setting in _SETTINGS.items()}
-    settings = defaults | dict(selector.settings)
-    fees = np.full(len(job.plan), settings.pop("fee"), float) * job.problem.space.moves
-    is_a_model = np.array([stage.method.reads_archive for stage in job.plan])
+    settings = defaults | dict(selection.settings)
+    fees = (
+        np.full(len(selection.algorithms), settings.pop("fee"), float)
+        * selection.problem.space.moves
+    )
+    is_a_model = np.array([algorithm.reads_archive for algorithm in selection.algorithms])
     fees[: is_a_model.argmin() + 1] = 0  # A model and the stage after it begin, and owe nothing.
     own = _Accounts(
-        stages=len(job.plan),
-        weights=np.array(selector.weights or [1] * len(job.plan), float),
-        has_rounds=np.array([stage.method.ends_phases for stage in job.plan]),
+        stages=len(selection.algorithms),
+        weights=np.array(selection.weights or [1] * len(selection.algorithms), float),
+        has_rounds=np.array([algorithm.ends_phases for algorithm in selection.algorithms]),
         is_a_model=is_a_model,
         fees=fees,
-        patience=_PATIENCE_PER_BIT * job.n,
+        patience=_PATIENCE_PER_BIT * selection.problem.n,
         **settings,
     )
     return compiled_selector(_select, own)

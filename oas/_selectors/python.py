@@ -1,36 +1,32 @@
 """A user's selector: called with each `Step`, it names the next algorithm."""
 
 from numbers import Integral
-from typing import TYPE_CHECKING, TypeGuard
+from typing import TypeGuard
 
 import numpy as np
 
-from oas._compiled.drawers import Drawer
+from oas._algorithm_parts.user_part import UserPart
 from oas._compiled.native import Callback
 from oas._compiled.turn import NO_LIMIT, Turn
 from oas._errors import BadAnswer
 from oas._input.numbers import shortened
-from oas._selectors._selector import CompiledSelector, SelectorKind
+from oas._selectors._selector import CompiledSelector, Selection, SelectorKind
 from oas._selectors._step import Step
 from oas._user.importing.generators import OwnStates, holdings
 from oas._user.tape import Tape
 
-if TYPE_CHECKING:
-    from oas._plan.job import Job
-    from oas._plan.user_part import UserPart
-
 
 class _Asker:
-    def __init__(self, job: "Job", selector: "UserPart", turn: Turn) -> None:
-        self._job = job
+    def __init__(self, selection: Selection, selector: UserPart, turn: Turn) -> None:
+        self._selection = selection
         self._selector = selector
         self._turn = turn
-        self._n = job.n
-        self._names = tuple(stage.algorithm for stage in job.plan)
+        self._n = selection.problem.n
+        self._names = tuple(algorithm.name for algorithm in selection.algorithms)
         self.tape: Tape[tuple[int, int]] = Tape()
 
     def begin(self, run: int) -> None:
-        self._rng = np.random.default_rng(self._job.entropy(run, Drawer.SELECTOR))
+        self._rng = np.random.default_rng(self._selection.entropy(run))
 
     def __call__(self) -> float:
         """After a guessed value, its last choice is taken to hold."""
@@ -44,7 +40,7 @@ class _Asker:
 
     def _choice(self) -> tuple[int, int]:
         turn = self._turn
-        sign = self._job.problem.sign
+        sign = self._selection.problem.sign
         is_first = turn.stage < 0
         improved = turn.has_succeeded
         if is_first:
@@ -84,10 +80,10 @@ def _is_count(value: object) -> TypeGuard[int]:
     return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
 
 
-def build(job: "Job", turn: Turn) -> CompiledSelector:
-    user = job.plan.selector.user
+def build(selection: Selection, turn: Turn) -> CompiledSelector:
+    user = selection.user
     assert user
-    asker = _Asker(job, user, turn)
+    asker = _Asker(selection, user, turn)
     callback = Callback(asker, f"the selector {user.name}")
     return CompiledSelector(callback, begin=asker.begin, callback=callback, tape=asker.tape)
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from oas._compiled.drawers import Drawer
 from oas._compiled.turn import Turn
 from oas._engines.bits import exits
 from oas._engines.bits.added_noise import AddedNoise
@@ -21,7 +22,7 @@ from oas._plan.job import Job
 from oas._problems._problem import Problem
 from oas._problems._quadratic.matrix import Quadratic
 from oas._selectors import selector_kind
-from oas._selectors._selector import CompiledSelector
+from oas._selectors._selector import CompiledSelector, Selection
 from oas._user.incremental import Incremental
 
 
@@ -59,7 +60,16 @@ def _built_in(problem: Problem, job: Job, x: np.ndarray) -> Evaluator:
 def selector_for(job: Job, turn: Turn) -> CompiledSelector:
     if job.plan.selector.is_automaton:
         return exits.build(job, choices_for(job))
-    return selector_kind(job.plan.selector.name).build(job, turn)
+    selector = job.plan.selector
+    selection = Selection(
+        job.problem,
+        [stage.method for stage in job.plan],
+        selector.weights,
+        selector.settings,
+        selector.user,
+        entropy=lambda run: job.entropy(run, Drawer.SELECTOR),
+    )
+    return selector_kind(selector.name).build(selection, turn)
 
 
 def goal_of(job: Job) -> float:

@@ -7,11 +7,11 @@ import cloudpickle
 import numpy as np
 from numba.extending import is_jitted
 
+from oas._algorithm_parts.user_part import UserPart
 from oas._compiled.drawers import Drawer
 from oas._compiled.native import Callback
 from oas._compiled.state import State
 from oas._plan.job import Job
-from oas._plan.user_part import UserPart
 from oas._user.compiling.frozen import Frozen
 from oas._user.importing.generators import OwnStates, global_generators, holdings, seed_all
 from oas._user.tape import Tape
