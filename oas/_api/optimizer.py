@@ -24,13 +24,13 @@ from oas._archive.journal import Journal, opened_journal
 from oas._archive.known import known_rows
 from oas._archive.rows import CHOICE, FAILED, KNOWN, NOT_ASKED, REPORT, TOLD, Row
 from oas._config.initial import initial_code
-from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL
+from oas._engines.abilities import MAX_PARALLEL
 from oas._engines.job_checks import checked_job
 from oas._errors import BadAnswer, OasError
 from oas._input.answers import as_fitness, is_a_failure
 from oas._input.numbers import require_flag, require_whole
 from oas._input.rounding import differ_by_rounding_alone
-from oas._plan.job import DEFAULT_SEED, Job
+from oas._plan.job import DEFAULT_SEED, MAX_BUDGET, Job
 from oas._problems._problem import Problem
 from oas._spaces.product import SpaceOrSize, space_of
 from oas._spaces.space import BadPoint, Point, packed, passes

@@ -14,11 +14,10 @@ from oas._archive.journal import Journal, opened_journal
 from oas._archive.known import known_rows
 from oas._calling.executors import checked_executor
 from oas._config.initial import initial_code
-from oas._engines.abilities import MAX_BUDGET
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError
 from oas._input.numbers import require_double, require_flag, require_whole, shortened
-from oas._plan.job import DEFAULT_SEED, Job
+from oas._plan.job import DEFAULT_SEED, MAX_BUDGET, Job
 from oas._problems.python import checked_timeout, require_repeatable, skips_failures
 from oas._spaces.product import SpaceOrSize, space_of
 from oas._spaces.space import Point

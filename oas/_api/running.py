@@ -10,8 +10,8 @@ from oas._api.single_calls import SingleCalls
 from oas._archive.checks import Checks
 from oas._archive.journal import Journal
 from oas._archive.replay import Replay
-from oas._engines.abilities import MAX_BUDGET
 from oas._errors import warn
+from oas._plan.job import MAX_BUDGET
 
 
 def run(request: Request, journal: Journal | None, goes_in_rounds: bool) -> Optimized:

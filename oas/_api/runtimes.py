@@ -11,6 +11,7 @@ from oas._config.initial import initial_code
 from oas._engines import compute
 from oas._engines.abilities import MAX_RUNS
 from oas._engines.job_checks import checked_job
+from oas._engines.solving import solve
 from oas._errors import OasError, warn
 from oas._input.formula import whole
 from oas._input.numbers import require_flag, require_whole
@@ -98,7 +99,7 @@ def exact(
     job = checked_job(Job(plan_for(rule, portfolio, n), built, engine, start, target))
     if job.samples:
         raise OasError(f"engine: {engine} samples; call oas.simulate")
-    return exact_values(job, compute.solve(job))
+    return exact_values(job, solve(job))
 
 
 def exact_values(job: Job, result: Expectation) -> Exact:

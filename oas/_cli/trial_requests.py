@@ -13,9 +13,10 @@ from oas._config.configuration import Configuration, configurations
 from oas._config.overrides import hydra_text
 from oas._config.problem import Builder, sharing_builder
 from oas._config.yaml_files import Tree
-from oas._engines.abilities import MAX_BUDGET, MAX_RUNS
+from oas._engines.abilities import MAX_RUNS
 from oas._errors import OasError
 from oas._input.formula import whole
+from oas._plan.job import MAX_BUDGET
 from oas._racing_tuner.contenders import (
     DEFAULT_RULES,
     Contender,

@@ -13,11 +13,11 @@ from oas._config.schema import Execution, Settings, validated
 from oas._config.series import series_of
 from oas._config.variables import Variables
 from oas._config.yaml_files import Tree
-from oas._engines.abilities import MAX_BUDGET, MAX_PARALLEL, MAX_RUNS
+from oas._engines.abilities import MAX_PARALLEL, MAX_RUNS
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError
 from oas._input.formula import sizes, whole
-from oas._plan.job import Job, digest
+from oas._plan.job import MAX_BUDGET, Job, digest
 from oas._problems._problem import Problem
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from oas._engines.solving import needs_chain
 from oas._errors import Obstacle
 from oas._input.numbers import compact
 from oas._plan.job import EVALUATIONS, Job
@@ -15,17 +16,8 @@ from oas._problems._problem import MAX_BITS
 
 MAX_N = {"levels": 2**32, "bits": MAX_BITS, "exact": 2**26, "limit": 2**400, "law": 2**22}
 MAX_EXACT_LEADINGONES = 2**20
-MAX_BUDGET = 2**62
 MAX_RUNS = 10**7
 MAX_PARALLEL = 4096
-
-
-def needs_chain(job: Job) -> bool:
-    """Whether exact values take a Markov chain over the number of ones, and not a descent."""
-    if not job.problem.by_ones:
-        return False
-    counts_evaluations = any(stage.exits.evaluations for stage in job.plan)
-    return not job.problem.has_distance or counts_evaluations or takes_losses(job.plan, job.n)
 
 
 def obstacle(engine: str, job: Job) -> Obstacle | None:

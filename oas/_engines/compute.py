@@ -1,12 +1,9 @@
-"""The way into the engines. Each is imported on first use, as numba is slow to load."""
+"""The way into the engines that sample. Each is imported on first use, as numba is slow to load."""
 
 from importlib import import_module
 
 from oas._calling.outcomes import Calling
-from oas._engines.abilities import needs_chain
-from oas._errors import OasError
 from oas._plan.job import Job
-from oas._results.expectation import Expectation
 from oas._results.runs import Runs
 from oas._user.importing.loading import Imports
 
@@ -25,14 +22,3 @@ def simulate_with(imports: Imports, job: Job, first: int, count: int) -> Runs:
 def simulate_by(calling: Calling, job: Job, first: int, count: int) -> Runs:
     """In rounds, whose calls are made in this way."""
     return import_module("oas._engines.bits.engine").simulate(job, first, count, calling=calling)
-
-
-def solve(job: Job, must_end: bool = True) -> Expectation:
-    if job.engine == "law":
-        return import_module("oas._engines.law.engine").solve(job)
-    if job.engine == "exact" and needs_chain(job):
-        return import_module("oas._engines.chain.exact").solve(job)
-    result = import_module(f"oas._engines.levelwise.{job.engine}").solve(job)
-    if must_end and not result.mean < 1e190:
-        raise OasError("plan: success is so rare on some level that the mean is beyond 10^190")
-    return result

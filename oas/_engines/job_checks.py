@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from oas._compiled.jit import require_jit
-from oas._engines.abilities import MAX_BUDGET, MAX_N, MAX_PARALLEL, needs_chain, obstacle
-from oas._engines.compute import solve
+from oas._engines.abilities import MAX_N, MAX_PARALLEL, obstacle
+from oas._engines.solving import needs_chain, solve
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError
 from oas._input.numbers import require_whole
-from oas._plan.job import Job
+from oas._plan.job import MAX_BUDGET, Job
 from oas._plan.plan import BEST, PYTHON
 from oas._plan.settings import takes_losses, values_on
 from oas._problems.python import require_repeatable

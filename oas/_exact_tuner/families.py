@@ -8,8 +8,8 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from oas._engines.compute import solve
 from oas._engines.levelwise.limit import cells
+from oas._engines.solving import solve
 from oas._exact_tuner.bound import cell_costs, costs_per_level
 from oas._exact_tuner.portfolio import Portfolio
 from oas._exact_tuner.search import Axis, Point, minimise

@@ -16,14 +16,13 @@ from gymnasium.utils import EzPickle
 from oas._algorithm_parts.user_part import UserPart
 from oas._api.rules import Portfolio, ProblemOrFunction, built_problem, plan_for
 from oas._config.initial import initial_bits
-from oas._engines.abilities import MAX_BUDGET
 from oas._engines.bits.episode import Episode
 from oas._engines.job_checks import checked_job
 from oas._errors import OasError, warn
 from oas._input.formula import whole
 from oas._input.numbers import shortened
 from oas._plan.checking import checked_stage
-from oas._plan.job import Job, digest
+from oas._plan.job import MAX_BUDGET, Job, digest
 from oas._plan.plan import PYTHON, Plan, PlanStage, Selector
 from oas._plan.policy_checks import is_population
 from oas._plan.spelling import spelled_stage

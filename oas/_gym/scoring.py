@@ -11,7 +11,7 @@ from gymnasium.utils.env_checker import data_equivalence
 
 from oas._api.runtimes import Exact, exact_values
 from oas._engines.abilities import MAX_RUNS, obstacle
-from oas._engines.compute import solve
+from oas._engines.solving import solve
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError
 from oas._gym.environments import Environment

@@ -17,6 +17,7 @@ from oas._problems._problem import Problem
 from oas._user.importing.code import UserCode
 
 DEFAULT_SEED = 2026
+MAX_BUDGET = 2**62
 EVALUATIONS = "evaluations"
 ITERATIONS = "iterations"
 _VERSIONS = {"levels": 1, "bits": 1, "exact": 1, "limit": 1, "law": 1}

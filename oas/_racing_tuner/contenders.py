@@ -12,8 +12,8 @@ from oas._config.configuration import Configuration, configurations
 from oas._config.problem import Builder
 from oas._config.schema import AlgorithmGroup, Entry
 from oas._config.yaml_files import Tree
-from oas._engines.abilities import MAX_BUDGET
 from oas._errors import OasError
+from oas._plan.job import MAX_BUDGET
 from oas._plan.oddities import takes_shared_setting
 from oas._plan.stage import OF_THE_SELECTOR
 from oas._racing_tuner.ranges import Interval, Range, Value, Values

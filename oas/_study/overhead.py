@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import mannwhitneyu
 
-from oas._engines.abilities import MAX_BUDGET
 from oas._errors import OasError
 from oas._input.numbers import compact
+from oas._plan.job import MAX_BUDGET
 from oas._report.rows import Row, distinct_runs, grouped, short_names, without_twins
 from oas._results.ert_interval import Sample, ratio_interval
 from oas._results.runs import Runs, ert_of

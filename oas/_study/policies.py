@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from oas._config.configuration import Configuration, configurations
-from oas._engines.compute import solve
+from oas._engines.solving import solve
 from oas._errors import OasError
 from oas._exact_tuner.policy import SEARCHED, best_policy, check_search, open_policy
 from oas._plan.job import digest

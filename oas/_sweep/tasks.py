@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from oas._calling.outcomes import Calling
-from oas._engines.abilities import needs_chain
-from oas._engines.compute import simulate, simulate_by, solve
+from oas._engines.compute import simulate, simulate_by
+from oas._engines.solving import needs_chain, solve
 from oas._errors import ImportFailed, describe
 from oas._plan.job import Job
 from oas._results.expectation import Expectation

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from oas._config.tuning import Tuning
 from oas._config.tuning_commands import tuning_command, winner_command
-from oas._engines.compute import solve
+from oas._engines.solving import solve
 from oas._exact_tuner.bound import bound, has_real_bound, portfolio_bound
 from oas._exact_tuner.families import SWITCHING_RULES, Winner, best_ladders, best_of_rule
 from oas._input.numbers import compact

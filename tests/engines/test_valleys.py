@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import oas
 from oas import OasError, Stage, export, report
 from oas._engines.chain import exact as chain
-from oas._engines.compute import solve
+from oas._engines.solving import solve
 from oas._plan.checking import checked_plan
 from oas._plan.settings import values_of
 from oas._problems import onemax

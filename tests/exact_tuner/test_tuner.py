@@ -8,7 +8,7 @@ from oas import Stage, tune
 from oas._cli.composer import Composer
 from oas._cli.expansion import checked_tunings
 from oas._cli.flags import parse_flags
-from oas._engines.compute import solve
+from oas._engines.solving import solve
 from oas._exact_tuner.bound import bound
 from oas._exact_tuner.families import best_ladders, best_of_rule
 from oas._exact_tuner.portfolio import Portfolio

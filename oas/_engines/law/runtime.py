@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from oas._engines.abilities import needs_chain
-from oas._engines.compute import solve
 from oas._engines.law.circle import Estimate
 from oas._engines.law.descent import Descent
 from oas._engines.law.sums import Sums
 from oas._engines.law.transform import Measure, Points, Transform, Worth
 from oas._engines.law.valleys import Valleys
+from oas._engines.solving import needs_chain, solve
 from oas._engines.stalling import possible_stall
 from oas._errors import OasError, warn
 from oas._plan.job import EVALUATIONS, Job

@@ -12,9 +12,8 @@ from typing import TYPE_CHECKING
 from oas._archive.estimates import Estimate, estimate_of
 from oas._archive.noisy import NoisyArchive
 from oas._archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
-from oas._engines.abilities import MAX_BUDGET
 from oas._engines.bits.asking.asker import Asker
-from oas._plan.job import Job
+from oas._plan.job import MAX_BUDGET, Job
 from oas._spaces.product import as_product
 
 if TYPE_CHECKING:

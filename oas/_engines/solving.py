@@ -1,0 +1,27 @@
+"""The way into the engines of expected values. Each is imported on first use, as that is slow."""
+
+from importlib import import_module
+
+from oas._errors import OasError
+from oas._plan.job import Job
+from oas._plan.settings import takes_losses
+from oas._results.expectation import Expectation
+
+
+def needs_chain(job: Job) -> bool:
+    """Whether exact values take a Markov chain over the number of ones, and not a descent."""
+    if not job.problem.by_ones:
+        return False
+    counts_evaluations = any(stage.exits.evaluations for stage in job.plan)
+    return not job.problem.has_distance or counts_evaluations or takes_losses(job.plan, job.n)
+
+
+def solve(job: Job, must_end: bool = True) -> Expectation:
+    if job.engine == "law":
+        return import_module("oas._engines.law.engine").solve(job)
+    if job.engine == "exact" and needs_chain(job):
+        return import_module("oas._engines.chain.exact").solve(job)
+    result = import_module(f"oas._engines.levelwise.{job.engine}").solve(job)
+    if must_end and not result.mean < 1e190:
+        raise OasError("plan: success is so rare on some level that the mean is beyond 10^190")
+    return result
