@@ -10,7 +10,7 @@ import numpy as np
 import oas
 from benchmarks import peers
 from benchmarks.measure import Ratio, best_times, call_on_each
-from oas._engines.levelwise.tables import _piece
+from oas._analysis.levelwise.tables import _piece
 
 
 def _with_new_tables(function: Callable[..., object], *arguments: Any, **options: Any) -> None:

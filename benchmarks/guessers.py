@@ -12,7 +12,7 @@ import oas
 from benchmarks.measure import Ratio
 from benchmarks.overheads import geometric_mean, in_parallel
 from benchmarks.suites import cases_of
-from oas._engines.bits.asking.guesses import Guesser
+from oas._simulation.bits.asking.guesses import Guesser
 
 _AT_ONCE = 8
 _ROUNDS = 200

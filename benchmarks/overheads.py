@@ -12,8 +12,8 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.measure import CORES, on_cores
-from oas._spaces.space import Point
-from oas._study.overhead import CAP
+from oas._experiments.study.overhead import CAP
+from oas._problems.spaces.space import Point
 
 T = TypeVar("T")
 Function = Callable[[Point], float]

@@ -11,7 +11,7 @@ import numpy as np
 
 import oas
 from benchmarks.measure import Ratio, process
-from oas._problems._edge_list import Graph, read_graph
+from oas._problems.fitness._edge_list import Graph, read_graph
 
 _PEER_SWEEPS = 10_000
 _RUNS = 20

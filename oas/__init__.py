@@ -3,25 +3,26 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from oas import _released_pickles
+from oas._compiling.user.incremental import Incremental
 from oas._errors import OasError
-from oas._selectors._step import Step
-from oas._user.incremental import Incremental
+from oas._search.selectors._step import Step
 from oas._version import __version__
 
 if TYPE_CHECKING:
-    from oas._api.laws import Law, law
-    from oas._api.loading import load
-    from oas._api.optimizer import Optimizer
-    from oas._api.optimizing import Improvement, Optimized, Switch, optimize
-    from oas._api.policies import best_policy
-    from oas._api.rules import plan, quadratic
-    from oas._api.runtimes import Exact, exact, simulate
+    from oas._interfaces.api.laws import Law, law
+    from oas._interfaces.api.loading import load
+    from oas._interfaces.api.optimizer import Optimizer
+    from oas._interfaces.api.optimizing import Improvement, Optimized, Switch, optimize
+    from oas._interfaces.api.policies import best_policy
+    from oas._interfaces.api.rules import plan, quadratic
+    from oas._interfaces.api.runtimes import Exact, exact, simulate
     from oas._plan.stage import Stage
-    from oas._spaces.kinds.bits import Bits
-    from oas._spaces.kinds.choice import Choice
-    from oas._spaces.kinds.integer import Integer
-    from oas._spaces.kinds.permutation import Permutation
-    from oas._spaces.kinds.subset import Subset
+    from oas._problems.spaces.kinds.bits import Bits
+    from oas._problems.spaces.kinds.choice import Choice
+    from oas._problems.spaces.kinds.integer import Integer
+    from oas._problems.spaces.kinds.permutation import Permutation
+    from oas._problems.spaces.kinds.subset import Subset
 
 __all__ = [
     "Bits",
@@ -50,20 +51,22 @@ __all__ = [
     "simulate",
 ]
 
+_released_pickles.let_them_load()
+
 _MODULES = {
-    "_api.laws": ("Law", "law"),
-    "_api.loading": ("load",),
-    "_api.optimizer": ("Optimizer",),
-    "_api.optimizing": ("Improvement", "Optimized", "Switch", "optimize"),
-    "_api.policies": ("best_policy",),
-    "_api.rules": ("plan", "quadratic"),
-    "_api.runtimes": ("Exact", "exact", "simulate"),
+    "_interfaces.api.laws": ("Law", "law"),
+    "_interfaces.api.loading": ("load",),
+    "_interfaces.api.optimizer": ("Optimizer",),
+    "_interfaces.api.optimizing": ("Improvement", "Optimized", "Switch", "optimize"),
+    "_interfaces.api.policies": ("best_policy",),
+    "_interfaces.api.rules": ("plan", "quadratic"),
+    "_interfaces.api.runtimes": ("Exact", "exact", "simulate"),
     "_plan.stage": ("Stage",),
-    "_spaces.kinds.bits": ("Bits",),
-    "_spaces.kinds.choice": ("Choice",),
-    "_spaces.kinds.integer": ("Integer",),
-    "_spaces.kinds.permutation": ("Permutation",),
-    "_spaces.kinds.subset": ("Subset",),
+    "_problems.spaces.kinds.bits": ("Bits",),
+    "_problems.spaces.kinds.choice": ("Choice",),
+    "_problems.spaces.kinds.integer": ("Integer",),
+    "_problems.spaces.kinds.permutation": ("Permutation",),
+    "_problems.spaces.kinds.subset": ("Subset",),
 }
 
 

@@ -13,8 +13,8 @@ Each explains itself with --help. To begin:
   python -m oas.run switch=kfail n=2^10,2^14 -m
 """
 
-from oas._cli.shell import run_command
 from oas._errors import OasError
+from oas._interfaces.cli.shell import run_command
 
 
 def _main(arguments: list[str]) -> int:

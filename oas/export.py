@@ -10,17 +10,17 @@ also    output (outputs), tracking.uri, tracking.experiment
 
 from pathlib import Path
 
-from oas._cli.shell import key_values, run_command
 from oas._errors import OasError
+from oas._interfaces.cli.shell import key_values, run_command
 
 __all__: list[str] = []
 
 
 def _main(arguments: list[str]) -> int:
-    from oas._config.schema import Selection, validated
-    from oas._report.iohprofiler import export
-    from oas._report.rows import distinct_runs, stored_rows
-    from oas._store.store import Store
+    from oas._experiments.config.schema import Selection, validated
+    from oas._experiments.report.iohprofiler import export
+    from oas._experiments.report.rows import distinct_runs, stored_rows
+    from oas._experiments.store.store import Store
 
     selection = validated(Selection, key_values(arguments))
     store = Store(selection, writing=False)

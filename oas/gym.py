@@ -5,9 +5,9 @@ try:
 except ImportError as error:
     raise ImportError("oas.gym needs Gymnasium: pip install 'oas[gym]'") from error
 
-from oas._gym.scoring import score
+from oas._interfaces.gym.scoring import score
 
 __all__ = ["score"]
 
-gymnasium.register("oas/Select-v0", "oas._gym.environments:Select")
-gymnasium.register("oas/Control-v0", "oas._gym.environments:Control")
+gymnasium.register("oas/Select-v0", "oas._interfaces.gym.environments:Select")
+gymnasium.register("oas/Control-v0", "oas._interfaces.gym.environments:Control")

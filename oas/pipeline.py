@@ -8,14 +8,14 @@ KEY=VALUE overrides apply to each of the study's experiments, and --config-dir D
 your own config groups. The report is OUTPUT/reports/NAME/report.html.
 """
 
-from oas._cli.shell import run_command
+from oas._interfaces.cli.shell import run_command
 
 __all__: list[str] = []
 
 
 def _main(arguments: list[str]) -> int:
-    from oas._cli.flags import parse_flags
-    from oas._study.schema import find_study, read_study, studies
+    from oas._experiments.study.schema import find_study, read_study, studies
+    from oas._interfaces.cli.flags import parse_flags
 
     flags = parse_flags(arguments)
     name = next((word for word in flags.overrides if "=" not in word), None)
@@ -27,14 +27,14 @@ def _main(arguments: list[str]) -> int:
     path = find_study(name)
     study = read_study(path)
 
-    from oas._cli.studies import run_study
+    from oas._interfaces.cli.studies import run_study
 
     data, sweep, failed = run_study(study, path, flags)
 
-    from oas._cli.browsing import print_links
-    from oas._report.page import report_record, write_report
-    from oas._study.assemble import assemble
-    from oas._terminal.command_line import shareable_command
+    from oas._experiments.report.page import report_record, write_report
+    from oas._experiments.study.assemble import assemble
+    from oas._input.terminal.command_line import shareable_command
+    from oas._interfaces.cli.browsing import print_links
 
     report = assemble(study, data)
     page = write_report(report, data.store.output / "reports" / path.stem)

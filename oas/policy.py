@@ -11,26 +11,26 @@ also        n (1024), output (outputs), tracking.uri, tracking.experiment
 The table goes back in as algorithm.policy=FILE.
 """
 
-from oas._cli.shell import run_command
+from oas._interfaces.cli.shell import run_command
 
 __all__: list[str] = []
 
 
 def _main(arguments: list[str]) -> int:
-    from oas._cli.composer import Composer
-    from oas._cli.expansion import checked_sweep, points
-    from oas._cli.flags import parse_flags
-    from oas._cli.showing import show
+    from oas._interfaces.cli.composer import Composer
+    from oas._interfaces.cli.expansion import checked_sweep, points
+    from oas._interfaces.cli.flags import parse_flags
+    from oas._interfaces.cli.showing import show
 
     flags = parse_flags(["engine=exact", *arguments])
     composer = Composer(flags, "config")
     if flags.show:
         return show(composer, flags)
 
-    from oas._cli.browsing import print_links
-    from oas._store.store import Store
-    from oas._study.policies import search_and_log, searched_setting
-    from oas._sweep.execute import sweep_of
+    from oas._experiments.store.store import Store
+    from oas._experiments.study.policies import search_and_log, searched_setting
+    from oas._experiments.sweep.execute import sweep_of
+    from oas._interfaces.cli.browsing import print_links
 
     checked = checked_sweep(composer, points(composer, flags.overrides, flags.multirun))
     settings = [searched_setting(configuration) for configuration in checked]

@@ -11,21 +11,21 @@ also    output (outputs), tracking.uri, tracking.experiment
 import re
 from pathlib import Path
 
-from oas._cli.shell import key_values, run_command
+from oas._interfaces.cli.shell import key_values, run_command
 
 __all__: list[str] = []
 
 
 def _main(arguments: list[str]) -> int:
-    from oas._config.schema import Selection, validated
-    from oas._store.store import Store
+    from oas._experiments.config.schema import Selection, validated
+    from oas._experiments.store.store import Store
 
     selection = validated(Selection, key_values(arguments))
     store = Store(selection, writing=False)
 
-    from oas._report.overview import overview
-    from oas._report.page import write_report
-    from oas._report.rows import stored_rows
+    from oas._experiments.report.overview import overview
+    from oas._experiments.report.page import write_report
+    from oas._experiments.report.rows import stored_rows
 
     report = overview(store, stored_rows(store, selection.sweeps), selection.sweep or "All sweeps")
     name = re.sub(r"[^\w-]", "_", selection.sweep)[:100] or "all"

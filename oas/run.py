@@ -22,28 +22,28 @@ Formulas take n, lambda, + - * / ^, ln, log2, logp, sqrt, min, max, floor, ceil,
 the default. python -m oas lists the other commands.
 """
 
-from oas._cli.shell import run_command
-from oas._cli.usage import with_options
+from oas._interfaces.cli.shell import run_command
+from oas._interfaces.cli.usage import with_options
 
 __all__: list[str] = []
 
 
 def _main(arguments: list[str]) -> int:
-    from oas._cli.composer import Composer
-    from oas._cli.flags import parse_flags
-    from oas._cli.showing import show
+    from oas._interfaces.cli.composer import Composer
+    from oas._interfaces.cli.flags import parse_flags
+    from oas._interfaces.cli.showing import show
 
     flags = parse_flags(arguments)
     composer = Composer(flags, "config")
     if flags.show:
         return show(composer, flags)
 
-    from oas._cli.browsing import print_links
-    from oas._cli.expansion import checked_sweep, points
-    from oas._cli.launch import launch
-    from oas._cli.terminal import print_outcomes
-    from oas._store.store import Store
-    from oas._sweep.execute import sweep_of
+    from oas._experiments.store.store import Store
+    from oas._experiments.sweep.execute import sweep_of
+    from oas._interfaces.cli.browsing import print_links
+    from oas._interfaces.cli.expansion import checked_sweep, points
+    from oas._interfaces.cli.launch import launch
+    from oas._interfaces.cli.terminal import print_outcomes
 
     chosen = points(composer, flags.overrides, flags.multirun)
     checked = checked_sweep(composer, chosen)

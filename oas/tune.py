@@ -26,16 +26,16 @@ count       evaluations, or iterations, for which λ goes up to 64 by default
 also        start, target, output, fresh, tracking.uri, tracking.experiment
 """
 
-from oas._cli.shell import run_command
+from oas._interfaces.cli.shell import run_command
 
 __all__: list[str] = []
 
 
 def _main(arguments: list[str]) -> int:
-    from oas._cli.composer import Composer
-    from oas._cli.flags import parse_flags
-    from oas._cli.showing import show
-    from oas._cli.trials import asks_for_trials, tune_by_trials
+    from oas._interfaces.cli.composer import Composer
+    from oas._interfaces.cli.flags import parse_flags
+    from oas._interfaces.cli.showing import show
+    from oas._interfaces.cli.trials import asks_for_trials, tune_by_trials
 
     flags = parse_flags(arguments)
     composer = Composer(flags, "tune")
@@ -47,14 +47,14 @@ def _main(arguments: list[str]) -> int:
     if flags.show:
         return show(composer, flags)
 
-    from oas._cli.browsing import print_links
-    from oas._cli.expansion import checked_tunings
-    from oas._cli.terminal import print_tuning
-    from oas._config.schema import Storage
-    from oas._store.record import Stored
-    from oas._store.store import Store
-    from oas._sweep.records import Sweep
-    from oas._sweep.tuning import tune
+    from oas._experiments.config.schema import Storage
+    from oas._experiments.store.record import Stored
+    from oas._experiments.store.store import Store
+    from oas._experiments.sweep.records import Sweep
+    from oas._experiments.sweep.tuning import tune
+    from oas._interfaces.cli.browsing import print_links
+    from oas._interfaces.cli.expansion import checked_tunings
+    from oas._interfaces.cli.terminal import print_tuning
 
     checked = checked_tunings(composer, flags.overrides, flags.multirun)
     sweep = Sweep.of("tuning", (i for t in checked for i in t.identities), checked[0].series)

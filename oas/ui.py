@@ -12,8 +12,8 @@ import time
 from contextlib import suppress
 from urllib.parse import urlparse
 
-from oas._cli.shell import key_values, run_command
 from oas._errors import OasError
+from oas._interfaces.cli.shell import key_values, run_command
 
 __all__: list[str] = []
 
@@ -27,10 +27,16 @@ def _main(arguments: list[str]) -> int:
 
 
 def _serve(arguments: list[str]) -> None:
-    from oas._cli.browsing import address_at, free_port, is_free, latest_links, running_address
-    from oas._cli.ui_server import serving
-    from oas._config.schema import Browsing, validated
-    from oas._store.store import Store
+    from oas._experiments.config.schema import Browsing, validated
+    from oas._experiments.store.store import Store
+    from oas._interfaces.cli.browsing import (
+        address_at,
+        free_port,
+        is_free,
+        latest_links,
+        running_address,
+    )
+    from oas._interfaces.cli.ui_server import serving
 
     keys = validated(Browsing, key_values(arguments))
     store = Store(keys, writing=False)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import settings
 
 from oas import run
-from oas._cli.composer import Composer
+from oas._interfaces.cli.composer import Composer
 
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
@@ -47,7 +47,7 @@ def root_logger_is_left_as_it_was():
 
 @pytest.fixture(scope="session")
 def empty_database(tmp_path_factory):
-    from oas._store.client import create_database
+    from oas._experiments.store.client import create_database
 
     path = tmp_path_factory.mktemp("template") / "mlflow.db"
     create_database(f"sqlite:///{path}")

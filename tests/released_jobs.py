@@ -2,14 +2,14 @@
 
 import hashlib
 
-from oas._cli.composer import Composer
-from oas._cli.expansion import checked_sweep, points
-from oas._cli.flags import parse_flags
-from oas._engines.compute import simulate
-from oas._engines.job_checks import checked_job
-from oas._engines.solving import solve
+from oas._analysis.solving import solve
+from oas._interfaces.cli.composer import Composer
+from oas._interfaces.cli.expansion import checked_sweep, points
+from oas._interfaces.cli.flags import parse_flags
 from oas._plan.checking import checked_plan
 from oas._plan.job import Job
+from oas._simulation.compute import simulate
+from oas._simulation.job_checks import checked_job
 
 
 def configurations(*arguments):

@@ -10,12 +10,13 @@ import pytest
 import yaml
 
 import oas
-from oas import _algorithms, _problems
-from oas._cli.composer import Composer
-from oas._cli.expansion import checked_sweep, points
-from oas._cli.flags import parse_flags
-from oas._cli.trial_requests import requests_of
-from oas._study.schema import read_study
+from oas._experiments.study.schema import read_study
+from oas._interfaces.cli.composer import Composer
+from oas._interfaces.cli.expansion import checked_sweep, points
+from oas._interfaces.cli.flags import parse_flags
+from oas._interfaces.cli.trial_requests import requests_of
+from oas._problems import fitness
+from oas._search import algorithms
 from tests.commands import mlflow_runs
 
 ROOT = Path(__file__).parents[1]
@@ -70,13 +71,13 @@ def test_the_tutorial_shows_what_its_commands_print(with_the_manuals_files, cli,
 
 @pytest.fixture
 def with_the_manuals_modules(with_the_manuals_files, monkeypatch):
-    for package in (_algorithms, _problems):
+    for package in (algorithms, fitness):
         folder = package.__name__.replace(".", "/")
         monkeypatch.setattr(package, "__path__", [*package.__path__, folder])
         package.names.cache_clear()
     yield
-    _algorithms.names.cache_clear()
-    _problems.names.cache_clear()
+    algorithms.names.cache_clear()
+    fitness.names.cache_clear()
 
 
 def test_a_new_law_is_one_file_and_runs_on_every_engine(with_the_manuals_modules):
@@ -128,8 +129,8 @@ def test_the_reference_has_every_public_name(cli):
     for path in (ROOT / "conf").rglob("*.yaml"):
         if path.parent.name not in ("experiment", "lambdas", "executor"):
             names |= yaml.safe_load(path.read_text("utf-8")).keys()
-    for name in _algorithms.names():
-        names |= _algorithms.algorithm(name).settings.keys()
+    for name in algorithms.names():
+        names |= algorithms.algorithm(name).settings.keys()
     cli("n=30", "budget=10000", "runs=5")
     cli("n=30", "budget=9", "runs=5", "problem=leadingones")
     for run in mlflow_runs(Path("outputs").resolve()):

@@ -10,8 +10,8 @@ import pytest
 
 import oas
 from oas import Stage
+from oas._experiments.sweep.records import Sweep, bare_record
 from oas._plan.spelling import spelled
-from oas._sweep.records import Sweep, bare_record
 from tests.released_calls import CALLS
 from tests.released_jobs import configurations, outcome
 

@@ -12,8 +12,8 @@ import numpy as np
 import oas
 from benchmarks.overheads import Function
 from benchmarks.spaces.case import Case
-from oas._moves.walker import Walker
-from oas._spaces.product import Product
+from oas._problems.spaces.product import Product
+from oas._search.moves.walker import Walker
 
 Search = Callable[[Function, Case, int, int], object]
 """It takes the function, the case, the budget and a seed."""

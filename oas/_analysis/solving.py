@@ -4,8 +4,8 @@ from importlib import import_module
 
 from oas._errors import OasError
 from oas._plan.job import Job
+from oas._plan.results.expectation import Expectation
 from oas._plan.settings import takes_losses
-from oas._results.expectation import Expectation
 
 
 def needs_chain(job: Job) -> bool:
@@ -18,10 +18,10 @@ def needs_chain(job: Job) -> bool:
 
 def solve(job: Job, must_end: bool = True) -> Expectation:
     if job.engine == "law":
-        return import_module("oas._engines.law.engine").solve(job)
+        return import_module("oas._analysis.law.engine").solve(job)
     if job.engine == "exact" and needs_chain(job):
-        return import_module("oas._engines.chain.exact").solve(job)
-    result = import_module(f"oas._engines.levelwise.{job.engine}").solve(job)
+        return import_module("oas._analysis.chain.exact").solve(job)
+    result = import_module(f"oas._analysis.levelwise.{job.engine}").solve(job)
     if must_end and not result.mean < 1e190:
         raise OasError("plan: success is so rare on some level that the mean is beyond 10^190")
     return result

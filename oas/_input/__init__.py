@@ -1,1 +1,5 @@
-"""What comes from outside, in its smallest forms: numbers, formulas, text and settings."""
+"""What comes from outside or goes there, in its smallest forms.
+
+- the modules here: numbers, rounding, settings, tables, and formulas, which are never executed
+- `terminal`: progress bars, and commands without their passwords
+"""

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Doubles, Stream, layout
-from oas._compiled.streams import below, uniform
-from oas._compiled.turn import NO_LIMIT
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Doubles, Stream, layout
+from oas._compiling.compiled.streams import below, uniform
+from oas._compiling.compiled.turn import NO_LIMIT
 from oas._plan.plan import BEST, DRAW, Plan, PlanStage
 from oas._plan.settings import values_of
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from oas._algorithms import names
 from oas._errors import OasError
 from oas._input.numbers import MAX_NUMBER, require_double, require_whole
 from oas._plan.oddities import salt_of
 from oas._plan.plan import DRAW, Exits, Plan, PlanStage, Selector
 from oas._plan.setting_checks import checked_selector, checked_settings
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Stage
+from oas._search.algorithms import names
 
 MAX_SUCCESSES = 256
 MAX_STAGES = 64

@@ -9,12 +9,12 @@ from operator import attrgetter
 
 import numpy as np
 
-from oas._compiled.drawers import Drawer
+from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.user.importing.code import UserCode
 from oas._plan.plan import DRAW, Plan
 from oas._plan.settings import takes_losses
 from oas._plan.spelling import spelled
-from oas._problems._problem import Problem
-from oas._user.importing.code import UserCode
+from oas._problems.fitness._problem import Problem
 
 DEFAULT_SEED = 2026
 MAX_BUDGET = 2**62

@@ -16,8 +16,8 @@ from oas._plan.words import (
     setting_params,
     short_terms,
 )
-from oas._problems._problem import content_digest
-from oas._spaces.space import code_in, packed
+from oas._problems.fitness._problem import content_digest
+from oas._problems.spaces.space import code_in, packed
 
 DEFAULT_RUNS = 100
 DEFAULT_PORTFOLIO = ["ea", "ga"]

@@ -11,9 +11,9 @@ from numbers import Real
 
 from frozendict import frozendict
 
-from oas._algorithms import algorithm as algorithm_named
-from oas._algorithms import names
 from oas._errors import OasError
+from oas._search.algorithms import algorithm as algorithm_named
+from oas._search.algorithms import names
 
 _ON_EVERY_STAGE = {"factor": 1.5, "beta": 2.5}
 SELECTOR_PRESETS: dict[str, tuple[str, dict[str, float]]] = {

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 from frozendict import frozendict
 
-from oas._algorithm_parts.user_part import UserPart
-from oas._algorithms import algorithm as algorithm_named
 from oas._plan.policy import Policy
-from oas._selectors import selector_kind
+from oas._search.algorithm_parts.user_part import UserPart
+from oas._search.algorithms import algorithm as algorithm_named
+from oas._search.selectors import selector_kind
 
 if TYPE_CHECKING:
-    from oas._algorithm_parts.algorithm import Algorithm
+    from oas._search.algorithm_parts.algorithm import Algorithm
 
 
 class FormulaInD(str):
@@ -107,7 +107,7 @@ PYTHON = "python"
 @dataclass(frozen=True)
 class Selector:
     name: str = ORDERED
-    """One of the first three above, or a module in `_selectors`."""
+    """One of the first three above, or a module in `_search/selectors`."""
     user: UserPart | None = None
     """For `PYTHON`."""
     weights: tuple[float, ...] | None = None

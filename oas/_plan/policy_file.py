@@ -7,7 +7,7 @@ import numpy as np
 
 from oas._errors import OasError
 from oas._input.sheets import THOUSANDS, BadCell, Decimals, sheet_of
-from oas._problems._files import lines_of
+from oas._problems.fitness._files import lines_of
 
 LEVEL_COLUMNS = ("d", "fitness")
 IGNORED_COLUMNS = ("remaining", "coarse")

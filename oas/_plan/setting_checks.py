@@ -6,8 +6,6 @@ from numbers import Real
 import numpy as np
 from frozendict import frozendict
 
-from oas import _selectors
-from oas._algorithm_parts.user_part import Args, user_part
 from oas._errors import OasError
 from oas._input.formula import evaluate, uses, whole
 from oas._input.numbers import compact, require_flag, require_whole
@@ -18,6 +16,8 @@ from oas._plan.policy import MAX_N_BY_LEVEL, Policy, is_replaced
 from oas._plan.policy_checks import checked_policy
 from oas._plan.settings import OWN_LAMBDA, formula_value
 from oas._plan.stage import Keyword, Stage
+from oas._search import selectors
+from oas._search.algorithm_parts.user_part import Args, user_part
 
 
 def checked_settings(
@@ -51,11 +51,11 @@ def checked_selector(
     name: str, given: Mapping[str, Keyword], n: int, keys: Mapping[str, str]
 ) -> Selector:
     """`keys` has the name under which the user gave `chosen_by`, and each setting."""
-    known = [BEST, *_selectors.names(), *SELECTOR_PRESETS]
+    known = [BEST, *selectors.names(), *SELECTOR_PRESETS]
     if name not in known:
         raise OasError(f"{keys['chosen_by']}: {name!r} is none of {', '.join(known)}")
     name, preset = SELECTOR_PRESETS.get(name, (name, {}))
-    declared = {} if name == BEST else _selectors.selector_kind(name).settings
+    declared = {} if name == BEST else selectors.selector_kind(name).settings
     checked = {}
     for setting, value in {**preset, **given}.items():
         key = keys.get(setting, setting)

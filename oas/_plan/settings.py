@@ -7,7 +7,7 @@ import numpy as np
 from oas._input.formula import on_levels
 from oas._input.setting import PerLevel, Setting, Values
 from oas._plan.plan import Plan, PlanStage
-from oas._spaces.space import Space
+from oas._problems.spaces.space import Space
 
 OWN_LAMBDA = "lambda_ga"
 """What a formula's `lambda` is parsed as."""

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any
 
 from frozendict import frozendict
 
-from oas._algorithms import algorithm as algorithm_named
-from oas._algorithms import names
 from oas._plan.oddities import default_of
 from oas._plan.plan import Exits, PlanStage
 from oas._plan.settings import values_of
-from oas._selectors import setting_names
+from oas._search.algorithms import algorithm as algorithm_named
+from oas._search.algorithms import names
+from oas._search.selectors import setting_names
 
 if TYPE_CHECKING:
-    from oas._algorithm_parts.algorithm import Algorithm
+    from oas._search.algorithm_parts.algorithm import Algorithm
 
 Keyword = Any
 """Whatever a user has given, before its check."""

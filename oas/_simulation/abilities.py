@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from oas._engines.solving import needs_chain
+from oas._analysis.solving import needs_chain
 from oas._errors import Obstacle
 from oas._input.numbers import compact
 from oas._plan.job import EVALUATIONS, Job
 from oas._plan.plan import PlanStage
 from oas._plan.settings import takes_losses, values_of
 from oas._plan.words import algorithm_text
-from oas._problems._problem import MAX_BITS
+from oas._problems.fitness._problem import MAX_BITS
 
 MAX_N = {"levels": 2**32, "bits": MAX_BITS, "exact": 2**26, "limit": 2**400, "law": 2**22}
 MAX_EXACT_LEADINGONES = 2**20
@@ -63,7 +63,7 @@ def _for_the_law(job: Job) -> Obstacle | None:
 
 
 def _in_the_chain(job: Job) -> Obstacle | None:
-    from oas._engines.chain import nodes
+    from oas._analysis.chain import nodes
 
     where = f"on {job.problem.name} with this plan"
     if job.n > nodes.MAX_N:

@@ -4,19 +4,19 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from oas._compiled.jit import require_jit
-from oas._engines.abilities import MAX_N, MAX_PARALLEL, obstacle
-from oas._engines.solving import needs_chain, solve
-from oas._engines.stalling import possible_stall
+from oas._analysis.solving import needs_chain, solve
+from oas._analysis.stalling import possible_stall
+from oas._compiling.compiled.jit import require_jit
+from oas._compiling.user.importing.loading import imports_for
 from oas._errors import OasError
 from oas._input.numbers import require_whole
 from oas._plan.job import MAX_BUDGET, Job
 from oas._plan.plan import BEST, PYTHON
 from oas._plan.settings import takes_losses, values_on
-from oas._problems.python import require_repeatable
-from oas._spaces.space import code_in, passes
-from oas._spaces.variables import MOST_VARIABLES
-from oas._user.importing.loading import imports_for
+from oas._problems.fitness.python import require_repeatable
+from oas._problems.spaces.space import code_in, passes
+from oas._problems.spaces.variables import MOST_VARIABLES
+from oas._simulation.abilities import MAX_N, MAX_PARALLEL, obstacle
 
 _MAX_N_TO_SOLVE = 2**20
 """For telling whether a run comes to a level on which it would be stuck."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._engines.chain.iterations import iteration_of
+from oas._analysis.chain.iterations import iteration_of
 from oas._plan.checking import checked_plan
 
 

@@ -12,7 +12,7 @@ from scipy import stats
 import oas
 from oas import Stage
 from oas._plan.automaton import automaton
-from tests.engines.laws import LEVEL, sized_plans
+from tests.analysis.laws import LEVEL, sized_plans
 
 REFERENCE = list(
     csv.DictReader(Path(__file__).with_name("onemax_reference.csv").read_text().splitlines())
@@ -106,7 +106,7 @@ def test_exact_fails_if_it_loses_probability(module, problem, monkeypatch):
         unrolled = automaton(plan, n)
         return unrolled._replace(chances=0.99 * unrolled.chances)
 
-    monkeypatch.setattr(f"oas._engines.{module}.automaton", leaking)
+    monkeypatch.setattr(f"oas._analysis.{module}.automaton", leaking)
     with pytest.raises(oas.OasError, match=r"adds up to 0\.99"):
         oas.exact("kfail", 20, problem=problem)
 
@@ -172,5 +172,5 @@ def test_limit_matches_an_independent_quadrature(stage, exponent, per_n):
 @pytest.mark.parametrize("rule", ["kfail", "back", "ladder"])
 def test_limit_has_converged_in_its_cells_at_huge_sizes(rule, monkeypatch):
     usual = oas.exact(rule, 2**256, engine="limit").mean
-    monkeypatch.setattr("oas._engines.levelwise.limit._CELLS_PER_E_FOLD", 4000)
+    monkeypatch.setattr("oas._analysis.levelwise.limit._CELLS_PER_E_FOLD", 4000)
     assert usual == pytest.approx(oas.exact(rule, 2**256, engine="limit").mean, rel=1e-4)

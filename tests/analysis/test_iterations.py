@@ -5,11 +5,11 @@ import pytest
 
 import oas
 from oas import Stage, tune
-from oas._engines.compute import simulate
-from oas._problems import onemax
-from oas._results.runs import Runs
-from oas._results.summary import metrics
-from oas._store.batches import Batches
+from oas._experiments.store.batches import Batches
+from oas._plan.results.runs import Runs
+from oas._plan.results.summary import metrics
+from oas._problems.fitness import onemax
+from oas._simulation.compute import simulate
 from tests.released_jobs import job_of
 
 

@@ -12,8 +12,8 @@ from scipy import signal, stats
 
 import oas
 from oas import OasError, Stage
-from oas._api.rules import built_problem
-from tests.engines.stepping import stepped
+from oas._interfaces.api.rules import built_problem
+from tests.analysis.stepping import stepped
 
 pytestmark = pytest.mark.filterwarnings("error")
 LINES = Path(__file__).with_name("laws_reference.jsonl").read_text().splitlines()

@@ -3,11 +3,11 @@ import pytest
 from scipy import stats
 
 from oas import Stage
-from oas._engines.levelwise.tables import plan_table
+from oas._analysis.levelwise.tables import plan_table
 from oas._plan.checking import checked_plan
 from oas._plan.job import Job
 from oas._plan.settings import values_of
-from oas._problems import onemax
+from oas._problems.fitness import onemax
 
 STAGES = [Stage("ea"), Stage("ea", 2**24), Stage("ga", 2), Stage("ga", 14), Stage("ga", 150)]
 STAGES += [Stage("rls"), Stage("rls", 5, strength=7), Stage("ea", strength=30)]

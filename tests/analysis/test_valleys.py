@@ -14,14 +14,14 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError, Stage, export, report
-from oas._engines.chain import exact as chain
-from oas._engines.solving import solve
+from oas._analysis.chain import exact as chain
+from oas._analysis.solving import solve
 from oas._plan.checking import checked_plan
 from oas._plan.settings import values_of
-from oas._problems import onemax
+from oas._problems.fitness import onemax
+from tests.analysis import string_chain
+from tests.analysis.laws import plans
 from tests.commands import artifact
-from tests.engines import string_chain
-from tests.engines.laws import plans
 from tests.released_jobs import configurations, job_of
 
 LINES = Path(__file__).with_name("unitation_reference.jsonl").read_text().splitlines()

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError, Stage
-from oas._config.schema import Storage
+from oas._experiments.config.schema import Storage
+from oas._experiments.store.store import Store
 from oas._plan.checking import checked_stage
-from oas._store.store import Store
 from tests.commands import artifact
 
 

@@ -13,7 +13,7 @@ import oas
 from oas import Stage
 from oas._plan.checking import checked_plan
 from oas._plan.spelling import spelled
-from tests.engines.laws import sized_plans
+from tests.analysis.laws import sized_plans
 
 
 def test_arguments_attributes_replace_and_pickle():

@@ -8,11 +8,11 @@ import pytest
 
 import oas
 from oas import Stage
-from oas._engines.compute import simulate
-from oas._problems._problem import Problem
-from tests.engines import pseudocode
-from tests.engines.laws import LEVEL, same_law
+from oas._problems.fitness._problem import Problem
+from oas._simulation.compute import simulate
+from tests.analysis.laws import LEVEL, same_law
 from tests.released_jobs import job_of
+from tests.simulation import pseudocode
 
 LADDER = (
     Stage("ea", 2, failures=2),

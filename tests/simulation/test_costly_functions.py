@@ -51,7 +51,7 @@ def test_each_run_has_its_own_memory_also_when_compiled():
 
 
 def test_a_full_memory_forgets_the_oldest(monkeypatch):
-    monkeypatch.setattr("oas._engines.bits.users.lookup._ROOM", 5 * 201)
+    monkeypatch.setattr("oas._simulation.bits.users.lookup._ROOM", 5 * 201)
     seen, _ = seen_by(rule="rls", budget=200, remember=True)
     assert all(string not in seen[max(0, i - 5) : i] for i, string in enumerate(seen))
     assert len(set(seen)) < len(seen) == 200
@@ -125,7 +125,7 @@ def test_only_a_terminal_shows_the_bar(is_terminal, monkeypatch):
     screen = io.StringIO()
     screen.isatty = lambda: is_terminal
     monkeypatch.setattr(sys, "stderr", screen)
-    monkeypatch.setattr("oas._terminal.bars.DELAY_SECONDS", 0)
+    monkeypatch.setattr("oas._input.terminal.bars.DELAY_SECONDS", 0)
 
     def slow(x):
         if "best" not in screen.getvalue():

@@ -13,7 +13,7 @@ import pytest
 
 import oas
 from oas import OasError, Stage
-from oas._user.compiling.numba_errors import not_compiled
+from oas._compiling.user.compiling.numba_errors import not_compiled
 
 OPERATORS = """
 import random
@@ -131,7 +131,7 @@ def test_an_operator_that_does_nothing_ends(monkeypatch):
     assert oas.optimize(np.sum, 9, rule=plan, budget=50).evaluations == 50
     with pytest.raises(OasError, match="budget: required"):
         oas.simulate(plan, 9)
-    monkeypatch.setattr("oas._engines.bits.users.operator._MOST_EMPTY_ANSWERS", 99)
+    monkeypatch.setattr("oas._simulation.bits.users.operator._MOST_EMPTY_ANSWERS", 99)
     with pytest.raises(OasError, match="no position 99 times"):
         oas.optimize(np.sum, 9, rule=plan, callback=lambda _: None)
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from oas import OasError
-from oas._api.rules import built_problem, plan_for
-from oas._engines.bits.driver import Setup
-from oas._engines.bits.run import Listener, Run
-from oas._engines.bits.users.noise import Noise
+from oas._interfaces.api.rules import built_problem, plan_for
 from oas._plan.job import Job
-from oas._selectors._agent import Agent
+from oas._search.selectors._agent import Agent
+from oas._simulation.bits.driver import Setup
+from oas._simulation.bits.run import Listener, Run
+from oas._simulation.bits.users.noise import Noise
 
 
 def run_of(rule, problem, n, setup, listener=None):

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from oas._engines.chain.iterations import Iteration, iteration_of, product, wait_of
-from oas._engines.chain.nodes import Node, NodeGraph
+from oas._analysis.chain.iterations import Iteration, iteration_of, product, wait_of
+from oas._analysis.chain.nodes import Node, NodeGraph
 from oas._plan.job import EVALUATIONS, Job
-from oas._transitions.ones import whole_binomial
+from oas._search.transitions.ones import whole_binomial
 
 Block = tuple[Node, Node, np.ndarray | sparse.sparray]
 """Moves from one node to another, as [ones before, ones after]."""

@@ -7,7 +7,7 @@ noise. This one never reads that chance. It divides by the sum of the chances to
 import numpy as np
 from scipy import sparse
 
-from oas._compiled.jit import compiled
+from oas._compiling.compiled.jit import compiled
 
 
 class Elimination:

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from oas._engines.chain.building import Chain, reached
-from oas._engines.chain.elimination import Elimination
-from oas._engines.probability import require_whole_probability
+from oas._analysis.chain.building import Chain, reached
+from oas._analysis.chain.elimination import Elimination
+from oas._analysis.probability import require_whole_probability
 from oas._errors import OasError
 from oas._plan.job import ITERATIONS, Job
+from oas._plan.results.expectation import Expectation
 from oas._plan.settings import values_of
 from oas._plan.words import algorithm_text
-from oas._results.expectation import Expectation
 
 _MOST_MEAN = 1e300
 _TOO_RARE = "plan: the way to the optimum is so rare that the mean is beyond 10^300, and a double"

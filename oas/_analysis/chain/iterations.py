@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from oas._algorithm_parts.acceptance import acceptance_of
-from oas._engines.levelwise.tables import static_spans
+from oas._analysis.levelwise.tables import static_spans
 from oas._plan.plan import PlanStage
+from oas._search.algorithm_parts.acceptance import acceptance_of
 
 
 @dataclass(frozen=True)

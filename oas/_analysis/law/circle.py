@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import erfc
 
-from oas._engines.law.tilts import ALIASING
-from oas._engines.law.transform import Points, Transform
+from oas._analysis.law.tilts import ALIASING
+from oas._analysis.law.transform import Points, Transform
 
 _CHEAP_SECONDS = 0.05
 _MOST_SECONDS = 60

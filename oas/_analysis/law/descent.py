@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from oas._engines.law.descent_kernel import Block, Flow, Wanted, descend, flow_for
-from oas._engines.law.transform import Measure, Points, Worth, periods_of, unit_of
-from oas._engines.levelwise.best import choices_for
-from oas._engines.levelwise.start import start_law
-from oas._engines.levelwise.tables import blocks, plan_costs, rows_of
+from oas._analysis.law.descent_kernel import Block, Flow, Wanted, descend, flow_for
+from oas._analysis.law.transform import Measure, Points, Worth, periods_of, unit_of
+from oas._analysis.levelwise.best import choices_for
+from oas._analysis.levelwise.start import start_law
+from oas._analysis.levelwise.tables import blocks, plan_costs, rows_of
 from oas._plan.automaton import automaton
 from oas._plan.job import Job
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import helper, inlined, kernel
-from oas._engines.law.lanes import (
+from oas._analysis.law.lanes import (
     Lanes,
     add,
     add_sizes,
@@ -22,7 +21,8 @@ from oas._engines.law.lanes import (
     set_quotient,
     size_of,
 )
-from oas._engines.law.transform import NEGLIGIBLE, Measure, power
+from oas._analysis.law.transform import NEGLIGIBLE, Measure, power
+from oas._compiling.compiled.jit import helper, inlined, kernel
 from oas._plan.automaton import START, Automaton, open_ways
 
 _LOST, _ALIVE, _GAINED, _SPENT = map(int, list(Measure)[1:])

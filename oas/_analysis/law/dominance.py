@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._engines.law.runtime import RuntimeLaw
+from oas._analysis.law.runtime import RuntimeLaw
 
 LEAST_CHANCE = 1e-100
 """Smaller chances count as 0."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from oas._engines.law.restarts import best_restart
-from oas._engines.law.runtime import RuntimeLaw
+from oas._analysis.law.restarts import best_restart
+from oas._analysis.law.runtime import RuntimeLaw
 from oas._plan.job import Job
-from oas._results.law_summary import CHANCES, PROGRESS, QUANTILES, LawSummary
-from oas._results.shares import progress_moments
+from oas._plan.results.law_summary import CHANCES, PROGRESS, QUANTILES, LawSummary
+from oas._plan.results.shares import progress_moments
 
 _BULK = np.array([0.001, 0.999])
 _LEAST_TAIL = 1e-20

@@ -7,7 +7,7 @@ two arrays. A result must not be one of its operands.
 
 import numpy as np
 
-from oas._compiled.jit import inlined
+from oas._compiling.compiled.jit import inlined
 
 Lanes = np.ndarray
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from oas._engines.chain.building import Block, Chain, given_a_success, reached
-from oas._engines.chain.nodes import Node
-from oas._engines.law.waits import Failures
+from oas._analysis.chain.building import Block, Chain, given_a_success, reached
+from oas._analysis.chain.nodes import Node
+from oas._analysis.law.waits import Failures
 from oas._plan.job import Job
 
 EDGE = np.dtype([("source", np.int64), ("target", np.int64), ("chance", float), ("kind", np.int64)])

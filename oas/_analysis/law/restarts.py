@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._engines.law.runtime import RuntimeLaw
+from oas._analysis.law.runtime import RuntimeLaw
 
 _LEAST_SAVING = 1e-3
 _LAST_QUANTILE = 0.999

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from oas._engines.law.circle import Estimate
-from oas._engines.law.descent import Descent
-from oas._engines.law.sums import Sums
-from oas._engines.law.transform import Measure, Points, Transform, Worth
-from oas._engines.law.valleys import Valleys
-from oas._engines.solving import needs_chain, solve
-from oas._engines.stalling import possible_stall
+from oas._analysis.law.circle import Estimate
+from oas._analysis.law.descent import Descent
+from oas._analysis.law.sums import Sums
+from oas._analysis.law.transform import Measure, Points, Transform, Worth
+from oas._analysis.law.valleys import Valleys
+from oas._analysis.solving import needs_chain, solve
+from oas._analysis.stalling import possible_stall
 from oas._errors import OasError, warn
 from oas._plan.job import EVALUATIONS, Job
-from oas._results.expectation import Expectation
+from oas._plan.results.expectation import Expectation
 
 LATEST = 1e303
 """Later times count as this one. No mean is above 10^300."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from oas._engines.law.circle import Circle, Estimate
-from oas._engines.law.tilts import LEAST_BOUND, Circles, circles_for, rough_bounds
-from oas._engines.law.transform import Measure, Points, Transform, Worth, powers
+from oas._analysis.law.circle import Circle, Estimate
+from oas._analysis.law.tilts import LEAST_BOUND, Circles, circles_for, rough_bounds
+from oas._analysis.law.transform import Measure, Points, Transform, Worth, powers
 
 _TIMES_AT_ONCE = 2**14
 

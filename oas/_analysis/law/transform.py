@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from oas._compiled.jit import compiled, inlined
+from oas._compiling.compiled.jit import compiled, inlined
 from oas._plan.job import Job
 from oas._plan.plan import DRAW
 

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import compiled
-from oas._engines.law.network import Network
-from oas._engines.law.transform import (
+from oas._analysis.law.network import Network
+from oas._analysis.law.transform import (
     NEGLIGIBLE,
     Measure,
     Points,
@@ -21,6 +20,7 @@ from oas._engines.law.transform import (
     powers,
     unit_of,
 )
+from oas._compiling.compiled.jit import compiled
 from oas._errors import OasError
 from oas._plan.job import Job
 

@@ -5,8 +5,8 @@ With F the moves of a failed iteration and w = z^cost, they add up to wF + (wF)Â
 
 import numpy as np
 
-from oas._engines.chain.iterations import Iteration, doublings_of, product, wait_of
-from oas._engines.law.transform import powers
+from oas._analysis.chain.iterations import Iteration, doublings_of, product, wait_of
+from oas._analysis.law.transform import powers
 
 
 class Failures:

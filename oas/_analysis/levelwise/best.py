@@ -6,9 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from oas._compiled.jit import compiled
-from oas._engines.levelwise.start import start_law
-from oas._engines.levelwise.tables import blocks, plan_costs
+from oas._analysis.levelwise.start import start_law
+from oas._analysis.levelwise.tables import blocks, plan_costs
+from oas._compiling.compiled.jit import compiled
 from oas._plan.job import EVALUATIONS, Job
 from oas._plan.plan import BEST
 

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import inlined, kernel
-from oas._engines.levelwise.best import choices_for
-from oas._engines.levelwise.start import start_law
-from oas._engines.levelwise.tables import blocks, plan_costs
-from oas._engines.probability import require_whole_probability
+from oas._analysis.levelwise.best import choices_for
+from oas._analysis.levelwise.start import start_law
+from oas._analysis.levelwise.tables import blocks, plan_costs
+from oas._analysis.probability import require_whole_probability
+from oas._compiling.compiled.jit import inlined, kernel
 from oas._plan.automaton import START, Automaton, automaton, open_ways
 from oas._plan.job import ITERATIONS, Job
+from oas._plan.results.expectation import Expectation
 from oas._plan.settings import values_of
-from oas._results.expectation import Expectation
 
 _VANISHING = 1e-290
 """Less probability is dropped, before it turns into slow denormal numbers."""

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import inlined, kernel
-from oas._compiled.memory import Stream, layout
-from oas._compiled.streams import count_heads, exponential, seed_run, uniform
-from oas._engines.levelwise.best import choices_for
-from oas._engines.levelwise.tables import blocks, plan_costs
-from oas._engines.switching import note_switch
+from oas._analysis.levelwise.best import choices_for
+from oas._analysis.levelwise.tables import blocks, plan_costs
+from oas._compiling.compiled.jit import inlined, kernel
+from oas._compiling.compiled.memory import Stream, layout
+from oas._compiling.compiled.streams import count_heads, exponential, seed_run, uniform
 from oas._plan.automaton import Automaton, AutomatonState, automaton, taken_way
 from oas._plan.job import MAX_BUDGET, Job
-from oas._results.runs import POINT, RUN, Run, Runs
+from oas._plan.results.runs import POINT, RUN, Run, Runs
+from oas._plan.results.switching import note_switch
 
 
 class _Cursor:

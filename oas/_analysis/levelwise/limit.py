@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
-from oas._compiled.jit import compiled, inlined
-from oas._engines.levelwise.tables import plan_costs, plan_table
-from oas._engines.probability import require_whole_probability
+from oas._analysis.levelwise.tables import plan_costs, plan_table
+from oas._analysis.probability import require_whole_probability
+from oas._compiling.compiled.jit import compiled, inlined
 from oas._plan.automaton import START, Automaton, automaton
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
+from oas._plan.results.expectation import Expectation
 from oas._plan.settings import values_of
-from oas._results.expectation import Expectation
 
 _CELLS_PER_E_FOLD = 400
 _SINGLE_LEVELS = 256

@@ -11,14 +11,14 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithms import algorithm
-from oas._compiled.jit import compiled
+from oas._compiling.compiled.jit import compiled
 from oas._input.setting import Values
 from oas._plan.job import EVALUATIONS, Job
 from oas._plan.plan import PlanStage
 from oas._plan.settings import values_of
-from oas._transitions.onemax import ROWS
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithms import algorithm
+from oas._search.transitions.onemax import ROWS
 
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 19))) / 2
 _TOLERANCE = 2e-12

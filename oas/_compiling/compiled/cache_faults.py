@@ -13,7 +13,7 @@ FAULTS = (OSError, EOFError, ImportError, pickle.UnpicklingError)
 
 
 def warn_of(fault: BaseException) -> None:
-    folder = vars(numba.config)["CACHE_DIR"] or Path(__file__).parents[1]
+    folder = vars(numba.config)["CACHE_DIR"] or Path(__file__).parents[2]
     warn(
         f"numba's cache cannot be used ({describe(fault)}), so oas compiles anew. If that lasts, "
         f"delete the files *.nbi and *.nbc under {folder}"

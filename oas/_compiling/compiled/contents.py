@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Words
-from oas._compiled.native import zero_bytes
-from oas._compiled.state import Constants, State, changing_parts, given
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Words
+from oas._compiling.compiled.native import zero_bytes
+from oas._compiling.compiled.state import Constants, State, changing_parts, given
 
 Contents = list[bytes]
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 import numpy as np
 
-from oas._compiled.memory import NUMBERS, Address
+from oas._compiling.compiled.memory import NUMBERS, Address
 from oas._errors import OasError
 from oas._input.formula import whole
 

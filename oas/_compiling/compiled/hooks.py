@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from oas._compiled.memory import Address, Bits, Positions
-from oas._compiled.native import native
-from oas._compiled.state import Constants, State
+from oas._compiling.compiled.memory import Address, Bits, Positions
+from oas._compiling.compiled.native import native
+from oas._compiling.compiled.state import Constants, State
 
 Hook = Callable[..., float]
 

@@ -11,15 +11,15 @@ from typing import Any, NoReturn, Protocol, cast
 import numba
 from numba.core import event
 
-from oas._compiled import WHEN_COMPILING
-from oas._compiled.cache_faults import FAULTS, forgive_later_faults, warn_of
-from oas._compiled.fingerprint import fingerprint
-from oas._compiled.memory import Address
+from oas._compiling.compiled import WHEN_COMPILING
+from oas._compiling.compiled.cache_faults import FAULTS, forgive_later_faults, warn_of
+from oas._compiling.compiled.fingerprint import fingerprint
+from oas._compiling.compiled.memory import Address
 from oas._errors import OasError
 
 lean: ModuleType | None
 try:
-    lean = import_module("oas._compiled.lean")
+    lean = import_module("oas._compiling.compiled.lean")
 except (ImportError, AttributeError):  # Another numba. The results are the same, but come later.
     lean = None
 

@@ -22,9 +22,9 @@ from numba.extending import (
     register_model,
 )
 
-from oas._compiled.checking import DATA, INDEX, IS_CHECKED, LENGTH, NAME, fault_word
-from oas._compiled.fields import Field, Kind, declared_field, given
-from oas._compiled.state import State, size_of
+from oas._compiling.compiled.checking import DATA, INDEX, IS_CHECKED, LENGTH, NAME, fault_word
+from oas._compiling.compiled.fields import Field, Kind, declared_field, given
+from oas._compiling.compiled.state import State, size_of
 
 # numba publishes no types for its compiler.
 NumbaType = Any

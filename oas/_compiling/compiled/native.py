@@ -11,10 +11,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from oas._compiled.checking import IS_CHECKED, NAME, checked, fault_word
-from oas._compiled.jit import CFunction, Compiled, at_an_address
-from oas._compiled.lowering import Context, NumbaType, data_of, numba_type
-from oas._compiled.memory import Address, Words
+from oas._compiling.compiled.checking import IS_CHECKED, NAME, checked, fault_word
+from oas._compiling.compiled.jit import CFunction, Compiled, at_an_address
+from oas._compiling.compiled.lowering import Context, NumbaType, data_of, numba_type
+from oas._compiling.compiled.memory import Address, Words
 
 Intrinsic = tuple[object, Compiled]
 """A signature, and the function that generates its code."""

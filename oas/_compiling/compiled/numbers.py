@@ -5,7 +5,7 @@ from typing import SupportsInt
 
 import numpy as np
 
-from oas._compiled.jit import inlined
+from oas._compiling.compiled.jit import inlined
 
 truncated: Callable[[SupportsInt], int] = np.int64  # type: ignore[assignment]
 

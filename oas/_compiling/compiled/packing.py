@@ -5,10 +5,10 @@ from collections.abc import Callable
 from llvmlite import ir
 from numba import types
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.lowering import Context, NumbaType
-from oas._compiled.memory import Bits, Positions, Words
-from oas._compiled.native import Intrinsic, as_intrinsic
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.lowering import Context, NumbaType
+from oas._compiling.compiled.memory import Bits, Positions, Words
+from oas._compiling.compiled.native import Intrinsic, as_intrinsic
 
 
 def _count_ones(typing_context: object, word: NumbaType) -> Intrinsic:

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 
-from oas._compiled.checking import handle_of
-from oas._compiled.fields import (
+from oas._compiling.compiled.checking import handle_of
+from oas._compiling.compiled.fields import (
     Declaration,
     DeclarationError,
     Field,
@@ -27,7 +27,7 @@ from oas._compiled.fields import (
     given,
     shared,
 )
-from oas._compiled.memory import Address
+from oas._compiling.compiled.memory import Address
 
 __all__ = ["Addressed", "Constants", "Rows", "Shared", "State", "array", "given", "shared"]
 

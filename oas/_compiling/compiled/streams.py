@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Doubles, Stream
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Doubles, Stream
 
 _U = np.uint64
 

@@ -6,9 +6,9 @@ is it written out, so that copy of n bits is paid for.
 
 import numpy as np
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import ALGORITHMS_MARK, Bits, Positions
-from oas._compiled.state import State, array, given
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import ALGORITHMS_MARK, Bits, Positions
+from oas._compiling.compiled.state import State, array, given
 
 
 class Trail(State):

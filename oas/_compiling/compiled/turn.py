@@ -4,16 +4,16 @@ A selector sets up a turn, an algorithm takes it, and the problem evaluates. A t
 first success, or at one of its limits. Fitness is always to be maximised here.
 """
 
-from oas._compiled.hooks import Hooks
-from oas._compiled.memory import Address, Bits, Positions, Stream
-from oas._compiled.state import State, array, given
-from oas._compiled.trail import Trail
+from oas._compiling.compiled.hooks import Hooks
+from oas._compiling.compiled.memory import Address, Bits, Positions, Stream
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.trail import Trail
 
 NO_LIMIT = 2**62
 
 
 class Space(State):
-    """What makes offspring where a move is no flip. `_moves/moves.py` tells what each call does."""
+    """What makes offspring where a move is no flip. `moves/moves.py` tells what each call does."""
 
     _is_empty_between_turns = True
 

@@ -9,10 +9,10 @@ from llvmlite import ir
 from numba import types
 from numpy.lib.stride_tricks import as_strided
 
-from oas._compiled.jit import Compiled
-from oas._compiled.lowering import Context, NumbaType, data_of
-from oas._compiled.memory import Words
-from oas._compiled.native import Intrinsic, as_intrinsic
+from oas._compiling.compiled.jit import Compiled
+from oas._compiling.compiled.lowering import Context, NumbaType, data_of
+from oas._compiling.compiled.memory import Words
+from oas._compiling.compiled.native import Intrinsic, as_intrinsic
 
 
 def _first_entry(typing_context: object, array: NumbaType) -> Intrinsic:

@@ -7,7 +7,7 @@ in a plain Python program. Where oas cannot see that it does, it takes the slow 
     compiling/  keeps numba from freezing a global that has since changed
 
 Start with `importing/loading.py` and `compiling/frozen.py`. The other modules serve these two.
-`_sweep/referee.py` then checks that the promise has held for each batch from a worker.
+`_experiments/sweep/referee.py` then checks that the promise has held for each batch from a worker.
 
 A function that is handed to `oas.optimize` is neither imported nor sent anywhere, so unless it is
 under `@njit`, all of this can be ignored.

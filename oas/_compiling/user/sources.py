@@ -11,7 +11,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import CodeType
 
-_LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1])
+_LIBRARIES = (Path(sysconfig.get_path("stdlib")), Path(__file__).parents[2])
 _FOLDERS_OF_PACKAGES = ("site-packages", "dist-packages")
 
 

@@ -5,20 +5,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from oas._config.initial import initial_code, initial_for_a_config
-from oas._config.overrides import is_shipped_ladder
-from oas._config.problem import Builder, build_problem, built_problems
-from oas._config.rule import Resolver
-from oas._config.schema import Execution, Settings, validated
-from oas._config.series import series_of
-from oas._config.variables import Variables
-from oas._config.yaml_files import Tree
-from oas._engines.abilities import MAX_PARALLEL, MAX_RUNS
-from oas._engines.job_checks import checked_job
 from oas._errors import OasError
+from oas._experiments.config.initial import initial_code, initial_for_a_config
+from oas._experiments.config.overrides import is_shipped_ladder
+from oas._experiments.config.problem import Builder, build_problem, built_problems
+from oas._experiments.config.rule import Resolver
+from oas._experiments.config.schema import Execution, Settings, validated
+from oas._experiments.config.series import series_of
+from oas._experiments.config.variables import Variables
+from oas._experiments.config.yaml_files import Tree
 from oas._input.formula import sizes, whole
 from oas._plan.job import MAX_BUDGET, Job, digest
-from oas._problems._problem import Problem
+from oas._problems.fitness._problem import Problem
+from oas._simulation.abilities import MAX_PARALLEL, MAX_RUNS
+from oas._simulation.job_checks import checked_job
 
 
 @dataclass(frozen=True)

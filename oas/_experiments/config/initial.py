@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from oas._config.yaml_files import read_text
 from oas._errors import OasError
+from oas._experiments.config.yaml_files import read_text
 from oas._input.encoding import table_text
 from oas._input.numbers import is_masked
 from oas._input.sheets import BadCell, column_names, sheet_of
-from oas._spaces.space import BadPoint, Space, code_as_text, code_in
+from oas._problems.spaces.space import BadPoint, Space, code_as_text, code_in
 
 
 def initial_code(given: object, space: Space) -> str | None:

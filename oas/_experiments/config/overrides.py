@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from oas._config.shipped import options, shipped
-from oas._config.yaml_files import Tree
+from oas._experiments.config.shipped import options, shipped
+from oas._experiments.config.yaml_files import Tree
 from oas._input.formula import uses
 from oas._input.numbers import compact
 

@@ -8,15 +8,15 @@ from types import ModuleType
 
 from pydantic import ConfigDict, ValidationError, validate_call
 
-from oas import _problems
-from oas._config.schema import first_fault
-from oas._config.yaml_files import Tree
 from oas._errors import OasError
+from oas._experiments.config.schema import first_fault
+from oas._experiments.config.yaml_files import Tree
 from oas._input.formula import evaluate, whole
 from oas._input.numbers import compact, require_double
-from oas._problems._files import files_of, kind_of_files
-from oas._problems._noise import with_noise
-from oas._problems._problem import MAX_BITS, Count, Problem
+from oas._problems import fitness
+from oas._problems.fitness._files import files_of, kind_of_files
+from oas._problems.fitness._noise import with_noise
+from oas._problems.fitness._problem import MAX_BITS, Count, Problem
 
 Builder = Callable[[Tree, int | None], Problem]
 
@@ -28,9 +28,9 @@ def sharing_builder() -> Builder:
 
 
 def _module(name: object) -> ModuleType:
-    if name not in _problems.names():
+    if name not in fitness.names():
         raise OasError(f"problem.name: there is no problem {name!r}; yours is problem=python")
-    return import_module(f"oas._problems.{name}")
+    return import_module(f"oas._problems.fitness.{name}")
 
 
 @cache

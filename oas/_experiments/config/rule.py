@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from oas._algorithm_parts.user_part import Args, user_part
-from oas._algorithms import algorithm as algorithm_named
-from oas._algorithms import names
-from oas._config.schema import Entry, Rule
-from oas._config.variables import Variables
 from oas._errors import OasError
+from oas._experiments.config.schema import Entry, Rule
+from oas._experiments.config.variables import Variables
 from oas._input.formula import evaluate, uses
 from oas._input.setting import Setting
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
 from oas._plan.oddities import is_on_every_stage, takes_shared_setting
 from oas._plan.plan import Plan
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Keyword, Stage
-from oas._selectors import setting_names
+from oas._search.algorithm_parts.user_part import Args, user_part
+from oas._search.algorithms import algorithm as algorithm_named
+from oas._search.algorithms import names
+from oas._search.selectors import setting_names
 
 _ONE_FOR_EACH = ("distance", "fitness", "weight")
 """One value of these would make no sense for several stages."""

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
 
-from oas._config.yaml_files import Tree
 from oas._errors import OasError
+from oas._experiments.config.yaml_files import Tree
 
 
 def _number_or_text(value: object) -> object:

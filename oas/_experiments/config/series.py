@@ -1,11 +1,11 @@
 """A rule as it was typed, in words. The sizes of one curve share them."""
 
-from oas._algorithms import algorithm as algorithm_named
-from oas._config.schema import AlgorithmGroup, Entry, Settings
+from oas._experiments.config.schema import AlgorithmGroup, Entry, Settings
 from oas._plan.job import Job, digest
 from oas._plan.naming import DEFAULT_PORTFOLIO, initial_label
 from oas._plan.words import Params, formula_terms
-from oas._selectors import setting_names
+from oas._search.algorithms import algorithm as algorithm_named
+from oas._search.selectors import setting_names
 
 
 def series_of(settings: Settings, job: Job, is_preset: bool) -> str:

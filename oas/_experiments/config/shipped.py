@@ -3,9 +3,9 @@
 from functools import cache
 from pathlib import Path
 
-from oas._config.yaml_files import Tree, read_mapping
+from oas._experiments.config.yaml_files import Tree, read_mapping
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 _ROOT = _PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent
 CONF = _ROOT / "conf"
 PIPELINES = _ROOT / "pipelines"

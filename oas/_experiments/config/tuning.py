@@ -5,8 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from oas._config.rule import Resolver
-from oas._config.schema import (
+from oas._analysis.stalling import possible_stall
+from oas._errors import OasError, Obstacle
+from oas._experiments.config.rule import Resolver
+from oas._experiments.config.schema import (
     AlgorithmGroup,
     Formula,
     LambdasGroup,
@@ -16,21 +18,23 @@ from oas._config.schema import (
     one_or_more,
     validated,
 )
-from oas._config.yaml_files import Tree
-from oas._engines.abilities import stage_obstacle
-from oas._engines.job_checks import checked_job
-from oas._engines.stalling import possible_stall
-from oas._errors import OasError, Obstacle
-from oas._exact_tuner.bound import has_real_bound
-from oas._exact_tuner.families import SWITCHING_RULES, default_engine, default_lambda_max
-from oas._exact_tuner.portfolio import Portfolio
+from oas._experiments.config.yaml_files import Tree
+from oas._experiments.exact_tuner.bound import has_real_bound
+from oas._experiments.exact_tuner.families import (
+    SWITCHING_RULES,
+    default_engine,
+    default_lambda_max,
+)
+from oas._experiments.exact_tuner.portfolio import Portfolio
 from oas._input.formula import sizes, whole
 from oas._plan.checking import checked_plan
 from oas._plan.job import ITERATIONS, Job, digest
 from oas._plan.naming import DEFAULT_PORTFOLIO
 from oas._plan.plan import Plan
 from oas._plan.stage import Stage
-from oas._problems import onemax
+from oas._problems.fitness import onemax
+from oas._simulation.abilities import stage_obstacle
+from oas._simulation.job_checks import checked_job
 
 _MAX_EXACT_N = 2**20
 _SEARCH_VERSION = 1

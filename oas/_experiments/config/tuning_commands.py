@@ -1,14 +1,14 @@
 """The commands that repeat a tuning, and that run one of its winners."""
 
-from oas._config.overrides import hydra_text
-from oas._config.tuning import Tuning
+from oas._experiments.config.overrides import hydra_text
+from oas._experiments.config.tuning import Tuning
 from oas._input.numbers import compact
+from oas._input.terminal.command_line import command_line
 from oas._plan.job import EVALUATIONS, Job
 from oas._plan.naming import DEFAULT_PORTFOLIO
 from oas._plan.spelling import spelled
 from oas._plan.stage import Stage
 from oas._plan.words import Params
-from oas._terminal.command_line import command_line
 
 
 def tuning_command(tuning: Tuning) -> str:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from oas._config.schema import Rule
 from oas._errors import OasError
+from oas._experiments.config.schema import Rule
 from oas._input.formula import Formula, uses, whole
 from oas._input.numbers import MAX_NUMBER
 from oas._input.setting import MAX_LAMBDA
@@ -34,7 +34,7 @@ class Variables:
 
     def whole(self, key: str, formula: Formula, least: int, most: int = MAX_NUMBER) -> int:
         if (key, formula) == ("lambdas.ga", "best"):
-            from oas._exact_tuner.families import best_static_lambda
+            from oas._experiments.exact_tuner.families import best_static_lambda
 
             formula = best_static_lambda(self.n)
         if key in self._under_way:

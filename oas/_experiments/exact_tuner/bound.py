@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from oas._engines.levelwise.best import best_choices
-from oas._engines.levelwise.limit import cells, hazards_and_gains
-from oas._engines.levelwise.tables import plan_costs
-from oas._exact_tuner.policy import best_policy, open_policy
-from oas._exact_tuner.portfolio import Portfolio
+from oas._analysis.levelwise.best import best_choices
+from oas._analysis.levelwise.limit import cells, hazards_and_gains
+from oas._analysis.levelwise.tables import plan_costs
+from oas._experiments.exact_tuner.policy import best_policy, open_policy
+from oas._experiments.exact_tuner.portfolio import Portfolio
 from oas._plan.checking import checked_plan
 from oas._plan.job import Job
 from oas._plan.plan import Plan

@@ -8,15 +8,15 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from oas._engines.levelwise.limit import cells
-from oas._engines.solving import solve
-from oas._exact_tuner.bound import cell_costs, costs_per_level
-from oas._exact_tuner.portfolio import Portfolio
-from oas._exact_tuner.search import Axis, Point, minimise
+from oas._analysis.levelwise.limit import cells
+from oas._analysis.solving import solve
+from oas._experiments.exact_tuner.bound import cell_costs, costs_per_level
+from oas._experiments.exact_tuner.portfolio import Portfolio
+from oas._experiments.exact_tuner.search import Axis, Point, minimise
 from oas._plan.job import Job
 from oas._plan.plan import Exits, Plan
 from oas._plan.stage import Stage
-from oas._problems import onemax
+from oas._problems.fitness import onemax
 
 SWITCHING_RULES = ("distance", "kfail", "hh", "back")
 _MOST_SUCCESSES = 16

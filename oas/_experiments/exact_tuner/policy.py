@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from oas._engines.abilities import stage_obstacle
-from oas._engines.levelwise.best import remaining_with
-from oas._engines.levelwise.start import start_law
-from oas._engines.levelwise.tables import column_at
+from oas._analysis.levelwise.best import remaining_with
+from oas._analysis.levelwise.start import start_law
+from oas._analysis.levelwise.tables import column_at
 from oas._errors import OasError
-from oas._exact_tuner.pieces import LevelSearch, Pieces, Rounded, Smooth, Whole
+from oas._experiments.exact_tuner.pieces import LevelSearch, Pieces, Rounded, Smooth, Whole
 from oas._plan.job import Job
 from oas._plan.settings import values_given
+from oas._simulation.abilities import stage_obstacle
 
 SEARCHED = {"rls": "strength", "ea": "strength", "ga": "lambda"}
 _MOST_ON_ONEMAX = 4096

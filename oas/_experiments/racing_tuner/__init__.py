@@ -1,1 +1,1 @@
-"""Tuning on any problem, by a race of trials. `_exact_tuner` does it on OneMax."""
+"""Tuning on any problem, by a race of trials. `_experiments/exact_tuner` does it on OneMax."""

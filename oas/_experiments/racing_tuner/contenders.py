@@ -7,16 +7,16 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from oas._algorithms import algorithm as algorithm_named
-from oas._config.configuration import Configuration, configurations
-from oas._config.problem import Builder
-from oas._config.schema import AlgorithmGroup, Entry
-from oas._config.yaml_files import Tree
 from oas._errors import OasError
+from oas._experiments.config.configuration import Configuration, configurations
+from oas._experiments.config.problem import Builder
+from oas._experiments.config.schema import AlgorithmGroup, Entry
+from oas._experiments.config.yaml_files import Tree
+from oas._experiments.racing_tuner.ranges import Interval, Range, Value, Values
 from oas._plan.job import MAX_BUDGET
 from oas._plan.oddities import takes_shared_setting
 from oas._plan.stage import OF_THE_SELECTOR
-from oas._racing_tuner.ranges import Interval, Range, Value, Values
+from oas._search.algorithms import algorithm as algorithm_named
 
 DEFAULT_RULES = ("kfail", "hh", "back", "schedule")
 _MOST_LAMBDA = 256

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from oas._results.runs import Runs, ert_of
-from oas._results.summary import mean_of
-from oas._store.batches import Result
+from oas._experiments.store.batches import Result
+from oas._plan.results.runs import Runs, ert_of
+from oas._plan.results.summary import mean_of
 
 _UNFINISHED = 2000.0
 """Beyond the logarithm of any ERT, even after the asinh of any fitness has been taken from it."""

@@ -9,22 +9,22 @@ from pathlib import Path
 
 import numpy as np
 
+from oas._experiments.racing_tuner.contenders import untuned_settings
+from oas._experiments.racing_tuner.objective import Objective
+from oas._experiments.racing_tuner.race import Entrant
+from oas._experiments.racing_tuner.ranges import Choice, Interval, Range
+from oas._experiments.racing_tuner.tuning import Final, Tuned, score_of_stored
+from oas._experiments.racing_tuner.verdict import how_idle
+from oas._experiments.report.page import Report, report_record, write_report
+from oas._experiments.report.plots import Plot, Trials
+from oas._experiments.report.results_table import best_fitness_cell, ert_cell
+from oas._experiments.report.rows import caveat_lines
+from oas._experiments.report.table import Cell, Number, Table, number
+from oas._experiments.store.record import Stored
+from oas._experiments.store.store import Store
 from oas._input.numbers import compact
 from oas._plan.naming import problem_label
 from oas._plan.words import plan_text
-from oas._racing_tuner.contenders import untuned_settings
-from oas._racing_tuner.objective import Objective
-from oas._racing_tuner.race import Entrant
-from oas._racing_tuner.ranges import Choice, Interval, Range
-from oas._racing_tuner.tuning import Final, Tuned, score_of_stored
-from oas._racing_tuner.verdict import how_idle
-from oas._report.page import Report, report_record, write_report
-from oas._report.plots import Plot, Trials
-from oas._report.results_table import best_fitness_cell, ert_cell
-from oas._report.rows import caveat_lines
-from oas._report.table import Cell, Number, Table, number
-from oas._store.record import Stored
-from oas._store.store import Store
 
 
 def winners_table(tuned: Tuned) -> Table:

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 import optuna
 from scipy.stats import qmc
 
-from oas._racing_tuner.ranges import Range, Values
+from oas._experiments.racing_tuner.ranges import Range, Values
 
 _WAVE = 8
 _SPREAD_SHARE = 2 / 3

@@ -12,17 +12,22 @@ from typing import NamedTuple
 
 import optuna
 
-from oas._config.configuration import Configuration
-from oas._config.schema import Execution
 from oas._errors import OasError
+from oas._experiments.config.configuration import Configuration
+from oas._experiments.config.schema import Execution
+from oas._experiments.racing_tuner.contenders import Contender
+from oas._experiments.racing_tuner.objective import Objective, Score, objective_from, score_of
+from oas._experiments.racing_tuner.proposals import (
+    most_neighbours,
+    neighbours_of,
+    study_for,
+    waves_of,
+)
+from oas._experiments.racing_tuner.ranges import Values
+from oas._experiments.store.store import Store
+from oas._experiments.sweep.computing import Computer, Outcome
+from oas._experiments.sweep.workers import Workers
 from oas._plan.job import digest
-from oas._racing_tuner.contenders import Contender
-from oas._racing_tuner.objective import Objective, Score, objective_from, score_of
-from oas._racing_tuner.proposals import most_neighbours, neighbours_of, study_for, waves_of
-from oas._racing_tuner.ranges import Values
-from oas._store.store import Store
-from oas._sweep.computing import Computer, Outcome
-from oas._sweep.workers import Workers
 
 LAST_HEAT_FACTOR = 8
 """A trial in the last heat gets so many times the `runs` that were asked for."""

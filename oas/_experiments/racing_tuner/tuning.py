@@ -5,18 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from oas._config.configuration import Configuration
 from oas._errors import OasError
-from oas._racing_tuner.contenders import Contender
-from oas._racing_tuner.objective import Objective, Score
-from oas._racing_tuner.race import Entrant, Race, heats_for, most_runs
-from oas._racing_tuner.verdict import Side, compared, least_favourable, on_switching, on_tuning
-from oas._store.record import Stored
-from oas._store.store import Store
-from oas._sweep.execute import execute, sweep_of
-from oas._sweep.progress import progress
-from oas._sweep.records import Sweep
-from oas._sweep.workers import workers
+from oas._experiments.config.configuration import Configuration
+from oas._experiments.racing_tuner.contenders import Contender
+from oas._experiments.racing_tuner.objective import Objective, Score
+from oas._experiments.racing_tuner.race import Entrant, Race, heats_for, most_runs
+from oas._experiments.racing_tuner.verdict import (
+    Side,
+    compared,
+    least_favourable,
+    on_switching,
+    on_tuning,
+)
+from oas._experiments.store.record import Stored
+from oas._experiments.store.store import Store
+from oas._experiments.sweep.execute import execute, sweep_of
+from oas._experiments.sweep.progress import progress
+from oas._experiments.sweep.records import Sweep
+from oas._experiments.sweep.workers import workers
 
 
 @dataclass(frozen=True)

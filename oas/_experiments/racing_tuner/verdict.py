@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._results.ert_interval import Sample, ratio_interval
-from oas._results.runs import ert_of
-from oas._results.summary import confidence_radius, mean_of, spread_of
-from oas._store.artifacts import read_sample, read_table
-from oas._store.record import Stored
-from oas._store.store import Store
+from oas._experiments.store.artifacts import read_sample, read_table
+from oas._experiments.store.record import Stored
+from oas._experiments.store.store import Store
+from oas._plan.results.ert_interval import Sample, ratio_interval
+from oas._plan.results.runs import ert_of
+from oas._plan.results.summary import confidence_radius, mean_of, spread_of
 
 _LEAST_FINISHED = 5
 """With fewer on one side, the ERT seldom decides, and the fitness gets a say."""

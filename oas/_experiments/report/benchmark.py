@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from oas._problems._files import kind_of_files
-from oas._report.plots import Curve, Panel, Plot
-from oas._report.results_table import fitness_radius
-from oas._report.rows import Row, distinct_runs, grouped
-from oas._report.table import Cell, Table, number
+from oas._experiments.report.plots import Curve, Panel, Plot
+from oas._experiments.report.results_table import fitness_radius
+from oas._experiments.report.rows import Row, distinct_runs, grouped
+from oas._experiments.report.table import Cell, Table, number
+from oas._problems.fitness._files import kind_of_files
 
 
 def benchmark_rows(rows: Sequence[Row]) -> list[Row]:

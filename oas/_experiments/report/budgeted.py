@@ -4,15 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from oas._experiments.report.plots import Curve, Panel, Plot, Shares, curve_of
+from oas._experiments.report.results_table import fitness_radius
+from oas._experiments.report.rows import (
+    Row,
+    distinct_runs,
+    grouped,
+    short_names,
+    told_apart_by_engine,
+)
+from oas._experiments.store.artifacts import read_runs, read_table
+from oas._experiments.store.store import Store
 from oas._input.numbers import compact
-from oas._report.plots import Curve, Panel, Plot, Shares, curve_of
-from oas._report.results_table import fitness_radius
-from oas._report.rows import Row, distinct_runs, grouped, short_names, told_apart_by_engine
-from oas._results.runs import Runs
-from oas._results.shares import first_moment, progress_moments
-from oas._results.summary import mean_of, radius_of, spread_of
-from oas._store.artifacts import read_runs, read_table
-from oas._store.store import Store
+from oas._plan.results.runs import Runs
+from oas._plan.results.shares import first_moment, progress_moments
+from oas._plan.results.summary import mean_of, radius_of, spread_of
 
 _MOST_SQUEEZE = 30
 """The range of a panel may be so many times that of its curves' later halves."""

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import mannwhitneyu
 
+from oas._experiments.report.rows import Row
+from oas._experiments.report.table import Cell, Number, Table, number, with_interval
+from oas._experiments.store.artifacts import read_sample, read_table
+from oas._experiments.store.store import Store
 from oas._input.numbers import compact
-from oas._report.rows import Row
-from oas._report.table import Cell, Number, Table, number, with_interval
-from oas._results.ert_interval import Interval, ratio_interval
-from oas._store.artifacts import read_sample, read_table
-from oas._store.store import Store
+from oas._plan.results.ert_interval import Interval, ratio_interval
 
 _LEVEL = 0.05
 _LEAST_P = 1e-300

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from oas._problems.ioh import raw_values
-from oas._report.rows import Row
-from oas._results.runs import Runs
-from oas._store.artifacts import read_runs, read_strings
-from oas._store.store import Store
+from oas._experiments.report.rows import Row
+from oas._experiments.store.artifacts import read_runs, read_strings
+from oas._experiments.store.store import Store
+from oas._plan.results.runs import Runs
+from oas._problems.fitness.ioh import raw_values
 
 
 def export(store: Store, rows: Sequence[Row], folder: Path) -> int:

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from oas._report.benchmark import benchmark_plots, benchmark_rows, benchmark_table
-from oas._report.budgeted import phases_plot, progress_plot
-from oas._report.comparison import contest_table, contests, strength
-from oas._report.page import Report
-from oas._report.plots import Panel, Plot, Point, curves_through
-from oas._report.results_table import results_table
-from oas._report.rows import Row, caveat_lines, distinct_runs, grouped
-from oas._store.store import Store
+from oas._experiments.report.benchmark import benchmark_plots, benchmark_rows, benchmark_table
+from oas._experiments.report.budgeted import phases_plot, progress_plot
+from oas._experiments.report.comparison import contest_table, contests, strength
+from oas._experiments.report.page import Report
+from oas._experiments.report.plots import Panel, Plot, Point, curves_through
+from oas._experiments.report.results_table import results_table
+from oas._experiments.report.rows import Row, caveat_lines, distinct_runs, grouped
+from oas._experiments.store.store import Store
 
 _CURVES_PER_PLOT = 10
 _PANELS_PER_PLOT = 9

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import jinja2
 
+from oas._experiments.report.drawing import draw
+from oas._experiments.report.plots import Plot
+from oas._experiments.report.table import Table
+from oas._experiments.store.record import NOTE_TAG, Record
+from oas._experiments.sweep.records import Sweep, note
 from oas._plan.job import digest
-from oas._report.drawing import draw
-from oas._report.plots import Plot
-from oas._report.table import Table
-from oas._store.record import NOTE_TAG, Record
-from oas._sweep.records import Sweep, note
 from oas._version import __version__
 
 

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from oas._experiments.report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
 from oas._input.numbers import compact
-from oas._report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
 
 Scale = Literal["linear", "log", "size", "tight", "chance"]
 """`size` is an axis of n, labelled in powers of two. `tight` is linear, and need not show 0.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from oas._exact_tuner.policy import BestPolicy
+from oas._experiments.exact_tuner.policy import BestPolicy
+from oas._experiments.report.plots import Curve, Panel, Plot
 from oas._input.formula import on_levels
 from oas._plan.job import Job
 from oas._plan.spelling import spelled
 from oas._plan.words import formula_terms, setting_params
-from oas._report.plots import Curve, Panel, Plot
 
 _MOST_POINTS = 2000
 _USUAL = {

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
-from oas._input.numbers import compact
-from oas._plan.naming import engine_label
-from oas._report.rows import distinct_names
-from oas._report.table import (
+from oas._experiments.report.rows import distinct_names
+from oas._experiments.report.table import (
     Cell,
     Number,
     Table,
@@ -15,8 +13,10 @@ from oas._report.table import (
     number,
     with_interval,
 )
-from oas._results.summary import radius_of
-from oas._store.record import Stored
+from oas._experiments.store.record import Stored
+from oas._input.numbers import compact
+from oas._plan.naming import engine_label
+from oas._plan.results.summary import radius_of
 
 _NEARLY_ALL = 0.9995
 Column = Callable[[Stored], Cell]

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from oas._errors import OasError
-from oas._store.record import CAVEAT_TAG, CONTENT, Stored
-from oas._store.store import Store
+from oas._experiments.store.record import CAVEAT_TAG, CONTENT, Stored
+from oas._experiments.store.store import Store
 
 TASK_PARAMS = ("start", "initial", "target", "budget", "optimum", "maximize")
 _MOST_NAMES = 3

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 import yaml
 
-from oas._config.yaml_files import Tree
+from oas._experiments.config.yaml_files import Tree
+from oas._experiments.store.record import Stored
+from oas._experiments.store.store import Store
 from oas._plan.job import Job
-from oas._results.ert_interval import Sample
-from oas._results.expectation import Expectation
-from oas._results.law_summary import LawSummary
-from oas._results.runs import POINT, RUN, Runs
-from oas._results.shares import spending_by_fitness, spending_by_time
-from oas._results.strings import with_strings
-from oas._results.summary import Columns, run_columns
-from oas._spaces.space import Space, code_as_text
-from oas._store.record import Stored
-from oas._store.store import Store
+from oas._plan.results.ert_interval import Sample
+from oas._plan.results.expectation import Expectation
+from oas._plan.results.law_summary import LawSummary
+from oas._plan.results.runs import POINT, RUN, Runs
+from oas._plan.results.shares import spending_by_fitness, spending_by_time
+from oas._plan.results.strings import with_strings
+from oas._plan.results.summary import Columns, run_columns
+from oas._problems.spaces.space import Space, code_as_text
 
 if TYPE_CHECKING:
     import pandas as pd

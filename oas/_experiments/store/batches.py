@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from oas._experiments.store.record import FORMAT
 from oas._plan.job import Job
-from oas._results.expectation import Expectation
-from oas._results.law_summary import LawSummary
-from oas._results.runs import RUN, UNCOUNTED, Runs
-from oas._store.record import FORMAT
+from oas._plan.results.expectation import Expectation
+from oas._plan.results.law_summary import LawSummary
+from oas._plan.results.runs import RUN, UNCOUNTED, Runs
 
 Result = Runs | Expectation
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from oas._errors import OasError, storable
-from oas._store.record import (
+from oas._experiments.store.record import (
     FORMAT,
     FORMAT_TAG,
     ID_TAG,

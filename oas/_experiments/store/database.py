@@ -13,7 +13,14 @@ from typing import Any
 from urllib.parse import unquote
 
 from oas._errors import OasError
-from oas._store.record import BESIDE_TAG, FORMAT_TAG, ID_TAG, Stored, check_format, metric_value
+from oas._experiments.store.record import (
+    BESIDE_TAG,
+    FORMAT_TAG,
+    ID_TAG,
+    Stored,
+    check_format,
+    metric_value,
+)
 
 
 def sqlite_uri(path: Path) -> str:

@@ -6,11 +6,11 @@ import tempfile
 from pathlib import Path
 from urllib.parse import quote
 
-from oas._config.schema import Storage
 from oas._errors import OasError
-from oas._store.database import sqlite_path, sqlite_uri
-from oas._terminal.command_line import command_line, for_this_python
-from oas._terminal.logins import login_of, without_login
+from oas._experiments.config.schema import Storage
+from oas._experiments.store.database import sqlite_path, sqlite_uri
+from oas._input.terminal.command_line import command_line, for_this_python
+from oas._input.terminal.logins import login_of, without_login
 
 
 class Location:

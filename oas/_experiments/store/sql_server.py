@@ -10,7 +10,7 @@ import sqlalchemy
 from sqlalchemy import Connection, text
 from sqlalchemy.exc import DBAPIError
 
-from oas._store.record import FORMAT_TAG
+from oas._experiments.store.record import FORMAT_TAG
 
 NotAllowed = DBAPIError
 _CONNECT_SECONDS = 8

@@ -15,11 +15,11 @@ from urllib.request import url2pathname
 
 from filelock import FileLock
 
-from oas._config.schema import Storage
 from oas._errors import OasError, describe
-from oas._store.database import Database, sqlite_uri
-from oas._store.location import Location
-from oas._store.record import (
+from oas._experiments.config.schema import Storage
+from oas._experiments.store.database import Database, sqlite_uri
+from oas._experiments.store.location import Location
+from oas._experiments.store.record import (
     BESIDE_TAG,
     COLOUR_TAG,
     CONTENT,
@@ -30,10 +30,10 @@ from oas._store.record import (
     Record,
     Stored,
 )
-from oas._terminal.logins import without_logins
+from oas._input.terminal.logins import without_logins
 
 if TYPE_CHECKING:
-    from oas._store.client import Client
+    from oas._experiments.store.client import Client
 
 WRITING = threading.Lock()
 """Held while a run is being logged. Whoever ends the process early takes it first."""
@@ -82,7 +82,7 @@ class Store:
         if self._database:
             self._create_if_missing(self._database)
             return self._new_client(self._artifacts)
-        from oas._store import sql_server
+        from oas._experiments.store import sql_server
 
         with sql_server.sole_connection(self.location.uri) as connection:
             if sql_server.has_tables(connection):
@@ -94,7 +94,7 @@ class Store:
 
     def _new_client(self, artifacts: Path | None) -> "Client":
         """A new client, which creates the tables of an empty database."""
-        from oas._store.client import Client
+        from oas._experiments.store.client import Client
 
         root = artifacts.as_uri() if artifacts else None
         tags = {BESIDE_TAG: "true"} if self._database else {}
@@ -102,7 +102,7 @@ class Store:
 
     def _create_if_missing(self, database: Database) -> None:
         """The database is built aside, as a kill during its migrations would leave it unusable."""
-        from oas._store.client import create_database
+        from oas._experiments.store.client import create_database
 
         if database.path.exists():
             return

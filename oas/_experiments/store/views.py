@@ -5,9 +5,9 @@ import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from oas._config.yaml_files import Tree
 from oas._errors import OasError
-from oas._store.record import (
+from oas._experiments.config.yaml_files import Tree
+from oas._experiments.store.record import (
     FIXED_TARGET_CURVE,
     ID_TAG,
     NOTE_TAG,
@@ -16,7 +16,7 @@ from oas._store.record import (
     TAIL_CURVE,
     Stored,
 )
-from oas._store.store import Store
+from oas._experiments.store.store import Store
 
 _VIEW_PREFIX = "mlflow.sharedViewState."
 _MOST_SETTINGS = 20

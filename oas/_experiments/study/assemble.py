@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from oas._errors import OasError
-from oas._report.page import Report
-from oas._report.rows import caveat_lines
-from oas._study.claims import verdict
-from oas._study.data import Data
-from oas._study.figures import figure
-from oas._study.published import compared, published_table
-from oas._study.schema import Study, TableSpec
-from oas._study.tables import table
+from oas._experiments.report.page import Report
+from oas._experiments.report.rows import caveat_lines
+from oas._experiments.study.claims import verdict
+from oas._experiments.study.data import Data
+from oas._experiments.study.figures import figure
+from oas._experiments.study.published import compared, published_table
+from oas._experiments.study.schema import Study, TableSpec
+from oas._experiments.study.tables import table
 
 Spec = TypeVar("Spec")
 T = TypeVar("T")

@@ -10,15 +10,15 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
+from oas._experiments.report.page import Verdict
+from oas._experiments.report.plots import Curve, Panel, Plot, Point, Scale, curves_through
+from oas._experiments.report.rows import Row, grouped
+from oas._experiments.study.data import Data
+from oas._experiments.study.growth import judged_growth
+from oas._experiments.study.laws import dominance_verdict
+from oas._experiments.study.rivals import mismatches
+from oas._experiments.study.schema import Claim
 from oas._input.numbers import compact
-from oas._report.page import Verdict
-from oas._report.plots import Curve, Panel, Plot, Point, Scale, curves_through
-from oas._report.rows import Row, grouped
-from oas._study.data import Data
-from oas._study.growth import judged_growth
-from oas._study.laws import dominance_verdict
-from oas._study.rivals import mismatches
-from oas._study.schema import Claim
 
 _FALSE_ALARM = 0.001
 _GENEROUS = 2

@@ -10,21 +10,21 @@ from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
-from oas._algorithms import algorithm
-from oas._algorithms import names as algorithm_names
-from oas._engines.law.runtime import RuntimeLaw
+from oas._analysis.law.runtime import RuntimeLaw
 from oas._errors import OasError
+from oas._experiments.report.plots import Point
+from oas._experiments.report.rows import Row, grouped
+from oas._experiments.store.artifacts import read_sample, read_switch_law, read_table
+from oas._experiments.store.store import Store
+from oas._experiments.study.influence import influence_on
+from oas._experiments.study.regret import best_for
+from oas._experiments.study.schema import Item
 from oas._input.formula import Formula, evaluate, uses
 from oas._plan.job import Job
-from oas._report.plots import Point
-from oas._report.rows import Row, grouped
-from oas._results.ert_interval import ert_interval
-from oas._results.summary import radius_of, spread_of
-from oas._store.artifacts import read_sample, read_switch_law, read_table
-from oas._store.store import Store
-from oas._study.influence import influence_on
-from oas._study.regret import best_for
-from oas._study.schema import Item
+from oas._plan.results.ert_interval import ert_interval
+from oas._plan.results.summary import radius_of, spread_of
+from oas._search.algorithms import algorithm
+from oas._search.algorithms import names as algorithm_names
 
 _PARAMS = {name: name for name in ("n", "lambda_ea", "lambda_ga", "k", "start", "target", "budget")}
 _PARAMS |= {"parallel": "parallel"}

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from oas._experiments.report.plots import Curve, Panel, Plot, curve_of
+from oas._experiments.report.rows import Row, grouped, told_apart_by_engine
+from oas._experiments.store.artifacts import read_runs
+from oas._experiments.study.data import Data
 from oas._input.numbers import compact
-from oas._report.plots import Curve, Panel, Plot, curve_of
-from oas._report.rows import Row, grouped, told_apart_by_engine
-from oas._results.runs import Runs
-from oas._results.summary import confidence_radius
-from oas._store.artifacts import read_runs
-from oas._study.data import Data
+from oas._plan.results.runs import Runs
+from oas._plan.results.summary import confidence_radius
 
 _TARGETS = 25
 _FIRST_TIME = 5

@@ -9,18 +9,27 @@ from typing import Any
 import numpy as np
 
 from oas._errors import OasError
+from oas._experiments.report.budgeted import phases_plot, progress_plot
+from oas._experiments.report.plots import (
+    Curve,
+    Grid,
+    HeatMap,
+    Panel,
+    Plot,
+    Scale,
+    curve_of,
+    curves_through,
+)
+from oas._experiments.report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
+from oas._experiments.store.artifacts import read_switch_law, read_table
+from oas._experiments.study.data import Data
+from oas._experiments.study.ecdf import ecdf_plot
+from oas._experiments.study.laws import tail_plot
+from oas._experiments.study.overhead import METHOD, overheads
+from oas._experiments.study.schema import FigureSpec
+from oas._experiments.study.shares import shares_plot
 from oas._input.numbers import compact
-from oas._report.budgeted import phases_plot, progress_plot
-from oas._report.plots import Curve, Grid, HeatMap, Panel, Plot, Scale, curve_of, curves_through
-from oas._report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
-from oas._results.summary import confidence_radius
-from oas._store.artifacts import read_switch_law, read_table
-from oas._study.data import Data
-from oas._study.ecdf import ecdf_plot
-from oas._study.laws import tail_plot
-from oas._study.overhead import METHOD, overheads
-from oas._study.schema import FigureSpec
-from oas._study.shares import shares_plot
+from oas._plan.results.summary import confidence_radius
 
 _BINS = 160
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oas._experiments.report.plots import Curve
 from oas._input.numbers import compact
-from oas._report.plots import Curve
 
 _LEAST_SPAN = 1.5
 """ln n must grow by this factor over the sizes, or no growth in it could show."""

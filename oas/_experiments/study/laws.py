@@ -5,16 +5,22 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
-from oas._engines.law.dominance import LEAST_CHANCE, Dominance, Lag, dominance
+from oas._analysis.law.dominance import LEAST_CHANCE, Dominance, Lag, dominance
+from oas._experiments.report.page import Verdict
+from oas._experiments.report.plots import Curve, Panel, Plot, Scale, curve_of
+from oas._experiments.report.rows import (
+    Row,
+    distinct_runs,
+    grouped,
+    short_names,
+    told_apart_by_engine,
+)
+from oas._experiments.report.table import number
+from oas._experiments.store.artifacts import read_sample, read_table
+from oas._experiments.study.data import Data
+from oas._experiments.study.rivals import mismatches
+from oas._experiments.study.schema import Claim
 from oas._input.numbers import compact
-from oas._report.page import Verdict
-from oas._report.plots import Curve, Panel, Plot, Scale, curve_of
-from oas._report.rows import Row, distinct_runs, grouped, short_names, told_apart_by_engine
-from oas._report.table import number
-from oas._store.artifacts import read_sample, read_table
-from oas._study.data import Data
-from oas._study.rivals import mismatches
-from oas._study.schema import Claim
 
 _LEAST_SHOWN = 1e-20
 _SAMPLED_POINTS = 12

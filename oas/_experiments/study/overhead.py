@@ -8,14 +8,14 @@ import numpy as np
 from scipy.stats import mannwhitneyu
 
 from oas._errors import OasError
+from oas._experiments.report.rows import Row, distinct_runs, grouped, short_names, without_twins
+from oas._experiments.store.artifacts import read_runs
+from oas._experiments.study.data import Data
+from oas._experiments.study.schema import Item
 from oas._input.numbers import compact
 from oas._plan.job import MAX_BUDGET
-from oas._report.rows import Row, distinct_runs, grouped, short_names, without_twins
-from oas._results.ert_interval import Sample, ratio_interval
-from oas._results.runs import Runs, ert_of
-from oas._store.artifacts import read_runs
-from oas._study.data import Data
-from oas._study.schema import Item
+from oas._plan.results.ert_interval import Sample, ratio_interval
+from oas._plan.results.runs import Runs, ert_of
 
 CAP = 10
 _LEVEL = 0.05

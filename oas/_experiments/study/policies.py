@@ -5,18 +5,18 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from oas._config.configuration import Configuration, configurations
-from oas._engines.solving import solve
+from oas._analysis.solving import solve
 from oas._errors import OasError
-from oas._exact_tuner.policy import SEARCHED, best_policy, check_search, open_policy
+from oas._experiments.config.configuration import Configuration, configurations
+from oas._experiments.exact_tuner.policy import SEARCHED, best_policy, check_search, open_policy
+from oas._experiments.report.drawing import draw
+from oas._experiments.report.policies import policy_plot
+from oas._experiments.store.artifacts import write_csv
+from oas._experiments.store.record import Stored
+from oas._experiments.store.store import Store
+from oas._experiments.sweep.progress import with_progress
+from oas._experiments.sweep.records import Sweep, full_record
 from oas._plan.job import digest
-from oas._report.drawing import draw
-from oas._report.policies import policy_plot
-from oas._store.artifacts import write_csv
-from oas._store.record import Stored
-from oas._store.store import Store
-from oas._sweep.progress import with_progress
-from oas._sweep.records import Sweep, full_record
 
 _NAME = "best_policy"
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oas._report.page import Verdict
-from oas._report.table import Cell, Number, Table, fitting_style, number
-from oas._results.summary import confidence_radius
-from oas._study.data import Data
-from oas._study.schema import Published
+from oas._experiments.report.page import Verdict
+from oas._experiments.report.table import Cell, Number, Table, fitting_style, number
+from oas._experiments.study.data import Data
+from oas._experiments.study.schema import Published
+from oas._plan.results.summary import confidence_radius
 
 _STANDARD_ERRORS = 3.29
 """Chance exceeds them once in 1,000."""

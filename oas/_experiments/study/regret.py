@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from oas._engines.job_checks import checked_job
-from oas._engines.levelwise.best import best_choices
+from oas._analysis.levelwise.best import best_choices
 from oas._errors import OasError
 from oas._plan.job import Job
 from oas._plan.plan import BEST, Plan, Selector
+from oas._simulation.job_checks import checked_job
 
 
 def best_for(job: Job) -> tuple[np.ndarray, float] | None:

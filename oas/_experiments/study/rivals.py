@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from oas._report.rows import TASK_PARAMS, Row, grouped
+from oas._experiments.report.rows import TASK_PARAMS, Row, grouped
 
 _WHEN_ABSENT = {"start": "random", "target": "0", "maximize": "True"}
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from oas._config.schema import Formula, Schema, one_or_more, validated
-from oas._config.shipped import PIPELINES
-from oas._config.yaml_files import read_mapping
 from oas._errors import OasError
+from oas._experiments.config.schema import Formula, Schema, one_or_more, validated
+from oas._experiments.config.shipped import PIPELINES
+from oas._experiments.config.yaml_files import read_mapping
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,80}$")]
 Lines = Annotated[list[str], one_or_more]

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from oas._experiments.report.plots import Plot, Shares
+from oas._experiments.report.rows import Row, distinct_runs, told_apart_by_problem
+from oas._experiments.store.artifacts import read_table
+from oas._experiments.study.data import Data
+from oas._experiments.study.regret import best_for
+from oas._experiments.study.schema import FigureSpec
 from oas._input.numbers import compact
 from oas._plan.job import Job
 from oas._plan.words import algorithm_text
-from oas._report.plots import Plot, Shares
-from oas._report.rows import Row, distinct_runs, told_apart_by_problem
-from oas._store.artifacts import read_table
-from oas._study.data import Data
-from oas._study.regret import best_for
-from oas._study.schema import FigureSpec
 
 
 def shares_plot(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:

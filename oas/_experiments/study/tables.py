@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from oas._errors import OasError
-from oas._input.numbers import compact
-from oas._report.benchmark import benchmark_table
-from oas._report.comparison import contest_table, contests, strength
-from oas._report.results_table import results_table, tuning_table
-from oas._report.rows import (
+from oas._experiments.report.benchmark import benchmark_table
+from oas._experiments.report.comparison import contest_table, contests, strength
+from oas._experiments.report.results_table import results_table, tuning_table
+from oas._experiments.report.rows import (
     Row,
     distinct_runs,
     grouped,
@@ -19,11 +18,12 @@ from oas._report.rows import (
     told_apart_by_problem,
     without_twins,
 )
-from oas._report.table import Cell, Number, Table, fitness_number, number, with_interval
-from oas._study.data import Data
-from oas._study.overhead import METHOD, overheads
-from oas._study.rivals import mismatches
-from oas._study.schema import TableSpec
+from oas._experiments.report.table import Cell, Number, Table, fitness_number, number, with_interval
+from oas._experiments.study.data import Data
+from oas._experiments.study.overhead import METHOD, overheads
+from oas._experiments.study.rivals import mismatches
+from oas._experiments.study.schema import TableSpec
+from oas._input.numbers import compact
 
 _GAPS = (0.1, 0.05, 0.01)
 

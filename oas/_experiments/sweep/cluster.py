@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from oas._calling.executors import calling_on, checked_executor
-from oas._calling.outcomes import Caller, Function
 from oas._errors import OasError, describe
-from oas._sweep.tasks import Done, Task, Wanted, perform
+from oas._experiments.sweep.tasks import Done, Task, Wanted, perform
+from oas._simulation.calling.executors import calling_on, checked_executor
+from oas._simulation.calling.outcomes import Caller, Function
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-from oas._config.configuration import Configuration
+from oas._compiling.user.importing.code import THIS_PROCESS
 from oas._errors import OasError, describe
+from oas._experiments.config.configuration import Configuration
+from oas._experiments.store.batches import Batches, Result
+from oas._experiments.store.record import Stored
+from oas._experiments.store.store import Store
+from oas._experiments.sweep.progress import progress
+from oas._experiments.sweep.referee import Referee, require_one_instance
+from oas._experiments.sweep.tasks import Done, Task, Wanted, perform, tasks_for
+from oas._experiments.sweep.workers import LocalWorkers, Workers
 from oas._plan.job import Job
-from oas._results.runs import Runs
-from oas._store.batches import Batches, Result
-from oas._store.record import Stored
-from oas._store.store import Store
-from oas._sweep.progress import progress
-from oas._sweep.referee import Referee, require_one_instance
-from oas._sweep.tasks import Done, Task, Wanted, perform, tasks_for
-from oas._sweep.workers import LocalWorkers, Workers
-from oas._user.importing.code import THIS_PROCESS
+from oas._plan.results.runs import Runs
 
 
 @dataclass

@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
-from oas._config.configuration import Configuration
-from oas._config.schema import Execution
-from oas._results.runs import Runs
-from oas._store.artifacts import needed_files
-from oas._store.store import Store
-from oas._sweep.computing import Computer, Outcome
-from oas._sweep.progress import with_progress
-from oas._sweep.records import Sweep, bare_record, full_record
-from oas._sweep.workers import workers
+from oas._experiments.config.configuration import Configuration
+from oas._experiments.config.schema import Execution
+from oas._experiments.store.artifacts import needed_files
+from oas._experiments.store.store import Store
+from oas._experiments.sweep.computing import Computer, Outcome
+from oas._experiments.sweep.progress import with_progress
+from oas._experiments.sweep.records import Sweep, bare_record, full_record
+from oas._experiments.sweep.workers import workers
+from oas._plan.results.runs import Runs
 
 
 def sweep_of(title: str, configurations: Sequence[Configuration]) -> Sweep:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import TypeVar
 
-from oas._compiled import WHEN_COMPILING
-from oas._engines.calls import calls_so_far
-from oas._terminal.bars import Bar, live_bar, terminal
+from oas._compiling.compiled import WHEN_COMPILING
+from oas._input.terminal.bars import Bar, live_bar, terminal
+from oas._simulation.bits.calls import calls_so_far
 
 T = TypeVar("T")
 _LAYOUT = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"

@@ -7,19 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from oas._config.configuration import Configuration
-from oas._config.overrides import overrides_of
-from oas._input.numbers import compact
-from oas._plan.job import Job, digest
-from oas._plan.naming import engine_label, job_name, job_params, problem_label
-from oas._plan.words import plan_text
-from oas._results.caveats import caveats_of
-from oas._results.expectation import Expectation
-from oas._results.law_summary import LawSummary
-from oas._results.runs import Runs
-from oas._results.summary import fixed_target, metrics
-from oas._store.artifacts import files_of
-from oas._store.record import (
+from oas._experiments.config.configuration import Configuration
+from oas._experiments.config.overrides import overrides_of
+from oas._experiments.store.artifacts import files_of
+from oas._experiments.store.record import (
     CAVEAT_TAG,
     COLOUR_TAG,
     COLOURS,
@@ -30,7 +21,16 @@ from oas._store.record import (
     TAIL_CURVE,
     Record,
 )
-from oas._terminal.command_line import command_line
+from oas._input.numbers import compact
+from oas._input.terminal.command_line import command_line
+from oas._plan.job import Job, digest
+from oas._plan.naming import engine_label, job_name, job_params, problem_label
+from oas._plan.results.caveats import caveats_of
+from oas._plan.results.expectation import Expectation
+from oas._plan.results.law_summary import LawSummary
+from oas._plan.results.runs import Runs
+from oas._plan.results.summary import fixed_target, metrics
+from oas._plan.words import plan_text
 
 
 @dataclass(frozen=True)

@@ -12,16 +12,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from oas._engines.compute import simulate_with
+from oas._compiling.user.importing.code import UserCode
+from oas._compiling.user.importing.data import data_of
+from oas._compiling.user.importing.loading import Imports, imports_for
+from oas._compiling.user.incremental import Incremental
 from oas._errors import ImportFailed, OasError, warn
 from oas._input.rounding import differ_by_rounding_alone
 from oas._plan.job import Job
-from oas._results.runs import Runs
-from oas._spaces.space import code_as_text
-from oas._user.importing.code import UserCode
-from oas._user.importing.data import data_of
-from oas._user.importing.loading import Imports, imports_for
-from oas._user.incremental import Incremental
+from oas._plan.results.runs import Runs
+from oas._problems.spaces.space import code_as_text
+from oas._simulation.compute import simulate_with
 
 _TRIES_FOR_NOISE = 20
 _STARTS_PER_SETUP = 3

@@ -6,15 +6,15 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from oas._calling.outcomes import Calling
-from oas._engines.compute import simulate, simulate_by
-from oas._engines.solving import needs_chain, solve
+from oas._analysis.solving import needs_chain, solve
+from oas._compiling.user.importing.code import THIS_PROCESS
 from oas._errors import ImportFailed, describe
+from oas._input.terminal.bars import printing_above_bars
 from oas._plan.job import Job
-from oas._results.expectation import Expectation
-from oas._results.runs import Runs
-from oas._terminal.bars import printing_above_bars
-from oas._user.importing.code import THIS_PROCESS
+from oas._plan.results.expectation import Expectation
+from oas._plan.results.runs import Runs
+from oas._simulation.calling.outcomes import Calling
+from oas._simulation.compute import simulate, simulate_by
 
 _BATCH_SECONDS = 1.0
 _WORTH_SPLITTING_SECONDS = 0.05

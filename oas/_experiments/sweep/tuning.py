@@ -4,21 +4,26 @@ import itertools
 import math
 from dataclasses import replace
 
-from oas._config.tuning import Tuning
-from oas._config.tuning_commands import tuning_command, winner_command
-from oas._engines.solving import solve
-from oas._exact_tuner.bound import bound, has_real_bound, portfolio_bound
-from oas._exact_tuner.families import SWITCHING_RULES, Winner, best_ladders, best_of_rule
+from oas._analysis.solving import solve
+from oas._experiments.config.tuning import Tuning
+from oas._experiments.config.tuning_commands import tuning_command, winner_command
+from oas._experiments.exact_tuner.bound import bound, has_real_bound, portfolio_bound
+from oas._experiments.exact_tuner.families import (
+    SWITCHING_RULES,
+    Winner,
+    best_ladders,
+    best_of_rule,
+)
+from oas._experiments.store.record import NOTE_TAG, Record, Stored
+from oas._experiments.store.store import Store
+from oas._experiments.sweep.progress import progress
+from oas._experiments.sweep.records import Sweep, engine_tags, note
 from oas._input.numbers import compact
 from oas._plan.job import EVALUATIONS, Job
 from oas._plan.naming import job_name, job_params
 from oas._plan.plan import Plan
+from oas._plan.results.summary import metrics
 from oas._plan.spelling import spelled
-from oas._results.summary import metrics
-from oas._store.record import NOTE_TAG, Record, Stored
-from oas._store.store import Store
-from oas._sweep.progress import progress
-from oas._sweep.records import Sweep, engine_tags, note
 
 
 def tune(tuning: Tuning, sweep: Sweep) -> tuple[list[Stored], bool]:

@@ -5,12 +5,12 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
-from oas._calling.outcomes import Caller, Function
-from oas._calling.processes import die_with
-from oas._calling.workers import calling_in_workers
-from oas._config.schema import Executor
-from oas._sweep.cluster import DaskWorkers, dask_workers
-from oas._sweep.tasks import Done, Task, Wanted, perform
+from oas._experiments.config.schema import Executor
+from oas._experiments.sweep.cluster import DaskWorkers, dask_workers
+from oas._experiments.sweep.tasks import Done, Task, Wanted, perform
+from oas._simulation.calling.outcomes import Caller, Function
+from oas._simulation.calling.processes import die_with
+from oas._simulation.calling.workers import calling_in_workers
 
 _WORTH_THREADS_SECONDS = 0.05
 _WORTH_PROCESSES_SECONDS = 1.0

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from collections.abc import Iterable
 
-from oas._terminal.logins import without_login
+from oas._input.terminal.logins import without_login
 
 
 def command_line(module: str, arguments: Iterable[str]) -> str:

@@ -4,19 +4,19 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 
-from oas._api.optimized import asks_to_stop
-from oas._api.request import Request, Standing
-from oas._archive.replay import Diverged, Replay
-from oas._archive.rows import Row
-from oas._calling.executors import calling_on
-from oas._calling.functions import OnPoints
-from oas._calling.outcomes import Caller, calling_here
-from oas._calling.workers import calling_in_workers
-from oas._engines.bits.asking.measuring import Measurer
-from oas._engines.bits.asking.opening import opened_asker
-from oas._engines.bits.asking.progress import Limits
-from oas._engines.bits.asking.rounds import Rounds
 from oas._errors import OasError, warn
+from oas._interfaces.api.optimized import asks_to_stop
+from oas._interfaces.api.request import Request, Standing
+from oas._simulation.archive.replay import Diverged, Replay
+from oas._simulation.archive.rows import Row
+from oas._simulation.bits.asking.measuring import Measurer
+from oas._simulation.bits.asking.opening import opened_asker
+from oas._simulation.bits.asking.progress import Limits
+from oas._simulation.bits.asking.rounds import Rounds
+from oas._simulation.calling.executors import calling_on
+from oas._simulation.calling.functions import OnPoints
+from oas._simulation.calling.outcomes import Caller, calling_here
+from oas._simulation.calling.workers import calling_in_workers
 
 
 class InRounds:

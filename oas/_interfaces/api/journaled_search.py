@@ -8,15 +8,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from itertools import groupby
 
-from oas._archive.amendments import without_withdrawn_failures
-from oas._archive.journal import Journal
-from oas._archive.rows import ASKED, NOT_ASKED, WITHDRAWN, Row
-from oas._engines.bits.asking.asker import Asker
-from oas._engines.bits.asking.noisy import NoisyAsker
-from oas._engines.bits.asking.opening import opened_asker
 from oas._errors import OasError, warn
 from oas._plan.job import Job
-from oas._spaces.space import passes
+from oas._problems.spaces.space import passes
+from oas._simulation.archive.amendments import without_withdrawn_failures
+from oas._simulation.archive.journal import Journal
+from oas._simulation.archive.rows import ASKED, NOT_ASKED, WITHDRAWN, Row
+from oas._simulation.bits.asking.asker import Asker
+from oas._simulation.bits.asking.noisy import NoisyAsker
+from oas._simulation.bits.asking.opening import opened_asker
 
 
 class JournaledSearch:

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oas._api.rules import Portfolio, RuleOrPlan, built_problem, plan_for
-from oas._engines.job_checks import checked_job
 from oas._errors import OasError
 from oas._input.formula import whole
 from oas._input.numbers import shortened
+from oas._input.terminal.bars import live_bar
+from oas._interfaces.api.rules import Portfolio, RuleOrPlan, built_problem, plan_for
 from oas._plan.job import EVALUATIONS, ITERATIONS, Job
-from oas._terminal.bars import live_bar
+from oas._simulation.job_checks import checked_job
 
 if TYPE_CHECKING:
-    from oas._engines.law.restarts import Restart
-    from oas._engines.law.runtime import RuntimeLaw
+    from oas._analysis.law.restarts import Restart
+    from oas._analysis.law.runtime import RuntimeLaw
 
 Numbers = float | np.ndarray
 _BAR = "the law: {elapsed}"
@@ -61,7 +61,7 @@ class Law:
 
     def best_restart(self) -> "Restart":
         """The `budget` with the least `ert`, and its `saving` as a share of the mean."""
-        from oas._engines.law.restarts import best_restart
+        from oas._analysis.law.restarts import best_restart
 
         with live_bar(id, bar_format=_BAR):
             return best_restart(self._law)
@@ -98,7 +98,7 @@ def law(
     count: Literal["evaluations", "iterations"] = "evaluations",
 ) -> Law:
     """The law of the evaluations until the target, or of the iterations, without sampling."""
-    from oas._engines.law.runtime import RuntimeLaw
+    from oas._analysis.law.runtime import RuntimeLaw
 
     if count not in (EVALUATIONS, ITERATIONS):
         raise OasError(f"count: must be evaluations or iterations, not {shortened(count)}")

@@ -7,11 +7,11 @@ from functools import cache
 
 import pandas as pd
 
-from oas._algorithms import algorithm, names
-from oas._config.schema import Storage, validated
-from oas._config.yaml_files import Tree
-from oas._store.record import FIXED_TARGET_CURVE, TAIL_CURVE, TEXT_PARAMS
-from oas._store.store import Store
+from oas._experiments.config.schema import Storage, validated
+from oas._experiments.config.yaml_files import Tree
+from oas._experiments.store.record import FIXED_TARGET_CURVE, TAIL_CURVE, TEXT_PARAMS
+from oas._experiments.store.store import Store
+from oas._search.algorithms import algorithm, names
 
 
 def load(

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from oas._archive.history import History
-from oas._archive.released import history_in
 from oas._errors import OasError
 from oas._input.numbers import shortened
-from oas._spaces.space import Point
+from oas._problems.spaces.space import Point
+from oas._simulation.archive.history import History
+from oas._simulation.archive.released import history_in
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,32 +8,32 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, NoReturn, overload
 
-from oas._api.journaled_search import JournaledSearch
-from oas._api.recorded_run import (
+from oas._errors import BadAnswer, OasError
+from oas._experiments.config.initial import initial_code
+from oas._input.answers import as_fitness, is_a_failure
+from oas._input.numbers import require_flag, require_whole
+from oas._input.rounding import differ_by_rounding_alone
+from oas._interfaces.api.journaled_search import JournaledSearch
+from oas._interfaces.api.recorded_run import (
     as_row,
     description_of,
     recorded_run,
     require_the_same_run,
     require_whole_rows,
 )
-from oas._api.rules import ADVISED_RULE, PAPERS_RULE, Portfolio, RuleOrPlan, plan_for
-from oas._archive.amendments import never_measured
-from oas._archive.archive import Archive
-from oas._archive.estimates import Estimate
-from oas._archive.journal import Journal, opened_journal
-from oas._archive.known import known_rows
-from oas._archive.rows import CHOICE, FAILED, KNOWN, NOT_ASKED, REPORT, TOLD, Row
-from oas._config.initial import initial_code
-from oas._engines.abilities import MAX_PARALLEL
-from oas._engines.job_checks import checked_job
-from oas._errors import BadAnswer, OasError
-from oas._input.answers import as_fitness, is_a_failure
-from oas._input.numbers import require_flag, require_whole
-from oas._input.rounding import differ_by_rounding_alone
+from oas._interfaces.api.rules import ADVISED_RULE, PAPERS_RULE, Portfolio, RuleOrPlan, plan_for
 from oas._plan.job import DEFAULT_SEED, MAX_BUDGET, Job
-from oas._problems._problem import Problem
-from oas._spaces.product import SpaceOrSize, space_of
-from oas._spaces.space import BadPoint, Point, packed, passes
+from oas._problems.fitness._problem import Problem
+from oas._problems.spaces.product import SpaceOrSize, space_of
+from oas._problems.spaces.space import BadPoint, Point, packed, passes
+from oas._simulation.abilities import MAX_PARALLEL
+from oas._simulation.archive.amendments import never_measured
+from oas._simulation.archive.archive import Archive
+from oas._simulation.archive.estimates import Estimate
+from oas._simulation.archive.journal import Journal, opened_journal
+from oas._simulation.archive.known import known_rows
+from oas._simulation.archive.rows import CHOICE, FAILED, KNOWN, NOT_ASKED, REPORT, TOLD, Row
+from oas._simulation.job_checks import checked_job
 
 if TYPE_CHECKING:
     import pandas as pd

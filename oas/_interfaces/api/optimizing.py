@@ -6,23 +6,30 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Literal
 
-from oas._api.optimized import Improvement, Optimized, Switch, attach
-from oas._api.request import Request
-from oas._api.rules import ADVISED_RULE, PAPERS_RULE, Portfolio, RuleOrPlan, built_problem, plan_for
-from oas._archive.amendments import never_measured
-from oas._archive.journal import Journal, opened_journal
-from oas._archive.known import known_rows
-from oas._calling.executors import checked_executor
-from oas._config.initial import initial_code
-from oas._engines.job_checks import checked_job
+from oas._compiling.user.incremental import Incremental
 from oas._errors import OasError
+from oas._experiments.config.initial import initial_code
 from oas._input.numbers import require_double, require_flag, require_whole, shortened
+from oas._interfaces.api.optimized import Improvement, Optimized, Switch, attach
+from oas._interfaces.api.request import Request
+from oas._interfaces.api.rules import (
+    ADVISED_RULE,
+    PAPERS_RULE,
+    Portfolio,
+    RuleOrPlan,
+    built_problem,
+    plan_for,
+)
 from oas._plan.job import DEFAULT_SEED, MAX_BUDGET, Job
-from oas._problems.python import checked_timeout, require_repeatable, skips_failures
-from oas._spaces.product import SpaceOrSize, space_of
-from oas._spaces.space import Point
-from oas._spaces.variables import Variables
-from oas._user.incremental import Incremental
+from oas._problems.fitness.python import checked_timeout, require_repeatable, skips_failures
+from oas._problems.spaces.product import SpaceOrSize, space_of
+from oas._problems.spaces.space import Point
+from oas._problems.spaces.variables import Variables
+from oas._simulation.archive.amendments import never_measured
+from oas._simulation.archive.journal import Journal, opened_journal
+from oas._simulation.archive.known import known_rows
+from oas._simulation.calling.executors import checked_executor
+from oas._simulation.job_checks import checked_job
 
 __all__ = ["Improvement", "Optimized", "Switch", "optimize"]  # Released pickles look for them here.
 
@@ -118,7 +125,7 @@ def optimize(
 
 def _run(request: Request, journal: Journal | None, goes_in_rounds: bool) -> Optimized:
     """The engine is imported only now, as that takes a while."""
-    from oas._api.running import run
+    from oas._interfaces.api.running import run
 
     return run(request, journal, goes_in_rounds)
 

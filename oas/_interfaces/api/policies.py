@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from oas._api.rules import built_problem
 from oas._errors import OasError
-from oas._exact_tuner import policy
+from oas._experiments.exact_tuner import policy
 from oas._input.formula import whole
+from oas._interfaces.api.rules import built_problem
 from oas._plan.checking import checked_plan, require_algorithm
 from oas._plan.job import Job
 from oas._plan.stage import Stage, with_settings

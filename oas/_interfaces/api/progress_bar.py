@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
-from oas._terminal.bars import Bar, live_bar
+from oas._input.terminal.bars import Bar, live_bar
 
 
 def progress_bar(

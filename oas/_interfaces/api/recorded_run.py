@@ -2,12 +2,12 @@
 
 import json
 
-from oas._api.rules import RuleOrPlan
-from oas._archive.journal import Journal
-from oas._archive.rows import RUN, Row
 from oas._errors import OasError
 from oas._input.numbers import shortened
+from oas._interfaces.api.rules import RuleOrPlan
 from oas._plan.job import Job, digest
+from oas._simulation.archive.journal import Journal
+from oas._simulation.archive.rows import RUN, Row
 
 Description = dict[str, object]
 _DIGESTED = {"space": "another space", "stages": "other stages", "initial": "another `initial`"}

@@ -6,10 +6,10 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from oas._api.optimized import Improvement
-from oas._archive.history import History
-from oas._archive.rows import Row
+from oas._interfaces.api.optimized import Improvement
 from oas._plan.job import Job
+from oas._simulation.archive.history import History
+from oas._simulation.archive.rows import Row
 
 
 @dataclass(frozen=True)

@@ -5,23 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from oas._algorithm_parts.user_part import user_part
-from oas._config.problem import build_problem
-from oas._config.rule import Resolver
-from oas._config.schema import Rule, validated
-from oas._config.shipped import options, shipped
+from oas._compiling.user.incremental import Incremental
 from oas._errors import OasError, warn
+from oas._experiments.config.problem import build_problem
+from oas._experiments.config.rule import Resolver
+from oas._experiments.config.schema import Rule, validated
+from oas._experiments.config.shipped import options, shipped
 from oas._input.formula import Formula
 from oas._input.numbers import require_double, shortened
 from oas._plan.checking import checked_plan, require_algorithm
 from oas._plan.plan import PYTHON, Plan
 from oas._plan.spelling import spelled
 from oas._plan.stage import Stage, lacks_lambda
-from oas._problems._problem import Problem
-from oas._problems.python import check_remember, require_fitting_space
-from oas._spaces.product import SpaceOrSize, space_of
-from oas._spaces.space import Space
-from oas._user.incremental import Incremental
+from oas._problems.fitness._problem import Problem
+from oas._problems.fitness.python import check_remember, require_fitting_space
+from oas._problems.spaces.product import SpaceOrSize, space_of
+from oas._problems.spaces.space import Space
+from oas._search.algorithm_parts.user_part import user_part
 
 RuleOrPlan = str | Sequence[Stage] | Callable[..., object]
 """A name, stages, or a selector."""
@@ -161,6 +161,6 @@ def as_space(n: int | Space) -> Space:
 
 def quadratic(Q: object) -> Callable[[np.ndarray], float]:
     """xᵀQx for a NumPy or SciPy matrix. As a problem, a flip costs it O(1) to judge."""
-    from oas._problems._quadratic.matrix import Quadratic
+    from oas._problems.fitness._quadratic.matrix import Quadratic
 
     return Quadratic(Q)

@@ -2,16 +2,16 @@
 
 import math
 
-from oas._api.in_rounds import InRounds
-from oas._api.optimized import Optimized, Switch, attach
-from oas._api.progress_bar import progress_bar
-from oas._api.request import Request, Runner, Standing
-from oas._api.single_calls import SingleCalls
-from oas._archive.checks import Checks
-from oas._archive.journal import Journal
-from oas._archive.replay import Replay
 from oas._errors import warn
+from oas._interfaces.api.in_rounds import InRounds
+from oas._interfaces.api.optimized import Optimized, Switch, attach
+from oas._interfaces.api.progress_bar import progress_bar
+from oas._interfaces.api.request import Request, Runner, Standing
+from oas._interfaces.api.single_calls import SingleCalls
 from oas._plan.job import MAX_BUDGET
+from oas._simulation.archive.checks import Checks
+from oas._simulation.archive.journal import Journal
+from oas._simulation.archive.replay import Replay
 
 
 def run(request: Request, journal: Journal | None, goes_in_rounds: bool) -> Optimized:

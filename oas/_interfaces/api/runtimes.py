@@ -6,23 +6,29 @@ from typing import Literal
 
 import pandas as pd
 
-from oas._api.rules import Portfolio, ProblemOrFunction, RuleOrPlan, built_problem, plan_for
-from oas._config.initial import initial_code
-from oas._engines import compute
-from oas._engines.abilities import MAX_RUNS
-from oas._engines.job_checks import checked_job
-from oas._engines.solving import solve
+from oas._analysis.solving import solve
 from oas._errors import OasError, warn
+from oas._experiments.config.initial import initial_code
 from oas._input.formula import whole
 from oas._input.numbers import require_flag, require_whole
+from oas._interfaces.api.rules import (
+    Portfolio,
+    ProblemOrFunction,
+    RuleOrPlan,
+    built_problem,
+    plan_for,
+)
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.naming import DEFAULT_RUNS
-from oas._problems._noise import with_noise
-from oas._results.caveats import caveats_of
-from oas._results.expectation import Expectation
-from oas._results.summary import fixed_target, metrics, run_columns
-from oas._spaces.product import SpaceOrSize, space_of
-from oas._spaces.space import Point
+from oas._plan.results.caveats import caveats_of
+from oas._plan.results.expectation import Expectation
+from oas._plan.results.summary import fixed_target, metrics, run_columns
+from oas._problems.fitness._noise import with_noise
+from oas._problems.spaces.product import SpaceOrSize, space_of
+from oas._problems.spaces.space import Point
+from oas._simulation import compute
+from oas._simulation.abilities import MAX_RUNS
+from oas._simulation.job_checks import checked_job
 
 
 def simulate(

@@ -8,19 +8,19 @@ from functools import partial
 
 import numpy as np
 
-from oas._api.optimized import asks_to_stop
-from oas._api.request import Request, Standing
-from oas._archive.checks import Checks
-from oas._archive.history import History
-from oas._archive.replay import Replay
-from oas._archive.rows import Row
-from oas._engines.bits.direction import check_direction, tries_by_runs
-from oas._engines.bits.driver import Setup
-from oas._engines.bits.run import Listener, Run, opened_run
-from oas._engines.bits.users.lookup import Lookup
 from oas._errors import warn
-from oas._results.caveats import caveats_of
-from oas._spaces.space import packed
+from oas._interfaces.api.optimized import asks_to_stop
+from oas._interfaces.api.request import Request, Standing
+from oas._plan.results.caveats import caveats_of
+from oas._problems.spaces.space import packed
+from oas._simulation.archive.checks import Checks
+from oas._simulation.archive.history import History
+from oas._simulation.archive.replay import Replay
+from oas._simulation.archive.rows import Row
+from oas._simulation.bits.direction import check_direction, tries_by_runs
+from oas._simulation.bits.driver import Setup
+from oas._simulation.bits.run import Listener, Run, opened_run
+from oas._simulation.bits.users.lookup import Lookup
 
 
 class SingleCalls:

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import psutil
 
+from oas._experiments.store.record import Stored
+from oas._experiments.store.store import Store
+from oas._experiments.store.views import report_page, save_view, saved_views, table_page
 from oas._plan.job import digest
-from oas._store.record import Stored
-from oas._store.store import Store
-from oas._store.views import report_page, save_view, saved_views, table_page
 
 HOST = "127.0.0.1"
 FIRST_PORT = 5000

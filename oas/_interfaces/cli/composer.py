@@ -26,14 +26,14 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
-from oas._cli.clock import Clock
-from oas._cli.config_files import read_files_tolerantly
-from oas._cli.quoting import quote_override
-from oas._config.overrides import hydra_text
-from oas._config.shipped import CONF
-from oas._config.yaml_files import Tree
 from oas._errors import OasError
-from oas._terminal.logins import without_login, without_logins_in
+from oas._experiments.config.overrides import hydra_text
+from oas._experiments.config.shipped import CONF
+from oas._experiments.config.yaml_files import Tree
+from oas._input.terminal.logins import without_login, without_logins_in
+from oas._interfaces.cli.clock import Clock
+from oas._interfaces.cli.config_files import read_files_tolerantly
+from oas._interfaces.cli.quoting import quote_override
 
 
 @contextmanager

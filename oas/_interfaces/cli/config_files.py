@@ -8,7 +8,7 @@ from hydra._internal.sources_registry import SourcesRegistry
 from hydra.plugins.config_source import ConfigResult
 from omegaconf import OmegaConf
 
-from oas._config.yaml_files import read_mapping, read_text
+from oas._experiments.config.yaml_files import read_mapping, read_text
 
 _GROUPS_OF_ROOT_KEYS = ("experiment/", "grid/")
 _OPENING = re.compile(r"(?:[ \t]*(?:#.*|---.*|%.*)?(?:\n|\Z))*")

@@ -8,13 +8,13 @@ from dataclasses import replace
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
-from oas._cli.composer import Composer, Point, explained
-from oas._cli.quoting import split_line
-from oas._config.configuration import Configuration, configurations
-from oas._config.problem import sharing_builder
-from oas._config.tuning import Tuning, tunings
 from oas._errors import OasError
-from oas._terminal.logins import login_of
+from oas._experiments.config.configuration import Configuration, configurations
+from oas._experiments.config.problem import sharing_builder
+from oas._experiments.config.tuning import Tuning, tunings
+from oas._input.terminal.logins import login_of
+from oas._interfaces.cli.composer import Composer, Point, explained
+from oas._interfaces.cli.quoting import split_line
 
 MAX_SWEEP = 100_000
 

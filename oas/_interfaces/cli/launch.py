@@ -10,18 +10,18 @@ import yaml
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from oas._cli.composer import Composer, Point, explained, plain_values
-from oas._cli.quoting import quote_override
-from oas._cli.shell import complain
-from oas._config.configuration import Configuration, configurations
-from oas._config.overrides import hydra_text
+from oas._experiments.config.configuration import Configuration, configurations
+from oas._experiments.config.overrides import hydra_text
+from oas._experiments.store.store import Store
+from oas._experiments.sweep.computing import Outcome
+from oas._experiments.sweep.execute import execute
+from oas._experiments.sweep.records import Sweep
+from oas._experiments.sweep.workers import die_with
+from oas._input.terminal.logins import without_login
+from oas._interfaces.cli.composer import Composer, Point, explained, plain_values
+from oas._interfaces.cli.quoting import quote_override
+from oas._interfaces.cli.shell import complain
 from oas._plan.job import digest
-from oas._store.store import Store
-from oas._sweep.computing import Outcome
-from oas._sweep.execute import execute
-from oas._sweep.records import Sweep
-from oas._sweep.workers import die_with
-from oas._terminal.logins import without_login
 
 
 def launch(

@@ -11,9 +11,9 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from oas._calling.processes import kill_descendants
 from oas._errors import OasError, OasWarning
-from oas._terminal.logins import without_login, without_logins
+from oas._input.terminal.logins import without_login, without_logins
+from oas._simulation.calling.processes import kill_descendants
 
 _GRACE_SECONDS = 1.2
 
@@ -93,7 +93,7 @@ def _end_on_signals() -> None:
     def watch() -> None:
         while (number := receiver.recv(1)[0]) not in endings:
             pass
-        if writing := getattr(sys.modules.get("oas._store.store"), "WRITING", None):
+        if writing := getattr(sys.modules.get("oas._experiments.store.store"), "WRITING", None):
             writing.acquire(timeout=_GRACE_SECONDS)
         complain("interrupted; the same command goes on from the finished batches")
         _leave(128 + number)

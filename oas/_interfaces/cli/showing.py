@@ -8,10 +8,10 @@ import hydra
 from hydra.core.global_hydra import GlobalHydra
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from oas._cli.composer import Composer, Point, explained
-from oas._cli.quoting import quote_override
 from oas._errors import OasError
-from oas._terminal.logins import without_logins_in
+from oas._input.terminal.logins import without_logins_in
+from oas._interfaces.cli.composer import Composer, Point, explained
+from oas._interfaces.cli.quoting import quote_override
 
 
 def show(composer: Composer, flags: argparse.Namespace) -> int:

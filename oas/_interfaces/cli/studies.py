@@ -5,22 +5,22 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from oas._cli.composer import Composer
-from oas._cli.expansion import checked_sweep, checked_tunings, points, with_defaults
-from oas._cli.quoting import split_line
-from oas._cli.shell import complain
-from oas._cli.terminal import tally
-from oas._config.configuration import Configuration
-from oas._config.schema import Storage
-from oas._config.tuning import Tuning
 from oas._errors import OasError
-from oas._report.rows import rows_of
-from oas._store.store import Store
-from oas._study.data import Data, check_selectors
-from oas._study.schema import Study
-from oas._sweep.execute import execute
-from oas._sweep.records import Sweep
-from oas._sweep.tuning import tune
+from oas._experiments.config.configuration import Configuration
+from oas._experiments.config.schema import Storage
+from oas._experiments.config.tuning import Tuning
+from oas._experiments.report.rows import rows_of
+from oas._experiments.store.store import Store
+from oas._experiments.study.data import Data, check_selectors
+from oas._experiments.study.schema import Study
+from oas._experiments.sweep.execute import execute
+from oas._experiments.sweep.records import Sweep
+from oas._experiments.sweep.tuning import tune
+from oas._interfaces.cli.composer import Composer
+from oas._interfaces.cli.expansion import checked_sweep, checked_tunings, points, with_defaults
+from oas._interfaces.cli.quoting import split_line
+from oas._interfaces.cli.shell import complain
+from oas._interfaces.cli.terminal import tally
 
 _FOR_THE_TUNER = ("output", "tracking.", "fresh", "n=")
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from oas._report.benchmark import benchmark_rows, benchmark_table
-from oas._report.results_table import results_table, tuning_table
-from oas._report.rows import caveat_lines, rows_of
-from oas._store.record import Stored
-from oas._sweep.computing import Outcome
-from oas._terminal.command_line import for_this_python
+from oas._experiments.report.benchmark import benchmark_rows, benchmark_table
+from oas._experiments.report.results_table import results_table, tuning_table
+from oas._experiments.report.rows import caveat_lines, rows_of
+from oas._experiments.store.record import Stored
+from oas._experiments.sweep.computing import Outcome
+from oas._input.terminal.command_line import for_this_python
 
 
 def _distinct(outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -7,26 +7,26 @@ from dataclasses import replace
 
 from hydra.core.override_parser.types import ChoiceSweep, IntervalSweep, QuotedString, ValueType
 
-from oas._cli.composer import Composer, Point, has_inner_range
-from oas._cli.expansion import points
-from oas._config.configuration import Configuration, configurations
-from oas._config.overrides import hydra_text
-from oas._config.problem import Builder, sharing_builder
-from oas._config.yaml_files import Tree
-from oas._engines.abilities import MAX_RUNS
 from oas._errors import OasError
-from oas._input.formula import whole
-from oas._plan.job import MAX_BUDGET
-from oas._racing_tuner.contenders import (
+from oas._experiments.config.configuration import Configuration, configurations
+from oas._experiments.config.overrides import hydra_text
+from oas._experiments.config.problem import Builder, sharing_builder
+from oas._experiments.config.yaml_files import Tree
+from oas._experiments.racing_tuner.contenders import (
     DEFAULT_RULES,
     Contender,
     members_of,
     with_ranges,
     with_tuned_rate,
 )
-from oas._racing_tuner.race import LAST_HEAT_FACTOR
-from oas._racing_tuner.ranges import Choice, Interval, Range
-from oas._racing_tuner.tuning import Request
+from oas._experiments.racing_tuner.race import LAST_HEAT_FACTOR
+from oas._experiments.racing_tuner.ranges import Choice, Interval, Range
+from oas._experiments.racing_tuner.tuning import Request
+from oas._input.formula import whole
+from oas._interfaces.cli.composer import Composer, Point, has_inner_range
+from oas._interfaces.cli.expansion import points
+from oas._plan.job import MAX_BUDGET
+from oas._simulation.abilities import MAX_RUNS
 
 _DEFAULT_TRIALS = 48
 _MOST_TRIALS = 10_000

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hydra.core.override_parser.types import ValueType
 
-from oas._cli.composer import Composer, has_inner_range
+from oas._interfaces.cli.composer import Composer, has_inner_range
 
 _OF_TRIALS = ("problem", "budget", "runs", "seed", "jobs", "executor", "trials", "initial")
 
@@ -22,16 +22,16 @@ def asks_for_trials(composer: Composer, flags: argparse.Namespace) -> bool:
 
 
 def tune_by_trials(composer: Composer, flags: argparse.Namespace, arguments: Sequence[str]) -> None:
-    from oas._cli.browsing import print_links
-    from oas._cli.terminal import print_caveats
-    from oas._cli.trial_requests import requests_of
+    from oas._experiments.racing_tuner.presenting import log_report, winners_table
+    from oas._experiments.racing_tuner.tuning import tune
+    from oas._experiments.store.store import Store
+    from oas._experiments.sweep.records import run_command_of
     from oas._input.numbers import compact
+    from oas._input.terminal.command_line import for_this_python, shareable_command
+    from oas._interfaces.cli.browsing import print_links
+    from oas._interfaces.cli.terminal import print_caveats
+    from oas._interfaces.cli.trial_requests import requests_of
     from oas._plan.naming import problem_label
-    from oas._racing_tuner.presenting import log_report, winners_table
-    from oas._racing_tuner.tuning import tune
-    from oas._store.store import Store
-    from oas._sweep.records import run_command_of
-    from oas._terminal.command_line import for_this_python, shareable_command
 
     for request in requests_of(composer, flags):
         job = request.default.job

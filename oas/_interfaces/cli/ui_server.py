@@ -13,10 +13,10 @@ from urllib.parse import urlparse
 
 import psutil
 
-from oas._cli.browsing import HOST, address_at, marker
 from oas._errors import OasError
-from oas._store.store import Store
-from oas._terminal.logins import without_logins
+from oas._experiments.store.store import Store
+from oas._input.terminal.logins import without_logins
+from oas._interfaces.cli.browsing import HOST, address_at, marker
 
 _MOST_SECONDS = 120
 
@@ -27,7 +27,15 @@ def serving(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
     environment = {"MLFLOW_DISABLE_TELEMETRY": "true", **os.environ}
     environment["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"
     environment["MLFLOW_BACKEND_STORE_URI"] = store.location.uri  # Others can read arguments.
-    command = [sys.executable, "-m", "oas._cli.ui_guard", "--host", HOST, "--port", str(port)]
+    command = [
+        sys.executable,
+        "-m",
+        "oas._interfaces.cli.ui_guard",
+        "--host",
+        HOST,
+        "--port",
+        str(port),
+    ]
     with tempfile.TemporaryFile() as log:
         server = subprocess.Popen(
             command,

@@ -3,7 +3,7 @@
 import re
 import textwrap
 
-from oas._config.shipped import options, shipped
+from oas._experiments.config.shipped import options, shipped
 
 _WIDTH = 92
 _INDENT = " " * 12

@@ -13,21 +13,21 @@ import pandas as pd
 from gymnasium import spaces
 from gymnasium.utils import EzPickle
 
-from oas._algorithm_parts.user_part import UserPart
-from oas._api.rules import Portfolio, ProblemOrFunction, built_problem, plan_for
-from oas._config.initial import initial_bits
-from oas._engines.bits.episode import Episode
-from oas._engines.job_checks import checked_job
 from oas._errors import OasError, warn
+from oas._experiments.config.initial import initial_bits
 from oas._input.formula import whole
 from oas._input.numbers import shortened
+from oas._interfaces.api.rules import Portfolio, ProblemOrFunction, built_problem, plan_for
 from oas._plan.checking import checked_stage
 from oas._plan.job import MAX_BUDGET, Job, digest
 from oas._plan.plan import PYTHON, Plan, PlanStage, Selector
 from oas._plan.policy_checks import is_population
 from oas._plan.spelling import spelled_stage
 from oas._plan.stage import OF_THE_SELECTOR, Stage, with_settings
-from oas._problems._problem import Problem
+from oas._problems.fitness._problem import Problem
+from oas._search.algorithm_parts.user_part import UserPart
+from oas._simulation.bits.episode import Episode
+from oas._simulation.job_checks import checked_job
 
 _MOST_ACTIONS = 10_000
 _AGENT = Selector(PYTHON, UserPart("agent", object))

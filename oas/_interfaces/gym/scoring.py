@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from gymnasium.utils.env_checker import data_equivalence
 
-from oas._api.runtimes import Exact, exact_values
-from oas._engines.abilities import MAX_RUNS, obstacle
-from oas._engines.solving import solve
-from oas._engines.stalling import possible_stall
+from oas._analysis.solving import solve
+from oas._analysis.stalling import possible_stall
 from oas._errors import OasError
-from oas._gym.environments import Environment
-from oas._gym.wrapping import (
+from oas._input.numbers import require_whole, shortened
+from oas._interfaces.api.runtimes import Exact, exact_values
+from oas._interfaces.gym.environments import Environment
+from oas._interfaces.gym.wrapping import (
     AnyEnv,
     Policy,
     copy_of,
@@ -24,11 +24,11 @@ from oas._gym.wrapping import (
     opaque_wrapper,
     outer_observation,
 )
-from oas._input.numbers import require_whole, shortened
 from oas._plan.job import DEFAULT_SEED, Job
 from oas._plan.naming import DEFAULT_RUNS
 from oas._plan.plan import BEST, Plan, Selector
-from oas._results.runs import ert_of
+from oas._plan.results.runs import ert_of
+from oas._simulation.abilities import MAX_RUNS, obstacle
 
 _CALLS_TO_TRUST = 2000
 """A policy must repeat itself over so many calls to pass for one that does not draw."""

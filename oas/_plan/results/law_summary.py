@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oas._results.expectation import Expectation
+from oas._plan.results.expectation import Expectation
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 CHANCES = np.dtype([(name, float) for name in ("evaluations", "cdf", "sf", "sf_error")])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from oas._compiled.memory import layout
+from oas._compiling.compiled.memory import layout
 from oas._plan.job import Job
 
 HISTORIES = 1000

@@ -3,10 +3,10 @@
 import numpy as np
 
 from oas._plan.job import Job
+from oas._plan.results.expectation import Expectation
+from oas._plan.results.runs import Runs
+from oas._plan.results.summary import Columns
 from oas._plan.words import algorithm_text
-from oas._results.expectation import Expectation
-from oas._results.runs import Runs
-from oas._results.summary import Columns
 
 _BINS = 24
 _MOMENTS = 48

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from oas._plan.job import Job
-from oas._results.ert_interval import Sample, ert_interval
-from oas._results.expectation import Expectation
-from oas._results.law_summary import QUANTILES, LawSummary
-from oas._results.runs import UNCOUNTED, Runs, ert_of
+from oas._plan.results.ert_interval import Sample, ert_interval
+from oas._plan.results.expectation import Expectation
+from oas._plan.results.law_summary import QUANTILES, LawSummary
+from oas._plan.results.runs import UNCOUNTED, Runs, ert_of
 
 Columns = dict[str, np.ndarray]
 _SAMPLED_QUANTILES = {"min": 0.0, **QUANTILES, "max": 1.0}

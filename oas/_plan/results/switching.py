@@ -1,7 +1,7 @@
 """The bookkeeping of switches, for both engines that sample."""
 
-from oas._compiled.jit import inlined
-from oas._results.runs import Run
+from oas._compiling.compiled.jit import inlined
+from oas._plan.results.runs import Run
 
 
 @inlined

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from oas._errors import OasError
-from oas._problems._files import lines_of
-from oas._problems._problem import MAX_BITS
+from oas._problems.fitness._files import lines_of
+from oas._problems.fitness._problem import MAX_BITS
 
 _COMMENT = re.compile(r"(?:^|\s)c(?:\s|$)|[#%\x1a]|//", re.IGNORECASE)
 """Where one begins. DOS ends files with Ctrl-Z."""

@@ -14,9 +14,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from oas import _problems
 from oas._errors import OasError, warn
 from oas._input.encoding import encoding_of
+from oas._problems import fitness
 
 MAX_BYTES = 128 * 2**20
 _MOST_NAMED = 3
@@ -42,9 +42,9 @@ class Kind(NamedTuple):
 
 def kind_of_files(problem: str) -> Kind | None:
     """The `FILES` of the problem with this name, if it has any."""
-    if problem not in _problems.names():
+    if problem not in fitness.names():
         return None
-    return getattr(import_module(f"{_problems.__name__}.{problem}"), "FILES", None)
+    return getattr(import_module(f"{fitness.__name__}.{problem}"), "FILES", None)
 
 
 @contextmanager

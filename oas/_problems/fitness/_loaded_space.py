@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from oas._compiling.user.importing.code import UserCode
+from oas._compiling.user.importing.loading import imports_for, loaded_code
 from oas._errors import OasError
-from oas._spaces.product import space_of
-from oas._spaces.space import Space
-from oas._user.importing.code import UserCode
-from oas._user.importing.loading import imports_for, loaded_code
+from oas._problems.spaces.product import space_of
+from oas._problems.spaces.space import Space
 
 
 class LoadedSpace(NamedTuple):

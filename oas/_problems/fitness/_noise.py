@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from oas._errors import OasError
 from oas._input.numbers import require_double, require_flag
-from oas._problems._problem import Problem
+from oas._problems.fitness._problem import Problem
 
 _MOST_NOISE = 1e100
 

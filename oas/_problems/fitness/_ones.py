@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from oas._compiled.memory import Bits, Doubles, Positions
-from oas._compiled.state import State, given
-from oas._problems._problem import Problem
+from oas._compiling.compiled.memory import Bits, Doubles, Positions
+from oas._compiling.compiled.state import State, given
+from oas._problems.fitness._problem import Problem
 
 
 class _Count(State):

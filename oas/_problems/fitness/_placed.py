@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from oas._compiled.memory import PROBLEMS_MARK, Bits, Positions, Words
-from oas._compiled.state import State, given
-from oas._problems._problem import Problem
-from oas._spaces.product import Product
+from oas._compiling.compiled.memory import PROBLEMS_MARK, Bits, Positions, Words
+from oas._compiling.compiled.state import State, given
+from oas._problems.fitness._problem import Problem
+from oas._problems.spaces.product import Product
 
 
 class _Target(State):

@@ -9,11 +9,11 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from oas._compiled.hooks import Hook
-from oas._compiled.state import State
-from oas._spaces.space import Space
-from oas._spaces.strings import Strings
-from oas._user.importing.code import UserCode
+from oas._compiling.compiled.hooks import Hook
+from oas._compiling.compiled.state import State
+from oas._compiling.user.importing.code import UserCode
+from oas._problems.spaces.space import Space
+from oas._problems.spaces.strings import Strings
 
 MAX_BITS = 2**26
 

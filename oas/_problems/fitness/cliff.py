@@ -3,8 +3,8 @@
 import numpy as np
 
 from oas._input.numbers import require_whole
-from oas._problems._ones import of_the_ones
-from oas._problems._problem import Count, Problem
+from oas._problems.fitness._ones import of_the_ones
+from oas._problems.fitness._problem import Count, Problem
 
 
 def build(n: int, gap: Count = 2) -> Problem:

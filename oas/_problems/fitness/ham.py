@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from oas._problems._placed import placed
-from oas._problems._problem import Problem
-from oas._spaces.kinds.permutation import Permutation
-from oas._spaces.product import Product
+from oas._problems.fitness._placed import placed
+from oas._problems.fitness._problem import Problem
+from oas._problems.spaces.kinds.permutation import Permutation
+from oas._problems.spaces.product import Product
 
 
 def build(n: int) -> Problem:

@@ -10,7 +10,7 @@ import numpy as np
 
 from oas._errors import OasError
 from oas._input.numbers import require_whole
-from oas._problems._problem import Problem
+from oas._problems.fitness._problem import Problem
 
 _WITHIN_REACH = (1, 2, 3)
 """OneMax, LeadingOnes and Linear."""

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from oas._compiled.memory import Bits, Positions
-from oas._compiled.state import State, given
+from oas._compiling.compiled.memory import Bits, Positions
+from oas._compiling.compiled.state import State, given
 from oas._input.numbers import require_whole
-from oas._problems._problem import Count, Problem
+from oas._problems.fitness._problem import Count, Problem
 
 
 class _Jump(State):

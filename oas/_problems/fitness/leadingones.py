@@ -1,8 +1,8 @@
 """LeadingOnes: the length of the longest prefix of ones."""
 
-from oas._compiled.memory import Bits, Positions
-from oas._compiled.state import State
-from oas._problems._problem import Problem
+from oas._compiling.compiled.memory import Bits, Positions
+from oas._compiling.compiled.state import State
+from oas._problems.fitness._problem import Problem
 
 
 def _patched(state: State, x: Bits, n: int, fitness: float, flips: Positions, count: int) -> float:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from oas._compiled.memory import Bits, Positions, Words
-from oas._compiled.state import State, given
+from oas._compiling.compiled.memory import Bits, Positions, Words
+from oas._compiling.compiled.state import State, given
 from oas._input.numbers import require_whole
-from oas._problems._problem import Problem
+from oas._problems.fitness._problem import Problem
 
 
 class _Linear(State):

@@ -3,10 +3,10 @@
 import numpy as np
 
 from oas._input.numbers import require_whole
-from oas._problems._placed import placed
-from oas._problems._problem import Count, Problem
-from oas._spaces.kinds.choice import Choice
-from oas._spaces.product import MOST_MOVES, Product
+from oas._problems.fitness._placed import placed
+from oas._problems.fitness._problem import Count, Problem
+from oas._problems.spaces.kinds.choice import Choice
+from oas._problems.spaces.product import MOST_MOVES, Product
 
 
 def build(n: int, choices: Count = 4) -> Problem:

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from oas._compiled.memory import Bits, Positions, Words
-from oas._compiled.state import State, given
+from oas._compiling.compiled.memory import Bits, Positions, Words
+from oas._compiling.compiled.state import State, given
 from oas._errors import OasError
-from oas._problems._problem import MAX_BITS, Problem, content_digest
+from oas._problems.fitness._problem import MAX_BITS, Problem, content_digest
 
 
 def _against_ones(

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from oas._input.numbers import require_whole
-from oas._problems._problem import Problem
-from oas._problems._sat.clauses import satisfied_clauses
+from oas._problems.fitness._problem import Problem
+from oas._problems.fitness._sat.clauses import satisfied_clauses
 
 
 def build(n: int, clauses: int | None = None, instance: int = 1) -> Problem:

@@ -7,17 +7,17 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from oas._compiling.user.importing.code import UserCode
+from oas._compiling.user.importing.generators import holdings
+from oas._compiling.user.importing.loading import loaded_code
+from oas._compiling.user.incremental import Incremental
+from oas._compiling.user.keywords import checked_keywords, require_fitting
 from oas._errors import OasError
 from oas._input.numbers import require_double, require_flag, shortened
-from oas._problems._loaded_space import loaded_space
-from oas._problems._problem import Objective, Problem, content_digest
-from oas._problems._quadratic.matrix import Quadratic
-from oas._spaces.space import Space
-from oas._user.importing.code import UserCode
-from oas._user.importing.generators import holdings
-from oas._user.importing.loading import loaded_code
-from oas._user.incremental import Incremental
-from oas._user.keywords import checked_keywords, require_fitting
+from oas._problems.fitness._loaded_space import loaded_space
+from oas._problems.fitness._problem import Objective, Problem, content_digest
+from oas._problems.fitness._quadratic.matrix import Quadratic
+from oas._problems.spaces.space import Space
 
 _MOST_SECONDS = 1e6
 

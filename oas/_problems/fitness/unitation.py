@@ -6,8 +6,8 @@ import numpy as np
 
 from oas._errors import OasError
 from oas._input.numbers import require_double
-from oas._problems._ones import of_the_ones
-from oas._problems._problem import Problem, content_digest
+from oas._problems.fitness._ones import of_the_ones
+from oas._problems.fitness._problem import Problem, content_digest
 
 
 def build(n: int | None, values: list[int | float]) -> Problem:

@@ -3,9 +3,9 @@
 Compiled code sees a variable as a whole number from 0, which stands in some bits of the code.
 """
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Bits, Flags, Positions, Stream, Words
-from oas._compiled.state import State, array, given
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Bits, Flags, Positions, Stream, Words
+from oas._compiling.compiled.state import State, array, given
 
 
 class Draft(State):

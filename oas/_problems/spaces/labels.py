@@ -9,14 +9,13 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence, Set
 from enum import Enum
 from functools import cached_property
-from importlib import import_module
 
 import numpy as np
 
 from oas._errors import storable, warn
 from oas._input.encoding import composed
-from oas._spaces.cells import QUOTED
-from oas._spaces.contents import content_digest
+from oas._problems.spaces.cells import QUOTED
+from oas._problems.spaces.contents import content_digest
 
 _PLAIN = re.compile(r"[^\W\d]([\w ./+:()-]*[\w)])?")
 _RESERVED = {"none", "null", "nan", "na", "n/a", "inf", "infinity", "true", "false", "fitness"}
@@ -60,12 +59,6 @@ def _unquoted(text: str) -> str:
 
 def _look_of(text: str) -> str:
     return composed(_unquoted(text))
-
-
-def __getattr__(name: str) -> object:
-    if name == "Values":  # Released pickles look for it here.
-        return import_module("oas._spaces.values").Values
-    raise AttributeError(name)
 
 
 class Labels:

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from oas._spaces.labels import without_addresses
-from oas._spaces.space import BadPoint
+from oas._problems.spaces.labels import without_addresses
+from oas._problems.spaces.space import BadPoint
 
 
 class Printed:

@@ -16,10 +16,10 @@ from oas._errors import OasError
 from oas._input.formula import whole
 from oas._input.numbers import shortened
 from oas._input.sheets import column_names
-from oas._spaces.kinds.bits import Bits
-from oas._spaces.space import BadPoint, Point, Space, passes
-from oas._spaces.strings import Strings
-from oas._spaces.variables import MOST_VARIABLES, Variables, View
+from oas._problems.spaces.kinds.bits import Bits
+from oas._problems.spaces.space import BadPoint, Point, Space, passes
+from oas._problems.spaces.strings import Strings
+from oas._problems.spaces.variables import MOST_VARIABLES, Variables, View
 
 SpaceOrSize = int | Variables | Mapping[str, "SpaceOrSize"]
 Path = tuple[str, ...]

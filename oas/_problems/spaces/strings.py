@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 
 from oas._input.numbers import are_zeros_and_ones, is_masked, shortened
-from oas._spaces.space import BadPoint, Space, code_as_text, code_in
+from oas._problems.spaces.space import BadPoint, Space, code_as_text, code_in
 
 _AS_A_NUMBER = re.compile(r"\d+[.,]\d*([eE]\+?\d+)?|\d+[eE]\+?\d+|1(\d{0,2}[.,]\d{3})+")
 _MENDING = "Read and save that column as text"

@@ -10,12 +10,12 @@ import numpy as np
 
 from oas._errors import OasError
 from oas._input.numbers import fits_a_double, shortened
-from oas._spaces.cells import numbers_in
-from oas._spaces.grids import Grid
-from oas._spaces.labels import Labelled, Labels
-from oas._spaces.lending import Lender, can_change, parts_of
-from oas._spaces.printed import Printed
-from oas._spaces.space import BadPoint
+from oas._problems.spaces.cells import numbers_in
+from oas._problems.spaces.grids import Grid
+from oas._problems.spaces.labels import Labelled, Labels
+from oas._problems.spaces.lending import Lender, can_change, parts_of
+from oas._problems.spaces.printed import Printed
+from oas._problems.spaces.space import BadPoint
 
 _MOST_LISTED = 10**6
 _LONGEST_SHOWN = 200

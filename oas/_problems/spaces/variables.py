@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Stream
-from oas._compiled.numbers import truncated
-from oas._compiled.state import Constants
-from oas._compiled.streams import below, next_word, uniform
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Stream
+from oas._compiling.compiled.numbers import truncated
+from oas._compiling.compiled.state import Constants
+from oas._compiling.compiled.streams import below, next_word, uniform
 from oas._errors import OasError
 from oas._input.numbers import is_masked, require_whole, shortened
-from oas._spaces.cells import may_group_thousands, split_cell
-from oas._spaces.draft import Draft, donors_value, read, swap, write
-from oas._spaces.space import BadPoint, Point
-from oas._spaces.values import Values
+from oas._problems.spaces.cells import may_group_thousands, split_cell
+from oas._problems.spaces.draft import Draft, donors_value, read, swap, write
+from oas._problems.spaces.space import BadPoint, Point
+from oas._problems.spaces.values import Values
 
 MOST_VARIABLES = 10**5
 _FEWEST_FOR_A_TOTAL = 3

@@ -5,14 +5,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from oas._algorithm_parts.acceptance import ACCEPTANCE_SETTINGS
-from oas._algorithm_parts.turn import Parts
-from oas._compiled.fields import Sizes
-from oas._compiled.state import State
+from oas._compiling.compiled.fields import Sizes
+from oas._compiling.compiled.state import State
 from oas._errors import Obstacle
 from oas._input.setting import FROM_BEST, POLICY, REMEMBER, PerLevel, Setting, Values
-from oas._moves.flips import OnBits
-from oas._spaces.space import Space
+from oas._problems.spaces.space import Space
+from oas._search.algorithm_parts.acceptance import ACCEPTANCE_SETTINGS
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.moves.flips import OnBits
 
 
 class Algorithm:
@@ -97,7 +97,7 @@ class Algorithm:
     def parts(self, values: Values, n: int) -> Parts:
         raise NotImplementedError
 
-    # On levels. See `_transitions/onemax.py` for the form of transitions.
+    # On levels. See `_search/transitions/onemax.py` for the form of transitions.
 
     prefers_levels: ClassVar[bool] = False
     """Whether `engine=auto` takes `levels` for it. This decides the runs of released jobs."""
@@ -122,7 +122,7 @@ class Algorithm:
         """On OneMax, success turns from rare to usual at about the distance n / boost."""
         return values["lambda"]
 
-    # On functions of the number of ones. See `_transitions/ones.py`.
+    # On functions of the number of ones. See `_search/transitions/ones.py`.
 
     def obstacle_on_ones(self, values: Values, n: int) -> Obstacle | None:
         return Obstacle("engine", "has no exact transitions")

@@ -3,10 +3,10 @@
 import math
 from functools import cache
 
-from oas._compiled.jit import Compiled, inlined, placeholder, specialised
-from oas._compiled.state import State
-from oas._compiled.turn import Search
-from oas._moves.flips import Offspring, OnBits, evaluate
+from oas._compiling.compiled.jit import Compiled, inlined, placeholder, specialised
+from oas._compiling.compiled.state import State
+from oas._compiling.compiled.turn import Search
+from oas._search.moves.flips import Offspring, OnBits, evaluate
 
 NO_MUTANT = -1
 """In place of a count of flips. It ends the search."""

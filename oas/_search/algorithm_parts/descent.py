@@ -3,16 +3,16 @@
 Annealing, kicks, restarts and mixing all consist of it, and of a way to leave that optimum.
 """
 
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Positions
-from oas._compiled.native import call_address
-from oas._compiled.numbers import truncated
-from oas._compiled.state import State, array, shared
-from oas._compiled.turn import Search
-from oas._learning.pool import Pool
-from oas._learning.screen import Screen
-from oas._moves.flips import shuffle
-from oas._moves.sweep import GAIN, LOSS, NEW_START
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Positions
+from oas._compiling.compiled.native import call_address
+from oas._compiling.compiled.numbers import truncated
+from oas._compiling.compiled.state import State, array, shared
+from oas._compiling.compiled.turn import Search
+from oas._search.learning.pool import Pool
+from oas._search.learning.screen import Screen
+from oas._search.moves.flips import shuffle
+from oas._search.moves.sweep import GAIN, LOSS, NEW_START
 
 
 class Descent(State):

@@ -4,18 +4,18 @@ import math
 from functools import cache
 from typing import ClassVar
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.descent import Descent, is_at_local_optimum
-from oas._algorithm_parts.turn import Parts
-from oas._compiled.fields import Sizes
-from oas._compiled.jit import Compiled, inlined, placeholder, specialised
-from oas._compiled.packing import pack
-from oas._compiled.turn import Search
+from oas._compiling.compiled.fields import Sizes
+from oas._compiling.compiled.jit import Compiled, inlined, placeholder, specialised
+from oas._compiling.compiled.packing import pack
+from oas._compiling.compiled.turn import Search
 from oas._input.setting import Setting, Values
-from oas._learning.pool import offer
-from oas._learning.screen import MAX_N, screened
-from oas._moves.flips import Offspring, OnBits, evaluate
-from oas._spaces.space import Space
+from oas._problems.spaces.space import Space
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.descent import Descent, is_at_local_optimum
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.learning.pool import offer
+from oas._search.learning.screen import MAX_N, screened
+from oas._search.moves.flips import Offspring, OnBits, evaluate
 
 SCREEN = Setting(False, is_quiet=True)
 POOL = Setting(False, is_quiet=True)

@@ -8,20 +8,20 @@ from typing import ClassVar
 
 import numpy as np
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.best_of import MutationOnBits, best_of_lambda
-from oas._algorithm_parts.turn import Parts
-from oas._compiled.jit import Compiled, compiled, inlined, placeholder, specialised
-from oas._compiled.memory import Positions
-from oas._compiled.state import State
-from oas._compiled.streams import invert
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import Compiled, compiled, inlined, placeholder, specialised
+from oas._compiling.compiled.memory import Positions
+from oas._compiling.compiled.state import State
+from oas._compiling.compiled.streams import invert
+from oas._compiling.compiled.turn import Search
 from oas._errors import Obstacle
 from oas._input.setting import PerLevel, Values
-from oas._moves.flips import OnBits, skipped, spacing_of
-from oas._moves.moves import as_flips, draw_moves
-from oas._transitions.onemax import ROWS, hypergeometric, keep_best, write_column
-from oas._transitions.ones import keep_fittest, log_factorials, mutant_law, ranks_of
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.best_of import MutationOnBits, best_of_lambda
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.moves.flips import OnBits, skipped, spacing_of
+from oas._search.moves.moves import as_flips, draw_moves
+from oas._search.transitions.onemax import ROWS, hypergeometric, keep_best, write_column
+from oas._search.transitions.ones import keep_fittest, log_factorials, mutant_law, ranks_of
 
 
 @inlined

@@ -1,7 +1,7 @@
 """The value of a given rank, without sorting."""
 
-from oas._compiled.jit import helper
-from oas._compiled.memory import Doubles
+from oas._compiling.compiled.jit import helper
+from oas._compiling.compiled.memory import Doubles
 
 
 @helper

@@ -6,15 +6,15 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import CFunction, Compiled, inlined, placeholder, specialised
-from oas._compiled.memory import Positions, Stream
-from oas._compiled.native import call_address, native
-from oas._compiled.numbers import least, truncated
-from oas._compiled.state import State
-from oas._compiled.streams import exponential
-from oas._compiled.trail import note_flips, remember_parent
-from oas._compiled.turn import Search, Turn
-from oas._moves.flips import OnBits, evaluate, flip, skipped
+from oas._compiling.compiled.jit import CFunction, Compiled, inlined, placeholder, specialised
+from oas._compiling.compiled.memory import Positions, Stream
+from oas._compiling.compiled.native import call_address, native
+from oas._compiling.compiled.numbers import least, truncated
+from oas._compiling.compiled.state import State
+from oas._compiling.compiled.streams import exponential
+from oas._compiling.compiled.trail import note_flips, remember_parent
+from oas._compiling.compiled.turn import Search, Turn
+from oas._search.moves.flips import OnBits, evaluate, flip, skipped
 
 FLIPS_PER_POLL = 2**16
 _HOPELESS = 45.0

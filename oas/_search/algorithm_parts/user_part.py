@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
+from oas._compiling.user.importing.code import UserCode
+from oas._compiling.user.importing.loading import loaded_code
+from oas._compiling.user.keywords import checked_keywords, require_fitting
 from oas._errors import OasError
 from oas._input.numbers import shortened
-from oas._problems._problem import content_digest
-from oas._user.importing.code import UserCode
-from oas._user.importing.loading import loaded_code
-from oas._user.keywords import checked_keywords, require_fitting
+from oas._problems.fitness._problem import content_digest
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from oas._algorithm_parts.algorithm import Algorithm
+    from oas._search.algorithm_parts.algorithm import Algorithm
 
 
 @cache

@@ -7,7 +7,13 @@ budget holds one of a useful length.
 
 import math
 
-from oas._algorithm_parts.descent import (
+from oas._compiling.compiled.jit import helper
+from oas._compiling.compiled.memory import Doubles
+from oas._compiling.compiled.numbers import truncated
+from oas._compiling.compiled.state import array
+from oas._compiling.compiled.turn import NO_LIMIT, Search
+from oas._input.setting import ONE_OFFSPRING, Setting
+from oas._search.algorithm_parts.descent import (
     Descent,
     begin_descent,
     begin_first_round,
@@ -16,15 +22,9 @@ from oas._algorithm_parts.descent import (
     keep_sweeping,
     pick_next_move,
 )
-from oas._algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
-from oas._algorithm_parts.ranking import ranked
-from oas._compiled.jit import helper
-from oas._compiled.memory import Doubles
-from oas._compiled.numbers import truncated
-from oas._compiled.state import array
-from oas._compiled.turn import NO_LIMIT, Search
-from oas._input.setting import ONE_OFFSPRING, Setting
-from oas._moves.flips import Offspring, OnBits
+from oas._search.algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
+from oas._search.algorithm_parts.ranking import ranked
+from oas._search.moves.flips import Offspring, OnBits
 
 
 class _OnBits(OnBits):

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from oas._algorithm_parts.best_of import MutationOnBits
-from oas._algorithm_parts.mutation import Mutation, draw_from_table
-from oas._compiled.jit import compiled, inlined
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import compiled, inlined
+from oas._compiling.compiled.turn import Search
 from oas._input.setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
-from oas._moves.flips import binomial_draw
-from oas._transitions.onemax import (
+from oas._search.algorithm_parts.best_of import MutationOnBits
+from oas._search.algorithm_parts.mutation import Mutation, draw_from_table
+from oas._search.moves.flips import binomial_draw
+from oas._search.transitions.onemax import (
     Draws,
     best_gain,
     binomial_law,
@@ -18,7 +18,7 @@ from oas._transitions.onemax import (
     rows_for,
     write_column,
 )
-from oas._transitions.ones import whole_binomial
+from oas._search.transitions.ones import whole_binomial
 
 
 class _OnBits(MutationOnBits):

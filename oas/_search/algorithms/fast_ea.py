@@ -5,18 +5,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from oas._algorithm_parts.best_of import MutationOnBits
-from oas._algorithm_parts.mutation import Mutation, cdf_table, draw_from_table
-from oas._algorithms.ea import flip_chance
-from oas._compiled.jit import compiled, inlined
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import compiled, inlined
+from oas._compiling.compiled.turn import Search
 from oas._errors import Obstacle
 from oas._input.numbers import compact
 from oas._input.setting import OFFSPRING, PRACTICAL, PerLevel, Setting, Values
-from oas._moves.flips import binomial_draw
-from oas._spaces.space import Space
-from oas._transitions.onemax import binomial_law
-from oas._transitions.ones import whole_binomial
+from oas._problems.spaces.space import Space
+from oas._search.algorithm_parts.best_of import MutationOnBits
+from oas._search.algorithm_parts.mutation import Mutation, cdf_table, draw_from_table
+from oas._search.algorithms.ea import flip_chance
+from oas._search.moves.flips import binomial_draw
+from oas._search.transitions.onemax import binomial_law
+from oas._search.transitions.ones import whole_binomial
 
 _MAX_N_ON_ONEMAX = 2**14
 

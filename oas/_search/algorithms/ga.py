@@ -9,26 +9,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.turn import Parts
-from oas._algorithms.ea import flip_chance
-from oas._compiled.jit import compiled, helper, inlined
-from oas._compiled.memory import Positions
-from oas._compiled.state import State
-from oas._compiled.streams import below, uniform
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import compiled, helper, inlined
+from oas._compiling.compiled.memory import Positions
+from oas._compiling.compiled.state import State
+from oas._compiling.compiled.streams import below, uniform
+from oas._compiling.compiled.turn import Search
 from oas._errors import Obstacle
 from oas._input.setting import MAX_LAMBDA, OFFSPRING, PRACTICAL, PerLevel, Setting, Values
-from oas._moves.flips import (
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.algorithms.ea import flip_chance
+from oas._search.moves.flips import (
     Offspring,
     OnBits,
     binomial_draw,
     skipped,
     spacing_of,
 )
-from oas._moves.moves import as_flips, draw_moves, evaluate_moves, mended
-from oas._transitions.ga_on_ones import best_offspring
-from oas._transitions.onemax import (
+from oas._search.moves.moves import as_flips, draw_moves, evaluate_moves, mended
+from oas._search.transitions.ga_on_ones import best_offspring
+from oas._search.transitions.onemax import (
     Draws,
     best_gain,
     binomial,

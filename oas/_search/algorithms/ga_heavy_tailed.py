@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.mutation import cdf_table, draw_from_table
-from oas._algorithm_parts.turn import Parts
-from oas._algorithms.ga import with_lambda
-from oas._compiled.jit import inlined
-from oas._compiled.state import State
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.state import State
+from oas._compiling.compiled.turn import Search
 from oas._input.setting import PRACTICAL, PerLevel, Setting, Values
-from oas._moves.flips import Offspring, OnBits
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.mutation import cdf_table, draw_from_table
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.algorithms.ga import with_lambda
+from oas._search.moves.flips import Offspring, OnBits
 
 
 class _OnBits(OnBits):

@@ -2,7 +2,14 @@
 
 import math
 
-from oas._algorithm_parts.descent import (
+from oas._compiling.compiled.jit import helper
+from oas._compiling.compiled.memory import ALGORITHMS_MARK, Positions
+from oas._compiling.compiled.numbers import least
+from oas._compiling.compiled.streams import below
+from oas._compiling.compiled.trail import way_back
+from oas._compiling.compiled.turn import Search
+from oas._input.setting import ONE_OFFSPRING, Setting
+from oas._search.algorithm_parts.descent import (
     Descent,
     begin_descent,
     begin_first_round,
@@ -10,16 +17,9 @@ from oas._algorithm_parts.descent import (
     is_at_local_optimum,
     pick_next_move,
 )
-from oas._algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
-from oas._compiled.jit import helper
-from oas._compiled.memory import ALGORITHMS_MARK, Positions
-from oas._compiled.numbers import least
-from oas._compiled.streams import below
-from oas._compiled.trail import way_back
-from oas._compiled.turn import Search
-from oas._input.setting import ONE_OFFSPRING, Setting
-from oas._moves.flips import Offspring, OnBits, flip
-from oas._moves.moves import as_flips, draw_moves, draw_point
+from oas._search.algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
+from oas._search.moves.flips import Offspring, OnBits, flip
+from oas._search.moves.moves import as_flips, draw_moves, draw_point
 
 
 class _OnBits(OnBits):

@@ -8,23 +8,23 @@ offered to the pool takes the place of the random string and its descent.
 
 import math
 
-from oas._algorithm_parts.descent import (
+from oas._compiling.compiled.fields import Sizes
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Bits, Positions
+from oas._compiling.compiled.state import array
+from oas._compiling.compiled.turn import Search
+from oas._errors import OasError
+from oas._input.setting import ONE_OFFSPRING, Values
+from oas._search.algorithm_parts.descent import (
     Descent,
     begin_descent,
     failures_after,
     is_at_local_optimum,
     pick_next_move,
 )
-from oas._algorithm_parts.local_search import SCREEN, LocalSearch, judge
-from oas._compiled.fields import Sizes
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Bits, Positions
-from oas._compiled.state import array
-from oas._compiled.turn import Search
-from oas._errors import OasError
-from oas._input.setting import ONE_OFFSPRING, Values
-from oas._learning.linkage import Linkage, bring_up_to_date, list_cluster
-from oas._learning.pool import (
+from oas._search.algorithm_parts.local_search import SCREEN, LocalSearch, judge
+from oas._search.learning.linkage import Linkage, bring_up_to_date, list_cluster
+from oas._search.learning.pool import (
     LEVELS,
     MAX_N,
     NO_DONOR,
@@ -35,8 +35,8 @@ from oas._learning.pool import (
     holds,
     take_offer,
 )
-from oas._moves.flips import Offspring, OnBits
-from oas._moves.moves import draw_point, take_from_donor, trade_with_parent
+from oas._search.moves.flips import Offspring, OnBits
+from oas._search.moves.moves import draw_point, take_from_donor, trade_with_parent
 
 # The steps of a round.
 _OVER, _DESCENDING, _MIXING = range(3)

@@ -1,22 +1,22 @@
 """Bayesian optimisation: each offspring is the point that a model of the archive proposes.
 
-The model itself is in `oas/_model`, and also tells when a round is over.
+The model itself is in `oas/_search/model`, and also tells when a round is over.
 """
 
 import math
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.turn import Parts
-from oas._compiled.fields import Sizes
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Address, Positions
-from oas._compiled.native import call_address
-from oas._compiled.state import State, array
-from oas._compiled.turn import Search
+from oas._compiling.compiled.fields import Sizes
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Address, Positions
+from oas._compiling.compiled.native import call_address
+from oas._compiling.compiled.state import State, array
+from oas._compiling.compiled.turn import Search
 from oas._errors import OasError
 from oas._input.setting import ONE_OFFSPRING, Values
-from oas._moves.flips import Offspring, OnBits, evaluate
-from oas._spaces.variables import MOST_VARIABLES
+from oas._problems.spaces.variables import MOST_VARIABLES
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.moves.flips import Offspring, OnBits, evaluate
 
 
 class Proposing(State):

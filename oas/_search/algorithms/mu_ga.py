@@ -4,20 +4,34 @@ import math
 
 import numpy as np
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.ranking import ranked
-from oas._algorithm_parts.turn import Parts
-from oas._compiled.fields import Sizes
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Doubles, Words
-from oas._compiled.packing import differences, flip_packed, pack, unpack
-from oas._compiled.state import State, array, given
-from oas._compiled.streams import below, next_word, uniform
-from oas._compiled.turn import NO_LIMIT, Search
+from oas._compiling.compiled.fields import Sizes
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Doubles, Words
+from oas._compiling.compiled.packing import differences, flip_packed, pack, unpack
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.streams import below, next_word, uniform
+from oas._compiling.compiled.turn import NO_LIMIT, Search
 from oas._errors import OasError
 from oas._input.setting import MAX_LAMBDA, OFFSPRING, PRACTICAL, PerLevel, Setting, Values
-from oas._moves.flips import Offspring, OnBits, binomial_draw, evaluate, flip, skipped, spacing_of
-from oas._moves.moves import EACH_BY_A_COIN, as_flips, draw_moves, draw_point, take_from_donor
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.ranking import ranked
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.moves.flips import (
+    Offspring,
+    OnBits,
+    binomial_draw,
+    evaluate,
+    flip,
+    skipped,
+    spacing_of,
+)
+from oas._search.moves.moves import (
+    EACH_BY_A_COIN,
+    as_flips,
+    draw_moves,
+    draw_point,
+    take_from_donor,
+)
 
 _MOST_BYTES = 2**30
 _MOST_COPIES = 100

@@ -2,16 +2,16 @@
 
 import math
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.best_of import NO_MUTANT, MutationOnBits, best_of_lambda
-from oas._algorithm_parts.turn import Parts
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Address, Positions
-from oas._compiled.native import call_address
-from oas._compiled.state import State, array
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Address, Positions
+from oas._compiling.compiled.native import call_address
+from oas._compiling.compiled.state import State, array
+from oas._compiling.compiled.turn import Search
 from oas._input.setting import OFFSPRING, Setting, Values
-from oas._moves.flips import Offspring, OnBits, evaluate
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.best_of import NO_MUTANT, MutationOnBits, best_of_lambda
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.moves.flips import Offspring, OnBits, evaluate
 
 
 class Asking(State):

@@ -1,8 +1,8 @@
 """Restarted local search: at each local optimum, all bits are drawn anew."""
 
-from oas._algorithm_parts.local_search import POOL, SCREEN
-from oas._algorithms.kick import Kick
 from oas._input.setting import ONE_OFFSPRING, Values
+from oas._search.algorithm_parts.local_search import POOL, SCREEN
+from oas._search.algorithms.kick import Kick
 
 
 class Restart(Kick):

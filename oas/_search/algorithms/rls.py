@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from oas._algorithm_parts.best_of import MutationOnBits
-from oas._algorithm_parts.mutation import Mutation, hits_first_zero
-from oas._compiled.jit import inlined
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.turn import Search
 from oas._input.setting import OFFSPRING, PerLevel, Setting, Values
+from oas._search.algorithm_parts.best_of import MutationOnBits
+from oas._search.algorithm_parts.mutation import Mutation, hits_first_zero
 
 
 class _OnBits(MutationOnBits):

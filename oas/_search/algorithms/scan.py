@@ -4,15 +4,15 @@ Unlike RLS it wastes no evaluation on a move that it has just tried, so on bits 
 after n failures.
 """
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.descent import begin_sweep, keep_sweeping, next_in_sweep
-from oas._algorithm_parts.turn import Parts
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Positions
-from oas._compiled.state import State, array
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Positions
+from oas._compiling.compiled.state import State, array
+from oas._compiling.compiled.turn import Search
 from oas._input.setting import ONE_OFFSPRING, Values
-from oas._moves.flips import Offspring, OnBits, evaluate
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.descent import begin_sweep, keep_sweeping, next_in_sweep
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.moves.flips import Offspring, OnBits, evaluate
 
 
 class _Scanning(State):

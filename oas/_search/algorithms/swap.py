@@ -5,17 +5,17 @@ On another space it keeps a total too: it swaps two values, or shifts an amount 
 
 import numpy as np
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.best_of import MutationOnBits, best_of_lambda
-from oas._algorithm_parts.turn import Parts
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Positions
-from oas._compiled.state import State, array
-from oas._compiled.streams import below
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Positions
+from oas._compiling.compiled.state import State, array
+from oas._compiling.compiled.streams import below
+from oas._compiling.compiled.turn import Search
 from oas._input.setting import OFFSPRING, PerLevel, Values
-from oas._moves.flips import Offspring
-from oas._moves.moves import exchange
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.best_of import MutationOnBits, best_of_lambda
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.moves.flips import Offspring
+from oas._search.moves.moves import exchange
 
 
 class _Sorted(State):

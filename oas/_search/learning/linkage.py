@@ -9,14 +9,14 @@ from typing import Annotated
 
 import numpy as np
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Positions, Words
-from oas._compiled.packing import count_ones
-from oas._compiled.state import State, array
-from oas._compiled.streams import below
-from oas._compiled.turn import Search
-from oas._learning.pool import LEVELS, Pool, blocks_of, first_column, size_of_level
-from oas._moves.flips import shuffle
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Positions, Words
+from oas._compiling.compiled.packing import count_ones
+from oas._compiling.compiled.state import State, array
+from oas._compiling.compiled.streams import below
+from oas._compiling.compiled.turn import Search
+from oas._search.learning.pool import LEVELS, Pool, blocks_of, first_column, size_of_level
+from oas._search.moves.flips import shuffle
 
 _ROUNDING = 1e-9
 

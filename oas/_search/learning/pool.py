@@ -6,12 +6,12 @@ operation compares, or counts among, 64 of them.
 
 import math
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Bits, Doubles, Positions, Stream, Words
-from oas._compiled.numbers import least
-from oas._compiled.packing import count_ones, lowest_one
-from oas._compiled.state import State, array, given
-from oas._compiled.streams import below
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Bits, Doubles, Positions, Stream, Words
+from oas._compiling.compiled.numbers import least
+from oas._compiling.compiled.packing import count_ones, lowest_one
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.streams import below
 
 MAX_N = 4096
 LEVELS = 32

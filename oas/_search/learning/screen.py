@@ -7,14 +7,14 @@ refuses: a flip is skipped if the model is sure that it would not be taken.
 
 import math
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Doubles, Flags, Positions, Words
-from oas._compiled.packing import differences, words_for
-from oas._compiled.state import State, array, given
-from oas._compiled.streams import exponential, uniform
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Doubles, Flags, Positions, Words
+from oas._compiling.compiled.packing import differences, words_for
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.streams import exponential, uniform
+from oas._compiling.compiled.turn import Search
 from oas._input.rounding import is_rounding
-from oas._moves.flips import evaluate
+from oas._search.moves.flips import evaluate
 
 MAX_N = 4096
 _MARGIN = 1.3

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import minimize
 
-from oas._model.metric import Features, distances, sums_over_pairs
+from oas._search.model.metric import Features, distances, sums_over_pairs
 
 
 class _Prior(NamedTuple):

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._model.process import Process
-from oas._model.sample import Measured, Sample
-from oas._model.scores import plain_scores, unit_of_plain_scores
-from oas._model.threads import on_one_thread
-from oas._spaces.product import Product
+from oas._problems.spaces.product import Product
+from oas._search.model.process import Process
+from oas._search.model.sample import Measured, Sample
+from oas._search.model.scores import plain_scores, unit_of_plain_scores
+from oas._search.model.threads import on_one_thread
 
 _LEAST_POINTS = 16
 _DECIMALS = 6

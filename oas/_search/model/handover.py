@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._model.sample import Measured, Sample
-from oas._model.threads import on_one_thread
+from oas._search.model.sample import Measured, Sample
+from oas._search.model.threads import on_one_thread
 
 _LEAST_PATIENCE = 50
 _MOST_PROPOSALS = 500

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._model.process import Process
-from oas._model.sample import Measured, Sample
-from oas._model.scores import plain_scores
-from oas._model.threads import on_one_thread
-from oas._spaces.product import Product
+from oas._problems.spaces.product import Product
+from oas._search.model.process import Process
+from oas._search.model.sample import Measured, Sample
+from oas._search.model.scores import plain_scores
+from oas._search.model.threads import on_one_thread
 
 _CONTENDERS = 16
 _BENEFIT_OF_THE_DOUBT = 2.0

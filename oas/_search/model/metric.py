@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from oas._compiled.jit import compiled, inlined
-from oas._spaces.product import Product
+from oas._compiling.compiled.jit import compiled, inlined
+from oas._problems.spaces.product import Product
 
 
 class Features:

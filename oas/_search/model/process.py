@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.linalg import lapack
 
-from oas._model.fitting import Fitter
-from oas._model.metric import distances, distances_near
-from oas._model.sample import Sample
+from oas._search.model.fitting import Fitter
+from oas._search.model.metric import distances, distances_near
+from oas._search.model.sample import Sample
 
 _GROWTH_PER_FIT = 0.3
 _MOST_NEW_PER_FIT = 200

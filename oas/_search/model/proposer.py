@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from oas._model.handover import Handover
-from oas._model.process import Process
-from oas._model.sample import Measured, Sample
-from oas._model.scores import half_ranked_scores, plain_scores
-from oas._model.threads import on_one_thread
-from oas._moves.walker import Walker
-from oas._spaces.product import Product
+from oas._problems.spaces.product import Product
+from oas._search.model.handover import Handover
+from oas._search.model.process import Process
+from oas._search.model.sample import Measured, Sample
+from oas._search.model.scores import half_ranked_scores, plain_scores
+from oas._search.model.threads import on_one_thread
+from oas._search.moves.walker import Walker
 
 IsTaken = Callable[[bytes], bool]
 """Whether a string has a value, has failed or is pending."""

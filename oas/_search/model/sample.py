@@ -5,8 +5,8 @@ from itertools import compress
 
 import numpy as np
 
-from oas._model.metric import Features
-from oas._spaces.product import Product
+from oas._problems.spaces.product import Product
+from oas._search.model.metric import Features
 
 Measured = tuple[bytes, float]
 """A string and its fitness, which is NaN if the call has failed."""

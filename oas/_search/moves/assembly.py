@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from oas._compiled.hooks import Hooks, hooks_of
-from oas._compiled.memory import Bits, Positions
-from oas._compiled.native import Callback, call_address, native
-from oas._compiled.state import Constants, Rows
-from oas._compiled.turn import Search
-from oas._compiled.turn import Space as SpaceCalls
+from oas._compiling.compiled.hooks import Hooks, hooks_of
+from oas._compiling.compiled.memory import Bits, Positions
+from oas._compiling.compiled.native import Callback, call_address, native
+from oas._compiling.compiled.state import Constants, Rows
+from oas._compiling.compiled.turn import Search
+from oas._compiling.compiled.turn import Space as SpaceCalls
 from oas._errors import OasError
-from oas._moves import mover, sweep
-from oas._moves.mover import TRIES_TO_MEND, Mover, PartRow
-from oas._moves.sweep import Sweep, sweep_of
-from oas._spaces.draft import Draft
-from oas._spaces.product import Product
-from oas._spaces.space import Space
+from oas._problems.spaces.draft import Draft
+from oas._problems.spaces.product import Product
+from oas._problems.spaces.space import Space
+from oas._search.moves import mover, sweep
+from oas._search.moves.mover import TRIES_TO_MEND, Mover, PartRow
+from oas._search.moves.sweep import Sweep, sweep_of
 
 STUCK = "feasible: no point near the current one passes it, so the run has ended early"
 _MOST_POINTS_FOR_A_START = 50_000

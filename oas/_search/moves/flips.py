@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from oas._compiled.jit import inlined
-from oas._compiled.memory import ALGORITHMS_MARK, Doubles, Positions, Stream
-from oas._compiled.native import call_address
-from oas._compiled.numbers import least, truncated
-from oas._compiled.state import Constants
-from oas._compiled.streams import below, exponential, uniform
-from oas._compiled.turn import Search
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import ALGORITHMS_MARK, Doubles, Positions, Stream
+from oas._compiling.compiled.native import call_address
+from oas._compiling.compiled.numbers import least, truncated
+from oas._compiling.compiled.state import Constants
+from oas._compiling.compiled.streams import below, exponential, uniform
+from oas._compiling.compiled.turn import Search
 from oas._input.setting import PerLevel
 
 Offspring = tuple[float, Positions, int, int, int]

@@ -8,14 +8,14 @@ from typing import Annotated
 
 import numpy as np
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Address, Bits, Positions
-from oas._compiled.native import call_address
-from oas._compiled.numbers import least, truncated
-from oas._compiled.state import Constants, State, array, given
-from oas._compiled.streams import below, uniform
-from oas._spaces.draft import Draft, back_to_parent, list_flips
-from oas._spaces.variables import IMPOSSIBLE
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Address, Bits, Positions
+from oas._compiling.compiled.native import call_address
+from oas._compiling.compiled.numbers import least, truncated
+from oas._compiling.compiled.state import Constants, State, array, given
+from oas._compiling.compiled.streams import below, uniform
+from oas._problems.spaces.draft import Draft, back_to_parent, list_flips
+from oas._problems.spaces.variables import IMPOSSIBLE
 
 MOST_ADDED = 2
 """Moves, to make an offspring feasible."""

@@ -4,14 +4,14 @@ Each list of moves or flips that comes from here leads to a feasible point. If t
 found, the list is empty, and the next evaluation ends the run.
 """
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Bits, Positions
-from oas._compiled.native import call_address
-from oas._compiled.numbers import truncated
-from oas._compiled.streams import below
-from oas._compiled.turn import Search
-from oas._moves.flips import choose, evaluate
-from oas._moves.mover import FOR_A_RESTART, FOR_A_START
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Bits, Positions
+from oas._compiling.compiled.native import call_address
+from oas._compiling.compiled.numbers import truncated
+from oas._compiling.compiled.streams import below
+from oas._compiling.compiled.turn import Search
+from oas._search.moves.flips import choose, evaluate
+from oas._search.moves.mover import FOR_A_RESTART, FOR_A_START
 
 EACH_BY_A_COIN = -1
 """In place of a count of positions."""

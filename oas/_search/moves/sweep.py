@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
-from oas._compiled.memory import Doubles, Positions, Words
-from oas._compiled.state import State, array, given
-from oas._compiled.streams import below, uniform
-from oas._moves.mover import NOT_FEASIBLE, Mover, any_neighbour, make_move, with_added_moves
-from oas._spaces.draft import back_to_parent, list_flips
-from oas._spaces.product import Product
+from oas._compiling.compiled.memory import Doubles, Positions, Words
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.streams import below, uniform
+from oas._problems.spaces.draft import back_to_parent, list_flips
+from oas._problems.spaces.product import Product
+from oas._search.moves.mover import NOT_FEASIBLE, Mover, any_neighbour, make_move, with_added_moves
 
 LOSS, GAIN, NEW_START = range(3)
 """What a descent notes."""

@@ -4,14 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Address, Positions, Words
-from oas._compiled.native import call_address, for_python, native
-from oas._compiled.state import State, array, given
-from oas._compiled.streams import below
-from oas._moves import mover as moving
-from oas._moves.assembly import Movement
-from oas._moves.mover import (
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Address, Positions, Words
+from oas._compiling.compiled.native import call_address, for_python, native
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.streams import below
+from oas._problems.spaces.draft import back_to_parent, parents_value
+from oas._problems.spaces.product import Product
+from oas._problems.spaces.space import Space, blaming_the_test
+from oas._search.moves import mover as moving
+from oas._search.moves.assembly import Movement
+from oas._search.moves.mover import (
     FOR_A_CHANGE,
     FOR_A_RESTART,
     FOR_A_START,
@@ -20,9 +23,6 @@ from oas._moves.mover import (
     make_move,
     with_added_moves,
 )
-from oas._spaces.draft import back_to_parent, parents_value
-from oas._spaces.product import Product
-from oas._spaces.space import Space, blaming_the_test
 
 _SHARE_OF_EXCHANGES = 4
 """One in so many, of the neighbours that are drawn."""

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from oas._selectors._selector import SelectorKind
+    from oas._search.selectors._selector import SelectorKind
 
 
 @cache

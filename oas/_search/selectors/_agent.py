@@ -1,8 +1,8 @@
 """The selector of an environment: it waits for each action, which is one iteration."""
 
-from oas._compiled.state import State
-from oas._compiled.turn import NO_LIMIT, Turn
-from oas._selectors._selector import WAIT
+from oas._compiling.compiled.state import State
+from oas._compiling.compiled.turn import NO_LIMIT, Turn
+from oas._search.selectors._selector import WAIT
 
 
 class Agent(State):

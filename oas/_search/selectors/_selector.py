@@ -3,14 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.user_part import UserPart
-from oas._compiled.native import Callback, native
-from oas._compiled.state import Addressed, State
-from oas._compiled.turn import Turn
+from oas._compiling.compiled.native import Callback, native
+from oas._compiling.compiled.state import Addressed, State
+from oas._compiling.compiled.turn import Turn
+from oas._compiling.user.tape import Tape
 from oas._input.setting import Setting
-from oas._problems._problem import Problem
-from oas._user.tape import Tape
+from oas._problems.fitness._problem import Problem
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.user_part import UserPart
 
 WAIT = 1.0
 """A selector's answer that returns to Python. The run goes on when it is next advanced."""

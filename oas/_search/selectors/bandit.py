@@ -7,12 +7,17 @@ As in Thompson sampling, a rate is drawn around each quotient, and the highest t
 
 import math
 
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Doubles
-from oas._compiled.state import State, array, given
-from oas._compiled.streams import exponential
-from oas._compiled.turn import NO_LIMIT, Turn
-from oas._selectors._selector import CompiledSelector, Selection, SelectorKind, compiled_selector
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Doubles
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.streams import exponential
+from oas._compiling.compiled.turn import NO_LIMIT, Turn
+from oas._search.selectors._selector import (
+    CompiledSelector,
+    Selection,
+    SelectorKind,
+    compiled_selector,
+)
 
 
 class _Bandit(State):

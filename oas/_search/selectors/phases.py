@@ -9,12 +9,17 @@ that finds a new best earns its stage credit, which divides its spending further
 
 import numpy as np
 
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Doubles, Flags
-from oas._compiled.state import State, array, given
-from oas._compiled.turn import NO_LIMIT, Turn
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Doubles, Flags
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.turn import NO_LIMIT, Turn
 from oas._input.setting import Setting
-from oas._selectors._selector import CompiledSelector, Selection, SelectorKind, compiled_selector
+from oas._search.selectors._selector import (
+    CompiledSelector,
+    Selection,
+    SelectorKind,
+    compiled_selector,
+)
 
 _PATIENCE_PER_BIT = 2
 _MODELS_HEYDAY = 450

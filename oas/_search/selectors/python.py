@@ -5,15 +5,15 @@ from typing import TypeGuard
 
 import numpy as np
 
-from oas._algorithm_parts.user_part import UserPart
-from oas._compiled.native import Callback
-from oas._compiled.turn import NO_LIMIT, Turn
+from oas._compiling.compiled.native import Callback
+from oas._compiling.compiled.turn import NO_LIMIT, Turn
+from oas._compiling.user.importing.generators import OwnStates, holdings
+from oas._compiling.user.tape import Tape
 from oas._errors import BadAnswer
 from oas._input.numbers import shortened
-from oas._selectors._selector import CompiledSelector, Selection, SelectorKind
-from oas._selectors._step import Step
-from oas._user.importing.generators import OwnStates, holdings
-from oas._user.tape import Tape
+from oas._search.algorithm_parts.user_part import UserPart
+from oas._search.selectors._selector import CompiledSelector, Selection, SelectorKind
+from oas._search.selectors._step import Step
 
 
 class _Asker:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import compiled, inlined
+from oas._compiling.compiled.jit import compiled, inlined
 from oas._input.setting import Values
-from oas._transitions.ones import (
+from oas._search.transitions.ones import (
     chances_by_rank,
     keep_fittest,
     lift,

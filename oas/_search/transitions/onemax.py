@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import helper
+from oas._compiling.compiled.jit import helper
 
 ROWS = 24
 """The fewest rows. They do for one flip on average, even in the best of 2^24."""

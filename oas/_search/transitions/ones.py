@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from oas._compiled.jit import compiled, helper, inlined
+from oas._compiling.compiled.jit import compiled, helper, inlined
 
 _LINEAR_BELOW = 1e-17
 """Below this value of λ times the probability of a fitness, two such offspring never meet."""

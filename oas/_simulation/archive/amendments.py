@@ -4,8 +4,8 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from oas._archive.rows import ASKED, TOLD, WITHDRAWN, Key, Row
-from oas._spaces.space import Space, passes
+from oas._problems.spaces.space import Space, passes
+from oas._simulation.archive.rows import ASKED, TOLD, WITHDRAWN, Key, Row
 
 _Asking = tuple[bytes, int, int]
 """A question and its answer have the same string, round and number."""

@@ -4,9 +4,8 @@ import math
 from collections import deque
 from itertools import islice
 
-from oas._archive.released import Answer  # noqa: F401  Released pickles look for it here.
-from oas._archive.rows import ASKED, Key, Row
-from oas._spaces.space import Space
+from oas._problems.spaces.space import Space
+from oas._simulation.archive.rows import ASKED, Key, Row
 
 
 class Archive:

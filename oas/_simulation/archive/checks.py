@@ -7,10 +7,10 @@ run, and so is whatever a run reports. A noisy value cannot be checked, and is n
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
-from oas._archive.journal import Journal
-from oas._archive.rows import KNOWN, Row
 from oas._errors import BadAnswer, OasError, describe
 from oas._input.rounding import differ_by_rounding_alone
+from oas._simulation.archive.journal import Journal
+from oas._simulation.archive.rows import KNOWN, Row
 
 ValueOf = Callable[[bytes], float]
 """A call of the function that is no evaluation."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._archive.noisy import NoisyArchive
+from oas._simulation.archive.noisy import NoisyArchive
 
 _UPPER_LEVEL = 0.975
 

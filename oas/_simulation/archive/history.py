@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from oas._archive.rows import Row
-from oas._spaces.space import Space
+from oas._problems.spaces.space import Space
+from oas._simulation.archive.rows import Row
 
 if TYPE_CHECKING:
     import pandas as pd

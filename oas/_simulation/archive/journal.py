@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from oas._archive.amendments import Contradiction, typed_values
-from oas._archive.journal_text import contents_of, format_for, text_of
-from oas._archive.rows import Row
 from oas._errors import OasError, warn
 from oas._input.numbers import shortened
 from oas._input.sheets import BadCell
-from oas._spaces.space import Space
+from oas._problems.spaces.space import Space
+from oas._simulation.archive.amendments import Contradiction, typed_values
+from oas._simulation.archive.journal_text import contents_of, format_for, text_of
+from oas._simulation.archive.rows import Row
 
 
 class Journal:

@@ -13,11 +13,11 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from oas._archive.rows import FAILED, PURPOSES, RUN, STATUSES, TOLD, WITHDRAWN, Row
 from oas._errors import storable
 from oas._input.encoding import table_text
 from oas._input.sheets import BadCell, Sheet, column_names, sheet_of
-from oas._spaces.space import BadPoint, Space, packed
+from oas._problems.spaces.space import BadPoint, Space, packed
+from oas._simulation.archive.rows import FAILED, PURPOSES, RUN, STATUSES, TOLD, WITHDRAWN, Row
 
 NUMBER = "(number)"
 """No variable can have this name."""

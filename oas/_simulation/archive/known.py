@@ -9,17 +9,21 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from oas._archive.amendments import Contradiction, typed_values, without_withdrawn_failures
-from oas._archive.journal_text import NUMBER, whole_number_in
-from oas._archive.rows import FAILED, KNOWN, RUN, STATUSES, Row
 from oas._errors import BadAnswer, OasError, warn
 from oas._input.answers import as_fitness, is_a_failure
 from oas._input.encoding import table_text
 from oas._input.numbers import shortened
 from oas._input.rounding import differ_by_rounding_alone
 from oas._input.sheets import THOUSANDS, BadCell, Decimals, Sheet, column_names, sheet_of
-from oas._problems._files import bytes_of
-from oas._spaces.space import BadPoint, Space, packed, passes
+from oas._problems.fitness._files import bytes_of
+from oas._problems.spaces.space import BadPoint, Space, packed, passes
+from oas._simulation.archive.amendments import (
+    Contradiction,
+    typed_values,
+    without_withdrawn_failures,
+)
+from oas._simulation.archive.journal_text import NUMBER, whole_number_in
+from oas._simulation.archive.rows import FAILED, KNOWN, RUN, STATUSES, Row
 
 if TYPE_CHECKING:
     import pandas as pd

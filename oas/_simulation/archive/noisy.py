@@ -10,11 +10,10 @@ when it has failed more often in a row than chance would explain.
 import math
 from collections import Counter
 
-from oas._archive.archive import Archive
-from oas._archive.chance_failures import ChanceFailures
-from oas._archive.released import Again  # noqa: F401  Released pickles look for it here.
-from oas._archive.rows import ASKED, CHOICE, FAILED, REPORT, SEARCH, Row
-from oas._spaces.space import Space
+from oas._problems.spaces.space import Space
+from oas._simulation.archive.archive import Archive
+from oas._simulation.archive.chance_failures import ChanceFailures
+from oas._simulation.archive.rows import ASKED, CHOICE, FAILED, REPORT, SEARCH, Row
 
 
 class NoisyArchive(Archive):

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from oas._archive.history import History
-from oas._archive.rows import TOLD, Row
+from oas._simulation.archive.history import History
+from oas._simulation.archive.rows import TOLD, Row
 
 
 class Answer(NamedTuple):

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise, takewhile
 
-from oas._archive.amendments import without_withdrawn_failures
-from oas._archive.journal import Journal
-from oas._archive.rows import KNOWN, WITHDRAWN, Key, Row
 from oas._errors import warn
 from oas._plan.job import Job
-from oas._spaces.space import passes
+from oas._problems.spaces.space import passes
+from oas._simulation.archive.amendments import without_withdrawn_failures
+from oas._simulation.archive.journal import Journal
+from oas._simulation.archive.rows import KNOWN, WITHDRAWN, Key, Row
 
 MANY_FAILURES = 20
 """So many in a row may be an outage."""

@@ -8,18 +8,18 @@ import math
 
 import numpy as np
 
-from oas._compiled.drawers import Drawer
-from oas._compiled.hooks import Hooks, hooks_of
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Address, Bits, Positions, Stream
-from oas._compiled.native import Callback, call_address, for_python, native
-from oas._compiled.state import State, array, given
-from oas._compiled.streams import exponential, uniform
-from oas._compiled.trail import Trail, note_flips, remember_parent
-from oas._compiled.turn import Turn
-from oas._engines.bits.evaluator import Evaluator, Wrapping
-from oas._engines.bits.log import MAX_POINTS, Log, end_of_thinning
+from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.hooks import Hooks, hooks_of
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Address, Bits, Positions, Stream
+from oas._compiling.compiled.native import Callback, call_address, for_python, native
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.streams import exponential, uniform
+from oas._compiling.compiled.trail import Trail, note_flips, remember_parent
+from oas._compiling.compiled.turn import Turn
 from oas._plan.job import Job
+from oas._simulation.bits.evaluator import Evaluator, Wrapping
+from oas._simulation.bits.log import MAX_POINTS, Log, end_of_thinning
 
 FINISHED = math.inf
 """The loop's goal, which no noisy value reaches. A start point that is optimal gets it."""

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from oas._engines.bits.driver import Setup
-from oas._engines.bits.log import Arrays
-from oas._engines.bits.run import Run
-from oas._engines.calls import counted
 from oas._plan.job import Job
-from oas._results.runs import Runs
-from oas._results.strings import StringKeeper
+from oas._plan.results.runs import Runs
+from oas._plan.results.strings import StringKeeper
+from oas._simulation.bits.calls import counted
+from oas._simulation.bits.driver import Setup
+from oas._simulation.bits.log import Arrays
+from oas._simulation.bits.run import Run
 
 
 def setup_for(job: Job, indices: range) -> Setup:

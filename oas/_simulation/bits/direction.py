@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from oas._engines.abilities import MAX_RUNS
-from oas._engines.bits.driver import Setup
-from oas._engines.bits.parts import goal_of, rounding_at
-from oas._engines.bits.run import opened_run
+from oas._compiling.user.importing.loading import Imports
 from oas._errors import BadAnswer, OasError
-from oas._moves.walker import RandomPoints
 from oas._plan.job import Job
-from oas._spaces.space import packed
-from oas._user.importing.loading import Imports
+from oas._problems.spaces.space import packed
+from oas._search.moves.walker import RandomPoints
+from oas._simulation.abilities import MAX_RUNS
+from oas._simulation.bits.driver import Setup
+from oas._simulation.bits.parts import goal_of, rounding_at
+from oas._simulation.bits.run import opened_run
 
 _RANDOM_STRINGS = 32
 

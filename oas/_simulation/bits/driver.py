@@ -8,34 +8,34 @@ from dataclasses import dataclass
 import numpy as np
 from numba import NumbaError
 
-from oas._algorithm_parts.turn import FLIPS_PER_POLL
-from oas._archive.archive import Archive
-from oas._compiled.contents import regions_to_wipe
-from oas._compiled.fields import DeclarationError
-from oas._compiled.native import Callback, for_python, native
-from oas._compiled.state import State
-from oas._compiled.turn import NO_LIMIT, Pause, Turn
-from oas._engines.bits.added_noise import FINISHED, added_noise_in
-from oas._engines.bits.evaluator import Evaluator
-from oas._engines.bits.log import MAX_POINTS, Log
-from oas._engines.bits.loop import RANDOM_START, Loop, advance
-from oas._engines.bits.parts import evaluator_for, goal_of, selector_for, slack_of
-from oas._engines.bits.stages import Stages
-from oas._engines.bits.users.lookup import Lookup
-from oas._engines.bits.users.noise import Noise
-from oas._engines.bits.users.search import OutsideSearch
-from oas._engines.bits.watch import Watch
+from oas._compiling.compiled.contents import regions_to_wipe
+from oas._compiling.compiled.fields import DeclarationError
+from oas._compiling.compiled.native import Callback, for_python, native
+from oas._compiling.compiled.state import State
+from oas._compiling.compiled.turn import NO_LIMIT, Pause, Turn
+from oas._compiling.user.compiling.numba_errors import not_compiled
+from oas._compiling.user.tape import Tape
 from oas._errors import BadAnswer, OasError, describe
-from oas._moves.assembly import Movement, search_in
 from oas._plan.job import Job
-from oas._results.shares import moments_of
-from oas._selectors import _agent
-from oas._selectors._agent import Agent
-from oas._selectors._selector import compiled_selector
-from oas._spaces.product import Product
-from oas._spaces.space import code_in
-from oas._user.compiling.numba_errors import not_compiled
-from oas._user.tape import Tape
+from oas._plan.results.shares import moments_of
+from oas._problems.spaces.product import Product
+from oas._problems.spaces.space import code_in
+from oas._search.algorithm_parts.turn import FLIPS_PER_POLL
+from oas._search.moves.assembly import Movement, search_in
+from oas._search.selectors import _agent
+from oas._search.selectors._agent import Agent
+from oas._search.selectors._selector import compiled_selector
+from oas._simulation.archive.archive import Archive
+from oas._simulation.bits.added_noise import FINISHED, added_noise_in
+from oas._simulation.bits.evaluator import Evaluator
+from oas._simulation.bits.log import MAX_POINTS, Log
+from oas._simulation.bits.loop import RANDOM_START, Loop, advance
+from oas._simulation.bits.parts import evaluator_for, goal_of, selector_for, slack_of
+from oas._simulation.bits.stages import Stages
+from oas._simulation.bits.users.lookup import Lookup
+from oas._simulation.bits.users.noise import Noise
+from oas._simulation.bits.users.search import OutsideSearch
+from oas._simulation.bits.watch import Watch
 
 _MOST_RUNS_PER_CALL = 4096
 _MOST_FULL_TRACES = 4

@@ -2,15 +2,15 @@
 
 from functools import partial
 
-from oas._calling.outcomes import Calling
-from oas._engines.bits.asking import batch as in_rounds
-from oas._engines.bits.batch import batch_of, setup_for
-from oas._engines.bits.direction import check_direction, tries_by_runs
-from oas._engines.bits.driver import Setup
-from oas._engines.bits.run import opened_run
+from oas._compiling.user.importing.loading import Imports, imports_for
 from oas._plan.job import Job
-from oas._results.runs import Runs
-from oas._user.importing.loading import Imports, imports_for
+from oas._plan.results.runs import Runs
+from oas._simulation.bits.asking import batch as in_rounds
+from oas._simulation.bits.batch import batch_of, setup_for
+from oas._simulation.bits.direction import check_direction, tries_by_runs
+from oas._simulation.bits.driver import Setup
+from oas._simulation.bits.run import opened_run
+from oas._simulation.calling.outcomes import Calling
 
 
 def simulate(

@@ -2,12 +2,12 @@
 
 import weakref
 
-from oas._engines.bits.driver import Setup
-from oas._engines.bits.run import Run, Snapshot
-from oas._engines.bits.users.noise import Noise
+from oas._compiling.user.importing.loading import imports_for
 from oas._plan.job import Job
-from oas._selectors._agent import Agent
-from oas._user.importing.loading import imports_for
+from oas._search.selectors._agent import Agent
+from oas._simulation.bits.driver import Setup
+from oas._simulation.bits.run import Run, Snapshot
+from oas._simulation.bits.users.noise import Noise
 
 __all__ = ["Episode", "Snapshot"]  # Pickled environments look for `Snapshot` here.
 

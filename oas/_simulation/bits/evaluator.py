@@ -7,10 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from oas._compiled.hooks import Hooks, hooks_of
-from oas._compiled.native import Callback
-from oas._problems._problem import Data, Problem
-from oas._user.compiling.frozen import Frozen
+from oas._compiling.compiled.hooks import Hooks, hooks_of
+from oas._compiling.compiled.native import Callback
+from oas._compiling.user.compiling.frozen import Frozen
+from oas._problems.fitness._problem import Data, Problem
 
 
 class Evaluator:

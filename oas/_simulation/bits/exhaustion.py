@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from oas._plan.job import Job
-from oas._spaces.product import Product
+from oas._problems.spaces.product import Product
 
 _LEAST_REPEATS = 100_000
 _REPEATS_PER_BIT = 100

@@ -4,13 +4,13 @@ from typing import Annotated
 
 import numpy as np
 
-from oas._compiled.jit import helper
-from oas._compiled.memory import Doubles, Words
-from oas._compiled.state import State, given
-from oas._compiled.turn import NO_LIMIT, Turn
+from oas._compiling.compiled.jit import helper
+from oas._compiling.compiled.memory import Doubles, Words
+from oas._compiling.compiled.state import State, given
+from oas._compiling.compiled.turn import NO_LIMIT, Turn
 from oas._plan.automaton import BY_LEVEL, START, STATE, automaton, taken_way
 from oas._plan.job import Job
-from oas._selectors._selector import CompiledSelector, compiled_selector
+from oas._search.selectors._selector import CompiledSelector, compiled_selector
 
 
 class _Follower(State):

@@ -5,10 +5,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.memory import Bits, Doubles, Words
-from oas._compiled.state import State, array, given
-from oas._results.runs import POINT, RUN, Run
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.memory import Bits, Doubles, Words
+from oas._compiling.compiled.state import State, array, given
+from oas._plan.results.runs import POINT, RUN, Run
 
 MAX_POINTS = 8192
 """Per run. The thinning in `note_best` keeps a trace shorter, whatever the budget."""

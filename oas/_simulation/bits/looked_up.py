@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from oas._compiled.hooks import Hooks, hooks_of
-from oas._compiled.memory import Address, Bits, Positions
-from oas._compiled.native import Callback, call_address, for_python, native
-from oas._compiled.state import State, array, given
-from oas._engines.bits.evaluator import Evaluator, Wrapping
-from oas._engines.bits.users.lookup import Lookup
+from oas._compiling.compiled.hooks import Hooks, hooks_of
+from oas._compiling.compiled.memory import Address, Bits, Positions
+from oas._compiling.compiled.native import Callback, call_address, for_python, native
+from oas._compiling.compiled.state import State, array, given
+from oas._simulation.bits.evaluator import Evaluator, Wrapping
+from oas._simulation.bits.users.lookup import Lookup
 
 _THE_START = -1
 """In place of a count of flips."""

@@ -5,21 +5,28 @@ from typing import Annotated
 
 import numpy as np
 
-from oas._algorithm_parts.turn import FLIPS_PER_POLL, ON_ANOTHER_LEVEL, replace_parent
-from oas._compiled.contents import Regions, wipe
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Address, Bits, Stream
-from oas._compiled.native import call_address
-from oas._compiled.state import Constants, State, array, given
-from oas._compiled.streams import count_heads, seed_run
-from oas._compiled.trail import remember_parent, way_back, write_out
-from oas._compiled.turn import Turn
-from oas._engines.bits.log import MAX_POINTS, Log, close_run, note_best, note_evaluations, open_run
-from oas._engines.switching import note_switch
-from oas._moves.flips import choose, evaluate, flip
-from oas._moves.moves import draw_start
-from oas._results.runs import Run
-from oas._selectors._selector import WAIT
+from oas._compiling.compiled.contents import Regions, wipe
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Address, Bits, Stream
+from oas._compiling.compiled.native import call_address
+from oas._compiling.compiled.state import Constants, State, array, given
+from oas._compiling.compiled.streams import count_heads, seed_run
+from oas._compiling.compiled.trail import remember_parent, way_back, write_out
+from oas._compiling.compiled.turn import Turn
+from oas._plan.results.runs import Run
+from oas._plan.results.switching import note_switch
+from oas._search.algorithm_parts.turn import FLIPS_PER_POLL, ON_ANOTHER_LEVEL, replace_parent
+from oas._search.moves.flips import choose, evaluate, flip
+from oas._search.moves.moves import draw_start
+from oas._search.selectors._selector import WAIT
+from oas._simulation.bits.log import (
+    MAX_POINTS,
+    Log,
+    close_run,
+    note_best,
+    note_evaluations,
+    open_run,
+)
 
 RANDOM_START = -1
 ENDED = 0.0

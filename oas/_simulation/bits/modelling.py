@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oas._algorithms.model import Proposing
-from oas._archive.archive import Archive
-from oas._compiled.drawers import Drawer
-from oas._compiled.native import Callback
+from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.native import Callback
+from oas._compiling.user.tape import Tape
 from oas._plan.job import Job
-from oas._spaces.product import as_product
-from oas._spaces.space import Space, packed
-from oas._user.tape import Tape
+from oas._problems.spaces.product import as_product
+from oas._problems.spaces.space import Space, packed
+from oas._search.algorithms.model import Proposing
+from oas._simulation.archive.archive import Archive
 
 if TYPE_CHECKING:
-    from oas._model.proposer import Proposer
+    from oas._search.model.proposer import Proposer
 
 _MOST_MISSES = 30
 """Searches for a new point that fail in a row. It then waits for another stage to find one."""
@@ -44,7 +44,7 @@ class Modelling:
         self.state = Proposing({"n": job.bits}, propose=self.callback)
 
     def begin(self, run: int) -> None:
-        from oas._model.proposer import Proposer  # SciPy takes a while to import.
+        from oas._search.model.proposer import Proposer  # SciPy takes a while to import.
 
         rng = np.random.default_rng(self._job.entropy(run, Drawer.MODEL, self._stage))
         self._proposer = Proposer(as_product(self._space), rng, self._job.problem.is_noisy)

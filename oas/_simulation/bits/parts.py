@@ -4,26 +4,26 @@ import math
 
 import numpy as np
 
-from oas._compiled.drawers import Drawer
-from oas._compiled.turn import Turn
-from oas._engines.bits import exits
-from oas._engines.bits.added_noise import AddedNoise
-from oas._engines.bits.evaluator import BuiltIn, Evaluator
-from oas._engines.bits.looked_up import LookedUp
-from oas._engines.bits.rounded import Rounded
-from oas._engines.bits.users.incremental import IncrementalEvaluator
-from oas._engines.bits.users.jitted import function_evaluator
-from oas._engines.bits.users.lookup import Lookup
-from oas._engines.bits.users.noise import Noise
-from oas._engines.levelwise.best import choices_for
+from oas._analysis.levelwise.best import choices_for
+from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.turn import Turn
+from oas._compiling.user.incremental import Incremental
 from oas._errors import OasError
 from oas._input.rounding import LAST_DIGITS
 from oas._plan.job import Job
-from oas._problems._problem import Problem
-from oas._problems._quadratic.matrix import Quadratic
-from oas._selectors import selector_kind
-from oas._selectors._selector import CompiledSelector, Selection
-from oas._user.incremental import Incremental
+from oas._problems.fitness._problem import Problem
+from oas._problems.fitness._quadratic.matrix import Quadratic
+from oas._search.selectors import selector_kind
+from oas._search.selectors._selector import CompiledSelector, Selection
+from oas._simulation.bits import exits
+from oas._simulation.bits.added_noise import AddedNoise
+from oas._simulation.bits.evaluator import BuiltIn, Evaluator
+from oas._simulation.bits.looked_up import LookedUp
+from oas._simulation.bits.rounded import Rounded
+from oas._simulation.bits.users.incremental import IncrementalEvaluator
+from oas._simulation.bits.users.jitted import function_evaluator
+from oas._simulation.bits.users.lookup import Lookup
+from oas._simulation.bits.users.noise import Noise
 
 
 def evaluator_for(job: Job, noise: Noise | None, x: np.ndarray, lookup: Lookup | None) -> Evaluator:

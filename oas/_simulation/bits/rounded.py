@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from oas._compiled.hooks import Hooks, hooks_of
-from oas._compiled.memory import Address, Bits, Positions
-from oas._compiled.native import Callback, call_address
-from oas._compiled.state import Constants
-from oas._engines.bits.evaluator import BuiltIn
-from oas._problems._problem import Problem
+from oas._compiling.compiled.hooks import Hooks, hooks_of
+from oas._compiling.compiled.memory import Address, Bits, Positions
+from oas._compiling.compiled.native import Callback, call_address
+from oas._compiling.compiled.state import Constants
+from oas._problems.fitness._problem import Problem
+from oas._simulation.bits.evaluator import BuiltIn
 
 
 class _NearTheGoal(Constants):

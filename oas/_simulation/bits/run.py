@@ -12,17 +12,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._compiled.contents import Contents, contents_of, restore
-from oas._compiled.native import Callback
-from oas._engines.bits.driver import Driver, Setup
-from oas._engines.bits.users.member import Saved
-from oas._engines.bits.users.noise import Noise, noise_if_any
-from oas._engines.bits.watch import Watch
+from oas._compiling.compiled.contents import Contents, contents_of, restore
+from oas._compiling.compiled.native import Callback
+from oas._compiling.user.importing.generators import (
+    global_generators,
+    restoring,
+    set_state,
+    state_of,
+)
+from oas._compiling.user.importing.loading import Imports, imports_for
 from oas._errors import OasError, warn
-from oas._moves.assembly import STUCK, Movement
 from oas._plan.job import Job
-from oas._user.importing.generators import global_generators, restoring, set_state, state_of
-from oas._user.importing.loading import Imports, imports_for
+from oas._search.moves.assembly import STUCK, Movement
+from oas._simulation.bits.driver import Driver, Setup
+from oas._simulation.bits.users.member import Saved
+from oas._simulation.bits.users.noise import Noise, noise_if_any
+from oas._simulation.bits.watch import Watch
 
 
 @dataclass(frozen=True)

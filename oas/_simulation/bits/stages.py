@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._algorithm_parts.acceptance import acceptance_of
-from oas._algorithm_parts.algorithm import Algorithm
-from oas._algorithm_parts.turn import Parts, compiled_turn
-from oas._archive.archive import Archive
-from oas._compiled.fields import DeclarationError
-from oas._compiled.state import Rows, Shared, State
-from oas._engines.bits.loop import StageRow
-from oas._engines.bits.modelling import Modelling
-from oas._engines.bits.users.member import Member
-from oas._engines.bits.users.operator import Operator
-from oas._engines.bits.users.search import OutsideSearch
+from oas._compiling.compiled.fields import DeclarationError
+from oas._compiling.compiled.state import Rows, Shared, State
 from oas._errors import OasError
 from oas._input.setting import Values
 from oas._plan.job import Job
 from oas._plan.plan import PlanStage
 from oas._plan.settings import values_on
-from oas._spaces.space import Space
-from oas._spaces.strings import Strings
+from oas._problems.spaces.space import Space
+from oas._problems.spaces.strings import Strings
+from oas._search.algorithm_parts.acceptance import acceptance_of
+from oas._search.algorithm_parts.algorithm import Algorithm
+from oas._search.algorithm_parts.turn import Parts, compiled_turn
+from oas._simulation.archive.archive import Archive
+from oas._simulation.bits.loop import StageRow
+from oas._simulation.bits.modelling import Modelling
+from oas._simulation.bits.users.member import Member
+from oas._simulation.bits.users.operator import Operator
+from oas._simulation.bits.users.search import OutsideSearch
 
 _MOST_TABLED = 2**27
 

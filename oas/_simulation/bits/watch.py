@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from oas._compiled.hooks import Hooks, hooks_of
-from oas._compiled.memory import Bits, Positions
-from oas._compiled.native import call_address
-from oas._compiled.state import State, given
-from oas._compiled.trail import Trail, note_flips, remember_parent
+from oas._compiling.compiled.hooks import Hooks, hooks_of
+from oas._compiling.compiled.memory import Bits, Positions
+from oas._compiling.compiled.native import call_address
+from oas._compiling.compiled.state import State, given
+from oas._compiling.compiled.trail import Trail, note_flips, remember_parent
 
 
 class _Watched(State):

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from oas._calling.outcomes import Call
-from oas._compiled.hooks import Hooks
-from oas._compiled.memory import Bits, Positions
-from oas._compiled.native import call_address, for_python, native
-from oas._compiled.state import State, array, given
-from oas._engines.bits.evaluator import BuiltIn
-from oas._problems._problem import Problem
+from oas._compiling.compiled.hooks import Hooks
+from oas._compiling.compiled.memory import Bits, Positions
+from oas._compiling.compiled.native import call_address, for_python, native
+from oas._compiling.compiled.state import State, array, given
+from oas._problems.fitness._problem import Problem
+from oas._simulation.bits.evaluator import BuiltIn
+from oas._simulation.calling.outcomes import Call
 
 
 class _String(State):

@@ -6,11 +6,11 @@ from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from functools import cached_property, partial
 
-from oas._calling.futures import broken_executor, call_at_once
-from oas._calling.outcomes import Call, Caller, Function, Outcome, attempt_within
-from oas._calling.workers import pickled_function
 from oas._errors import OasError
 from oas._input.numbers import shortened
+from oas._simulation.calling.futures import broken_executor, call_at_once
+from oas._simulation.calling.outcomes import Call, Caller, Function, Outcome, attempt_within
+from oas._simulation.calling.workers import pickled_function
 
 
 class _Travelling:

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oas._calling.outcomes import Call
-from oas._user.keywords import wants_rng
+from oas._compiling.user.keywords import wants_rng
+from oas._simulation.calling.outcomes import Call
 
 if TYPE_CHECKING:
-    from oas._problems._problem import Problem
-    from oas._spaces.space import Space
-    from oas._user.importing.loading import Imports
+    from oas._compiling.user.importing.loading import Imports
+    from oas._problems.fitness._problem import Problem
+    from oas._problems.spaces.space import Space
 
 
 def entropy_of(seed: int, call: Call) -> list[int]:
@@ -56,7 +56,7 @@ class OnPoints:
 
     def _seed_the_copy(self, entropy: list[int]) -> None:
         """All workers have got its generators in one state, and would draw the same noise."""
-        from oas._user.importing.generators import global_generators, holdings, seed_all
+        from oas._compiling.user.importing.generators import global_generators, holdings, seed_all
 
         held = holdings(self._function)
         is_at_home = os.getpid() == self._home
@@ -99,8 +99,8 @@ class Imported:
 
     @contextmanager
     def _active(self) -> Iterator[_Loaded]:
-        from oas._user.importing.generators import global_generators, holdings
-        from oas._user.importing.loading import imports_for
+        from oas._compiling.user.importing.generators import global_generators, holdings
+        from oas._compiling.user.importing.loading import imports_for
 
         with (self._imports or imports_for(self._codes)).active(self._codes):
             if self._loaded is None:
@@ -112,7 +112,7 @@ class Imported:
             yield self._loaded
 
     def __call__(self, call: Call) -> object:
-        from oas._user.importing.generators import restoring, seed_all
+        from oas._compiling.user.importing.generators import restoring, seed_all
 
         with self._active() as loaded, restoring(loaded.generators):
             entropy = entropy_of(self._seed, call)

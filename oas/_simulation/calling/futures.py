@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, as_completed
 
-from oas._calling.outcomes import KILLED, Call, Outcome, Receiver
 from oas._errors import OasError, describe
+from oas._simulation.calling.outcomes import KILLED, Call, Outcome, Receiver
 
 Submit = Callable[[Call], Future[Outcome]]
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import cloudpickle
 
-from oas._calling.timeouts import Countdown, pause_while_compiling
 from oas._errors import BadAnswer, ImportFailed, describe
 from oas._input.answers import as_fitness
+from oas._simulation.calling.timeouts import Countdown, pause_while_compiling
 
 
 class Call(NamedTuple):

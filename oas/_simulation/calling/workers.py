@@ -19,11 +19,19 @@ from multiprocessing.connection import Connection
 
 import cloudpickle
 
-from oas._calling.futures import call_at_once
-from oas._calling.outcomes import KILLED, Call, Caller, Function, Outcome, attempt, timed_out
-from oas._calling.processes import die_with, kill_with_descendants
-from oas._calling.timeouts import Countdown, pause_while_compiling
 from oas._errors import OasError, describe
+from oas._simulation.calling.futures import call_at_once
+from oas._simulation.calling.outcomes import (
+    KILLED,
+    Call,
+    Caller,
+    Function,
+    Outcome,
+    attempt,
+    timed_out,
+)
+from oas._simulation.calling.processes import die_with, kill_with_descendants
+from oas._simulation.calling.timeouts import Countdown, pause_while_compiling
 
 _SIGNAL_AT_THE_PARENTS_DEATH = 1
 """An option of Linux's `prctl`."""

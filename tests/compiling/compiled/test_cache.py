@@ -11,10 +11,10 @@ import pytest
 from numba.extending import is_jitted
 
 import oas
-from oas._compiled.fingerprint import fingerprint
+from oas._compiling.compiled.fingerprint import fingerprint
 
 SOURCE = """
-from oas._compiled.jit import inlined
+from oas._compiling.compiled.jit import inlined
 STEP = 1
 Argument = type("Argument", (), {"__module__": "oas.here"})
 other = type(__import__("sys"))("oas.other")
@@ -62,7 +62,7 @@ def test_an_edit_changes_the_functions_that_depend_on_it(old, new, matters):
 def test_each_cached_function_stands_below_its_callees():
     """Else its name in the cache would leave them out."""
     for module in pkgutil.walk_packages(oas.__path__, "oas."):
-        if module.name.split(".")[1] in ("_algorithms", "_engines", "_problems", "_exact_tuner"):
+        if re.search(r"\._(search|simulation|analysis|problems)|exact_tuner", module.name):
             import_module(module.name)
     modules = [module for name, module in sys.modules.items() if name.startswith("oas._")]
     functions = {v.py_func for m in modules for v in vars(m).values() if is_jitted(v)}
@@ -75,7 +75,7 @@ def test_each_cached_function_stands_below_its_callees():
 
 WITHOUT_THE_LEAN_WAY = """
 import sys
-sys.modules["oas._compiled.lean"] = None
+sys.modules["oas._compiling.compiled.lean"] = None
 import oas
 print(oas.simulate("ea", 30, engine="bits", runs=5).evaluations.tolist())
 """
@@ -93,7 +93,7 @@ def test_a_numba_without_our_private_names_gives_the_same_runs(tmp_path):
 
 CACHED = """
 import numba
-from oas._compiled.jit import at_an_address, compiled
+from oas._compiling.compiled.jit import at_an_address, compiled
 def twice(value):
     return 2.0 * value
 def thrice(value):

@@ -8,11 +8,11 @@ from hypothesis import given as for_all
 from hypothesis import strategies as st
 from numba.core.errors import NumbaError
 
-from oas._compiled.contents import Regions, contents_of, regions_to_wipe, restore, wipe
-from oas._compiled.fields import DeclarationError
-from oas._compiled.memory import Address, Doubles, Positions
-from oas._compiled.native import for_python, native
-from oas._compiled.state import Constants, Rows, State, array, given, shared
+from oas._compiling.compiled.contents import Regions, contents_of, regions_to_wipe, restore, wipe
+from oas._compiling.compiled.fields import DeclarationError
+from oas._compiling.compiled.memory import Address, Doubles, Positions
+from oas._compiling.compiled.native import for_python, native
+from oas._compiling.compiled.state import Constants, Rows, State, array, given, shared
 
 
 class Counter(State):

@@ -6,15 +6,15 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from oas import plan
-from oas._compiled import streams
-from oas._compiled.hooks import PATCHED
-from oas._compiled.jit import kernel
-from oas._compiled.native import native
-from oas._compiled.state import State
-from oas._engines.compute import simulate
-from oas._problems import onemax
-from oas._results.runs import Runs
-from tests.engines.laws import LEVEL, sized_plans
+from oas._compiling.compiled import streams
+from oas._compiling.compiled.hooks import PATCHED
+from oas._compiling.compiled.jit import kernel
+from oas._compiling.compiled.native import native
+from oas._compiling.compiled.state import State
+from oas._plan.results.runs import Runs
+from oas._problems.fitness import onemax
+from oas._simulation.compute import simulate
+from tests.analysis.laws import LEVEL, sized_plans
 from tests.released_jobs import job_of
 
 

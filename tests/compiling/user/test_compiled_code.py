@@ -13,7 +13,7 @@ from numba.extending import overload, register_jitable
 
 import oas
 from oas import Incremental, OasError
-from oas._user.sources import is_users_file
+from oas._compiling.user.sources import is_users_file
 from tests.commands import finish, start
 
 PRICE = 1

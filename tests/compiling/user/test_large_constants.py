@@ -60,8 +60,8 @@ def f(x):
 
 
 def test_the_referee_does_not_take_a_changing_function_for_a_noisy_one(output):
-    from oas._engines.compute import simulate
-    from oas._sweep.referee import Referee
+    from oas._experiments.sweep.referee import Referee
+    from oas._simulation.compute import simulate
     from tests.released_jobs import configurations
 
     Path("f.py").write_text(COUNTING)

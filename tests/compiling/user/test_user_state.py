@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import oas
-from oas._engines.compute import simulate
 from oas._errors import OasWarning
+from oas._simulation.compute import simulate
 from tests.commands import artifact
 from tests.released_jobs import configurations
 
@@ -48,7 +48,7 @@ def values(cli, output, function, *arguments):
 
 @pytest.fixture
 def in_processes(monkeypatch):
-    monkeypatch.setattr("oas._sweep.workers._WORTH_PROCESSES_SECONDS", 0)
+    monkeypatch.setattr("oas._experiments.sweep.workers._WORTH_PROCESSES_SECONDS", 0)
 
 
 @pytest.mark.filterwarnings("error::oas._errors.OasWarning", "ignore:The function draws random")

@@ -5,17 +5,17 @@ import pytest
 
 import oas
 from oas import Stage, tune
-from oas._cli.composer import Composer
-from oas._cli.expansion import checked_tunings
-from oas._cli.flags import parse_flags
-from oas._engines.solving import solve
-from oas._exact_tuner.bound import bound
-from oas._exact_tuner.families import best_ladders, best_of_rule
-from oas._exact_tuner.portfolio import Portfolio
+from oas._analysis.solving import solve
+from oas._experiments.exact_tuner.bound import bound
+from oas._experiments.exact_tuner.families import best_ladders, best_of_rule
+from oas._experiments.exact_tuner.portfolio import Portfolio
+from oas._interfaces.cli.composer import Composer
+from oas._interfaces.cli.expansion import checked_tunings
+from oas._interfaces.cli.flags import parse_flags
 from oas._plan.checking import checked_stage
 from oas._plan.job import Job
 from oas._plan.plan import Plan
-from oas._problems import onemax
+from oas._problems.fitness import onemax
 from tests.released_jobs import job_of
 
 

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from oas._racing_tuner.proposals import (
+from oas._experiments.racing_tuner.proposals import (
     most_neighbours,
     neighbours_of,
     spread_trials,
     study_for,
     waves_of,
 )
-from oas._racing_tuner.ranges import Choice, Interval
+from oas._experiments.racing_tuner.ranges import Choice, Interval
 
 SHARES = st.floats(0, 1, exclude_max=True)
 ENDS = st.lists(st.floats(1e-300, 1e300), min_size=2, max_size=2, unique=True).map(sorted)

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError, report, tune
-from oas._racing_tuner.objective import Objective, Score
-from oas._racing_tuner.race import Race
+from oas._experiments.racing_tuner.objective import Objective, Score
+from oas._experiments.racing_tuner.race import Race
 
 COUNTING = """
 import os

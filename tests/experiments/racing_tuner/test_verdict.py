@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from oas._racing_tuner import verdict
-from oas._racing_tuner.verdict import Comparison, Side
-from oas._results.ert_interval import Sample, ert_interval
-from oas._store.record import Stored
+from oas._experiments.racing_tuner import verdict
+from oas._experiments.racing_tuner.verdict import Comparison, Side
+from oas._experiments.store.record import Stored
+from oas._plan.results.ert_interval import Sample, ert_interval
 
 SIDE = Side("", None)
 

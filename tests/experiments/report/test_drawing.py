@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from oas._report.drawing import figure_of
-from oas._report.plots import Curve, Panel, Plot
+from oas._experiments.report.drawing import figure_of
+from oas._experiments.report.plots import Curve, Panel, Plot
 
 
 def axes_of(x, y, *scales, **panel):

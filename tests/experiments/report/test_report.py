@@ -9,8 +9,8 @@ from scipy import stats
 
 import oas
 from oas import OasError, export, report
-from oas._report.rows import short_names
-from oas._report.table import Table, number
+from oas._experiments.report.rows import short_names
+from oas._experiments.report.table import Table, number
 
 
 def test_any_sweep_gets_plots_and_rank_tests(cli, output):

@@ -58,7 +58,7 @@ def test_the_store_with_graphs_opens_whole_and_is_reused(with_graphs, cli):
     assert len(oas.load()) == 8
     assert "may never finish" in cli(command=report)
     assert "14 runs" in cli(command=export)
-    graph = Path(__file__).parents[2] / "pipelines" / "random_graph.txt"
+    graph = Path(__file__).parents[3] / "pipelines" / "random_graph.txt"
     keys = "problem=maxcut", f"problem.path={graph}", "algorithm=anytime,anneal", "budget=900"
     assert "0 computed, 2 reused" in cli(*keys, "runs=4", "-m")
     assert "reusing 8 earlier runs" in cli(*keys, "runs=5", "-m")

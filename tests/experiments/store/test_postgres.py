@@ -91,7 +91,7 @@ def test_two_first_commands_both_succeed_and_a_reader_makes_no_table(uri, tmp_pa
 
 def test_a_wrong_password_and_a_stopped_server_are_named_without_retries(uri, port, monkeypatch):
     monkeypatch.delattr("mlflow.store.db.utils.create_sqlalchemy_engine_with_retry")
-    monkeypatch.setattr("oas._store.sql_server._CONNECT_SECONDS", 2)
+    monkeypatch.setattr("oas._experiments.store.sql_server._CONNECT_SECONDS", 2)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         faults = {
             uri.replace(PASSWORD, "not/r3t"): "password authentication failed",

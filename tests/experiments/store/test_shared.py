@@ -10,7 +10,7 @@ from mlflow import MlflowClient, MlflowException
 
 import oas
 from oas import OasError, export, report
-from oas._terminal.command_line import command_line
+from oas._input.terminal.command_line import command_line
 from tests.commands import artifact, mlflow_client, mlflow_runs, start
 
 

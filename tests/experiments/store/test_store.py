@@ -8,7 +8,7 @@ import pytest
 
 import oas
 from oas import OasError, report
-from oas._store.client import Client
+from oas._experiments.store.client import Client
 from tests.commands import (
     free_port,
     is_listening,
@@ -54,7 +54,7 @@ def test_a_run_deleted_in_mlflow_is_logged_again(cli, output):
 
 
 def test_telemetry_is_off_unless_chosen():
-    code = "import os, oas._store.client; print(os.environ['MLFLOW_DISABLE_TELEMETRY'])"
+    code = "import os, oas._experiments.store.client; print(os.environ['MLFLOW_DISABLE_TELEMETRY'])"
     environment = {key: value for key, value in os.environ.items() if "TELEMETRY" not in key}
     assert (
         subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)

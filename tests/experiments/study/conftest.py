@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from oas._cli.flags import parse_flags
-from oas._cli.studies import run_study
-from oas._study.assemble import assemble
-from oas._study.schema import read_study
+from oas._experiments.study.assemble import assemble
+from oas._experiments.study.schema import read_study
+from oas._interfaces.cli.flags import parse_flags
+from oas._interfaces.cli.studies import run_study
 
 
 @pytest.fixture

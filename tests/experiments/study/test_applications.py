@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from oas._results.runs import POINT, RUN, Runs
+from oas._plan.results.runs import POINT, RUN, Runs
 from pipelines import applications
 
 

@@ -10,12 +10,12 @@ import pytest
 
 import oas
 from oas import pipeline
-from oas._report.comparison import _p_value
-from oas._report.drawing.curves import curves_figure
-from oas._report.plots import Curve
-from oas._report.rows import short_names
-from oas._report.table import fitness_number
-from oas._study.growth import judged_growth
+from oas._experiments.report.comparison import _p_value
+from oas._experiments.report.drawing.curves import curves_figure
+from oas._experiments.report.plots import Curve
+from oas._experiments.report.rows import short_names
+from oas._experiments.report.table import fitness_number
+from oas._experiments.study.growth import judged_growth
 
 
 def test_thin_traces_give_only_what_they_hold(studied):

@@ -8,8 +8,8 @@ import pytest
 
 import oas
 from oas import Stage, report
-from oas._engines.law import dominance as comparing
-from oas._engines.law.dominance import dominance
+from oas._analysis.law import dominance as comparing
+from oas._analysis.law.dominance import dominance
 from tests.commands import artifact, mlflow_client
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

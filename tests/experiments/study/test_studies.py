@@ -6,13 +6,13 @@ import yaml
 from matplotlib.lines import Line2D
 
 from oas import OasError, pipeline
-from oas._cli.flags import parse_flags
-from oas._cli.studies import _check
-from oas._report import page as page_module
-from oas._report.drawing import figure_of
-from oas._report.drawing.labels import plain
-from oas._report.plots import HeatMap
-from oas._study.schema import read_study, studies
+from oas._experiments.report import page as page_module
+from oas._experiments.report.drawing import figure_of
+from oas._experiments.report.drawing.labels import plain
+from oas._experiments.report.plots import HeatMap
+from oas._experiments.study.schema import read_study, studies
+from oas._interfaces.cli.flags import parse_flags
+from oas._interfaces.cli.studies import _check
 from tests.commands import artifact, mlflow_runs
 
 LOGLOG = {"bound": "n*logp(logp(n))"}

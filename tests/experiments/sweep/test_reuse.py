@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import oas
-from oas._sweep import tasks
+from oas._experiments.sweep import tasks
 from tests.commands import artifact, mlflow_runs
 
 

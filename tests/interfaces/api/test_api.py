@@ -129,7 +129,7 @@ def test_a_result_with_many_switches_has_a_short_repr():
 
 def test_a_progress_bar_leaves_the_start_method_open():
     program = (
-        "import multiprocessing; from oas._terminal.bars import Bar;"
+        "import multiprocessing; from oas._input.terminal.bars import Bar;"
         "Bar(total=1).close(); Bar.write('');"
         "multiprocessing.set_start_method('spawn')"
     )

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import oas
-from tests.spaces.samples import frozen
+from tests.problems.spaces.samples import frozen
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SPACES = {

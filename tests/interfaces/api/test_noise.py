@@ -9,10 +9,10 @@ from scipy import stats
 
 import oas
 from oas import OasError, Optimizer
-from oas._archive.estimates import estimate_of
-from oas._archive.noisy import NoisyArchive
-from oas._archive.rows import REPORT, Row
-from oas._spaces.strings import Strings
+from oas._problems.spaces.strings import Strings
+from oas._simulation.archive.estimates import estimate_of
+from oas._simulation.archive.noisy import NoisyArchive
+from oas._simulation.archive.rows import REPORT, Row
 
 SIGMA = 3
 

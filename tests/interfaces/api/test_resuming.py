@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import oas
-from tests.api.test_optimizer import N, f
+from tests.interfaces.api.test_optimizer import N, f
 
-pytestmark = pytest.mark.filterwarnings("ignore:budget. is", "error::UserWarning:oas._archive")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:budget. is", "error::UserWarning:oas._simulation.archive"
+)
 
 
 @pytest.fixture

@@ -20,8 +20,8 @@ import pytest
 import oas
 from oas import OasError, Stage
 from oas._errors import OasWarning
-from tests.api.test_optimizer import PAIRS, Counting, N, f
 from tests.commands import wait_until
+from tests.interfaces.api.test_optimizer import PAIRS, Counting, N, f
 
 
 @pytest.fixture

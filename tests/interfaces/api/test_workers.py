@@ -17,8 +17,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import oas
 from oas import OasError
-from oas._calling.workers import _THREAD_LIMITS
-from oas._model.threads import on_one_thread
+from oas._search.model.threads import on_one_thread
+from oas._simulation.calling.workers import _THREAD_LIMITS
 from tests.commands import start, wait_until
 
 

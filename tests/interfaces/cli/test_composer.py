@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from omegaconf import OmegaConf
 
 from oas import OasError
-from oas._cli.composer import Composer
-from oas._cli.flags import parse_flags
-from oas._cli.quoting import quote_override, split_line
+from oas._interfaces.cli.composer import Composer
+from oas._interfaces.cli.flags import parse_flags
+from oas._interfaces.cli.quoting import quote_override, split_line
 from oas._plan.spelling import spelled
 from tests.released_jobs import configurations
 

@@ -4,13 +4,14 @@ import sys
 import pytest
 
 import oas
-from oas import OasError, _problems
-from oas._cli.composer import Composer
-from oas._cli.expansion import checked_sweep, points
-from oas._cli.flags import parse_flags
-from oas._cli.usage import with_options
-from oas._config.shipped import CONF
+from oas import OasError
+from oas._experiments.config.shipped import CONF
+from oas._interfaces.cli.composer import Composer
+from oas._interfaces.cli.expansion import checked_sweep, points
+from oas._interfaces.cli.flags import parse_flags
+from oas._interfaces.cli.usage import with_options
 from oas._plan.spelling import spelled
+from oas._problems import fitness
 from tests.commands import finish, start
 
 
@@ -162,11 +163,11 @@ def test_help_and_cfg_import_nothing_heavy(flags, shown, tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
     assert shown in done.stdout
     assert len(done.stdout.splitlines()) < 45
-    assert "oas._cli" in done.stderr
+    assert "oas._interfaces.cli" in done.stderr
     assert "mlflow" not in done.stderr
     assert "numba" not in done.stderr
 
 
 def test_the_help_lists_every_problem_with_the_default_first():
     listed = with_options("{problem}", "config").replace(",", " ").split()
-    assert (listed[0], sorted(listed)) == ("onemax", _problems.names())
+    assert (listed[0], sorted(listed)) == ("onemax", fitness.names())

@@ -19,7 +19,7 @@ def screen(monkeypatch):
         screen.isatty = lambda: True
         monkeypatch.setattr(sys, "stderr", screen)
         monkeypatch.setattr(sys, "stdout", screen)
-        monkeypatch.setattr("oas._terminal.bars.DELAY_SECONDS", 0)
+        monkeypatch.setattr("oas._input.terminal.bars.DELAY_SECONDS", 0)
         return screen
 
     return attach

@@ -13,9 +13,9 @@ from omegaconf import OmegaConf
 
 import oas
 from oas import OasError
-from oas._cli.composer import Composer
-from oas._cli.expansion import points
-from oas._cli.flags import parse_flags
+from oas._interfaces.cli.composer import Composer
+from oas._interfaces.cli.expansion import points
+from oas._interfaces.cli.flags import parse_flags
 from oas._plan.spelling import spelled
 from tests.commands import mlflow_client
 from tests.released_jobs import configurations

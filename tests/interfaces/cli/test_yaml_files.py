@@ -1,8 +1,8 @@
 import pytest
 
 from oas import OasError
+from oas._experiments.study.schema import read_study
 from oas._plan.spelling import spelled
-from oas._study.schema import read_study
 from tests.released_jobs import configurations
 
 CLEAN = "# @package _global_\nn: 50\ncases:\n  λ small: lambdas.ga=3\n"

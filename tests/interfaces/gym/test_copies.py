@@ -9,8 +9,9 @@ import pytest
 
 import oas
 import oas.gym
-from oas import OasError, Stage, _algorithms
+from oas import OasError, Stage
 from oas._errors import OasWarning
+from oas._search import algorithms
 
 
 def noisy(x, rng):
@@ -49,8 +50,8 @@ def accept(x, flips, ones):
 
 EVERY = [
     Stage(name, mutate=Walker) if name == "python" else Stage(name)
-    for name in _algorithms.names()
-    if not _algorithms.algorithm(name).reads_archive
+    for name in algorithms.names()
+    if not algorithms.algorithm(name).reads_archive
 ]
 PROBLEMS = {
     "formula": "planted_sat",

@@ -48,7 +48,7 @@ def column(page, key):
 
 
 def test_links_show_results(visit, cli, output, monkeypatch):
-    monkeypatch.setattr("oas._store.views._MOST_LISTED", 1)
+    monkeypatch.setattr("oas._experiments.store.views._MOST_LISTED", 1)
     cli("switch=hh", "n=50")
     cli("n=2^14")
     with socket.socket() as squatter:

@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 from mlflow import MlflowClient, MlflowException
 
 import oas
-from oas._cli.browsing import latest_links
-from oas._cli.composer import Composer, Point
-from oas._cli.flags import parse_flags
-from oas._config.overrides import hydra_text
-from oas._config.schema import Storage
-from oas._store.store import Store
+from oas._experiments.config.overrides import hydra_text
+from oas._experiments.config.schema import Storage
+from oas._experiments.store.store import Store
+from oas._interfaces.cli.browsing import latest_links
+from oas._interfaces.cli.composer import Composer, Point
+from oas._interfaces.cli.flags import parse_flags
 from tests.commands import finish, mlflow_client, mlflow_runs, start
 
 
@@ -38,7 +38,9 @@ def test_an_unreadable_view_is_replaced(cli, output):
 
 
 def test_a_store_without_views_gets_them(cli, output):
-    shutil.unpack_archive(Path(__file__).parents[1] / "store" / "format_1.zip", output)
+    shutil.unpack_archive(
+        Path(__file__).parents[2] / "experiments" / "store" / "format_1.zip", output
+    )
     assert "viewStateShareKey" in latest_links(Store(Storage(), writing=False), "")
     cli("switch=hh", "n=100", "runs=10")
     assert 5 in [run.data.metrics.get("k") for run in mlflow_runs(output)]
@@ -92,8 +94,8 @@ def test_the_ui_needs_a_store(tmp_path):
 
 
 def test_a_terminal_is_told_once_of_compiling():
-    code = """import sys, oas._sweep.progress
-from oas._compiled.jit import compiled
+    code = """import sys, oas._experiments.sweep.progress
+from oas._compiling.compiled.jit import compiled
 sys.stderr.isatty = lambda: True
 compiled(lambda: 1)(), compiled(lambda: 2)()"""
     said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
@@ -101,7 +103,7 @@ compiled(lambda: 1)(), compiled(lambda: 2)()"""
 
 
 def test_views_leave_the_user_room_and_keep_their_links(cli, output, monkeypatch):
-    monkeypatch.setattr("oas._store.views._MOST_LISTED", 2)
+    monkeypatch.setattr("oas._experiments.store.views._MOST_LISTED", 2)
     keys = [re.search("viewStateShareKey=(.*)", cli(f"n={n}", "runs=2"))[1] for n in range(5, 9)]
     tags = mlflow_client(output).get_experiment("1").tags
     views = [json.loads(tags[f"mlflow.sharedViewState.{key}"]) for key in keys]

@@ -10,10 +10,10 @@ import pytest
 
 import oas
 from oas import OasError, Stage, export, report
-from oas._engines.bits.users import jitted
-from oas._engines.compute import simulate
-from oas._problems import linear
-from oas._results.runs import Runs
+from oas._plan.results.runs import Runs
+from oas._problems.fitness import linear
+from oas._simulation.bits.users import jitted
+from oas._simulation.compute import simulate
 from tests.commands import artifact
 from tests.released_jobs import configurations, job_of
 
@@ -39,7 +39,7 @@ def test_strings_are_stored_exported_and_start_a_run(cli, output):
 
 
 def test_beyond_the_limit_the_best_run_keeps_its_string_however_batches_are_cut(monkeypatch):
-    monkeypatch.setattr("oas._results.strings.MOST_BITS", 3 * 30)
+    monkeypatch.setattr("oas._plan.results.strings.MOST_BITS", 3 * 30)
     job = job_of([Stage("rls")], linear.build(30), budget=9)
     whole = Runs.join([simulate(job, 0, 20), simulate(job, 20, 40)])
     assert 3 <= len(whole.strings) < 20

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from oas import OasError
-from oas._problems import _files, maxsat
+from oas._problems.fitness import _files, maxsat
 from tests.released_jobs import configurations
 
 CLEAN = "p cnf 4 3\n1 -2 3 0\n-1 4 0\n2 -3 -4 0\n"

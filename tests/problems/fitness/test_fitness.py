@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import oas
-from oas._engines.bits.evaluator import BuiltIn
-from oas._problems import ioh, jump, leadingones, linear, onemax
-from oas._problems._sat.clauses import satisfied_clauses
+from oas._problems.fitness import ioh, jump, leadingones, linear, onemax
+from oas._problems.fitness._sat.clauses import satisfied_clauses
+from oas._simulation.bits.evaluator import BuiltIn
 
 N = 9
 strings = st.lists(st.integers(0, 1), min_size=N, max_size=N)

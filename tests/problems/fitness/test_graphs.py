@@ -14,7 +14,7 @@ from scipy import sparse
 import oas
 from oas import OasError, Stage, report
 from oas._errors import OasWarning
-from oas._problems import maxcut
+from oas._problems.fitness import maxcut
 from tests.released_jobs import configurations
 
 CLEAN = "4 5\n1 2 3\n2 3 -1\n3 4 2.5\n1 3 1\n1 4 1\n"

@@ -10,9 +10,9 @@ import pytest
 
 import oas
 from oas import OasError, report
-from oas._config.schema import Storage
-from oas._results.summary import spread_of
-from oas._store.store import Store
+from oas._experiments.config.schema import Storage
+from oas._experiments.store.store import Store
+from oas._plan.results.summary import spread_of
 from tests.released_jobs import configurations
 
 

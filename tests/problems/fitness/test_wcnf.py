@@ -6,7 +6,7 @@ import pytest
 
 import oas
 from oas import OasError
-from oas._problems import maxsat
+from oas._problems.fitness import maxsat
 from tests.commands import artifact
 
 OLD = "c old\np wcnf 3 5 100\n100 1 2 0\n250 -1 -2 0\n3 1 0\n5 2\n0\n2 -3 0\n"

@@ -7,7 +7,7 @@ import pytest
 
 import oas
 from oas import OasError
-from tests.spaces.samples import rugged
+from tests.problems.spaces.samples import rugged
 
 WEIGHTS = np.random.default_rng(1).integers(5, 30, 60)
 RARE = {

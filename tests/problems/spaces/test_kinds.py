@@ -11,14 +11,14 @@ import pytest
 from scipy.stats import chisquare
 
 import oas
-from oas import _algorithms
-from oas._moves.walker import Walker
-from oas._spaces import kinds
-from oas._spaces.product import space_of
-from tests.spaces.samples import SAMPLES, frozen, rugged
+from oas._problems.spaces import kinds
+from oas._problems.spaces.product import space_of
+from oas._search import algorithms
+from oas._search.moves.walker import Walker
+from tests.problems.spaces.samples import SAMPLES, frozen, rugged
 
 each_sample = pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
-RULES = [name for name in _algorithms.names() if name != "python"]
+RULES = [name for name in algorithms.names() if name != "python"]
 
 
 def walker_of(sample, most):

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import binom
 
 import oas
-from tests.spaces.samples import SAMPLES, frozen, with_entry
+from tests.problems.spaces.samples import SAMPLES, frozen, with_entry
 
 
 def mean_runtime(steps, fitness):

@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 
 import oas
 from oas import Choice, Integer, OasError, Permutation, Subset
-from oas._archive.journal_text import contents_of, text_of
-from oas._archive.rows import Row
-from oas._spaces.product import space_of
-from oas._spaces.space import packed
-from tests.spaces.samples import rugged
+from oas._problems.spaces.product import space_of
+from oas._problems.spaces.space import packed
+from oas._simulation.archive.journal_text import contents_of, text_of
+from oas._simulation.archive.rows import Row
+from tests.problems.spaces.samples import rugged
 
 
 class Mode(enum.Enum):

@@ -3,12 +3,12 @@
 import numpy as np
 
 import oas
-from oas._algorithm_parts.turn import Parts
-from oas._algorithms import algorithm
-from oas._compiled.checking import IS_CHECKED
-from oas._compiled.jit import inlined
-from oas._compiled.memory import Positions
-from oas._compiled.state import State, array
+from oas._compiling.compiled.checking import IS_CHECKED
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import Positions
+from oas._compiling.compiled.state import State, array
+from oas._search.algorithm_parts.turn import Parts
+from oas._search.algorithms import algorithm
 
 SIZES = (1, 2, 3, 12, 70)
 
@@ -91,10 +91,10 @@ def a_seed_repeats_and_another_differs(name):
 
 
 def a_run_forgets_the_one_before(name):
-    from oas._api.rules import built_problem
-    from oas._engines.bits.engine import simulate
+    from oas._interfaces.api.rules import built_problem
     from oas._plan.checking import checked_plan
     from oas._plan.job import Job
+    from oas._simulation.bits.engine import simulate
 
     job = Job(checked_plan([stage(name, 20)], 20), built_problem("planted_sat", 20), budget=500)
     together, alone = simulate(job, 0, 3).between(2, 3), simulate(job, 2, 1)

@@ -1,4 +1,4 @@
-"""One set of checks for each module in `oas/_algorithms`."""
+"""One set of checks for each module in `oas/_search/algorithms`."""
 
 import sys
 from importlib import import_module
@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 from joblib.externals.loky import ProcessPoolExecutor
 
-from oas import OasError, _algorithms
-from tests.algorithms import checks
+from oas import OasError
+from oas._search import algorithms
+from tests.search.algorithms import checks
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +24,7 @@ def in_checked_mode():
 
 
 @pytest.mark.parametrize("check", checks.CHECKS)
-@pytest.mark.parametrize("name", _algorithms.names())
+@pytest.mark.parametrize("name", algorithms.names())
 def test_it_keeps_the_rule(name, check, in_checked_mode):
     in_checked_mode(check, name)
 

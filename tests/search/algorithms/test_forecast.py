@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import oas
-from oas._model.forecast import Forecast
-from oas._spaces.product import space_of
+from oas._problems.spaces.product import space_of
+from oas._search.model.forecast import Forecast
 
 N = 20
 SPACE = space_of("n", {"x": N})

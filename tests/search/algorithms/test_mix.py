@@ -11,15 +11,15 @@ from scipy.stats import entropy
 
 import oas
 from oas import OasError, Stage
-from oas._compiled.hooks import Hooks
-from oas._compiled.native import for_python, native
-from oas._compiled.state import State
-from oas._compiled.state import given as supplied
-from oas._compiled.turn import Search
-from oas._learning.linkage import Linkage, bring_up_to_date
-from oas._learning.pool import ROOM, Pool, add
-from oas._moves.assembly import search_in
-from oas._spaces.strings import Strings
+from oas._compiling.compiled.hooks import Hooks
+from oas._compiling.compiled.native import for_python, native
+from oas._compiling.compiled.state import State
+from oas._compiling.compiled.state import given as supplied
+from oas._compiling.compiled.turn import Search
+from oas._problems.spaces.strings import Strings
+from oas._search.learning.linkage import Linkage, bring_up_to_date
+from oas._search.learning.pool import ROOM, Pool, add
+from oas._search.moves.assembly import search_in
 
 ORDER = np.random.default_rng(0).permutation(128)
 IN_TRAPS = ORDER[ORDER < 100]

@@ -11,13 +11,13 @@ from hypothesis import strategies as st
 from scipy.optimize import approx_fprime
 
 import oas
-from oas._model.fitting import Fitter
-from oas._model.handover import looks_linear
-from oas._model.process import Process
-from oas._model.sample import Sample
-from oas._model.scores import half_ranked_scores, plain_scores
-from oas._moves.walker import Walker
-from oas._spaces.product import space_of
+from oas._problems.spaces.product import space_of
+from oas._search.model.fitting import Fitter
+from oas._search.model.handover import looks_linear
+from oas._search.model.process import Process
+from oas._search.model.sample import Sample
+from oas._search.model.scores import half_ranked_scores, plain_scores
+from oas._search.moves.walker import Walker
 
 MIXED = {"a": oas.Integer(0, 50, 2), "b": oas.Permutation(5), "c": oas.Subset(6, (1, 4)), "d": 3}
 

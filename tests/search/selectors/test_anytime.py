@@ -12,8 +12,8 @@ from scipy import stats
 
 import oas
 from oas import Stage
+from tests.analysis.laws import LEVEL
 from tests.commands import artifact
-from tests.engines.laws import LEVEL
 
 MATRIX = np.random.default_rng(1).integers(-9, 10, (40, 40))
 

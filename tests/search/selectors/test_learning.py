@@ -5,8 +5,8 @@ import pytest
 
 import oas
 from oas import OasError, Stage
-from tests.engines.laws import LEVEL
-from tests.engines.test_against_pseudocode import least_p, sampled
+from tests.analysis.laws import LEVEL
+from tests.simulation.test_against_pseudocode import least_p, sampled
 
 WEIGHTS = np.random.default_rng(0).integers(1, 9, 80)
 
@@ -87,7 +87,7 @@ def test_a_faulty_selector_is_named(selector, message):
 
 
 def test_a_selector_from_a_file_is_seeded_and_fails_alone(cli, output, monkeypatch):
-    monkeypatch.setattr("oas._sweep.workers._WORTH_PROCESSES_SECONDS", 0)
+    monkeypatch.setattr("oas._experiments.sweep.workers._WORTH_PROCESSES_SECONDS", 0)
     source = "def coin(step): return step.rng.integers(2)\ndef broken(step): return 7"
     (output.parent / "mine.py").write_text(source)
     arguments = ["switch=python", "n=30", "runs=20"]

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 import oas
 from oas import OasError, Stage
-from oas._engines.levelwise.best import choices_for
-from oas._problems import onemax
-from tests.engines.laws import LEVEL
-from tests.engines.test_against_pseudocode import least_p, literal, sampled
+from oas._analysis.levelwise.best import choices_for
+from oas._problems.fitness import onemax
+from tests.analysis.laws import LEVEL
 from tests.released_jobs import configurations, job_of
+from tests.simulation.test_against_pseudocode import least_p, literal, sampled
 
 THREE = [Stage("rls", strength=3), Stage("ea"), Stage("ga", 2)]
 PLANS = {

@@ -7,7 +7,7 @@ import pytest
 import oas
 from oas import pipeline
 from tests.commands import artifact
-from tests.study.test_studies import write
+from tests.experiments.study.test_studies import write
 
 PORTFOLIO = "algorithm.portfolio=[{algorithm:rls,strength:2},rls]"
 
@@ -30,7 +30,7 @@ def test_shares_add_up_and_agree_with_exact(problem, engines, cli, output):
 
 def test_regret_and_the_marks_of_best(cli, output, monkeypatch):
     plots = []
-    monkeypatch.setattr("oas._report.page.write_report", _keeping(plots))
+    monkeypatch.setattr("oas._experiments.report.page.write_report", _keeping(plots))
     line = f"problem=leadingones {PORTFOLIO} switch=random,best engine=exact n=100"
     study = {"experiments": {"a": line}, "figures": {"f": {"kind": "shares", "of": "a"}}}
     tables = {"t": {"kind": "sizes", "of": "a", "value": "regret"}}
@@ -46,7 +46,7 @@ def test_regret_and_the_marks_of_best(cli, output, monkeypatch):
 
 
 def _keeping(plots):
-    from oas._report.page import write_report
+    from oas._experiments.report.page import write_report
 
     return lambda report, folder: plots.extend(report.plots) or write_report(report, folder)
 

@@ -16,10 +16,15 @@ from typing import cast
 import numpy as np
 from numba.extending import is_jitted
 
+from oas._compiling.user.compiling.helpers import (
+    Wrapping,
+    as_compiled_by_oas,
+    functions_inside,
+    wrapping_of,
+)
+from oas._compiling.user.compiling.reads import globals_read
+from oas._compiling.user.sources import is_users_file, names_in
 from oas._errors import BadAnswer
-from oas._user.compiling.helpers import Wrapping, as_compiled_by_oas, functions_inside, wrapping_of
-from oas._user.compiling.reads import globals_read
-from oas._user.sources import is_users_file, names_in
 
 Function = Callable[..., object]
 

@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numba.extending import is_jitted, register_jitable
 
-from oas._user.numba_internals import has_declared_types, registration_of
+from oas._compiling.user.numba_internals import has_declared_types, registration_of
 
 NumbaObject = Any
 """numba publishes no types for what its decorators return."""

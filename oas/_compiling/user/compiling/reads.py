@@ -4,7 +4,7 @@ import dis
 from functools import lru_cache
 from types import CodeType
 
-from oas._user.sources import names_in
+from oas._compiling.user.sources import names_in
 
 _READS_A_GLOBAL = ("LOAD_GLOBAL", "LOAD_NAME")
 _READS_AN_ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD")

@@ -12,8 +12,8 @@ from functools import cache, reduce
 from pathlib import Path
 from types import ModuleType
 
+from oas._compiling.user.sources import Source, imported_by, source_of, with_imports, with_packages
 from oas._errors import OasError
-from oas._user.sources import Source, imported_by, source_of, with_imports, with_packages
 
 THIS_PROCESS = uuid.uuid4().hex
 

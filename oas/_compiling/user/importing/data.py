@@ -14,8 +14,8 @@ from types import CellType, FunctionType, ModuleType
 
 import numpy as np
 
-from oas._user.importing.generators import GENERATORS
-from oas._user.sources import is_users_file, names_in
+from oas._compiling.user.importing.generators import GENERATORS
+from oas._compiling.user.sources import is_users_file, names_in
 
 _LONGEST_OPENED = 100
 _WITHOUT_IDENTITIES = 2

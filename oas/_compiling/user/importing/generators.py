@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from oas._compiling.user import numba_internals
+from oas._compiling.user.incremental import Incremental
+from oas._compiling.user.sources import is_users_file, names_in
 from oas._errors import OasError
-from oas._user import numba_internals
-from oas._user.incremental import Incremental
-from oas._user.sources import is_users_file, names_in
 
 GENERATORS = (np.random.BitGenerator, np.random.RandomState, random.Random)
 

@@ -12,10 +12,10 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from oas._compiling.user.importing.code import THIS_PROCESS, UserCode, as_a_script, read_code
+from oas._compiling.user.importing.data import Data, data_of
+from oas._compiling.user.importing.modules import Import
 from oas._errors import ImportFailed, OasError, describe
-from oas._user.importing.code import THIS_PROCESS, UserCode, as_a_script, read_code
-from oas._user.importing.data import Data, data_of
-from oas._user.importing.modules import Import
 
 _ONE_AT_A_TIME = threading.RLock()
 """Modules and global generators are the whole process's, so a worker's threads take turns."""

@@ -16,7 +16,7 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 
-from oas._user.sources import Source, source_of
+from oas._compiling.user.sources import Source, source_of
 
 
 class Import:

@@ -6,12 +6,12 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from oas._report.drawing.cells import grid_figure, heat_map_figure
-from oas._report.drawing.curves import curves_figure
-from oas._report.drawing.stacks import shares_figure
-from oas._report.drawing.trials import trials_figure
-from oas._report.drawing.units import in_drawable_units
-from oas._report.plots import Grid, HeatMap, Panel, Plot, Shares, Trials
+from oas._experiments.report.drawing.cells import grid_figure, heat_map_figure
+from oas._experiments.report.drawing.curves import curves_figure
+from oas._experiments.report.drawing.stacks import shares_figure
+from oas._experiments.report.drawing.trials import trials_figure
+from oas._experiments.report.drawing.units import in_drawable_units
+from oas._experiments.report.plots import Grid, HeatMap, Panel, Plot, Shares, Trials
 
 _STYLE: Any = {
     "font.size": 9,

@@ -5,8 +5,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from oas._report.drawing.labels import plain, plain_log_ticks
-from oas._report.plots import Grid, HeatMap, Plot
+from oas._experiments.report.drawing.labels import plain, plain_log_ticks
+from oas._experiments.report.plots import Grid, HeatMap, Plot
 
 
 def heat_map_figure(plot: Plot, heat: HeatMap) -> Figure:

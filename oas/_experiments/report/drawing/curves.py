@@ -14,11 +14,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 
-from oas._report.drawing.labels import plain
-from oas._report.drawing.layout import rows_and_columns
-from oas._report.drawing.looks import Look, looks_of
-from oas._report.drawing.scales import scale_x, scale_y
-from oas._report.plots import Curve, Panel, Plot
+from oas._experiments.report.drawing.labels import plain
+from oas._experiments.report.drawing.layout import rows_and_columns
+from oas._experiments.report.drawing.looks import Look, looks_of
+from oas._experiments.report.drawing.scales import scale_x, scale_y
+from oas._experiments.report.plots import Curve, Panel, Plot
 
 _ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
     "points": ("simulated", {"linestyle": "", "marker": "o"}),

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from oas._report.plots import Curve
-from oas._store.record import COLOURS
+from oas._experiments.report.plots import Curve
+from oas._experiments.store.record import COLOURS
 
 Look = tuple[str, str]
 """A colour and a marker."""

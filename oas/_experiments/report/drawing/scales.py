@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from oas._report.drawing.labels import plain_log_ticks
-from oas._report.plots import Curve, Panel, Scale
+from oas._experiments.report.drawing.labels import plain_log_ticks
+from oas._experiments.report.plots import Curve, Panel, Scale
 
 _ROUND_EXPONENTS = (2, 4, 6, 10, 14, 20, 32, 64, 128, 256, 400)
 _ABOVE_CERTAINTY = 3

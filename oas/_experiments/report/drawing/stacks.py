@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from oas._report.drawing.labels import plain
-from oas._report.drawing.layout import rows_and_columns
-from oas._report.plots import Plot, Shares
-from oas._store.record import COLOURS
+from oas._experiments.report.drawing.labels import plain
+from oas._experiments.report.drawing.layout import rows_and_columns
+from oas._experiments.report.plots import Plot, Shares
+from oas._experiments.store.record import COLOURS
 
 _TITLE_WIDTHS = {1: 100, 2: 44, 3: 33}
 """In letters, by the number of columns."""

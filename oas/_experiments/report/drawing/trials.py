@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oas._report.drawing.labels import plain, plain_log_ticks
-from oas._report.drawing.layout import rows_and_columns
-from oas._report.plots import Plot, Trials
+from oas._experiments.report.drawing.labels import plain, plain_log_ticks
+from oas._experiments.report.drawing.layout import rows_and_columns
+from oas._experiments.report.plots import Plot, Trials
 
 _SHADES = ("#9ecae1", "#3182bd", "#08306b")
 """For the trials that got few runs, more, and the most."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from oas._report.plots import Panel, Plot, Trials
+from oas._experiments.report.plots import Panel, Plot, Trials
 
 _MOST_EXPONENT = 280
 

@@ -8,9 +8,9 @@ The function is a sum of layers, each with a finer unit. Bit i of layer l has th
 
 import numpy as np
 
-from oas._compiled.jit import inlined
-from oas._compiled.memory import PROBLEMS_MARK, Bits, Doubles, Positions, Words
-from oas._compiled.state import State, array, given
+from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.memory import PROBLEMS_MARK, Bits, Doubles, Positions, Words
+from oas._compiling.compiled.state import State, array, given
 
 _UNITS_TO_IGNORE = 2.0**115
 """No layer adds up to 2^61 of its units, which is nothing beside a double of so many."""

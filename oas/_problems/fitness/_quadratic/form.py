@@ -15,8 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from oas._errors import BadAnswer
-from oas._problems._problem import Problem, Rounding
-from oas._problems._quadratic import fields
+from oas._problems.fitness._problem import Problem, Rounding
+from oas._problems.fitness._quadratic import fields
 
 _BITS_OF_THE_SUM = 59
 """They leave room in an int64, as a cut counts each weight four times."""

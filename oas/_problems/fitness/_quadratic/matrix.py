@@ -8,7 +8,7 @@ from scipy import sparse
 
 from oas._errors import OasError
 from oas._input.numbers import TOO_FINE, are_zeros_and_ones, is_masked, shortened
-from oas._problems._quadratic.form import Form
+from oas._problems.fitness._quadratic.form import Form
 
 _WANTED = "Q: must be a square matrix of real numbers"
 

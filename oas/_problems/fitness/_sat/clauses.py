@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from oas._compiled.jit import compiled, inlined
-from oas._problems._problem import Problem
-from oas._problems._sat import gains
+from oas._compiling.compiled.jit import compiled, inlined
+from oas._problems.fitness._problem import Problem
+from oas._problems.fitness._sat import gains
 
 
 @inlined

@@ -8,10 +8,10 @@ the clauses' counts of true literals.
 
 import numpy as np
 
-from oas._compiled.jit import compiled, inlined
-from oas._compiled.memory import PROBLEMS_MARK, Bits, Flags, HalfWords, Positions, Words
-from oas._compiled.state import State, array, given
-from oas._problems._problem import Data
+from oas._compiling.compiled.jit import compiled, inlined
+from oas._compiling.compiled.memory import PROBLEMS_MARK, Bits, Flags, HalfWords, Positions, Words
+from oas._compiling.compiled.state import State, array, given
+from oas._problems.fitness._problem import Data
 
 _SHORT = 5
 """Only clauses up to this length are in the table, which so stays in proportion to the file."""

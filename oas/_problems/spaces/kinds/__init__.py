@@ -1,1 +1,1 @@
-"""One module for each kind of space. `tests/spaces/test_kinds.py` holds each to the same rules."""
+"""One module for each kind of space. `variables.py`, a level up, tells what a kind declares."""

@@ -3,9 +3,9 @@
 import numpy as np
 
 from oas._input.numbers import require_whole
-from oas._spaces.kinds.choice import Choice
-from oas._spaces.strings import Strings
-from oas._spaces.values import Values
+from oas._problems.spaces.kinds.choice import Choice
+from oas._problems.spaces.strings import Strings
+from oas._problems.spaces.values import Values
 
 
 class Bits(Choice):

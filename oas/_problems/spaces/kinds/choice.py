@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from oas._compiled.streams import below
+from oas._compiling.compiled.streams import below
 from oas._input.numbers import require_flag
-from oas._spaces.draft import Draft, read, write
-from oas._spaces.variables import (
+from oas._problems.spaces.draft import Draft, read, write
+from oas._problems.spaces.variables import (
     DONE,
     IMPOSSIBLE,
     Compiled,

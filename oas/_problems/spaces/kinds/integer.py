@@ -1,7 +1,7 @@
 """Whole numbers between two ends."""
 
 from oas._input.numbers import require_whole
-from oas._spaces.kinds.choice import Choice
+from oas._problems.spaces.kinds.choice import Choice
 
 _LARGEST = 2**60
 

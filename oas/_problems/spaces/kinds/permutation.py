@@ -5,13 +5,21 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from oas._compiled.memory import Words
-from oas._compiled.streams import below, uniform
+from oas._compiling.compiled.memory import Words
+from oas._compiling.compiled.streams import below, uniform
 from oas._errors import OasError
 from oas._input.numbers import shortened
-from oas._spaces.draft import Draft, donors_value, read, swap, write
-from oas._spaces.space import BadPoint
-from oas._spaces.variables import DONE, IMPOSSIBLE, Compiled, Group, Variables, View, two_variables
+from oas._problems.spaces.draft import Draft, donors_value, read, swap, write
+from oas._problems.spaces.space import BadPoint
+from oas._problems.spaces.variables import (
+    DONE,
+    IMPOSSIBLE,
+    Compiled,
+    Group,
+    Variables,
+    View,
+    two_variables,
+)
 
 _MOVES = ("swap", "insert", "reverse")
 _SWAP, _INSERT, _REVERSE = range(3)

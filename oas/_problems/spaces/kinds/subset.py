@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from oas._compiled.jit import helper, inlined
-from oas._compiled.streams import below
+from oas._compiling.compiled.jit import helper, inlined
+from oas._compiling.compiled.streams import below
 from oas._errors import OasError
 from oas._input.numbers import require_whole, shortened
-from oas._spaces.draft import Draft, donors_value, parents_value, read, write
-from oas._spaces.space import BadPoint, Point
-from oas._spaces.variables import (
+from oas._problems.spaces.draft import Draft, donors_value, parents_value, read, write
+from oas._problems.spaces.space import BadPoint, Point
+from oas._problems.spaces.variables import (
     DONE,
     IMPOSSIBLE,
     Compiled,

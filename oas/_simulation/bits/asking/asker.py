@@ -8,15 +8,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._archive.archive import Archive
-from oas._archive.estimates import Estimate
-from oas._archive.history import History
-from oas._archive.rows import ASKED, KNOWN, NOT_ASKED, TOLD, Row
-from oas._compiled.drawers import Drawer
-from oas._engines.bits.asking.lookahead import Lookahead, Measure
-from oas._moves.walker import RandomPoints
+from oas._compiling.compiled.drawers import Drawer
 from oas._plan.job import Job
-from oas._spaces.space import code_in, packed
+from oas._problems.spaces.space import code_in, packed
+from oas._search.moves.walker import RandomPoints
+from oas._simulation.archive.archive import Archive
+from oas._simulation.archive.estimates import Estimate
+from oas._simulation.archive.history import History
+from oas._simulation.archive.rows import ASKED, KNOWN, NOT_ASKED, TOLD, Row
+from oas._simulation.bits.asking.lookahead import Lookahead, Measure
 
 NO_STAGE = -1
 _MOST_TRIES = 2000

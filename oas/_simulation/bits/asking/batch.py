@@ -7,21 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._calling.functions import Imported, OnPoints, entropy_of
-from oas._calling.outcomes import Call, Caller, Calling, Function, calling_here
-from oas._calling.workers import calling_in_workers
-from oas._engines.bits.asking.asker import NO_STAGE, Asker
-from oas._engines.bits.asking.measuring import Measurer
-from oas._engines.bits.asking.opening import opened_asker
-from oas._engines.bits.asking.progress import Limits, TrueValue
-from oas._engines.bits.asking.rounds import Rounds
-from oas._engines.bits.whole_strings import WholeStrings
-from oas._engines.calls import counted
+from oas._compiling.user.importing.loading import Imports
 from oas._input.answers import as_fitness
 from oas._plan.job import Job
-from oas._results.runs import POINT, RUN, UNCOUNTED, Runs
-from oas._results.shares import moments_of
-from oas._user.importing.loading import Imports
+from oas._plan.results.runs import POINT, RUN, UNCOUNTED, Runs
+from oas._plan.results.shares import moments_of
+from oas._simulation.bits.asking.asker import NO_STAGE, Asker
+from oas._simulation.bits.asking.measuring import Measurer
+from oas._simulation.bits.asking.opening import opened_asker
+from oas._simulation.bits.asking.progress import Limits, TrueValue
+from oas._simulation.bits.asking.rounds import Rounds
+from oas._simulation.bits.calls import counted
+from oas._simulation.bits.whole_strings import WholeStrings
+from oas._simulation.calling.functions import Imported, OnPoints, entropy_of
+from oas._simulation.calling.outcomes import Call, Caller, Calling, Function, calling_here
+from oas._simulation.calling.workers import calling_in_workers
 
 
 def simulate(job: Job, indices: range, imports: Imports, calling: Calling | None) -> Runs:

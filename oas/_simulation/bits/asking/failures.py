@@ -7,12 +7,12 @@ point tells which.
 from collections.abc import Callable
 from itertools import takewhile
 
-from oas._archive.replay import MANY_FAILURES
-from oas._archive.rows import TOLD
-from oas._calling.outcomes import Outcome
-from oas._engines.bits.asking.asker import Asker
-from oas._engines.bits.asking.measuring import Measurer
 from oas._errors import OasError
+from oas._simulation.archive.replay import MANY_FAILURES
+from oas._simulation.archive.rows import TOLD
+from oas._simulation.bits.asking.asker import Asker
+from oas._simulation.bits.asking.measuring import Measurer
+from oas._simulation.calling.outcomes import Outcome
 
 _PROBES = 3
 """One may fail by chance."""

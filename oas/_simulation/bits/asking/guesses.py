@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oas._archive.archive import Archive
 from oas._plan.job import Job
-from oas._spaces.product import as_product
+from oas._problems.spaces.product import as_product
+from oas._simulation.archive.archive import Archive
 
 if TYPE_CHECKING:
-    from oas._model.forecast import Forecast
+    from oas._search.model.forecast import Forecast
 
 _RATE = 0.1
 """The weight of the latest loss in the usual one."""
@@ -92,7 +92,7 @@ def guesser_for(job: Job, archive: Archive) -> Guesser:
     """A rule without a model is for cheaper functions, and does not pay for one here."""
     if not job.plan.reads_archive:
         return Guesser(archive, None)
-    from oas._model.forecast import Forecast  # SciPy takes a while to import.
+    from oas._search.model.forecast import Forecast  # SciPy takes a while to import.
 
     return Guesser(archive, Forecast(as_product(archive.space), job.problem.is_noisy))
 

@@ -6,18 +6,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from oas._archive.archive import Archive
-from oas._archive.rows import NOT_ASKED
-from oas._compiled.contents import Bookmark
-from oas._compiled.native import Callback
-from oas._engines.bits.asking.guesses import guesser_for
-from oas._engines.bits.asking.questions import Questions
-from oas._engines.bits.driver import Setup
-from oas._engines.bits.exhaustion import Exhaustion
-from oas._engines.bits.run import Listener, Run, opened_run
+from oas._compiling.compiled.contents import Bookmark
+from oas._compiling.compiled.native import Callback
+from oas._compiling.user.importing.loading import Imports
 from oas._plan.job import Job
-from oas._spaces.space import packed
-from oas._user.importing.loading import Imports
+from oas._problems.spaces.space import packed
+from oas._simulation.archive.archive import Archive
+from oas._simulation.archive.rows import NOT_ASKED
+from oas._simulation.bits.asking.guesses import guesser_for
+from oas._simulation.bits.asking.questions import Questions
+from oas._simulation.bits.driver import Setup
+from oas._simulation.bits.exhaustion import Exhaustion
+from oas._simulation.bits.run import Listener, Run, opened_run
 
 Measure = Callable[[bytes, int], bool]
 """A function of a new string and the stage that wants it. It tells the archive that string's

@@ -3,11 +3,11 @@
 import zlib
 from collections.abc import Callable, Sequence
 
-from oas._archive.replay import Diverged, Replay
-from oas._archive.rows import Row
-from oas._calling.outcomes import Call, Caller, Outcome
 from oas._errors import BadAnswer
 from oas._plan.job import Job
+from oas._simulation.archive.replay import Diverged, Replay
+from oas._simulation.archive.rows import Row
+from oas._simulation.calling.outcomes import Call, Caller, Outcome
 
 
 class Measurer:

@@ -9,15 +9,15 @@ from collections.abc import Sequence
 from itertools import cycle, islice
 from typing import TYPE_CHECKING
 
-from oas._archive.estimates import Estimate, estimate_of
-from oas._archive.noisy import NoisyArchive
-from oas._archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
-from oas._engines.bits.asking.asker import Asker
 from oas._plan.job import MAX_BUDGET, Job
-from oas._spaces.product import as_product
+from oas._problems.spaces.product import as_product
+from oas._simulation.archive.estimates import Estimate, estimate_of
+from oas._simulation.archive.noisy import NoisyArchive
+from oas._simulation.archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
+from oas._simulation.bits.asking.asker import Asker
 
 if TYPE_CHECKING:
-    from oas._model.judge import Judge
+    from oas._search.model.judge import Judge
 
 _CALLS_PER_REPEAT = 7
 _LEAST_EPOCH = 25
@@ -168,6 +168,6 @@ class NoisyAsker(Asker):
         return self._believed[1]
 
     def _new_judge(self) -> "Judge":
-        from oas._model.judge import Judge  # SciPy takes a while to import.
+        from oas._search.model.judge import Judge  # SciPy takes a while to import.
 
         return Judge(as_product(self.job.problem.space))

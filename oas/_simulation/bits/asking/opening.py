@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from oas._archive.archive import Archive
-from oas._engines.bits.asking.asker import Asker
-from oas._engines.bits.asking.noisy import NoisyAsker
+from oas._compiling.user.importing.loading import Imports
 from oas._plan.job import Job
-from oas._user.importing.loading import Imports
+from oas._simulation.archive.archive import Archive
+from oas._simulation.bits.asking.asker import Asker
+from oas._simulation.bits.asking.noisy import NoisyAsker
 
 
 @contextmanager

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from oas._engines.bits.asking.asker import Asker
-from oas._engines.bits.parts import goal_of, slack_of
+from oas._simulation.bits.asking.asker import Asker
+from oas._simulation.bits.parts import goal_of, slack_of
 
 TrueValue = Callable[[bytes], float]
 

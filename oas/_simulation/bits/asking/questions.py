@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from oas._compiled.hooks import hooks_of
-from oas._compiled.memory import Address, Bits, Positions
-from oas._compiled.native import Callback, call_address
-from oas._compiled.state import State, array
-from oas._engines.bits.evaluator import Evaluator
+from oas._compiling.compiled.hooks import hooks_of
+from oas._compiling.compiled.memory import Address, Bits, Positions
+from oas._compiling.compiled.native import Callback, call_address
+from oas._compiling.compiled.state import State, array
+from oas._simulation.bits.evaluator import Evaluator
 
 
 class Question(State):

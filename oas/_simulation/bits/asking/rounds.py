@@ -9,15 +9,15 @@ from itertools import groupby
 
 import numpy as np
 
-from oas._archive.rows import Row
-from oas._calling.outcomes import Outcome
-from oas._engines.bits.asking.asker import Asker
-from oas._engines.bits.asking.failures import Failures
-from oas._engines.bits.asking.measuring import Measurer
-from oas._engines.bits.asking.noisy import NoisyAsker, fresh_calls
-from oas._engines.bits.asking.progress import Limits, Progress, TrueValue
-from oas._engines.bits.direction import check_direction, tries_by_calls
-from oas._engines.bits.parts import goal_of
+from oas._simulation.archive.rows import Row
+from oas._simulation.bits.asking.asker import Asker
+from oas._simulation.bits.asking.failures import Failures
+from oas._simulation.bits.asking.measuring import Measurer
+from oas._simulation.bits.asking.noisy import NoisyAsker, fresh_calls
+from oas._simulation.bits.asking.progress import Limits, Progress, TrueValue
+from oas._simulation.bits.direction import check_direction, tries_by_calls
+from oas._simulation.bits.parts import goal_of
+from oas._simulation.calling.outcomes import Outcome
 
 
 class Rounds:

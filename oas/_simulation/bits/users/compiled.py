@@ -13,14 +13,14 @@ from typing import cast
 import numba
 import numpy as np
 
-from oas._compiled.hooks import Hook
-from oas._compiled.jit import CFunction
-from oas._compiled.memory import Address, Words
-from oas._compiled.native import Callback, call_address, signature_of, take_python_error
-from oas._compiled.state import State, array
-from oas._engines.bits.evaluator import Evaluator
+from oas._compiling.compiled.hooks import Hook
+from oas._compiling.compiled.jit import CFunction
+from oas._compiling.compiled.memory import Address, Words
+from oas._compiling.compiled.native import Callback, call_address, signature_of, take_python_error
+from oas._compiling.compiled.state import State, array
+from oas._compiling.user.compiling.frozen import Frozen, Function
 from oas._errors import BadAnswer
-from oas._user.compiling.frozen import Frozen, Function
+from oas._simulation.bits.evaluator import Evaluator
 
 _POLL_SECONDS = 0.2
 

@@ -11,19 +11,25 @@ import numba
 import numpy as np
 from numba import NumbaError
 
-from oas._compiled.hooks import ACCEPTED, PATCHED, STARTED, Hooks
-from oas._compiled.jit import CFunction
-from oas._compiled.memory import Bits, Positions, Words
-from oas._compiled.state import State, array, given
-from oas._compiled.views import Layout, addresses_of, layout_of, unpacker, view
-from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guarded, is_interrupted
+from oas._compiling.compiled.hooks import ACCEPTED, PATCHED, STARTED, Hooks
+from oas._compiling.compiled.jit import CFunction
+from oas._compiling.compiled.memory import Bits, Positions, Words
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.views import Layout, addresses_of, layout_of, unpacker, view
+from oas._compiling.user.compiling.frozen import Frozen, plain
+from oas._compiling.user.compiling.numba_errors import not_compiled
+from oas._compiling.user.incremental import Incremental
 from oas._errors import BadAnswer
 from oas._input.answers import as_fitness
 from oas._input.rounding import differ_by_rounding_alone
-from oas._problems._problem import Problem
-from oas._user.compiling.frozen import Frozen, plain
-from oas._user.compiling.numba_errors import not_compiled
-from oas._user.incremental import Incremental
+from oas._problems.fitness._problem import Problem
+from oas._simulation.bits.users.compiled import (
+    Guard,
+    UserCompiled,
+    adapter,
+    guarded,
+    is_interrupted,
+)
 
 
 class _Run(State):

@@ -10,18 +10,24 @@ import numpy as np
 from numba import NumbaError
 from numba.extending import is_jitted
 
-from oas._compiled.hooks import PATCHED, Hooks
-from oas._compiled.jit import CFunction
-from oas._compiled.memory import Bits, Positions, Words
-from oas._compiled.state import State, array, given
-from oas._compiled.views import view
-from oas._engines.bits.evaluator import Evaluator
-from oas._engines.bits.users.compiled import Guard, UserCompiled, adapter, guarded, is_interrupted
-from oas._engines.bits.users.lookup import Lookup
-from oas._engines.bits.users.objective import ThroughPython
+from oas._compiling.compiled.hooks import PATCHED, Hooks
+from oas._compiling.compiled.jit import CFunction
+from oas._compiling.compiled.memory import Bits, Positions, Words
+from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.views import view
+from oas._compiling.user.compiling.frozen import Frozen, Function, plain
 from oas._input.answers import as_fitness
-from oas._problems._problem import Problem
-from oas._user.compiling.frozen import Frozen, Function, plain
+from oas._problems.fitness._problem import Problem
+from oas._simulation.bits.evaluator import Evaluator
+from oas._simulation.bits.users.compiled import (
+    Guard,
+    UserCompiled,
+    adapter,
+    guarded,
+    is_interrupted,
+)
+from oas._simulation.bits.users.lookup import Lookup
+from oas._simulation.bits.users.objective import ThroughPython
 
 
 class _Calling(State):

@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from oas._archive.archive import Archive
-from oas._archive.checks import Checks
-from oas._archive.replay import Replay
-from oas._archive.rows import TOLD, Row
-from oas._compiled.turn import Turn
-from oas._engines.bits.exhaustion import Exhaustion
+from oas._compiling.compiled.turn import Turn
 from oas._plan.job import Job
-from oas._spaces.space import packed
+from oas._problems.spaces.space import packed
+from oas._simulation.archive.archive import Archive
+from oas._simulation.archive.checks import Checks
+from oas._simulation.archive.replay import Replay
+from oas._simulation.archive.rows import TOLD, Row
+from oas._simulation.bits.exhaustion import Exhaustion
 
 _ROOM = 2**28
 _ROOM_PER_ENTRY = 200

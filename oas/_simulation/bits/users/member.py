@@ -7,14 +7,19 @@ import cloudpickle
 import numpy as np
 from numba.extending import is_jitted
 
-from oas._algorithm_parts.user_part import UserPart
-from oas._compiled.drawers import Drawer
-from oas._compiled.native import Callback
-from oas._compiled.state import State
+from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.native import Callback
+from oas._compiling.compiled.state import State
+from oas._compiling.user.compiling.frozen import Frozen
+from oas._compiling.user.importing.generators import (
+    OwnStates,
+    global_generators,
+    holdings,
+    seed_all,
+)
+from oas._compiling.user.tape import Tape
 from oas._plan.job import Job
-from oas._user.compiling.frozen import Frozen
-from oas._user.importing.generators import OwnStates, global_generators, holdings, seed_all
-from oas._user.tape import Tape
+from oas._search.algorithm_parts.user_part import UserPart
 
 MOST_INFEASIBLE = 100_000
 """Answers in a row."""

@@ -7,17 +7,17 @@ from functools import partial
 
 import numpy as np
 
-from oas._moves.walker import RandomPoints
-from oas._plan.job import Job
-from oas._problems._problem import Objective
-from oas._user.importing.generators import (
+from oas._compiling.user.importing.generators import (
     global_generators,
     holdings,
     restoring,
     seed_all,
     state_of,
 )
-from oas._user.keywords import wants_rng
+from oas._compiling.user.keywords import wants_rng
+from oas._plan.job import Job
+from oas._problems.fitness._problem import Objective
+from oas._search.moves.walker import RandomPoints
 
 
 class Noise:

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from oas._compiled.hooks import hooks_of
-from oas._compiled.memory import Address, Bits, Positions
-from oas._compiled.native import Callback, call_address
-from oas._compiled.state import Constants
-from oas._engines.bits.evaluator import Evaluator
-from oas._engines.bits.users.lookup import Lookup
+from oas._compiling.compiled.hooks import hooks_of
+from oas._compiling.compiled.memory import Address, Bits, Positions
+from oas._compiling.compiled.native import Callback, call_address
+from oas._compiling.compiled.state import Constants
 from oas._input.answers import as_fitness
-from oas._problems._problem import Objective, Problem
-from oas._spaces.space import Space
+from oas._problems.fitness._problem import Objective, Problem
+from oas._problems.spaces.space import Space
+from oas._simulation.bits.evaluator import Evaluator
+from oas._simulation.bits.users.lookup import Lookup
 
 
 class _InPython(Constants):

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._algorithm_parts.user_part import UserPart
-from oas._algorithms.python import Searching
-from oas._compiled.native import Callback
-from oas._engines.bits.users.member import MOST_INFEASIBLE, Member
+from oas._compiling.compiled.native import Callback
 from oas._errors import BadAnswer
 from oas._input.numbers import is_masked, shortened
 from oas._plan.job import Job
-from oas._spaces.space import BadPoint, Space, passes
+from oas._problems.spaces.space import BadPoint, Space, passes
+from oas._search.algorithm_parts.user_part import UserPart
+from oas._search.algorithms.python import Searching
+from oas._simulation.bits.users.member import MOST_INFEASIBLE, Member
 
 
 class _Question(NamedTuple):
