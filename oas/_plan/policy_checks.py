@@ -13,7 +13,7 @@ from oas._input.numbers import compact, shortened
 from oas._input.setting import Setting
 from oas._input.sheets import column_names
 from oas._plan.policy import MAX_N_BY_LEVEL, Policy
-from oas._plan.policy_file import IGNORED_COLUMNS, LEVEL_COLUMNS, Table, read_table
+from oas._plan.policy_file import IGNORED_COLUMNS, LEVEL_COLUMNS, PolicyTable, read_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +41,7 @@ def checked_policy(key: str, given: object, settings: Mapping[str, Setting], n: 
     return Policy(columns)
 
 
-def _table_of(key: str, given: object, n: int) -> Table:
+def _table_of(key: str, given: object, n: int) -> PolicyTable:
     if isinstance(given, str | os.PathLike):
         return read_table(Path(given).expanduser(), key)
     if callable(given):
@@ -55,13 +55,13 @@ def _table_of(key: str, given: object, n: int) -> Table:
     )
 
 
-def _from_frame(key: str, frame: "pd.DataFrame") -> Table:
+def _from_frame(key: str, frame: "pd.DataFrame") -> PolicyTable:
     import pandas as pd
 
     labels = frame.index.to_numpy()
     if not set(column_names(list(frame.columns))) & set(LEVEL_COLUMNS) and frame.index.name:
         frame = frame.reset_index()
-    table = Table({}, labels, f"{key}, row ", key)
+    table = PolicyTable({}, labels, f"{key}, row ", key)
     for index, name in enumerate(column_names(list(frame.columns))):
         if name in table.columns:
             raise OasError(f"{key}: a column is named twice")
@@ -78,9 +78,9 @@ def _from_frame(key: str, frame: "pd.DataFrame") -> Table:
     return table
 
 
-def _from_function(key: str, function: Callable[[int, int], object], n: int) -> Table:
+def _from_function(key: str, function: Callable[[int, int], object], n: int) -> PolicyTable:
     distances = np.arange(1, n + 1)
-    table = Table({"d": distances.astype(float)}, distances, f"{key}, at d = ", key)
+    table = PolicyTable({"d": distances.astype(float)}, distances, f"{key}, at d = ", key)
     for d in range(1, n + 1):
         try:
             answer = function(n, d)
@@ -101,7 +101,7 @@ def _is_setting(item: tuple[object, object]) -> bool:
     return is_name and isinstance(value, Real) and value == value
 
 
-def _check_columns(table: Table, settings: Mapping[str, Setting]) -> None:
+def _check_columns(table: PolicyTable, settings: Mapping[str, Setting]) -> None:
     known = [name for name, setting in settings.items() if setting.is_number]
     given = [name for name in table.columns if name not in LEVEL_COLUMNS]
     for name in given:
@@ -118,7 +118,7 @@ def _check_columns(table: Table, settings: Mapping[str, Setting]) -> None:
         raise OasError(f"{table.header}: the table has no rows")
 
 
-def _levels(table: Table, n: int) -> np.ndarray:
+def _levels(table: PolicyTable, n: int) -> np.ndarray:
     """The distance of each row."""
     columns = table.columns
     for name in LEVEL_COLUMNS:
@@ -141,7 +141,9 @@ def _row_of_each_level(levels: np.ndarray, n: int) -> np.ndarray:
     return np.append(order, -1)[levels[order].searchsorted(np.arange(1, n + 1))]
 
 
-def _check_values(table: Table, name: str, setting: Setting, levels: np.ndarray, n: int) -> None:
+def _check_values(
+    table: PolicyTable, name: str, setting: Setting, levels: np.ndarray, n: int
+) -> None:
     values = table.columns[name]
     is_right = setting.allows(values, n)
     wanted = setting.range_at(n)

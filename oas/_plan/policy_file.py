@@ -15,7 +15,7 @@ IGNORED_COLUMNS = ("remaining", "coarse")
 
 
 @dataclass(frozen=True)
-class Table:
+class PolicyTable:
     columns: dict[str, np.ndarray]
     places: np.ndarray
     """The line, index or distance of each row, for messages."""
@@ -28,7 +28,7 @@ class Table:
         return OasError(f"{self.source}{self.places[row]}: {cause}")
 
 
-def read_table(path: Path, key: str) -> Table:
+def read_table(path: Path, key: str) -> PolicyTable:
     with lines_of(path, key) as stream:
         sheet = sheet_of(list(stream), LEVEL_COLUMNS)
     if sheet is None:
@@ -48,7 +48,7 @@ def read_table(path: Path, key: str) -> Table:
         except BadCell as error:
             raise OasError(f"{source}{line}: {error}") from None
     arrays = {name: np.array(values) for name, values in columns.items()}
-    return Table(arrays, np.array([line for line, _ in sheet.rows]), source, header)
+    return PolicyTable(arrays, np.array([line for line, _ in sheet.rows]), source, header)
 
 
 def _value(name: str, cell: str, decimals: Decimals) -> float:

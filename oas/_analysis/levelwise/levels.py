@@ -12,7 +12,7 @@ from oas._compiling.compiled.memory import Stream, layout
 from oas._compiling.compiled.streams import count_heads, exponential, seed_run, uniform
 from oas._plan.automaton import Automaton, AutomatonState, automaton, taken_way
 from oas._plan.job import MAX_BUDGET, Job
-from oas._plan.results.runs import POINT, RUN, Run, Runs
+from oas._plan.results.runs import POINT, RUN, RunRow, Runs
 from oas._plan.results.switching import note_switch
 
 
@@ -199,7 +199,7 @@ def _take_turns(
 
 
 @inlined
-def _leave(block: _Block, state: AutomatonState, rng: Stream, row: Run, d: int) -> int:
+def _leave(block: _Block, state: AutomatonState, rng: Stream, row: RunRow, d: int) -> int:
     best_stage = block.best[min(d, len(block.best) - 1)]
     way = taken_way(rng, block.automaton.chances, state, best_stage)
     if block.automaton.switches[way]:
@@ -208,7 +208,7 @@ def _leave(block: _Block, state: AutomatonState, rng: Stream, row: Run, d: int) 
 
 
 @inlined
-def _spend(row: Run, spent: np.ndarray, state: AutomatonState, evaluations: int) -> None:
+def _spend(row: RunRow, spent: np.ndarray, state: AutomatonState, evaluations: int) -> None:
     row.evaluations += evaluations
     spent[state.stage] += evaluations
 

@@ -12,7 +12,7 @@ from oas._compiling.compiled.trail import Trail
 NO_LIMIT = 2**62
 
 
-class Space(State):
+class SpaceCalls(State):
     """What makes offspring where a move is no flip. `moves/moves.py` tells what each call does."""
 
     _is_empty_between_turns = True
@@ -42,7 +42,7 @@ class Search(State):
     moves: int = given()
     """On plain strings, both are n."""
     is_plain: bool = given()
-    space: Space = given()
+    space: SpaceCalls = given()
     x: Bits = array("n")
     """The parent."""
     rng: Stream = array("4")

@@ -12,7 +12,7 @@ from oas._experiments.config.problem import Builder, build_problem, built_proble
 from oas._experiments.config.rule import Resolver
 from oas._experiments.config.schema import Execution, Settings, validated
 from oas._experiments.config.series import series_of
-from oas._experiments.config.variables import Variables
+from oas._experiments.config.variables import FormulaValues
 from oas._experiments.config.yaml_files import Tree
 from oas._input.formula import sizes, whole
 from oas._plan.job import MAX_BUDGET, Job, digest
@@ -101,7 +101,7 @@ def _at_size(config: Tree, settings: Settings, problem: Problem, case: str | Non
     )
 
 
-def _resolved(config: Tree, variables: Variables, job: Job, runs: int) -> Tree:
+def _resolved(config: Tree, variables: FormulaValues, job: Job, runs: int) -> Tree:
     resolved = copy.deepcopy(dict(config))
     resolved |= {"n": job.n, "engine": job.engine, "start": job.start, "target": job.target}
     resolved |= {"runs": runs, "seed": job.seed, "budget": job.budget, "cases": {}}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from oas._errors import OasError
 from oas._experiments.config.schema import Entry, Rule
-from oas._experiments.config.variables import Variables
+from oas._experiments.config.variables import FormulaValues
 from oas._input.formula import evaluate, uses
 from oas._input.setting import Setting
 from oas._plan.checking import EXIT_RANGES, checked_plan, checked_stage, require_algorithm
@@ -30,7 +30,7 @@ class Given(NamedTuple):
     value: Keyword
 
 
-class Draft(NamedTuple):
+class StageDraft(NamedTuple):
     stage: Stage
     """Not yet checked."""
     sources: dict[str, str]
@@ -40,7 +40,7 @@ class Draft(NamedTuple):
 class Resolver:
     def __init__(self, rule: Rule, n: int, bits: int | None = None) -> None:
         """`bits` is the length of a point's code, if that is not n."""
-        self.variables = Variables(rule, n)
+        self.variables = FormulaValues(rule, n)
         self._rule = rule
         self._n = n
         self._bits = bits or n
@@ -140,13 +140,13 @@ class Resolver:
             return stages
         return stages[1:] if name in ("successes", "on_successes") else stages[:-1]
 
-    def _draft(self, index: int, exits: dict[str, Given]) -> Draft:
+    def _draft(self, index: int, exits: dict[str, Given]) -> StageDraft:
         entry = self._entries[index]
         given = exits | self._inherited(entry) | self._own(entry, f"{self._key}.{index}")
         declared = algorithm_named(entry.algorithm).settings_beside(given)
         keywords = {name: self._worked_out(declared, name, one) for name, one in given.items()}
         sources = {name: one.key for name, one in given.items()}
-        return Draft(Stage(entry.algorithm, **keywords), sources)
+        return StageDraft(Stage(entry.algorithm, **keywords), sources)
 
     def _inherited(self, entry: Entry) -> dict[str, Given]:
         """What an entry gets from `lambdas`, and from the keys directly under `algorithm`."""

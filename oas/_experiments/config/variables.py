@@ -11,7 +11,7 @@ from oas._input.numbers import MAX_NUMBER
 from oas._input.setting import MAX_LAMBDA
 
 
-class Variables:
+class FormulaValues:
     """Formulas may use each other's values, in any order."""
 
     def __init__(self, rule: Rule, n: int) -> None:

@@ -55,7 +55,7 @@ class Whole:
 
 
 @dataclass(frozen=True)
-class Rounded:
+class PopulationPieces:
     """A real λ from 1 to `count`, with a piece for each population."""
 
     count: int

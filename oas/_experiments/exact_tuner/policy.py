@@ -11,7 +11,7 @@ from oas._analysis.levelwise.best import remaining_with
 from oas._analysis.levelwise.start import start_law
 from oas._analysis.levelwise.tables import column_at
 from oas._errors import OasError
-from oas._experiments.exact_tuner.pieces import LevelSearch, Pieces, Rounded, Smooth, Whole
+from oas._experiments.exact_tuner.pieces import LevelSearch, Pieces, PopulationPieces, Smooth, Whole
 from oas._plan.job import Job
 from oas._plan.settings import values_given
 from oas._simulation.abilities import stage_obstacle
@@ -94,7 +94,7 @@ def _pieces(job: Job, setting: str, most: int) -> Pieces:
     if job.problem.has_distance:
         most = min(most, _MOST_ON_ONEMAX)
     if setting == "lambda":
-        return Rounded(most)
+        return PopulationPieces(most)
     return Whole(most) if declared.is_whole else Smooth(declared.least, most)
 
 

@@ -12,7 +12,7 @@ from oas._experiments.config.configuration import Configuration, configurations
 from oas._experiments.config.problem import Builder
 from oas._experiments.config.schema import AlgorithmGroup, Entry
 from oas._experiments.config.yaml_files import Tree
-from oas._experiments.racing_tuner.ranges import Interval, Range, Value, Values
+from oas._experiments.racing_tuner.ranges import NumberRange, Range, Value, Values
 from oas._plan.job import MAX_BUDGET
 from oas._plan.oddities import takes_shared_setting
 from oas._plan.stage import OF_THE_SELECTOR
@@ -141,7 +141,7 @@ def with_tuned_rate(single: Contender, n: int) -> Contender | None:
         return None
     members = "portfolio" if group.portfolio else "stages"
     key = f"algorithm.{members}.{single.member}.{name}"
-    rate = Interval(key, least, most, is_log=True, is_whole=setting.is_whole)
+    rate = NumberRange(key, least, most, is_log=True, is_whole=setting.is_whole)
     return replace(single, label=f"{single.label}+{name}", ranges=(*single.ranges, rate))
 
 
@@ -169,7 +169,9 @@ def _has_key(config: Tree, key: str) -> bool:
     return group != "switch" or name in config["switch"]
 
 
-def _usual_ranges(config: Tree, default: Configuration, taken: Collection[str]) -> list[Interval]:
+def _usual_ranges(
+    config: Tree, default: Configuration, taken: Collection[str]
+) -> list[NumberRange]:
     """Where several stages have an exit, this makes its key a list with a value for each."""
     job = default.job
     group = AlgorithmGroup.model_validate(config["algorithm"])
@@ -192,8 +194,8 @@ def _usual_ranges(config: Tree, default: Configuration, taken: Collection[str]) 
     return ranges
 
 
-def _counts(key: str, most: int) -> Interval:
-    return Interval(key, 1, most, is_log=True, is_whole=True)
+def _counts(key: str, most: int) -> NumberRange:
+    return NumberRange(key, 1, most, is_log=True, is_whole=True)
 
 
 def _has_free_lambda(entry: Entry, group: AlgorithmGroup) -> bool:
@@ -203,7 +205,7 @@ def _has_free_lambda(entry: Entry, group: AlgorithmGroup) -> bool:
 
 def _as_whole_if_needed(contender: Contender, given: Range) -> Range:
     """Hydra's intervals are real, also for a key that takes whole numbers alone."""
-    if not isinstance(given, Interval) or given.is_whole or given.low % 1 or given.high % 1:
+    if not isinstance(given, NumberRange) or given.is_whole or given.low % 1 or given.high % 1:
         return given
     try:
         contender.checked({given.key: given.low + 1 / math.pi})

@@ -12,7 +12,7 @@ import numpy as np
 from oas._experiments.racing_tuner.contenders import untuned_settings
 from oas._experiments.racing_tuner.objective import Objective
 from oas._experiments.racing_tuner.race import Entrant
-from oas._experiments.racing_tuner.ranges import Choice, Interval, Range
+from oas._experiments.racing_tuner.ranges import NumberRange, Range, ValueList
 from oas._experiments.racing_tuner.tuning import Final, Tuned, score_of_stored
 from oas._experiments.racing_tuner.verdict import how_idle
 from oas._experiments.report.page import Report, report_record, write_report
@@ -85,7 +85,7 @@ def _edge(entrant: Entrant) -> str:
     for each in entrant.contender.ranges:
         value = entrant.winner.values.get(each.key)
         if (
-            isinstance(each, Interval)
+            isinstance(each, NumberRange)
             and value in each.samples
             and not (each.is_whole and value == 1)
         ):
@@ -107,7 +107,7 @@ def _panel(final: Final, setting: Range, objective: Objective) -> Trials:
     entrant = final.entrant
     trials = [trial for trial in entrant.trials if trial.values and trial.outcome]
     values = [trial.values[setting.key] for trial in trials]
-    is_choice = isinstance(setting, Choice)
+    is_choice = isinstance(setting, ValueList)
     return Trials(
         setting.key,
         x=np.array([setting.samples.index(v) for v in values] if is_choice else values, float),
@@ -115,7 +115,7 @@ def _panel(final: Final, setting: Range, objective: Objective) -> Trials:
         runs=np.array([trial.score.runs for trial in trials]),
         is_winner=np.array([trial is entrant.winner for trial in trials]),
         default=objective.value(score_of_stored(final.default)),
-        is_log=isinstance(setting, Interval) and setting.is_log,
+        is_log=isinstance(setting, NumberRange) and setting.is_log,
         names=[str(value) for value in setting.samples] if is_choice else [],
     )
 

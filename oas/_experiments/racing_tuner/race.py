@@ -25,7 +25,7 @@ from oas._experiments.racing_tuner.proposals import (
 )
 from oas._experiments.racing_tuner.ranges import Values
 from oas._experiments.store.store import Store
-from oas._experiments.sweep.computing import Computer, Outcome
+from oas._experiments.sweep.computing import Computer, ConfigurationOutcome
 from oas._experiments.sweep.workers import Workers
 from oas._plan.job import digest
 
@@ -68,7 +68,7 @@ def most_runs(heats: Sequence[Heat], ranges: int) -> int:
 class Trial:
     values: Values
     """Empty for the defaults."""
-    outcome: Outcome | None
+    outcome: ConfigurationOutcome | None
     """None for settings that cannot be run together."""
 
     @property
@@ -106,7 +106,7 @@ class Race:
         self._is_fresh = execution.fresh
         self._pool = pool
         self._computer = Computer(Store(execution), bool, splits_finely=False)
-        self._outcomes: dict[str, Outcome] = {}
+        self._outcomes: dict[str, ConfigurationOutcome] = {}
         """By their jobs' identities, as two trials may be the same."""
         job = contenders[0].checked({}).job
         self._sign = job.problem.sign
@@ -201,8 +201,8 @@ class Race:
         except OasError:
             return None
 
-    def _outcome(self, configuration: Configuration) -> Outcome:
-        outcome = self._outcomes[configuration.job.identity] = Outcome(configuration)
+    def _outcome(self, configuration: Configuration) -> ConfigurationOutcome:
+        outcome = self._outcomes[configuration.job.identity] = ConfigurationOutcome(configuration)
         if self._is_fresh or not configuration.job.reusable:
             self._computer.batches(outcome).discard()
         return outcome
@@ -217,7 +217,7 @@ class Race:
             if outcome.error and outcome.configuration.job.samples:
                 raise OasError(f"{outcome.configuration.label}: {outcome.error}")
 
-    def _ask_for(self, outcome: Outcome, runs: int) -> None:
+    def _ask_for(self, outcome: ConfigurationOutcome, runs: int) -> None:
         """An exact value needs no more. It fails if its mean is beyond a double."""
         job = outcome.configuration.job
         if job.samples:

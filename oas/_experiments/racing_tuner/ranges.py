@@ -16,7 +16,7 @@ Values = dict[str, Value]
 
 
 @dataclass(frozen=True)
-class Interval:
+class NumberRange:
     key: str
     low: float
     high: float
@@ -68,7 +68,7 @@ class Interval:
 
 
 @dataclass(frozen=True)
-class Choice:
+class ValueList:
     key: str
     samples: tuple[Value, ...]
 
@@ -86,4 +86,4 @@ class Choice:
         return CategoricalDistribution(self.samples)
 
 
-Range = Interval | Choice
+Range = NumberRange | ValueList

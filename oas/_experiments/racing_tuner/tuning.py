@@ -26,7 +26,7 @@ from oas._experiments.sweep.workers import workers
 
 
 @dataclass(frozen=True)
-class Request:
+class TuningRequest:
     singles: Sequence[Contender]
     rules: Sequence[Contender]
     trials: int
@@ -62,7 +62,7 @@ class Final(NamedTuple):
 
 @dataclass(frozen=True)
 class Tuned:
-    request: Request
+    request: TuningRequest
     objective: Objective
     finals: list[Final]
     sweep: Sweep
@@ -74,7 +74,7 @@ class Tuned:
         return list({run.run_id: run for run in runs}.values())
 
 
-def tune(request: Request) -> Tuned:
+def tune(request: TuningRequest) -> Tuned:
     execution = request.default.execution
     heats = heats_for(request.trials, request.runs)
     with workers(execution.executor, execution.jobs) as pool:
@@ -100,7 +100,7 @@ def tune(request: Request) -> Tuned:
 
 
 def _winners_and_defaults(
-    entrants: Sequence[Entrant], request: Request
+    entrants: Sequence[Entrant], request: TuningRequest
 ) -> list[tuple[Configuration, Configuration]]:
     """All are exact, or else all are simulated, so that they compare."""
     wanted = [(e.contender, values) for e in entrants for values in (e.winner.values, {})]
@@ -122,7 +122,9 @@ def score_of_stored(run: Stored) -> Score:
     return Score(ert, fitness)
 
 
-def _verdict(store: Store, finals: list[Final], request: Request, objective: Objective) -> str:
+def _verdict(
+    store: Store, finals: list[Final], request: TuningRequest, objective: Objective
+) -> str:
     """The trials choose the rule. It must then beat each single on the fresh runs."""
 
     def side(final: Final) -> Side:

@@ -7,34 +7,34 @@ import numpy as np
 
 from oas._experiments.report.plots import Curve, Panel, Plot
 from oas._experiments.report.results_table import fitness_radius
-from oas._experiments.report.rows import Row, distinct_runs, grouped
+from oas._experiments.report.rows import ResultRow, distinct_runs, grouped
 from oas._experiments.report.table import Cell, Table, number
 from oas._problems.fitness._files import kind_of_files
 
 
-def benchmark_rows(rows: Sequence[Row]) -> list[Row]:
+def benchmark_rows(rows: Sequence[ResultRow]) -> list[ResultRow]:
     """The results on files, if there are several."""
     on_files = [row for row in distinct_runs(rows) if "problem_path" in row.run.params]
     return on_files if len({row.problem for row in on_files}) > 1 else []
 
 
-def _by_rule(rows: Sequence[Row]) -> dict[str, list[Row]]:
+def _by_rule(rows: Sequence[ResultRow]) -> dict[str, list[ResultRow]]:
     """A file counts once for a rule, by its result with the most runs."""
     groups = grouped(sorted(rows, key=lambda row: row.runs), lambda row: row.label)
     return {label: list({row.problem: row for row in of}.values()) for label, of in groups.items()}
 
 
-def _noun(rows: Sequence[Row]) -> str:
+def _noun(rows: Sequence[ResultRow]) -> str:
     kinds = [kind_of_files(row.run.params["problem"]) for row in rows]
     nouns = {kind.noun if kind else "file" for kind in kinds}
     return nouns.pop() if len(nouns) == 1 else "file"
 
 
-def _values(rows: Sequence[Row], metric: str, default: float) -> np.ndarray:
+def _values(rows: Sequence[ResultRow], metric: str, default: float) -> np.ndarray:
     return np.array([row.run.metrics.get(metric, default) for row in rows])
 
 
-def _share_of_the_best(of: Sequence[Row], rows: Sequence[Row]) -> Cell:
+def _share_of_the_best(of: Sequence[ResultRow], rows: Sequence[ResultRow]) -> Cell:
     """For files whose fitness is maximised and can be 0, as a cut's."""
     shares = []
     radii = []
@@ -48,7 +48,7 @@ def _share_of_the_best(of: Sequence[Row], rows: Sequence[Row]) -> Cell:
     return number(float(np.mean(shares)), ".2%", math.hypot(*radii) / len(radii))
 
 
-def _successes(of: Sequence[Row]) -> list[Cell]:
+def _successes(of: Sequence[ResultRow]) -> list[Cell]:
     of = [row for row in of if row.run.has_optimum]
     if not of:
         return [number(None)] * 3
@@ -57,7 +57,7 @@ def _successes(of: Sequence[Row]) -> list[Cell]:
     return [solved, number(rates.mean(), ".1%"), number(np.median(_values(of, "ert", math.inf)))]
 
 
-def _costs(of: Sequence[Row], rows: Sequence[Row]) -> list[Cell]:
+def _costs(of: Sequence[ResultRow], rows: Sequence[ResultRow]) -> list[Cell]:
     of = [row for row in of if "feasible_rate" in row.run.metrics]
     if not of:
         return [number(None)] * 2
@@ -69,14 +69,16 @@ def _costs(of: Sequence[Row], rows: Sequence[Row]) -> list[Cell]:
     return [number(feasible, ".1%"), number(float(np.mean(scores)), ".3f")]
 
 
-def benchmark_table(rows: Sequence[Row]) -> Table:
+def benchmark_table(rows: Sequence[ResultRow]) -> Table:
     noun = _noun(rows)
     groups = _by_rule(rows)
     header = ["rule", f"{noun}s"]
     caption = f"Over all {noun}s."
     lines: list[list[Cell]] = [[label, number(len(of), "d")] for label, of in groups.items()]
 
-    def add(names: list[str], words: str, cells: Callable[[Sequence[Row]], list[Cell]]) -> str:
+    def add(
+        names: list[str], words: str, cells: Callable[[Sequence[ResultRow]], list[Cell]]
+    ) -> str:
         header.extend(names)
         for line, of in zip(lines, groups.values(), strict=True):
             line.extend(cells(of))
@@ -102,7 +104,7 @@ def benchmark_table(rows: Sequence[Row]) -> Table:
     return Table("formulas", caption, header, lines)
 
 
-def benchmark_plots(rows: Sequence[Row]) -> list[Plot]:
+def benchmark_plots(rows: Sequence[ResultRow]) -> list[Plot]:
     curves = []
     for label, of in _by_rule(rows).items():
         erts = np.sort(_values(of, "ert", math.inf))

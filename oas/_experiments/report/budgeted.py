@@ -7,7 +7,7 @@ import numpy as np
 from oas._experiments.report.plots import Curve, Panel, Plot, Shares, curve_of
 from oas._experiments.report.results_table import fitness_radius
 from oas._experiments.report.rows import (
-    Row,
+    ResultRow,
     distinct_runs,
     grouped,
     short_names,
@@ -24,18 +24,18 @@ _MOST_SQUEEZE = 30
 """The range of a panel may be so many times that of its curves' later halves."""
 
 
-def _tasks(rows: Sequence[Row]) -> dict[str, list[Row]]:
+def _tasks(rows: Sequence[ResultRow]) -> dict[str, list[ResultRow]]:
     """The rows with a budget, by the title of their problem."""
     budgeted = [row for row in distinct_runs(rows) if "budget" in row.run.params]
     groups = list(grouped(budgeted, lambda row: row.task).values())
     titles = short_names([f"{group[0].problem}, n = {compact(group[0].n)}" for group in groups])
-    tasks: dict[str, list[Row]] = {}
+    tasks: dict[str, list[ResultRow]] = {}
     for title, group in zip(titles, groups, strict=True):
         tasks.setdefault(title, []).extend(group)
     return tasks
 
 
-def progress_plot(store: Store, rows: Sequence[Row]) -> Plot:
+def progress_plot(store: Store, rows: Sequence[ResultRow]) -> Plot:
     caption = "The mean best fitness so far. A run that has finished keeps its fitness."
     tasks = _tasks(rows)
     if any(row.has_thin_traces for rivals in tasks.values() for row in rivals):
@@ -48,7 +48,7 @@ def progress_plot(store: Store, rows: Sequence[Row]) -> Plot:
     return Plot("progress", caption, "evaluations", "best fitness", panels, "log", "tight")
 
 
-def _curves(store: Store, rivals: Sequence[Row]) -> list[Curve]:
+def _curves(store: Store, rivals: Sequence[ResultRow]) -> list[Curve]:
     points = [_at_the_budget(row) for row in rivals if row.has_thin_traces]
     simulated = [row for row in rivals if row.sampled and not row.has_thin_traces]
     traced = [(row, read_runs(store, row.run)) for row in simulated]
@@ -60,12 +60,12 @@ def _curves(store: Store, rivals: Sequence[Row]) -> list[Curve]:
     return _after_any_plunge([curve for curve in curves if len(curve.x)]) + points
 
 
-def _from_the_law(store: Store, row: Row) -> Curve:
+def _from_the_law(store: Store, row: ResultRow) -> Curve:
     moments, fitness = read_table(store, row.run, "progress.csv").to_numpy(float).T
     return curve_of(row, moments, fitness, np.zeros(len(moments)))
 
 
-def _at_the_budget(row: Row) -> Curve:
+def _at_the_budget(row: ResultRow) -> Curve:
     budget = float(row.run.params["budget"])
     fitness = row.run.metrics["best_fitness_mean"]
     return curve_of(row, *np.array([[budget], [fitness], [fitness_radius(row.run) or 0.0]]))
@@ -83,7 +83,7 @@ def _after_any_plunge(curves: list[Curve]) -> list[Curve]:
     return [curve for curve in later if len(curve.x)]
 
 
-def _curve(row: Row, runs: Runs, moments: np.ndarray) -> Curve:
+def _curve(row: ResultRow, runs: Runs, moments: np.ndarray) -> Curve:
     traces = np.split(runs.trace, runs.rows["points"].cumsum()[:-1])
     best = np.array(
         [
@@ -100,7 +100,7 @@ def _curve(row: Row, runs: Runs, moments: np.ndarray) -> Curve:
     return Curve(row.label, row.run.rule, "band", moments[is_finite], means, radius)
 
 
-def phases_plot(store: Store, rows: Sequence[Row]) -> Plot:
+def phases_plot(store: Store, rows: Sequence[ResultRow]) -> Plot:
     panels = []
     is_one_rule = len({row.label for row in rows}) == 1
     for title, rivals in _tasks(rows).items():
@@ -114,7 +114,7 @@ def phases_plot(store: Store, rows: Sequence[Row]) -> Plot:
     return Plot("phases", caption, "evaluations", "share", shown, "log")
 
 
-def _shares(store: Store, row: Row, title: str) -> Shares:
+def _shares(store: Store, row: ResultRow, title: str) -> Shares:
     table = read_table(store, row.run, "phases.csv")
     spent = table.drop(columns=["after", "until"])
     totals = spent.sum(axis=1)

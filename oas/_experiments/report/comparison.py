@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.stats import mannwhitneyu
 
-from oas._experiments.report.rows import Row
+from oas._experiments.report.rows import ResultRow
 from oas._experiments.report.table import Cell, Number, Table, number, with_interval
 from oas._experiments.store.artifacts import read_sample, read_table
 from oas._experiments.store.store import Store
@@ -20,8 +20,8 @@ _LEAST_P = 1e-300
 
 @dataclass(frozen=True)
 class Contest:
-    a: Row
-    b: Row
+    a: ResultRow
+    b: ResultRow
     effect: float
     """Vargha and Delaney's A: the chance that a run of `a` beats one of `b`, ties counting half."""
     p: float
@@ -36,17 +36,17 @@ class Contest:
         return "wins" if self.effect > 0.5 else "loses"
 
 
-def _sign(row: Row) -> int:
+def _sign(row: ResultRow) -> int:
     return 1 if row.maximize else -1
 
 
-def strength(row: Row) -> tuple[float, float]:
+def strength(row: ResultRow) -> tuple[float, float]:
     """Smaller is better: by ERT, or by fitness where no run finished."""
     metrics = row.run.metrics
     return metrics.get("ert", math.inf), -_sign(row) * metrics.get("best_fitness_mean", 0.0)
 
 
-def contests(store: Store, pairs: Sequence[tuple[Row, Row]]) -> list[Contest]:
+def contests(store: Store, pairs: Sequence[tuple[ResultRow, ResultRow]]) -> list[Contest]:
     """A finished run beats a slower one and any unfinished one. Those rank by their fitness."""
     outcomes = {}
     samples = {}

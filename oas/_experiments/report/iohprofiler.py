@@ -9,14 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from oas._experiments.report.rows import Row
+from oas._experiments.report.rows import ResultRow
 from oas._experiments.store.artifacts import read_runs, read_strings
 from oas._experiments.store.store import Store
 from oas._plan.results.runs import Runs
 from oas._problems.fitness.ioh import raw_values
 
 
-def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
+def export(store: Store, rows: Sequence[ResultRow], folder: Path) -> int:
     """One data set per problem and series, one scenario per size. Return the number of runs."""
     groups = _data_sets(store, rows)
     total = 0
@@ -65,9 +65,11 @@ def export(store: Store, rows: Sequence[Row], folder: Path) -> int:
     return total
 
 
-def _data_sets(store: Store, rows: Sequence[Row]) -> dict[tuple[str, ...], dict[int, Row]]:
+def _data_sets(
+    store: Store, rows: Sequence[ResultRow]
+) -> dict[tuple[str, ...], dict[int, ResultRow]]:
     """A row is left out only if its runs are the first of another's."""
-    groups: dict[tuple[str, ...], dict[int, Row]] = {}
+    groups: dict[tuple[str, ...], dict[int, ResultRow]] = {}
     for row in sorted(rows, key=lambda row: -row.runs):
         for variant in itertools.count(1):
             key: tuple[str, ...] = (row.problem, row.label, row.engine, row.run.params["seed"])
@@ -79,7 +81,7 @@ def _data_sets(store: Store, rows: Sequence[Row]) -> dict[tuple[str, ...], dict[
     return groups
 
 
-def _is_part(store: Store, row: Row, whole: Row) -> bool:
+def _is_part(store: Store, row: ResultRow, whole: ResultRow) -> bool:
     own = read_runs(store, row.run)
     first = read_runs(store, whole.run).between(0, row.runs)
     return np.array_equal(own.rows, first.rows) and np.array_equal(own.trace, first.trace)

@@ -12,7 +12,7 @@ from oas._experiments.report.comparison import contest_table, contests, strength
 from oas._experiments.report.page import Report
 from oas._experiments.report.plots import Panel, Plot, Point, curves_through
 from oas._experiments.report.results_table import results_table
-from oas._experiments.report.rows import Row, caveat_lines, distinct_runs, grouped
+from oas._experiments.report.rows import ResultRow, caveat_lines, distinct_runs, grouped
 from oas._experiments.store.store import Store
 
 _CURVES_PER_PLOT = 10
@@ -22,7 +22,7 @@ _ALL_PAIRS_UP_TO = 6
 _UNITS = {"scaling": "n", "scaling_loglog": "(n ln ln n)"}
 
 
-def overview(store: Store, rows: Sequence[Row], title: str) -> Report:
+def overview(store: Store, rows: Sequence[ResultRow], title: str) -> Report:
     ordered = sorted(distinct_runs(rows), key=lambda row: (row.problem, row.n, row.run.name))
     tables = [results_table("results", [row.run for row in ordered])]
     if pairs := list(_rivals([row for row in ordered if row.sampled])):
@@ -40,7 +40,7 @@ def overview(store: Store, rows: Sequence[Row], title: str) -> Report:
     return Report(title, "", [], plots, tables, caveat_lines([row.run for row in ordered]))
 
 
-def _budget_plots(store: Store, rows: Sequence[Row]) -> Iterator[Plot]:
+def _budget_plots(store: Store, rows: Sequence[ResultRow]) -> Iterator[Plot]:
     for plot in (progress_plot(store, rows), phases_plot(store, rows)):
         assert isinstance(plot.content, list)
         for page, first in enumerate(range(0, len(plot.content), _PANELS_PER_PLOT), start=1):
@@ -49,7 +49,7 @@ def _budget_plots(store: Store, rows: Sequence[Row]) -> Iterator[Plot]:
                 yield replace(plot, name=f"{plot.name}_{page}", content=panels)
 
 
-def _rivals(rows: Sequence[Row]) -> Iterator[tuple[Row, Row]]:
+def _rivals(rows: Sequence[ResultRow]) -> Iterator[tuple[ResultRow, ResultRow]]:
     for rivals in grouped(rows, lambda row: row.task).values():
         # The same stream with fewer runs is no independent sample.
         by_runs = sorted(rivals, key=lambda row: row.runs)
@@ -63,7 +63,7 @@ def _rivals(rows: Sequence[Row]) -> Iterator[tuple[Row, Row]]:
         )
 
 
-def _scaling_plots(rows: Sequence[Row]) -> Iterator[Plot]:
+def _scaling_plots(rows: Sequence[ResultRow]) -> Iterator[Plot]:
     count = itertools.count(1)
     solved = (row for row in rows if math.isfinite(row.run.metrics.get("ert", math.inf)))
     for problem, of_problem in grouped(solved, lambda row: row.problem).items():
@@ -80,7 +80,7 @@ def _scaling_plots(rows: Sequence[Row]) -> Iterator[Plot]:
                 yield Plot(f"{name}_{index}", caption, "problem size n", label, [Panel(curves)])
 
 
-def _point(name: str, row: Row) -> Point:
+def _point(name: str, row: ResultRow) -> Point:
     unit = row.n * (1.0 if name == "scaling" else math.log(max(math.e, math.log(row.n))))
     metrics = row.run.metrics
     ert = metrics["ert"]

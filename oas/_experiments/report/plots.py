@@ -6,7 +6,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from oas._experiments.report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
+from oas._experiments.report.rows import (
+    ResultRow,
+    grouped,
+    told_apart_by_engine,
+    told_apart_by_problem,
+)
 from oas._input.numbers import compact
 
 Scale = Literal["linear", "log", "size", "tight", "chance"]
@@ -67,7 +72,7 @@ class HeatMap:
 
 
 @dataclass(frozen=True)
-class Grid:
+class RatioGrid:
     """Ratios around 1, by named rows and columns."""
 
     rows: Sequence[str]
@@ -110,17 +115,17 @@ class Plot:
     caption: str
     x_label: str
     y_label: str
-    content: Sequence[Panel] | Sequence[Shares] | Sequence[Trials] | HeatMap | Grid
+    content: Sequence[Panel] | Sequence[Shares] | Sequence[Trials] | HeatMap | RatioGrid
     x_scale: Scale = "size"
     y_scale: Scale = "linear"
 
 
-def curve_of(row: Row, x: np.ndarray, y: np.ndarray, radius: np.ndarray) -> Curve:
+def curve_of(row: ResultRow, x: np.ndarray, y: np.ndarray, radius: np.ndarray) -> Curve:
     style: Style = "limit" if row.engine == "limit" else "exact"
     return Curve(row.label, row.run.rule, "points" if row.sampled else style, x, y, radius)
 
 
-def _across_gaps(placed: list[tuple[Row, Point]]) -> list[Row]:
+def _across_gaps(placed: list[tuple[ResultRow, Point]]) -> list[ResultRow]:
     """Where the place on the axis tells the gap, problems that differ in it make one curve."""
     rows = [row for row, _ in placed]
     problems_at: dict[tuple[str, float], set[str]] = {}
@@ -135,7 +140,7 @@ def _across_gaps(placed: list[tuple[Row, Point]]) -> list[Row]:
     ]
 
 
-def _axis_tells_the_size(rows: Sequence[Row], places: Sequence[float]) -> bool:
+def _axis_tells_the_size(rows: Sequence[ResultRow], places: Sequence[float]) -> bool:
     """Whether each curve that has several sizes has each of them at one place of its own."""
     for curve in grouped(zip(rows, places, strict=True), lambda pair: pair[0].label).values():
         pairs = {(row.n, place) for row, place in curve}
@@ -146,7 +151,9 @@ def _axis_tells_the_size(rows: Sequence[Row], places: Sequence[float]) -> bool:
     return True
 
 
-def curves_through(rows: Iterable[Row], point: Callable[[Row], Point | None]) -> list[Curve]:
+def curves_through(
+    rows: Iterable[ResultRow], point: Callable[[ResultRow], Point | None]
+) -> list[Curve]:
     """A curve per label and engine, through each row's (x, y, radius)."""
     curves = []
     points = [(row, point(row)) for row in rows]

@@ -16,7 +16,7 @@ K = TypeVar("K", bound=Hashable)
 
 
 @dataclass(frozen=True)
-class Row:
+class ResultRow:
     run: Stored
     label: str
     """The label of the curve that the result belongs to."""
@@ -59,24 +59,24 @@ class Row:
         return (self.problem, self.n, *map(self.run.params.get, TASK_PARAMS))
 
 
-def rows_of(labelled: Iterable[tuple[Stored, str]], problems: dict[str, str]) -> list[Row]:
+def rows_of(labelled: Iterable[tuple[Stored, str]], problems: dict[str, str]) -> list[ResultRow]:
     """`problems` collects the first label of each content."""
     rows = []
     for run, label in labelled:
         content = CONTENT.search(run.problem)
         key = content[0] if content else run.problem
-        rows.append(Row(run, label, problems.setdefault(key, run.problem)))
+        rows.append(ResultRow(run, label, problems.setdefault(key, run.problem)))
     return rows
 
 
-def told_apart_by_problem(rows: Sequence[Row]) -> list[Row]:
+def told_apart_by_problem(rows: Sequence[ResultRow]) -> list[ResultRow]:
     """For what shows several problems as one: each label names its problem."""
     if len({row.problem for row in rows}) <= 1:
         return list(rows)
     return [replace(row, label=f"{row.label} on {row.problem}") for row in rows]
 
 
-def told_apart_by_engine(rows: Sequence[Row]) -> list[Row]:
+def told_apart_by_engine(rows: Sequence[ResultRow]) -> list[ResultRow]:
     """Where both engines have simulated the same, the label of `bits` names it."""
     on_levels = {(row.label, row.task) for row in rows if row.engine == "levels"}
     on_bits = [row for row in rows if row.engine == "bits"]
@@ -89,7 +89,9 @@ def told_apart_by_engine(rows: Sequence[Row]) -> list[Row]:
     ]
 
 
-def without_twins(rows: Sequence[Row], cell: Callable[[Row], Hashable]) -> list[Row]:
+def without_twins(
+    rows: Sequence[ResultRow], cell: Callable[[ResultRow], Hashable]
+) -> list[ResultRow]:
     """Results that would share a label and a cell get their names for labels."""
     names = distinct_names([row.run for row in rows])
     twins = grouped(rows, lambda row: (row.label, cell(row)))
@@ -121,11 +123,11 @@ def grouped(rows: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
     return groups
 
 
-def distinct_runs(rows: Iterable[Row]) -> list[Row]:
+def distinct_runs(rows: Iterable[ResultRow]) -> list[ResultRow]:
     return list({row.run.run_id: row for row in rows}.values())
 
 
-def stored_rows(store: Store, sweeps: Sequence[str]) -> list[Row]:
+def stored_rows(store: Store, sweeps: Sequence[str]) -> list[ResultRow]:
     """The configurations of the sweeps whose names start so, or of all sweeps."""
     runs = [run for run in store.all() if run.kind == "configuration"]
     if not runs:

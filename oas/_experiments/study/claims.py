@@ -12,7 +12,7 @@ from scipy import stats
 
 from oas._experiments.report.page import Verdict
 from oas._experiments.report.plots import Curve, Panel, Plot, Point, Scale, curves_through
-from oas._experiments.report.rows import Row, grouped
+from oas._experiments.report.rows import ResultRow, grouped
 from oas._experiments.study.data import Data
 from oas._experiments.study.growth import judged_growth
 from oas._experiments.study.laws import dominance_verdict
@@ -61,7 +61,7 @@ def verdict(name: str, claim: Claim, data: Data) -> Verdict:
     return Verdict(name, claim.statement, outcome, evidence, plot)
 
 
-def _of_a_generous_budget(rows: Sequence[Row]) -> str:
+def _of_a_generous_budget(rows: Sequence[ResultRow]) -> str:
     """Such a budget can leave even a clear win undecided."""
     finished = [row for row in rows if row.sampled and row.run.metrics.get("success_rate") == 1]
     for row in finished:
@@ -98,14 +98,14 @@ def _ratios_to_bound(claim: Claim, data: Data) -> tuple[list[Curve], str]:
 def _ratios_to_rival(claim: Claim, data: Data) -> tuple[list[Curve], str]:
     rivals = grouped(data.rows(claim, claim.against), lambda row: (row.task, row.engine))
 
-    def point(row: Row) -> Point | None:
+    def point(row: ResultRow) -> Point | None:
         """Under a budget, a rare run that gets stuck may outweigh the others, as the ERT allows."""
         at = data.point("n", claim.value, row)
         if at and row.sampled and "budget" in row.run.params:
             return data.point("n", re.sub(r"\bevaluations_mean\b", "ert", str(claim.value)), row)
         return at
 
-    def ratio(row: Row) -> Point | None:
+    def ratio(row: ResultRow) -> Point | None:
         own = point(row)
         others = [*filter(None, map(point, rivals.get((row.task, row.engine), [])))]
         if own is None or not others:
@@ -122,13 +122,13 @@ def _ratios_to_rival(claim: Claim, data: Data) -> tuple[list[Curve], str]:
 
 
 def _standard_errors(claim: Claim, data: Data) -> tuple[list[Curve], str]:
-    def key(row: Row) -> object:
+    def key(row: ResultRow) -> object:
         return row.task, row.run.params["plan"]
 
     rows = data.rows(claim)
     exact = {key(row): row.run.metrics for row in rows if row.engine in ("exact", "law")}
 
-    def error(row: Row) -> Point | None:
+    def error(row: ResultRow) -> Point | None:
         truth = exact.get(key(row))
         if not row.sampled or not truth or not truth.get("evaluations_std"):
             return None

@@ -13,7 +13,7 @@ import numpy as np
 from oas._analysis.law.runtime import RuntimeLaw
 from oas._errors import OasError
 from oas._experiments.report.plots import Point
-from oas._experiments.report.rows import Row, grouped
+from oas._experiments.report.rows import ResultRow, grouped
 from oas._experiments.store.artifacts import read_sample, read_switch_law, read_table
 from oas._experiments.store.store import Store
 from oas._experiments.study.influence import influence_on
@@ -55,7 +55,7 @@ def _sometimes_undefined() -> re.Pattern[str]:
     )
 
 
-def _params_of(row: Row) -> dict[str, str]:
+def _params_of(row: ResultRow) -> dict[str, str]:
     """The params that are numbers, by their names in formulas. A random start is none."""
     texts = {name: row.run.params.get(key, "") for name, key in _PARAMS.items()}
     return {name: text for name, text in texts.items() if text.isdecimal()}
@@ -76,11 +76,11 @@ def check_selectors(key: str, item: Item, labels: Mapping[str, Iterable[str]]) -
 @dataclass(frozen=True)
 class Data:
     store: Store
-    experiments: Mapping[str, Sequence[Row]]
+    experiments: Mapping[str, Sequence[ResultRow]]
     jobs: Mapping[str, Job]
     """By run id, for all but the tuner's results."""
 
-    def rows(self, item: Item, selectors: Sequence[str] | None = None) -> list[Row]:
+    def rows(self, item: Item, selectors: Sequence[str] | None = None) -> list[ResultRow]:
         return [
             row
             for name, _, case in (selector.partition("/") for selector in selectors or item.of)
@@ -95,23 +95,23 @@ class Data:
         rows = [row for rows in self.experiments.values() for row in rows]
         return sorted({name for row in rows for name in (*row.run.metrics, *_params_of(row))})
 
-    def law(self, row: Row) -> RuntimeLaw:
+    def law(self, row: ResultRow) -> RuntimeLaw:
         """A result's distribution. It is worked out again, as no table answers everything."""
         return _law_of(self.jobs[row.run.run_id])
 
-    def _holds(self, row: Row, condition: str) -> bool:
+    def _holds(self, row: ResultRow, condition: str) -> bool:
         parts = re.split(f"({'|'.join(_COMPARISONS)})", condition)
         if len(parts) != 3:
             raise OasError(f"where: {condition!r} must compare two formulas, as in `D < n/2`")
         left, right = self._decimal(row, parts[0]), self._decimal(row, parts[2])
         return left is not None and right is not None and _COMPARISONS[parts[1]](left, right)
 
-    def _decimal(self, row: Row, formula: Formula) -> Decimal | None:
+    def _decimal(self, row: ResultRow, formula: Formula) -> Decimal | None:
         if self._lacking(row, formula):
             return None
         return self._worked_out(row, formula, {}, set())
 
-    def _metrics(self, row: Row, formula: Formula, shifts: Shifts) -> dict[str, float]:
+    def _metrics(self, row: ResultRow, formula: Formula, shifts: Shifts) -> dict[str, float]:
         metrics = {name: value + shifts.get(name, 0) for name, value in row.run.metrics.items()}
         if "evaluations_per_n" in metrics:
             metrics["evaluations_per_n"] += shifts.get("evaluations_mean", 0) / row.n
@@ -122,7 +122,7 @@ class Data:
                 metrics["regret"] = metrics["evaluations_mean"] / best[1]
         return metrics
 
-    def _lacking(self, row: Row, formula: Formula) -> list[str]:
+    def _lacking(self, row: ResultRow, formula: Formula) -> list[str]:
         """What the formula uses, and is undefined or infinite in this row."""
         metrics = self._metrics(row, formula, {})
         undefined = [used[0] for used in _sometimes_undefined().finditer(str(formula))]
@@ -137,7 +137,7 @@ class Data:
                 lacking.append(str(error))
         return lacking
 
-    def _from_the_law(self, row: Row, name: str, argument: Decimal) -> float:
+    def _from_the_law(self, row: ResultRow, name: str, argument: Decimal) -> float:
         if name == "quantile" and not 0 <= argument <= 1:
             raise OasError(f"quantile({argument:.6g}): needs a chance from 0 to 1")
         if not row.has_law:
@@ -149,7 +149,9 @@ class Data:
             raise _Lacking(name)
         return float(value)
 
-    def _worked_out(self, row: Row, formula: Formula, shifts: Shifts, read: set[str]) -> Decimal:
+    def _worked_out(
+        self, row: ResultRow, formula: Formula, shifts: Shifts, read: set[str]
+    ) -> Decimal:
         """With some metrics shifted. `read` gets those that the formula has used."""
 
         def metric(name: str, value: float) -> float:
@@ -172,12 +174,12 @@ class Data:
             names[name] = partial(Decimal, text)
         return evaluate(row.run.name, formula, names)
 
-    def value(self, row: Row, formula: Formula) -> float | None:
+    def value(self, row: ResultRow, formula: Formula) -> float | None:
         """None if it uses a metric that this row lacks, such as the mean of unfinished runs."""
         value = self._decimal(row, formula)
         return None if value is None else float(value)
 
-    def left_out(self, rows: Sequence[Row], *formulas: Formula) -> str:
+    def left_out(self, rows: Sequence[ResultRow], *formulas: Formula) -> str:
         """A sentence on the series that have no value at all, or nothing."""
         notes = []
         for label, series in grouped(rows, lambda row: row.label).items():
@@ -186,14 +188,14 @@ class Data:
                 notes.append(f"{label} (no finite {lacking[0][0]})")
         return f"Left out: {'; '.join(notes)}." if notes else ""
 
-    def point(self, x: Formula, y: Formula, row: Row) -> Point | None:
+    def point(self, x: Formula, y: Formula, row: ResultRow) -> Point | None:
         at = self.value(row, x)
         value = self.value(row, y)
         if at is None or value is None:
             return None
         return Point(at, value, *self._reach(row, y)) if row.runs > 1 else Point(at, value)
 
-    def _reach(self, row: Row, formula: Formula) -> tuple[float, float]:
+    def _reach(self, row: ResultRow, formula: Formula) -> tuple[float, float]:
         """How far the formula's 95% interval reaches below and above its value."""
         read: set[str] = set()
         value = self._worked_out(row, formula, {}, read)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from oas._experiments.report.plots import Curve, Panel, Plot, curve_of
-from oas._experiments.report.rows import Row, grouped, told_apart_by_engine
+from oas._experiments.report.rows import ResultRow, grouped, told_apart_by_engine
 from oas._experiments.store.artifacts import read_runs
 from oas._experiments.study.data import Data
 from oas._input.numbers import compact
@@ -18,7 +18,7 @@ _TIMES = 80
 _LAST_QUANTILE = 0.999
 
 
-def ecdf_plot(data: Data, rows: Sequence[Row]) -> Plot:
+def ecdf_plot(data: Data, rows: Sequence[ResultRow]) -> Plot:
     usable = told_apart_by_engine([row for row in rows if row.sampled or row.has_law])
     panels = [_panel(data, rivals) for rivals in grouped(usable, lambda row: row.task).values()]
     caption = ""
@@ -27,7 +27,7 @@ def ecdf_plot(data: Data, rows: Sequence[Row]) -> Plot:
     return Plot("", caption, "evaluations", "share of targets hit", panels, "log")
 
 
-def _panel(data: Data, rivals: Sequence[Row]) -> Panel:
+def _panel(data: Data, rivals: Sequence[ResultRow]) -> Panel:
     title = f"{rivals[0].problem}\nn = {compact(rivals[0].n)}"
     simulated = [(row, read_runs(data.store, row.run)) for row in rivals if row.sampled]
     computed = [row for row in rivals if row.has_law]
@@ -41,7 +41,7 @@ def _panel(data: Data, rivals: Sequence[Row]) -> Panel:
     return Panel(curves + [_computed(data, row, targets, times) for row in computed], title)
 
 
-def _targets(data: Data, rivals: Sequence[Row], all_runs: Sequence[Runs]) -> np.ndarray:
+def _targets(data: Data, rivals: Sequence[ResultRow], all_runs: Sequence[Runs]) -> np.ndarray:
     """Evenly from the usual start to the best fitness that any rival found. A law finds all."""
     first = rivals[0]
     computed = [row for row in rivals if row.has_law]
@@ -63,7 +63,7 @@ def _targets(data: Data, rivals: Sequence[Row], all_runs: Sequence[Runs]) -> np.
     return np.linspace(start, best, _TARGETS + 1)[1:]
 
 
-def _last_time(data: Data, row: Row) -> float:
+def _last_time(data: Data, row: ResultRow) -> float:
     """The budget, or when nearly all runs have finished that ever do."""
     law = data.law(row)
     if law.job.budget:
@@ -73,7 +73,7 @@ def _last_time(data: Data, row: Row) -> float:
     return law.quantiles(np.array([_LAST_QUANTILE * law.ever]))[0]
 
 
-def _simulated(row: Row, runs: Runs, targets: np.ndarray, times: np.ndarray) -> Curve:
+def _simulated(row: ResultRow, runs: Runs, targets: np.ndarray, times: np.ndarray) -> Curve:
     hits = np.array([runs.first_hits(target, row.maximize) for target in targets])
     shares = np.array([(hits <= time).mean(axis=0) for time in times])
     sem = shares.std(axis=1) / np.sqrt(max(1, len(runs) - 1))
@@ -81,7 +81,7 @@ def _simulated(row: Row, runs: Runs, targets: np.ndarray, times: np.ndarray) -> 
     return Curve(row.label, row.run.rule, "band", times, shares.mean(axis=1), radius)
 
 
-def _computed(data: Data, row: Row, targets: np.ndarray, times: np.ndarray) -> Curve:
+def _computed(data: Data, row: ResultRow, targets: np.ndarray, times: np.ndarray) -> Curve:
     def share_hit(fitness: np.ndarray) -> np.ndarray:
         return np.sort(targets).searchsorted(fitness, "right") / len(targets)
 

@@ -12,15 +12,20 @@ from oas._errors import OasError
 from oas._experiments.report.budgeted import phases_plot, progress_plot
 from oas._experiments.report.plots import (
     Curve,
-    Grid,
     HeatMap,
     Panel,
     Plot,
+    RatioGrid,
     Scale,
     curve_of,
     curves_through,
 )
-from oas._experiments.report.rows import Row, grouped, told_apart_by_engine, told_apart_by_problem
+from oas._experiments.report.rows import (
+    ResultRow,
+    grouped,
+    told_apart_by_engine,
+    told_apart_by_problem,
+)
 from oas._experiments.store.artifacts import read_switch_law, read_table
 from oas._experiments.study.data import Data
 from oas._experiments.study.ecdf import ecdf_plot
@@ -54,7 +59,7 @@ def figure(name: str, spec: FigureSpec, data: Data) -> Plot | None:
 
 
 def _without_blanks(content: Any) -> Any:
-    if isinstance(content, HeatMap | Grid):
+    if isinstance(content, HeatMap | RatioGrid):
         return (
             content
             if (content.value if isinstance(content, HeatMap) else content.ratios).size
@@ -71,7 +76,7 @@ def _axis_label(formula: object) -> str:
     return "problem size n" if label == "n" else label
 
 
-def _without_the_swept(x: str, row: Row) -> str:
+def _without_the_swept(x: str, row: ResultRow) -> str:
     """A label, so that a setting along the axis makes one curve, and not a curve per value."""
     name = x.replace("lambda_ga", "lambda").replace("lambda", "λ")
     names = [name]
@@ -80,7 +85,7 @@ def _without_the_swept(x: str, row: Row) -> str:
     return re.sub(rf" ({'|'.join(map(re.escape, names))})=[\d.^]+(?= |$)", "", row.label)
 
 
-def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+def _lines(spec: FigureSpec, data: Data, rows: Sequence[ResultRow]) -> Plot:
     point = partial(data.point, spec.x, spec.y)
     marks = []
     for row in rows if spec.mark else []:
@@ -95,7 +100,7 @@ def _lines(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     return Plot("", data.left_out(rows, spec.x, spec.y), *labels, [panel], x_scale, spec.y_scale)
 
 
-def _heat_map(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+def _heat_map(spec: FigureSpec, data: Data, rows: Sequence[ResultRow]) -> Plot:
     cells = [[data.value(row, formula) for formula in (spec.x, spec.y, spec.value)] for row in rows]
     x, y, value = np.array([cell for cell in cells if None not in cell], float).reshape(-1, 3).T
     results = {row.run.run_id for row, cell in zip(rows, cells, strict=True) if cell[2]}
@@ -107,9 +112,9 @@ def _heat_map(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
 
 
 def _by_size(
-    rows: Sequence[Row],
-    curve: Callable[[Row], Curve],
-    window: Callable[[Row], tuple[float, float] | None] = lambda row: None,
+    rows: Sequence[ResultRow],
+    curve: Callable[[ResultRow], Curve],
+    window: Callable[[ResultRow], tuple[float, float] | None] = lambda row: None,
     note: str = "",
 ) -> list[Panel]:
     rows = told_apart_by_engine(told_apart_by_problem(rows))
@@ -119,7 +124,7 @@ def _by_size(
     ]
 
 
-def _window(spec: FigureSpec, data: Data, row: Row) -> tuple[float, float] | None:
+def _window(spec: FigureSpec, data: Data, row: ResultRow) -> tuple[float, float] | None:
     """The ends of the window, divided by n."""
     if spec.window is None:
         return None
@@ -127,7 +132,7 @@ def _window(spec: FigureSpec, data: Data, row: Row) -> tuple[float, float] | Non
     return low, high
 
 
-def _target_curve(data: Data, row: Row) -> Curve:
+def _target_curve(data: Data, row: ResultRow) -> Curve:
     """Both axes divided by n, by descending distance."""
     table = read_table(data.store, row.run, "fixed_target.csv")
     distance, mean, sem = table.to_numpy(float).T / float(row.n)
@@ -135,18 +140,18 @@ def _target_curve(data: Data, row: Row) -> Curve:
     return curve_of(row, distance, mean, radius)
 
 
-def _fixed_target(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
-    def curve(row: Row) -> Curve:
+def _fixed_target(spec: FigureSpec, data: Data, rows: Sequence[ResultRow]) -> Plot:
+    def curve(row: ResultRow) -> Curve:
         whole = _target_curve(data, row)
         return whole.only(np.flatnonzero(whole.x > 0)[:: 2 if row.sampled else 1])
 
     return Plot("", "", "target distance / n", "evaluations / n", _by_size(rows, curve), "log")
 
 
-def _progress_cost(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+def _progress_cost(spec: FigureSpec, data: Data, rows: Sequence[ResultRow]) -> Plot:
     """The slope of the fixed-target curve."""
 
-    def curve(row: Row) -> Curve:
+    def curve(row: ResultRow) -> Curve:
         whole = _target_curve(data, row)
         # The levels between two checkpoints, by the logarithmic mean of their distances.
         edges = whole.x + 0.5 / row.n
@@ -160,8 +165,8 @@ def _progress_cost(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     return Plot("", "", "distance / n", "evaluations per unit of progress", panels, "log", "log")
 
 
-def _switch_distance(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
-    def curve(row: Row) -> Curve:
+def _switch_distance(spec: FigureSpec, data: Data, rows: Sequence[ResultRow]) -> Plot:
+    def curve(row: ResultRow) -> Curve:
         distances, chances = read_switch_law(data.store, row.run)
         # Whole numbers as edges, so that no bin holds more levels than its width says.
         bins = _BINS // 4 if row.sampled else _BINS * 2
@@ -179,16 +184,16 @@ def _switch_distance(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     return Plot("", "", "switch distance / n", "probability per decade", panels, "log")
 
 
-def _overhead(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+def _overhead(spec: FigureSpec, data: Data, rows: Sequence[ResultRow]) -> Plot:
     found = overheads(spec, data)
     ratios = np.column_stack([found.means, found.ratios])
     wins = np.pad(found.wins, ((0, 0), (1, 0)))
     note = "* a significant win over every single algorithm"
-    grid = Grid(found.labels, ["geometric mean", *found.problems], ratios, wins, note)
+    grid = RatioGrid(found.labels, ["geometric mean", *found.problems], ratios, wins, note)
     return Plot("", METHOD, "problem", "overhead", grid)
 
 
-_KINDS: dict[str, Callable[[FigureSpec, Data, Sequence[Row]], Plot]] = {
+_KINDS: dict[str, Callable[[FigureSpec, Data, Sequence[ResultRow]], Plot]] = {
     "progress": lambda spec, data, rows: progress_plot(data.store, rows),
     "phases": lambda spec, data, rows: phases_plot(data.store, rows),
     "overhead": _overhead,

@@ -9,7 +9,7 @@ from oas._analysis.law.dominance import LEAST_CHANCE, Dominance, Lag, dominance
 from oas._experiments.report.page import Verdict
 from oas._experiments.report.plots import Curve, Panel, Plot, Scale, curve_of
 from oas._experiments.report.rows import (
-    Row,
+    ResultRow,
     distinct_runs,
     grouped,
     short_names,
@@ -29,7 +29,7 @@ _WIDEST_LINEAR = 100
 _MOST_LAGS = 4
 
 
-def tail_plot(data: Data, rows: Sequence[Row]) -> Plot:
+def tail_plot(data: Data, rows: Sequence[ResultRow]) -> Plot:
     usable = [row for row in distinct_runs(rows) if row.has_law or row.sampled]
     tasks = list(grouped(told_apart_by_engine(usable), lambda row: row.task).values())
     titles = short_names([f"{task[0].problem}, n = {compact(task[0].n)}" for task in tasks])
@@ -46,13 +46,13 @@ def tail_plot(data: Data, rows: Sequence[Row]) -> Plot:
     return Plot("", caption, "evaluations t", "P(T > t)", panels, scale, "chance")
 
 
-def _tail(data: Data, row: Row) -> Curve:
+def _tail(data: Data, row: ResultRow) -> Curve:
     table = read_table(data.store, row.run, "law.csv")
     times, tails = table[["evaluations", "sf"]].to_numpy(float).T
     return curve_of(row, times, tails, np.zeros(len(times)))
 
 
-def _sampled_tail(data: Data, row: Row) -> Curve:
+def _sampled_tail(data: Data, row: ResultRow) -> Curve:
     """With Clopper and Pearson's intervals. It ends where fewer than two runs have finished."""
     sample = read_sample(data.store, row.run)
     runtimes = np.where(sample.finished, sample.evaluations, np.inf)
@@ -90,7 +90,7 @@ def dominance_verdict(name: str, claim: Claim, data: Data) -> Verdict:
     return Verdict(name, claim.statement, outcome, f"{_evidence(found)} {unmatched}".strip(), None)
 
 
-def _evidence(found: Sequence[tuple[Row, Row, Dominance]]) -> str:
+def _evidence(found: Sequence[tuple[ResultRow, ResultRow, Dominance]]) -> str:
     failing = {own.n for own, _, result in found if result.holds is False}
     undecided = {own.n for own, _, result in found if result.holds is None} - failing
     holding = {own.n for own, _, _ in found} - failing - undecided
@@ -108,7 +108,7 @@ def _evidence(found: Sequence[tuple[Row, Row, Dominance]]) -> str:
     return " ".join([*sentences, *lags[-_MOST_LAGS:]])
 
 
-def _lag_text(own: Row, rival: Row, lag: Lag) -> str:
+def _lag_text(own: ResultRow, rival: ResultRow, lag: Lag) -> str:
     digits = next(d for d in range(3, 18) if f"{lag.own:.{d}g}" != f"{lag.rivals:.{d}g}")
     time = number(lag.time, ",.0f").text
     return (

@@ -8,7 +8,13 @@ import numpy as np
 from scipy.stats import mannwhitneyu
 
 from oas._errors import OasError
-from oas._experiments.report.rows import Row, distinct_runs, grouped, short_names, without_twins
+from oas._experiments.report.rows import (
+    ResultRow,
+    distinct_runs,
+    grouped,
+    short_names,
+    without_twins,
+)
 from oas._experiments.store.artifacts import read_runs
 from oas._experiments.study.data import Data
 from oas._experiments.study.schema import Item
@@ -48,7 +54,7 @@ def _sample(runs: Runs, hits: np.ndarray, budget: int) -> Sample:
 
 
 def _on_one_problem(
-    data: Data, rows: Sequence[Row], singles: set[str], level: float, budget: int
+    data: Data, rows: Sequence[ResultRow], singles: set[str], level: float, budget: int
 ) -> dict[str, tuple[float, bool]]:
     runs = {row.label: read_runs(data.store, row.run) for row in rows}
     rivals = [row.label for row in rows if row.run.run_id in singles]

@@ -18,7 +18,7 @@ _NUMERICAL_ERROR = 1e-9
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PublishedComparison:
     verdict: Verdict
     row: list[Cell]
 
@@ -31,7 +31,7 @@ def _shown(mean: float, error: float, decimals: int) -> Number:
     return Number(mean, text)
 
 
-def compared(name: str, item: Published, data: Data) -> Comparison:
+def compared(name: str, item: Published, data: Data) -> PublishedComparison:
     """Several results, such as instances of a problem, count as a sample of their own."""
     rows = [row for row in data.rows(item) if data.value(row, item.value) is not None]
     decimals = max(0, round(-math.log10(2 * item.rounding))) if item.rounding else 0
@@ -57,13 +57,13 @@ def compared(name: str, item: Published, data: Data) -> Comparison:
         evidence = f"Ours is {ours}, and the published value {theirs}. "
         evidence += f"They differ by {abs(difference):.2g}; at most {allowed:.2g} passes."
     engines = ", ".join(dict.fromkeys(row.engine for row in rows))
-    return Comparison(
+    return PublishedComparison(
         Verdict(name, f"{item.statement} ({item.source})", outcome, evidence, None),
         [item.statement, item.source, theirs, ours, engines, outcome],
     )
 
 
-def published_table(comparisons: Sequence[Comparison]) -> Table:
+def published_table(comparisons: Sequence[PublishedComparison]) -> Table:
     header = ["what", "source", "published", "ours", "engine", "verdict"]
     caption = "Published means beside ours; ± gives a standard error."
     return Table("published", caption, header, [comparison.row for comparison in comparisons])

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
-from oas._experiments.report.rows import TASK_PARAMS, Row, grouped
+from oas._experiments.report.rows import TASK_PARAMS, ResultRow, grouped
 
 _WHEN_ABSENT = {"start": "random", "target": "0", "maximize": "True"}
 
 
-def mismatches(rows: Sequence[Row], rivals: Sequence[Row], by_engine: bool = False) -> str:
+def mismatches(
+    rows: Sequence[ResultRow], rivals: Sequence[ResultRow], by_engine: bool = False
+) -> str:
     """A sentence for each case that no rival shares a task with, or nothing."""
     keys = ["problem", "n", *TASK_PARAMS]
     if by_engine:
@@ -25,7 +27,7 @@ def mismatches(rows: Sequence[Row], rivals: Sequence[Row], by_engine: bool = Fal
     return " ".join(sentences)
 
 
-def _settings(row: Row, keys: Sequence[str]) -> tuple[str, ...]:
+def _settings(row: ResultRow, keys: Sequence[str]) -> tuple[str, ...]:
     params = {**_WHEN_ABSENT, **row.run.params, "problem": row.problem}
     return tuple(params.get(key, "none") for key in keys)
 

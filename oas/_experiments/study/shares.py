@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from oas._experiments.report.plots import Plot, Shares
-from oas._experiments.report.rows import Row, distinct_runs, told_apart_by_problem
+from oas._experiments.report.rows import ResultRow, distinct_runs, told_apart_by_problem
 from oas._experiments.store.artifacts import read_table
 from oas._experiments.study.data import Data
 from oas._experiments.study.regret import best_for
@@ -16,7 +16,7 @@ from oas._plan.job import Job
 from oas._plan.words import algorithm_text
 
 
-def shares_plot(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
+def shares_plot(spec: FigureSpec, data: Data, rows: Sequence[ResultRow]) -> Plot:
     rows = [row for row in distinct_runs(rows) if row.run.run_id in data.jobs]
     rows = told_apart_by_problem([row for row in rows if len(data.jobs[row.run.run_id].plan) > 1])
     # OneMax spends most evaluations on its last few levels, which only a log scale shows.
@@ -28,7 +28,7 @@ def shares_plot(spec: FigureSpec, data: Data, rows: Sequence[Row]) -> Plot:
     return Plot("", "", x_label, "share of evaluations", shown, scale)  # type: ignore[arg-type]
 
 
-def _panel(data: Data, row: Row, by_distance: bool) -> Shares:
+def _panel(data: Data, row: ResultRow, by_distance: bool) -> Shares:
     job = data.jobs[row.run.run_id]
     table = read_table(data.store, row.run, "shares.csv")
     edges = [*table["fitness"], *table["until"][-1:]]

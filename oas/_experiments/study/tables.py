@@ -11,7 +11,7 @@ from oas._experiments.report.benchmark import benchmark_table
 from oas._experiments.report.comparison import contest_table, contests, strength
 from oas._experiments.report.results_table import results_table, tuning_table
 from oas._experiments.report.rows import (
-    Row,
+    ResultRow,
     distinct_runs,
     grouped,
     told_apart_by_engine,
@@ -52,7 +52,7 @@ def _fewest(gaps: dict[int, float], allowed: float) -> Number:
     return Number(m, str(m) if is_least else f"≤ {m}")
 
 
-def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
+def _sizes(spec: TableSpec, data: Data, rows: list[ResultRow]) -> Table:
     """A row per label and a column per size, from the most precise engine that has the value."""
     cells: dict[tuple[str, int], Number] = {}
     approximate: set[tuple[str, int]] = set()
@@ -83,7 +83,7 @@ def _sizes(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     return Table("", f"{caption} {left_out}".strip(), header, lines)
 
 
-def _ladders(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
+def _ladders(spec: TableSpec, data: Data, rows: list[ResultRow]) -> Table:
     lines: list[list[Cell]] = []
     for n, tuned in sorted(grouped(rows, lambda row: row.n).items()):
         ladders = (row.run for row in tuned if row.label.startswith("ladder"))
@@ -102,8 +102,8 @@ def _ladders(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     return Table("", caption, header, lines)
 
 
-def _ert(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
-    def cell(row: Row | None) -> Number:
+def _ert(spec: TableSpec, data: Data, rows: list[ResultRow]) -> Table:
+    def cell(row: ResultRow | None) -> Number:
         if row is None:
             return number(None)
         ert = row.run.metrics.get("ert", math.inf)
@@ -127,7 +127,7 @@ def _ert(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     return Table("", caption, ["problem", "n", *labels], lines)
 
 
-def _comparison(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
+def _comparison(spec: TableSpec, data: Data, rows: list[ResultRow]) -> Table:
     rivals = grouped((r for r in data.rows(spec, spec.against) if r.sampled), lambda row: row.task)
     pairs = [
         (row, min(rivals[task], key=strength))
@@ -142,7 +142,7 @@ def _comparison(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
     return contest_table("", f"{tally} {unmatched}".strip(), results)
 
 
-def _overhead(spec: TableSpec, data: Data, rows: list[Row]) -> Table:
+def _overhead(spec: TableSpec, data: Data, rows: list[ResultRow]) -> Table:
     found = overheads(spec, data)
     lines: list[list[Cell]] = [
         [

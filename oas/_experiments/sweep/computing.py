@@ -18,7 +18,7 @@ from oas._plan.results.runs import Runs
 
 
 @dataclass
-class Outcome:
+class ConfigurationOutcome:
     configuration: Configuration
     stored: Stored | None = None
     error: str | None = None
@@ -57,7 +57,7 @@ class Computer:
     def __init__(
         self,
         store: Store,
-        on_end: Callable[[Outcome], object],
+        on_end: Callable[[ConfigurationOutcome], object],
         after_a_batch: Callable[[], object] = bool,
         splits_finely: bool = True,
     ) -> None:
@@ -68,10 +68,10 @@ class Computer:
         self._splits_finely = splits_finely
         self._referee = Referee()
 
-    def batches(self, outcome: Outcome) -> Batches:
+    def batches(self, outcome: ConfigurationOutcome) -> Batches:
         return Batches(self._store.output, outcome.configuration.job)
 
-    def compute(self, pending: list[Outcome], pool: Workers) -> None:
+    def compute(self, pending: list[ConfigurationOutcome], pool: Workers) -> None:
         for outcome in pending:
             self._check_users_code(outcome)
         self._perform(pending, pool, lambda job: not self._referee.keeps_here(job))
@@ -80,7 +80,7 @@ class Computer:
             self._drop_what_others_made(outcome)
         self._perform(rest, LocalWorkers(1), lambda job: True)
 
-    def _check_users_code(self, outcome: Outcome) -> None:
+    def _check_users_code(self, outcome: ConfigurationOutcome) -> None:
         job = outcome.configuration.job
         try:
             require_one_instance(job)
@@ -90,13 +90,16 @@ class Computer:
             if isinstance(part, Runs) and not self._referee.accepts(job, first, part):
                 break
 
-    def _drop_what_others_made(self, outcome: Outcome) -> None:
+    def _drop_what_others_made(self, outcome: ConfigurationOutcome) -> None:
         outcome.parts = {k: part for k, part in outcome.parts.items() if k in outcome.made_here}
         outcome.reused_runs = 0
         self.batches(outcome).discard()
 
     def _perform(
-        self, pending: list[Outcome], pool: Workers, suits_the_pool: Callable[[Job], bool]
+        self,
+        pending: list[ConfigurationOutcome],
+        pool: Workers,
+        suits_the_pool: Callable[[Job], bool],
     ) -> None:
         tasks: list[Task] = []
         for owner, outcome in enumerate(pending):
@@ -116,7 +119,7 @@ class Computer:
                 bar.update(weights[done.owner, done.first])
                 self._after_a_batch()
 
-    def _counts(self, outcome: Outcome, done: Done) -> bool:
+    def _counts(self, outcome: ConfigurationOutcome, done: Done) -> bool:
         """False for a batch that this process must compute again."""
         job = outcome.configuration.job
         if done.process == THIS_PROCESS:
@@ -128,7 +131,7 @@ class Computer:
             return self._referee.accepts(job, done.first, done.result)
         return not self._referee.keeps_here(job)
 
-    def _receive(self, outcome: Outcome, first: int, result: Result | str) -> None:
+    def _receive(self, outcome: ConfigurationOutcome, first: int, result: Result | str) -> None:
         configuration = outcome.configuration
         if isinstance(result, str):
             outcome.error = result

@@ -9,7 +9,7 @@ from oas._experiments.config.configuration import Configuration
 from oas._experiments.config.schema import Execution
 from oas._experiments.store.artifacts import needed_files
 from oas._experiments.store.store import Store
-from oas._experiments.sweep.computing import Computer, Outcome
+from oas._experiments.sweep.computing import Computer, ConfigurationOutcome
 from oas._experiments.sweep.progress import with_progress
 from oas._experiments.sweep.records import Sweep, bare_record, full_record
 from oas._experiments.sweep.workers import workers
@@ -22,12 +22,12 @@ def sweep_of(title: str, configurations: Sequence[Configuration]) -> Sweep:
 
 def execute(
     configurations: Sequence[Configuration], sweep: Sweep, on_failure: Callable[[str], object]
-) -> list[Outcome]:
+) -> list[ConfigurationOutcome]:
     """One outcome per configuration. Two spellings of the same one are computed once."""
-    by_execution: dict[Execution, dict[str, Outcome]] = {}
+    by_execution: dict[Execution, dict[str, ConfigurationOutcome]] = {}
     for configuration in configurations:
         outcomes = by_execution.setdefault(configuration.execution, {})
-        outcomes.setdefault(configuration.identity, Outcome(configuration))
+        outcomes.setdefault(configuration.identity, ConfigurationOutcome(configuration))
     runners = {execution: _Runner(execution, sweep, on_failure) for execution in by_execution}
     for execution, outcomes in by_execution.items():
         runners[execution].run(list(outcomes.values()))
@@ -47,7 +47,7 @@ class _Runner:
         self._logging: deque[Future[None]] = deque()
         self._computer = Computer(self._store, self._end, self._raise_loggings_error)
 
-    def run(self, outcomes: list[Outcome]) -> None:
+    def run(self, outcomes: list[ConfigurationOutcome]) -> None:
         try:
             if pending := [outcome for outcome in outcomes if not self._reuse(outcome)]:
                 self._logging.append(self._logger.submit(self._store.prepare))
@@ -58,7 +58,7 @@ class _Runner:
         finally:
             self._logger.shutdown(cancel_futures=True)
 
-    def _reuse(self, outcome: Outcome) -> bool:
+    def _reuse(self, outcome: ConfigurationOutcome) -> bool:
         """Take what is there. Return whether that is everything."""
         configuration = outcome.configuration
         stored = self._store.find(configuration.identity, needed_files(configuration.job))
@@ -75,7 +75,7 @@ class _Runner:
             self._logging.append(self._logger.submit(self._log, outcome))
         return outcome.reused
 
-    def _end(self, outcome: Outcome) -> None:
+    def _end(self, outcome: ConfigurationOutcome) -> None:
         if outcome.error:
             name = bare_record(outcome.configuration, self._sweep).name
             self._on_failure(f"{name} FAILED: {outcome.error}")
@@ -85,7 +85,7 @@ class _Runner:
         while self._logging and self._logging[0].done():
             self._logging.popleft().result()
 
-    def _log(self, outcome: Outcome) -> None:
+    def _log(self, outcome: ConfigurationOutcome) -> None:
         if outcome.error:
             failure = replace(bare_record(outcome.configuration, self._sweep), error=outcome.error)
             self._store.save(failure, replace=True)

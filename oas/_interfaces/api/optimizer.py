@@ -29,7 +29,7 @@ from oas._problems.spaces.space import BadPoint, Point, packed, passes
 from oas._simulation.abilities import MAX_PARALLEL
 from oas._simulation.archive.amendments import never_measured
 from oas._simulation.archive.archive import Archive
-from oas._simulation.archive.estimates import Estimate
+from oas._simulation.archive.estimates import FitnessEstimate
 from oas._simulation.archive.journal import Journal, opened_journal
 from oas._simulation.archive.known import known_rows
 from oas._simulation.archive.rows import CHOICE, FAILED, KNOWN, NOT_ASKED, REPORT, TOLD, Row
@@ -204,7 +204,7 @@ class Optimizer:
         with self._lock:
             return self._search.asker.archive
 
-    def _estimate(self) -> Estimate:
+    def _estimate(self) -> FitnessEstimate:
         with self._lock:
             return self._search.asker.reported_fitness()
 

@@ -55,7 +55,7 @@ def explained() -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Point:
+class SweepPoint:
     """What Hydra calls a job: the overrides of one config."""
 
     overrides: tuple[str, ...]
@@ -183,7 +183,7 @@ class Composer:
             return argument
         return f"{override.get_key_element()}={hydra_text(without_logins_in(override.value()))}"
 
-    def as_job(self, point: Point) -> DictConfig:
+    def as_job(self, point: SweepPoint) -> DictConfig:
         """`whole`, with what Hydra fills in when it starts a job."""
         config = self.whole(point.overrides)
         config.hydra.runtime.output_dir = "${no_output_dir_yet}"  # None would end up in a path.
@@ -210,7 +210,7 @@ class Composer:
         _publish(config)
         return config
 
-    def settings(self, point: Point) -> Tree:
+    def settings(self, point: SweepPoint) -> Tree:
         """The composed config as plain values."""
         job = self.job(point.overrides)
         if re.search(r"\$\{[^}]*hydra", str(job)):

@@ -13,7 +13,7 @@ from oas._experiments.config.configuration import Configuration, configurations
 from oas._experiments.config.problem import sharing_builder
 from oas._experiments.config.tuning import Tuning, tunings
 from oas._input.terminal.logins import login_of
-from oas._interfaces.cli.composer import Composer, Point, explained
+from oas._interfaces.cli.composer import Composer, SweepPoint, explained
 from oas._interfaces.cli.quoting import split_line
 
 MAX_SWEEP = 100_000
@@ -49,7 +49,7 @@ def with_defaults(composer: Composer, defaults: Sequence[str], typed: Sequence[s
     return [*kept, *typed]
 
 
-def points(composer: Composer, arguments: Sequence[str], multirun: bool) -> list[Point]:
+def points(composer: Composer, arguments: Sequence[str], multirun: bool) -> list[SweepPoint]:
     """Typed overrides win over a case, and a case over `hydra.sweeper.params`."""
     sweeps = [argument for argument in arguments if composer.parse(argument).is_sweep_override()]
     for sweep in sweeps:
@@ -62,7 +62,7 @@ def points(composer: Composer, arguments: Sequence[str], multirun: bool) -> list
             raise OasError(f"{sweep}: cannot be swept; put several folders into [ ]")
     if multirun or sweeps:
         arguments = _one_per_key(composer, arguments)
-    found: list[Point] = []
+    found: list[SweepPoint] = []
     for typed in _product(composer, arguments):
         hydra = composer.whole(typed, strict=False).hydra
         multirun = multirun or hydra.mode == RunMode.MULTIRUN
@@ -87,15 +87,15 @@ def _one_per_key(composer: Composer, arguments: Sequence[str]) -> list[str]:
 
 def _with_params(
     composer: Composer, params: Sequence[str], typed: Sequence[str]
-) -> Iterator[Point]:
+) -> Iterator[SweepPoint]:
     merged = _one_per_key(composer, [*params, *typed]) if params else typed
     for overrides in _product(composer, merged):
-        yield from _with_cases(composer, Point(overrides), typed, known=set())
+        yield from _with_cases(composer, SweepPoint(overrides), typed, known=set())
 
 
 def _with_cases(
-    composer: Composer, point: Point, typed: Sequence[str], known: set[str]
-) -> Iterator[Point]:
+    composer: Composer, point: SweepPoint, typed: Sequence[str], known: set[str]
+) -> Iterator[SweepPoint]:
     """A case may choose an experiment, and so bring cases that are not `known` yet."""
     with explained():
         cases = _cases(composer.job(point.overrides, strict=False).get("cases"))
@@ -109,7 +109,9 @@ def _with_cases(
         case = f"{point.case}: {label}" if point.case else label
         for chosen in _product(composer, with_defaults(composer, line, fixed)):
             overrides = (*_still_needed(composer, defaults, chosen), *chosen)
-            yield from _with_cases(composer, Point(overrides, case), typed, known | cases.keys())
+            yield from _with_cases(
+                composer, SweepPoint(overrides, case), typed, known | cases.keys()
+            )
 
 
 def _key(composer: Composer, argument: str) -> str:
@@ -143,7 +145,7 @@ def _cases(cases: object) -> dict[str, list[str]]:
         raise OasError("cases: must map each label to one line of overrides") from None
 
 
-def checked_sweep(composer: Composer, sweep: Sequence[Point]) -> list[Configuration]:
+def checked_sweep(composer: Composer, sweep: Sequence[SweepPoint]) -> list[Configuration]:
     found: list[Configuration] = []
     build = sharing_builder()
     for point in sweep:

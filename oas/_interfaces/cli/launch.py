@@ -13,20 +13,20 @@ from omegaconf import DictConfig, OmegaConf
 from oas._experiments.config.configuration import Configuration, configurations
 from oas._experiments.config.overrides import hydra_text
 from oas._experiments.store.store import Store
-from oas._experiments.sweep.computing import Outcome
+from oas._experiments.sweep.computing import ConfigurationOutcome
 from oas._experiments.sweep.execute import execute
 from oas._experiments.sweep.records import Sweep
 from oas._experiments.sweep.workers import die_with
 from oas._input.terminal.logins import without_login
-from oas._interfaces.cli.composer import Composer, Point, explained, plain_values
+from oas._interfaces.cli.composer import Composer, SweepPoint, explained, plain_values
 from oas._interfaces.cli.quoting import quote_override
 from oas._interfaces.cli.shell import complain
 from oas._plan.job import digest
 
 
 def launch(
-    composer: Composer, points: Sequence[Point], checked: Sequence[Configuration], sweep: Sweep
-) -> list[Outcome]:
+    composer: Composer, points: Sequence[SweepPoint], checked: Sequence[Configuration], sweep: Sweep
+) -> list[ConfigurationOutcome]:
     config = composer.as_job(points[0])
     is_multirun = points[0].number is not None
     with explained():
@@ -43,8 +43,8 @@ def launch(
 
 
 def _through_hydra(
-    composer: Composer, config: DictConfig, points: Sequence[Point], sweep: Sweep
-) -> list[Outcome]:
+    composer: Composer, config: DictConfig, points: Sequence[SweepPoint], sweep: Sweep
+) -> list[ConfigurationOutcome]:
     from hydra._internal.callbacks import Callbacks
     from hydra.core.plugins import Plugins
     from hydra.types import HydraContext
@@ -59,7 +59,7 @@ def _through_hydra(
     return [outcome for job in launcher.launch(jobs, 0) for outcome in job.return_value]
 
 
-def _job_overrides(composer: Composer, point: Point) -> list[str]:
+def _job_overrides(composer: Composer, point: SweepPoint) -> list[str]:
     """Hydra prints and stores them, so a password goes to the job by the environment."""
     overrides = [quote_override(composer.shown(override)) for override in point.overrides]
     uri = composer.settings(point).get("tracking", {}).get("uri")
@@ -73,7 +73,7 @@ def _login_variable(shown_uri: str) -> str:
     return f"OAS_LOGIN_{digest(shown_uri)[:16]}"
 
 
-def _launched(sweep: Sweep, parent: int, config: DictConfig) -> list[Outcome]:
+def _launched(sweep: Sweep, parent: int, config: DictConfig) -> list[ConfigurationOutcome]:
     # On Windows, an environment's launcher stands between a process and its child.
     if parent in [process.pid for process in psutil.Process().parents()]:
         die_with(parent)

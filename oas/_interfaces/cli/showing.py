@@ -10,7 +10,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 
 from oas._errors import OasError
 from oas._input.terminal.logins import without_logins_in
-from oas._interfaces.cli.composer import Composer, Point, explained
+from oas._interfaces.cli.composer import Composer, SweepPoint, explained
 from oas._interfaces.cli.quoting import quote_override
 
 
@@ -35,7 +35,7 @@ def _config_text(composer: Composer, flags: argparse.Namespace) -> str:
             raise OasError(f"{override}: --cfg shows one config, not a sweep")
     config = composer.whole(flags.overrides)
     if flags.resolve:
-        config = composer.as_job(Point(tuple(flags.overrides)))
+        config = composer.as_job(SweepPoint(tuple(flags.overrides)))
     if flags.cfg == "hydra" or flags.resolve:  # The help texts refer to keys that do not exist.
         with open_dict(config.hydra):
             del config.hydra["help"], config.hydra["hydra_help"]

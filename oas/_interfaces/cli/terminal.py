@@ -6,15 +6,15 @@ from oas._experiments.report.benchmark import benchmark_rows, benchmark_table
 from oas._experiments.report.results_table import results_table, tuning_table
 from oas._experiments.report.rows import caveat_lines, rows_of
 from oas._experiments.store.record import Stored
-from oas._experiments.sweep.computing import Outcome
+from oas._experiments.sweep.computing import ConfigurationOutcome
 from oas._input.terminal.command_line import for_this_python
 
 
-def _distinct(outcomes: Sequence[Outcome]) -> list[Outcome]:
+def _distinct(outcomes: Sequence[ConfigurationOutcome]) -> list[ConfigurationOutcome]:
     return list({outcome.configuration.identity: outcome for outcome in outcomes}.values())
 
 
-def tally(outcomes: Sequence[Outcome]) -> str:
+def tally(outcomes: Sequence[ConfigurationOutcome]) -> str:
     distinct = _distinct(outcomes)
     failed = sum(outcome.error is not None for outcome in distinct)
     reused = sum(outcome.reused for outcome in distinct)
@@ -34,7 +34,7 @@ def print_caveats(runs: Sequence[Stored]) -> None:
         print(f"Warning: {line}")
 
 
-def print_outcomes(outcomes: Sequence[Outcome]) -> None:
+def print_outcomes(outcomes: Sequence[ConfigurationOutcome]) -> None:
     if stored := [outcome.stored for outcome in _distinct(outcomes) if outcome.stored]:
         table = results_table("results", stored)
         print(f"{table.text()}\n\n{table.caption}")

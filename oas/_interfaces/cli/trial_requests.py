@@ -20,10 +20,10 @@ from oas._experiments.racing_tuner.contenders import (
     with_tuned_rate,
 )
 from oas._experiments.racing_tuner.race import LAST_HEAT_FACTOR
-from oas._experiments.racing_tuner.ranges import Choice, Interval, Range
-from oas._experiments.racing_tuner.tuning import Request
+from oas._experiments.racing_tuner.ranges import NumberRange, Range, ValueList
+from oas._experiments.racing_tuner.tuning import TuningRequest
 from oas._input.formula import whole
-from oas._interfaces.cli.composer import Composer, Point, has_inner_range
+from oas._interfaces.cli.composer import Composer, SweepPoint, has_inner_range
 from oas._interfaces.cli.expansion import points
 from oas._plan.job import MAX_BUDGET
 from oas._simulation.abilities import MAX_RUNS
@@ -33,7 +33,7 @@ _MOST_TRIALS = 10_000
 _TUNABLE_GROUPS = ("algorithm.", "switch.", "lambdas.")
 
 
-def requests_of(composer: Composer, flags: argparse.Namespace) -> list[Request]:
+def requests_of(composer: Composer, flags: argparse.Namespace) -> list[TuningRequest]:
     """One for each size and instance, and for each point of a sweep."""
     own: dict[str, object] = {"trials": _DEFAULT_TRIALS, "rules": None}
     ranges: dict[str, Range] = {}
@@ -96,7 +96,7 @@ def _range(argument: str, key: str, sweep: object) -> Range:
         plain = [v for v in values if v is None or isinstance(v, int | float | str)]
         if len(plain) < len(values) or len(set(plain)) < 2:
             raise OasError(f"{argument}: needs two or more different numbers or words")
-        return Choice(key, tuple(dict.fromkeys(plain)))
+        return ValueList(key, tuple(dict.fromkeys(plain)))
     low, high = sweep.start or 0, sweep.end or 0
     if not (math.isfinite(high - low) and low < high):
         raise OasError(f"{argument}: needs two finite numbers, the lower one first")
@@ -104,14 +104,14 @@ def _range(argument: str, key: str, sweep: object) -> Range:
         raise OasError(f"{argument}: the only tag is log")
     if sweep.tags and low <= 0:
         raise OasError(f"{argument}: a range with the tag log must lie above 0")
-    return Interval(key, low, high, bool(sweep.tags), isinstance(sweep.start, int))
+    return NumberRange(key, low, high, bool(sweep.tags), isinstance(sweep.start, int))
 
 
 class _Asking:
     """For one point. The keys under `switch` are kept apart, as each rule has only some."""
 
     def __init__(
-        self, composer: Composer, point: Point, of_the_switch: Sequence[str], build: Builder
+        self, composer: Composer, point: SweepPoint, of_the_switch: Sequence[str], build: Builder
     ) -> None:
         self._composer = composer
         self._point = point
@@ -146,7 +146,7 @@ class _Asking:
 
     def request(
         self, default: Configuration, names: list[str] | None, asked: list[Range], trials: int
-    ) -> Request:
+    ) -> TuningRequest:
         instance = {"n": default.job.n, "problem": default.resolved["problem"]}
         config = {**self._config, **instance}
         singles = members_of(config, default.job.bits, self._build)
@@ -169,7 +169,7 @@ class _Asking:
         rules = [with_ranges(each, asked, self._fixed, default) for each in rules]
         runs = whole("runs", config["runs"], {}, 2, MAX_RUNS // LAST_HEAT_FACTOR)
         with_rates = [with_tuned_rate(each, default.job.n) for each in singles if rules]
-        request = Request(singles, rules, trials, runs, default, [*filter(None, with_rates)])
+        request = TuningRequest(singles, rules, trials, runs, default, [*filter(None, with_rates)])
         _check(request, asked)
         return request
 
@@ -194,7 +194,7 @@ def _chosen(
     return [each for each in singles if rules or each.label in names], rules
 
 
-def _check(request: Request, asked: list[Range]) -> None:
+def _check(request: TuningRequest, asked: list[Range]) -> None:
     tuned = {each.key for contender in request.contenders for each in contender.ranges}
     for each in asked:
         if each.key not in tuned:

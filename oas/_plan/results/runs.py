@@ -13,7 +13,7 @@ HISTORIES = 1000
 UNCOUNTED = -1
 
 
-class Run:
+class RunRow:
     evaluations: int
     finished: bool
     fitness: float
@@ -30,7 +30,7 @@ class Run:
     """These two are 0 unless the job goes in rounds."""
 
 
-RUN = layout(Run)
+RUN = layout(RunRow)
 POINT = np.dtype([("evaluations", np.int64), ("fitness", np.float64)])
 
 

@@ -44,7 +44,7 @@ class Graph:
 
 
 def read_graph(path: Path) -> Graph:
-    reader = _Reader(path)
+    reader = _EdgeReader(path)
     with lines_of(path) as lines:
         for line in lines:
             reader.read(line)
@@ -61,7 +61,7 @@ def _without_comment(line: str) -> str:
     return _COMMENT.split(line, maxsplit=1)[0].strip()
 
 
-class _Reader:
+class _EdgeReader:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._number = 0

@@ -28,7 +28,7 @@ _OPENERS: dict[bytes, Callable[..., Any]] = {
 }
 
 
-class Kind(NamedTuple):
+class FileKind(NamedTuple):
     """Which files of a folder are a problem's instances."""
 
     names: str
@@ -40,7 +40,7 @@ class Kind(NamedTuple):
     """What a report calls one."""
 
 
-def kind_of_files(problem: str) -> Kind | None:
+def kind_of_files(problem: str) -> FileKind | None:
     """The `FILES` of the problem with this name, if it has any."""
     if problem not in fitness.names():
         return None
@@ -74,7 +74,7 @@ def bytes_of(path: Path, key: str) -> Iterator[BinaryIO]:
         raise OasError(f"{key}: cannot read {path}: {cause}") from None
 
 
-def files_of(path: str, kind: Kind) -> list[str]:
+def files_of(path: str, kind: FileKind) -> list[str]:
     """A file, those of a kind in and below a folder, or the files that match a glob."""
     wanted = re.compile(rf"(?!\.)({kind.names})(\.(gz|bz2|xz))?", re.IGNORECASE)
     place = Path(path).expanduser()
@@ -97,7 +97,7 @@ def files_of(path: str, kind: Kind) -> list[str]:
     return files
 
 
-def _warn_of_instances(skipped: list[Path], kind: Kind, path: str) -> None:
+def _warn_of_instances(skipped: list[Path], kind: FileKind, path: str) -> None:
     names = [file.name for file in skipped if _looks_like(kind, file)]
     if names:
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
@@ -107,7 +107,7 @@ def _warn_of_instances(skipped: list[Path], kind: Kind, path: str) -> None:
         )
 
 
-def _looks_like(kind: Kind, file: Path) -> bool:
+def _looks_like(kind: FileKind, file: Path) -> bool:
     if file.name.startswith(".") or not file.is_file():
         return False
     try:

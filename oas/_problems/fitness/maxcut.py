@@ -7,12 +7,12 @@ import numpy as np
 
 from oas._errors import OasError, warn
 from oas._problems.fitness._edge_list import Graph, begins_a_graph, read_graph
-from oas._problems.fitness._files import Kind
+from oas._problems.fitness._files import FileKind
 from oas._problems.fitness._problem import Problem
 from oas._problems.fitness._quadratic.form import Cut
 
 # The libraries' own files are called G1, g05_60.0, t2g10_5555 and the like.
-FILES = Kind(
+FILES = FileKind(
     r"(?!readme|licen[cs]e|copying|makefile)([^.]+|.+\.(txt|mc|rud|rudy|gset|edges|\d[\d_]*))",
     "graph file; name them by a glob",
     begins_a_graph,

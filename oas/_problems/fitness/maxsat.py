@@ -8,12 +8,12 @@ import numpy as np
 
 from oas._errors import OasError
 from oas._input.numbers import require_whole
-from oas._problems.fitness._files import Kind
+from oas._problems.fitness._files import FileKind
 from oas._problems.fitness._problem import Problem, content_digest
 from oas._problems.fitness._sat.clauses import satisfied_clauses
 from oas._problems.fitness._sat.dimacs import HARD, begins_clauses, read_clauses
 
-FILES = Kind(r".+\.(w?cnf|dimacs)", ".cnf, .wcnf or .dimacs file", begins_clauses, "formula")
+FILES = FileKind(r".+\.(w?cnf|dimacs)", ".cnf, .wcnf or .dimacs file", begins_clauses, "formula")
 
 
 def _outcomes(total: int, hard_weight: int, fitness: np.ndarray) -> dict[str, np.ndarray]:

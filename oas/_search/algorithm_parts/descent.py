@@ -15,7 +15,7 @@ from oas._search.moves.flips import shuffle
 from oas._search.moves.sweep import GAIN, LOSS, NEW_START
 
 
-class Descent(State):
+class LocalDescent(State):
     order: Positions = array("n")
     place: int
     """In that order."""
@@ -64,14 +64,14 @@ def keep_sweeping(search: Search, has_gained: bool) -> None:
 
 
 @inlined
-def begin_descent(search: Search, descent: Descent) -> None:
+def begin_descent(search: Search, descent: LocalDescent) -> None:
     descent.place = 0
     descent.failures = 0
     begin_sweep(search, descent.order)
 
 
 @inlined
-def begin_first_round(search: Search, descent: Descent) -> None:
+def begin_first_round(search: Search, descent: LocalDescent) -> None:
     """Unless the run has begun it already."""
     if descent.rounds == 0:
         descent.rounds = 1
@@ -79,12 +79,12 @@ def begin_first_round(search: Search, descent: Descent) -> None:
 
 
 @inlined
-def pick_next_move(search: Search, descent: Descent) -> int:
+def pick_next_move(search: Search, descent: LocalDescent) -> int:
     """As flips in `search.flips`. It returns their count."""
     count, descent.place = next_in_sweep(search, descent.order, descent.place)
     return count
 
 
 @inlined
-def is_at_local_optimum(search: Search, descent: Descent) -> bool:
+def is_at_local_optimum(search: Search, descent: LocalDescent) -> bool:
     return descent.failures >= search.moves

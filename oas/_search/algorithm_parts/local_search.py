@@ -11,7 +11,7 @@ from oas._compiling.compiled.turn import Search
 from oas._input.setting import Setting, Values
 from oas._problems.spaces.space import Space
 from oas._search.algorithm_parts.algorithm import Algorithm
-from oas._search.algorithm_parts.descent import Descent, is_at_local_optimum
+from oas._search.algorithm_parts.descent import LocalDescent, is_at_local_optimum
 from oas._search.algorithm_parts.turn import Parts
 from oas._search.learning.pool import offer
 from oas._search.learning.screen import MAX_N, screened
@@ -23,7 +23,7 @@ POOL = Setting(False, is_quiet=True)
 
 
 @inlined
-def judge(search: Search, state: Descent, fitness: float, count: int) -> float:
+def judge(search: Search, state: LocalDescent, fitness: float, count: int) -> float:
     """The fitness of the offspring in `search.flips`. Set the state's temperature first.
 
     With a screen, another function takes its place, which may answer with a prediction.
@@ -32,17 +32,17 @@ def judge(search: Search, state: Descent, fitness: float, count: int) -> float:
 
 
 @inlined
-def _judge_by_screen(search: Search, state: Descent, fitness: float, count: int) -> float:
+def _judge_by_screen(search: Search, state: LocalDescent, fitness: float, count: int) -> float:
     return screened(state.screen, search, fitness, count, state.temperature)
 
 
 @inlined
-def _own_temperature(settings: OnBits, state: Descent) -> float:
+def _own_temperature(settings: OnBits, state: LocalDescent) -> float:
     return state.temperature
 
 
 @inlined
-def _screens_verdict(settings: OnBits, state: Descent) -> float:
+def _screens_verdict(settings: OnBits, state: LocalDescent) -> float:
     return math.inf if state.screen.takes_loss else 0.0
 
 
@@ -51,7 +51,12 @@ _ends_round: Compiled = placeholder
 
 
 def _until_evaluated(
-    search: Search, settings: OnBits, state: Descent, fitness: float, allowance: int, copies: int
+    search: Search,
+    settings: OnBits,
+    state: LocalDescent,
+    fitness: float,
+    allowance: int,
+    copies: int,
 ) -> Offspring:
     """A skipped flip is no iteration. So that a round can end, its last flip is evaluated."""
     screen = state.screen
@@ -67,7 +72,12 @@ def _until_evaluated(
 
 
 def _offering(
-    search: Search, settings: OnBits, state: Descent, fitness: float, allowance: int, copies: int
+    search: Search,
+    settings: OnBits,
+    state: LocalDescent,
+    fitness: float,
+    allowance: int,
+    copies: int,
 ) -> Offspring:
     offspring = _inner(search, settings, state, fitness, allowance, copies)
     if _ends_round(search, state):
@@ -76,7 +86,7 @@ def _offering(
 
 
 class LocalSearch(Algorithm):
-    """An algorithm whose state is a `Descent`. It accepts worse single flips, or any offspring."""
+    """An algorithm whose state is a `LocalDescent`. It accepts worse single flips, or any offspring."""
 
     has_own_acceptance = ends_phases = True
     iteration: ClassVar[Compiled]

@@ -14,7 +14,7 @@ from oas._compiling.compiled.state import array
 from oas._compiling.compiled.turn import NO_LIMIT, Search
 from oas._input.setting import ONE_OFFSPRING, Setting
 from oas._search.algorithm_parts.descent import (
-    Descent,
+    LocalDescent,
     begin_descent,
     begin_first_round,
     failures_after,
@@ -27,14 +27,14 @@ from oas._search.algorithm_parts.ranking import ranked
 from oas._search.moves.flips import Offspring, OnBits
 
 
-class _OnBits(OnBits):
+class _AnnealFields(OnBits):
     sweeps: float
     growth: float
     hot: float
     cold: float
 
 
-class Annealing(Descent):
+class Annealing(LocalDescent):
     losses: Doubles = array("n")
     """The losses of the last n moves of a descent."""
     scale: float
@@ -59,7 +59,7 @@ def _lower_quartile(losses: Doubles, n: int) -> float:
 
 
 @helper
-def _begin_cooling(search: Search, settings: _OnBits, state: Annealing) -> None:
+def _begin_cooling(search: Search, settings: _AnnealFields, state: Annealing) -> None:
     state.scale = _lower_quartile(state.losses, search.n) or state.scale
     length = settings.sweeps * search.moves * settings.growth ** float(state.rounds - 1)
     state.rounds += 1
@@ -70,7 +70,12 @@ def _begin_cooling(search: Search, settings: _OnBits, state: Annealing) -> None:
 
 
 def _iteration(
-    search: Search, settings: _OnBits, state: Annealing, fitness: float, allowance: int, copies: int
+    search: Search,
+    settings: _AnnealFields,
+    state: Annealing,
+    fitness: float,
+    allowance: int,
+    copies: int,
 ) -> Offspring:
     flips = search.flips
     if allowance < 1:
@@ -103,7 +108,7 @@ class Anneal(LocalSearch):
         "screen": SCREEN,
         "pool": POOL,
     }
-    fields = _OnBits
+    fields = _AnnealFields
     state = Annealing
     iteration = _iteration
 

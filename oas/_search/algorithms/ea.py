@@ -21,13 +21,13 @@ from oas._search.transitions.onemax import (
 from oas._search.transitions.ones import whole_binomial
 
 
-class _OnBits(MutationOnBits):
+class _EAFields(MutationOnBits):
     strength: float
     has_table: bool
 
 
 @inlined
-def _flips(search: Search, settings: _OnBits) -> int:
+def _flips(search: Search, settings: _EAFields) -> int:
     if settings.has_table:
         return draw_from_table(search, settings)
     return binomial_draw(search, -1 / math.log1p(-settings.strength / search.moves), True)
@@ -48,7 +48,7 @@ class EA(Mutation):
     lambda_key = "lambdas.ea"
     lambda_name = "lambda_ea"
     prefers_levels = True
-    fields = _OnBits
+    fields = _EAFields
     draw_flips = staticmethod(_flips)
 
     def law(self, values: Values, n: int) -> np.ndarray:

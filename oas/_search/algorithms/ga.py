@@ -45,7 +45,7 @@ _LEAST_FAILURE = 1e-30
 """Added to the chance of failing, whose truncated sums mean nothing below it."""
 
 
-class _OnBits(OnBits):
+class _GAFields(OnBits):
     population: int
     crossovers: int
     mutation_spacing: float
@@ -160,7 +160,7 @@ def with_lambda(
 
 @inlined
 def _iteration(
-    search: Search, settings: _OnBits, state: State, fitness: float, allowance: int, copies: int
+    search: Search, settings: _GAFields, state: State, fitness: float, allowance: int, copies: int
 ) -> Offspring:
     fixed = _Generation(
         settings.population,
@@ -184,7 +184,7 @@ class GA(Algorithm):
     lambda_key = "lambdas.ga"
     lambda_name = "lambda_ga"
     tunes_lambda = prefers_levels = True
-    fields = _OnBits
+    fields = _GAFields
 
     def settings_beside(self, given: Collection[str]) -> Mapping[str, Setting]:
         """λ is at most n only for as long as it is the strength too."""

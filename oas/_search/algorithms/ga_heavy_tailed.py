@@ -13,13 +13,18 @@ from oas._search.algorithms.ga import with_lambda
 from oas._search.moves.flips import Offspring, OnBits
 
 
-class _OnBits(OnBits):
+class _HeavyTailedFields(OnBits):
     practical: bool
 
 
 @inlined
 def _iteration(
-    search: Search, settings: _OnBits, state: State, fitness: float, allowance: int, copies: int
+    search: Search,
+    settings: _HeavyTailedFields,
+    state: State,
+    fitness: float,
+    allowance: int,
+    copies: int,
 ) -> Offspring:
     lam = float(draw_from_table(search, settings))
     return with_lambda(search, fitness, allowance, lam, settings.practical)
@@ -34,7 +39,7 @@ class HeavyTailed(Algorithm):
     lambda_key = "algorithm.lambda_max"
     lambda_name = "lambda_max"
     family = "ga"
-    fields = _OnBits
+    fields = _HeavyTailedFields
 
     def cost(self, values: Values, n: int) -> PerLevel:
         return 2 * values["lambda"]

@@ -10,7 +10,7 @@ from oas._search.algorithms.ga import with_lambda
 from oas._search.moves.flips import Offspring, OnBits
 
 
-class _OnBits(OnBits):
+class _OneFifthFields(OnBits):
     cap: float
     factor: float
     practical: bool
@@ -22,7 +22,12 @@ class _Adapted(State):
 
 @inlined
 def _iteration(
-    search: Search, settings: _OnBits, state: _Adapted, fitness: float, allowance: int, copies: int
+    search: Search,
+    settings: _OneFifthFields,
+    state: _Adapted,
+    fitness: float,
+    allowance: int,
+    copies: int,
 ) -> Offspring:
     lam = 1.0 if search.is_entering else max(state.lam, 1.0)
     search.is_entering = False
@@ -42,7 +47,7 @@ class OneFifth(Algorithm):
     lambda_key = "algorithm.lambda_max"
     lambda_name = "lambda_max"
     family = "ga"
-    fields = _OnBits
+    fields = _OneFifthFields
     state = _Adapted
 
     def cost(self, values: Values, n: int) -> PerLevel:

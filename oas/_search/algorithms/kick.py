@@ -10,7 +10,7 @@ from oas._compiling.compiled.trail import way_back
 from oas._compiling.compiled.turn import Search
 from oas._input.setting import ONE_OFFSPRING, Setting
 from oas._search.algorithm_parts.descent import (
-    Descent,
+    LocalDescent,
     begin_descent,
     begin_first_round,
     failures_after,
@@ -22,7 +22,7 @@ from oas._search.moves.flips import Offspring, OnBits, flip
 from oas._search.moves.moves import as_flips, draw_moves, draw_point
 
 
-class _OnBits(OnBits):
+class _KickFields(OnBits):
     strength: int
 
 
@@ -68,7 +68,12 @@ def _kick(search: Search, order: Positions, strength: int) -> int:
 
 
 def _iteration(
-    search: Search, settings: _OnBits, descent: Descent, fitness: float, allowance: int, copies: int
+    search: Search,
+    settings: _KickFields,
+    descent: LocalDescent,
+    fitness: float,
+    allowance: int,
+    copies: int,
 ) -> Offspring:
     flips = search.flips
     if allowance < 1:
@@ -93,8 +98,8 @@ class Kick(LocalSearch):
         "screen": SCREEN,
         "pool": POOL,
     }
-    fields = _OnBits
-    state = Descent
+    fields = _KickFields
+    state = LocalDescent
     iteration = _iteration
 
 

@@ -16,7 +16,7 @@ from oas._compiling.compiled.turn import Search
 from oas._errors import OasError
 from oas._input.setting import ONE_OFFSPRING, Values
 from oas._search.algorithm_parts.descent import (
-    Descent,
+    LocalDescent,
     begin_descent,
     failures_after,
     is_at_local_optimum,
@@ -42,7 +42,7 @@ from oas._search.moves.moves import draw_point, take_from_donor, trade_with_pare
 _OVER, _DESCENDING, _MIXING = range(3)
 
 
-class Mixing(Descent):
+class Mixing(LocalDescent):
     linkage: Linkage
     step: int
     string: Bits = array("n")

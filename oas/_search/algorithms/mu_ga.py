@@ -38,7 +38,7 @@ _MOST_COPIES = 100
 """In a row, that the practical variant passes over. A constraint may leave nothing else."""
 
 
-class _OnBits(OnBits):
+class _MuGAFields(OnBits):
     mu: int
     offspring: int
     crossover: float
@@ -130,7 +130,7 @@ def _keep_as_child(search: Search, population: Population, count: int) -> None:
 
 @helper
 def _breed_by_moves(
-    search: Search, settings: _OnBits, population: Population, mother: int, father: int
+    search: Search, settings: _MuGAFields, population: Population, mother: int, father: int
 ) -> None:
     flips = search.flips
     unpack(population.strings, mother * population.words, search.n, search.x)
@@ -142,7 +142,7 @@ def _breed_by_moves(
 
 @inlined
 def _breed_by_flips(
-    search: Search, settings: _OnBits, population: Population, mother: int, father: int
+    search: Search, settings: _MuGAFields, population: Population, mother: int, father: int
 ) -> None:
     rng = search.rng
     strings = population.strings
@@ -172,7 +172,7 @@ def _draw_random(search: Search, population: Population) -> None:
 
 
 @inlined
-def _draw_offspring(search: Search, settings: _OnBits, population: Population) -> None:
+def _draw_offspring(search: Search, settings: _MuGAFields, population: Population) -> None:
     rng = search.rng
     child = population.size
     for _ in range(NO_LIMIT if search.is_plain else _MOST_COPIES):
@@ -207,7 +207,7 @@ def _follow_the_best(search: Search, population: Population) -> int:
 @inlined
 def _iteration(
     search: Search,
-    settings: _OnBits,
+    settings: _MuGAFields,
     population: Population,
     fitness: float,
     allowance: int,
@@ -249,7 +249,7 @@ class MuGA(Algorithm):
         "strength": Setting(1, 1e-3, "n", may_use_d=True),
         "practical": PRACTICAL,
     }
-    fields = _OnBits
+    fields = _MuGAFields
     state = Population
 
     def takes_losses(self, values: Values) -> bool:

@@ -5,11 +5,11 @@ from oas._search.algorithm_parts.local_search import POOL, SCREEN
 from oas._search.algorithms.kick import Kick
 
 
-class Restart(Kick):
+class RandomRestart(Kick):
     settings = {"lambda": ONE_OFFSPRING, "screen": SCREEN, "pool": POOL}
 
     def on_bits(self, values: Values, n: int) -> Values:
         return {"strength": n}
 
 
-ALGORITHM = Restart()
+ALGORITHM = RandomRestart()

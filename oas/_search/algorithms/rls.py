@@ -9,18 +9,18 @@ from oas._search.algorithm_parts.best_of import MutationOnBits
 from oas._search.algorithm_parts.mutation import Mutation, hits_first_zero
 
 
-class _OnBits(MutationOnBits):
+class _RLSFields(MutationOnBits):
     flips: int
 
 
 @inlined
-def _flips(search: Search, settings: _OnBits) -> int:
+def _flips(search: Search, settings: _RLSFields) -> int:
     return settings.flips
 
 
 class RLS(Mutation):
     settings = {"lambda": OFFSPRING, "strength": Setting(1, 1, "n", is_whole=True, may_use_d=True)}
-    fields = _OnBits
+    fields = _RLSFields
     draw_flips = staticmethod(_flips)
     makes_copies = False
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._search.model.sample import Measured, Sample
+from oas._search.model.sample import Measured, TrainingSet
 from oas._search.model.threads import on_one_thread
 
 _LEAST_PATIENCE = 50
@@ -20,7 +20,7 @@ _MISFIT_OF_THE_SIZE = 1e-13
 
 
 class Handover:
-    def __init__(self, sample: Sample, moves: int) -> None:
+    def __init__(self, sample: TrainingSet, moves: int) -> None:
         self._sample = sample
         self._patience = max(_LEAST_PATIENCE, moves // 2)
         """Values in a row without a new best. It waits longer where a descent costs more."""
@@ -53,7 +53,7 @@ class Handover:
         return self._proposals == self._most_if_linear and looks_linear(self._sample)
 
 
-def looks_linear(sample: Sample) -> bool:
+def looks_linear(sample: TrainingSet) -> bool:
     """Whether a weighted sum of the features gives all values."""
     rows = sample.rows[sample.has_a_value]
     values = sample.fitness[sample.has_a_value]

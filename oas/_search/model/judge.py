@@ -8,7 +8,7 @@ import numpy as np
 
 from oas._problems.spaces.product import Product
 from oas._search.model.process import Process
-from oas._search.model.sample import Measured, Sample
+from oas._search.model.sample import Measured, TrainingSet
 from oas._search.model.scores import plain_scores
 from oas._search.model.threads import on_one_thread
 
@@ -30,7 +30,7 @@ class Judgement(NamedTuple):
 
 class Judge:
     def __init__(self, space: Product) -> None:
-        self._sample = Sample(space, is_noisy=True)
+        self._sample = TrainingSet(space, is_noisy=True)
         self._process = Process(self._sample, plain_scores)
 
     def judgement(self, new: Sequence[Measured]) -> Judgement:

@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from oas._search.model.fitting import Fitter
 from oas._search.model.metric import distances, distances_near
-from oas._search.model.sample import Sample
+from oas._search.model.sample import TrainingSet
 
 _GROWTH_PER_FIT = 0.3
 _MOST_NEW_PER_FIT = 200
@@ -21,7 +21,7 @@ _LEAST_SHARE = 1e-12
 
 
 class Process:
-    def __init__(self, sample: Sample, scores_of: Callable[[np.ndarray], np.ndarray]) -> None:
+    def __init__(self, sample: TrainingSet, scores_of: Callable[[np.ndarray], np.ndarray]) -> None:
         self._sample = sample
         self._scores_of = scores_of
         self._fitter = Fitter(sample.features, sample.is_noisy)

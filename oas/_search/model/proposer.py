@@ -14,7 +14,7 @@ from scipy.special import ndtr
 from oas._problems.spaces.product import Product
 from oas._search.model.handover import Handover
 from oas._search.model.process import Process
-from oas._search.model.sample import Measured, Sample
+from oas._search.model.sample import Measured, TrainingSet
 from oas._search.model.scores import half_ranked_scores, plain_scores
 from oas._search.model.threads import on_one_thread
 from oas._search.moves.walker import Walker
@@ -54,7 +54,7 @@ class Proposer:
         self._neighbours = min(most, max(8, _MOST_NUMBERS // space.bits))
         self._walker = Walker(space, self._neighbours, _TRIES_TO_MEND)
         self._walker.seed(rng)
-        self._sample = Sample(space, is_noisy)
+        self._sample = TrainingSet(space, is_noisy)
         self._processes = [
             Process(self._sample, scores) for scores in (plain_scores, half_ranked_scores)
         ]

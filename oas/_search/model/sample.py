@@ -16,7 +16,7 @@ _MOST_NUMBERS = 2**21
 _KEPT_SHARE = 0.8
 
 
-class Sample:
+class TrainingSet:
     def __init__(self, space: Product, is_noisy: bool) -> None:
         self._space = space
         self.is_noisy = is_noisy

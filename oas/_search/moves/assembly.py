@@ -8,15 +8,14 @@ from oas._compiling.compiled.hooks import Hooks, hooks_of
 from oas._compiling.compiled.memory import Bits, Positions
 from oas._compiling.compiled.native import Callback, call_address, native
 from oas._compiling.compiled.state import Constants, Rows
-from oas._compiling.compiled.turn import Search
-from oas._compiling.compiled.turn import Space as SpaceCalls
+from oas._compiling.compiled.turn import Search, SpaceCalls
 from oas._errors import OasError
 from oas._problems.spaces.draft import Draft
 from oas._problems.spaces.product import Product
 from oas._problems.spaces.space import Space
 from oas._search.moves import mover, sweep
 from oas._search.moves.mover import TRIES_TO_MEND, Mover, PartRow
-from oas._search.moves.sweep import Sweep, sweep_of
+from oas._search.moves.sweep import Neighbourhood, sweep_of
 
 STUCK = "feasible: no point near the current one passes it, so the run has ended early"
 _MOST_POINTS_FOR_A_START = 50_000
@@ -82,8 +81,8 @@ class Movement:
             draw_point=native(mover.draw_point, Mover, Positions, int),
             take_from_donor=native(mover.take_from_donor, Mover, Positions, int),
             sweep=self.sweep,
-            next_in_sweep=native(sweep.next_in_sweep, Sweep, Positions),
-            note_in_sweep=native(sweep.note_in_sweep, Sweep, int),
+            next_in_sweep=native(sweep.next_in_sweep, Neighbourhood, Positions),
+            note_in_sweep=native(sweep.note_in_sweep, Neighbourhood, int),
             donor=self.draft.donor,
         )
 

@@ -24,7 +24,7 @@ _PRIOR_GAINS = 1.0
 _GOLDEN_SHARE = 0.618
 
 
-class Sweep(State):
+class Neighbourhood(State):
     mover: Mover = given()
     kinds: int = given()
     firsts: Words = given("kinds")
@@ -44,14 +44,14 @@ class Sweep(State):
     """The kind of the last move."""
 
 
-def sweep_of(space: Product, mover: Mover) -> Sweep:
+def sweep_of(space: Product, mover: Mover) -> Neighbourhood:
     counts = []
     weights = []
     for part in space.parts:
         own = [count for count in part.variables._moves_by_kind() if count]
         counts += own
         weights += [part.variables._size / len(own) for _ in own]
-    return Sweep(
+    return Neighbourhood(
         mover=mover,
         kinds=len(counts),
         firsts=np.cumsum([0, *counts[:-1]]),
@@ -68,7 +68,7 @@ def _stride(count: int) -> int:
     return stride
 
 
-def next_in_sweep(sweep: Sweep, flips: Positions) -> float:
+def next_in_sweep(sweep: Neighbourhood, flips: Positions) -> float:
     """The flips of the next possible move, and their count."""
     mover = sweep.mover
     all_gains = _PRIOR_GAINS
@@ -101,7 +101,7 @@ def next_in_sweep(sweep: Sweep, flips: Positions) -> float:
     return any_neighbour(mover, flips, 2)
 
 
-def note_in_sweep(sweep: Sweep, event: int) -> float:
+def note_in_sweep(sweep: Neighbourhood, event: int) -> float:
     """Note an event, and return how many moves have been tried since the last gain."""
     if event != NEW_START:
         sweep.tries[sweep.latest] += 1

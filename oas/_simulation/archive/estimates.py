@@ -11,20 +11,20 @@ from oas._simulation.archive.noisy import NoisyArchive
 _UPPER_LEVEL = 0.975
 
 
-class Estimate(NamedTuple):
+class FitnessEstimate(NamedTuple):
     mean: float = math.nan
     sem: float = math.nan
     """Widened, so that ±1.96 of it is the interval."""
 
 
-def estimate_of(string: bytes, archive: NoisyArchive) -> Estimate:
+def estimate_of(string: bytes, archive: NoisyArchive) -> FitnessEstimate:
     """The interval is Student's. Where values repeat, as wins and losses do, it may be wider."""
     from scipy.special import ndtri, stdtrit
 
     values = np.sort(archive.fresh[string])
     count = len(values)
     if count == 1 or not np.isfinite(values).all():
-        return Estimate(float(values[0] if values[0] == -math.inf else values[-1]))
+        return FitnessEstimate(float(values[0] if values[0] == -math.inf else values[-1]))
     unit = math.ldexp(1, math.frexp(np.abs(values).max())[1] - 1)  # Squares may overflow.
     mean = unit * float((values / unit).mean())
     sem = unit * float((values / unit).std(ddof=1)) / math.sqrt(count)
@@ -33,11 +33,11 @@ def estimate_of(string: bytes, archive: NoisyArchive) -> Estimate:
     levels = np.unique(values).tolist()
     if len(levels) == 1:
         radius = _unseen_step(levels[0], archive) * _radius_of_a_share(count, count)
-        return Estimate(mean, radius / float(ndtri(_UPPER_LEVEL)))
+        return FitnessEstimate(mean, radius / float(ndtri(_UPPER_LEVEL)))
     if len(levels) == 2:
         radius = (levels[1] - levels[0]) * _radius_of_a_share((values == levels[1]).sum(), count)
-        return Estimate(mean, max(sem, radius / float(ndtri(_UPPER_LEVEL))))
-    return Estimate(mean, sem)
+        return FitnessEstimate(mean, max(sem, radius / float(ndtri(_UPPER_LEVEL))))
+    return FitnessEstimate(mean, sem)
 
 
 def _radius_of_a_share(wins: int, count: int) -> float:

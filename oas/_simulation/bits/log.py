@@ -8,7 +8,7 @@ import numpy as np
 from oas._compiling.compiled.jit import helper, inlined
 from oas._compiling.compiled.memory import Bits, Doubles, Words
 from oas._compiling.compiled.state import State, array, given
-from oas._plan.results.runs import POINT, RUN, Run
+from oas._plan.results.runs import POINT, RUN, RunRow
 
 MAX_POINTS = 8192
 """Per run. The thinning in `note_best` keeps a trace shorter, whatever the budget."""
@@ -97,7 +97,7 @@ _end_of_thinning = inlined(end_of_thinning)
 
 
 @inlined
-def note_best(log: Log, row: Run, fitness: float) -> None:
+def note_best(log: Log, row: RunRow, fitness: float) -> None:
     if row.evaluations > log.thinned_until:
         row.points += 1
         log.thinned_until = _end_of_thinning(row.evaluations)
@@ -112,7 +112,7 @@ def note_best(log: Log, row: Run, fitness: float) -> None:
 
 
 @inlined
-def note_evaluations(log: Log, row: Run, stage: int, evaluations: int) -> None:
+def note_evaluations(log: Log, row: RunRow, stage: int, evaluations: int) -> None:
     row.evaluations += evaluations
     log.spent[log.done * log.stages + stage] += evaluations
     if not log.keeps_history:
@@ -126,7 +126,7 @@ def note_evaluations(log: Log, row: Run, stage: int, evaluations: int) -> None:
 
 
 @inlined
-def open_run(log: Log, row: Run, fitness: float) -> None:
+def open_run(log: Log, row: RunRow, fitness: float) -> None:
     row.evaluations = 1
     log.next_milestone = 0
     log.next_moment = 0
@@ -135,7 +135,7 @@ def open_run(log: Log, row: Run, fitness: float) -> None:
 
 
 @inlined
-def close_run(log: Log, row: Run) -> None:
+def close_run(log: Log, row: RunRow) -> None:
     if log.keeps_history:
         for moment in range(log.next_moment, log.moment_count):
             _note_spending(log, log.timelines, log.done * log.moment_count + moment)

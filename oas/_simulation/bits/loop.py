@@ -13,7 +13,7 @@ from oas._compiling.compiled.state import Constants, State, array, given
 from oas._compiling.compiled.streams import count_heads, seed_run
 from oas._compiling.compiled.trail import remember_parent, way_back, write_out
 from oas._compiling.compiled.turn import Turn
-from oas._plan.results.runs import Run
+from oas._plan.results.runs import RunRow
 from oas._plan.results.switching import note_switch
 from oas._search.algorithm_parts.turn import FLIPS_PER_POLL, ON_ANOTHER_LEVEL, replace_parent
 from oas._search.moves.flips import choose, evaluate, flip
@@ -123,7 +123,7 @@ def _start(loop: Loop) -> float:
 
 
 @inlined
-def _begin_run(loop: Loop, row: Run) -> None:
+def _begin_run(loop: Loop, row: RunRow) -> None:
     turn = loop.turn
     seed_run(turn.search.rng, loop.key, loop.first + loop.log.done)
     wipe(loop.to_wipe)
@@ -162,7 +162,7 @@ def _enter(turn: Turn, stage: StageRow) -> bool:
 
 
 @inlined
-def _begin_turn(loop: Loop, row: Run, previous: int) -> bool:
+def _begin_turn(loop: Loop, row: RunRow, previous: int) -> bool:
     """Begin the turn that the selector has set up. False ends the search."""
     turn = loop.turn
     stage = loop.stages[turn.stage]
@@ -183,7 +183,7 @@ def _begin_turn(loop: Loop, row: Run, previous: int) -> bool:
 
 
 @inlined
-def _take_turn(loop: Loop, row: Run) -> bool:
+def _take_turn(loop: Loop, row: RunRow) -> bool:
     """False ends the search."""
     turn = loop.turn
     stage = loop.stages[turn.stage]
@@ -208,7 +208,7 @@ def _is_out_of_budget(turn: Turn) -> bool:
 
 
 @inlined
-def _go_on(loop: Loop, row: Run) -> float:
+def _go_on(loop: Loop, row: RunRow) -> float:
     """With the current run, for as long as the selector answers."""
     turn = loop.turn
     if math.isnan(turn.fitness):

@@ -64,7 +64,7 @@ class OnPoints:
         seed_all([*held.generators, *shared], entropy)
 
 
-class _Loaded(NamedTuple):
+class _ReadyFunction(NamedTuple):
     function: Callable[..., object]
     space: "Space"
     generators: list[object]
@@ -83,7 +83,7 @@ class Imported:
         self._codes = [problem.code, *problem.space_codes]
         self._seed = seed
         self._imports = imports
-        self._loaded: _Loaded | None = None
+        self._loaded: _ReadyFunction | None = None
 
     def __getstate__(self) -> dict[str, object]:
         """A worker imports the function for itself."""
@@ -98,7 +98,7 @@ class Imported:
             pass
 
     @contextmanager
-    def _active(self) -> Iterator[_Loaded]:
+    def _active(self) -> Iterator[_ReadyFunction]:
         from oas._compiling.user.importing.generators import global_generators, holdings
         from oas._compiling.user.importing.loading import imports_for
 
@@ -108,7 +108,7 @@ class Imported:
                 held = holdings(function)
                 generators = global_generators(held.has_compiled_code) + held.generators
                 space = self._load_space() if self._load_space else self._space
-                self._loaded = _Loaded(function, space, generators, wants_rng(function))
+                self._loaded = _ReadyFunction(function, space, generators, wants_rng(function))
             yield self._loaded
 
     def __call__(self, call: Call) -> object:

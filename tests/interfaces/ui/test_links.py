@@ -17,7 +17,7 @@ from oas._experiments.config.overrides import hydra_text
 from oas._experiments.config.schema import Storage
 from oas._experiments.store.store import Store
 from oas._interfaces.cli.browsing import latest_links
-from oas._interfaces.cli.composer import Composer, Point
+from oas._interfaces.cli.composer import Composer, SweepPoint
 from oas._interfaces.cli.flags import parse_flags
 from tests.commands import finish, mlflow_client, mlflow_runs, start
 
@@ -80,7 +80,7 @@ def _composer():
 
 @given(st.text("a1 '\"\\${}(,é", min_size=1, max_size=8))
 def test_any_text_can_be_spelled_as_an_override(text):
-    assert _composer().settings(Point((f"output={hydra_text(text)}",)))["output"] == text
+    assert _composer().settings(SweepPoint((f"output={hydra_text(text)}",)))["output"] == text
 
 
 def test_the_package_lists_its_commands():

@@ -15,7 +15,7 @@ from oas._problems.spaces.product import space_of
 from oas._search.model.fitting import Fitter
 from oas._search.model.handover import looks_linear
 from oas._search.model.process import Process
-from oas._search.model.sample import Sample
+from oas._search.model.sample import TrainingSet
 from oas._search.model.scores import half_ranked_scores, plain_scores
 from oas._search.moves.walker import Walker
 
@@ -28,7 +28,7 @@ def sample_of(count, is_noisy=False):
     walker.seed(np.random.default_rng(1))
     points = walker.anywhere(count + 9)
     strings = space.strings_of(points)
-    sample = Sample(space, is_noisy)
+    sample = TrainingSet(space, is_noisy)
     values = np.sin(points[:, 0] / 9) + points[:, 2] / 3
     return sample, list(zip(strings, values, strict=True))
 
@@ -229,7 +229,7 @@ def test_linear_values_look_linear_at_any_scale_and_a_product_does_not(seed, uni
     linear = points @ rng.normal(size=12)
 
     def verdict(values):
-        sample = Sample(space, is_noisy=False)
+        sample = TrainingSet(space, is_noisy=False)
         sample.add(list(zip(space.strings_of(points), unit * (constant + values), strict=True)))
         return looks_linear(sample)
 

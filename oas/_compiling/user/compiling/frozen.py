@@ -17,7 +17,7 @@ import numpy as np
 from numba.extending import is_jitted
 
 from oas._compiling.user.compiling.helpers import (
-    Wrapping,
+    Decoration,
     as_compiled_by_oas,
     functions_inside,
     wrapping_of,
@@ -74,7 +74,7 @@ class Frozen:
                 "hand it over as an argument"
             )
 
-    def _copy(self, helper: object, wrapping: Wrapping) -> Callable[..., float]:
+    def _copy(self, helper: object, wrapping: Decoration) -> Callable[..., float]:
         if id(helper) in self._copies:
             self._key.append(list(self._copies).index(id(helper)))
             return cast(Callable[..., float], self._copies[id(helper)])
@@ -171,7 +171,7 @@ def _prepared(frozen: Frozen) -> list[Callable[..., float]]:
     return frozen._functions
 
 
-def _own_wrapping(function: Function) -> Wrapping:
+def _own_wrapping(function: Function) -> Decoration:
     wrapping = wrapping_of(function) if is_jitted(function) else None
     return wrapping or as_compiled_by_oas(plain(function))
 

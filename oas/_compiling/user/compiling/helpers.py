@@ -16,7 +16,7 @@ NumbaObject = Any
 """numba publishes no types for what its decorators return."""
 
 
-class Wrapping(NamedTuple):
+class Decoration(NamedTuple):
     function: NumbaObject
     """The plain one."""
     options: object
@@ -27,7 +27,7 @@ class Wrapping(NamedTuple):
     """For what `wrap` has returned, before its first use."""
 
 
-def wrapping_of(value: NumbaObject) -> Wrapping | None:
+def wrapping_of(value: NumbaObject) -> Decoration | None:
     """None unless oas can compile it anew."""
     if is_jitted(value):
         options = {**value.targetoptions, "locals": dict(value.locals)}
@@ -35,25 +35,25 @@ def wrapping_of(value: NumbaObject) -> Wrapping | None:
             list(value.nopython_signatures) if has_declared_types(value) else []
         )
         declare = partial(_declare, "compile", signatures)
-        return Wrapping(value.py_func, (options, signatures), numba.jit(**options), declare)
+        return Decoration(value.py_func, (options, signatures), numba.jit(**options), declare)
     if _is_numbas(value) and hasattr(value, "ufunc") and value.signature is None:
         options = {**value.targetoptions, "identity": value.identity}
         options.pop("boundscheck", None)
         signatures = list(map(_signature, value.types)) if has_declared_types(value) else []
         declare = partial(_declare, "add", signatures)
-        return Wrapping(
+        return Decoration(
             value.__wrapped__, (options, signatures), numba.vectorize(**options), declare
         )
     registration = registration_of(value) if isinstance(value, FunctionType) else None
     if registration and registration.is_the_function_itself:
         register = register_jitable(**registration.options)
-        return Wrapping(value, registration.options, lambda copy: copy, register)
+        return Decoration(value, registration.options, lambda copy: copy, register)
     return None
 
 
-def as_compiled_by_oas(function: FunctionType) -> Wrapping:
+def as_compiled_by_oas(function: FunctionType) -> Decoration:
     """For the plain functions of an `oas.Incremental`."""
-    return Wrapping(function, None, numba.njit(boundscheck=True))
+    return Decoration(function, None, numba.njit(boundscheck=True))
 
 
 def functions_inside(value: NumbaObject) -> list[FunctionType]:

@@ -23,17 +23,17 @@ _WITHOUT_IDENTITIES = 2
 
 
 @dataclass(frozen=True)
-class Data:
+class DataDigest:
     digest: bytes
     is_complete: bool
     """False if something hides its content, as a lock or an `lru_cache` does."""
 
 
-class _Hidden(Exception):
+class _HiddenContent(Exception):
     """An object does not tell its content."""
 
 
-def data_of(root: object) -> Data:
+def data_of(root: object) -> DataDigest:
     """Random generators are left out, as each run seeds them anew."""
     content = hashlib.sha256()
     is_complete = True
@@ -50,12 +50,12 @@ def data_of(root: object) -> Data:
             continue
         try:
             inner = _inside(item)
-        except _Hidden:
+        except _HiddenContent:
             is_complete = False
             inner = [getattr(item, "__dict__", None)]
         content.update(b"%d parts" % len(inner))
         pending += inner
-    return Data(content.digest(), is_complete)
+    return DataDigest(content.digest(), is_complete)
 
 
 def _as_bytes(item: object) -> bytes | None:
@@ -130,9 +130,9 @@ def _as_for_pickle(item: object) -> list[object]:
     try:
         parts = reduce(item) if reduce else item.__reduce_ex__(4)
     except Exception:
-        raise _Hidden from None
+        raise _HiddenContent from None
     if not isinstance(parts, str):
         return [list(part) if isinstance(part, Iterator) else part for part in parts]
     if hasattr(item, "cache_info"):
-        raise _Hidden
+        raise _HiddenContent
     return [parts]  # The name of a library's function.

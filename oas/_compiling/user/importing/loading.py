@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from oas._compiling.user.importing.code import THIS_PROCESS, UserCode, as_a_script, read_code
-from oas._compiling.user.importing.data import Data, data_of
+from oas._compiling.user.importing.data import DataDigest, data_of
 from oas._compiling.user.importing.modules import Import
 from oas._errors import ImportFailed, OasError, describe
 
@@ -27,7 +27,7 @@ class _Loaded:
 
     modules: Import
     codes: dict[tuple[str, str], UserCode] = field(default_factory=dict)
-    first_data: dict[tuple[str, str], Data] = field(default_factory=dict)
+    first_data: dict[tuple[str, str], DataDigest] = field(default_factory=dict)
     """Both are by `_key`."""
     can_be_renewed: bool = True
 
@@ -86,7 +86,7 @@ class Imports:
                 stack.enter_context(as_a_script(code.script))
             yield
 
-    def first_data(self, code: UserCode) -> Data:
+    def first_data(self, code: UserCode) -> DataDigest:
         """As its import has left it."""
         with _ONE_AT_A_TIME:
             return self._loaded(code).first_data[_key(code)]

@@ -74,7 +74,7 @@ def _is_users(module: str) -> bool:
     return module in sys.modules and source_of(module) is not None
 
 
-class _Loader(SourceFileLoader):
+class _SourceLoader(SourceFileLoader):
     def __init__(self, source: Source, path: str) -> None:
         super().__init__(source.module, path)
         self._source = source
@@ -133,6 +133,6 @@ class _Finder:
         return importlib.util.spec_from_file_location(
             fullname,
             file or Path(folders[0], "__init__.py"),
-            loader=_Loader(source, file),
+            loader=_SourceLoader(source, file),
             submodule_search_locations=folders or None,
         )

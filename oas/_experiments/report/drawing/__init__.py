@@ -11,7 +11,7 @@ from oas._experiments.report.drawing.curves import curves_figure
 from oas._experiments.report.drawing.stacks import shares_figure
 from oas._experiments.report.drawing.trials import trials_figure
 from oas._experiments.report.drawing.units import in_drawable_units
-from oas._experiments.report.plots import Grid, HeatMap, Panel, Plot, Shares, Trials
+from oas._experiments.report.plots import HeatMap, Panel, Plot, RatioGrid, Shares, Trials
 
 _STYLE: Any = {
     "font.size": 9,
@@ -29,7 +29,7 @@ _FIGURES: dict[type, Any] = {
     Shares: shares_figure,
     Trials: trials_figure,
     HeatMap: heat_map_figure,
-    Grid: grid_figure,
+    RatioGrid: grid_figure,
 }
 
 
@@ -44,5 +44,5 @@ def draw(plot: Plot, folder: Path) -> None:
 def figure_of(plot: Plot) -> Figure:
     plot = in_drawable_units(plot)
     content = plot.content
-    kind = type(content if isinstance(content, HeatMap | Grid) else content[0])
+    kind = type(content if isinstance(content, HeatMap | RatioGrid) else content[0])
     return _FIGURES[kind](plot, content)

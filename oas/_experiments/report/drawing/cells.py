@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from oas._experiments.report.drawing.labels import plain, plain_log_ticks
-from oas._experiments.report.plots import Grid, HeatMap, Plot
+from oas._experiments.report.plots import HeatMap, Plot, RatioGrid
 
 
 def heat_map_figure(plot: Plot, heat: HeatMap) -> Figure:
@@ -40,7 +40,7 @@ def _short(label: str) -> str:
     return plain(label if len(label) <= 48 else f"{label[:26]}…{label[-21:]}")
 
 
-def grid_figure(plot: Plot, grid: Grid) -> Figure:
+def grid_figure(plot: Plot, grid: RatioGrid) -> Figure:
     width = max(7, 3 + 0.24 * len(grid.columns))
     figure = Figure((width, 2.2 + 0.19 * len(grid.rows)), layout="constrained")
     axes = figure.add_subplot()

@@ -13,7 +13,7 @@ from oas._plan.job import Job
 from oas._problems.spaces.space import code_in, packed
 from oas._search.moves.walker import RandomPoints
 from oas._simulation.archive.archive import Archive
-from oas._simulation.archive.estimates import Estimate
+from oas._simulation.archive.estimates import FitnessEstimate
 from oas._simulation.archive.history import History
 from oas._simulation.archive.rows import ASKED, KNOWN, NOT_ASKED, TOLD, Row
 from oas._simulation.bits.asking.lookahead import Lookahead, Measure
@@ -95,9 +95,9 @@ class Asker:
         """The best, as a user gets it."""
         return self.archive.best
 
-    def reported_fitness(self) -> Estimate:
+    def reported_fitness(self) -> FitnessEstimate:
         best = self.archive.best
-        return Estimate(self.archive.values[best]) if best else Estimate()
+        return FitnessEstimate(self.archive.values[best]) if best else FitnessEstimate()
 
     def history(self) -> History:
         space = self.archive.space.without_test()

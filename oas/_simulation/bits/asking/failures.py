@@ -18,7 +18,7 @@ _PROBES = 3
 """One may fail by chance."""
 
 
-class Failures:
+class FailureWatch:
     def __init__(
         self, asker: Asker, measurer: Measurer, on_the_first: Callable[[str], object]
     ) -> None:

@@ -22,7 +22,7 @@ Move = tuple[bytes, bytes]
 """The positions that are flipped, and the bits that stand there before."""
 
 
-class Step(NamedTuple):
+class GuessedStep(NamedTuple):
     parent: bytes
     child: bytes
     move: Move
@@ -34,14 +34,14 @@ class Guesser:
         self._archive = archive
         self._forecast = forecast
         self._gains: dict[Move, float] = {}
-        self._unmeasured: list[Step] = []
+        self._unmeasured: list[GuessedStep] = []
         self._usual_loss = 0.0
 
     def expect(self, parent: bytes, child: bytes, x: np.ndarray, flips: np.ndarray) -> None:
         """The child has been asked for. `x` is the parent."""
         positions, before = move = _move(x, flips)
         back = positions, bytes(bit ^ 1 for bit in before)
-        self._unmeasured.append(Step(parent, child, move, back))
+        self._unmeasured.append(GuessedStep(parent, child, move, back))
 
     def learn(self) -> None:
         archive = self._archive
@@ -53,7 +53,7 @@ class Guesser:
                 waiting.append(step)
         self._unmeasured = waiting
 
-    def _learn_from(self, step: Step) -> None:
+    def _learn_from(self, step: GuessedStep) -> None:
         before, after = map(self._archive.fitness, (step.parent, step.child))
         gain = after - before
         if math.isnan(gain):

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from oas._plan.job import MAX_BUDGET, Job
 from oas._problems.spaces.product import as_product
-from oas._simulation.archive.estimates import Estimate, estimate_of
+from oas._simulation.archive.estimates import FitnessEstimate, estimate_of
 from oas._simulation.archive.noisy import NoisyArchive
 from oas._simulation.archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
 from oas._simulation.bits.asking.asker import Asker
@@ -141,10 +141,10 @@ class NoisyAsker(Asker):
     def reported_point(self) -> bytes | None:
         return self._measured_nominee() or self._believed_best()
 
-    def reported_fitness(self) -> Estimate:
+    def reported_fitness(self) -> FitnessEstimate:
         """There is none until a nominee has been measured."""
         nominee = self._measured_nominee()
-        return estimate_of(nominee, self.archive) if nominee else Estimate()
+        return estimate_of(nominee, self.archive) if nominee else FitnessEstimate()
 
     def _measured_nominee(self) -> bytes | None:
         """The latest."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from oas._simulation.archive.rows import Row
 from oas._simulation.bits.asking.asker import Asker
-from oas._simulation.bits.asking.failures import Failures
+from oas._simulation.bits.asking.failures import FailureWatch
 from oas._simulation.bits.asking.measuring import Measurer
 from oas._simulation.bits.asking.noisy import NoisyAsker, fresh_calls
 from oas._simulation.bits.asking.progress import Limits, Progress, TrueValue
@@ -35,7 +35,7 @@ class Rounds:
         self._measurer = measurer
         self._true_value = true_value
         self.progress = Progress(asker, limits, true_value)
-        self.failures = Failures(asker, measurer, on_a_failure)
+        self.failures = FailureWatch(asker, measurer, on_a_failure)
         measurer.after_the_replay = self.progress.start_the_clock
 
     def go_on_from(self, rows: Sequence[Row]) -> None:
