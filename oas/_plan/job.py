@@ -9,7 +9,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.drawers import RandomStream
 from oas._compiling.user.importing.code import UserCode
 from oas._plan.plan import DRAW, Plan
 from oas._plan.settings import takes_losses
@@ -142,7 +142,7 @@ class Job:
         text = digest(self.seed, self.n, self.start, parts)
         return np.array([int(text[i : i + 16], 16) for i in (0, 16, 32)], dtype=np.uint64)
 
-    def entropy(self, run: int, drawer: Drawer, *more: int) -> list[int]:
+    def entropy(self, run: int, drawer: RandomStream, *more: int) -> list[int]:
         """The seed of one part of a run. A user's function has the key and the run alone."""
         return [*self._stream_words, run, int(drawer), *more]
 

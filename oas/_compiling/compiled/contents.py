@@ -44,7 +44,7 @@ def wipe(regions: Regions) -> None:
         zero_bytes(regions.addresses[region], regions.sizes[region])
 
 
-class Bookmark:
+class Checkpoint:
     """A place to which a state can return, even within a turn. It is at first where that stands."""
 
     def __init__(self, state: State) -> None:

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 
-class Drawer(IntEnum):
+class RandomStream(IntEnum):
     """A part's number is part of its seed, so changing one would change seeded runs."""
 
     SELECTOR = 1

@@ -112,4 +112,4 @@ class Turn(State):
     """The fitness of the best parent so far."""
     has_succeeded: bool
     has_ended_phase: bool
-    """Whether the algorithm has finished a round of its work, such as a cooling."""
+    """Whether the algorithm has finished a phase, such as a cooling."""

@@ -1,6 +1,6 @@
 """A user's answers, kept so that a run can go over the same stretch again without asking twice.
 
-A user's object may not be copyable. With a tape, it sees each step once, and never a guessed value.
+A user's object may not be copyable. With this log, it sees each step once, and never a guess.
 """
 
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 
 
-class Tape(Generic[T]):
+class ReplayLog(Generic[T]):
     def __init__(self) -> None:
         self.is_on = False
         self.follows_a_guess = False

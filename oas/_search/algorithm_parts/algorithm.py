@@ -29,7 +29,7 @@ class Algorithm:
     has_own_acceptance: ClassVar[bool] = False
     """Whether it decides itself which losses to take, and so has no `accept`."""
     ends_phases: ClassVar[bool] = False
-    """Whether it works in rounds, and tells the end of each by its part `ends_phase`."""
+    """Whether it works in phases, and tells the end of each by its part `ends_phase`."""
     reads_archive: ClassVar[bool] = False
     """Whether a model makes its offspring. Its run has an archive, and so pays for no repeat."""
 

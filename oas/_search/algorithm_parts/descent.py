@@ -23,8 +23,8 @@ class LocalDescent(State):
     """In a row."""
     temperature: float
     """For the offspring that is about to be judged."""
-    rounds: int
-    """The number of rounds that have begun."""
+    phases: int
+    """The number of phases that have begun."""
     screen: Screen = shared()
     pool: Pool = shared()
 
@@ -71,10 +71,10 @@ def begin_descent(search: Search, descent: LocalDescent) -> None:
 
 
 @inlined
-def begin_first_round(search: Search, descent: LocalDescent) -> None:
+def begin_first_phase(search: Search, descent: LocalDescent) -> None:
     """Unless the run has begun it already."""
-    if descent.rounds == 0:
-        descent.rounds = 1
+    if descent.phases == 0:
+        descent.phases = 1
         begin_descent(search, descent)
 
 

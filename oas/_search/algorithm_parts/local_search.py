@@ -19,11 +19,11 @@ from oas._search.moves.flips import Offspring, OnBits, evaluate
 
 SCREEN = Setting(False, is_quiet=True)
 POOL = Setting(False, is_quiet=True)
-"""Whether it offers the string at the end of each round to the pool."""
+"""Whether it offers the string at the end of each phase to the pool."""
 
 
 @inlined
-def judge(search: Search, state: LocalDescent, fitness: float, count: int) -> float:
+def evaluate_offspring(search: Search, state: LocalDescent, fitness: float, count: int) -> float:
     """The fitness of the offspring in `search.flips`. Set the state's temperature first.
 
     With a screen, another function takes its place, which may answer with a prediction.
@@ -32,7 +32,7 @@ def judge(search: Search, state: LocalDescent, fitness: float, count: int) -> fl
 
 
 @inlined
-def _judge_by_screen(search: Search, state: LocalDescent, fitness: float, count: int) -> float:
+def _evaluate_by_screen(search: Search, state: LocalDescent, fitness: float, count: int) -> float:
     return screened(state.screen, search, fitness, count, state.temperature)
 
 
@@ -47,7 +47,7 @@ def _screens_verdict(settings: OnBits, state: LocalDescent) -> float:
 
 
 _inner: Compiled = placeholder
-_ends_round: Compiled = placeholder
+_ends_phase: Compiled = placeholder
 
 
 def _until_evaluated(
@@ -58,7 +58,7 @@ def _until_evaluated(
     allowance: int,
     copies: int,
 ) -> Offspring:
-    """A skipped flip is no iteration. So that a round can end, its last flip is evaluated."""
+    """A skipped flip is no iteration. So that a phase can end, its last flip is evaluated."""
     screen = state.screen
     pack(search.x, screen.screened, screen.parent, 0)
     screen.has_skipped = False
@@ -66,7 +66,7 @@ def _until_evaluated(
         value, flips, count, cost, copies = _inner(search, settings, state, fitness, allowance, 0)
         if not screen.has_skipped:
             return value, flips, count, cost, copies
-        if _ends_round(search, state):
+        if _ends_phase(search, state):
             return evaluate(search, fitness, search.flips, count), flips, count, cost, copies
         search.skipped += 1
 
@@ -80,18 +80,18 @@ def _offering(
     copies: int,
 ) -> Offspring:
     offspring = _inner(search, settings, state, fitness, allowance, copies)
-    if _ends_round(search, state):
+    if _ends_phase(search, state):
         offer(state.pool, search.x)
     return offspring
 
 
 class LocalSearch(Algorithm):
-    """An algorithm whose state is a `LocalDescent`. It accepts worse single flips, or any offspring."""
+    """A local search whose state is a `LocalDescent`. It takes worse flips, or any offspring."""
 
     has_own_acceptance = ends_phases = True
     iteration: ClassVar[Compiled]
-    """A plain function, which gets each offspring's fitness from `judge`."""
-    ends_round: ClassVar[Compiled] = is_at_local_optimum
+    """A plain function, which gets each fitness from `evaluate_offspring`."""
+    ends_phase: ClassVar[Compiled] = is_at_local_optimum
 
     def on_space(self, values: Values, space: Space) -> Values:
         """The screen knows single flips alone."""
@@ -115,13 +115,13 @@ def _parts(method: LocalSearch, has_screen: bool, feeds_pool: bool) -> Parts:
     temperature = _own_temperature
     if has_screen:
         name += "_screened"
-        one_try = inlined(specialised(kind.iteration, name, judge=_judge_by_screen))
-        iteration = _around(_until_evaluated, name, one_try, kind.ends_round)
+        one_try = inlined(specialised(kind.iteration, name, evaluate_offspring=_evaluate_by_screen))
+        iteration = _around(_until_evaluated, name, one_try, kind.ends_phase)
         temperature = _screens_verdict
     if feeds_pool:
-        iteration = _around(_offering, name, iteration, kind.ends_round)
-    return Parts(iteration, temperature_now=temperature, ends_phase=kind.ends_round)
+        iteration = _around(_offering, name, iteration, kind.ends_phase)
+    return Parts(iteration, temperature_now=temperature, ends_phase=kind.ends_phase)
 
 
-def _around(template: Compiled, name: str, inner: Compiled, ends_round: Compiled) -> Compiled:
-    return inlined(specialised(template, name, _inner=inner, _ends_round=ends_round))
+def _around(template: Compiled, name: str, inner: Compiled, ends_phase: Compiled) -> Compiled:
+    return inlined(specialised(template, name, _inner=inner, _ends_phase=ends_phase))

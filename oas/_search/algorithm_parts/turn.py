@@ -51,7 +51,7 @@ class Parts(NamedTuple):
     temperature_now: Compiled = temperature_now
     """For the offspring of the last iteration."""
     ends_phase: Compiled = ends_phase
-    """Whether the last iteration has finished a round of work."""
+    """Whether the last iteration has finished a phase."""
     reevaluates: bool = False
     """Whether the turn evaluates the parent again before each iteration."""
 

@@ -1,7 +1,7 @@
 """Simulated annealing that takes its temperatures from the problem.
 
 It descends to a local optimum, where the losses of the n flips tell the scale of the fitness. A
-round is then a cooling and another descent. Each cooling is longer than the one before, so any
+phase is then a cooling and another descent. Each cooling is longer than the one before, so any
 budget holds one of a useful length.
 """
 
@@ -16,13 +16,13 @@ from oas._input.setting import ONE_OFFSPRING, Setting
 from oas._search.algorithm_parts.descent import (
     LocalDescent,
     begin_descent,
-    begin_first_round,
+    begin_first_phase,
     failures_after,
     is_at_local_optimum,
     keep_sweeping,
     pick_next_move,
 )
-from oas._search.algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
+from oas._search.algorithm_parts.local_search import POOL, SCREEN, LocalSearch, evaluate_offspring
 from oas._search.algorithm_parts.ranking import ranked
 from oas._search.moves.flips import Offspring, OnBits
 
@@ -61,8 +61,8 @@ def _lower_quartile(losses: Doubles, n: int) -> float:
 @helper
 def _begin_cooling(search: Search, settings: _AnnealFields, state: Annealing) -> None:
     state.scale = _lower_quartile(state.losses, search.n) or state.scale
-    length = settings.sweeps * search.moves * settings.growth ** float(state.rounds - 1)
-    state.rounds += 1
+    length = settings.sweeps * search.moves * settings.growth ** float(state.phases - 1)
+    state.phases += 1
     state.cooling_left = (truncated(length) or 1) if length < NO_LIMIT else NO_LIMIT
     state.cooling_factor = (settings.cold / settings.hot) ** (1 / state.cooling_left)
     state.temperature = settings.hot * state.scale
@@ -81,12 +81,12 @@ def _iteration(
     if allowance < 1:
         return fitness, flips, 0, 0, 0
     if state.cooling_left == 0:
-        begin_first_round(search, state)
+        begin_first_phase(search, state)
         if is_at_local_optimum(search, state):
             _begin_cooling(search, settings, state)
     count = pick_next_move(search, state)
     state.temperature = state.temperature * state.cooling_factor if state.cooling_left else 0.0
-    value = judge(search, state, fitness, count)
+    value = evaluate_offspring(search, state, fitness, count)
     if state.cooling_left:
         state.cooling_left -= 1
         keep_sweeping(search, value > fitness)

@@ -12,12 +12,12 @@ from oas._input.setting import ONE_OFFSPRING, Setting
 from oas._search.algorithm_parts.descent import (
     LocalDescent,
     begin_descent,
-    begin_first_round,
+    begin_first_phase,
     failures_after,
     is_at_local_optimum,
     pick_next_move,
 )
-from oas._search.algorithm_parts.local_search import POOL, SCREEN, LocalSearch, judge
+from oas._search.algorithm_parts.local_search import POOL, SCREEN, LocalSearch, evaluate_offspring
 from oas._search.moves.flips import Offspring, OnBits, flip
 from oas._search.moves.moves import as_flips, draw_moves, draw_point
 
@@ -78,17 +78,17 @@ def _iteration(
     flips = search.flips
     if allowance < 1:
         return fitness, flips, 0, 0, 0
-    begin_first_round(search, descent)
+    begin_first_phase(search, descent)
     if not is_at_local_optimum(search, descent):
         descent.temperature = 0.0
         count = pick_next_move(search, descent)
-        value = judge(search, descent, fitness, count)
+        value = evaluate_offspring(search, descent, fitness, count)
         descent.failures = failures_after(search, descent.failures, value > fitness)
         return value, flips, count, 1, 0
     begin_descent(search, descent)
     descent.temperature = math.inf
     count = _kick(search, descent.order, settings.strength)
-    return judge(search, descent, fitness, count), flips, count, 1, 0
+    return evaluate_offspring(search, descent, fitness, count), flips, count, 1, 0
 
 
 class Kick(LocalSearch):

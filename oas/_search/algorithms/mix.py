@@ -1,6 +1,6 @@
 """The parameter-less population pyramid (Goldman and Punch, GECCO 2014).
 
-A round descends from a random string to a local optimum, which joins the lowest level of the pool.
+A phase descends from a random string to a local optimum, which joins the lowest level of the pool.
 It is then mixed with each level: cluster by cluster, it takes the bits of a donor unless that makes
 it worse. If a level has improved it, it joins the next one. A string that another algorithm has
 offered to the pool takes the place of the random string and its descent.
@@ -22,7 +22,7 @@ from oas._search.algorithm_parts.descent import (
     is_at_local_optimum,
     pick_next_move,
 )
-from oas._search.algorithm_parts.local_search import SCREEN, LocalSearch, judge
+from oas._search.algorithm_parts.local_search import SCREEN, LocalSearch, evaluate_offspring
 from oas._search.learning.linkage import Linkage, bring_up_to_date, list_cluster
 from oas._search.learning.pool import (
     LEVELS,
@@ -38,7 +38,7 @@ from oas._search.learning.pool import (
 from oas._search.moves.flips import Offspring, OnBits
 from oas._search.moves.moves import draw_point, take_from_donor, trade_with_parent
 
-# The steps of a round.
+# The steps of a phase.
 _OVER, _DESCENDING, _MIXING = range(3)
 
 
@@ -54,7 +54,7 @@ class Mixing(LocalDescent):
     """On this level."""
     donated: Positions = array("n")
     donated_count: int
-    """The flips to try next. They are drawn ahead, so that a round is known to be over."""
+    """The flips to try next. They are drawn ahead, so that a phase is known to be over."""
 
 
 @inlined
@@ -116,13 +116,13 @@ def _begin_mixing(search: Search, state: Mixing) -> None:
 
 @helper
 def _enter(search: Search, state: Mixing) -> None:
-    """A round begins at the parent, if that is new to the pool and no round is under way there."""
-    has_moved = state.rounds == 0
+    """A phase begins at the parent, if that is new to the pool and no phase is under way there."""
+    has_moved = state.phases == 0
     for position in range(search.n):
         has_moved = has_moved or state.string[position] != search.x[position]
         state.string[position] = search.x[position]
     if has_moved:
-        state.rounds += 1
+        state.phases += 1
         state.step = _OVER if holds(state.pool, search.x) else _DESCENDING
         begin_descent(search, state)
 
@@ -159,7 +159,7 @@ def _iteration(
         is_offered = state.pool.waiting > 0
         count = _flips_to_a_new_start(search, state)
         state.temperature = math.inf
-        value = judge(search, state, fitness, count)
+        value = evaluate_offspring(search, state, fitness, count)
         if is_offered:
             _begin_mixing(search, state)
         else:
@@ -169,7 +169,7 @@ def _iteration(
 
     if state.step == _DESCENDING:
         count = pick_next_move(search, state)
-        value = judge(search, state, fitness, count)
+        value = evaluate_offspring(search, state, fitness, count)
         state.failures = failures_after(search, state.failures, value > fitness)
         if value == fitness:  # A descent takes no tie.
             count = 0
@@ -182,7 +182,7 @@ def _iteration(
     count = state.donated_count
     for i in range(count):
         flips[i] = state.donated[i]
-    value = judge(search, state, fitness, count)
+    value = evaluate_offspring(search, state, fitness, count)
     if value >= fitness:
         state.has_improved = state.has_improved or value > fitness
         _follow(state, flips, count)
@@ -199,7 +199,7 @@ class Mix(LocalSearch):
     settings = {"lambda": ONE_OFFSPRING, "screen": SCREEN}
     state = Mixing
     iteration = _iteration
-    ends_round = _is_over
+    ends_phase = _is_over
 
     def sizes(self, values: Values, n: int) -> Sizes:
         if n > MAX_N:

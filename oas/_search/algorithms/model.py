@@ -1,6 +1,6 @@
 """Bayesian optimisation: each offspring is the point that a model of the archive proposes.
 
-The model itself is in `oas/_search/model`, and also tells when a round is over.
+The model itself is in `oas/_search/model`, and also tells when a phase is over.
 """
 
 import math
@@ -24,8 +24,8 @@ class Proposing(State):
     """A callback that fills `positions` with the flips to a point, and counts them. NaN fails."""
     parents_fitness: float
     positions: Positions = array("n", is_wiped=False)
-    ends_round: bool
-    """The callback sets it with a round's last point."""
+    ends_phase: bool
+    """The callback sets it with a phase's last point."""
 
 
 @inlined
@@ -37,7 +37,7 @@ def _iteration(
         return fitness, flips, 0, 0, 0
     if search.is_entering:
         search.is_entering = False
-        state.ends_round = False
+        state.ends_phase = False
     state.parents_fitness = fitness
     answer = call_address(state.propose, ())
     if math.isnan(answer):
@@ -48,7 +48,7 @@ def _iteration(
 
 @inlined
 def _ends_phase(search: Search, state: Proposing) -> bool:
-    return state.ends_round
+    return state.ends_phase
 
 
 class Model(Algorithm):

@@ -196,7 +196,7 @@ def screened(
     sigma = math.sqrt(screen.variance + screen.noise) * math.exp(screen.widening)
     at_best = fitness + (predicted + _MARGIN * sigma) * screen.scale
     is_refused = at_best < fitness - bearable
-    # Each n-th is evaluated whatever the model says, so that no round is free.
+    # Each n-th is evaluated whatever the model says, so that no phase is free.
     if is_refused and screen.skips_in_a_row < search.n:
         screen.has_skipped = sigma == 0 or uniform(search.rng) >= _AUDITED
     if screen.has_skipped:

@@ -87,14 +87,14 @@ class Fitter:
     ) -> tuple[float, np.ndarray]:
         """Minus the logarithm of the posterior, and its gradient."""
         kernel, theta = self._kernel(deviations)
-        loss, by_weights, by_noise = _unlikeliness(kernel, rows, scores)
+        loss, by_weights, by_noise = _negative_log_likelihood(kernel, rows, scores)
         by_theta = by_weights.sum() + by_noise * 2 / (theta + 2)
         by_views = np.bincount(self._features.view_of, by_weights)
         gradient = np.concatenate([[by_theta, by_noise], by_views, by_weights])
         return loss + deviations @ deviations / 2, gradient * self._spreads + deviations
 
 
-def _unlikeliness(
+def _negative_log_likelihood(
     kernel: Kernel, rows: np.ndarray, scores: np.ndarray
 ) -> tuple[float, np.ndarray, float]:
     """Minus the log-likelihood, whatever the mean and the variance of the function.

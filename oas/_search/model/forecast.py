@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from oas._problems.spaces.product import Product
-from oas._search.model.process import Process
+from oas._search.model.process import GaussianProcess
 from oas._search.model.sample import Measured, TrainingSet
 from oas._search.model.scores import plain_scores, unit_of_plain_scores
 from oas._search.model.threads import on_one_thread
@@ -15,11 +15,11 @@ _DECIMALS = 6
 """Scores are rounded, so that the last digits of linear algebra decide nothing."""
 
 
-class Forecast:
+class GainSurrogate:
     def __init__(self, space: Product, is_noisy: bool) -> None:
         self._space = space
         self._sample = TrainingSet(space, is_noisy)
-        self._process = Process(self._sample, plain_scores)
+        self._process = GaussianProcess(self._sample, plain_scores)
         self._unit = np.nan
         """The fitness that a score of 1 stands for. It is NaN while there is nothing to go by."""
 

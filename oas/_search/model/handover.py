@@ -1,6 +1,6 @@
-"""When the model ends a round, and so lets a selector hand over to another search.
+"""When the model ends a phase, and so lets a selector hand over to another search.
 
-It goes on for as long as it finds new bests. A function that looks linear ends the round before two
+It goes on for as long as it finds new bests. A function that looks linear ends the phase before two
 passes over all moves. A descent solves that in one more, so it takes at most 3n evaluations.
 """
 
@@ -28,18 +28,18 @@ class Handover:
         self._best = -math.inf
         self._proposals = 0
         self._failures = 0
-        """Both are of this round."""
+        """Both are of this phase."""
 
     def learn(self, new: Sequence[Measured]) -> None:
         for _, fitness in new:
             if fitness > self._best:
                 self._best = fitness
                 self._failures = 0
-            elif self._proposals > 0:  # What came before the round is of other searches.
+            elif self._proposals > 0:  # What came before the phase is of other searches.
                 self._failures += 1
 
     def count_a_proposal(self) -> bool:
-        """Return whether it is the last of its round."""
+        """Return whether it is the last of its phase."""
         self._proposals += 1
         if not self._is_due():
             return False

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from oas._problems.spaces.product import Product
-from oas._search.model.process import Process
+from oas._search.model.process import GaussianProcess
 from oas._search.model.sample import Measured, TrainingSet
 from oas._search.model.scores import plain_scores
 from oas._search.model.threads import on_one_thread
 
 _CONTENDERS = 16
-_BENEFIT_OF_THE_DOUBT = 2.0
+_EXPLORATION_FACTOR = 2.0
 """In standard deviations."""
 _DECIMALS = 8
 """Scores are rounded, so that the last digits of linear algebra decide nothing."""
@@ -21,19 +21,19 @@ _LARGEST_SAFE_EXPONENT = 900
 _CHANCE_OF_A_FALSE_PENALTY = 1e-6
 
 
-class Judgement(NamedTuple):
+class Ranking(NamedTuple):
     beliefs: dict[bytes, float]
     """The fitness of each point without its luck, the best first."""
     contenders: list[bytes]
     """The points that may well be the best, ordered by how much another measurement is worth."""
 
 
-class Judge:
+class NoiseSurrogate:
     def __init__(self, space: Product) -> None:
         self._sample = TrainingSet(space, is_noisy=True)
-        self._process = Process(self._sample, plain_scores)
+        self._process = GaussianProcess(self._sample, plain_scores)
 
-    def judgement(self, new: Sequence[Measured]) -> Judgement:
+    def ranking(self, new: Sequence[Measured]) -> Ranking:
         """Judge the latest points with a finite value. A failure says nothing of the others."""
         sample = self._sample
         sample.add([(string, value) for string, value in new if not math.isnan(value)])
@@ -41,7 +41,7 @@ class Judge:
         usable = np.flatnonzero(np.isfinite(fitness))
         if sample.is_flat or len(usable) == 0:
             beliefs = {sample.strings[row]: float(fitness[row]) for row in usable}
-            return Judgement(beliefs, list(beliefs))
+            return Ranking(beliefs, list(beliefs))
 
         process = self._process
         with on_one_thread():
@@ -51,13 +51,13 @@ class Judge:
             ranked = one_each[np.argsort(-means[one_each], kind="stable")]
             leading = ranked[:_CONTENDERS]
             deviations = process.deviations(process.distances(sample.rows[leading]))
-        hopes = means[leading] + _BENEFIT_OF_THE_DOUBT * deviations.round(_DECIMALS)
+        hopes = means[leading] + _EXPLORATION_FACTOR * deviations.round(_DECIMALS)
         as_fitness = _as_fitness(means, np.sort(process.scores[usable]), np.sort(fitness[usable]))
         # The process smooths a penalty away if the neighbours are good.
         is_allowed = fitness >= _least_without_a_penalty(fitness[usable])
         allowed = {sample.strings[row] for row in np.flatnonzero(is_allowed)}
         best = next(row for row in ranked if sample.strings[row] in allowed)
-        return Judgement(
+        return Ranking(
             {sample.strings[row]: float(as_fitness[row]) for row in (best, *ranked)},
             [sample.strings[row] for row in leading[np.argsort(-hopes, kind="stable")]],
         )

@@ -20,7 +20,7 @@ _LEAST_SHARE = 1e-12
 """The least share of the variance that is left at any point."""
 
 
-class Process:
+class GaussianProcess:
     def __init__(self, sample: TrainingSet, scores_of: Callable[[np.ndarray], np.ndarray]) -> None:
         self._sample = sample
         self._scores_of = scores_of

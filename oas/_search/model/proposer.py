@@ -13,7 +13,7 @@ from scipy.special import ndtr
 
 from oas._problems.spaces.product import Product
 from oas._search.model.handover import Handover
-from oas._search.model.process import Process
+from oas._search.model.process import GaussianProcess
 from oas._search.model.sample import Measured, TrainingSet
 from oas._search.model.scores import half_ranked_scores, plain_scores
 from oas._search.model.threads import on_one_thread
@@ -33,7 +33,7 @@ _TRIES_TO_MEND = 2
 _PROMISING = 10
 _BY_CHANCE = 6
 """So many neighbours of a step get a variance, which costs far more than a mean."""
-_BOLDNESS = 1.8
+_EXPLORATION_FACTOR = 1.8
 """A factor on the standard deviation. Fitted to points that it has chosen, a model is too sure."""
 _JITTER = 1e-6
 """A little noise breaks ties, which the last digits of linear algebra would break otherwise."""
@@ -56,7 +56,7 @@ class Proposer:
         self._walker.seed(rng)
         self._sample = TrainingSet(space, is_noisy)
         self._processes = [
-            Process(self._sample, scores) for scores in (plain_scores, half_ranked_scores)
+            GaussianProcess(self._sample, scores) for scores in (plain_scores, half_ranked_scores)
         ]
         self.handover = Handover(self._sample, space.moves)
         self._best = -math.inf
@@ -97,7 +97,7 @@ class Proposer:
         nearest = self._nearest_new(latest, is_taken)
         return nearest.strings[0] if nearest else None
 
-    def _climb(self, process: Process, is_taken: IsTaken) -> bytes | None:
+    def _climb(self, process: GaussianProcess, is_taken: IsTaken) -> bytes | None:
         sample = self._sample
         merits = process.beliefs if sample.is_noisy else process.scores
         merits = np.where(sample.has_a_value, merits, -np.inf)
@@ -129,14 +129,14 @@ class Proposer:
         return chosen
 
     def _most_promising(
-        self, process: Process, distances: np.ndarray, to_beat: float
+        self, process: GaussianProcess, distances: np.ndarray, to_beat: float
     ) -> tuple[int, float]:
         """The index of the most promising candidate, and its expected improvement."""
         means = process.means(distances)
         by_mean = np.argsort(-means + self._jitter(len(means)))
         others = by_mean[_PROMISING:]
         some = np.append(by_mean[:_PROMISING], self._rng.permutation(others)[:_BY_CHANCE])
-        deviations = _BOLDNESS * process.deviations(distances[some])
+        deviations = _EXPLORATION_FACTOR * process.deviations(distances[some])
         promises = _expected_improvement(means[some] - to_beat, deviations)
         best = np.argmax(promises * (1 + self._jitter(len(some))))
         return int(some[best]), float(promises[best])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from oas._compiling.compiled.native import Callback, native
 from oas._compiling.compiled.state import Addressed, State
 from oas._compiling.compiled.turn import Turn
-from oas._compiling.user.tape import Tape
+from oas._compiling.user.tape import ReplayLog
 from oas._input.setting import Setting
 from oas._problems.fitness._problem import Problem
 from oas._search.algorithm_parts.algorithm import Algorithm
@@ -28,7 +28,7 @@ class CompiledSelector:
     begin: Callable[[int], object] | None = None
     """Takes the index of each run before it starts."""
     callback: Callback | None = None
-    tape: Tape | None = None
+    replay_log: ReplayLog | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Sharing the evaluations among phases, by their recent new bests.
 
-A phase is one stay in a stage. It ends when the algorithm ends a round of its work. An algorithm
-without rounds stays until it has found no new best for a while.
+A phase is one stay in a stage. Some algorithms end it themselves, such as after a cooling. Any
+other stays until it has found no new best for a while.
 
 The stage that has spent least goes next, where spending is divided by the stage's weight. A phase
 that finds a new best earns its stage credit, which divides its spending further, and fades.
@@ -38,7 +38,7 @@ _SETTINGS = {
 class _Accounts(State):
     stages: int = given()
     weights: Doubles = given("stages")
-    has_rounds: Flags = given("stages")
+    ends_phases: Flags = given("stages")
     is_a_model: Flags = given("stages")
     patience: int = given()
     fees: Doubles = given("stages")
@@ -79,7 +79,7 @@ def _has_ended(turn: Turn, own: _Accounts) -> bool:
     if turn.best > turn.best_before:
         own.idle = 0
         own.has_found = True
-    if not turn.has_ended_phase and (own.has_rounds[stage] or own.idle < own.patience):
+    if not turn.has_ended_phase and (own.ends_phases[stage] or own.idle < own.patience):
         return False
     own.credit[stage] *= own.fading
     is_the_first_descent = not own.has_opened and not own.is_a_model[stage]
@@ -100,7 +100,7 @@ def _select(turn: Turn, own: _Accounts) -> float:
     turn.yields_phases = True
     turn.wants_bests_only = True
     turn.patience = NO_LIMIT
-    turn.quota = NO_LIMIT if own.has_rounds[turn.stage] else own.patience - own.idle
+    turn.quota = NO_LIMIT if own.ends_phases[turn.stage] else own.patience - own.idle
     return 0.0
 
 
@@ -116,7 +116,7 @@ def build(selection: Selection, turn: Turn) -> CompiledSelector:
     own = _Accounts(
         stages=len(selection.algorithms),
         weights=np.array(selection.weights or [1] * len(selection.algorithms), float),
-        has_rounds=np.array([algorithm.ends_phases for algorithm in selection.algorithms]),
+        ends_phases=np.array([algorithm.ends_phases for algorithm in selection.algorithms]),
         is_a_model=is_a_model,
         fees=fees,
         patience=_PATIENCE_PER_BIT * selection.problem.n,

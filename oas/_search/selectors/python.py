@@ -8,7 +8,7 @@ import numpy as np
 from oas._compiling.compiled.native import Callback
 from oas._compiling.compiled.turn import NO_LIMIT, Turn
 from oas._compiling.user.importing.generators import OwnStates, holdings
-from oas._compiling.user.tape import Tape
+from oas._compiling.user.tape import ReplayLog
 from oas._errors import BadAnswer
 from oas._input.numbers import shortened
 from oas._search.algorithm_parts.user_part import UserPart
@@ -23,7 +23,7 @@ class _Asker:
         self._turn = turn
         self._n = selection.problem.n
         self._names = tuple(algorithm.name for algorithm in selection.algorithms)
-        self.tape: Tape[tuple[int, int]] = Tape()
+        self.replay_log: ReplayLog[tuple[int, int]] = ReplayLog()
 
     def begin(self, run: int) -> None:
         self._rng = np.random.default_rng(self._selection.entropy(run))
@@ -31,8 +31,8 @@ class _Asker:
     def __call__(self) -> float:
         """After a guessed value, its last choice is taken to hold."""
         turn = self._turn
-        if not self.tape.follows_a_guess:
-            turn.stage, turn.patience = self.tape.answer(self._choice)
+        if not self.replay_log.follows_a_guess:
+            turn.stage, turn.patience = self.replay_log.answer(self._choice)
         elif turn.stage < 0:
             turn.stage, turn.patience = 0, 1
         turn.quota = NO_LIMIT
@@ -85,7 +85,9 @@ def build(selection: Selection, turn: Turn) -> CompiledSelector:
     assert user
     asker = _Asker(selection, user, turn)
     callback = Callback(asker, f"the selector {user.name}")
-    return CompiledSelector(callback, begin=asker.begin, callback=callback, tape=asker.tape)
+    return CompiledSelector(
+        callback, begin=asker.begin, callback=callback, replay_log=asker.replay_log
+    )
 
 
 SELECTOR = SelectorKind(build)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.drawers import RandomStream
 from oas._compiling.compiled.hooks import Hooks, hooks_of
 from oas._compiling.compiled.jit import inlined
 from oas._compiling.compiled.memory import Address, Bits, Positions, Stream
@@ -130,7 +130,7 @@ class AddedNoise(Wrapping):
         self._log = log
         self._turn = turn
         own = self._own
-        seeds = np.random.SeedSequence(self._job.entropy(run, Drawer.ADDED_NOISE))
+        seeds = np.random.SeedSequence(self._job.entropy(run, RandomStream.ADDED_NOISE))
         own.rng[:] = seeds.generate_state(4, np.uint64)
         own.evaluations = 0
         own.truth = self._job.problem.zero_fitness

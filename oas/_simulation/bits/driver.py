@@ -14,7 +14,7 @@ from oas._compiling.compiled.native import Callback, for_python, native
 from oas._compiling.compiled.state import State
 from oas._compiling.compiled.turn import NO_LIMIT, Pause, Turn
 from oas._compiling.user.compiling.numba_errors import not_compiled
-from oas._compiling.user.tape import Tape
+from oas._compiling.user.tape import ReplayLog
 from oas._errors import BadAnswer, OasError, describe
 from oas._plan.job import Job
 from oas._plan.results.shares import moments_of
@@ -152,11 +152,11 @@ class Driver:
         return self.movement is not None and self.movement.mover.has_failed
 
     @property
-    def tapes(self) -> list[Tape]:
+    def replay_logs(self) -> list[ReplayLog]:
         """The replay logs of all parts whose state is in Python."""
-        tapes = [member.tape for member in self.stages.members]
-        tapes += [model.tape for model in self.stages.models]
-        return [*tapes, self.selector.tape] if self.selector.tape else tapes
+        replay_logs = [member.replay_log for member in self.stages.members]
+        replay_logs += [model.replay_log for model in self.stages.models]
+        return [*replay_logs, self.selector.replay_log] if self.selector.replay_log else replay_logs
 
     def start_at(self, initial: str | None) -> None:
         """Without one, runs start where the job says."""

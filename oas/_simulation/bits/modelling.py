@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.drawers import RandomStream
 from oas._compiling.compiled.native import Callback
-from oas._compiling.user.tape import Tape
+from oas._compiling.user.tape import ReplayLog
 from oas._plan.job import Job
 from oas._problems.spaces.product import as_product
 from oas._problems.spaces.space import Space, packed
@@ -23,7 +23,7 @@ _MOST_MISSES = 30
 
 class _Proposal(NamedTuple):
     string: bytes
-    ends_round: bool
+    ends_phase: bool
 
 
 class Modelling:
@@ -39,14 +39,14 @@ class Modelling:
         self._space = space
         self._x = x
         self._latest_archive = archive
-        self.tape: Tape[_Proposal] = Tape()
+        self.replay_log: ReplayLog[_Proposal] = ReplayLog()
         self.callback = Callback(self._propose, self.name)
         self.state = Proposing({"n": job.bits}, propose=self.callback)
 
     def begin(self, run: int) -> None:
         from oas._search.model.proposer import Proposer  # SciPy takes a while to import.
 
-        rng = np.random.default_rng(self._job.entropy(run, Drawer.MODEL, self._stage))
+        rng = np.random.default_rng(self._job.entropy(run, RandomStream.MODEL, self._stage))
         self._proposer = Proposer(as_product(self._space), rng, self._job.problem.is_noisy)
         self._archive = self._latest_archive()
         self._learned = 0
@@ -54,9 +54,9 @@ class Modelling:
         self._latest: bytes | None = None
 
     def _propose(self) -> float:
-        string, ends_round = self.tape.answer(self._next_proposal)
-        if ends_round:
-            self.state.ends_round = True
+        string, ends_phase = self.replay_log.answer(self._next_proposal)
+        if ends_phase:
+            self.state.ends_phase = True
         [positions] = (self._space.unpacked(string) != self._x).nonzero()
         self.state.positions[: len(positions)] = positions
         return len(positions)
@@ -67,13 +67,13 @@ class Modelling:
         best = archive.best
         if best and best != self._latest and archive.fitness(best) > self.state.parents_fitness:
             self._latest = best
-            return _Proposal(best, ends_round=False)
+            return _Proposal(best, ends_phase=False)
         self._latest = None
         string = self._new_string()
         if string is None:
-            return _Proposal(packed(self._x), ends_round=True)
-        ends_round = self._proposer.handover.count_a_proposal()
-        return _Proposal(string, ends_round)
+            return _Proposal(packed(self._x), ends_phase=True)
+        ends_phase = self._proposer.handover.count_a_proposal()
+        return _Proposal(string, ends_phase)
 
     def _new_string(self) -> bytes | None:
         archive = self._archive

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from oas._analysis.levelwise.best import choices_for
-from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.drawers import RandomStream
 from oas._compiling.compiled.turn import Turn
 from oas._compiling.user.incremental import Incremental
 from oas._errors import OasError
@@ -67,7 +67,7 @@ def selector_for(job: Job, turn: Turn) -> CompiledSelector:
         selector.weights,
         selector.settings,
         selector.user,
-        entropy=lambda run: job.entropy(run, Drawer.SELECTOR),
+        entropy=lambda run: job.entropy(run, RandomStream.SELECTOR),
     )
     return selector_kind(selector.name).build(selection, turn)
 

@@ -7,7 +7,7 @@ import pytest
 
 import oas
 from oas._problems.spaces.product import space_of
-from oas._search.model.forecast import Forecast
+from oas._search.model.forecast import GainSurrogate
 
 N = 20
 SPACE = space_of("n", {"x": N})
@@ -16,7 +16,7 @@ POINTS = np.random.default_rng(2).integers(2, size=(120, N))
 
 
 def forecast_from(values):
-    forecast = Forecast(SPACE, is_noisy=False)
+    forecast = GainSurrogate(SPACE, is_noisy=False)
     forecast.learn(list(zip(SPACE.strings_of(POINTS[: len(values)]), values, strict=True)))
     return forecast
 

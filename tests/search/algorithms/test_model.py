@@ -14,7 +14,7 @@ import oas
 from oas._problems.spaces.product import space_of
 from oas._search.model.fitting import Fitter
 from oas._search.model.handover import looks_linear
-from oas._search.model.process import Process
+from oas._search.model.process import GaussianProcess
 from oas._search.model.sample import TrainingSet
 from oas._search.model.scores import half_ranked_scores, plain_scores
 from oas._search.moves.walker import Walker
@@ -55,7 +55,7 @@ def test_the_gradient_is_that_of_the_loss():
 def test_a_process_that_has_grown_predicts_as_the_textbook_does():
     """Pending points count for the variance alone."""
     sample, measured = sample_of(40)
-    process = Process(sample, plain_scores)
+    process = GaussianProcess(sample, plain_scores)
     strings = [string for string, _ in measured]
     for first, end in [(0, 33), (33, 34), (34, 40)]:
         sample.add(measured[first:end])

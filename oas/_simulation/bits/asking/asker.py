@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.drawers import RandomStream
 from oas._plan.job import Job
 from oas._problems.spaces.space import code_in, packed
 from oas._search.moves.walker import RandomPoints
@@ -171,7 +171,7 @@ class Asker:
     def _drawn(self, count: int, found: dict[bytes, int], near: bytes | None) -> dict[bytes, int]:
         """These, and new points up to the count: anywhere, or ever further from a point."""
         space = self.ahead.run.driver.space
-        entropy = self.job.entropy(self.index, Drawer.ASKER, self.rounds)
+        entropy = self.job.entropy(self.index, RandomStream.ASKER, self.rounds)
         points = RandomPoints(space, np.random.default_rng(entropy))
         found = dict(found)
         misses = 0

@@ -13,7 +13,7 @@ from oas._problems.spaces.product import as_product
 from oas._simulation.archive.archive import Archive
 
 if TYPE_CHECKING:
-    from oas._search.model.forecast import Forecast
+    pass
 
 _RATE = 0.1
 """The weight of the latest loss in the usual one."""
@@ -30,7 +30,7 @@ class GuessedStep(NamedTuple):
 
 
 class Guesser:
-    def __init__(self, archive: Archive, forecast: "Forecast | None") -> None:
+    def __init__(self, archive: Archive, forecast: "GainSurrogate | None") -> None:
         self._archive = archive
         self._forecast = forecast
         self._gains: dict[Move, float] = {}
@@ -92,9 +92,9 @@ def guesser_for(job: Job, archive: Archive) -> Guesser:
     """A rule without a model is for cheaper functions, and does not pay for one here."""
     if not job.plan.reads_archive:
         return Guesser(archive, None)
-    from oas._search.model.forecast import Forecast  # SciPy takes a while to import.
+    from oas._search.model.forecast import GainSurrogate  # SciPy takes a while to import.
 
-    return Guesser(archive, Forecast(as_product(archive.space), job.problem.is_noisy))
+    return Guesser(archive, GainSurrogate(as_product(archive.space), job.problem.is_noisy))
 
 
 def _move(x: np.ndarray, flips: np.ndarray) -> Move:

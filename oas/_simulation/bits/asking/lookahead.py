@@ -1,4 +1,4 @@
-"""One pass of a run from its bookmark: over true values first, and then over guesses."""
+"""One pass of a run from its checkpoint: over true values first, and then over guesses."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from oas._compiling.compiled.contents import Bookmark
+from oas._compiling.compiled.contents import Checkpoint
 from oas._compiling.compiled.native import Callback
 from oas._compiling.user.importing.loading import Imports
 from oas._plan.job import Job
@@ -23,8 +23,8 @@ Measure = Callable[[bytes, int], bool]
 """A function of a new string and the stage that wants it. It tells the archive that string's
 value and returns True, or returns False to halt the run."""
 
-_STEPS_PER_BOOKMARK = 32
-_STEPS_PER_BOOKMARK_IN_SERIES = 4096
+_STEPS_PER_CHECKPOINT = 32
+_STEPS_PER_CHECKPOINT_IN_SERIES = 4096
 _MOST_GUESSED_REPEATS = 2000
 _LEAST_PATIENCE = 32
 _PATIENCE_PER_PENDING = 4
@@ -41,7 +41,7 @@ class Switched(NamedTuple):
 
 @dataclass
 class _Standing:
-    """What Python knows of a run. It goes back to the bookmark with the rest."""
+    """What Python knows of a run. It goes back to the checkpoint with the rest."""
 
     met: int = 0
     switches: int = 0
@@ -71,8 +71,8 @@ class Lookahead:
         """With the fitness that the run was given, so that a repeat gets the same."""
         self.given_up: set[bytes] = set()
         self.standing = _Standing()
-        self._bookmark: Bookmark | None = None
-        self._steps_per_bookmark = _STEPS_PER_BOOKMARK
+        self._checkpoint: Checkpoint | None = None
+        self._steps_per_checkpoint = _STEPS_PER_CHECKPOINT
         self._measure: Measure | None = None
         self._error_in_measuring: BaseException | None = None
 
@@ -89,7 +89,7 @@ class Lookahead:
         with opened_run(self._job, setup, Listener(self._note_switch), imports) as self.run:
             self._turn = self.run.driver.turn
             self._x = self.run.driver.x
-            self._tapes = self.run.driver.tapes
+            self._replay_logs = self.run.driver.replay_logs
             self.begin(None)
             yield
 
@@ -100,14 +100,14 @@ class Lookahead:
             self.run.driver.start_at_code(self._archive.space.unpacked(start))
         self._turn.pause.is_resuming = False
         self.run.begin(self._index)
-        for tape in self._tapes:
-            tape.is_on = True
-            tape.clear()
+        for replay_log in self._replay_logs:
+            replay_log.is_on = True
+            replay_log.clear()
         self.met = {}
         self.given_up = set()
         self.standing = _Standing()
-        self._bookmark = self._bookmark or Bookmark(self.run.driver.loop)
-        self._move_the_bookmark()
+        self._checkpoint = self._checkpoint or Checkpoint(self.run.driver.loop)
+        self._move_the_checkpoint()
 
     def next_points(self, wanted: int) -> dict[bytes, int]:
         """The points that nobody has asked for yet, each with the stage that wants it."""
@@ -124,7 +124,7 @@ class Lookahead:
     def go_on_in_series(self, measure: Measure) -> None:
         """Have each new point measured at once, so that the run need neither guess nor go back."""
         self._measure = measure
-        self._steps_per_bookmark = _STEPS_PER_BOOKMARK_IN_SERIES
+        self._steps_per_checkpoint = _STEPS_PER_CHECKPOINT_IN_SERIES
         try:
             self.next_points(0)
         finally:
@@ -132,34 +132,34 @@ class Lookahead:
         if self._error_in_measuring:
             raise self._error_in_measuring
 
-    # The bookmark.
+    # The checkpoint.
 
     def _between_iterations(self) -> float:
-        if self._steps >= self._steps_per_bookmark and not self.standing.is_guessing:
+        if self._steps >= self._steps_per_checkpoint and not self.standing.is_guessing:
             self._turn.pause.is_resuming = True
-            self._move_the_bookmark()
+            self._move_the_checkpoint()
             self._turn.pause.is_resuming = False
         return 0.0
 
-    def _move_the_bookmark(self) -> None:
-        assert self._bookmark
-        self._bookmark.move_here()
+    def _move_the_checkpoint(self) -> None:
+        assert self._checkpoint
+        self._checkpoint.move_here()
         self._marked = replace(self.standing, met=len(self.met), switches=len(self.switches))
         self._steps = 0
-        for tape in self._tapes:
-            tape.drop_the_past()
+        for replay_log in self._replay_logs:
+            replay_log.drop_the_past()
 
     def _go_back(self) -> None:
-        if self._bookmark is None:
+        if self._checkpoint is None:
             return
-        self._bookmark.go_back()
+        self._checkpoint.go_back()
         self.standing = replace(self._marked)
         while len(self.met) > self.standing.met:
             self.met.popitem()
         del self.switches[self.standing.switches :]
         self._steps = 0
-        for tape in self._tapes:
-            tape.rewind()
+        for replay_log in self._replay_logs:
+            replay_log.rewind()
 
     # Answering the run.
 
@@ -233,8 +233,8 @@ class Lookahead:
         if len(self._archive.wanted) == self._wanted:
             return _HALT
         self.standing.is_guessing = True
-        for tape in self._tapes:
-            tape.follows_a_guess = True
+        for replay_log in self._replay_logs:
+            replay_log.follows_a_guess = True
         if is_the_start:
             guess = 0.0
         elif self._job.plan.stages[self._turn.stage].method.reads_archive:

@@ -1,6 +1,6 @@
 """Asking under noise. A share of the calls measures the best points again, whatever the rule.
 
-A judge tells what each point is worth, and the run sees that in place of a value. As a search
+A surrogate tells what each point is worth, and the run sees that in place of a value. As a search
 clings to a lucky parent, it begins anew at the best point with each epoch.
 """
 
@@ -17,7 +17,7 @@ from oas._simulation.archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
 from oas._simulation.bits.asking.asker import Asker
 
 if TYPE_CHECKING:
-    from oas._search.model.judge import Judge
+    from oas._search.model.judge import NoiseSurrogate
 
 _CALLS_PER_REPEAT = 7
 _LEAST_EPOCH = 25
@@ -37,8 +37,8 @@ class NoisyAsker(Asker):
 
     def __init__(self, job: Job, index: int) -> None:
         super().__init__(job, index, NoisyArchive(job.problem.space, job.problem.sign))
-        self._judge = self._new_judge()
-        self._judged = 0
+        self._surrogate = self._new_surrogate()
+        self._learned = 0
         self._believed: tuple[int, bytes] | None = None
         """The best point that a user has been shown, after so many measurements."""
         self._contenders: list[bytes] = []
@@ -100,16 +100,16 @@ class NoisyAsker(Asker):
         """Each once at most. Those that are under way come last."""
         if count == 0:
             return []
-        self.judge()
+        self._update_beliefs()
         under_way = {question.string for question in self.archive.questions.values()}
         return sorted(self._contenders, key=under_way.__contains__)[:count]
 
-    def judge(self) -> None:
+    def _update_beliefs(self) -> None:
         archive = self.archive
-        if self._judged == archive.measurements:
+        if self._learned == archive.measurements:
             return
-        beliefs, self._contenders = self._judge.judgement(archive.measured_since(self._judged))
-        self._judged = archive.measurements
+        beliefs, self._contenders = self._surrogate.ranking(archive.measured_since(self._learned))
+        self._learned = archive.measurements
         for string, fitness in beliefs.items():
             archive.values[string] = archive.sign * fitness
         if beliefs and archive.best and archive.fitness(archive.best) < math.inf:
@@ -118,7 +118,7 @@ class NoisyAsker(Asker):
     def _begin_epoch(self) -> None:
         measurements = self.archive.measurements
         self._next_epoch = measurements + max(_LEAST_EPOCH, int(_EPOCHS_GROWTH * measurements))
-        self.judge()
+        self._update_beliefs()
         if self.archive.best is None:
             return
         self.ahead.begin(self.archive.best)
@@ -128,7 +128,7 @@ class NoisyAsker(Asker):
     def nominate(self, calls: int) -> None:
         """The best point, for so many fresh measurements. They are asked for next."""
         if calls >= _LEAST_FRESH or not self._nominees:  # Fewer can only add to the last report.
-            self.judge()
+            self._update_beliefs()
             assert self.archive.best
             self._nominees.append(self.archive.best)
         self._fresh_due = calls
@@ -158,16 +158,16 @@ class NoisyAsker(Asker):
         return None
 
     def _believed_best(self) -> bytes | None:
-        """By a judge of its own, so that a look at the result changes nothing in the run."""
+        """By a surrogate of its own, so that a look at the result changes nothing in the run."""
         archive = self.archive
         if archive.best is None or archive.fitness(archive.best) == math.inf:
             return archive.best
         if self._believed is None or self._believed[0] != archive.measurements:
-            beliefs, _ = self._new_judge().judgement(archive.measured_since(0))
+            beliefs, _ = self._new_surrogate().ranking(archive.measured_since(0))
             self._believed = archive.measurements, next(iter(beliefs), archive.best)
         return self._believed[1]
 
-    def _new_judge(self) -> "Judge":
-        from oas._search.model.judge import Judge  # SciPy takes a while to import.
+    def _new_surrogate(self) -> "NoiseSurrogate":
+        from oas._search.model.judge import NoiseSurrogate  # SciPy takes a while to import.
 
-        return Judge(as_product(self.job.problem.space))
+        return NoiseSurrogate(as_product(self.job.problem.space))

@@ -7,7 +7,7 @@ import cloudpickle
 import numpy as np
 from numba.extending import is_jitted
 
-from oas._compiling.compiled.drawers import Drawer
+from oas._compiling.compiled.drawers import RandomStream
 from oas._compiling.compiled.native import Callback
 from oas._compiling.compiled.state import State
 from oas._compiling.user.compiling.frozen import Frozen
@@ -17,7 +17,7 @@ from oas._compiling.user.importing.generators import (
     holdings,
     seed_all,
 )
-from oas._compiling.user.tape import Tape
+from oas._compiling.user.tape import ReplayLog
 from oas._plan.job import Job
 from oas._search.algorithm_parts.user_part import UserPart
 
@@ -59,14 +59,14 @@ class Member:
         self._part = part
         self._job = job
         self._stage = stage
-        self.tape: Tape = Tape()
+        self.replay_log: ReplayLog = ReplayLog()
 
     def _make(self) -> object:
         """The user's object for one run. It must `_seed` what holds the user's generators."""
         raise NotImplementedError
 
     def begin(self, run: int) -> None:
-        self._entropy = self._job.entropy(run, Drawer.MEMBER, self._stage)
+        self._entropy = self._job.entropy(run, RandomStream.MEMBER, self._stage)
         self._rng = np.random.default_rng(self._entropy)
         self._take(self._make())
 

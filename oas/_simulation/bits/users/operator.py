@@ -41,7 +41,7 @@ class Operator(Member):
         self._empty_answers = 0
 
     def _ask(self) -> float:
-        positions = self.tape.answer(self._new_positions, self._x.tobytes())
+        positions = self.replay_log.answer(self._new_positions, self._x.tobytes())
         self._positions[: len(positions)] = positions
         return len(positions)
 

@@ -71,9 +71,9 @@ class OutsideSearch(Member):
 
     def _ask(self) -> float:
         """A search must not learn from a guess, so a run that looks ahead ends at its next step."""
-        if self.tape.follows_a_guess:
+        if self.replay_log.follows_a_guess:
             return math.nan
-        self._asked = self.tape.answer(self._new_question)
+        self._asked = self.replay_log.answer(self._new_question)
         self._strings = self._asked.codes[self._asked.is_feasible]
         self._values: list[float] = []
         return len(self._strings)
@@ -106,11 +106,11 @@ class OutsideSearch(Member):
         return len(positions)
 
     def _tell(self) -> float:
-        if self.tape.follows_a_guess:
+        if self.replay_log.follows_a_guess:
             return math.nan
         assert self._asked
         values = [*self._values, self.state.value]
-        self.tape.answer(partial(self._answer, self._asked, values))
+        self.replay_log.answer(partial(self._answer, self._asked, values))
         if self.on_winner:
             return self.on_winner(self._strings[values.index(max(values))])
         return 0.0
