@@ -9,7 +9,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from oas._compiling.compiled.drawers import RandomStream
+from oas._compiling.compiled.stream_numbers import RandomStream
 from oas._compiling.user.importing.code import UserCode
 from oas._plan.plan import DRAW, Plan
 from oas._plan.settings import takes_losses

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from oas._problems.spaces.product import Product
-from oas._search.model.process import GaussianProcess
-from oas._search.model.sample import Measured, TrainingSet
+from oas._search.model.gaussian_process import GaussianProcess
 from oas._search.model.scores import plain_scores, unit_of_plain_scores
 from oas._search.model.threads import on_one_thread
+from oas._search.model.training_set import Measured, TrainingSet
 
 _LEAST_POINTS = 16
 _DECIMALS = 6

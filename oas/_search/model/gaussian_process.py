@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from oas._search.model.fitting import Fitter
 from oas._search.model.metric import distances, distances_near
-from oas._search.model.sample import TrainingSet
+from oas._search.model.training_set import TrainingSet
 
 _GROWTH_PER_FIT = 0.3
 _MOST_NEW_PER_FIT = 200

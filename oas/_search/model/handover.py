@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._search.model.sample import Measured, TrainingSet
 from oas._search.model.threads import on_one_thread
+from oas._search.model.training_set import Measured, TrainingSet
 
 _LEAST_PATIENCE = 50
 _MOST_PROPOSALS = 500

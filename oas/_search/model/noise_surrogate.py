@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from oas._problems.spaces.product import Product
-from oas._search.model.process import GaussianProcess
-from oas._search.model.sample import Measured, TrainingSet
+from oas._search.model.gaussian_process import GaussianProcess
 from oas._search.model.scores import plain_scores
 from oas._search.model.threads import on_one_thread
+from oas._search.model.training_set import Measured, TrainingSet
 
 _CONTENDERS = 16
 _EXPLORATION_FACTOR = 2.0

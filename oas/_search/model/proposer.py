@@ -12,11 +12,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from oas._problems.spaces.product import Product
+from oas._search.model.gaussian_process import GaussianProcess
 from oas._search.model.handover import Handover
-from oas._search.model.process import GaussianProcess
-from oas._search.model.sample import Measured, TrainingSet
 from oas._search.model.scores import half_ranked_scores, plain_scores
 from oas._search.model.threads import on_one_thread
+from oas._search.model.training_set import Measured, TrainingSet
 from oas._search.moves.walker import Walker
 
 IsTaken = Callable[[bytes], bool]

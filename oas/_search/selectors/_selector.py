@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from oas._compiling.compiled.native import Callback, native
 from oas._compiling.compiled.state import Addressed, State
 from oas._compiling.compiled.turn import Turn
-from oas._compiling.user.tape import ReplayLog
+from oas._compiling.user.replay_log import ReplayLog
 from oas._input.setting import Setting
 from oas._problems.fitness._problem import Problem
 from oas._search.algorithm_parts.algorithm import Algorithm

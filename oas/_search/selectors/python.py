@@ -8,7 +8,7 @@ import numpy as np
 from oas._compiling.compiled.native import Callback
 from oas._compiling.compiled.turn import NO_LIMIT, Turn
 from oas._compiling.user.importing.generators import OwnStates, holdings
-from oas._compiling.user.tape import ReplayLog
+from oas._compiling.user.replay_log import ReplayLog
 from oas._errors import BadAnswer
 from oas._input.numbers import shortened
 from oas._search.algorithm_parts.user_part import UserPart

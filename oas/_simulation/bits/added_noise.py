@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from oas._compiling.compiled.drawers import RandomStream
 from oas._compiling.compiled.hooks import Hooks, hooks_of
 from oas._compiling.compiled.jit import inlined
 from oas._compiling.compiled.memory import Address, Bits, Positions, Stream
 from oas._compiling.compiled.native import Callback, call_address, for_python, native
 from oas._compiling.compiled.state import State, array, given
+from oas._compiling.compiled.stream_numbers import RandomStream
 from oas._compiling.compiled.streams import exponential, uniform
 from oas._compiling.compiled.trail import Trail, note_flips, remember_parent
 from oas._compiling.compiled.turn import Turn

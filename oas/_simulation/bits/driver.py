@@ -14,7 +14,7 @@ from oas._compiling.compiled.native import Callback, for_python, native
 from oas._compiling.compiled.state import State
 from oas._compiling.compiled.turn import NO_LIMIT, Pause, Turn
 from oas._compiling.user.compiling.numba_errors import not_compiled
-from oas._compiling.user.tape import ReplayLog
+from oas._compiling.user.replay_log import ReplayLog
 from oas._errors import BadAnswer, OasError, describe
 from oas._plan.job import Job
 from oas._plan.results.shares import moments_of

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from oas._compiling.compiled.drawers import RandomStream
 from oas._compiling.compiled.native import Callback
-from oas._compiling.user.tape import ReplayLog
+from oas._compiling.compiled.stream_numbers import RandomStream
+from oas._compiling.user.replay_log import ReplayLog
 from oas._plan.job import Job
 from oas._problems.spaces.product import as_product
 from oas._problems.spaces.space import Space, packed

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from oas._analysis.levelwise.best import choices_for
-from oas._compiling.compiled.drawers import RandomStream
+from oas._compiling.compiled.stream_numbers import RandomStream
 from oas._compiling.compiled.turn import Turn
 from oas._compiling.user.incremental import Incremental
 from oas._errors import OasError

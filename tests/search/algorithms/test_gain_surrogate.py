@@ -7,7 +7,7 @@ import pytest
 
 import oas
 from oas._problems.spaces.product import space_of
-from oas._search.model.forecast import GainSurrogate
+from oas._search.model.gain_surrogate import GainSurrogate
 
 N = 20
 SPACE = space_of("n", {"x": N})

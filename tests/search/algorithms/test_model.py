@@ -13,10 +13,10 @@ from scipy.optimize import approx_fprime
 import oas
 from oas._problems.spaces.product import space_of
 from oas._search.model.fitting import Fitter
+from oas._search.model.gaussian_process import GaussianProcess
 from oas._search.model.handover import looks_linear
-from oas._search.model.process import GaussianProcess
-from oas._search.model.sample import TrainingSet
 from oas._search.model.scores import half_ranked_scores, plain_scores
+from oas._search.model.training_set import TrainingSet
 from oas._search.moves.walker import Walker
 
 MIXED = {"a": oas.Integer(0, 50, 2), "b": oas.Permutation(5), "c": oas.Subset(6, (1, 4)), "d": 3}

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._compiling.compiled.drawers import RandomStream
+from oas._compiling.compiled.stream_numbers import RandomStream
 from oas._plan.job import Job
 from oas._problems.spaces.space import code_in, packed
 from oas._search.moves.walker import RandomPoints

@@ -92,7 +92,7 @@ def guesser_for(job: Job, archive: Archive) -> Guesser:
     """A rule without a model is for cheaper functions, and does not pay for one here."""
     if not job.plan.reads_archive:
         return Guesser(archive, None)
-    from oas._search.model.forecast import GainSurrogate  # SciPy takes a while to import.
+    from oas._search.model.gain_surrogate import GainSurrogate  # SciPy takes a while to import.
 
     return Guesser(archive, GainSurrogate(as_product(archive.space), job.problem.is_noisy))
 

@@ -17,7 +17,7 @@ from oas._simulation.archive.rows import ASKED, CHOICE, REPORT, SEARCH, Row
 from oas._simulation.bits.asking.asker import Asker
 
 if TYPE_CHECKING:
-    from oas._search.model.judge import NoiseSurrogate
+    from oas._search.model.noise_surrogate import NoiseSurrogate
 
 _CALLS_PER_REPEAT = 7
 _LEAST_EPOCH = 25
@@ -168,6 +168,8 @@ class NoisyAsker(Asker):
         return self._believed[1]
 
     def _new_surrogate(self) -> "NoiseSurrogate":
-        from oas._search.model.judge import NoiseSurrogate  # SciPy takes a while to import.
+        from oas._search.model.noise_surrogate import (
+            NoiseSurrogate,  # SciPy takes a while to import.
+        )
 
         return NoiseSurrogate(as_product(self.job.problem.space))

@@ -7,9 +7,9 @@ import cloudpickle
 import numpy as np
 from numba.extending import is_jitted
 
-from oas._compiling.compiled.drawers import RandomStream
 from oas._compiling.compiled.native import Callback
 from oas._compiling.compiled.state import State
+from oas._compiling.compiled.stream_numbers import RandomStream
 from oas._compiling.user.compiling.frozen import Frozen
 from oas._compiling.user.importing.generators import (
     OwnStates,
@@ -17,7 +17,7 @@ from oas._compiling.user.importing.generators import (
     holdings,
     seed_all,
 )
-from oas._compiling.user.tape import ReplayLog
+from oas._compiling.user.replay_log import ReplayLog
 from oas._plan.job import Job
 from oas._search.algorithm_parts.user_part import UserPart
 
