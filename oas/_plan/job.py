@@ -142,9 +142,9 @@ class Job:
         text = digest(self.seed, self.n, self.start, parts)
         return np.array([int(text[i : i + 16], 16) for i in (0, 16, 32)], dtype=np.uint64)
 
-    def entropy(self, run: int, drawer: RandomStream, *more: int) -> list[int]:
+    def entropy(self, run: int, stream: RandomStream, *more: int) -> list[int]:
         """The seed of one part of a run. A user's function has the key and the run alone."""
-        return [*self._stream_words, run, int(drawer), *more]
+        return [*self._stream_words, run, int(stream), *more]
 
     @cached_property
     def _stream_words(self) -> list[int]:

@@ -13,7 +13,7 @@ from oas._problems.spaces.product import as_product
 from oas._simulation.archive.archive import Archive
 
 if TYPE_CHECKING:
-    pass
+    from oas._search.model.gain_surrogate import GainSurrogate
 
 _RATE = 0.1
 """The weight of the latest loss in the usual one."""
