@@ -78,3 +78,12 @@ def test_pickled_results_keep_their_histories_and_a_pickled_space_can_be_searche
     assert optimized(functions.mixed, space, budget=100) == RESULTS["space"]
     known = results[0][0].history
     assert oas.Optimizer(space, known=known).history.fitness.equals(known.fitness)
+
+
+def test_pickled_laws_policies_and_problems_load_and_work():
+    loaded = pickle.loads((HERE / "exact_values.pkl").read_bytes())
+    assert loaded["law"].cdf(100) == pytest.approx(oas.law("kfail", 20).cdf(100))
+    assert loaded["exact"].mean == loaded["restart"].ert == pytest.approx(loaded["law"].mean)
+    assert oas.exact([loaded["policy"]], 10).mean == pytest.approx(20.701171875)
+    assert loaded["q"]([1, 0, 1]) == 2
+    assert isinstance(loaded["inc"], oas.Incremental)
