@@ -5,7 +5,7 @@ _KEPT_AT_EACH_END = 250
 
 
 class OasError(Exception):
-    """A fault that the user can mend. The message is one line and names the key or file."""
+    """A fault that you can mend. Its message is one line, and names the key or the file."""
 
 
 class ImportFailed(OasError):

@@ -48,12 +48,38 @@ _DEFAULT_LAMBDA = _Default(1)
 
 @dataclass(frozen=True, init=False)
 class Stage:
-    """An algorithm with its λ, its other settings as keywords, and its exits.
+    """An algorithm with its settings, and the exits at which a run leaves it.
 
-    These lead to the next stage: `failures` failed iterations in a row, a distance of at most
-    `distance`, a fitness as good as `fitness`, and `evaluations` spent since it was entered.
-    `successes` improving iterations in a row lead to the previous one. For the two GAs that vary
-    λ, `lam` is its cap.
+    A list of stages is a rule. A run begins in the first, and each exit but `successes` leads to
+    the next.
+
+    Parameters
+    ----------
+    algorithm : str
+        Its name, such as `"ea"`, `"ga"` or `"rls"`.
+    lam : int or str, default 1
+        The offspring population size λ. For the two GAs that vary λ, it is the cap.
+    failures : int, optional
+        Leave after so many failed iterations in a row.
+    distance : int, optional
+        Leave at this distance from the optimum, or nearer.
+    successes : int, optional
+        Go back to the previous stage after so many improving iterations in a row.
+    factor : float, optional
+        The factor by which `"ga_one_fifth"` changes λ.
+    beta : float, optional
+        The exponent of a heavy-tailed algorithm's power law.
+    more : tuple of pairs, optional
+        Further keywords as pairs, which is how a stage keeps them.
+    **keywords
+        The algorithm's other settings, such as `strength=2`. Two more exits are `fitness`, which
+        leaves at a fitness this good, and `evaluations`, which leaves after so many.
+
+    Examples
+    --------
+    >>> rule = [oas.Stage("rls", distance=100), oas.Stage("ga", 8)]
+    >>> oas.exact(rule, 1024).mean < oas.exact("kfail", 1024).mean
+    True
     """
 
     algorithm: str

@@ -23,7 +23,17 @@ _BAR = "the law: {elapsed}"
 
 
 class Law:
-    """The distribution of the runtime T. Each method takes a number or an array."""
+    """The distribution of a runtime T, as `law` returns it. Each method takes a number or an array.
+
+    Attributes
+    ----------
+    mean : float
+        The mean of T. It is infinite if a run may never end.
+    std : float
+        The standard deviation of T.
+    never : float
+        The probability that a run never ends.
+    """
 
     def __init__(self, law: "RuntimeLaw") -> None:
         self._law = law
@@ -36,11 +46,11 @@ class Law:
         return f"Law(mean={self.mean!r}, std={self.std!r}, never={self.never!r})"
 
     def cdf(self, t: ArrayLike) -> Numbers:
-        """P(T ≤ t)."""
+        """The probability P(T ≤ t)."""
         return self._each("t", t, self._law.cdf)
 
     def sf(self, t: ArrayLike) -> Numbers:
-        """P(T > t). It keeps its digits where it is tiny."""
+        """The probability P(T > t). It keeps its digits where it is tiny."""
         return self._each("t", t, self._law.sf)
 
     def error(self, t: ArrayLike) -> Numbers:
@@ -97,7 +107,37 @@ def law(
     target: int = 0,
     count: Literal["evaluations", "iterations"] = "evaluations",
 ) -> Law:
-    """The law of the evaluations until the target, or of the iterations, without sampling."""
+    """Compute the whole distribution of a rule's runtime, without sampling.
+
+    Parameters
+    ----------
+    rule : str or sequence of Stage
+        The name of a rule or an algorithm, or a list of stages.
+    n : int
+        The number of bits.
+    problem : str or mapping, default "onemax"
+        A built-in problem's name, or its keys, such as `{"name": "jump", "gap": 3}`.
+        It must be one that `exact` takes.
+    portfolio : list, optional
+        The algorithms that a switching rule chooses among: names, mappings or stages.
+    start : int, optional
+        The start point's distance from the optimum, on OneMax. By default it is random.
+    target : int, default 0
+        The distance at which a run has finished, on OneMax.
+    count : "evaluations" or "iterations", default "evaluations"
+        What the runtime counts.
+
+    Returns
+    -------
+    Law
+        The distribution, with methods named as in `scipy.stats`.
+
+    Examples
+    --------
+    >>> law = oas.law("rls", 10, start=1)
+    >>> round(law.mean, 6), round(law.sf(2), 6)
+    (11.0, 0.9)
+    """
     from oas._analysis.law.runtime import RuntimeLaw
 
     if count not in (EVALUATIONS, ITERATIONS):

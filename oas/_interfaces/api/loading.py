@@ -19,10 +19,29 @@ def load(
     tracking_uri: str | None = None,
     experiment: str | None = None,
 ) -> pd.DataFrame:
-    """A row per stored configuration or tuner's winner, with its params and metrics.
+    """Read the results that the command line has stored.
 
-    It reads `tracking_uri`, else the store in `output`, else MLFLOW_TRACKING_URI, else ./outputs.
-    Only a tracking server makes this import MLflow.
+    Parameters
+    ----------
+    output : path, optional
+        The folder of a store. Without it and `tracking_uri`, oas reads the store that the variable
+        MLFLOW_TRACKING_URI names, or else ./outputs.
+    tracking_uri : str, optional
+        An MLflow database or server, in place of the folder's own.
+    experiment : str, optional
+        The name of the MLflow experiment. By default it is `oas`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each configuration and each winner of the tuner, with its params and metrics.
+
+    Examples
+    --------
+    After `python -m oas.run n=16`:
+
+    >>> oas.load().n.tolist()
+    [16]
     """
     keys: Tree = {} if output is None else {"output": os.fspath(output)}
     keys["tracking"] = {"uri": tracking_uri} | ({"experiment": experiment} if experiment else {})

@@ -23,16 +23,40 @@ _SHOWN_SWITCHES = 3
 
 @dataclass(frozen=True)
 class Switch:
+    """A change from one algorithm to another.
+
+    Attributes
+    ----------
+    evaluations : int
+        The evaluations before it.
+    fitness : float
+        The parent's fitness at that time.
+    stage : int
+        The index of the stage that was entered.
+    algorithm : str
+        The name of that stage's algorithm.
+    """
+
     evaluations: int
     fitness: float
     stage: int
-    """The index of the stage entered."""
     algorithm: str = field(default="", compare=False)
-    """The name of the algorithm in that stage."""
 
 
 @dataclass(frozen=True)
 class Improvement:
+    """A new best point, as the callback of `optimize` gets it.
+
+    Attributes
+    ----------
+    evaluations : int
+        The evaluations so far.
+    fitness : float
+        The point's value.
+    x : point
+        The point.
+    """
+
     evaluations: int
     fitness: float
     x: Point
@@ -40,24 +64,48 @@ class Improvement:
 
 @dataclass(frozen=True)
 class Optimized:
+    """The result of `optimize`.
+
+    Attributes
+    ----------
+    x : point
+        The best parent. If the rule accepts no worse offspring, that is the last one.
+    fitness : float
+        The value of `x`. With `noisy`, it is the mean of fresh measurements.
+    best_x : point
+        The best of all evaluated points. A GA's mutant can be better than any parent.
+    best_fitness : float
+        The value of `best_x`.
+    fitness_sem : float or None
+        With `noisy`, `fitness` ± 1.96 times this covers the true value in 95% of the runs.
+    evaluations : int
+        The evaluations that the run has made.
+    rounds : int
+        The rounds of parallel calls. Without `parallel`, each evaluation is one round.
+    checks : int
+        Further calls, which have checked a journal or `optimum`, or looked for an outage.
+    switches : tuple of Switch
+        Each change from one algorithm to another.
+    finished : bool
+        Whether the fitness has reached `optimum`.
+    stopped_by : str
+        `optimum`, `budget`, `seconds`, `patience`, `callback`, `interrupt` or `exhausted`.
+    history : DataFrame or None
+        A row for each evaluated point, with its `fitness`, `round` and `error`. It is None if the
+        run has neither remembered its points nor kept a journal.
+    """
+
     x: Point
-    """The best parent. If no loss is accepted, that is the last one."""
     fitness: float
     evaluations: int
     switches: tuple[Switch, ...]
     finished: bool
-    """Whether the fitness reached `optimum`."""
     best_x: Point = field(default_factory=lambda: np.empty(0, np.int64))
-    """The best string that was evaluated. A GA's mutant can be better than any parent."""
     best_fitness: float = math.nan
     stopped_by: str = "budget"
-    """`optimum`, `budget`, `seconds`, `patience`, `callback`, `interrupt` or `exhausted`."""
     checks: int = field(default=0, compare=False)
-    """Further calls of the function, which checked a journal or the direction of `optimum`."""
     rounds: int = field(default=0, compare=False)
-    """The number of rounds of calls. Without `parallel`, each evaluation is one round."""
     fitness_sem: float | None = None
-    """With `noisy`: `fitness` ± 1.96 times this covers the true value in 95% of the runs."""
     _history: History | None = field(default=None, compare=False)
 
     def __setstate__(self, state: dict[str, object]) -> None:

@@ -42,10 +42,63 @@ _TOLD_AS_FAILED = "was told as failed"
 
 
 class Optimizer:
-    """Ask it for points, evaluate them in any way, and tell it the values in any order.
+    """A search that you drive: ask it for points, evaluate them, and tell it the values.
 
-    With a `journal` it can be closed or killed at any time, and opened again with the same
-    arguments. Threads may share it.
+    Values may be told in any order. Threads may share an `Optimizer`.
+
+    Parameters
+    ----------
+    n : int, space, or dict of spaces
+        The number of bits, or a space such as `Integer(1, 9)`. A dict gives its spaces names.
+    rule : str, sequence of Stage, or callable, optional
+        The name of a rule or an algorithm, such as `"kfail"` or `"rls"`; a list of stages; or your
+        own selector.
+        The default is `"frugal2"`, or `"kfail"` with a `portfolio`, or the journal's rule.
+    portfolio : list, optional
+        The algorithms that a switching rule chooses among: names, mappings or stages.
+    maximize : bool, default True
+        With False, lower values are better.
+    seed : int, default 2026
+        The same seed and arguments give the same result.
+    initial : point or path, optional
+        The start point. By default it is random, or the best of `known`.
+    known : pairs, DataFrame or path, optional
+        Earlier measurements: pairs of a point and its value, a `history`, or a CSV file. They do
+        not count as evaluations.
+    journal : path, optional
+        A CSV file that gets each question and answer. With it, the `Optimizer` can be closed or
+        killed at any time, and opened again with the same arguments.
+    feasible : callable, optional
+        A cheap test that takes a point and returns True or False. Only points that pass it are
+        asked for.
+    noisy : bool, default False
+        Ask for the best points again, and report a mean of fresh measurements.
+
+    Attributes
+    ----------
+    best_x : point or None
+        The best point so far.
+    best_fitness : float or None
+        Its value. With `noisy`, it is None until that point has been measured afresh.
+    fitness_sem : float or None
+        With `noisy`, `best_fitness` ± 1.96 times this is a 95% interval.
+    evaluations : int
+        The values and failures told, without those of `known`.
+    pending : list of points
+        The points that were asked for and not told.
+    failed : list of points
+        The points that have failed and have no value. `tell` still takes one for each.
+    history : DataFrame
+        A row for each told point, with its `fitness`, `round` and `error`.
+
+    Examples
+    --------
+    >>> optimizer = oas.Optimizer(oas.Integer(0, 20), maximize=False)
+    >>> for _ in range(5):
+    ...     for x in optimizer.ask(4):
+    ...         optimizer.tell(x, abs(x - 13))
+    >>> optimizer.best_x, optimizer.evaluations
+    (13, 20)
     """
 
     def __init__(
@@ -97,7 +150,19 @@ class Optimizer:
     @overload
     def ask(self, k: int) -> list[Point]: ...
     def ask(self, k: int | None = None) -> Point | list[Point]:
-        """A new point, or a list of k. None, or fewer, come only if the search is exhausted."""
+        """Ask for new points.
+
+        Parameters
+        ----------
+        k : int, optional
+            How many.
+
+        Returns
+        -------
+        point or list of points
+            One point, or a list if `k` is given. None, or fewer than k, come only if the search
+            is exhausted.
+        """
         count = 1 if k is None else require_whole("k", k, 0, MAX_PARALLEL)
         with self._lock:
             self._require_open()
@@ -106,7 +171,15 @@ class Optimizer:
         return points if k is not None else next(iter(points), None)
 
     def tell(self, x: object, value: object) -> None:
-        """For any point, asked for or not. None or NaN means that it has failed."""
+        """Tell the value of a point.
+
+        Parameters
+        ----------
+        x : point
+            Any point of the space, whether it was asked for or not.
+        value : float or None
+            None or NaN means that the evaluation has failed.
+        """
         string = self._string_of("tell", x)
         try:
             number = FAILED if is_a_failure(value) else as_fitness(value)
@@ -122,7 +195,13 @@ class Optimizer:
                 self._search.add([row])
 
     def withdraw(self, x: object) -> None:
-        """Give up a pending point. It is no failure, and the search goes on without it."""
+        """Give up a pending point. That is no failure, and the search goes on without it.
+
+        Parameters
+        ----------
+        x : point
+            A pending point. It is not asked for again, but can still be told.
+        """
         string = self._string_of("withdraw", x)
         with self._lock:
             self._require_open()
@@ -133,7 +212,7 @@ class Optimizer:
             self._search.add([question.withdrawn()])
 
     def close(self) -> None:
-        """Free the journal. What has been found can still be read."""
+        """Free the journal, as the end of a `with` block does. Results can still be read."""
         with self._lock:
             self._opened.close()
 

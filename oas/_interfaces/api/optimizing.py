@@ -59,22 +59,84 @@ def optimize(
     noisy: bool = False,
     retry_failed: bool = False,
 ) -> Optimized:
-    """One run on `f`, which gets n zeros and ones in an integer array and returns a number.
+    """Search for the point on which your function is highest, in one run.
 
-    With a space in place of n, `f` gets its points, and of those only the `feasible` ones.
+    Without a `rule`, a plain number of bits gets the paper's rule `"kfail"`, which is made for
+    OneMax. For your own function, give `rule="frugal2"`, or `"anytime"` if an evaluation takes less
+    than about 0.2 ms. A space, `feasible` and `noisy` get `"frugal2"` by default.
 
-    It ends at `optimum`, before an iteration that `budget` evaluations would not cover, after
-    `seconds`, after `patience` evaluations without a new best, or when `callback` returns something
-    true for an improvement. An exception or a Ctrl-C carries the result so far as `.result`.
+    One of `budget`, `seconds`, `patience` and `callback` must be given.
 
-    With `remember`, no string is evaluated twice. With a `journal`, each call is written to that
-    CSV file, and the same run later goes on from there. `known` gives earlier measurements.
+    Parameters
+    ----------
+    f : callable or Incremental
+        It takes a point and returns a number. On bits, a point is an integer array of zeros and
+        ones. With `noisy`, it may have a parameter `rng`, which gets a seeded NumPy generator.
+    n : int, space, or dict of spaces
+        The number of bits, or a space such as `Integer(1, 9)`. A dict gives its spaces names.
+    budget : int, optional
+        The most evaluations.
+    rule : str, sequence of Stage, or callable, optional
+        The name of a rule or an algorithm, such as `"kfail"` or `"rls"`; a list of stages; or your
+        own selector.
+    optimum : float, optional
+        The run ends as soon as it has a value this good.
+    maximize : bool, default True
+        With False, lower values are better.
+    seed : int, default 2026
+        The same seed and arguments give the same result.
+    portfolio : list, optional
+        The algorithms that a switching rule chooses among: names, mappings or stages.
+    initial : point or path, optional
+        The start point. By default it is random, or the best of `known`.
+    seconds : float, optional
+        The run ends after this time. Compiling and reading a journal take none of it.
+    callback : callable, optional
+        It gets an `Improvement` for each new best point, and returns True to end the run.
+    remember : bool, default False
+        Evaluate no point twice, and count no repeat. `"frugal2"` always does so.
+    journal : path, optional
+        A CSV file that gets each call. After a kill, the same run goes on from it.
+    patience : int, optional
+        The run ends after so many evaluations without a new best.
+    known : pairs, DataFrame or path, optional
+        Earlier measurements: pairs of a point and its value, a `history`, or a CSV file. They do
+        not count as evaluations.
+    parallel : int, optional
+        The number of calls to make at once, in worker processes.
+    executor : concurrent.futures.Executor or Dask client, optional
+        It makes the parallel calls, in place of oas's own workers.
+    failures : "raise" or "skip", default "raise"
+        With `"skip"`, the run goes on after a call that raises an exception, returns NaN or None,
+        crashes or times out.
+    timeout : float, optional
+        The seconds after which a call has failed.
+    feasible : callable, optional
+        A cheap test that takes a point and returns True or False. Only points that pass it are
+        evaluated.
+    noisy : bool, default False
+        Measure the best points again, and report a mean of fresh measurements.
+    retry_failed : bool, default False
+        First try the failed points of the journal or of `known` again.
 
-    `parallel` calls are made at once, in worker processes or on an `executor`. With
-    `failures="skip"`, the run goes on after a call that fails or takes more than `timeout` seconds.
-    With `retry_failed`, it first tries the failed points of its journal or of `known` again.
+    Returns
+    -------
+    Optimized
+        The best point, its value, and how the run went.
 
-    With `noisy`, the best points are measured again, and the result's fitness is a fresh mean.
+    Raises
+    ------
+    OasError
+        For a bad argument, or if `f` fails. Like a KeyboardInterrupt, it carries the result so far
+        as `.result`, which is None before the first value.
+
+    Examples
+    --------
+    >>> def changes(x):
+    ...     return (x[1:] != x[:-1]).sum()
+    >>> best = oas.optimize(changes, 10, budget=200, rule="frugal2", optimum=9)
+    >>> best.fitness, best.stopped_by
+    (9.0, 'optimum')
     """
     try:
         space = space_of("n", n, feasible)

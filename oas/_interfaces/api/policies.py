@@ -16,10 +16,31 @@ from oas._plan.stage import Stage, with_settings
 def best_policy(
     stage: Stage | str, n: int, setting: str, *, problem: str | Mapping[str, object] = "onemax"
 ) -> pd.DataFrame:
-    """The value of `setting` on each level that minimises the mean. It can go back in as `policy`.
+    """Find the value of one setting at each distance that gives the lowest mean runtime.
 
-    `remaining` has the mean evaluations from a level on. Where `coarse` is true, a random start
-    almost never lands, and few values were tried.
+    Parameters
+    ----------
+    stage : Stage or str
+        An algorithm, with its other settings.
+    n : int
+        The number of bits.
+    setting : str
+        The setting to choose, such as `"strength"` for RLS or `"lambda"` for the GA.
+    problem : str or mapping, default "onemax"
+        A built-in problem's name, or its keys, such as `{"name": "jump", "gap": 3}`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each distance, which a `Stage` takes as its `policy`. The column `remaining` has
+        the mean evaluations from there on. Where `coarse` is true, a random start almost never
+        lands, and few values were tried.
+
+    Examples
+    --------
+    >>> policy = oas.best_policy("rls", 50, "strength")
+    >>> oas.exact([oas.Stage("rls", policy=policy)], 50).mean < oas.exact("rls", 50).mean
+    True
     """
     n = whole("n", n, {}, 1)
     if not isinstance(stage, Stage):

@@ -45,9 +45,41 @@ def plan(
     portfolio: Portfolio | None = None,
     weights: Sequence[Formula] | None = None,
 ) -> tuple[Stage, ...]:
-    """The stages of a rule at size n, with the command line's defaults and formulas.
+    """Give the stages of a named rule at one size, with its settings changed as you like.
 
-    `rule` is an option of the `switch` group or of the `algorithm` group.
+    Each setting may be a number, or a formula in n such as `"2*ln(n)"`.
+
+    Parameters
+    ----------
+    rule : str
+        The name of a rule or an algorithm: an option of the group `switch` or `algorithm`.
+    n : int or space
+        The number of bits, or a space.
+    lambda_ea : number or str, optional
+        The EA's offspring population size λ. In a switching rule it is ln n by default.
+    lambda_ga : number or str, optional
+        The same for the GA.
+    k : number or str, optional
+        The failed iterations in a row after which the rule switches.
+    distance : number or str, optional
+        The distance from the optimum at which the rule `"distance"` switches.
+    successes : number or str, optional
+        The successes in a row after which the rule switches back.
+    portfolio : list, optional
+        The algorithms that a switching rule chooses among: names, mappings or stages.
+    weights : list, optional
+        The relative probability or share of each algorithm, for a rule that takes weights.
+
+    Returns
+    -------
+    tuple of Stage
+        A rule for `optimize`, `simulate`, `exact` and `law`.
+
+    Examples
+    --------
+    >>> first, second = oas.plan("kfail", 1024, lambda_ga="2*ln(n)", k=120)
+    >>> first.algorithm, first.failures, second.algorithm, second.lam
+    ('ea', 120, 'ga', 14)
     """
     keys: dict[str, dict[str, object]] = {
         "lambdas": {"ea": lambda_ea, "ga": lambda_ga},
@@ -160,7 +192,24 @@ def as_space(n: int | Space) -> Space:
 
 
 def quadratic(Q: object) -> Callable[[np.ndarray], float]:
-    """xᵀQx for a NumPy or SciPy matrix. As a problem, a flip costs it O(1) to judge."""
+    """Make the function xᵀQx, which oas evaluates in constant time for a single flip.
+
+    Parameters
+    ----------
+    Q : array or sparse matrix
+        A square matrix.
+
+    Returns
+    -------
+    callable
+        A function of n bits, for `optimize` or `simulate`.
+
+    Examples
+    --------
+    >>> f = oas.quadratic([[1, -3], [0, 2]])
+    >>> oas.optimize(f, 2, budget=50, rule="anytime").best_x.tolist()
+    [0, 1]
+    """
     from oas._problems.fitness._quadratic.matrix import Quadratic
 
     return Quadratic(Q)

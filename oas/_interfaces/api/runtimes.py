@@ -51,10 +51,60 @@ def simulate(
     feasible: Callable[[Point], object] | None = None,
     noisy: bool = False,
 ) -> pd.DataFrame:
-    """A row per seeded run, the same as in the command line's `runs.csv`.
+    """Make many seeded runs of a rule on a problem.
 
-    `problem` is a name, the keys of the `problem` group such as `{"name": "jump", "gap": 3}`, or
-    a function as in `optimize`. With `parallel`, runs go in rounds of so many evaluations.
+    Parameters
+    ----------
+    rule : str, sequence of Stage, or callable
+        The name of a rule or an algorithm, such as `"kfail"` or `"rls"`; a list of stages; or your
+        own selector.
+    n : int, space, or dict of spaces
+        The number of bits, or a space such as `Integer(1, 9)`. A dict gives its spaces names.
+    runs : int, default 100
+        The number of runs.
+    problem : str, mapping or callable, default "onemax"
+        A built-in problem's name, its keys, such as `{"name": "jump", "gap": 3}`, or a function as
+        in `optimize`.
+    engine : "auto", "levels" or "bits", default "auto"
+        `"bits"` works on real bit strings. `"levels"` is much faster, and for OneMax alone. Both
+        give the same distribution.
+    start : int, optional
+        The start point's distance from the optimum, on OneMax. By default it is random.
+    target : int, default 0
+        The distance at which a run has finished, on OneMax.
+    budget : int, optional
+        The most evaluations of each run. It is required where a run may never finish.
+    seed : int, default 2026
+        The same seed and arguments give the same result.
+    portfolio : list, optional
+        The algorithms that a switching rule chooses among: names, mappings or stages.
+    initial : point or path, optional
+        The start point of every run.
+    optimum : float, optional
+        For your own function: the value at which a run has finished.
+    maximize : bool, default True
+        With False, lower values are better.
+    remember : bool, default False
+        For your own function: evaluate no point twice, and count no repeat.
+    parallel : int, optional
+        Let each run go in rounds of so many evaluations.
+    feasible : callable, optional
+        A cheap test that takes a point and returns True or False. Only points that pass it are
+        evaluated.
+    noisy : bool, default False
+        Measure the best points again, and report a mean of fresh measurements.
+
+    Returns
+    -------
+    DataFrame
+        A row for each run, with the columns of the command line's `runs.csv`, such as
+        `evaluations`, `finished` and `best_fitness`.
+
+    Examples
+    --------
+    >>> runs = oas.simulate("kfail", 1024, runs=1000)
+    >>> print(round(runs.evaluations.mean() / 1024, 1))
+    9.9
     """
     built = built_problem(problem, space_of("n", n, feasible), optimum, maximize, remember)
     if require_flag("noisy", noisy):
@@ -75,18 +125,33 @@ def simulate(
 
 @dataclass(frozen=True)
 class Exact:
+    """The result of `exact`.
+
+    Attributes
+    ----------
+    mean : float
+        The expected number of evaluations.
+    std : float
+        Their standard deviation. It is NaN from `limit`, and where an iteration's cost is random.
+    metrics : mapping
+        All metrics, under the names that MLflow gets.
+    fixed_target : Series
+        The mean evaluations until each distance, which is n minus the fitness.
+    switch_distance : Series
+        The probability of the first switch at each distance. It sums to that of any switch.
+    approximate : bool
+        Whether the values are from the engine `limit`.
+    why_infinite : str or None
+        Where a run can get stuck, if the mean is infinite.
+    """
+
     mean: float
     std: float
-    """NaN from `limit`, and where the cost of an iteration is random."""
     metrics: Mapping[str, float]
-    """Under the names that MLflow gets."""
     fixed_target: pd.Series
-    """Mean evaluations by distance, which is n - fitness."""
     switch_distance: pd.Series
-    """The chance of the first switch by distance. It sums to the chance of a switch."""
     approximate: bool
     why_infinite: str | None = None
-    """Where a run can get stuck, if the mean is infinite."""
 
 
 def exact(
@@ -99,7 +164,36 @@ def exact(
     problem: str | Mapping[str, object] = "onemax",
     portfolio: Portfolio | None = None,
 ) -> Exact:
-    """Expected values. On OneMax, `engine="limit"` approximates them at any size."""
+    """Compute the mean and the standard deviation of a rule's runtime, without sampling.
+
+    Parameters
+    ----------
+    rule : str or sequence of Stage
+        The name of a rule or an algorithm, or a list of stages.
+    n : int
+        The number of bits.
+    start : int, optional
+        The start point's distance from the optimum, on OneMax. By default it is random.
+    target : int, default 0
+        The distance at which a run has finished, on OneMax.
+    engine : "exact" or "limit", default "exact"
+        On OneMax, `"limit"` approximates the mean at any size up to 2^400.
+    problem : str or mapping, default "onemax"
+        A built-in problem's name, or its keys, such as `{"name": "jump", "gap": 3}`.
+        It must be OneMax, LeadingOnes or a function of the number of ones.
+    portfolio : list, optional
+        The algorithms that a switching rule chooses among: names, mappings or stages.
+
+    Returns
+    -------
+    Exact
+        The runtime in evaluations, and where the rule switches.
+
+    Examples
+    --------
+    >>> round(oas.exact("kfail", 1024).mean / 1024, 2)
+    9.89
+    """
     n = whole("n", n, {}, 1)
     built = built_problem(problem, n)
     job = checked_job(Job(plan_for(rule, portfolio, n), built, engine, start, target))

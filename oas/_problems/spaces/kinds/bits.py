@@ -9,7 +9,18 @@ from oas._problems.spaces.values import Values
 
 
 class Bits(Choice):
-    """An array of n zeros and ones."""
+    """A space of arrays of zeros and ones.
+
+    Parameters
+    ----------
+    n : int
+        The number of bits.
+
+    Examples
+    --------
+    >>> oas.optimize(sum, oas.Bits(3), budget=8).best_x.tolist()
+    [1, 1, 1]
+    """
 
     def __init__(self, n: int) -> None:
         self._values = Values("Bits", 2)

@@ -59,9 +59,21 @@ def _shift_an_amount(own: Group, draft: Draft) -> float:
 
 
 class Choice(Variables):
-    """One of the `values`, or an array of `size` of them. An integer stands for its range.
+    """A space of one of some values, or of arrays of them.
 
-    If they are `ordered`, neighbours in the list are taken to be alike.
+    Parameters
+    ----------
+    values : list or int
+        Any different objects. An integer stands for its `range`.
+    size : int, optional
+        The length of an array of such values. Without it, a point is one value.
+    ordered : bool, default False
+        Whether neighbours in the list are alike, as on a grid of numbers.
+
+    Examples
+    --------
+    >>> oas.optimize(len, oas.Choice(["cg", "gmres", "lu"]), budget=3).best_x
+    'gmres'
     """
 
     def __init__(

@@ -7,7 +7,22 @@ _LARGEST = 2**60
 
 
 class Integer(Choice):
-    """A whole number from `low` to `high`, both included, or an array of `size` of them."""
+    """A space of a whole number between two ends, or of arrays of them.
+
+    Parameters
+    ----------
+    low : int
+        The least value.
+    high : int
+        The greatest value, which is included.
+    size : int, optional
+        The length of an array of such numbers. Without it, a point is one number.
+
+    Examples
+    --------
+    >>> oas.optimize(lambda k: k * (12 - k), oas.Integer(0, 12), budget=13).best_x
+    6
+    """
 
     def __init__(self, low: int, high: int, size: int | None = None) -> None:
         self._low = require_whole("Integer: low", low, -_LARGEST, _LARGEST)

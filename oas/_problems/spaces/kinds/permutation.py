@@ -92,9 +92,20 @@ def _take(own: _Order, draft: Draft) -> float:
 
 
 class Permutation(Variables):
-    """An array of all `items`, in any order. An integer stands for its range.
+    """A space of arrays of all items, in any order.
 
-    A move swaps two items, inserts one elsewhere, or reverses a stretch.
+    Parameters
+    ----------
+    items : list or int
+        Any different objects. An integer stands for its `range`.
+    moves : list of str, optional
+        The mutations to use: `"swap"` exchanges two items, `"insert"` moves one elsewhere, and
+        `"reverse"` turns a stretch round. By default it is all three.
+
+    Examples
+    --------
+    >>> oas.optimize(lambda x: x @ [3, 1, 2], oas.Permutation(3), budget=6).best_x.tolist()
+    [2, 0, 1]
     """
 
     def __init__(self, items: Iterable[object] | int, moves: Sequence[str] = _MOVES) -> None:

@@ -114,7 +114,20 @@ def _take(own: _Bounded, draft: Draft) -> float:
 
 
 class Subset(Variables):
-    """An array of `k` of the `items`, in their given order. `k` may be `(least, most)`."""
+    """A space of arrays of some of the items, in their given order.
+
+    Parameters
+    ----------
+    items : list or int
+        Any different objects. An integer stands for its `range`.
+    k : int or pair of int
+        How many are chosen, or the least and the most.
+
+    Examples
+    --------
+    >>> oas.optimize(sum, oas.Subset([5, 1, 8, 3], 2), budget=6).best_x.tolist()
+    [5, 8]
+    """
 
     def __init__(self, items: Iterable[object] | int, k: int | tuple[int, int]) -> None:
         self._set_values("Subset: items", items)
