@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Literal
 
 from oas._compiling.user.incremental import Incremental
-from oas._errors import OasError
+from oas._errors import OasError, warn
 from oas._experiments.config.initial import initial_code
 from oas._input.numbers import require_double, require_flag, require_whole, shortened
 from oas._interfaces.api.optimized import Improvement, Optimized, Switch, attach
@@ -144,6 +144,13 @@ def optimize(
         if rule is None:
             is_a_plain_n = space.is_plain and not isinstance(n, Variables) and not noisy
             rule = PAPERS_RULE if is_a_plain_n or portfolio is not None else ADVISED_RULE
+            seems_costly = any(value is not None for value in (journal, parallel, timeout))
+            if is_a_plain_n and portfolio is None and seems_costly:
+                warn(
+                    f"rule: is the paper's {PAPERS_RULE} by default. On a costly function, "
+                    f"rule={ADVISED_RULE!r} usually needs far fewer evaluations. Name either rule, "
+                    "and this warning goes away"
+                )
         _check_arguments(f, callback, seconds)
         if patience is not None:
             patience = require_whole("patience", patience, 1, MAX_BUDGET)

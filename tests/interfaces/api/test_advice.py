@@ -107,3 +107,11 @@ def test_after_a_variable_was_removed(path):
     with pytest.raises(OasError, match="need noisy=True"):
         going_on(path, narrower)
     assert len(going_on(path, narrower, noisy=True)) == 12
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_costly_looking_run_without_a_rule_is_told_of_the_advised_one():
+    with pytest.warns(UserWarning, match="rule='frugal2' usually needs far fewer"):
+        by_default = oas.optimize(sum, 9, budget=20, parallel=1)
+    assert repr(oas.optimize(sum, 9, budget=20, parallel=1, rule="kfail")) == repr(by_default)
+    oas.optimize(sum, 9, budget=20)
