@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -8,7 +10,8 @@ from tests.commands import artifact, finish, mlflow_client, mlflow_runs, start
 def test_the_main_job_as_typed(tmp_path):
     out, err = finish(start("switch=kfail", "n=2^10,2^14", "-m", cwd=tmp_path))
     assert err == ""
-    assert "kfail n=2^14 λ=10 k=97" in out
+    table, _, _ = out.partition("\n\n")
+    assert f"```text\n{table}\n```" in (Path(__file__).parents[3] / "README.md").read_text("utf-8")
     assert "-m oas.ui output=outputs" in out
     assert [path.name for path in tmp_path.iterdir()] == ["outputs"]
 
