@@ -1,10 +1,11 @@
 """`python docs/make_api.py` writes reference/api.md from the docstrings of the public names."""
 
 import inspect
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from docstring_parser import Docstring, DocstringParam, DocstringStyle, parse
+from docstring_parser import Docstring, DocstringStyle, parse
 
 import oas
 
@@ -36,18 +37,16 @@ def _one_line(text: str | None) -> str:
     return " ".join((text or "").split())
 
 
-def _type_of(entry: DocstringParam) -> str:
-    if entry.default:
-        return f"{entry.type_name}, default {entry.default}"
-    return f"{entry.type_name}, optional" if entry.is_optional else entry.type_name or ""
-
-
-def _table(docstring: Docstring, kind: str, heading: str) -> Iterator[str]:
-    rows = [
-        f"| `{entry.arg_name}` | {_type_of(entry)} | {_one_line(entry.description)} |"
-        for entry in docstring.params
-        if entry.args[0] == kind
-    ]
+def _table(item: object, kind: str, heading: str) -> Iterator[str]:
+    text = inspect.getdoc(item) or ""
+    rows = []
+    for entry in parsed(item).params:
+        if entry.args[0] == kind:
+            # As written, since the parser takes any "by default" in the words for a default.
+            [written] = re.findall(
+                rf"^{re.escape(entry.arg_name)}(?: : (.*))?$", text, re.MULTILINE
+            )
+            rows.append(f"| `{entry.arg_name}` | {written} | {_one_line(entry.description)} |")
     if rows:
         yield "\n".join([f"| {heading} | type | meaning |", "|---|---|---|", *rows])
 
@@ -55,8 +54,8 @@ def _table(docstring: Docstring, kind: str, heading: str) -> Iterator[str]:
 def _paragraphs(item: object) -> Iterator[str]:
     docstring = parsed(item)
     yield from filter(None, [docstring.short_description, docstring.long_description])
-    yield from _table(docstring, "param", "parameter")
-    yield from _table(docstring, "attribute", "attribute")
+    yield from _table(item, "param", "parameter")
+    yield from _table(item, "attribute", "attribute")
     if result := docstring.returns:
         yield f"**Returns** {result.type_name}. {_one_line(result.description)}"
     for error in docstring.raises:
