@@ -20,7 +20,7 @@ from oas._search import algorithms
 from tests.commands import mlflow_runs
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "benchmarks/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TEXT = "\n".join(page.read_text("utf-8") for page in PAGES)
 BLOCKS = re.findall(r"```(\w+)\n(.*?)```", TEXT, re.DOTALL)
 FILE_NAME = re.compile(r"(?:# @package.*\n)?# (\S+\.(?:py|yaml|csv))\n")
