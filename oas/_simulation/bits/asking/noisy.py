@@ -168,8 +168,7 @@ class NoisyAsker(Asker):
         return self._believed[1]
 
     def _new_surrogate(self) -> "NoiseSurrogate":
-        from oas._search.model.noise_surrogate import (
-            NoiseSurrogate,  # SciPy takes a while to import.
-        )
+        # Imported late, because SciPy takes a while to load.
+        from oas._search.model.noise_surrogate import NoiseSurrogate
 
         return NoiseSurrogate(as_product(self.job.problem.space))
