@@ -2,7 +2,7 @@
 name: ea
 portfolio: [ea]
 lambda: null # it wins over lambdas.ea
-strength: null # each bit flips with chance strength/n; null is 1
+strength: null # each bit flips with probability strength/n; null is 1
 practical: null # true never leaves a mutant equal to its parent
 accept: null # null is not_worse; or better, always, metropolis
 temperature: null # for metropolis

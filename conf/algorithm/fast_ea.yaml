@@ -1,4 +1,4 @@
-# The EA whose strength is drawn for each offspring, with a chance proportional to strength^-beta.
+# The EA whose strength is drawn for each offspring, with a probability proportional to strength^-beta.
 name: fast_ea
 portfolio: [fast_ea]
 lambda: null # it wins over lambdas.ea

@@ -1,4 +1,4 @@
-# The GA that draws λ anew in each iteration, with a chance proportional to λ^-beta.
+# The GA that draws λ anew in each iteration, with a probability proportional to λ^-beta.
 name: ga_heavy_tailed
 portfolio: [ga_heavy_tailed]
 lambda_max: n

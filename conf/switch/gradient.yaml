@@ -2,4 +2,4 @@
 name: gradient
 k: lambda*ln(n)
 on_failures: any
-weights: null # the relative chance of each algorithm, as a list; null is equal chances
+weights: null # the relative probability of each algorithm, as a list; null is uniform

@@ -4,4 +4,4 @@ k: 1
 on_failures: any
 successes: 1
 on_successes: any
-weights: null # the relative chance of each algorithm, as a list; null is equal chances
+weights: null # the relative probability of each algorithm, as a list; null is uniform
