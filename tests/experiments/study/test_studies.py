@@ -53,11 +53,15 @@ def test_verdicts_are_computed_and_false_claims_fail(cli, output):
 def check_what_is_drawn(plot):
     """Each line holds the data of one label, and the legend explains its look and its dashes."""
     figure = figure_of(plot)
-    legend = {h.get_label(): h for h in figure.legends[0].legend_handles if isinstance(h, Line2D)}
+    [legend] = figure.legends
+    texts = [text.get_text() for text in legend.get_texts()]
+    handles = dict(zip(texts, legend.legend_handles, strict=True))
     labels = {curve.label for panel in plot.content for curve in panel.curves}
-    colours = {legend[plain(label)].get_color(): label for label in labels}
+    colours = {handles[plain(label)].get_color(): label for label in labels}
     assert len(colours) == len(labels)
-    dashes = {h.get_linestyle() for text, h in legend.items() if h.get_color() == "black"}
+    dashes = {
+        line.get_linestyle() for line in legend.findobj(Line2D) if line.get_color() == "black"
+    }
     for axes, panel in zip(figure.axes, plot.content, strict=True):
         thresholds = panel.threshold is not None
         assert len(axes.lines) == len(panel.curves) + len(panel.marks) + thresholds
