@@ -83,7 +83,8 @@ class NoisyAsker(Asker):
         budget = self.job.budget or MAX_BUDGET
         left = max(0, budget - self.ahead.paid_by_round[-1])
         share_of_the_rest = max(left // 2, _LEAST_FRESH)
-        self._for_the_report = min(fresh_calls(budget), share_of_the_rest, left)
+        after_the_start = budget - 1  # The check of a worker evaluates a start point alone.
+        self._for_the_report = min(fresh_calls(budget), share_of_the_rest, left, after_the_start)
         return self._for_the_report
 
     def _repeats_due(self, count: int) -> int:
