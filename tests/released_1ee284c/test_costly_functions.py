@@ -81,6 +81,7 @@ def test_pickled_results_keep_their_histories_and_a_pickled_space_can_be_searche
 
 
 def test_pickled_laws_policies_and_problems_load_and_work():
+    pytest.importorskip("pandas", "3", reason="pandas 3 has pickled the tables in this file")
     loaded = pickle.loads((HERE / "exact_values.pkl").read_bytes())
     assert loaded["law"].cdf(100) == pytest.approx(oas.law("kfail", 20).cdf(100))
     assert loaded["exact"].mean == loaded["restart"].ert == pytest.approx(loaded["law"].mean)
