@@ -11,7 +11,7 @@ from oas._plan.spelling import spelled, spelled_stage
 from oas._plan.stage import ROUTES, Stage
 
 Params = dict[str, object]
-_EXIT_NAMES = {"failures": "k", "fitness": "exit_fitness", "evaluations": "exit_evaluations"}
+EXIT_NAMES = {"failures": "k", "fitness": "exit_fitness", "evaluations": "exit_evaluations"}
 _SIGNS = {"lambda_ga": "λ", "distance": "D"}
 
 
@@ -72,7 +72,7 @@ def setting_params(stage: Stage) -> Params:
 
 def exit_params(stage: Stage, with_routes: bool = True) -> Params:
     exits = {key: value for key, value in stage.exits.items() if with_routes or key not in ROUTES}
-    return {_EXIT_NAMES.get(key, key): value for key, value in exits.items()}
+    return {EXIT_NAMES.get(key, key): value for key, value in exits.items()}
 
 
 def stage_text(stage: Stage, exits: Params | None = None, with_lambda: bool = True) -> str:

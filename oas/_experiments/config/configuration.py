@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from oas._errors import OasError
+from oas._experiments.config.facts import facts_of
 from oas._experiments.config.initial import initial_code, initial_for_a_config
 from oas._experiments.config.overrides import is_shipped_ladder
 from oas._experiments.config.problem import Builder, build_problem, built_problems
@@ -30,6 +31,8 @@ class Configuration:
     switch: str | None
     series: str
     """The rule with its formulas, which the sizes of one curve share."""
+    facts: Mapping[str, str]
+    """The same, key by key."""
     is_preset: bool
     """Whether it is a shipped ladder as it stands, so that its name says all."""
     case: str | None
@@ -96,6 +99,7 @@ def _at_size(config: Tree, settings: Settings, problem: Problem, case: str | Non
         settings.algorithm.name,
         settings.switch.name if settings.switches else None,
         series_of(settings, job, is_preset),
+        facts_of(settings, job, is_preset),
         is_preset,
         case,
         Execution(**{key: getattr(settings, key) for key in Execution.model_fields}),

@@ -18,9 +18,9 @@ def series_of(settings: Settings, job: Job, is_preset: bool) -> str:
         words.append(", ".join(members))
 
     user = job.plan.selector.user
-    keys = _lambdas(settings) | _exits(settings)
+    keys = _lambdas(settings) | exits_of(settings)
     if not is_preset:
-        keys |= _shared_settings(settings.algorithm)
+        keys |= shared_settings(settings.algorithm)
     keys |= {
         "start": settings.start,
         "target": settings.target or None,
@@ -30,11 +30,11 @@ def series_of(settings: Settings, job: Job, is_preset: bool) -> str:
         "selector": user.name if user else None,
     }
     words.append(formula_terms(keys))
-    words += _contents(job)
+    words.append(contents_digest(job) or "")
     return " ".join(word for word in words if word)
 
 
-def _contents(job: Job) -> list[str]:
+def contents_digest(job: Job) -> str | None:
     """A file's name does not tell an edited table or operator from the one before."""
     contents: list[object] = []
     if job.plan.controller and job.plan.controller.source:
@@ -45,7 +45,7 @@ def _contents(job: Job) -> list[str]:
             contents.append(rows)
         if stage.user_part:
             contents.append(stage.user_part.fingerprint)
-    return [f"#{digest(contents)[:8]}"] if contents else []
+    return f"#{digest(contents)[:8]}" if contents else None
 
 
 def _member_text(entry: Entry) -> str:
@@ -69,7 +69,7 @@ def _lambdas(settings: Settings) -> Params:
     return keys
 
 
-def _exits(settings: Settings) -> Params:
+def exits_of(settings: Settings) -> Params:
     if not settings.switches:
         return {}
     switch = settings.switch
@@ -84,7 +84,7 @@ def _exits(settings: Settings) -> Params:
     }
 
 
-def _shared_settings(group: AlgorithmGroup) -> Params:
+def shared_settings(group: AlgorithmGroup) -> Params:
     """The settings that differ from some member's default, or are the selector's."""
     declared = [algorithm_named(entry.algorithm).settings for entry in group.entries]
     keys: Params = {}

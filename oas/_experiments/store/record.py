@@ -1,9 +1,11 @@
 """A result on its way into the store, and on its way out."""
 
+import json
 import math
 import re
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,6 +22,8 @@ BESIDE_TAG = "oas.artifacts_beside_database"
 """On an experiment whose artifacts move with its database."""
 SWEEP_PREFIX = "oas.sweep."
 """A run has such a tag for each sweep that it is part of. The value is its series there."""
+FACTS_PREFIX = "oas.facts."
+"""The same, with the facts of that series as JSON. Not every release has stored them."""
 TEXT_PARAMS = ("problem_hidden", "problem_version", "initial", "algorithm", "switch", "study")
 """They stay text even if they are digits."""
 CAVEAT_TAG = "caveat"
@@ -123,3 +127,15 @@ class Stored:
     def sweeps(self) -> dict[str, str]:
         prefixed = (key for key in self.tags if key.startswith(SWEEP_PREFIX))
         return {key.removeprefix(SWEEP_PREFIX): self.tags[key] for key in prefixed}
+
+    @property
+    def memberships(self) -> dict[str, str]:
+        """The tags that make it a part of its sweeps."""
+        prefixes = (SWEEP_PREFIX, FACTS_PREFIX)
+        return {key: value for key, value in self.tags.items() if key.startswith(prefixes)}
+
+    def facts_in(self, sweep: str) -> dict[str, str] | None:
+        with suppress(ValueError, AttributeError):  # A tag can be edited in the UI.
+            facts = json.loads(self.tags.get(FACTS_PREFIX + sweep, ""))
+            return {key: str(value) for key, value in facts.items()}
+        return None

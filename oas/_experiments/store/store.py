@@ -26,7 +26,6 @@ from oas._experiments.store.record import (
     ID_TAG,
     ORDER_TAG,
     PROBLEM_TAG,
-    SWEEP_PREFIX,
     Record,
     Stored,
 )
@@ -205,8 +204,8 @@ class Store:
                         stored = self._client.log(record, folder, self._place_artifacts)
                 if finished:
                     self._settle(record.identity, keep=stored)
-                    sweeps = {SWEEP_PREFIX + name: v for name, v in finished.sweeps.items()}
-                    stored = self.join(stored, dataclasses.replace(record, tags=sweeps))
+                    as_before = dataclasses.replace(record, tags=finished.memberships)
+                    stored = self.join(stored, as_before)
                 return stored
 
     def _place_artifacts(self, run_id: str) -> None:

@@ -1,6 +1,7 @@
 """What is stored of a configuration."""
 
 import hashlib
+import json
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from oas._experiments.store.record import (
     CAVEAT_TAG,
     COLOUR_TAG,
     COLOURS,
+    FACTS_PREFIX,
     FIXED_TARGET_CURVE,
     NOTE_TAG,
     PROBLEM_TAG,
@@ -31,6 +33,8 @@ from oas._plan.results.runs import Runs
 from oas._plan.results.summary import fixed_target, metrics
 from oas._plan.words import plan_text
 
+_LONGEST_TAG = 5000
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -44,7 +48,7 @@ class Sweep:
         return cls(f"{word}-{digest(sorted(set(identities)))[:6]}", list(dict.fromkeys(series)))
 
     def tags(self, series: str) -> dict[str, str]:
-        tags = {"sweep": self.name, SWEEP_PREFIX + self.name: series[:5000] or "-"}
+        tags = {"sweep": self.name, SWEEP_PREFIX + self.name: series[:_LONGEST_TAG] or "-"}
         if len(self.series) > 1 and series in self.series:  # Else MLflow colours each run.
             tags[COLOUR_TAG] = COLOURS[self.series.index(series) % len(COLOURS)]
         return tags
@@ -76,6 +80,7 @@ def bare_record(configuration: Configuration, sweep: Sweep) -> Record:
     what += f" ({engine_label(job.engine)}) of {plan_text(job.plan)}"
     what += f" on {problem_label(job)}, n = {compact(job.n)}"
     tags = sweep.tags(configuration.series) | {PROBLEM_TAG: problem_label(job)}
+    tags[FACTS_PREFIX + sweep.name] = json.dumps(configuration.facts)[:_LONGEST_TAG]
     name = job_name(job, runs, switch or configuration.algorithm, configuration.is_preset)
     return Record(
         configuration.identity,
