@@ -45,10 +45,14 @@ def needed_files(job: Job) -> list[str]:
     return names
 
 
+def config_text(config: Tree) -> str:
+    return yaml.safe_dump(dict(config), sort_keys=False, allow_unicode=True)
+
+
 def files_of(
     job: Job, result: Runs | Expectation, curve: Columns, config: Tree
 ) -> dict[str, Callable[[Path], object]]:
-    text = yaml.safe_dump(dict(config), sort_keys=False, allow_unicode=True)
+    text = config_text(config)
     files: dict[str, Callable[[Path], object]] = {
         "config.yaml": lambda path: path.write_text(text, encoding="utf-8")
     }

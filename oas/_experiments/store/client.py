@@ -15,6 +15,7 @@ from oas._experiments.store.record import (
     ID_TAG,
     KIND_TAG,
     ORDER_TAG,
+    VERSION_TAG,
     Record,
     Stored,
     check_format,
@@ -120,12 +121,13 @@ class Client:
     def log(self, record: Record, folder: Path, created: Callable[[str], object]) -> Stored:
         """Log a record whose files are in `folder`. It counts only after the last call."""
         tags = {
+            VERSION_TAG: __version__,  # A copy keeps that of its original.
             **record.tags,
             ORDER_TAG: record.sort_key,
             ID_TAG: record.identity,
             KIND_TAG: record.kind,
         }
-        tags |= {FORMAT_TAG: str(FORMAT), "oas.version": __version__}
+        tags |= {FORMAT_TAG: str(FORMAT)}
         if record.error:
             tags |= {"error": storable(record.error)[:5000]}
         tags = {key: storable(value) for key, value in tags.items()}
@@ -153,8 +155,15 @@ class Client:
                 raise
             self.add(run_id, {ID_TAG: ""}, {})  # Who may edit but not delete can disown it.
 
-    def files(self, run_id: str) -> list[str]:
-        return [file.path for file in self._client.list_artifacts(run_id)]
+    def files(self, run_id: str, folder: str | None = None) -> list[str]:
+        found = []
+        for entry in self._client.list_artifacts(run_id, folder):
+            found += self.files(run_id, entry.path) if entry.is_dir else [entry.path]
+        return found
+
+    def curve(self, run_id: str, metric: str) -> dict[int, float]:
+        history = self._client.get_metric_history(run_id, metric)
+        return {point.step: metric_value(point.value) for point in history}
 
     def add(self, run_id: str, tags: Mapping[str, str], metrics: Mapping[str, float]) -> None:
         now = int(time.time() * 1000)

@@ -85,6 +85,11 @@ class Database:
         with self._connect() as connection:
             return [(status, _stored(connection, *head)) for *head, status in heads]
 
+    def curve(self, run_id: str, metric: str) -> dict[int, float]:
+        query = "SELECT step, value, is_nan FROM metrics WHERE run_uuid = ? AND key = ?"
+        points = self._rows(query, run_id, metric)
+        return {step: math.nan if is_nan else metric_value(value) for step, value, is_nan in points}
+
     def folder_of(self, run_id: str) -> Path:
         return self.artifacts / run_id / "artifacts"
 
@@ -108,6 +113,16 @@ class Database:
             with self._connect() as connection, connection:
                 change = f"UPDATE experiments SET artifact_location = ? WHERE {ours}"
                 connection.execute(change, (root, root, BESIDE_TAG))
+
+    def forget_place(self) -> None:
+        """Leave no absolute path in the file. `follow_move` fills them in where it is opened."""
+        with self._connect() as connection:
+            with connection:
+                connection.execute(
+                    "UPDATE runs SET artifact_uri = 'artifacts/' || run_uuid || '/artifacts'"
+                )
+                connection.execute("UPDATE experiments SET artifact_location = 'artifacts'")
+            connection.execute("VACUUM")  # Else the old rows would still be in the file.
 
 
 def _stored(connection: sqlite3.Connection, run_id: str, name: str, *rest: Any) -> Stored:

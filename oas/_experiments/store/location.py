@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from oas._errors import OasError
-from oas._experiments.config.schema import Storage
+from oas._experiments.config.schema import Storage, Tracking
 from oas._experiments.store.database import sqlite_path, sqlite_uri
 from oas._input.terminal.command_line import command_line, for_this_python
 from oas._input.terminal.logins import login_of, without_login
@@ -37,6 +37,13 @@ class Location:
             _require_writable("tracking.uri", str(self.home), self.home)
         elif self.file and not self.file.is_file():
             raise OasError(f"{self} holds no mlflow.db; run a sweep into it first")
+
+    @property
+    def storage(self) -> Storage:
+        """Keys that mean this store in any working directory and environment."""
+        uri = sqlite_uri(self.file) if self.file else self.uri
+        tracking = Tracking(uri=uri, experiment=self.experiment)
+        return Storage(output=str(self.output), tracking=tracking)
 
     def _check_login(self) -> None:
         """A part of such a password would be taken for the host, and shown in an error."""
@@ -68,6 +75,12 @@ class Location:
                 note = "\n  with your login put into tracking.uri"
         words = [*arguments, *(f"{key}={value}" for key, value in keys.items())]
         return for_this_python(command_line(module, words)) + note
+
+
+def folders_own(storage: Storage) -> Storage:
+    """The database in `output`, whatever MLFLOW_TRACKING_URI says."""
+    uri = sqlite_uri(Path(storage.output).expanduser().resolve() / "mlflow.db")
+    return storage.model_copy(update={"tracking": storage.tracking.model_copy(update={"uri": uri})})
 
 
 def _takes_parameters_for_a_login(uri: str) -> bool:

@@ -14,6 +14,9 @@ from oas._errors import OasError
 FORMAT = 1
 FORMAT_TAG = "oas.format"
 ID_TAG = "oas.id"
+CONFIGURATION_TAG = "oas.configuration"
+"""The identity of its configuration, on a run whose own also covers the results."""
+VERSION_TAG = "oas.version"
 KIND_TAG = "oas.kind"
 PROBLEM_TAG = "oas.problem"
 CONTENT = re.compile(r"(minimised, )?#[0-9a-f]{8}\)$")
@@ -36,6 +39,7 @@ COLOURS += ["#882255", "#999933", "#888888", "#44AA99", "#663300", "#EE3377", "#
 """For series, in the UI and in figures. From Okabe and Ito's palette, and from Tol's."""
 FIXED_TARGET_CURVE = "fixed_target_evaluations"
 TAIL_CURVE = "tail_probability"
+CURVES = (FIXED_TARGET_CURVE, TAIL_CURVE)
 
 
 def metric_value(stored: float) -> float:
@@ -99,6 +103,15 @@ class Stored:
             return "report"
         is_from_trials = "trials" in self.params  # Such a winner has been run like any other.
         return "tuning" if "tuned" in self.params and not is_from_trials else "configuration"
+
+    @property
+    def identity(self) -> str:
+        return self.tags[ID_TAG]
+
+    @property
+    def configuration(self) -> str:
+        """Runs that share it should have the same numbers."""
+        return self.tags.get(CONFIGURATION_TAG, self.identity)
 
     @property
     def problem(self) -> str:

@@ -39,7 +39,9 @@ WRITING = threading.Lock()
 
 
 class Store:
-    def __init__(self, storage: Storage, writing: bool = True) -> None:
+    def __init__(self, storage: Storage, writing: bool = True, follows_move: bool = True) -> None:
+        """With `follows_move`, even a reader tells MLflow where a moved store's files are now."""
+        self._follows_move = follows_move
         self.location = location = Location(storage, writing)
         self.output = location.output
         self._home = location.home
@@ -50,7 +52,10 @@ class Store:
         if self._database:
             with self.faults_explained():
                 self._database.check_format()
-                if os.access(self._database.path, os.W_OK) and os.access(self._home, os.W_OK):
+                is_writable = all(
+                    os.access(path, os.W_OK) for path in (self._database.path, self._home)
+                )
+                if follows_move and is_writable:
                     self._database.follow_move()
 
     @contextmanager
@@ -86,7 +91,8 @@ class Store:
         with sql_server.sole_connection(self.location.uri) as connection:
             if sql_server.has_tables(connection):
                 with suppress(sql_server.NotAllowed):  # A reader finds the files all the same.
-                    sql_server.follow_move(connection, self._artifacts)
+                    if self._follows_move:
+                        sql_server.follow_move(connection, self._artifacts)
             elif not self._writing:
                 raise OasError(f"{self.location} holds no results; run a sweep into it first")
             return self._new_client(self._artifacts)
@@ -199,6 +205,7 @@ class Store:
                     return self.join(finished, record)
                 with self._scratch() as folder:
                     for name, write in record.files.items():
+                        (folder / name).parent.mkdir(parents=True, exist_ok=True)
                         write(folder / name)
                     with WRITING:
                         stored = self._client.log(record, folder, self._place_artifacts)
@@ -226,6 +233,19 @@ class Store:
         return dataclasses.replace(
             run, tags={**run.tags, **new}, metrics={**run.metrics, **metrics}
         )
+
+    def files(self, run: Stored) -> list[str]:
+        with self.faults_explained():
+            folder = self._folder(run)
+            if folder is None:
+                return self._client.files(run.run_id)
+            paths = sorted(path for path in folder.rglob("*") if path.is_file())
+            return [path.relative_to(folder).as_posix() for path in paths]
+
+    def curve(self, run: Stored, metric: str) -> dict[int, float]:
+        """By step."""
+        with self.faults_explained():
+            return (self._database or self._client).curve(run.run_id, metric)
 
     def read(self, run: Stored, name: str) -> bytes:
         folder = self._folder(run)

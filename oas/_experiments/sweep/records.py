@@ -15,6 +15,7 @@ from oas._experiments.store.record import (
     CAVEAT_TAG,
     COLOUR_TAG,
     COLOURS,
+    CONFIGURATION_TAG,
     FACTS_PREFIX,
     FIXED_TARGET_CURVE,
     NOTE_TAG,
@@ -106,6 +107,8 @@ def full_record(configuration: Configuration, sweep: Sweep, result: Runs | Expec
         curves[TAIL_CURVE] = _by_step(result.chances["evaluations"], result.chances["sf"])
     bare = bare_record(configuration, sweep)
     tags = dict(bare.tags)
+    if identity != configuration.identity:
+        tags[CONFIGURATION_TAG] = configuration.identity
     if isinstance(result, Expectation) and result.why_infinite:
         tags["why_infinite"] = str(result.why_infinite)
     if isinstance(result, Runs):
