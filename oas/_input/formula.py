@@ -2,10 +2,11 @@
 
 import ast
 import decimal
+import math
 import operator
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from functools import lru_cache, partial, reduce
 from typing import Any
@@ -120,6 +121,37 @@ def on_levels(key: str, formula: str, values: Mapping[str, Any]) -> Any:
     except _MALFORMED:
         fault = f"is not a number or a formula of + - * / ^ ( ) {', '.join(known)}"
         raise OasError(f"{key}: {formula[:80]!r} {fault}") from None
+
+
+def require_formula(
+    key: str, formula: Formula, variables: Iterable[str], functions: Iterable[str] = ()
+) -> None:
+    """Before there are values: it must be well-formed, and use no other names than these."""
+    known: dict[str, Callable[..., object]] = {
+        name: partial(_like, function) for name, function in _FUNCTIONS.items()
+    }
+    known |= dict.fromkeys(variables, lambda: 1) | dict.fromkeys(functions, lambda argument: 1)
+    try:
+        _walk(*_parse(str(formula)), known, _anything)
+    except _MALFORMED:
+        names = re.findall(
+            r"(?<![\w.])[^\W\d]\w*", re.sub(r"\blambda\b|λ", "lambda_ga", str(formula))
+        )
+        unknown = [name for name in names if name not in known]
+        fault = f"is not a number or a formula of + - * / ^ ( ) {', '.join(_FUNCTIONS)}"
+        if unknown:
+            fault = f"has the unknown name {unknown[0]}; known are {', '.join(sorted(known))}"
+        raise OasError(f"{key}: {str(formula)[:80]!r} {fault}") from None
+
+
+def _like(function: Callable[..., Decimal], *arguments: object) -> Decimal:
+    """It takes as many arguments as that function."""
+    return function(*[Decimal(1)] * len(arguments))
+
+
+def _anything(value: object) -> float:
+    """No arithmetic fails on it."""
+    return math.nan
 
 
 def evaluate(key: str, formula: Formula, names: Names) -> Decimal:
