@@ -25,13 +25,14 @@ def _main(arguments: list[str]) -> int:
 
     from oas._experiments.report.overview import overview
     from oas._experiments.report.page import write_report
+    from oas._experiments.report.provenance import Provenance
     from oas._experiments.report.rows import stored_rows
+    from oas._input.terminal.command_line import shareable_command
 
     report = overview(store, stored_rows(store, selection.sweeps), selection.sweep or "All sweeps")
     name = re.sub(r"[^\w-]", "_", selection.sweep)[:100] or "all"
-    page = write_report(
-        report, Path(selection.to or store.output / "reports" / "sweeps" / name).expanduser()
-    )
+    folder = Path(selection.to or store.output / "reports" / "sweeps" / name).expanduser()
+    page = write_report(report, folder, Provenance(shareable_command("oas.report", arguments))).page
     for table in report.tables:
         print(f"{table.text()}\n\n{table.caption}\n")
     for caveat in report.caveats:

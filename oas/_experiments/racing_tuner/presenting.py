@@ -16,7 +16,8 @@ from oas._experiments.racing_tuner.ranges import NumberRange, Range, ValueList
 from oas._experiments.racing_tuner.tuning import Final, Tuned, score_of_stored
 from oas._experiments.racing_tuner.verdict import how_idle
 from oas._experiments.report.page import Report, report_record, write_report
-from oas._experiments.report.plots import Plot, Trials
+from oas._experiments.report.plots import MARK, THRESHOLD, Axis, Plot, line, tidy
+from oas._experiments.report.provenance import Provenance
 from oas._experiments.report.results_table import best_fitness_cell, ert_cell
 from oas._experiments.report.rows import caveat_lines
 from oas._experiments.report.table import Cell, Number, Table, number
@@ -103,34 +104,36 @@ def _cell(run: Stored, objective: Objective) -> Cell:
     return Number(ert.value, f"{ert}, {metrics['success_rate']:.0%}")
 
 
-def _panel(final: Final, setting: Range, objective: Objective) -> Trials:
+def _panel(final: Final, setting: Range, objective: Objective) -> list[dict[str, np.ndarray]]:
     entrant = final.entrant
+    engine = final.winners_configuration.job.engine
     trials = [trial for trial in entrant.trials if trial.values and trial.outcome]
-    values = [trial.values[setting.key] for trial in trials]
-    is_choice = isinstance(setting, ValueList)
-    return Trials(
-        setting.key,
-        x=np.array([setting.samples.index(v) for v in values] if is_choice else values, float),
-        y=np.array([objective.value(trial.score) for trial in trials]),
-        runs=np.array([trial.score.runs for trial in trials]),
-        is_winner=np.array([trial is entrant.winner for trial in trials]),
-        default=objective.value(score_of_stored(final.default)),
-        is_log=isinstance(setting, NumberRange) and setting.is_log,
-        names=[str(value) for value in setting.samples] if is_choice else [],
-    )
+    lines = []
+    for trial in sorted(trials, key=lambda trial: trial.score.runs):
+        value = trial.values[setting.key]
+        x = np.array([str(value) if isinstance(setting, ValueList) else value])
+        y = objective.value(trial.score)
+        runs = trial.score.runs
+        lines.append(line(setting.key, f"{runs} runs" if runs else "exact", engine, x, y))
+        if trial is entrant.winner:
+            lines.append(line(setting.key, "winner", MARK, x, y))
+    untuned = objective.value(score_of_stored(final.default))
+    return [*lines, line(setting.key, "untuned", THRESHOLD, np.nan, untuned)]
 
 
 def _plot(final: Final, objective: Objective) -> Plot:
     entrant = final.entrant
     label = entrant.contender.label
-    panels = [_panel(final, each, objective) for each in entrant.contender.ranges]
+    ranges = entrant.contender.ranges
+    table = tidy(one for each in ranges for one in _panel(final, each, objective))
     caption = f"The trials of {label}. The winner is here by its trial, which may have been lucky."
-    if len(panels) > 1:
+    if len(ranges) > 1:
         caption += " In each panel the other settings vary too."
     name = "trials_" + re.sub(r"\W", "_", label)
-    return Plot(
-        name, caption, "", objective.name, panels, y_scale="log" if objective.is_ert else "linear"
-    )
+    y = Axis(objective.name, "log" if objective.is_ert else "linear")
+    log_panels = [each.key for each in ranges if isinstance(each, NumberRange) and each.is_log]
+    runs = [final.winner, final.default]
+    return Plot(name, caption, "trials", table, Axis("setting"), y, runs, log_panels=log_panels)
 
 
 def _trials_table(tuned: Tuned) -> Table:
@@ -164,10 +167,11 @@ def log_report(tuned: Tuned, store: Store, command: str) -> tuple[Path, Stored]:
     report = Report(
         title, tuned.verdict, [], plots, [winners_table(tuned)], caveat_lines(tuned.stored)
     )
-    page = write_report(report, store.output / "reports" / tuned.sweep.name)
+    written = write_report(report, store.output / "reports" / tuned.sweep.name, Provenance(command))
+    page = written.page
     trials = page.with_name("trials.csv")
     trials.write_text(_trials_table(tuned).csv(), "utf-8")
-    record = report_record("tuning", report, page, tuned.sweep, command)
+    record = report_record("tuning", report, written, tuned.sweep, command)
     files = dict(record.files)
     files[trials.name] = partial(shutil.copyfile, trials)
     return page, store.save(replace(record, files=files))

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from oas._experiments.report.plots import Curve, Panel, Plot
+from oas._experiments.report.grouping import rule_texts
+from oas._experiments.report.plots import Axis, Plot, line, tidy
 from oas._experiments.report.results_table import fitness_radius
 from oas._experiments.report.rows import ResultRow, distinct_runs, grouped
 from oas._experiments.report.table import Cell, Table, number
@@ -80,8 +81,8 @@ def benchmark_table(rows: Sequence[ResultRow]) -> Table:
         names: list[str], words: str, cells: Callable[[Sequence[ResultRow]], list[Cell]]
     ) -> str:
         header.extend(names)
-        for line, of in zip(lines, groups.values(), strict=True):
-            line.extend(cells(of))
+        for row, of in zip(lines, groups.values(), strict=True):
+            row.extend(cells(of))
         return f" {words}"
 
     if not all(row.run.has_optimum for row in rows):
@@ -105,14 +106,17 @@ def benchmark_table(rows: Sequence[ResultRow]) -> Table:
 
 
 def benchmark_plots(rows: Sequence[ResultRow]) -> list[Plot]:
-    curves = []
-    for label, of in _by_rule(rows).items():
+    by_rule = list(_by_rule(rows).values())
+    legends = rule_texts([of[0] for of in by_rule])
+    lines = []
+    for legend, of in zip(legends, by_rule, strict=True):
         erts = np.sort(_values(of, "ert", math.inf))
         erts = erts[np.isfinite(erts)]
-        if len(erts):
-            solved = np.arange(1.0, len(erts) + 1)
-            curves.append(Curve(label, of[0].run.rule, "points", erts, solved, 0 * erts))
-    if not curves:
+        lines.append(line("", legend, of[0].engine, erts, np.arange(1.0, len(erts) + 1)))
+    table = tidy(lines)
+    if table.empty:
         return []
     caption = f"How many {_noun(rows)}s each rule solves within an ERT."
-    return [Plot("formulas", caption, "ERT", f"{_noun(rows)}s solved", [Panel(curves)], "log")]
+    axes = Axis("ERT", "log"), Axis(f"{_noun(rows)}s solved")
+    runs = [row.run for of in by_rule for row in of]
+    return [Plot("formulas", caption, "points", table, *axes, runs)]

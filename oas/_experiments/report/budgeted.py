@@ -4,18 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._experiments.report.plots import Curve, Panel, Plot, Shares, curve_of
+from oas._experiments.report.grouping import TASK
+from oas._experiments.report.plots import Axis
 from oas._experiments.report.results_table import fitness_radius
-from oas._experiments.report.rows import (
-    ResultRow,
-    distinct_runs,
-    grouped,
-    short_names,
-    told_apart_by_engine,
-)
+from oas._experiments.report.rows import ResultRow, distinct_runs, grouped
+from oas._experiments.report.sketches import Curve, Sketch, curve_of, of_time, share_of
 from oas._experiments.store.artifacts import read_runs, read_table
 from oas._experiments.store.store import Store
-from oas._input.numbers import compact
 from oas._plan.results.runs import Runs
 from oas._plan.results.shares import first_moment, progress_moments
 from oas._plan.results.summary import mean_of, radius_of, spread_of
@@ -24,28 +19,19 @@ _MOST_SQUEEZE = 30
 """The range of a panel may be so many times that of its curves' later halves."""
 
 
-def _tasks(rows: Sequence[ResultRow]) -> dict[str, list[ResultRow]]:
-    """The rows with a budget, by the title of their problem."""
-    budgeted = [row for row in distinct_runs(rows) if "budget" in row.run.params]
-    groups = list(grouped(budgeted, lambda row: row.task).values())
-    titles = short_names([f"{group[0].problem}, n = {compact(group[0].n)}" for group in groups])
-    tasks: dict[str, list[ResultRow]] = {}
-    for title, group in zip(titles, groups, strict=True):
-        tasks.setdefault(title, []).extend(group)
-    return tasks
+def _with_a_budget(rows: Sequence[ResultRow]) -> list[ResultRow]:
+    return [row for row in distinct_runs(rows) if "budget" in row.run.params]
 
 
-def progress_plot(store: Store, rows: Sequence[ResultRow]) -> Plot:
+def progress_sketch(store: Store, rows: Sequence[ResultRow]) -> Sketch:
     caption = "The mean best fitness so far. A run that has finished keeps its fitness."
-    tasks = _tasks(rows)
-    if any(row.has_thin_traces for rivals in tasks.values() for row in rivals):
+    rows = _with_a_budget(rows)
+    if any(row.has_thin_traces for row in rows):
         caption += " A lone point is from engine=levels, which knows it only at the budget."
-    panels = []
-    for title, rivals in tasks.items():
-        curves = _curves(store, told_apart_by_engine(rivals))
-        if curves:
-            panels.append(Panel(curves, title))
-    return Plot("progress", caption, "evaluations", "best fitness", panels, "log", "tight")
+    tasks = grouped(rows, lambda row: row.task).values()
+    curves = [curve for rivals in tasks for curve in _curves(store, rivals)]
+    axes = Axis("evaluations", "log"), Axis("best fitness")
+    return Sketch(curves, *axes, caption, "bands", TASK, variables=of_time)
 
 
 def _curves(store: Store, rivals: Sequence[ResultRow]) -> list[Curve]:
@@ -62,13 +48,13 @@ def _curves(store: Store, rivals: Sequence[ResultRow]) -> list[Curve]:
 
 def _from_the_law(store: Store, row: ResultRow) -> Curve:
     moments, fitness = read_table(store, row.run, "progress.csv").to_numpy(float).T
-    return curve_of(row, moments, fitness, np.zeros(len(moments)))
+    return curve_of(row, moments, fitness)
 
 
 def _at_the_budget(row: ResultRow) -> Curve:
     budget = float(row.run.params["budget"])
     fitness = row.run.metrics["best_fitness_mean"]
-    return curve_of(row, *np.array([[budget], [fitness], [fitness_radius(row.run) or 0.0]]))
+    return curve_of(row, budget, fitness, fitness_radius(row.run) or 0.0)
 
 
 def _after_any_plunge(curves: list[Curve]) -> list[Curve]:
@@ -97,29 +83,23 @@ def _curve(row: ResultRow, runs: Runs, moments: np.ndarray) -> Curve:
     radius = np.zeros(len(means))
     if len(runs) > 1:
         radius = np.array([radius_of(spread_of(values), len(runs)) for values in by_moment])
-    return Curve(row.label, row.run.rule, "band", moments[is_finite], means, radius)
+    return curve_of(row, moments[is_finite], means, radius)
 
 
-def phases_plot(store: Store, rows: Sequence[ResultRow]) -> Plot:
-    panels = []
-    is_one_rule = len({row.label for row in rows}) == 1
-    for title, rivals in _tasks(rows).items():
-        for row in rivals:
-            if store.has(row.run, ["phases.csv"]):
-                panels.append(
-                    _shares(store, row, title if is_one_rule else f"{row.label}: {title}")
-                )
+def phases_sketch(store: Store, rows: Sequence[ResultRow]) -> Sketch:
+    rows = [row for row in _with_a_budget(rows) if store.has(row.run, ["phases.csv"])]
+    curves = [curve for row in rows for curve in _shares(store, row)]
     caption = "Each algorithm's share of the evaluations, over the runs that are still going."
-    shown = [panel for panel in panels if len(panel.edges) > 1]
-    return Plot("phases", caption, "evaluations", "share", shown, "log")
+    return Sketch(curves, Axis("evaluations", "log"), Axis("share"), caption, "stacks", TASK)
 
 
-def _shares(store: Store, row: ResultRow, title: str) -> Shares:
+def _shares(store: Store, row: ResultRow) -> list[Curve]:
     table = read_table(store, row.run, "phases.csv")
     spent = table.drop(columns=["after", "until"])
     totals = spent.sum(axis=1)
     is_used = totals > 0
     is_used &= table["until"] > first_moment(row.n, table["until"][is_used].max())
     edges = np.append(table["after"][is_used], table["until"][is_used].tail(1))
-    shares = {name: (spent[name] / totals)[is_used].to_numpy() for name in spent.columns}
-    return Shares(title, edges, shares, {})
+    if len(edges) < 2:
+        return []
+    return [share_of(row, name, edges, (spent[name] / totals)[is_used]) for name in spent.columns]

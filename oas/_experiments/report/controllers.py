@@ -1,23 +1,19 @@
 """What a report shows of a controller: its table, its diagram, and its settings along a run."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from oas._experiments.report.plots import Arrow, Curve, Diagram, Panel, Plot, Scale, curve_of
-from oas._experiments.report.rows import (
-    ResultRow,
-    distinct_runs,
-    grouped,
-    told_apart_by_engine,
-)
+from oas._experiments.report.plots import Axis, Plot, Scale, line, tidy
+from oas._experiments.report.rows import ResultRow, distinct_runs, grouped
+from oas._experiments.report.sketches import Curve, Sketch, curve_of
 from oas._experiments.report.table import Cell, Table
 from oas._experiments.store.artifacts import read_table
 from oas._experiments.store.controller_file import ControllerRow, read_controller
 from oas._experiments.store.store import Store
-from oas._input.formula import Formula, on_levels
 from oas._input.numbers import compact
 from oas._plan.controller import OUTCOMES, Distribution
 from oas._plan.results.tallies import TALLIED_RUNS
@@ -52,10 +48,10 @@ def descriptions(store: Store, rows: Sequence[ResultRow]) -> Descriptions:
         found.tables.append(_table(f"controller_{number}", title, states))
         has_short_labels = all(len(state.label) <= _LONGEST_LABEL_DRAWN for state in states)
         if len(states) <= _MOST_STATES_DRAWN and has_short_labels:
-            diagram = _diagram(states)
             caption = f"{title} An arrow has the outcomes that lead along it."
+            axes = Axis("state"), Axis("next state")
             found.diagrams.append(
-                Plot(f"controller_{number}", caption, "state", "next state", diagram)
+                Plot(f"controller_{number}", caption, "diagram", _arrows(states), *axes, [row.run])
             )
     return found
 
@@ -82,7 +78,9 @@ def _stage_text(state: ControllerRow) -> str:
     return stage if state.patience == 1 else f"{stage} k={state.patience:.6g}"
 
 
-def _diagram(states: Sequence[ControllerRow]) -> Diagram:
+def _arrows(states: Sequence[ControllerRow]) -> pd.DataFrame:
+    """Each goes from the box x to the box y, and its series is its text."""
+    boxes = list(map(_box_text, states))
     arrows = []
     for source, state in enumerate(states):
         outcomes: dict[int, dict[float, list[str]]] = {}
@@ -91,9 +89,17 @@ def _diagram(states: Sequence[ControllerRow]) -> Diagram:
                 outcomes.setdefault(target, {}).setdefault(probability, []).append(outcome)
         for target, by_probability in outcomes.items():
             lines = [_arrow_text(words, share) for share, words in by_probability.items()]
-            arrows.append(Arrow(source, target, "\n".join(lines)))
-    boxes = ["\n".join([state.label, *_stage_text(state).split()]) for state in states]
-    return Diagram(boxes, [state.start for state in states], arrows)
+            arrows.append(line("", "\n".join(lines), "", boxes[source], boxes[target]))
+    return tidy(arrows)
+
+
+def _box_text(state: ControllerRow) -> str:
+    lines = [state.label, *_stage_text(state).split()]
+    if state.start == 1:
+        lines.append("start")
+    elif state.start:
+        lines.append(f"start: {state.start:.4g}")
+    return "\n".join(lines)
 
 
 def _arrow_text(outcomes: list[str], probability: float) -> str:
@@ -110,33 +116,25 @@ def _with_settings(store: Store, rows: Sequence[ResultRow]) -> list[ResultRow]:
     return [row for row in distinct_runs(rows) if store.has(row.run, ["settings.csv"])]
 
 
-def settings_plot(
-    store: Store, rows: Sequence[ResultRow], setting: str, formulas: Mapping[str, Formula]
-) -> Plot:
-    """The mean of one setting, in a panel for each problem and size, beside formulas in n and d."""
-    rows = told_apart_by_engine(_with_settings(store, rows))
+def settings_sketch(store: Store, rows: Sequence[ResultRow], setting: str) -> Sketch:
+    """The mean of one setting, in a panel for each problem and size."""
+    rows = _with_settings(store, rows)
     by_distance = all(row.problem == "onemax" for row in rows)
-    panels = []
-    for (problem, n), group in grouped(rows, lambda row: (row.problem, row.n)).items():
-        curves = [curve for row in group if (curve := _means(store, row, setting, by_distance))]
-        if curves:
-            x = np.unique(np.concatenate([curve.x for curve in curves]))
-            distances = x if by_distance else n - x
-            for label, formula in formulas.items():
-                y = on_levels(f"curves.{label}", str(formula), {"n": n, "d": distances})
-                y = np.broadcast_to(y, x.shape)  # A formula without d is one number.
-                curves.append(Curve(label, "formula", "formula", x, y, np.zeros(len(x))))
-            panels.append(Panel(curves, f"{problem}, n = {compact(n)}"))
-    means = np.concatenate([[], *(curve.y for panel in panels for curve in panel.curves)])
+    curves = [curve for row in rows if (curve := _means(store, row, setting, by_distance))]
+
+    def distances(x: np.ndarray, row: ResultRow) -> dict[str, np.ndarray]:
+        return {"d": x if by_distance else row.n - x}
+
+    means = np.concatenate([[], *(curve.y for curve in curves)])
     is_share = "=" in setting
     is_wide = len(means) > 0 and 0 < _LOGARITHMIC_FROM * means.min() < means.max()
     y_scale: Scale = "log" if is_wide and not is_share else "linear"
     name = setting.replace("lambda", "λ")
     label = f"share of iterations with {name}" if is_share else f"mean {name}"
     caption = f"The {label}, over all iterations that begin at a fitness. Rare levels are left out."
-    x_label = "distance d" if by_distance else "fitness"
-    x_scale: Scale = "log" if by_distance else "linear"
-    return Plot("", caption, x_label, label, panels, x_scale, y_scale)
+    x = Axis("distance d", "log") if by_distance else Axis("fitness")
+    y = Axis(label, y_scale)
+    return Sketch(curves, x, y, caption, panels=("problem", "n"), variables=distances)
 
 
 def _means(store: Store, row: ResultRow, setting: str, by_distance: bool) -> Curve | None:
@@ -151,7 +149,7 @@ def _means(store: Store, row: ResultRow, setting: str, by_distance: bool) -> Cur
         return None
     fitness = table["fitness"].to_numpy()
     x = row.n - fitness if by_distance else fitness
-    curve = curve_of(row, x, table[setting].to_numpy(), np.zeros(len(x))).only(x.argsort())
+    curve = curve_of(row, x, table[setting].to_numpy()).only(x.argsort())
     if not row.sampled:
         return curve
     spaced = np.geomspace if by_distance else np.linspace

@@ -4,16 +4,16 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 from oas._experiments.report.benchmark import benchmark_plots, benchmark_rows, benchmark_table
-from oas._experiments.report.budgeted import phases_plot, progress_plot
+from oas._experiments.report.budgeted import phases_sketch, progress_sketch
 from oas._experiments.report.comparison import contest_table, contests, strength
-from oas._experiments.report.controllers import descriptions, settings_plot, varying_names
+from oas._experiments.report.controllers import descriptions, settings_sketch, varying_names
 from oas._experiments.report.page import Report
-from oas._experiments.report.plots import Panel, Plot, Point, curves_through
+from oas._experiments.report.plots import Axis, Plot
 from oas._experiments.report.results_table import results_table
 from oas._experiments.report.rows import ResultRow, caveat_lines, distinct_runs, grouped
+from oas._experiments.report.sketches import Point, Sketch, plot_of, point_of
 from oas._experiments.store.store import Store
 
 _CURVES_PER_PLOT = 10
@@ -46,23 +46,25 @@ def overview(store: Store, rows: Sequence[ResultRow], title: str) -> Report:
 
 
 def _budget_plots(store: Store, rows: Sequence[ResultRow]) -> Iterator[Plot]:
-    for plot in (progress_plot(store, rows), phases_plot(store, rows)):
-        yield from _in_pages(plot)
+    yield from _in_pages(plot_of("progress", progress_sketch(store, rows)))
+    yield from _in_pages(plot_of("phases", phases_sketch(store, rows)))
 
 
 def _settings_plots(store: Store, rows: Sequence[ResultRow]) -> Iterator[Plot]:
     of_controllers = [row for row in rows if "controller" in row.run.params]
     for number, setting in enumerate(varying_names(store, of_controllers), start=1):
-        plot = settings_plot(store, of_controllers, setting, {})
-        yield from _in_pages(replace(plot, name=f"settings_{number}"))
+        sketch = settings_sketch(store, of_controllers, setting)
+        yield from _in_pages(plot_of(f"settings_{number}", sketch))
 
 
-def _in_pages(plot: Plot) -> Iterator[Plot]:
-    assert isinstance(plot.content, list)
-    for page, first in enumerate(range(0, len(plot.content), _PANELS_PER_PLOT), start=1):
-        panels = plot.content[first : first + _PANELS_PER_PLOT]
+def _in_pages(plot: Plot | None) -> Iterator[Plot]:
+    if plot is None:
+        return
+    panels = plot.table["panel"].unique()
+    for page, first in enumerate(range(0, len(panels), _PANELS_PER_PLOT), start=1):
+        table = plot.table[plot.table["panel"].isin(panels[first : first + _PANELS_PER_PLOT])]
         if page <= _MOST_PAGES:
-            yield replace(plot, name=f"{plot.name}_{page}", content=panels)
+            yield replace(plot, name=f"{plot.name}_{page}", table=table)
 
 
 def _rivals(rows: Sequence[ResultRow]) -> Iterator[tuple[ResultRow, ResultRow]]:
@@ -91,9 +93,10 @@ def _scaling_plots(rows: Sequence[ResultRow]) -> Iterator[Plot]:
             measure = "evaluations" if finished else "ERT"
             for name, unit in _UNITS.items():
                 label = f"{measure} / {unit}"
-                curves = curves_through(shown, partial(_point, name))
-                caption = f"{label} on {problem}."
-                yield Plot(f"{name}_{index}", caption, "problem size n", label, [Panel(curves)])
+                curves = [point_of(row, _point(name, row)) for row in shown]
+                axes = Axis("problem size n", "size"), Axis(label)
+                sketch = Sketch(curves, *axes, f"{label} on {problem}.", along=["n"])
+                yield from filter(None, [plot_of(f"{name}_{index}", sketch)])
 
 
 def _point(name: str, row: ResultRow) -> Point:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from oas._experiments.exact_tuner.policy import BestPolicy
-from oas._experiments.report.plots import Curve, Panel, Plot
+from oas._experiments.report.notation import formula_text
+from oas._experiments.report.plots import FORMULA, WINDOW, Axis, Plot, line, tidy
 from oas._input.formula import on_levels
 from oas._plan.job import Job
 from oas._plan.spelling import spelled
@@ -28,18 +29,16 @@ def policy_plot(name: str, job: Job, setting: str, found: BestPolicy) -> Plot:
     usual = on_levels(setting, formula, {"n": n, "d": d})
     is_defined = (usual > 0) & (usual <= n)
     best = found.values[d.astype(int) - 1]
-    curves = [
-        _line("best", "best", d, best),
-        _line(f"{formula} ({source})", "ga", d[is_defined], usual[is_defined]),
-    ]
-    coarse = np.flatnonzero(found.is_coarse) + 1
-    window = (float(coarse[0]), float(n)) if len(coarse) else None
     algorithm = f"{stage.algorithm} {formula_terms(setting_params(stage))}".strip()
     title = f"{algorithm} on {job.problem.name}, n = {n}: {found.mean:,.2f} evaluations"
-    panel = Panel(curves, title, window=window, note="searched coarsely")
+    legend = f"{formula_text(formula)} ({source})"
+    lines = [
+        line(title, "best", "exact", d, best),
+        line(title, legend, FORMULA, d[is_defined], usual[is_defined]),
+    ]
+    coarse = np.flatnonzero(found.is_coarse) + 1
+    if len(coarse):
+        lines.append(line(title, "searched coarsely", WINDOW, [coarse[0], n], np.nan))
     label = setting.replace("lambda", "λ")
-    return Plot(name, f"The best {label}.", "d = n − fitness", label, [panel], "linear", "log")
-
-
-def _line(label: str, look: str, x: np.ndarray, y: np.ndarray) -> Curve:
-    return Curve(label, look, "exact", x, y, np.zeros(len(x)))
+    axes = Axis("d = n − fitness"), Axis(label, "log")
+    return Plot(name, f"The best {label}.", "points", tidy(lines), *axes)

@@ -1,16 +1,21 @@
 """Stored runs as the rows that figures and tables are made of."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 from oas._errors import OasError
-from oas._experiments.store.record import CAVEAT_TAG, CONTENT, Stored
+from oas._experiments.report.notation import short_key
+from oas._experiments.store.record import CAVEAT_TAG, CONTENT, TEXT_PARAMS, Stored
 from oas._experiments.store.store import Store
+from oas._input.numbers import compact
 
 TASK_PARAMS = ("start", "initial", "target", "budget", "optimum", "maximize")
 _MOST_NAMES = 3
+_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")
+_SHORT_NAMES = {"distance": "D", "lambda_ga": "lambda"}
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
@@ -22,6 +27,10 @@ class ResultRow:
     """The label of the curve that the result belongs to."""
     problem: str
     """Rows of the same content share it, whatever their files are called."""
+    facts: Mapping[str, str] = field(default_factory=dict, hash=False)
+    """What was typed of its rule and its problem, by the names of the params."""
+    experiment: str = ""
+    """Its name in a study."""
 
     @property
     def n(self) -> int:
@@ -41,6 +50,11 @@ class ResultRow:
         return self.runs > 0
 
     @property
+    def precision(self) -> tuple[bool, bool]:
+        """It sorts simulated results first, and exact ones last."""
+        return self.engine in ("exact", "law"), not self.sampled
+
+    @property
     def has_law(self) -> bool:
         return self.engine == "law"
 
@@ -54,19 +68,87 @@ class ResultRow:
         return self.run.params.get("maximize") != "False"
 
     @property
+    def has_met_its_budget(self) -> bool:
+        metrics = self.run.metrics
+        return metrics.get("success_rate", 1) < 1 or "evaluations_mean" not in metrics
+
+    @cached_property
+    def numbers(self) -> dict[str, str]:
+        """The params that are numbers, by their names in formulas. A random start is none."""
+        numbers = {key: text for key, text in self.run.params.items() if _NUMBER.fullmatch(text)}
+        for key in TEXT_PARAMS:
+            numbers.pop(key, None)
+        for key, text in list(numbers.items()):
+            name = short_key(key) if "_args_" in key else _SHORT_NAMES.get(key, key)
+            if name not in self.run.metrics:
+                numbers.setdefault(name, text)
+        return numbers
+
+    @property
     def task(self) -> tuple[object, ...]:
         """Rows with the same task are rivals."""
         return (self.problem, self.n, *map(self.run.params.get, TASK_PARAMS))
 
 
-def rows_of(labelled: Iterable[tuple[Stored, str]], problems: dict[str, str]) -> list[ResultRow]:
-    """`problems` collects the first label of each content."""
+class Labelled(NamedTuple):
+    run: Stored
+    label: str
+    facts: Mapping[str, str] | None = None
+    """None where only the label is known."""
+    experiment: str = ""
+
+
+def rows_of(labelled: Iterable[Labelled], problems: dict[str, Stored]) -> list[ResultRow]:
+    """`problems` collects the first run on each content."""
     rows = []
-    for run, label in labelled:
+    for run, label, typed, experiment in labelled:
         content = CONTENT.search(run.problem)
-        key = content[0] if content else run.problem
-        rows.append(ResultRow(run, label, problems.setdefault(key, run.problem)))
+        first = problems.setdefault(content[0] if content else run.problem, run)
+        facts = _facts(run, {"algorithm": label} if typed is None else typed, first)
+        rows.append(ResultRow(run, label, first.problem, facts, experiment))
     return rows
+
+
+def _facts(run: Stored, typed: Mapping[str, str], on_the_same_content: Stored) -> dict[str, str]:
+    """In the order in which a legend names them: the rule, the problem, the size and the task."""
+    facts = {key: value for key, value in typed.items() if not _is_of_the_task(key)}
+    params = run.params
+    facts |= {
+        key: params[key] for key in sorted(params) if re.match("(algorithm|switch)_args_", key)
+    }
+    facts |= _named_problem(on_the_same_content)
+    for key in sorted(params):
+        is_named = key in ("problem_path", "problem_function", "problem_number")
+        if key.startswith("problem_") and not is_named:
+            facts[key] = _without_folders(params[key])
+    if facts.get("problem_instance") == "1":
+        del facts["problem_instance"]
+    facts["n"] = compact(int(params["n"]))
+    if params.get("maximize") == "False":
+        facts["maximize"] = "False"
+    facts |= {key: params[key] for key in ("initial", "count") if key in params}
+    return {**facts, **typed}
+
+
+def _is_of_the_task(key: str) -> bool:
+    return key in TASK_PARAMS or key.startswith("problem_")
+
+
+def _named_problem(run: Stored) -> dict[str, str]:
+    """A user's problem goes by its file or its function."""
+    name = run.params.get("problem_path") or run.params.get("problem_function")
+    facts = {"problem": _without_folders(name or run.params.get("problem", "onemax"))}
+    if run.params.get("problem") == "python":
+        file, _, function = facts["problem"].rpartition(":" if ":" in facts["problem"] else ".")
+        facts = {"problem": function, "problem_file": file}
+    content = re.search(r"#[0-9a-f]{8}(?=\)$)", run.problem)
+    return facts | ({"problem_content": content[0]} if content else {})
+
+
+def _without_folders(text: str) -> str:
+    """Of a file. Other text stays whole."""
+    is_a_file = re.search(r"\.[a-zA-Z]\w*(:[\w.]+)?$", text)
+    return re.split(r"[/\\]", text)[-1] if is_a_file else text
 
 
 def told_apart_by_problem(rows: Sequence[ResultRow]) -> list[ResultRow]:
@@ -137,11 +219,15 @@ def stored_rows(store: Store, sweeps: Sequence[str]) -> list[ResultRow]:
         if not any(name.startswith(wanted) for name in names):
             raise OasError(f"sweep: {wanted!r} is none of {', '.join(names[-40:])}")
 
-    def labels(run: Stored) -> list[str]:
+    def labelled(run: Stored) -> list[Labelled]:
         series = run.sweeps or {"": run.name}  # Someone has deleted its tags.
-        return sorted({v for k, v in series.items() if k.startswith(tuple(sweeps) or "")})
+        facts: dict[str, Mapping[str, str] | None] = {}
+        for sweep, label in series.items():
+            if sweep.startswith(tuple(sweeps) or ""):
+                facts[label] = facts.get(label) or run.facts_in(sweep)
+        return [Labelled(run, label, facts[label]) for label in sorted(facts)]
 
-    return rows_of(((run, label) for run in runs for label in labels(run)), {})
+    return rows_of((each for run in runs for each in labelled(run)), {})
 
 
 def _without_file(name: str) -> str:

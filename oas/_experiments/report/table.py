@@ -1,4 +1,4 @@
-"""Tables as text, CSV and LaTeX."""
+"""Tables as text and as CSV."""
 
 import csv
 import io
@@ -7,37 +7,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from oas._experiments.report.mathematics import as_written
+
 _LEAST_DIGITS = 6
 _MOST_DIGITS = 17
 _LEAST_IN_LAST_DIGITS = 10
 _LEAST_HUGE = 1e13
-_LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    "[": "{[}",
-    "*": "{*}",
-    "λ": r"$\lambda$",
-    "Θ": r"$\Theta$",
-    "±": r"$\pm$",
-    "≈": r"$\approx$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "→": r"$\to$",
-    "√": r"$\surd$",
-    "·": r"$\cdot$",
-    "∞": r"$\infty$",
-    "²": "$^2$",
-    "³": "$^3$",
-    "⁴": "$^4$",
-    "₁": "$_1$",
-    "₂": "$_2$",
-    "′": "$'$",
-    "–": "--",
-}
+_SIGNIFICANT = 4
+_LEAST_WITHOUT_EXPONENT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -64,7 +41,8 @@ def number(value: float | None, style: str = "", radius: float | None = None) ->
         return Number(value, _shown(value, style), radius)
     # A style that counts significant digits would give the radius far too many.
     rounded = float(f"{radius:.2g}") if style.endswith("g") else radius
-    return Number(value, f"{_shown(value, style)} ± {_shown(rounded, style)}", radius)
+    shown_radius = _shown(rounded, style.removeprefix("#"))
+    return Number(value, f"{_shown(value, style)} ± {shown_radius}", radius)
 
 
 def fitting_style(value: float, style: str) -> str:
@@ -75,6 +53,14 @@ def fitting_style(value: float, style: str) -> str:
     if fixed and abs(value) >= _LEAST_HUGE:
         return ".5g"
     return style
+
+
+def significant_style(value: float) -> str:
+    """Two decimals, or as many more as give four significant digits."""
+    if 0 < abs(value) < _LEAST_WITHOUT_EXPONENT:
+        return f"#.{_SIGNIFICANT}g"
+    whole_digits = math.floor(math.log10(abs(value))) + 1 if value and math.isfinite(value) else 1
+    return f".{max(2, _SIGNIFICANT - whole_digits)}f"
 
 
 def _shown(value: float, style: str) -> str:
@@ -106,9 +92,13 @@ def _csv_cells(cell: Cell) -> tuple[object, object]:
     """For its own column, and for that of its interval."""
     if isinstance(cell, Number):
         return cell.value, cell.radius
-    # A spreadsheet would take this text for a formula.
-    text = "'" + cell if cell.lstrip().startswith(tuple("=+-@")) else cell
+    text = csv_text(as_written(cell))
     return text, f"{text} ci95"
+
+
+def csv_text(text: str) -> str:
+    """A spreadsheet would take some texts for formulas."""
+    return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text
 
 
 @dataclass(frozen=True)
@@ -125,7 +115,7 @@ class Table:
         ]
 
     def text(self) -> str:
-        lines = [[str(cell) for cell in row] for row in [self.header, *self.rows]]
+        lines = [[as_written(str(cell)) for cell in row] for row in [self.header, *self.rows]]
         for column, numeric in enumerate(self.numeric):
             width = max(len(line[column]) for line in lines)
             pad = str.rjust if numeric else str.ljust
@@ -148,17 +138,3 @@ class Table:
                 cells += [value, radius] if has_radius else [value]
             writer.writerow(cells)
         return out.getvalue()
-
-    def latex(self) -> str:
-        """A tabular, which needs the booktabs package."""
-
-        def escaped(cell: Cell) -> str:
-            text = "".join(_LATEX.get(char, char) for char in str(cell))
-            return re.sub(r"\\textasciicircum\{\}(\d+)", r"$^{\1}$", text)
-
-        def line(row: Sequence[Cell]) -> str:
-            return " & ".join(map(escaped, row)) + r" \\"
-
-        alignment = "".join("r" if numeric else "l" for numeric in self.numeric)
-        head = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(self.header), r"\midrule"]
-        return "\n".join([*head, *map(line, self.rows), r"\bottomrule", r"\end{tabular}", ""])

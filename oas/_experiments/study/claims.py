@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Literal
@@ -10,9 +10,13 @@ from typing import Literal
 import numpy as np
 from scipy import stats
 
+from oas._experiments.report.mathematics import authored
+from oas._experiments.report.notation import formula_text
 from oas._experiments.report.page import Verdict
-from oas._experiments.report.plots import Curve, Panel, Plot, Point, Scale, curves_through
-from oas._experiments.report.rows import ResultRow, grouped
+from oas._experiments.report.plots import THRESHOLD, Axis, Scale
+from oas._experiments.report.rows import ResultRow, distinct_runs, grouped
+from oas._experiments.report.sketches import Curve, Point, Sketch, Wishes, guide_of, plot_of
+from oas._experiments.study.cases import curves_through
 from oas._experiments.study.data import Data
 from oas._experiments.study.growth import judged_growth
 from oas._experiments.study.laws import dominance_verdict
@@ -21,6 +25,7 @@ from oas._experiments.study.schema import Claim
 from oas._input.numbers import compact
 
 _FALSE_ALARM = 0.001
+_APPROXIMATE = " Uses the limit approximation."
 _GENEROUS = 2
 """A budget of so many times the longest run."""
 _THRESHOLDS = {"at_most": 1.0, "faster": 1.0}
@@ -30,7 +35,8 @@ Judged = tuple[bool | None, str]
 """Whether the claim holds, or None if it is vacuous; and the number that decided."""
 
 
-def verdict(name: str, claim: Claim, data: Data) -> Verdict:
+def verdict(name: str, claim: Claim, data: Data, names: Mapping[str, str]) -> Verdict:
+    """`names` are for the legend of its figure."""
     if claim.kind == "dominates":
         return dominance_verdict(name, claim, data)
     curves, label = _EVIDENCE[claim.kind](claim, data)
@@ -43,22 +49,31 @@ def verdict(name: str, claim: Claim, data: Data) -> Verdict:
     if claim.kind == "faster":
         unmatched = mismatches(data.rows(claim), data.rows(claim, claim.against), by_engine=True)
         evidence = f"{evidence} {unmatched}".strip()
-    if any(curve.style == "limit" for curve in curves):
-        evidence += " Uses the limit approximation."
+    if any(curve.row.engine == "limit" for curve in curves):
+        evidence += _APPROXIMATE
     evidence = f"{evidence} {data.left_out(data.rows(claim), claim.value, claim.bound)}".strip()
     outcome = {True: "consistent", False: "inconsistent", None: "vacuous"}[holds]
     if not curves:
         return Verdict(name, claim.statement, outcome, evidence, None)
-    panel = Panel(curves, threshold=_THRESHOLDS.get(claim.kind), note="the claim fails above")
-    plot = Plot(
-        f"claim_{name}",
-        f"{claim.statement} Verdict: {outcome}. {evidence}",
-        "problem size n",
-        claim.label or label,
-        [panel],
-        y_scale=_fitting_scale(panel),
-    )
+    caption = f"{authored(claim.statement)} Verdict: {outcome}. {evidence}"
+    caption = caption.replace(_APPROXIMATE, "")  # Each figure's caption says that.
+    sketch = _sketch(claim, curves, authored(claim.label or label), caption)
+    plot = plot_of(f"claim_{name}", sketch, Wishes(names=names))
+    assert plot
+    rows = distinct_runs(data.rows(claim, [*claim.of, *claim.against]))
+    plot = replace(plot, runs=[row.run for row in rows])
     return Verdict(name, claim.statement, outcome, evidence, plot)
+
+
+def _sketch(claim: Claim, curves: Sequence[Curve], label: str, caption: str) -> Sketch:
+    threshold = _THRESHOLDS.get(claim.kind)
+    guides = []
+    if threshold is not None:
+        first = curves[0].row
+        guides.append(guide_of(first, THRESHOLD, "the claim fails above", np.nan, threshold))
+    shown = [*curves, *guides]
+    axes = Axis("problem size n", "size"), Axis(label, _fitting_scale(shown))
+    return Sketch(shown, *axes, caption)
 
 
 def _of_a_generous_budget(rows: Sequence[ResultRow]) -> str:
@@ -76,10 +91,8 @@ def _of_a_generous_budget(rows: Sequence[ResultRow]) -> str:
     return ""
 
 
-def _fitting_scale(panel: Panel) -> Scale:
-    values = np.concatenate([curve.y for curve in panel.curves])
-    if panel.threshold is not None:
-        values = np.append(values, panel.threshold)
+def _fitting_scale(curves: Sequence[Curve]) -> Scale:
+    values = np.concatenate([curve.y for curve in curves])
     return "log" if 0 < 20 * values.min() < values.max() else "linear"
 
 
@@ -92,7 +105,12 @@ def _worst_per_size(curve: Curve) -> Curve:
 def _ratios_to_bound(claim: Claim, data: Data) -> tuple[list[Curve], str]:
     ratio = f"({claim.value})/({claim.bound})"
     curves = curves_through(data.rows(claim), partial(data.point, "n", ratio))
-    return [*map(_worst_per_size, curves)], ratio.replace("(evaluations_mean)", "evaluations")
+    return [*map(_worst_per_size, curves)], f"{_operand(claim.value)} / {_operand(claim.bound)}"
+
+
+def _operand(formula: object) -> str:
+    text = formula_text(formula)
+    return text if re.fullmatch(r"\w+", str(formula)) else f"({text})"
 
 
 def _ratios_to_rival(claim: Claim, data: Data) -> tuple[list[Curve], str]:
@@ -136,7 +154,7 @@ def _standard_errors(claim: Claim, data: Data) -> tuple[list[Curve], str]:
         return Point(row.n, difference / truth["evaluations_std"] * row.runs**0.5)
 
     # One curve per rule: there may be dozens of cases.
-    by_rule = (replace(row, label=row.run.rule) for row in rows)
+    by_rule = (replace(row, label=row.run.rule, facts={"algorithm": row.run.rule}) for row in rows)
     return curves_through(by_rule, error), "(simulated − exact) / standard error"
 
 
@@ -147,7 +165,7 @@ def _growth(claim: Claim, curves: Sequence[Curve]) -> Judged:
 def _largest(curves: Sequence[Curve], which: Literal["low", "y", "high"]) -> tuple[float, str]:
     """The largest value, or end of an interval, and where it is."""
     value, n, label = max(
-        (y, n, curve.label)
+        (y, n, curve.row.label)
         for curve in curves
         for n, y in zip(curve.x, getattr(curve, which), strict=True)
     )

@@ -3,8 +3,8 @@
 import math
 import operator
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache, cached_property, lru_cache, partial
 
@@ -12,30 +12,25 @@ import numpy as np
 
 from oas._analysis.law.runtime import RuntimeLaw
 from oas._errors import OasError
-from oas._experiments.report.plots import Point
 from oas._experiments.report.rows import ResultRow, grouped
+from oas._experiments.report.sketches import Point
 from oas._experiments.store.artifacts import read_sample, read_switch_distribution, read_table
 from oas._experiments.store.store import Store
 from oas._experiments.study.influence import influence_on
 from oas._experiments.study.regret import best_for
 from oas._experiments.study.schema import Item
 from oas._input.formula import Formula, evaluate, uses
+from oas._input.numbers import compact
 from oas._plan.job import Job
 from oas._plan.results.ert_interval import ert_interval
 from oas._plan.results.summary import radius_of, spread_of
 from oas._search.algorithms import algorithm
 from oas._search.algorithms import names as algorithm_names
 
-_PARAMS = {name: name for name in ("n", "lambda_ea", "lambda_ga", "k", "start", "target", "budget")}
-_PARAMS |= {"parallel": "parallel"}
-_PARAMS |= {"D": "distance", "successes": "successes", "runs": "runs"}
-ARGS_PREFIX = "algorithm_args_"
-_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")
 _COMPARISONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq, "!=": operator.ne}
 _COMPARISONS |= {"<": operator.lt, ">": operator.gt}
 _STEPS_PER_ERROR = 10
 """A formula's slope is taken over this part of a metric's standard error."""
-_WITH_RIVALS = ("faster", "dominates", "comparison", "overhead")
 _KEPT_LAWS = 4
 _distribution_of = lru_cache(_KEPT_LAWS)(RuntimeLaw)
 
@@ -47,7 +42,7 @@ class _Lacking(Exception):
 
 
 @cache
-def _sometimes_undefined() -> re.Pattern[str]:
+def sometimes_undefined() -> re.Pattern[str]:
     families = "|".join(algorithm(name).family for name in algorithm_names())
     return re.compile(
         rf"\b(evaluations_(mean|per_n|std|sem|ci95|min|q\d\d|median|max|{families}|stage_\d+)"
@@ -57,29 +52,13 @@ def _sometimes_undefined() -> re.Pattern[str]:
     )
 
 
-def _params_of(row: ResultRow) -> dict[str, str]:
-    """The params that are numbers, by their names in formulas. A random start is none."""
-    texts = {name: row.run.params.get(key, "") for name, key in _PARAMS.items()}
-    params = {name: text for name, text in texts.items() if text.isdecimal()}
-    for key, text in row.run.params.items():
-        if key.startswith(ARGS_PREFIX) and _NUMBER.fullmatch(text):
-            params[key] = text
-            name = key.removeprefix(ARGS_PREFIX)
-            if name not in params and name not in row.run.metrics:
-                params[name] = text
-    return params
-
-
-def check_selectors(key: str, item: Item, labels: Mapping[str, Iterable[str]]) -> None:
-    for selector in [*item.of, *item.against]:
-        name, _, case = selector.partition("/")
-        if name not in labels:
-            raise OasError(f"{key}: {name!r} is none of the experiments {', '.join(labels)}")
-        if not any(label.startswith(case) for label in labels[name]):
-            known = "; ".join(dict.fromkeys(labels[name]))
-            raise OasError(f"{key}: {name} has no case that starts with {case!r}, only: {known}")
-    if getattr(item, "kind", None) in _WITH_RIVALS and not item.against:
-        raise OasError(f"{key}.against: required for this kind")
+def compared_in(condition: str) -> tuple[str, str, str]:
+    """Two formulas, and the sign between them."""
+    parts = re.split(f"({'|'.join(_COMPARISONS)})", condition)
+    if len(parts) != 3:
+        raise OasError(f"where: {condition!r} must compare two formulas, as in `D < n/2`")
+    left, sign, right = parts
+    return left, sign, right
 
 
 @dataclass(frozen=True)
@@ -88,10 +67,12 @@ class Data:
     experiments: Mapping[str, Sequence[ResultRow]]
     jobs: Mapping[str, Job]
     """By run id, for all but the tuner's results."""
+    shown_labels: Mapping[tuple[str, str, str], str] = field(default_factory=dict)
+    """A table's names, by experiment, label and run id."""
 
     def rows(self, item: Item, selectors: Sequence[str] | None = None) -> list[ResultRow]:
         return [
-            row
+            self._as_shown(row)
             for name, _, case in (selector.partition("/") for selector in selectors or item.of)
             for row in self.experiments[name]
             if row.label.startswith(case)
@@ -99,21 +80,26 @@ class Data:
             and all(self._holds(row, condition) for condition in item.where)
         ]
 
+    def _as_shown(self, row: ResultRow) -> ResultRow:
+        label = self.shown_labels.get((row.experiment, row.label, row.run.run_id))
+        if label is None:
+            return row
+        run = replace(row.run, name=f"{label}, n = {compact(row.n)}")
+        return replace(row, label=label, run=run)
+
     @cached_property
     def _names_of_any_row(self) -> list[str]:
         rows = [row for rows in self.experiments.values() for row in rows]
-        return sorted({name for row in rows for name in (*row.run.metrics, *_params_of(row))})
+        return sorted({name for row in rows for name in (*row.run.metrics, *row.numbers)})
 
     def law(self, row: ResultRow) -> RuntimeLaw:
         """A result's distribution. It is worked out again, as no table answers everything."""
         return _distribution_of(self.jobs[row.run.run_id])
 
     def _holds(self, row: ResultRow, condition: str) -> bool:
-        parts = re.split(f"({'|'.join(_COMPARISONS)})", condition)
-        if len(parts) != 3:
-            raise OasError(f"where: {condition!r} must compare two formulas, as in `D < n/2`")
-        left, right = self._decimal(row, parts[0]), self._decimal(row, parts[2])
-        return left is not None and right is not None and _COMPARISONS[parts[1]](left, right)
+        first, sign, second = compared_in(condition)
+        left, right = self._decimal(row, first), self._decimal(row, second)
+        return left is not None and right is not None and _COMPARISONS[sign](left, right)
 
     def _decimal(self, row: ResultRow, formula: Formula) -> Decimal | None:
         if self._lacking(row, formula):
@@ -134,10 +120,10 @@ class Data:
     def _lacking(self, row: ResultRow, formula: Formula) -> list[str]:
         """What the formula uses, and is undefined or infinite in this row."""
         metrics = self._metrics(row, formula, {})
-        undefined = [used[0] for used in _sometimes_undefined().finditer(str(formula))]
+        undefined = [used[0] for used in sometimes_undefined().finditer(str(formula))]
         infinite = [name for name in metrics if math.isinf(metrics[name]) and uses(formula, name)]
         undefined += [name for name in self._names_of_any_row if uses(formula, name)]
-        own = metrics.keys() | _params_of(row).keys()
+        own = metrics.keys() | row.numbers.keys()
         lacking = [name for name in undefined if name not in own] + infinite
         if not lacking and (uses(formula, "tail") or uses(formula, "quantile")):
             try:
@@ -181,7 +167,7 @@ class Data:
             names[name] = partial(self._from_the_law, row, name)
         for name, value in self._metrics(row, formula, shifts).items():
             names[name] = partial(metric, name, value)
-        for name, text in _params_of(row).items():
+        for name, text in row.numbers.items():
             names[name] = partial(Decimal, text)
         return evaluate(row.run.name, formula, names)
 

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._experiments.report.plots import Curve, Panel, Plot, curve_of
-from oas._experiments.report.rows import ResultRow, grouped, told_apart_by_engine
+from oas._experiments.report.grouping import TASK
+from oas._experiments.report.plots import Axis
+from oas._experiments.report.rows import ResultRow, grouped
+from oas._experiments.report.sketches import Curve, Sketch, curve_of, of_time
 from oas._experiments.store.artifacts import read_runs
 from oas._experiments.study.data import Data
-from oas._input.numbers import compact
 from oas._plan.results.runs import Runs
 from oas._plan.results.summary import confidence_radius
 
@@ -18,27 +19,28 @@ _TIMES = 80
 _LAST_QUANTILE = 0.999
 
 
-def ecdf_plot(data: Data, rows: Sequence[ResultRow]) -> Plot:
-    usable = told_apart_by_engine([row for row in rows if row.sampled or row.has_law])
-    panels = [_panel(data, rivals) for rivals in grouped(usable, lambda row: row.task).values()]
+def ecdf_sketch(data: Data, rows: Sequence[ResultRow]) -> Sketch:
+    usable = [row for row in rows if row.sampled or row.has_law]
+    tasks = grouped(usable, lambda row: row.task).values()
+    curves = [curve for rivals in tasks for curve in _curves(data, rivals)]
     caption = ""
     if any(row.has_thin_traces for row in usable):
         caption = "With engine=levels, the targets are the distances at powers of √2."
-    return Plot("", caption, "evaluations", "share of targets hit", panels, "log")
+    axes = Axis("evaluations", "log"), Axis("share of targets hit")
+    return Sketch(curves, *axes, caption, "bands", TASK, variables=of_time)
 
 
-def _panel(data: Data, rivals: Sequence[ResultRow]) -> Panel:
-    title = f"{rivals[0].problem}\nn = {compact(rivals[0].n)}"
+def _curves(data: Data, rivals: Sequence[ResultRow]) -> list[Curve]:
     simulated = [(row, read_runs(data.store, row.run)) for row in rivals if row.sampled]
     computed = [row for row in rivals if row.has_law]
     targets = _targets(data, rivals, [runs for _, runs in simulated])
     if not len(targets):
-        return Panel([], title)
+        return []
     lasts = [runs.rows["evaluations"].max() for _, runs in simulated]
     lasts += [_last_time(data, row) for row in computed]
     times = np.geomspace(min(_FIRST_TIME, max(lasts)), max(lasts), _TIMES)
     curves = [_simulated(row, runs, targets, times) for row, runs in simulated]
-    return Panel(curves + [_computed(data, row, targets, times) for row in computed], title)
+    return curves + [_computed(data, row, targets, times) for row in computed]
 
 
 def _targets(data: Data, rivals: Sequence[ResultRow], all_runs: Sequence[Runs]) -> np.ndarray:
@@ -78,7 +80,7 @@ def _simulated(row: ResultRow, runs: Runs, targets: np.ndarray, times: np.ndarra
     shares = np.array([(hits <= time).mean(axis=0) for time in times])
     sem = shares.std(axis=1) / np.sqrt(max(1, len(runs) - 1))
     radius = sem * confidence_radius(1.0, len(runs))
-    return Curve(row.label, row.run.rule, "band", times, shares.mean(axis=1), radius)
+    return curve_of(row, times, shares.mean(axis=1), radius)
 
 
 def _computed(data: Data, row: ResultRow, targets: np.ndarray, times: np.ndarray) -> Curve:
@@ -86,4 +88,4 @@ def _computed(data: Data, row: ResultRow, targets: np.ndarray, times: np.ndarray
         return np.sort(targets).searchsorted(fitness, "right") / len(targets)
 
     shares = data.law(row).worth(times, share_hit).values
-    return curve_of(row, times, shares, np.zeros(len(times)))
+    return curve_of(row, times, shares)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oas._experiments.report.plots import Curve
+from oas._experiments.report.sketches import Curve
 from oas._input.numbers import compact
 
 _LEAST_SPAN = 1.5
@@ -52,8 +52,8 @@ class _Finding(NamedTuple):
 def judged_growth(curves: Sequence[Curve], tolerance: float) -> tuple[bool | None, str]:
     """Whether all stay bounded, or None if the sizes cannot decide; and why."""
     findings = {}
-    for label in dict.fromkeys(curve.label for curve in curves):
-        ratios = _ratios([curve for curve in curves if curve.label == label])
+    for label in dict.fromkeys(curve.row.label for curve in curves):
+        ratios = _ratios([curve for curve in curves if curve.row.label == label])
         sizes = ratios.sizes
         if len(sizes) < 3 or math.log(sizes[-1]) < _LEAST_SPAN * math.log(sizes[0]):
             return None, f"{label}: needs three sizes over which ln n grows {_LEAST_SPAN}-fold."
@@ -68,11 +68,10 @@ def judged_growth(curves: Sequence[Curve], tolerance: float) -> tuple[bool | Non
 def _ratios(curves: Sequence[Curve]) -> _Ratios:
     """At each size, the most precise engine counts."""
     by_size: dict[float, tuple[float, float]] = {}
-    for style in ("points", "limit", "exact"):
-        for curve in (curve for curve in curves if curve.style == style):
-            for n, y, high in zip(curve.x, curve.y, curve.high, strict=True):
-                if n > 2 and y > 0:
-                    by_size[n] = (math.log(y), math.log(high / y))
+    for curve in sorted(curves, key=lambda curve: curve.row.precision):
+        for n, y, high in zip(curve.x, curve.y, curve.high, strict=True):
+            if n > 2 and y > 0:
+                by_size[n] = (math.log(y), math.log(high / y))
     sizes = sorted(by_size)
     logs, radii = np.array([by_size[n] for n in sizes]).reshape(-1, 2).T
     return _Ratios(np.array(sizes), logs, radii)

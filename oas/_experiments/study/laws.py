@@ -6,15 +6,11 @@ import numpy as np
 from scipy import stats
 
 from oas._analysis.law.dominance import LEAST_PROBABILITY, Dominance, Lag, dominance
+from oas._experiments.report.grouping import TASK
 from oas._experiments.report.page import Verdict
-from oas._experiments.report.plots import Curve, Panel, Plot, Scale, curve_of
-from oas._experiments.report.rows import (
-    ResultRow,
-    distinct_runs,
-    grouped,
-    short_names,
-    told_apart_by_engine,
-)
+from oas._experiments.report.plots import Axis, Scale
+from oas._experiments.report.rows import ResultRow, distinct_runs, grouped
+from oas._experiments.report.sketches import Curve, Sketch, curve_of, of_time
 from oas._experiments.report.table import number
 from oas._experiments.store.artifacts import read_sample, read_table
 from oas._experiments.study.data import Data
@@ -29,27 +25,23 @@ _WIDEST_LINEAR = 100
 _MOST_LAGS = 4
 
 
-def tail_plot(data: Data, rows: Sequence[ResultRow]) -> Plot:
+def tail_sketch(data: Data, rows: Sequence[ResultRow]) -> Sketch:
     usable = [row for row in distinct_runs(rows) if row.has_law or row.sampled]
-    tasks = list(grouped(told_apart_by_engine(usable), lambda row: row.task).values())
-    titles = short_names([f"{task[0].problem}, n = {compact(task[0].n)}" for task in tasks])
-    panels = []
-    for title, task in zip(titles, tasks, strict=True):
-        curves = [_tail(data, row) if row.has_law else _sampled_tail(data, row) for row in task]
-        curves = [curve.only(curve.y >= _LEAST_SHOWN) for curve in curves]
-        curves = [curve for curve in curves if len(curve.x)]
-        if curves:
-            panels.append(Panel(curves, title))
-    ends = [[curve.x[-1] for curve in panel.curves] for panel in panels]
+    curves = [_tail(data, row) if row.has_law else _sampled_tail(data, row) for row in usable]
+    curves = [curve.only(curve.y >= _LEAST_SHOWN) for curve in curves]
+    curves = [curve for curve in curves if len(curve.x)]
+    tasks = grouped(curves, lambda curve: curve.row.task).values()
+    ends = [[curve.x[-1] for curve in rivals] for rivals in tasks]
     scale: Scale = "log" if any(max(x) > _WIDEST_LINEAR * min(x) for x in ends) else "linear"
     caption = "The probability that a run takes more than t evaluations."
-    return Plot("", caption, "evaluations t", "P(T > t)", panels, scale, "probability")
+    axes = Axis("evaluations t", scale), Axis("P(T > t)", "probability")
+    return Sketch(curves, *axes, caption, panels=TASK, variables=of_time)
 
 
 def _tail(data: Data, row: ResultRow) -> Curve:
     table = read_table(data.store, row.run, "law.csv")
     times, tails = table[["evaluations", "sf"]].to_numpy(float).T
-    return curve_of(row, times, tails, np.zeros(len(times)))
+    return curve_of(row, times, tails)
 
 
 def _sampled_tail(data: Data, row: ResultRow) -> Curve:

@@ -8,6 +8,9 @@ import numpy as np
 from scipy.stats import mannwhitneyu
 
 from oas._errors import OasError
+from oas._experiments.report.grouping import rule_texts
+from oas._experiments.report.mathematics import authored
+from oas._experiments.report.plots import Axis, Plot, line, tidy
 from oas._experiments.report.rows import (
     ResultRow,
     distinct_runs,
@@ -17,7 +20,7 @@ from oas._experiments.report.rows import (
 )
 from oas._experiments.store.artifacts import read_runs
 from oas._experiments.study.data import Data
-from oas._experiments.study.schema import Item
+from oas._experiments.study.schema import FigureSpec, Item
 from oas._input.numbers import compact
 from oas._plan.job import MAX_BUDGET
 from oas._plan.results.ert_interval import Sample, ratio_interval
@@ -40,6 +43,7 @@ class Overheads:
     """As [label, problem]; NaN where a label has no result."""
     wins: np.ndarray
     """The same for a significant win over every single algorithm."""
+    rows: list[ResultRow]
 
     @property
     def means(self) -> np.ndarray:
@@ -101,4 +105,27 @@ def overheads(item: Item, data: Data) -> Overheads:
     cells = [[found.get(label, (math.nan, False)) for found in results] for label in labels]
     table = np.array(cells, float).reshape(len(labels), len(groups), 2)
     problems = short_names([f"{group[0].problem}, n = {compact(group[0].n)}" for group in groups])
-    return Overheads(labels, problems, table[..., 0], table[..., 1] > 0)
+    return Overheads(
+        labels,
+        problems,
+        table[..., 0],
+        table[..., 1] > 0,
+        [row for group in groups for row in group],
+    )
+
+
+def overhead_plot(name: str, spec: FigureSpec, data: Data) -> Plot | None:
+    found = overheads(spec, data)
+    if not found.labels:
+        return None
+    firsts = [next(row for row in found.rows if row.label == label) for label in found.labels]
+    columns = ["geometric mean", *found.problems]
+    ratios = np.column_stack([found.means, found.ratios])
+    wins = np.pad(found.wins, ((0, 0), (1, 0)))
+    table = tidy(
+        line("", legend, firsts[i].engine, columns, ratios[i], is_a_win=wins[i])
+        for i, legend in enumerate(rule_texts(firsts, spec.names))
+    )
+    caption = f"{METHOD} A star marks a significant win over every single algorithm."
+    axes = Axis(authored(spec.x_label or "")), Axis(authored(spec.y_label or "overhead"))
+    return Plot(name, caption, "grid", table, *axes, [row.run for row in found.rows])

@@ -54,7 +54,9 @@ def search_and_log(
     found = best_policy(open_job, setting, levels=levels)
     table = folder / f"{_NAME}.csv"
     write_csv(found.columns(setting), table)
-    draw(policy_plot(_NAME, job, setting, found), folder)
+    plot = policy_plot(_NAME, job, setting, found)
+    draw(plot, folder)
+    (folder / f"{_NAME}.data.csv").write_bytes(plot.csv().encode())
 
     with_policy = _with_policy(configuration, str(table))
     record = full_record(with_policy, sweep, solve(with_policy.job))

@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
-import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
 
 from oas._errors import OasError
 from oas._experiments.config.schema import Formula, Schema, one_or_more, validated
 from oas._experiments.config.shipped import PIPELINES
 from oas._experiments.config.yaml_files import read_mapping
-from oas._input.formula import on_levels
+from oas._input.formula import evaluate
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,80}$")]
 Lines = Annotated[list[str], one_or_more]
@@ -47,7 +46,57 @@ class Published(Item):
     value: Formula = "evaluations_mean"
 
 
-class FigureSpec(Item):
+def _as_range(ends: object) -> tuple[float, float]:
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        raise ValueError(f"must be two numbers, as in [1, 10], not {ends}")
+    try:
+        low, high = (float(evaluate("an end", end, {})) for end in ends)
+    except OasError as error:
+        raise ValueError(str(error)) from None
+    if low >= high:
+        raise ValueError(f"must begin below its end, not at {ends[0]} and {ends[1]}")
+    return low, high
+
+
+Range = Annotated[tuple[float, float], PlainValidator(_as_range)]
+Inches = Annotated[float, Field(ge=1, le=40)]
+
+
+class Presentation(Schema):
+    """The keys of a figure for which a study's `style` can give defaults."""
+
+    series: Lines = Field(default_factory=list)
+    panels: Lines | None = None
+    names: dict[str, str] = Field(default_factory=dict)
+    curves: dict[str, Formula] = Field(default_factory=dict)
+    """By label: formulas to draw beside the results."""
+    width: Inches | None = None
+    height: Inches | None = None
+    x_label: str | None = None
+    y_label: str | None = None
+    x_scale: Literal["linear", "log"] | None = None
+    y_scale: Literal["linear", "log"] | None = None
+    x_range: Range | None = None
+    y_range: Range | None = None
+
+
+class Style(Presentation):
+    """Its other keys are matplotlib's, such as `font.family`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    file: str | None = None
+
+
+_MEANINGLESS = {
+    "heatmap": ("series", "curves"),
+    "shares": ("curves",),
+    "phases": ("curves",),
+    "overhead": ("series", "panels", "curves", "x_range", "y_range"),
+}
+
+
+class FigureSpec(Item, Presentation):
     caption: str = ""
     kind: Literal[
         "lines",
@@ -66,27 +115,23 @@ class FigureSpec(Item):
     x: Formula = "n"
     y: Formula = "evaluations_mean/n"
     value: Formula = "evaluations_mean/n"
-    x_label: str | None = None
-    y_label: str | None = None
     label: str | None = None
-    x_scale: Literal["linear", "log"] = "log"
-    y_scale: Literal["linear", "log"] = "linear"
     mark: Formula | None = None
     window: tuple[Formula, Formula] | None = None
     setting: str = "lambda"
-    curves: dict[str, Formula] = Field(default_factory=dict)
-    """By label: formulas in n and d, to draw beside a setting."""
 
     @model_validator(mode="after")
-    def _check_curves(self) -> "FigureSpec":
-        if self.curves and self.kind != "settings":
-            raise ValueError("`curves` go with the kind settings")
-        for label, formula in self.curves.items():
-            try:
-                on_levels(f"curves.{label}", str(formula), {"n": 100, "d": np.ones(1)})
-            except OasError as error:
-                raise ValueError(str(error)) from None
+    def _refuse_what_means_nothing(self) -> "FigureSpec":
+        for key in _MEANINGLESS.get(self.kind, ()):
+            if getattr(self, key):
+                raise ValueError(f"`{key}` means nothing in a figure of the kind {self.kind}")
         return self
+
+    def with_defaults(self, style: Style) -> "FigureSpec":
+        left_open = Presentation.model_fields.keys() - self.model_fields_set
+        left_open -= set(_MEANINGLESS.get(self.kind, ()))
+        defaults = {key: getattr(style, key) for key in left_open}
+        return self.model_copy(update=defaults | {"names": style.names | self.names})
 
 
 class TableSpec(Item):
@@ -95,11 +140,21 @@ class TableSpec(Item):
         "results", "sizes", "tuning", "ert", "comparison", "ladders", "overhead", "formulas"
     ] = "results"
     value: Formula = "evaluations_mean/n"
+    names: dict[str, str] = Field(default_factory=dict)
+
+
+def _as_style(style: object) -> object:
+    return {"file": style} if isinstance(style, str) else style
 
 
 class Study(Schema):
     title: str
     summary: str = ""
+    style: Annotated[Style, BeforeValidator(_as_style)] = Style()
+    arguments: Lines = Field(default_factory=list)
+    """They count as if typed before those of the command."""
+    files: Lines = Field(default_factory=list)
+    """What the user's code reads only while it runs."""
     experiments: dict[Name, Lines] = Field(default_factory=dict)
     tunings: dict[Name, Lines] = Field(default_factory=dict)
     claims: dict[Name, Claim] = Field(default_factory=dict)

@@ -5,27 +5,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from oas._experiments.report.plots import Plot, Shares
-from oas._experiments.report.rows import ResultRow, distinct_runs, told_apart_by_problem
+from oas._experiments.report.notation import stage_title
+from oas._experiments.report.plots import BEST, Axis
+from oas._experiments.report.rows import ResultRow, distinct_runs
+from oas._experiments.report.sketches import Curve, Sketch, guide_of, share_of
 from oas._experiments.store.artifacts import read_table
 from oas._experiments.study.data import Data
 from oas._experiments.study.regret import best_for
-from oas._experiments.study.schema import FigureSpec
-from oas._input.numbers import compact
 from oas._plan.job import Job
 from oas._plan.words import algorithm_text
 
 
-def shares_plot(spec: FigureSpec, data: Data, rows: Sequence[ResultRow]) -> Plot:
+def shares_sketch(data: Data, rows: Sequence[ResultRow]) -> Sketch:
     rows = [row for row in distinct_runs(rows) if row.run.run_id in data.jobs]
-    rows = told_apart_by_problem([row for row in rows if _has_shares(data.jobs[row.run.run_id])])
+    rows = [row for row in rows if _has_shares(data.jobs[row.run.run_id])]
     # OneMax spends most evaluations on its last few levels, which only a log scale shows.
     by_distance = all(data.jobs[row.run.run_id].problem.has_distance for row in rows)
-    panels = [_panel(data, row, by_distance) for row in rows]
-    x_label = "n − fitness" if by_distance else "fitness"
-    scale = "log" if by_distance else "linear"
-    shown = [panel for panel in panels if len(panel.edges) > 1]
-    return Plot("", "", x_label, "share of evaluations", shown, scale)  # type: ignore[arg-type]
+    curves = [curve for row in rows for curve in _curves(data, row, by_distance)]
+    x = Axis("n − fitness", "log") if by_distance else Axis("fitness")
+    has_best = any(curve.guide for curve in curves)
+    caption = "The strip on top is the choice of best." if has_best else ""
+    return Sketch(curves, x, Axis("share of evaluations"), caption, "stacks", ("problem", "n"))
 
 
 def _has_shares(job: Job) -> bool:
@@ -33,10 +33,12 @@ def _has_shares(job: Job) -> bool:
     return job.plan.has_shares and (job.samples or bool(job.checkpoints))
 
 
-def _panel(data: Data, row: ResultRow, by_distance: bool) -> Shares:
+def _curves(data: Data, row: ResultRow, by_distance: bool) -> list[Curve]:
     job = data.jobs[row.run.run_id]
     table = read_table(data.store, row.run, "shares.csv")
     edges = [*table["fitness"], *table["until"][-1:]]
+    if len(edges) < 2:
+        return []
     spent = table.filter(like="stage").to_numpy(float)
     shares = spent / np.maximum(spent.sum(axis=1, keepdims=True), 1e-300)
 
@@ -47,11 +49,10 @@ def _panel(data: Data, row: ResultRow, by_distance: bool) -> Shares:
 
     names = [algorithm_text(stage) for stage in job.plan]
     by_name = {name: shares[:, np.equal(names, name)].sum(axis=1) for name in names}
-    best: dict[str, list[tuple[float, float]]] = {}
+    curves = [share_of(row, name, place(edges), share) for name, share in by_name.items()]
     for stage, first, last in _stretches_of_best(job):
-        low, high = place([first, last])
-        best.setdefault(names[stage], []).append((low, high))
-    return Shares(f"{row.label}, n\u00a0=\u00a0{compact(row.n)}", place(edges), by_name, best)
+        curves.append(guide_of(row, BEST, stage_title(names[stage]), place([first, last])))
+    return curves
 
 
 def _stretches_of_best(job: Job) -> list[tuple[int, int, int]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from oas._errors import OasError
 from oas._experiments.report.benchmark import benchmark_table
 from oas._experiments.report.comparison import contest_table, contests, strength
+from oas._experiments.report.grouping import name_key, rule_texts
+from oas._experiments.report.mathematics import authored
 from oas._experiments.report.results_table import results_table, tuning_table
 from oas._experiments.report.rows import (
     ResultRow,
@@ -18,7 +21,15 @@ from oas._experiments.report.rows import (
     told_apart_by_problem,
     without_twins,
 )
-from oas._experiments.report.table import Cell, Number, Table, fitness_number, number, with_interval
+from oas._experiments.report.table import (
+    Cell,
+    Number,
+    Table,
+    fitness_number,
+    number,
+    significant_style,
+    with_interval,
+)
 from oas._experiments.study.data import Data
 from oas._experiments.study.overhead import METHOD, overheads
 from oas._experiments.study.rivals import mismatches
@@ -28,14 +39,33 @@ from oas._input.numbers import compact
 _GAPS = (0.1, 0.05, 0.01)
 
 
-def table(name: str, spec: TableSpec, data: Data) -> Table:
+def table(name: str, spec: TableSpec, data: Data, own_names: Sequence[str]) -> Table:
+    """`own_names` are those that are not from the style."""
+    selected = data.rows(spec, [*spec.of, *spec.against])
+    for key in own_names:
+        if not any(name_key([key], [row], []) for row in selected):
+            known = "; ".join(dict.fromkeys(row.label for row in selected))
+            raise OasError(f"names: {key!r} is no experiment here, and begins none of: {known}")
+    data = _renamed(data, spec.names)
     rows = data.rows(spec)
     if spec.kind != "sizes" and any(
         (r.run.kind == "tuning") != (spec.kind in ("tuning", "ladders")) for r in rows
     ):
         raise OasError("`tunings` go into tables of kind tuning, ladders or sizes, and only they")
     made = _KINDS[spec.kind](spec, data, rows)
-    return replace(made, name=name, caption=f"{spec.caption} {made.caption}".strip())
+    return replace(made, name=name, caption=f"{authored(spec.caption)} {made.caption}".strip())
+
+
+def _renamed(data: Data, names: Mapping[str, str]) -> Data:
+    """Results under one name are told apart as in a legend."""
+    rows = [row for rows in data.experiments.values() for row in rows]
+    by_name = grouped(rows, lambda row: name_key(names, [row], []))
+    by_name.pop(None, None)
+    shown = {}
+    for key, named in by_name.items():
+        for row, text in zip(named, rule_texts(named, {str(key): names[str(key)]}), strict=True):
+            shown[row.experiment, row.label, row.run.run_id] = text
+    return replace(data, shown_labels=shown)
 
 
 def _size(n: int, is_approximate: bool) -> str:
@@ -60,14 +90,15 @@ def _sizes(spec: TableSpec, data: Data, rows: list[ResultRow]) -> Table:
     rows = without_twins(
         told_apart_by_engine(told_apart_by_problem(rows)), lambda row: (row.n, row.engine)
     )
-    for row in sorted(rows, key=lambda row: (row.engine in ("exact", "law"), not row.sampled)):
+    for row in sorted(rows, key=lambda row: row.precision):
         at = data.point("n", spec.value, row)
         if at is None:
             continue
+        style = significant_style(at.y)
         if at.below == at.above:
-            cells[row.label, row.n] = number(at.y, ".2f", at.above)
+            cells[row.label, row.n] = number(at.y, style, at.above)
         else:
-            cells[row.label, row.n] = with_interval(at.y, at.y - at.below, at.y + at.above, ".2f")
+            cells[row.label, row.n] = with_interval(at.y, at.y - at.below, at.y + at.above, style)
         if row.engine == "limit":
             approximate.add((row.label, row.n))
         else:
@@ -86,7 +117,7 @@ def _sizes(spec: TableSpec, data: Data, rows: list[ResultRow]) -> Table:
 def _ladders(spec: TableSpec, data: Data, rows: list[ResultRow]) -> Table:
     lines: list[list[Cell]] = []
     for n, tuned in sorted(grouped(rows, lambda row: row.n).items()):
-        ladders = (row.run for row in tuned if row.label.startswith("ladder"))
+        ladders = (row.run for row in tuned if row.run.params["tuned"].startswith("ladder"))
         gaps = {int(run.params["tuned"].partition("=")[2]): run.metrics["gap"] for run in ladders}
         line: list[Cell] = [_size(n, tuned[0].engine == "limit")]
         line += [_fewest(gaps, gap) for gap in _GAPS]

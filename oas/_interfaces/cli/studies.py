@@ -1,53 +1,164 @@
-"""Running what a study declares."""
+"""Checking a study, running what it lacks, and reporting on it."""
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from oas._errors import OasError
 from oas._experiments.config.configuration import Configuration
 from oas._experiments.config.schema import Storage
 from oas._experiments.config.tuning import Tuning
-from oas._experiments.report.rows import rows_of
+from oas._experiments.report.mathematics import authored
+from oas._experiments.report.page import Report, report_record, write_report
+from oas._experiments.report.plots import Format
+from oas._experiments.report.provenance import Provenance, provenance_of
+from oas._experiments.report.rows import Labelled, ResultRow, rows_of
+from oas._experiments.store.copying import difference
+from oas._experiments.store.record import Stored
 from oas._experiments.store.store import Store
-from oas._experiments.study.data import Data, check_selectors
-from oas._experiments.study.schema import Study
+from oas._experiments.study.assemble import assemble
+from oas._experiments.study.checking import check_items, format_of
+from oas._experiments.study.data import Data
+from oas._experiments.study.schema import Study, read_study
 from oas._experiments.sweep.execute import execute
-from oas._experiments.sweep.records import Sweep
+from oas._experiments.sweep.records import Sweep, bare_record
 from oas._experiments.sweep.tuning import tune
+from oas._input.terminal.command_line import shareable_command
 from oas._interfaces.cli.composer import Composer
 from oas._interfaces.cli.expansion import checked_sweep, checked_tunings, points, with_defaults
+from oas._interfaces.cli.flags import parse_flags
 from oas._interfaces.cli.quoting import split_line
 from oas._interfaces.cli.shell import complain
 from oas._interfaces.cli.terminal import tally
+from oas._interfaces.cli.users_files import Relocation, files_read
+from oas._plan.naming import job_params
 
 _FOR_THE_TUNER = ("output", "tracking.", "fresh", "n=")
+_MOST_DIFFERENCES = 10
+
+Results = Mapping[str, Stored]
+"""By the identity of a configuration, or of a tuner's winner."""
+
+
+@dataclass(frozen=True)
+class CheckedStudy:
+    study: Study
+    path: Path
+    sweeps: Mapping[str, Sequence[Configuration]]
+    tunings: Mapping[str, Sequence[Tuning]]
+    format: Format
+    files: Sequence[Path]
+    """The user's own that it reads, its own first."""
+    made_with: Provenance
+
+    @property
+    def configurations(self) -> list[Configuration]:
+        return [configuration for sweep in self.sweeps.values() for configuration in sweep]
+
+    @property
+    def searches(self) -> list[Tuning]:
+        return [tuning for group in self.tunings.values() for tuning in group]
+
+    @property
+    def identities(self) -> list[str]:
+        winners = [identity for tuning in self.searches for identity in tuning.identities]
+        return [*(c.identity for c in self.configurations), *winners]
+
+    @property
+    def storages(self) -> list[Storage]:
+        return [c.execution for c in self.configurations] + [t.storage for t in self.searches]
+
+    @cached_property
+    def sweep(self) -> Sweep:
+        identities = [c.identity for c in self.configurations] or self.identities
+        series = [c.series for c in self.configurations]
+        series += [label for tuning in self.searches for label in tuning.series]
+        return Sweep.of(self.path.stem, identities, series)
+
+    def rows(self, results: Results) -> dict[str, list[ResultRow]]:
+        """By experiment. A configuration that has failed has none."""
+        labelled = {
+            name: [
+                Labelled(results[c.identity], c.label, _facts_with_its_case(c), name)
+                for c in sweep
+                if c.identity in results
+            ]
+            for name, sweep in self.sweeps.items()
+        }
+        for name, group in self.tunings.items():
+            winners = (pair for t in group for pair in zip(t.identities, t.series, strict=True))
+            labelled[name] = [Labelled(results[each], label, None, name) for each, label in winners]
+        problems: dict[str, Stored] = {}
+        return {name: rows_of(each, problems) for name, each in labelled.items()}
+
+    def data(self, results: Results) -> Data:
+        stored = (c for c in self.configurations if c.identity in results)
+        jobs = {results[c.identity].run_id: c.job for c in stored}
+        return Data(Store(self.storages[0]), self.rows(results), jobs)
+
+
+def _facts_with_its_case(configuration: Configuration) -> Mapping[str, str]:
+    if configuration.case is None:
+        return configuration.facts
+    return {"case": authored(configuration.case), **configuration.facts}
 
 
 @contextmanager
-def _within(path: Path, key: str) -> Iterator[None]:
+def _within(place: str) -> Iterator[None]:
     try:
         yield
     except (OasError, ValueError) as error:
-        raise OasError(f"{path}: {key}: {error}") from None
+        raise OasError(f"{place}: {error}") from None
 
 
-def _arguments(composer: Composer, line: str, path: Path, typed: Sequence[str]) -> list[str]:
+def check_study(path: Path, arguments: Sequence[str]) -> CheckedStudy:
+    """`arguments` are those of the command, without the study's name."""
+    study = read_study(path)
+    with files_read() as read:
+        flags = _flags(study, path, arguments)
+        sweeps, tunings = _composed(study, path, flags)
+        with _within(str(path)):
+            format = format_of(study, path.parent)
+    files = list(dict.fromkeys([path.absolute(), *read, *_declared_files(study, path)]))
+    relocation = Relocation(path, files)
+    command = shareable_command("oas.pipeline", [relocation.place_of(path), *arguments])
+    made_with = provenance_of(command, {relocation.place_of(file): file for file in files})
+
+    checked = CheckedStudy(study, path, sweeps, tunings, format, files, made_with)
+    if len({(storage.output, storage.tracking) for storage in checked.storages}) != 1:
+        raise OasError(f"{path}: a study needs one `output` and `tracking` for all its experiments")
+    with _within(str(path)):
+        check_items(study, checked.rows(_drafts(checked)))
+    return checked
+
+
+def _words(line: str, path: Path) -> list[str]:
     here = str(path.resolve().parent)
-    return with_defaults(
-        composer, [word.replace("{here}", here) for word in split_line(line)], typed
-    )
+    return [word.replace("{here}", here) for word in split_line(line)]
 
 
-def _check(
+def _flags(study: Study, path: Path, typed: Sequence[str]) -> argparse.Namespace:
+    with _within(f"{path}: arguments"):
+        own = [word for line in study.arguments for word in _words(line, path)]
+        defaults = parse_flags(own).overrides
+    flags = parse_flags([*own, *typed])
+    typed_overrides = flags.overrides[len(defaults) :]
+    if defaults:
+        flags.overrides = with_defaults(Composer(flags, "config"), defaults, typed_overrides)
+    return flags
+
+
+def _composed(
     study: Study, path: Path, flags: argparse.Namespace
 ) -> tuple[dict[str, list[Configuration]], dict[str, list[Tuning]]]:
     sweeps: dict[str, list[Configuration]] = {}
     composer = Composer(flags, "config")
     for name, lines in study.experiments.items():
-        with _within(path, f"experiments.{name}"):
-            commands = [_arguments(composer, line, path, flags.overrides) for line in lines]
+        with _within(f"{path}: experiments.{name}"):
+            commands = [with_defaults(composer, _words(x, path), flags.overrides) for x in lines]
             sweep = [point for command in commands for point in points(composer, command, True)]
             sweeps[name] = checked_sweep(composer, sweep)
 
@@ -55,41 +166,71 @@ def _check(
     composer = Composer(flags, "tune")
     typed = [override for override in flags.overrides if override.startswith(_FOR_THE_TUNER)]
     for name, lines in study.tunings.items():
-        with _within(path, f"tunings.{name}"):
-            commands = [_arguments(composer, line, path, typed) for line in lines]
+        with _within(f"{path}: tunings.{name}"):
+            commands = [with_defaults(composer, _words(line, path), typed) for line in lines]
             tunings[name] = [t for c in commands for t in checked_tunings(composer, c, True)]
-
-    labels = {name: [c.label for c in sweep] for name, sweep in sweeps.items()}
-    labels |= {name: [x for t in group for x in t.series] for name, group in tunings.items()}
-    for key, item in study.items().items():
-        check_selectors(f"{path}: {key}", item, labels)
     return sweeps, tunings
 
 
-def run_study(study: Study, path: Path, flags: argparse.Namespace) -> tuple[Data, Sweep, bool]:
-    """Check all of it, then run what is missing. Also return whether a configuration failed."""
-    sweeps, tunings = _check(study, path, flags)
-    configurations = [configuration for sweep in sweeps.values() for configuration in sweep]
-    searches = [tuning for group in tunings.values() for tuning in group]
-    storages: list[Storage] = [c.execution for c in configurations]
-    storages += [tuning.storage for tuning in searches]
-    if len({(storage.output, storage.tracking) for storage in storages}) != 1:
-        raise OasError(f"{path}: a study needs one `output` and `tracking` for all its experiments")
+def _declared_files(study: Study, path: Path) -> list[Path]:
+    files = []
+    for name in study.files:
+        place = (path.parent / Path(name.replace("{here}", ".")).expanduser()).resolve()
+        if not place.exists():
+            raise OasError(f"{path}: files: there is no {name}")
+        files += [each for each in [place, *sorted(place.rglob("*"))] if each.is_file()]
+    return files
 
-    identities = [c.identity for c in configurations] or [i for t in searches for i in t.identities]
-    series = [c.series for c in configurations] + [label for t in searches for label in t.series]
-    whole = Sweep.of(path.stem, identities, series)
-    outcomes = execute(configurations, whole, complain)
+
+def _drafts(checked: CheckedStudy) -> Results:
+    """The runs that it will have, as far as that is known without computing them."""
+    drafts = {}
+    for configuration in checked.configurations:
+        record = bare_record(configuration, checked.sweep)
+        drafts[record.identity] = Stored(
+            record.identity, record.name, record.params, {}, record.tags
+        )
+    for tuning in checked.searches:
+        for identity, label in zip(tuning.identities, tuning.labels, strict=True):
+            params = job_params(tuning.job, 1, tuning.algorithm, None) | {"tuned": label}
+            drafts[identity] = Stored(identity, label, params, {}, {})
+    return drafts
+
+
+def run_study(checked: CheckedStudy) -> tuple[Results, bool]:
+    """Compute what is missing. Also return whether a configuration failed."""
+    is_fresh = any(c.execution.fresh for c in checked.configurations)
+    is_fresh |= any(tuning.fresh for tuning in checked.searches)
+    before = Store(checked.storages[0]).all(every_experiment=False) if is_fresh else []
+
+    outcomes = execute(checked.configurations, checked.sweep, complain)
     if outcomes:
         print(f"Configurations: {tally(outcomes)}.", flush=True)
-    stored = {o.configuration.identity: o.stored for o in outcomes if o.stored}
-    labelled = {
-        name: [(stored[c.identity], c.label) for c in sweep if c.identity in stored]
-        for name, sweep in sweeps.items()
-    }
-    for name, group in tunings.items():
-        labelled[name] = [p for t in group for p in zip(tune(t, whole)[0], t.series, strict=True)]
-    problems: dict[str, str] = {}
-    rows = {name: rows_of(pairs, problems) for name, pairs in labelled.items()}
-    jobs = {o.stored.run_id: o.configuration.job for o in outcomes if o.stored}
-    return Data(Store(storages[0]), rows, jobs), whole, any(outcome.error for outcome in outcomes)
+    results = {o.configuration.identity: o.stored for o in outcomes if o.stored}
+    for tuning in checked.searches:
+        winners, _ = tune(tuning, checked.sweep)
+        results |= zip(tuning.identities, winners, strict=True)
+    if is_fresh:
+        print(_compared(results, {run.configuration: run for run in before}), flush=True)
+    return results, any(outcome.error for outcome in outcomes)
+
+
+def _compared(fresh: Results, before: Results) -> str:
+    pairs = [(before[identity], run) for identity, run in fresh.items() if identity in before]
+    if not pairs:
+        return "No result was stored before, so there is nothing to compare."
+    differences = [(run.name, difference(old, run)) for old, run in pairs]
+    lines = [f"  {name}: {found}" for name, found in differences if found]
+    if not lines:
+        return f"All {len(pairs)} results that were stored before came out the same."
+    opening = f"{len(lines)} of the {len(pairs)} results that were stored before now differ"
+    return "\n".join([f"{opening} (before and now):", *lines[:_MOST_DIFFERENCES]])
+
+
+def report_on(checked: CheckedStudy, data: Data) -> tuple[Report, Path, Stored]:
+    """The report, its page, and the run that holds it."""
+    name = checked.path.stem
+    report = assemble(checked.study, data, checked.format)
+    written = write_report(report, data.store.output / "reports" / name, checked.made_with)
+    record = report_record(name, report, written, checked.sweep, checked.made_with.command)
+    return report, written.page, data.store.save(record)

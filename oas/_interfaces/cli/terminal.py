@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from oas._experiments.report.benchmark import benchmark_rows, benchmark_table
 from oas._experiments.report.results_table import results_table, tuning_table
-from oas._experiments.report.rows import caveat_lines, rows_of
+from oas._experiments.report.rows import Labelled, caveat_lines, rows_of
 from oas._experiments.store.record import Stored
 from oas._experiments.sweep.computing import ConfigurationOutcome
 from oas._input.terminal.command_line import for_this_python
@@ -38,7 +38,7 @@ def print_outcomes(outcomes: Sequence[ConfigurationOutcome]) -> None:
     if stored := [outcome.stored for outcome in _distinct(outcomes) if outcome.stored]:
         table = results_table("results", stored)
         print(f"{table.text()}\n\n{table.caption}")
-    labelled = ((o.stored, o.configuration.label) for o in outcomes if o.stored)
+    labelled = (Labelled(o.stored, o.configuration.label) for o in outcomes if o.stored)
     if formulas := benchmark_rows(rows_of(labelled, {})):
         table = benchmark_table(formulas)
         print(f"\n{table.text()}\n\n{table.caption}")

@@ -2,14 +2,18 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from oas._experiments.report.drawing import figure_of
-from oas._experiments.report.plots import Curve, Panel, Plot
+from oas._experiments.report.drawing.looks import looks_of
+from oas._experiments.report.plots import THRESHOLD, Axis, Format, Plot, line, tidy
+from tests.figures import faults_of
 
 
-def axes_of(x, y, *scales, **panel):
-    curve = Curve("ea", "ea", "exact", np.array(x, float), np.array(y, float), np.zeros(len(x)))
-    return figure_of(Plot("", "", "", "", [Panel([curve], **panel)], *scales)).axes[0]
+def axes_of(x, y, x_scale="size", y_scale="linear", guides=()):
+    table = tidy([line("", "ea", "exact", np.array(x, float), np.array(y, float)), *guides])
+    return figure_of(Plot("", "", "points", table, Axis("", x_scale), Axis("", y_scale))).axes[0]
 
 
 def shown(axis):
@@ -31,12 +35,45 @@ def test_a_narrow_logarithmic_axis_of_ratios_shows_one():
 
 
 def test_a_wide_axis_of_sizes_names_the_first_size():
-    assert shown(axes_of([2.0**16, 2.0**128], [1, 2]).xaxis) == [16, 20, 32, 64, 128]
+    assert shown(axes_of([2.0**16, 2.0**128], [1, 2]).xaxis) == [16, 32, 64, 128]
 
 
 @pytest.mark.parametrize("scale", ["linear", "log"])
 def test_a_threshold_far_above_the_curves_is_in_view_and_in_the_legend(scale):
-    axes = axes_of([4, 8], [0.001, 0.002], "size", scale, threshold=1, note="fails above")
+    threshold = line("", "fails above", THRESHOLD, np.nan, 1)
+    axes = axes_of([4, 8], [0.001, 0.002], "size", scale, [threshold])
     assert list(axes.lines[-1].get_ydata()) == [1, 1]
     assert axes.get_ylim()[1] > 1
     assert axes.figure.legends[0].get_texts()[-1].get_text() == "fails above"
+
+
+def test_a_linear_axis_shows_a_leading_constant_and_not_zero():
+    low, high = axes_of([4, 8], [2.70, 2.72]).get_ylim()
+    assert 2.69 < low < high < 2.73
+
+
+TEXTS = st.text("abcW λ=,()$_^\\{}%1", min_size=1, max_size=90).filter(str.strip)
+
+
+@settings(max_examples=6)
+@given(
+    st.lists(TEXTS, min_size=1, max_size=6, unique=True),
+    st.lists(TEXTS, min_size=1, max_size=4, unique=True),
+    st.sampled_from([1e-9, 1, 1e7]),
+    st.sampled_from(["linear", "log"]),
+)
+def test_in_a_column_nothing_is_clipped_or_overlaps(series, panels, unit, scale):
+    x = unit * np.array([11, 23, 97])
+    table = tidy(
+        line(panel, name, "exact", x, x * (2 + index))
+        for panel in panels
+        for index, name in enumerate(series)
+    )
+    axes = Axis(series[0], scale), Axis(panels[0][:40], scale)
+    assert faults_of(Plot("", "", "points", table, *axes, format=Format(3.33))) == []
+
+
+def test_in_grey_no_two_series_look_alike():
+    rules = ["ea", "stagnation", "ga", "random", "ea", "ea", "best", "bound", "mine", "gradient"]
+    looks = looks_of({f"{index}": rule for index, rule in enumerate(rules)})
+    assert len({marker for _, marker in looks.values()}) == len(rules)

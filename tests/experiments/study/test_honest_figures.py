@@ -11,11 +11,15 @@ import pytest
 import oas
 from oas import pipeline
 from oas._experiments.report.comparison import _p_value
-from oas._experiments.report.drawing.curves import curves_figure
-from oas._experiments.report.plots import Curve
-from oas._experiments.report.rows import short_names
+from oas._experiments.report.drawing import figure_of
+from oas._experiments.report.rows import ResultRow, short_names
+from oas._experiments.report.sketches import curve_of
 from oas._experiments.report.table import fitness_number
+from oas._experiments.store.record import Stored
 from oas._experiments.study.growth import judged_growth
+from tests.figures import lines_of
+
+ROW = ResultRow(Stored("", "", {"engine": "exact"}, {}, {}), "a", "")
 
 
 def test_thin_traces_give_only_what_they_hold(studied):
@@ -23,13 +27,13 @@ def test_thin_traces_give_only_what_they_hold(studied):
 experiments: {ga: 'algorithm=ga n=1024 budget=1000 engine=levels,bits'}
 figures: {progress: {of: ga, kind: progress}, ecdf: {of: ga, kind: ecdf}}
 """)
-    progress, ecdf = (plot.content[0].curves for plot in report.plots)
-    assert [len(curve.x) for curve in progress] == [60, 1]
-    assert len({curve.label for curve in progress}) == 2
-    for curve in progress:  # Within about four standard errors.
-        assert (curve.x[-1], curve.y[-1]) == pytest.approx((1000, 626.2), abs=6)
+    progress, ecdf = map(lines_of, report.plots)
+    assert {line.engine.iloc[0]: len(line) for line in progress} == {"bits": 60, "levels": 1}
+    assert len({line.series.iloc[0] for line in progress}) == 2
+    for line in progress:  # Within about four standard errors.
+        assert (line.x.iloc[-1], line.y.iloc[-1]) == pytest.approx((1000, 626.2), abs=6)
     levels, bits = ecdf
-    assert np.abs(levels.y - bits.y).max() < 0.15
+    assert np.abs(levels.y.to_numpy() - bits.y.to_numpy()).max() < 0.15
 
 
 def test_an_overhead_refuses_thin_traces(studied):
@@ -67,7 +71,7 @@ tables: {t: {of: a, kind: sizes, value: evaluations_q95}}
 """)
     assert re.search(r"Left out: ga .*\(no finite evaluations_ea\)", report.plots[0].caption)
     assert all(cell.value > 300 for _, cell in report.tables[0].rows)
-    [simulated] = [curve for curve in report.plots[0].content[0].curves if curve.style == "points"]
+    [simulated] = report.plots[0].table.query("engine == 'levels'").itertuples()
     in_the_ea = oas.simulate("kfail", 64).evaluations_ea
     assert simulated.high - simulated.y == pytest.approx(1.984 * in_the_ea.sem(), rel=1e-3)
 
@@ -100,7 +104,7 @@ def verdict_on(ratio, exponents, noise=0.0, rng=None):
     y = np.array([ratio(n) for n in sizes])
     if noise:
         y *= 1 + rng.normal(0, noise, len(y))
-    return judged_growth([Curve("", "", "points", sizes, y, 1.96 * noise * y)], 0.1)[0]
+    return judged_growth([curve_of(ROW, sizes, y, 1.96 * noise * y)], 0.1)[0]
 
 
 BOUNDED = [lambda n: 3 - 20 / n, lambda n: 3 - 8 / n**0.5, lambda n: 3 - 6 / math.log(n)]
@@ -145,7 +149,8 @@ tables:
 """)
     published, tiny, huge = report.tables
     tail = oas.law("rls", 20).sf
-    assert str(tiny.rows[0][1]) == str(published.rows[0][3]) == f"{tail(570):.2g}"
+    assert str(tiny.rows[0][1]) == f"{tail(570):#.4g}"
+    assert str(published.rows[0][3]) == f"{tail(570):.2g}"
     assert str(huge.rows[0][1]) == f"{1 / tail(1000):.5g}"
 
 
@@ -163,8 +168,8 @@ def test_a_line_joins_no_two_sizes_unless_its_axis_tells_them(studied, line, x):
 experiments: {{a: 'n=32,64,128 {line} engine=exact'}}
 figures: {{f: {{of: a, x: {x}}}, by_size: {{of: a, x: ln(n)}}}}
 """)
-    swept, by_size = (plot.content[0].curves for plot in report.plots)
-    assert [curve.label.rpartition(", ")[2] for curve in swept] == ["n = 32", "n = 64", "n = 128"]
+    swept, by_size = map(lines_of, report.plots)
+    assert [line.series.iloc[0] for line in swept] == ["n = 32", "n = 64", "n = 128"]
     assert [len(set(curve.x)) for curve in [*swept, *by_size]] == [3] * 6
 
 
@@ -174,9 +179,9 @@ experiments: {a: 'algorithm=ea n=20 budget=99 engine=bits,law'}
 figures: {f: {of: a, kind: progress}}
 """)
     [plot] = report.plots
-    [legend] = curves_figure(plot, plot.content).legends
-    assert [text.get_text() for text in legend.texts[1:]] == ["simulated, 95% interval", "exact"]
-    band, exact = legend.legend_handles[1:]
+    [legend] = figure_of(plot).legends
+    assert [text.get_text() for text in legend.texts] == ["simulated, 95% interval", "exact"]
+    band, exact = legend.legend_handles
     assert band.get_alpha() < 1 and exact.get_markerfacecolor() == "white"
 
 
@@ -184,7 +189,7 @@ def test_a_ratio_that_passes_and_rises_at_every_size_says_so():
     sizes = 2.0 ** (2 ** np.arange(4, 9))
 
     def judged(ratios):
-        return judged_growth([Curve("a", "a", "exact", sizes, ratios, 0 * sizes)], 0.1)
+        return judged_growth([curve_of(ROW, sizes, ratios)], 0.1)
 
     holds, words = judged(np.sqrt(np.log(np.log(np.log(sizes)))))
     assert holds and "rises at every size, from 0.937 to 1.282" in words

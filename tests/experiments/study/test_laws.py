@@ -11,6 +11,7 @@ from oas import Stage, report
 from oas._analysis.law import dominance as comparing
 from oas._analysis.law.dominance import dominance
 from tests.commands import artifact, mlflow_client
+from tests.figures import lines_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -77,8 +78,8 @@ figures:
 tables: {q: {of: a, kind: sizes, value: quantile(0.9)}}
 """)
     for plot, tolerance in zip(found.plots, [0.25, 0.015, 0.035], strict=True):  # 4 errors each.
-        simulated, exact = sorted(plot.content[0].curves, key=lambda curve: curve.style == "exact")
-        shared = simulated.x >= exact.x[0]
+        simulated, exact = sorted(lines_of(plot), key=lambda line: line.engine.iloc[0])
+        shared = simulated.x >= exact.x.iloc[0]
         if plot.name == "progress":  # Only these moments are not rounded.
             shared &= simulated.x > 40
         between = np.interp(simulated.x[shared], exact.x, exact.y)

@@ -3,17 +3,13 @@ import re
 import pandas as pd
 import pytest
 import yaml
-from matplotlib.lines import Line2D
 
 from oas import OasError, pipeline
 from oas._experiments.report import page as page_module
-from oas._experiments.report.drawing import figure_of
-from oas._experiments.report.drawing.labels import plain
-from oas._experiments.report.plots import HeatMap
-from oas._experiments.study.schema import read_study, studies
-from oas._interfaces.cli.flags import parse_flags
-from oas._interfaces.cli.studies import _check
+from oas._experiments.study.schema import studies
+from oas._interfaces.cli.studies import check_study
 from tests.commands import artifact, mlflow_runs
+from tests.figures import check_what_is_drawn, faults_of, lines_of
 
 LOGLOG = {"bound": "n*logp(logp(n))"}
 EARLY = {"kind": "at_most", "value": "switched_above(2*e*n*ln(n)/k)", "bound": "1/n", "of": "exact"}
@@ -50,35 +46,14 @@ def test_verdicts_are_computed_and_false_claims_fail(cli, output):
     }
 
 
-def check_what_is_drawn(plot):
-    """Each line holds the data of one label, and the legend explains its look and its dashes."""
-    figure = figure_of(plot)
-    [legend] = figure.legends
-    texts = [text.get_text() for text in legend.get_texts()]
-    handles = dict(zip(texts, legend.legend_handles, strict=True))
-    labels = {curve.label for panel in plot.content for curve in panel.curves}
-    colours = {handles[plain(label)].get_color(): label for label in labels}
-    assert len(colours) == len(labels)
-    dashes = {
-        line.get_linestyle() for line in legend.findobj(Line2D) if line.get_color() == "black"
-    }
-    for axes, panel in zip(figure.axes, plot.content, strict=True):
-        thresholds = panel.threshold is not None
-        assert len(axes.lines) == len(panel.curves) + len(panel.marks) + thresholds
-        for line, curve in zip(axes.lines, panel.curves, strict=False):
-            assert colours[line.get_color()] == curve.label
-            assert line.get_linestyle() in dashes
-            assert (line.get_linestyle() == "--") == (curve.style == "limit")
-            assert list(line.get_ydata()[-len(curve.y) :]) == list(curve.y)
-
-
 @pytest.mark.slow
 def test_quick_writes_one_self_contained_page_and_logs_it(cli, output, monkeypatch):
     plots, draw = [], page_module.draw
     monkeypatch.setattr(page_module, "draw", lambda p, to: plots.append(p) or draw(p, to))
     cli("quick", command=pipeline)
     for plot in plots:
-        if not isinstance(plot.content, HeatMap):
+        assert faults_of(plot) == []
+        if plot.kind == "points":
             check_what_is_drawn(plot)
     folder = output / "reports" / "quick"
     page = (folder / "report.html").read_text()
@@ -154,8 +129,7 @@ def test_a_study_can_tune(cli, output):
 def test_the_long_studies_are_listed_and_pass_the_check(name, cli):
     assert name in cli(command=pipeline)
     path = studies()[name]
-    sweeps, _ = _check(read_study(path), path, parse_flags([]))
-    assert all(sweeps.values())
+    assert all(check_study(path, []).sweeps.values())
 
 
 @pytest.mark.parametrize(
@@ -188,4 +162,4 @@ def test_valleys_has_its_verdicts_and_one_curve_across_the_gaps(cli, output, mon
         "consistent",
         "inconsistent",
     ]
-    assert [len(curve.x) for curve in plots["jump_by_gap"].content[0].curves] == [7] * 7
+    assert [len(line) for line in lines_of(plots["jump_by_gap"])] == [7] * 7

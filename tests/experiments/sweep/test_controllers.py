@@ -84,25 +84,19 @@ figures:
 """
 
 
-def test_a_study_puts_args_on_an_axis_and_draws_a_setting(cli, monkeypatch):
-    drawn = {}
-
-    def draw(plot, folder):
-        drawn[plot.name] = plot
-        for suffix in ("png", "pdf"):
-            (folder / f"{plot.name}.{suffix}").touch()
-
-    monkeypatch.setattr("oas._experiments.report.page.draw", draw)
+def test_a_study_puts_args_on_an_axis_and_draws_a_setting(cli, output):
     Path("study.yaml").write_text(STUDY)
     cli("study.yaml", command=pipeline)
-    [curve] = drawn["by_k"].content[0].curves
-    assert curve.x.tolist() == [2, 4, 8]
-    *results, root = drawn["lambdas"].content[0].curves
-    assert len(results) == 4
-    assert root.y == pytest.approx((30 / root.x) ** 0.5)
+    by_k, lambdas = (
+        pd.read_csv(output / f"reports/study/{name}.data.csv") for name in ("by_k", "lambdas")
+    )
+    assert by_k.x.tolist() == [2, 4, 8]
+    assert lambdas.series.nunique() == 4 + 1
+    root = lambdas[lambdas.series == "root"]
+    assert root.y.tolist() == pytest.approx(((30 / root.x) ** 0.5).tolist())
 
     Path("study.yaml").write_text(STUDY.replace("sqrt(n/d)", "sqrt(m)"))
-    with pytest.raises(oas.OasError, match=r"curves\.root: 'sqrt\(m\)' is not"):
+    with pytest.raises(oas.OasError, match=r"curves\.root: 'sqrt\(m\)' has the unknown name m"):
         cli("study.yaml", command=pipeline)
 
 

@@ -28,9 +28,7 @@ def test_shares_add_up_and_agree_with_exact(problem, engines, cli, output):
         np.testing.assert_allclose(table, tables["exact"], atol=0.03 * sum(stages))
 
 
-def test_regret_and_the_marks_of_best(cli, output, monkeypatch):
-    plots = []
-    monkeypatch.setattr("oas._experiments.report.page.write_report", _keeping(plots))
+def test_regret_and_the_marks_of_best(cli, output):
     line = f"problem=leadingones {PORTFOLIO} switch=random,best engine=exact n=100"
     study = {"experiments": {"a": line}, "figures": {"f": {"kind": "shares", "of": "a"}}}
     tables = {"t": {"kind": "sizes", "of": "a", "value": "regret"}}
@@ -41,14 +39,11 @@ def test_regret_and_the_marks_of_best(cli, output, monkeypatch):
     regrets = pd.read_csv(output / "reports" / "mine" / "t.csv")["n = 100"]
     assert regrets.tolist() == pytest.approx([random / best, 1])
     # Two flips are better while 2(n - f - 1)/(n - 1) > 1.
-    assert plots[0].content[0].best == {"rls(1) strength=2": [(4, 50)], "rls(1)": [(50, 100)]}
-    np.testing.assert_allclose(plots[0].content[0].shares["rls(1)"], 0.5)
-
-
-def _keeping(plots):
-    from oas._experiments.report.page import write_report
-
-    return lambda report, folder: plots.extend(report.plots) or write_report(report, folder)
+    table = pd.read_csv(output / "reports/mine/f.data.csv")
+    table = table[table.panel == table.panel[0]]
+    best = table[table.engine == "best"].groupby("series").x.agg(list).to_dict()
+    assert best == {"RLS, strength = 2": [4, 50], "RLS": [50, 100]}
+    np.testing.assert_allclose(table.y.dropna(), 0.5)
 
 
 def test_the_overhead_is_over_the_best_single_algorithm(cli, output):

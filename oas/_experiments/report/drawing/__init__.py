@@ -1,51 +1,54 @@
-"""Drawing plots with matplotlib, at the width of a paper's page."""
+"""Drawing a plot's table with matplotlib.
+
+This file imports little, as a report whose figures are drawn already needs no more.
+"""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import matplotlib as mpl
-from matplotlib.figure import Figure
 
-from oas._experiments.report.drawing.cells import grid_figure, heat_map_figure
-from oas._experiments.report.drawing.curves import curves_figure
-from oas._experiments.report.drawing.diagrams import diagram_figure
-from oas._experiments.report.drawing.scales import in_drawable_units
-from oas._experiments.report.drawing.stacks import shares_figure
-from oas._experiments.report.drawing.trials import trials_figure
-from oas._experiments.report.plots import Diagram, HeatMap, Panel, Plot, RatioGrid, Shares, Trials
+from oas._experiments.report.drawing.style import settings_for, styled
+from oas._experiments.report.plots import Plot
+from oas._plan.job import digest
 
-_STYLE: Any = {
-    "font.size": 9,
-    "axes.titlesize": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "grid.color": "#e6e6e6",
-    "lines.linewidth": 1.3,
-    "lines.markersize": 4,
-    "legend.frameon": False,
-    "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
-}
-_FIGURES: dict[type, Any] = {
-    Panel: curves_figure,
-    Shares: shares_figure,
-    Trials: trials_figure,
-    HeatMap: heat_map_figure,
-    RatioGrid: grid_figure,
-    Diagram: diagram_figure,
-}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PIXELS_ACROSS = 1400
 
 
-def draw(plot: Plot, folder: Path) -> None:
-    """Write NAME.pdf and NAME.png."""
-    with mpl.rc_context(_STYLE):
+def draw(plot: Plot, folder: Path) -> float:
+    """Write NAME.pdf and NAME.png, and return their width in inches."""
+    with styled(plot.format):
         figure = figure_of(plot)
         figure.savefig(folder / f"{plot.name}.pdf", metadata={"CreationDate": None})
-        figure.set_layout_engine("none")  # It is laid out by now, and that is slow.
-        figure.savefig(folder / f"{plot.name}.png", dpi=200)
+        dpi = max(200, _PIXELS_ACROSS / figure.get_figwidth())
+        figure.savefig(folder / f"{plot.name}.png", dpi=dpi)
+    return figure.get_figwidth()
 
 
-def figure_of(plot: Plot) -> Figure:
-    plot = in_drawable_units(plot)
-    content = plot.content
-    kind = type(content if isinstance(content, HeatMap | RatioGrid | Diagram) else content[0])
-    return _FIGURES[kind](plot, content)
+def figure_of(plot: Plot) -> "Figure":
+    from oas._experiments.report.drawing import cells, curves, diagrams, scales, stacks, trials
+
+    figures = {
+        "points": curves.curves_figure,
+        "bands": curves.curves_figure,
+        "stacks": stacks.shares_figure,
+        "trials": trials.trials_figure,
+        "heat_map": cells.heat_map_figure,
+        "grid": cells.grid_figure,
+        "diagram": diagrams.diagram_figure,
+    }
+    with styled(plot.format):
+        return figures[plot.kind](scales.in_drawable_units(plot))
+
+
+def drawing_digest(plot: Plot) -> str:
+    """Of all that decides how a plot looks, which includes the code that draws it."""
+    code = [path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))]
+    beside_the_table = plot.kind, plot.x, plot.y, plot.label, plot.rules, plot.log_panels
+    size = plot.format.width, plot.format.height
+    settings = sorted(settings_for(plot.format).items())
+    table = plot.table.to_numpy().tolist()
+    return digest(repr((table, beside_the_table, size, settings)), code, mpl.__version__)

@@ -1,186 +1,177 @@
-"""Panels of curves."""
+"""Panels of curves. A series has its colour and its marker, and an engine its kind of line."""
 
 import itertools
-import math
-import textwrap
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib.artist import Artist
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from numpy.typing import ArrayLike
 
-from oas._experiments.report.drawing.labels import plain
-from oas._experiments.report.drawing.layout import rows_and_columns
-from oas._experiments.report.drawing.looks import Look, looks_of
-from oas._experiments.report.drawing.scales import scale_x, scale_y
-from oas._experiments.report.plots import Curve, Panel, Plot
+from oas._experiments.report.drawing.layout import Entry, panels_figure
+from oas._experiments.report.drawing.looks import Keywords, looks_of
+from oas._experiments.report.drawing.scales import place_on, scale_x, scale_y
+from oas._experiments.report.plots import (
+    ENGINES,
+    FORMULA,
+    MARK,
+    SIMULATING,
+    THRESHOLD,
+    WINDOW,
+    Plot,
+)
 
-_ENGINES: dict[str, tuple[str, dict[str, Any]]] = {
-    "points": ("simulated", {"linestyle": "", "marker": "o"}),
-    "joined": ("simulated, joined", {"linestyle": ":", "marker": "o"}),
-    "band": ("simulated", {"linestyle": "-", "marker": "o", "markersize": 3}),
-    "exact": ("exact", {"linestyle": "-"}),
-    "limit": ("limit (approximation)", {"linestyle": "--"}),
+_STYLES: dict[str, tuple[str, Keywords]] = {
+    "points": ("simulated", {"linestyle": ""}),
+    "joined": ("simulated, joined", {"linestyle": ":"}),
+    "band": ("simulated", {"linestyle": "-", "markersize": 3}),
+    "exact": ("exact", {"linestyle": "-", "markerfacecolor": "white"}),
+    "limit": ("limit (approximation)", {"linestyle": "--", "markerfacecolor": "white"}),
 }
-_STAR: dict[str, Any] = {
-    "marker": "*",
-    "markersize": 12,
-    "linestyle": "",
-    "markeredgecolor": "black",
-}
-_Entry = tuple[Artist | tuple[Artist, ...], str]
-"""A legend's mark and its text."""
-_FORMULA_DASHES = ("--", "-.", ":")
+STAR: Keywords = {"marker": "*", "markersize": 11, "linestyle": "", "markeredgecolor": "black"}
+LEVEL: Keywords = {"color": "#555555", "linestyle": "-.", "linewidth": 0.8}
+_FORMULA_DASHES = ((6, 2), (6, 2, 1, 2), (1, 2), (6, 2, 1, 2, 1, 2), (12, 3), (3, 5))
 _BAND_OPACITY = 0.2
-_WINDOW = "#dddddd"
-_THRESHOLD: dict[str, Any] = {"color": "#555555", "linestyle": "-.", "linewidth": 0.8}
+_WINDOW_COLOUR = "#dddddd"
+_MOST_MARKERS = 12
 
 
-def _style(curve: Curve, panel: Panel) -> str:
+class _Line(NamedTuple):
+    series: str
+    style: str
+    has_markers: bool
+    points: pd.DataFrame
+
+
+def curves_figure(plot: Plot) -> Figure:
+    table = plot.table
+    series = table["series"][table["engine"].isin(ENGINES)].unique()
+    looks = {
+        name: {"color": colour, "marker": marker}
+        for name, (colour, marker) in looks_of({s: plot.rules.get(s, "") for s in series}).items()
+    }
+    formulas = table["series"][table["engine"] == FORMULA].unique()
+    dashes = {
+        name: {"color": "black", "linewidth": 0.8, "dashes": pattern}
+        for name, pattern in zip(formulas, itertools.cycle(_FORMULA_DASHES))
+    }
+
+    def draw_panel(axes: Axes, panel: pd.DataFrame) -> None:
+        for line in _lines(plot, panel):
+            _draw_line(axes, plot, line, looks[line.series])
+        _draw_guides(axes, plot, panel, dashes)
+        scale_x(axes, plot.x, panel)
+        scale_y(axes, plot, panel)
+
+    return panels_figure(plot, draw_panel, _legend(plot, looks, dashes))
+
+
+def _lines(plot: Plot, panel: pd.DataFrame) -> Iterator[_Line]:
+    results = panel[panel["engine"].isin(ENGINES)]
+    is_a_cloud = results.duplicated(["series", "engine", "x"]).any()
+    for series, own in results.groupby("series", sort=False):
+        is_simulated = own["engine"].isin(SIMULATING)
+        for engine, points in own.groupby("engine", sort=False):
+            style = "limit" if engine == "limit" else "exact"
+            if engine in SIMULATING:
+                style = _simulated_style(plot, points, is_simulated.all() and not is_a_cloud)
+            if style == "limit":
+                points = _from_the_last_exact_value(points, own)
+            # Where simulated points stand on an exact line, they are its markers.
+            is_covered = style == "exact" and plot.kind == "points" and is_simulated.sum() > 1
+            yield _Line(str(series), style, len(points) == 1 or not is_covered, points)
+
+
+def _simulated_style(plot: Plot, points: pd.DataFrame, is_alone: bool) -> str:
     """Simulated points are joined where no computed line leads the eye."""
-    is_alone = {other.style for other in panel.curves if other.label == curve.label} == {"points"}
-    is_a_cloud = any(len(set(other.x)) < len(other.x) for other in panel.curves)
-    return "joined" if is_alone and not is_a_cloud and len(curve.x) > 1 else curve.style
+    if len(points) == 1:
+        return "points"
+    if plot.kind == "bands":
+        return "band"
+    return "joined" if is_alone else "points"
 
 
-def _from_the_last_exact_value(curve: Curve, panel: Panel) -> Curve:
+def _from_the_last_exact_value(limit: pd.DataFrame, series: pd.DataFrame) -> pd.DataFrame:
     """An approximation carries on where its exact curve ends."""
-    for other in panel.curves:
-        is_its = (other.label, other.style, curve.style) == (curve.label, "exact", "limit")
-        if is_its and other.x.max() < curve.x.min() and other.x[-1] == other.x.max():
-            return replace(
-                curve, x=np.append(other.x[-1], curve.x), y=np.append(other.y[-1], curve.y)
-            )
-    return curve
+    exact = series[series["engine"].isin(["exact", "law"])]
+    if len(exact) and exact["x"].max() < limit["x"].min():
+        return pd.concat([exact.nlargest(1, "x"), limit])
+    return limit
 
 
-def _has_hollow_markers(curve: Curve, panel: Panel) -> bool:
-    """A computed line has them, unless simulated points stand on it."""
-    if curve.style not in ("exact", "limit"):
-        return False
-    styles = {other.style for other in panel.curves if other.label == curve.label}
-    has_points = "points" in styles and curve.style == "exact"
-    return len(curve.x) == 1 or not has_points
+def _keywords(style: str, has_markers: bool, look: Keywords) -> Keywords:
+    _, of_the_style = _STYLES[style]
+    return look | of_the_style | ({} if has_markers else {"marker": ""})
 
 
-def _engines_in_a_legend(panels: Sequence[Panel]) -> list[_Entry]:
-    """Each looks as its curves do."""
-    entries: list[_Entry] = []
-    for style, (label, look) in _ENGINES.items():
-        drawn = [(c, panel) for panel in panels for c in panel.curves if _style(c, panel) == style]
-        if not drawn:
-            continue
-        line = Line2D([], [], color="black", **look)
-        if any(_has_hollow_markers(curve, panel) for curve, panel in drawn):
-            line.set(marker="o", markerfacecolor="white")
-        if not any(np.any(curve.radius > 0) for curve, _ in drawn):
-            entries.append((line, label))
-        elif style == "band":
-            band = Patch(color="black", alpha=_BAND_OPACITY, linewidth=0)
-            entries.append(((band, line), f"{label}, 95% interval"))
-        else:
-            entries.append((line, f"{label}, 95% interval"))
+def _draw_line(axes: Axes, plot: Plot, line: _Line, look: Keywords) -> None:
+    x = place_on(plot.x, line.points["x"])
+    y, low, high = line.points[["y", "low", "high"]].to_numpy(float).T
+    keywords = _keywords(line.style, line.has_markers, look)
+    if line.style in ("points", "joined"):
+        axes.errorbar(x, y, np.array([y - low, high - y]), elinewidth=0.8, zorder=3, **keywords)
+        return
+    if line.style == "band":
+        axes.fill_between(x, low, high, color=look["color"], alpha=_BAND_OPACITY, linewidth=0)
+    axes.plot(x, y, markevery=0.15 if len(x) > _MOST_MARKERS else 1, **keywords)
+
+
+def _draw_guides(
+    axes: Axes, plot: Plot, panel: pd.DataFrame, dashes: Mapping[str, Keywords]
+) -> None:
+    for (series, engine), rows in panel.groupby(["series", "engine"], sort=False):
+        x = place_on(plot.x, rows["x"])
+        if engine == FORMULA:
+            axes.plot(x, rows["y"], **dashes[series])
+        elif engine == MARK:
+            axes.plot(x, rows["y"], color="white", zorder=4, **STAR)
+        elif engine == WINDOW:
+            for low, high in x.reshape(-1, 2):
+                axes.axvspan(low, high, color=_WINDOW_COLOUR, zorder=0)
+        elif engine == THRESHOLD:
+            axes.axhline(rows["y"].iloc[0], zorder=1, **LEVEL)
+
+
+def _legend(
+    plot: Plot, looks: Mapping[str, Keywords], dashes: Mapping[str, Keywords]
+) -> list[Entry]:
+    """Only what differs: where all lines are of one kind, the caption says which."""
+    table = plot.table
+    panels = table.groupby("panel", sort=False)
+    lines = [line for _, panel in panels for line in _lines(plot, panel)]
+    styles = [style for style in _STYLES if any(line.style == style for line in lines)]
+    entries = []
+    for series, look in looks.items():
+        if len(styles) == 1:
+            look = _keywords(styles[0], True, look)
+        if series:
+            entries.append(Entry(Line2D([], [], **look), series))
+    is_unnamed = not entries and not table["engine"].isin(ENGINES).all()
+    if len(styles) > 1 or is_unnamed:
+        look = looks[""] if list(looks) == [""] else {"color": "black", "marker": "o"}
+        for style in styles:
+            entries.append(_of_a_style([line for line in lines if line.style == style], look))
+    entries += [Entry(Line2D([], [], **look), label) for label, look in dashes.items()]
+    marks = {
+        MARK: Line2D([], [], color="white", **STAR),
+        WINDOW: Patch(color=_WINDOW_COLOUR),
+        THRESHOLD: Line2D([], [], **LEVEL),
+    }
+    for guide, mark in marks.items():
+        entries += [
+            Entry(mark, text) for text in table["series"][table["engine"] == guide].unique()
+        ]
     return entries
 
 
-def _formula_looks(panel: Panel) -> dict[str, dict[str, Any]]:
-    """By label. All panels have the same formulas."""
-    labels = [curve.label for curve in panel.curves if curve.style == "formula"]
-    dashes = itertools.cycle(_FORMULA_DASHES)
-    return {
-        label: {"color": "black", "linewidth": 0.9, "linestyle": next(dashes)} for label in labels
-    }
-
-
-def curves_figure(plot: Plot, panels: Sequence[Panel]) -> Figure:
-    curves = [curve for panel in panels for curve in panel.curves]
-    looks = looks_of([curve for curve in curves if curve.style != "formula"])
-    legend: list[_Entry] = [
-        (Line2D([], [], color=colour, marker=marker), plain(label))
-        for label, (colour, marker) in looks.items()
-    ]
-    legend += [
-        (Line2D([], [], **look), plain(label)) for label, look in _formula_looks(panels[0]).items()
-    ]
-    legend += _engines_in_a_legend(panels)
-    note = plain(panels[0].note)
-    if panels[0].marks:
-        legend.append((Line2D([], [], color="white", **_STAR), note))
-    if panels[0].window:
-        legend.append((Patch(color=_WINDOW), note))
-    if panels[0].threshold is not None:
-        legend.append((Line2D([], [], **_THRESHOLD), note))
-    handles, labels = zip(*legend, strict=True)
-
-    rows, columns = rows_and_columns(len(panels))
-    legend_columns = max(1, min(4, 100 // (8 + max(map(len, labels)))))
-    height = (3.4 if len(panels) == 1 else 2.3 * rows) + 0.19 * math.ceil(
-        len(handles) / legend_columns
-    )
-    figure = Figure((7, height), layout="constrained")
-    for index, panel in enumerate(panels):
-        axes = figure.add_subplot(rows, columns, index + 1)
-        _panel(axes, plot, panel, looks)
-        axes.set_title(
-            plain(textwrap.fill(panel.title, 100 // columns)), size=7.5 if columns > 2 else 9
-        )
-        axes.set_xlabel(plain(plot.x_label) if index >= len(panels) - columns else "")
-        axes.set_ylabel(plain(textwrap.fill(plot.y_label, 38)) if index % columns == 0 else "")
-    figure.legend(handles, labels, loc="outside lower center", ncols=legend_columns)
-    return figure
-
-
-def _panel(axes: Axes, plot: Plot, panel: Panel, looks: dict[str, Look]) -> None:
-    def place(x: ArrayLike) -> np.ndarray:
-        return np.log2(x) if plot.x_scale == "size" else np.asarray(x)
-
-    for curve in (_from_the_last_exact_value(curve, panel) for curve in panel.curves):
-        x = place(curve.x)
-        if curve.style == "formula":
-            axes.plot(x, curve.y, **_formula_looks(panel)[curve.label])
-            continue
-        (colour, marker) = looks[curve.label]
-        look: dict[str, Any] = {"color": colour, "marker": marker}
-        if curve.style == "points":
-            line = _ENGINES[_style(curve, panel)][1]["linestyle"]
-            axes.errorbar(
-                x, curve.y, curve.radius, linestyle=line, elinewidth=0.8, zorder=3, **look
-            )
-        elif curve.style == "band":
-            axes.fill_between(
-                x,
-                curve.low,
-                curve.high,
-                color=colour,
-                alpha=_BAND_OPACITY,
-                linewidth=0,
-            )
-            axes.plot(x, curve.y, markevery=0.2, markersize=3, **look)
-        else:
-            look["marker"] = marker if _has_hollow_markers(curve, panel) else ""
-            every = 0.1 if len(x) > 12 else 1
-            axes.plot(
-                x,
-                curve.y,
-                markerfacecolor="white",
-                markevery=every,
-                **look,
-                **_ENGINES[curve.style][1],
-            )
-    for at, y in panel.marks:
-        axes.plot(place(at), y, color="white", zorder=4, **_STAR)
-    if panel.window:
-        axes.axvspan(*panel.window, color=_WINDOW, zorder=0)
-    if panel.threshold is not None:
-        axes.axhline(panel.threshold, zorder=1, **_THRESHOLD)
-
-    axes.set_axisbelow(True)
-    axes.grid()
-    scale_x(axes, plot.x_scale, panel.curves)
-    scale_y(axes, plot.y_scale, panel)
+def _of_a_style(lines: list[_Line], look: Keywords) -> Entry:
+    style = lines[0].style
+    text, _ = _STYLES[style]
+    mark = Line2D([], [], **_keywords(style, any(line.has_markers for line in lines), look))
+    if not any(line.points["low"].notna().any() for line in lines):
+        return Entry(mark, text)
+    band = Patch(color=look["color"], alpha=_BAND_OPACITY, linewidth=0)
+    return Entry((band, mark) if style == "band" else mark, f"{text}, 95% interval")

@@ -1,10 +1,14 @@
 """The colour and the marker of each curve."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
+from typing import Any
 
-from oas._experiments.report.plots import Curve
+import matplotlib as mpl
+
 from oas._experiments.store.record import COLOURS
 
+Keywords = dict[str, Any]
+"""For one of matplotlib's artists."""
 Look = tuple[str, str]
 """A colour and a marker."""
 
@@ -29,28 +33,34 @@ _LOOKS = {
 _MARKERS = "osD^vPX<>phd*"
 
 
-def looks_of(curves: Sequence[Curve]) -> dict[str, Look]:
-    """By label. A rule's first label has the rule's look. The others get one that is still free."""
-    rules = {curve.label: curve.rule for curve in curves}
+def users_colours() -> list[str]:
+    """Those of their style, if that has any."""
+    cycle = mpl.rcParams["axes.prop_cycle"]
+    if cycle == mpl.rcParamsDefault["axes.prop_cycle"]:
+        return []
+    return cycle.by_key().get("color", [])
+
+
+def looks_of(rules: Mapping[str, str]) -> dict[str, Look]:
+    """By series. A rule's first series has the rule's look. The others get one that is still free.
+
+    No two share a marker while one is left, so that they differ in grey too.
+    """
+    palette = users_colours()
     looks: dict[str, Look] = {}
-    for label, rule in rules.items():
-        if rule not in _LOOKS:
-            continue
-        colour, _ = _LOOKS[rule]
-        if colour not in _colours(looks.values()):
-            looks[label] = _LOOKS[rule]
-    for label in rules:
-        if label not in looks:
-            looks[label] = _least_used(looks.values())
-    return {label: looks[label] for label in rules}
+    for series, rule in rules.items():
+        if rule in _LOOKS and not palette:
+            colour, marker = _LOOKS[rule]
+            if all(colour != taken[0] and marker != taken[1] for taken in looks.values()):
+                looks[series] = colour, marker
+    for series in rules:
+        if series not in looks:
+            looks[series] = _least_used(looks.values(), palette or COLOURS)
+    return {series: looks[series] for series in rules}
 
 
-def _colours(looks: Collection[Look]) -> list[str]:
-    return [colour for colour, _ in looks]
-
-
-def _least_used(taken: Collection[Look]) -> Look:
-    colour = min(COLOURS, key=_colours(taken).count)
+def _least_used(taken: Collection[Look], palette: list[str]) -> Look:
+    colour = min(palette, key=[colour for colour, _ in taken].count)
     markers = [marker for _, marker in taken]
     free = [marker for marker in _MARKERS if (colour, marker) not in taken]
     return colour, min(free, key=markers.count, default="o")

@@ -1,72 +1,66 @@
 """A tuner's trials as points, in a panel for each setting."""
 
-from collections.abc import Sequence
-
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from oas._experiments.report.drawing.labels import plain, plain_log_ticks
-from oas._experiments.report.drawing.layout import rows_and_columns
-from oas._experiments.report.plots import Plot, Trials
+from oas._experiments.report.drawing.curves import LEVEL, STAR
+from oas._experiments.report.drawing.labels import plain
+from oas._experiments.report.drawing.layout import Entry, panels_figure
+from oas._experiments.report.drawing.looks import Keywords
+from oas._experiments.report.drawing.ticks import log_ticks
+from oas._experiments.report.plots import MARK, THRESHOLD, Plot
 
 _SHADES = ("#9ecae1", "#3182bd", "#08306b")
 """For the trials that got few runs, more, and the most."""
-_WINNER = "#D55E00"
+_WINNER = STAR | {"color": "#D55E00", "zorder": 3}
+_INFINITE: Keywords = {"color": "#888888", "marker": "^", "linestyle": ""}
 
 
-def trials_figure(plot: Plot, panels: Sequence[Trials]) -> Figure:
-    rows, columns = rows_and_columns(len(panels))
-    figure = Figure((7, 2.6 * rows + 0.5), layout="constrained")
-    for index, panel in enumerate(panels):
-        axes = figure.add_subplot(rows, columns, index + 1)
-        _points(axes, panel)
-        _scales(axes, panel, plot)
-        axes.set_xlabel(plain(panel.setting))
-        axes.set_ylabel(plot.y_label if index % columns == 0 else "")
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 6))
-    return figure
+def trials_figure(plot: Plot) -> Figure:
+    finite = plot.table[np.isfinite(plot.table["y"])]
+    trials = finite["series"][~finite["engine"].isin([MARK, THRESHOLD])].unique()
+    shades = zip(reversed(trials), reversed(_SHADES), strict=False)
+    looks: dict[str, Keywords] = {
+        series: {"color": shade, "marker": "o", "linestyle": ""}
+        for series, shade in [*shades][::-1]
+    }
+    looks |= dict.fromkeys(finite["series"][finite["engine"] == MARK], _WINNER)
+
+    def draw_panel(axes: Axes, panel: pd.DataFrame) -> None:
+        points = panel[panel["engine"] != THRESHOLD]
+        x = _places(axes, points["x"])
+        y = points["y"].to_numpy(float)
+        for series, look in looks.items():
+            is_shown = (points["series"] == series).to_numpy() & np.isfinite(y)
+            axes.plot(x[is_shown], y[is_shown], **look)
+        beyond = x[~np.isfinite(y)]
+        at_the_top: Keywords = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+        if len(beyond):
+            axes.plot(beyond, np.ones(len(beyond)), **at_the_top, **_INFINITE)
+        for untuned in finite["y"][finite["engine"] == THRESHOLD][:1]:
+            axes.axhline(untuned, **LEVEL)
+        if panel["panel"].iloc[0] in plot.log_panels:
+            axes.set_xscale("log")
+            log_ticks(axes.xaxis, *axes.get_xlim())
+        if plot.y.scale == "log" and np.isfinite(panel["y"]).any():
+            axes.set_yscale("log")
+            log_ticks(axes.yaxis, *axes.get_ylim())
+
+    others = dict.fromkeys(finite["series"][finite["engine"] == THRESHOLD], LEVEL)
+    if not np.isfinite(plot.table["y"][plot.table["engine"] != THRESHOLD]).all():
+        others["infinite"] = _INFINITE
+    legend = [Entry(Line2D([], [], **look), text) for text, look in (looks | others).items()]
+    return panels_figure(plot, draw_panel, legend, shape=1, has_own_x=True)
 
 
-def _points(axes: Axes, panel: Trials) -> None:
-    is_finite = np.isfinite(panel.y)
-    counts = np.unique(panel.runs[is_finite & (panel.runs > 0)])
-    for count, shade in [(0, "#009E73"), *zip(counts, _SHADES, strict=False)]:
-        shown = is_finite & (panel.runs == count)
-        if shown.any():
-            label = f"{count} runs" if count else "exact"
-            axes.plot(panel.x[shown], panel.y[shown], "o", color=shade, label=label)
-    if not is_finite.all():
-        beyond = panel.x[~is_finite]
-        at_the_top = axes.get_xaxis_transform()
-        axes.plot(
-            beyond,
-            np.ones(len(beyond)),
-            "^",
-            color="#888888",
-            transform=at_the_top,
-            clip_on=False,
-            label="infinite",
-        )
-    winner = panel.is_winner & is_finite
-    if winner.any():
-        axes.plot(
-            panel.x[winner], panel.y[winner], "*", color=_WINNER, markersize=11, label="winner"
-        )
-    if np.isfinite(panel.default):
-        axes.axhline(panel.default, color="#555555", linestyle="-.", linewidth=0.8, label="untuned")
-
-
-def _scales(axes: Axes, panel: Trials, plot: Plot) -> None:
-    axes.set_axisbelow(True)
-    axes.grid()
-    if panel.names:
-        axes.set_xticks(range(len(panel.names)), [plain(name) for name in panel.names])
-        axes.set_xlim(-0.5, len(panel.names) - 0.5)
-    elif panel.is_log:
-        axes.set_xscale("log")
-        plain_log_ticks(axes.xaxis, *axes.get_xlim())
-    if plot.y_scale == "log" and np.isfinite([*panel.y, panel.default]).any():
-        axes.set_yscale("log")
-        plain_log_ticks(axes.yaxis, *axes.get_ylim())
+def _places(axes: Axes, values: pd.Series) -> np.ndarray:
+    """The values of a choice stand side by side."""
+    if not isinstance(values.iloc[0], str):
+        return values.to_numpy(float)
+    places, names = pd.factorize(values, sort=True)
+    axes.set_xticks(range(len(names)), [*map(plain, names)])
+    axes.set_xlim(-0.5, len(names) - 0.5)
+    return places
