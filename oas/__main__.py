@@ -7,6 +7,8 @@
   python -m oas.tune       find the best settings of each rule
   python -m oas.policy     find the best setting on each level
   python -m oas.export     write runs for IOHanalyzer
+  python -m oas.merge      copy the results of other stores into one
+  python -m oas.bundle     put a study and its results into a folder to publish
 
 Each explains itself with --help. To begin:
 
