@@ -73,7 +73,7 @@ tables:
     where: n == 2^10
     value: iterations_mean
   skew:
-    caption: The ratio of the figure `skew`, times 100.
+    caption: The ratio of the figure skew.
     kind: sizes
     of: [kfail, large, ga, ea]
-    value: 100*(evaluations_q95 - evaluations_median)/(evaluations_median - evaluations_q05)
+    value: (evaluations_q95 - evaluations_median)/(evaluations_median - evaluations_q05)

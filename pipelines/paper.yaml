@@ -7,6 +7,9 @@ summary: >
 
   The controls are claims that the theory does not make. They show what a failing verdict looks like.
 
+style:
+  width: 3.33
+
 experiments:
   theorem_2_1:
     - experiment=theorem_2_1
@@ -183,13 +186,11 @@ figures:
     engines: [levels, exact]
     where: n == 2^20
   heat_map:
-    caption: The (1+1) EA to distance D, then the GA with λ, at n = 2^16. Exact values.
+    caption: The (1+1) EA to distance D, then the GA with λ.
     kind: heatmap
     of: landscape
     x: D
     y: lambda
-    x_label: switch distance D
-    y_label: the GA's λ
   switch_distance:
     caption: Where the switch falls, against the window between the distances of Lemmas 5.2 and 5.3.
     kind: switch_distance
@@ -198,21 +199,19 @@ figures:
     window: [n/ln(n)^2, 2*e*n*ln(n)/k]
     label: n/ln² n to 2e·n·ln n/k
   fixed_start:
-    caption: "Theorem 2.1: the GA from distance D, at n = 2^16."
+    caption: "Theorem 2.1: the GA from distance D."
     of: theorem_2_1
     where: n == 2^16
     x: lambda
-    x_label: the GA's λ
     y_scale: log
     mark: sqrt(n*logp(start)/start)
     label: λ = √(n ln D / D)
   ea_regimes:
-    caption: "Theorem 3.1: the (1+λ) EA to distance D, at n = 2^16."
+    caption: "Theorem 3.1: the (1+λ) EA to distance D."
     of: theorem_3_1
     engines: [levels, exact]
     where: n == 2^16
     x: lambda_ea
-    x_label: the EA's λ
     y_scale: log
 
 tables:

@@ -58,13 +58,11 @@ figures:
     kind: fixed_target
     engines: [levels, exact]
   heat_map:
-    caption: The (1+1) EA to distance D, then the GA with λ, at n = 2^10.
+    caption: The (1+1) EA to distance D, then the GA with λ.
     kind: heatmap
     of: landscape
     x: D
     y: lambda
-    x_label: switch distance D
-    y_label: the GA's λ
   switch_distance:
     caption: Where the switch falls, against the window of Lemmas 5.2 and 5.3.
     kind: switch_distance

@@ -77,6 +77,6 @@ tables:
     of: leadingones
   gradient:
     <<: *sizes
-    caption: Evaluations on LeadingOnes, in thousandths of n².
+    caption: Evaluations on LeadingOnes, over n².
     of: *limit_cases
-    value: 1000*evaluations_mean/n^2
+    value: evaluations_mean/n^2

@@ -58,35 +58,32 @@ claims:
 
 figures:
   jump_2: &jump
-    caption: Jump with a gap of 2.
     of: by_n
     where: problem_gap == 2
     y: evaluations_mean
     y_scale: log
   jump_4:
     <<: *jump
-    caption: Jump with a gap of 4. stagnation hides the GA with λ = n.
+    caption: stagnation hides the GA with λ = n.
     where: problem_gap == 4
   jump_by_gap: &by_gap
-    caption: Jump at n = 64. From a gap of 3 on, stagnation hides the GA with λ = n.
+    caption: From a gap of 3 on, stagnation hides the GA with λ = n.
     of: by_gap
     x: problem_gap
-    x_label: gap
     x_scale: linear
     y: evaluations_mean
     y_scale: log
   cliff_by_n:
-    caption: Cliff with the gap n/4.
     of: cliff_by_n
     y: evaluations_mean
     y_scale: log
   cliff_by_gap:
     <<: *by_gap
-    caption: Cliff at n = 64.
+    caption: The same against the gap.
     of: cliff_by_gap
   population:
     <<: *by_gap
-    caption: Jump at n = 64, with a population.
+    caption: With a population.
     of: population
 
 tables:
