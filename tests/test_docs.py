@@ -70,7 +70,7 @@ def test_commands_and_files(with_the_manuals_files):
 def test_the_tutorial_shows_what_its_commands_print(with_the_manuals_files, cli, output):
     """`oas.ui` waits for Ctrl-C, and has a test of its own."""
     transcripts = [code.splitlines() for kind, code in BLOCKS if kind == "console"]
-    assert len(transcripts) == 5
+    assert len(transcripts) == 6
     for typed, *shown in transcripts:
         _, _, _, module, *arguments = shlex.split(typed)
         if module != "oas.ui":
