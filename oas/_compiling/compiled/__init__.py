@@ -14,8 +14,3 @@ To write an algorithm, a selector or a problem, read these, in this order:
 `memory`, `hooks`, `trail`, `packing` and `contents` are small tools, to be looked up when you meet
 them. All other modules teach numba about these, and can be ignored: they hold no search logic.
 """
-
-from collections.abc import Callable
-
-WHEN_COMPILING: list[Callable[[], object]] = []
-"""Each is called once, when numba first finds something missing from its cache."""

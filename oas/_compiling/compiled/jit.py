@@ -1,20 +1,17 @@
 """How hot loops are compiled."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from types import FunctionType, ModuleType
 from typing import Any, NoReturn, Protocol, cast
 
 import numba
-from numba.core import event
 
-from oas._compiling.compiled import WHEN_COMPILING
 from oas._compiling.compiled.cache_faults import FAULTS, forgive_later_faults, warn_of
 from oas._compiling.compiled.fingerprint import fingerprint
 from oas._compiling.compiled.memory import Address
+from oas._compiling.compiled.waiting import listen_to_numba
 from oas._errors import OasError
 
 lean: ModuleType | None
@@ -22,6 +19,9 @@ try:
     lean = import_module("oas._compiling.compiled.lean")
 except (ImportError, AttributeError):  # Another numba. The results are the same, but come later.
     lean = None
+
+_LEAN = {} if lean is None else {"pipeline_class": lean.Compiler}
+_ALLOCATING = {} if lean is None else {"pipeline_class": lean.AllocatingCompiler}
 
 Compiled = Callable[..., Any]
 """A function for numba, which checks its types when it compiles it."""
@@ -44,16 +44,7 @@ _unwrapped: Compiled = partial(numba.njit, no_cpython_wrapper=True, no_cfunc_wra
 _cfunc: Compiled = partial(numba.cfunc, error_model="numpy")
 
 
-class _Announcer(event.Listener):
-    def on_start(self, event: event.Event) -> None:
-        while WHEN_COMPILING:  # numba compiles in one thread at a time.
-            WHEN_COMPILING.pop()()
-
-    def on_end(self, event: event.Event) -> None:
-        pass
-
-
-event.register("numba:compile", _Announcer())
+listen_to_numba()
 
 
 def require_jit() -> None:
@@ -86,12 +77,12 @@ def with_cache(compiler: Compiled, function: Compiled) -> Compiled:
 
 def compiled(function: Compiled) -> Compiled:
     """Compile on first use and cache on disk. Threads run the result in parallel."""
-    return _cached(function)
+    return _cached(function, **_ALLOCATING)
 
 
 def kernel(function: Compiled) -> Compiled:
     """Like `compiled`, without reference counting: it cannot allocate, and arrays pass for free."""
-    return _cached(function, _nrt=False)
+    return _cached(function, _nrt=False, **_LEAN)
 
 
 def inlined(function: Compiled) -> Compiled:
@@ -120,22 +111,8 @@ def _piece(function: Compiled, inlines: bool) -> Compiled:
 def at_an_address(function: Compiled, signature: object) -> CFunction:
     """A kernel that others call by its `address`, so that it and they are compiled apart."""
     function = specialised(function, fingerprint(function))
-    options = {} if lean is None else {"pipeline_class": lean.Compiler}
-    with _without_collecting():
-        compiler = partial(_cfunc, signature, _nrt=False, **options)
-        return cast(CFunction, with_cache(compiler, function))
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Compiling makes millions of objects, and looking through them takes a tenth of its time."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_collecting:
-            gc.enable()
+    compiler = partial(_cfunc, signature, _nrt=False, **_LEAN)
+    return cast(CFunction, with_cache(compiler, function))
 
 
 def specialised(template: Compiled, name: str, **parts: object) -> Compiled:

@@ -27,6 +27,7 @@ if numba.version_info.short < _OLDEST_NUMBA:
 Context = Any
 Result = Any
 Signature = Any
+State = Any
 _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
@@ -60,14 +61,46 @@ def _allow_inlining(wrapper: ir.Function) -> None:
 
 
 class _WholeCode(JITCodeLibrary):
-    """A function at an address, with all that it calls.
-
-    numba puts a C wrapper in front of the function, and keeps the two apart. That would cost each
-    evaluation a second call, so here they become one.
-    """
+    """A function, with all that it calls."""
 
     _final_module: binding.ModuleRef
     _optimize_functions = _PieceCode._optimize_functions
+
+    def __init__(self, codegen: object, name: str) -> None:
+        super().__init__(codegen, name)
+        self._own_names: set[str] = set()
+
+    def add_ir_module(self, module: ir.Module) -> None:
+        self._own_names.update(each.name for each in module.functions if not each.is_declaration)
+        super().add_ir_module(module)
+
+    def _is_called_from_outside(self, name: str) -> bool:
+        return name in self._own_names
+
+    def _hide_the_callees(self) -> None:
+        """So each is inlined if it has one caller, and no machine code is made of it."""
+        for function in self._final_module.functions:
+            if not function.is_declaration and not self._is_called_from_outside(function.name):
+                function.linkage = "internal"
+
+    def _optimize_final_module(self) -> None:
+        self._hide_the_callees()
+        super()._optimize_final_module()
+
+
+class _KernelCode(_WholeCode):
+    def _optimize_final_module(self) -> None:
+        """Once. numba does it twice, to drop reference counts in between. There are none here."""
+        self._hide_the_callees()
+        manager, builder = _optimiser()
+        manager.run(self._final_module, builder)
+
+
+class _CodeAtAnAddress(_KernelCode):
+    """numba puts a C wrapper in front of such a function, and keeps the two apart.
+
+    That would cost each evaluation a second call, so here they become one.
+    """
 
     def add_ir_module(self, module: ir.Module) -> None:
         for function in module.functions:
@@ -75,21 +108,28 @@ class _WholeCode(JITCodeLibrary):
                 _allow_inlining(function)
         super().add_ir_module(module)
 
-    def _optimize_final_module(self) -> None:
-        """Once. numba does it twice, to drop reference counts in between. There are none here."""
-        for function in self._final_module.functions:
-            if not function.is_declaration and not function.name.startswith(_WRAPPER_PREFIX):
-                function.linkage = "internal"  # So it is inlined if it has one caller.
-        manager, builder = _optimiser()
-        manager.run(self._final_module, builder)
+    def _is_called_from_outside(self, name: str) -> bool:
+        return name.startswith(_WRAPPER_PREFIX)
+
+
+def _give_code(state: State, kind: type[_WholeCode]) -> None:
+    if state.library is None:
+        state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+
+
+class AllocatingCompiler(compiler.Compiler):
+    """With all of numba's passes, for code that makes arrays."""
+
+    def define_pipelines(self) -> list[PassManager]:
+        _give_code(self.state, _WholeCode)
+        return super().define_pipelines()
 
 
 class Compiler(compiler.CompilerBase):
     def define_pipelines(self) -> list[PassManager]:
         state = self.state
-        if state.library is None:
-            state.library = _WholeCode(state.targetctx.codegen(), state.func_id.func_qualname)
-            state.library.enable_object_caching()
+        _give_code(state, _KernelCode if state.flags.no_cfunc_wrapper else _CodeAtAnAddress)
         passes = PassManager("lean")
         for each in _PASSES:
             passes.add_pass(each)

@@ -1,24 +1,14 @@
-"""What a terminal shows while it waits: a bar after a second, and a word on compiling."""
+"""What a terminal shows while it waits: a bar after a second."""
 
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import TypeVar
 
-from oas._compiling.compiled import WHEN_COMPILING
-from oas._input.terminal.bars import Bar, live_bar, terminal
+from oas._input.terminal.bars import Bar, live_bar
 from oas._simulation.bits.calls import calls_so_far
 
 T = TypeVar("T")
 _LAYOUT = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
-
-
-def _say_compiling() -> None:
-    if terminal():
-        Bar.write("Compiling an engine, in about ten seconds. Later runs reuse it.", sys.stderr)
-
-
-WHEN_COMPILING.append(_say_compiling)
 
 
 def progress(title: str, total: int) -> AbstractContextManager[Bar]:

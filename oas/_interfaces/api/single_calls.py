@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from oas._compiling.compiled.waiting import search_time
 from oas._errors import warn
 from oas._interfaces.api.optimized import asks_to_stop
 from oas._interfaces.api.request import Request, Standing
@@ -101,8 +102,17 @@ class SingleCalls:
 
 @contextmanager
 def _stopping_after(run: Run, seconds: float | None) -> Iterator[None]:
-    """Replaying a journal takes none of them."""
-    clock = threading.Timer(seconds or 0, run.stop, ["seconds"])
+    """Compiling and replaying a journal take none of them."""
+    has_ended = threading.Event()
+
+    def stop_in_time() -> None:
+        deadline = search_time() + (seconds or 0)
+        while not has_ended.wait(min(deadline - search_time(), threading.TIMEOUT_MAX)):
+            if search_time() >= deadline:
+                run.stop("seconds")
+                return
+
+    clock = threading.Thread(target=stop_in_time)
     if seconds is not None:
         if run.lookup and run.lookup.is_replaying:
             run.lookup.after_the_replay = clock.start
@@ -111,4 +121,4 @@ def _stopping_after(run: Run, seconds: float | None) -> Iterator[None]:
     try:
         yield
     finally:
-        clock.cancel()
+        has_ended.set()

@@ -1,10 +1,10 @@
 """How far a run in rounds has come, and whether it must end."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from oas._compiling.compiled.waiting import search_time
 from oas._simulation.bits.asking.asker import Asker
 from oas._simulation.bits.parts import goal_of, slack_of
 
@@ -62,7 +62,7 @@ class Progress:
 
     def start_the_clock(self) -> None:
         if self._limits.seconds is not None:
-            self._deadline = time.monotonic() + self._limits.seconds
+            self._deadline = search_time() + self._limits.seconds
 
     @property
     def _improved_at(self) -> int:
@@ -78,7 +78,7 @@ class Progress:
             return "patience"
         if self.budget is not None and self._asker.evaluations >= self.budget:
             return "budget"
-        if self._deadline is not None and time.monotonic() >= self._deadline:
+        if self._deadline is not None and search_time() >= self._deadline:
             return "seconds"
         return None
 
