@@ -15,6 +15,7 @@ from oas._compiling.compiled.checking import IS_CHECKED, NAME, checked, fault_wo
 from oas._compiling.compiled.jit import CFunction, Compiled, at_an_address
 from oas._compiling.compiled.lowering import Context, NumbaType, data_of, numba_type
 from oas._compiling.compiled.memory import Address, Words
+from oas._compiling.compiled.state import Addressed
 
 Intrinsic = tuple[object, Compiled]
 """A signature, and the function that generates its code."""
@@ -114,3 +115,9 @@ class Callback:
 def for_python(function: CFunction) -> Callable[[Address], float]:
     """A function of one state, which takes that state's address. Other threads run meanwhile."""
     return checked(ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p)(function.address))
+
+
+def call_from_python(function: CFunction, *arguments: Addressed) -> float:
+    """Within a callback, whose caller looks for faults."""
+    kind = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_void_p] * len(arguments))
+    return kind(function.address)(*(argument.address for argument in arguments))

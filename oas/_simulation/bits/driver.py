@@ -99,7 +99,7 @@ class Driver:
             self.selector = selector_for(job, self.turn)
         else:
             self.selector = compiled_selector(_agent.select, setup.agent)
-        self.stages = Stages(job, self.space, self.x, setup.shares_state, self._archive)
+        self.stages = Stages(job, self.space, self.x, self.turn, setup.shares_state, self._archive)
         for member in self.stages.members:
             if isinstance(member, OutsideSearch) and self.added_noise:
                 member.on_winner = self.added_noise.note_winner
@@ -130,6 +130,7 @@ class Driver:
         callbacks.append(self.movement.test if self.movement else None)
         for member in self.stages.members:
             callbacks += member.callbacks
+        callbacks += self.stages.stand_ins
         callbacks += [model.callback for model in self.stages.models]
         self._callbacks = [each for each in (*callbacks, *self.evaluator.callbacks) if each]
         self._advance = for_python(native(advance, Loop))

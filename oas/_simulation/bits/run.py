@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from oas._compiling.compiled.ahead import compiling_ahead
 from oas._compiling.compiled.contents import Contents, contents_of, restore
 from oas._compiling.compiled.native import Callback
 from oas._compiling.user.importing.generators import (
@@ -25,6 +26,7 @@ from oas._errors import OasError, warn
 from oas._plan.job import Job
 from oas._search.moves.assembly import STUCK, Movement
 from oas._simulation.bits.driver import Driver, Setup
+from oas._simulation.bits.stages import turns_to_compile
 from oas._simulation.bits.users.member import Saved
 from oas._simulation.bits.users.noise import Noise, noise_if_any
 from oas._simulation.bits.watch import Watch
@@ -277,7 +279,8 @@ def opened_run(
     has_loaded_members = any(stage.user_part and stage.user_part.code for stage in job.plan)
     seeded_by_members = global_generators() if has_loaded_members else []
     noises = nullcontext() if setup.evaluator else noise_if_any(job)
-    with imports.active(job.user_code), restoring(seeded_by_members), noises as noise:
+    helper = compiling_ahead(turns_to_compile(job))
+    with imports.active(job.user_code), restoring(seeded_by_members), noises as noise, helper:
         run = Run(job, noise, setup, listener)
         try:
             yield run

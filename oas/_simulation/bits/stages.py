@@ -1,13 +1,18 @@
 """A job's stages, in the form that the compiled loop calls."""
 
+import weakref
 from collections.abc import Callable, Hashable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from oas._compiling.compiled.ahead import Task
 from oas._compiling.compiled.fields import DeclarationError
+from oas._compiling.compiled.jit import CFunction
+from oas._compiling.compiled.native import Callback, call_from_python
 from oas._compiling.compiled.state import Rows, Shared, State
+from oas._compiling.compiled.turn import Turn
 from oas._errors import OasError
 from oas._input.setting import Values
 from oas._plan.job import Job
@@ -18,6 +23,7 @@ from oas._problems.spaces.strings import Strings
 from oas._search.algorithm_parts.acceptance import acceptance_of
 from oas._search.algorithm_parts.algorithm import Algorithm
 from oas._search.algorithm_parts.turn import Parts, compiled_turn
+from oas._search.moves.flips import OnBits
 from oas._simulation.archive.archive import Archive
 from oas._simulation.bits.loop import StageRow
 from oas._simulation.bits.modelling import Modelling
@@ -37,12 +43,22 @@ class _Fixed(NamedTuple):
     sizes: dict[str, int]
 
 
+class _TurnKind(NamedTuple):
+    """Stages that share it share their machine code."""
+
+    algorithm: str
+    parts: Parts
+    fields: type[OnBits]
+    state: type[State]
+
+
 class Stages:
     def __init__(
         self,
         job: Job,
         space: Space,
         x: np.ndarray,
+        turn: Turn,
         shares_state: bool,
         archive: Callable[[], Archive],
     ) -> None:
@@ -58,6 +74,7 @@ class Stages:
         self.models: list[Modelling] = []
         self.states: list[State] = []
         sharing: Shared = {}
+        by_turn: dict[_TurnKind, list[int]] = {}
         for index, stage in enumerate(job.plan):
             if stage.user_part:
                 kind = OutsideSearch if "search" in stage.settings else Operator
@@ -71,10 +88,11 @@ class Stages:
             else:
                 state = stage.method.state(sizes, sharing)
             self.states.append(state)
+            turn_kind = _TurnKind(
+                stage.algorithm, fixed[index].parts, stage.method.fields, type(state)
+            )
+            by_turn.setdefault(turn_kind, []).append(index)
             row = {
-                "take_turn": compiled_turn(
-                    stage.algorithm, fixed[index].parts, stage.method.fields, type(state)
-                ),
                 "settings": fixed[index].settings,
                 "state": state,
                 "has_levels": stage.varies_by_level,
@@ -82,6 +100,45 @@ class Stages:
                 "group": groups[index],
             }
             self.rows.fill(index, row)
+        self._turn = turn
+        self._settings = [each.settings for each in fixed]
+        self.stand_ins = [self._stand_in(kind, stages) for kind, stages in by_turn.items()]
+
+    def _stand_in(self, kind: _TurnKind, stages: list[int]) -> Callback:
+        """Many stages are never entered, so each is compiled in its first turn."""
+        owner = weakref.proxy(
+            self
+        )  # A callback lives until the collector comes, and states are large.
+        stand_in = Callback(
+            lambda: owner._first_turn(kind, stages), f"the algorithm {kind.algorithm}"
+        )
+        self.rows.fill(np.array(stages), {"take_turn": stand_in})
+        return stand_in
+
+    def _first_turn(self, kind: _TurnKind, stages: list[int]) -> float:
+        """The loop has read the stand-in's address already, so this takes the turn too."""
+        take_turn = compiled_turn(*kind)
+        self.rows.fill(np.array(stages), {"take_turn": take_turn})
+        stage = self._turn.stage
+        return call_from_python(take_turn, self._turn, self._settings[stage], self.states[stage])
+
+
+def turns_to_compile(job: Job) -> list[Task]:
+    """The second stage first: the run itself may come to its first before any helper could."""
+    shipped = [stage for stage in job.plan if not stage.user_part and not stage.varies_by_level]
+    by_algorithm = list({(stage.algorithm, *stage.settings): stage for stage in shipped}.values())
+    ordered = [*by_algorithm[1:2], *by_algorithm[:1], *by_algorithm[2:]]
+    return [partial(_compile_turn, stage, job.bits) for stage in ordered]
+
+
+def _compile_turn(stage: PlanStage, n: int) -> CFunction:
+    method = stage.method
+    parts = _parts_of(stage, values_on(stage, Strings(n)), n)
+    return compiled_turn(stage.algorithm, parts, method.fields, method.state)
+
+
+def _parts_of(stage: PlanStage, values: Values, n: int) -> Parts:
+    return stage.method.parts(values, n)._replace(reevaluates=stage.reevaluates)
 
 
 def _groups(job: Job, fixed: list[_Fixed], shares_state: bool) -> list[int]:
@@ -135,8 +192,7 @@ def _fixed(stage: PlanStage, space: Space) -> _Fixed:
                 f"policy: {stage.algorithm} needs a table of probabilities for each different row, "
                 "and these would take over 1 GiB; use fewer different values"
             )
-    parts = method.parts(values, n)._replace(reevaluates=stage.reevaluates)
-    return _Fixed(parts, settings, dict(method.sizes(values, n)))
+    return _Fixed(_parts_of(stage, values, n), settings, dict(method.sizes(values, n)))
 
 
 def _in_parts(method: Algorithm, values: Values) -> Iterator[tuple[np.ndarray | slice, Values]]:
