@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oas._compiling.compiled.jit import compiled, inlined
+from oas._compiling.compiled.jit import inlined, kernel
 from oas._problems.spaces.product import Product
 
 
@@ -32,10 +32,10 @@ def _apart(one: float, other: float) -> float:
     return square if square < 1.0 else 1.0
 
 
-@compiled
-def distances(rows: np.ndarray, columns: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """From each point that has a row to each that has a column."""
-    result = np.zeros((len(rows), columns.shape[1]))
+@kernel
+def _add_distances(
+    rows: np.ndarray, columns: np.ndarray, weights: np.ndarray, result: np.ndarray
+) -> None:
     for point in range(len(rows)):
         own = result[point]
         for feature in range(len(weights)):
@@ -44,23 +44,25 @@ def distances(rows: np.ndarray, columns: np.ndarray, weights: np.ndarray) -> np.
             others = columns[feature]
             for other in range(len(own)):
                 own[other] += weight * _apart(value, others[other])
+
+
+def distances(rows: np.ndarray, columns: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """From each point that has a row to each that has a column."""
+    result = np.zeros((len(rows), columns.shape[1]))
+    _add_distances(rows, columns, weights, result)
     return result
 
 
-@compiled
-def distances_near(
+@kernel
+def _add_changes(
     centre: np.ndarray,
-    centres_distances: np.ndarray,
     rows: np.ndarray,
     columns: np.ndarray,
     weights: np.ndarray,
-) -> np.ndarray:
-    """The same, and faster for points that share most of their features with the centre."""
-    result = np.empty((len(rows), columns.shape[1]))
+    result: np.ndarray,
+) -> None:
     for point in range(len(rows)):
         own = result[point]
-        for other in range(len(own)):
-            own[other] = centres_distances[other]
         for feature in range(len(weights)):
             before = centre[feature]
             value = rows[point, feature]
@@ -70,13 +72,24 @@ def distances_near(
                 for other in range(len(own)):
                     change = _apart(value, others[other]) - _apart(before, others[other])
                     own[other] += weight * change
+
+
+def distances_near(
+    centre: np.ndarray,
+    centres_distances: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    weights: np.ndarray,
+) -> np.ndarray:
+    """The same, and faster for points that share most of their features with the centre."""
+    result = np.empty((len(rows), columns.shape[1]))
+    result[:] = centres_distances
+    _add_changes(centre, rows, columns, weights, result)
     return result
 
 
-@compiled
-def sums_over_pairs(rows: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """For each feature: its distances without a weight, each pair once and times its factor."""
-    sums = np.zeros(rows.shape[1])
+@kernel
+def _add_over_pairs(rows: np.ndarray, factors: np.ndarray, sums: np.ndarray) -> None:
     for point in range(len(rows)):
         one = rows[point]
         for other in range(point):
@@ -84,4 +97,10 @@ def sums_over_pairs(rows: np.ndarray, factors: np.ndarray) -> np.ndarray:
             another = rows[other]
             for feature in range(len(sums)):
                 sums[feature] += factor * _apart(one[feature], another[feature])
+
+
+def sums_over_pairs(rows: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """For each feature: its distances without a weight, each pair once and times its factor."""
+    sums = np.zeros(rows.shape[1])
+    _add_over_pairs(rows, factors, sums)
     return sums
