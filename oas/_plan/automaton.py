@@ -93,3 +93,7 @@ def taken_transition(
         if left < 0:
             return transition
     return last
+
+
+def has_cycles(automaton: Automaton) -> bool:
+    return automaton.cycle < len(automaton.states)

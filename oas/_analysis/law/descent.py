@@ -126,3 +126,14 @@ class Descent:
 def _likeliest(choices: Distribution) -> int:
     row, _ = max(choices, key=lambda choice: choice[1])
     return row
+
+
+def compile_descent(job: Job) -> None:
+    """By a descent through no levels, which needs no tables."""
+    states = automaton(job.plan, job.n)
+    nothing = np.zeros(0)
+    no_table = np.zeros((0, 0, 0))
+    levels = TableBlock(0, nothing, no_table, no_table, np.zeros(0, np.int64))
+    best = np.zeros(1, np.int16)
+    block = Block(levels, np.zeros((0, 0)), states, cycles_of(states), best, nothing)
+    descend(block, Wanted(0, False, nothing, nothing, nothing), flow_for(0, 0, 1, 0))

@@ -43,8 +43,8 @@ from oas._analysis.law.lanes import (
 from oas._analysis.law.transform import NEGLIGIBLE, Measure
 from oas._analysis.levelwise.cycles import VANISHING
 from oas._analysis.levelwise.tables import is_tabled
-from oas._compiling.compiled.jit import helper, inlined, kernel
-from oas._plan.automaton import START, open_transitions
+from oas._compiling.compiled.jit import helper, inlined, kernel, specialised
+from oas._plan.automaton import START, has_cycles, open_transitions
 
 _LOST, _ALIVE, _GAINED, _SPENT = map(int, list(Measure)[1:])
 _RAREST_GAIN = 1e-14
@@ -177,8 +177,18 @@ def _stay(block: Block, wanted: Wanted, flow: Flow, state: int, column: int, cel
         set_line(cell, 0.0, 1.0, first)
 
 
-@kernel
-def descend(block: Block, wanted: Wanted, flow: Flow) -> None:
+@inlined
+def _go_round(block: Block, wanted: Wanted, flow: Flow, column: int, slot: int) -> None:
+    set_up_cycles(block, wanted, flow, column)
+    add_returns(block, wanted, flow, slot)
+
+
+@inlined
+def _nothing_returns(block: Block, wanted: Wanted, flow: Flow, column: int, slot: int) -> None:
+    pass
+
+
+def _descend(block: Block, wanted: Wanted, flow: Flow) -> None:
     """Empty one block of levels."""
     automaton = block.automaton
     for column in range(block.prices.shape[1] - 1, -1, -1):
@@ -189,8 +199,7 @@ def descend(block: Block, wanted: Wanted, flow: Flow) -> None:
         _keep_in_range(flow, slot)
         for state, own in enumerate(automaton.states):
             if state == automaton.cycle:
-                set_up_cycles(block, wanted, flow, column)
-                add_returns(block, wanted, flow, slot)
+                _go_round(block, wanted, flow, column, slot)
             cell = flow.ring[state, slot]
             if not flow.is_filled[state, slot]:
                 continue
@@ -205,3 +214,13 @@ def descend(block: Block, wanted: Wanted, flow: Flow) -> None:
                     add(flow.ring[target, slot], automaton.probabilities[transition], cell)
                     flow.is_filled[target, slot] = True
             clear(cell)
+
+
+_WITH_CYCLES = kernel(specialised(_descend, "with_cycles"))
+_WITHOUT_CYCLES = kernel(specialised(_descend, "without_cycles", _go_round=_nothing_returns))
+
+
+def descend(block: Block, wanted: Wanted, flow: Flow) -> None:
+    """Most rules have no cycles, and need not wait for that code to be compiled."""
+    own = _WITH_CYCLES if has_cycles(block.automaton) else _WITHOUT_CYCLES
+    own(block, wanted, flow)

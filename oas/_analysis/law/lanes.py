@@ -3,11 +3,13 @@
 Such **lanes** are an array of all real parts and then all imaginary parts. So a processor works on
 several at once, which it does not do for an array of complex numbers, or in a loop that writes to
 two arrays. A result must not be one of its operands.
+
+The loops are not inlined: the compiler would take seconds over their many copies.
 """
 
 import numpy as np
 
-from oas._compiling.compiled.jit import inlined
+from oas._compiling.compiled.jit import helper, inlined
 
 Lanes = np.ndarray
 
@@ -29,25 +31,25 @@ def size_of(value: complex) -> float:
     return abs(value.real) + abs(value.imag)
 
 
-@inlined
+@helper
 def clear(out: Lanes) -> None:
     for i in range(len(out)):
         out[i] = 0.0
 
 
-@inlined
+@helper
 def add(out: Lanes, factor: float, lanes: Lanes) -> None:
     for i in range(len(out)):
         out[i] += factor * lanes[i]
 
 
-@inlined
+@helper
 def add_constant(out: Lanes, constant: float) -> None:
     for i in range(len(out) // 2):
         out[i] += constant
 
 
-@inlined
+@helper
 def set_line(out: Lanes, constant: float, factor: float, lanes: Lanes) -> None:
     """To constant + factor · lanes."""
     for i in range(len(out)):
@@ -60,7 +62,7 @@ def parts_of(lanes: Lanes) -> tuple[np.ndarray, np.ndarray]:
     return lanes[: len(lanes) // 2], lanes[len(lanes) // 2 :]
 
 
-@inlined
+@helper
 def set_product(out: Lanes, left: Lanes, right: Lanes) -> None:
     real, imaginary = parts_of(out)
     a, b = parts_of(left)
@@ -81,7 +83,7 @@ def _inverse(real: float, imaginary: float) -> tuple[float, float]:
     return x * factor, -y * factor
 
 
-@inlined
+@helper
 def set_quotient(out: Lanes, left: Lanes, right: Lanes) -> None:
     real, imaginary = parts_of(out)
     a, b = parts_of(left)
@@ -94,7 +96,7 @@ def set_quotient(out: Lanes, left: Lanes, right: Lanes) -> None:
         imaginary[i] = a[i] * y + b[i] * x
 
 
-@inlined
+@helper
 def add_sizes(out: np.ndarray, lanes: Lanes) -> None:
     real, imaginary = parts_of(lanes)
     for i in range(len(real)):

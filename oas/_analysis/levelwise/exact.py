@@ -8,7 +8,7 @@ import numpy as np
 from oas._analysis.levelwise.best import choices_for
 from oas._analysis.levelwise.cycles import cycles_of
 from oas._analysis.levelwise.exact_cycles import Course, system_for
-from oas._analysis.levelwise.exact_kernel import MomentFlow, descend
+from oas._analysis.levelwise.exact_kernel import MomentFlow, descent_for
 from oas._analysis.levelwise.start import start_distribution
 from oas._analysis.levelwise.tables import (
     CROSSED,
@@ -64,6 +64,7 @@ class _Descent:
 
     def cross(self, block: TableBlock, prices: np.ndarray) -> np.ndarray:
         """Return the mean evaluations as [stage, column], and a last column of zeros."""
+        descend = descent_for(self.automaton)
         width = len(block.distances)
         flow = self.flow._replace(costs=np.zeros((len(prices), width + 1)))
         stage, column = descend(self._course, block, prices, width, flow, self._system)

@@ -1,6 +1,7 @@
 """Probability flows down the levels of one block, carrying two moments of the time."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,15 @@ from oas._analysis.levelwise.moments import (
     then,
 )
 from oas._analysis.levelwise.tables import CROSSED, TableBlock
-from oas._compiling.compiled.jit import inlined, kernel
-from oas._plan.automaton import NOWHERE, START, AutomatonState, open_transitions
+from oas._compiling.compiled.jit import inlined, kernel, specialised
+from oas._plan.automaton import (
+    NOWHERE,
+    START,
+    Automaton,
+    AutomatonState,
+    has_cycles,
+    open_transitions,
+)
 from oas._search.transitions.onemax import TIE
 
 
@@ -98,8 +106,19 @@ def _stay(
     return then(here, give_up)
 
 
-@kernel
-def descend(
+@inlined
+def _nothing_returns(
+    course: Course,
+    block: TableBlock,
+    prices: np.ndarray,
+    column: int,
+    cells: np.ndarray,
+    system: System,
+) -> int:
+    return CROSSED
+
+
+def _descend(
     course: Course,
     block: TableBlock,
     prices: np.ndarray,
@@ -148,3 +167,12 @@ def descend(
                     if state.unswitched:
                         flow.first_switch[d] += takes_exit * probability
     return CROSSED, 0
+
+
+_WITH_CYCLES = kernel(specialised(_descend, "with_cycles"))
+_WITHOUT_CYCLES = kernel(specialised(_descend, "without_cycles", add_returns=_nothing_returns))
+
+
+def descent_for(automaton: Automaton) -> Callable[..., tuple[int, int]]:
+    """Most rules have no cycles, and need not wait for that code to be compiled."""
+    return _WITH_CYCLES if has_cycles(automaton) else _WITHOUT_CYCLES
