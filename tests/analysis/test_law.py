@@ -224,3 +224,17 @@ def test_a_distribution_that_ends_has_no_nan_past_its_end():
     rule = [Stage("ea", failures=2), Stage("rls")]
     law = oas.law(rule, 3, problem={"name": "unitation", "values": [2, 3, 3, 3]})
     assert law.cdf(np.arange(4, 20)) == pytest.approx(1.0)
+
+
+@pytest.mark.parametrize(("rule", "problem"), [("kfail", "onemax"), ("rls", "jump")])
+def test_random_runtimes_have_the_distribution(rule, problem):
+    """Within 0.014, which the distance of Kolmogorov exceeds once in 1,000 samples."""
+    law = oas.law(rule, 12, problem=problem)
+    sample = law.rvs((2, 10_000), random_state=1)
+    times = np.arange(400)
+    assert np.abs((sample.ravel() <= times[:, None]).mean(axis=1) - law.cdf(times)).max() < 0.014
+    assert np.isinf(sample).mean() == pytest.approx(law.never, abs=0.014)
+    assert law.rvs(random_state=np.random.default_rng(1)) == sample[0, 0]
+    assert law.rvs(0, np.random.RandomState(1)).shape == (0,)
+    with pytest.raises(oas.OasError, match="size: must be a count"):
+        law.rvs(-1)

@@ -1,17 +1,20 @@
 """The distribution of a job's runtime T, its quantiles, and what a run has after a budget."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from oas._analysis.law.circle import Estimate
-from oas._analysis.law.descent import Descent
+from oas._analysis.law.descent import Descent, compile_descent
 from oas._analysis.law.sums import Sums
 from oas._analysis.law.transform import Measure, Points, Transform, Worth
 from oas._analysis.law.valleys import Valleys
 from oas._analysis.solving import as_solved, needs_chain, solve
 from oas._analysis.stalling import possible_stall
+from oas._compiling.compiled.ahead import compiling_ahead
 from oas._errors import OasError, warn
 from oas._plan.job import EVALUATIONS, Job
 from oas._plan.results.expectation import Expectation
@@ -38,11 +41,16 @@ _EXCESS_TILTS = np.array([0.1, 0.5, 0.9, 2.0])
 """Over the deviation."""
 _STRIDES = 2 ** (np.arange(17) / 4)
 
+_Test = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""Whether so many units are enough for these probabilities."""
+
 
 class RuntimeLaw:
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.expectation = _expectation_of(job)
+        tasks = [] if needs_chain(job) else [partial(compile_descent, job)]
+        with compiling_ahead(tasks):
+            self.expectation = _expectation_of(job)
         self._transform = _transform_of(as_solved(job), self.expectation.mean)
         self.unit = self._transform.unit
         self.dearest = self._transform.dearest
@@ -199,22 +207,31 @@ class RuntimeLaw:
         gained, errors = self._summed(sums, budgets)
         return Estimate(self._transform.worth_at_the_start(worth or np.asarray) + gained, errors)
 
+    def sample(self, uniforms: np.ndarray) -> np.ndarray:
+        """By inversion. A sample needs no relative precision in the tails, which is costly."""
+        return self._inverted(uniforms, self._has_nearly_reached)
+
     def quantiles(self, probabilities: np.ndarray) -> np.ndarray:
         """For each probability, the least t from the start point on whose P(T ≤ t) reaches it."""
+        return self._inverted(probabilities, self._has_reached)
+
+    def _inverted(self, probabilities: np.ndarray, has_reached: _Test) -> np.ndarray:
         result = np.full(len(probabilities), np.inf)
         if self.std == 0:
             return np.full(len(probabilities), self.mean)
         is_reached = probabilities < self.ever
-        low, high = self._brackets(probabilities[is_reached])
+        low, high = self._brackets(probabilities[is_reached], has_reached)
         while (is_open := high - low > np.maximum(1, _FINEST_SHARE * high)).any():
             middle = np.floor(low / 2 + high / 2)[is_open]
-            is_enough = self._has_reached(middle, probabilities[is_reached][is_open])
+            is_enough = has_reached(middle, probabilities[is_reached][is_open])
             high[is_open] = np.where(is_enough, middle, high[is_open])
             low[is_open] = np.where(is_enough, low[is_open], middle)
         result[is_reached] = self.first + self.unit * high
         return result
 
-    def _brackets(self, probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _brackets(
+        self, probabilities: np.ndarray, has_reached: _Test
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Units that are too few, and enough. Steps from the mean stay among few circles."""
         is_finite = math.isfinite(self.mean)
         guess = np.full(
@@ -226,13 +243,18 @@ class RuntimeLaw:
         is_open = np.ones(len(probabilities), bool)
         while is_open.any():
             is_enough = np.zeros(len(probabilities), bool)
-            is_enough[is_open] = self._has_reached(guess[is_open], probabilities[is_open])
+            is_enough[is_open] = has_reached(guess[is_open], probabilities[is_open])
             high = np.where(is_open & is_enough, guess, high)
             low = np.where(is_open & ~is_enough, guess, low)
             guess = np.where(is_enough, guess - step, guess + step)
             is_open &= (low < guess) & (guess < high) & (guess < LATEST / self.unit)
             step *= 2
         return low, high
+
+    def _has_nearly_reached(self, units: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+        times = self.first + self.unit * units.astype(float)
+        values, errors = self._summed(self._sums[Measure.FINISHED], times)
+        return values + errors >= probabilities
 
     def _has_reached(self, units: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
         times = self.first + self.unit * units.astype(float)

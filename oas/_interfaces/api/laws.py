@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from oas._analysis.law.runtime import RuntimeLaw
 
 Numbers = float | np.ndarray
+Seed = int | np.random.Generator | np.random.RandomState | None
 _BAR = "the distribution: {elapsed}"
 
 
@@ -60,6 +61,23 @@ class Law:
     def ppf(self, q: ArrayLike) -> Numbers:
         """The least t with P(T ≤ t) ≥ q. It is infinite if there is none."""
         return self._each("q", q, self._law.quantiles, least=0, most=1)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Numbers:
+        """Random runtimes, in an array of the shape `size`, or else a single one.
+
+        `random_state` is a seed, or a generator of NumPy's. A run that never ends is infinite.
+        """
+        try:
+            is_legacy = isinstance(random_state, np.random.RandomState)
+            rng = random_state if is_legacy else np.random.default_rng(random_state)
+        except (TypeError, ValueError):
+            fault = f"must be a seed from 0 up or a generator, not {shortened(random_state)}"
+            raise OasError(f"random_state: {fault}") from None
+        try:
+            uniform = rng.random(size)  # type: ignore[union-attr]
+        except (TypeError, ValueError, MemoryError):
+            raise OasError(f"size: must be a count or a shape, not {shortened(size)}") from None
+        return self._each("size", uniform, self._law.sample)
 
     def best_fitness_mean(self, budget: ArrayLike) -> Numbers:
         """The mean best fitness of runs with this budget."""
