@@ -203,3 +203,20 @@ print(oas.optimize(sum, 9, rule=[oas.Stage("python", search=Threaded)], budget=3
 @pytest.mark.slow
 def test_a_search_with_a_thread_lets_the_process_end():
     assert subprocess.check_output([sys.executable, "-c", THREADED], timeout=120) == b"30\n"
+
+
+@pytest.mark.parametrize("kind", [bool, np.uint8, float])
+def test_a_search_is_told_each_value_of_more_strings_than_are_set_at_once(kind):
+    class Checking:
+        def __init__(self, n, rng):
+            self.n, self.rng = n, rng
+
+        def ask(self):
+            count = self.rng.choice([1, 8, 9, 30])
+            return self.rng.integers(2, size=(count, self.n)).astype(kind)
+
+        def tell(self, strings, values):
+            assert values.tolist() == strings.sum(axis=1).tolist()
+
+    rule = [oas.Stage("python", search=Checking)]
+    assert oas.simulate(rule, 500, runs=2, budget=400).evaluations.min() > 370

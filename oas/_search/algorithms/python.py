@@ -3,9 +3,9 @@
 import math
 
 from oas._compiling.compiled.jit import inlined
-from oas._compiling.compiled.memory import Address, Positions
+from oas._compiling.compiled.memory import Address, Bits, Doubles, Positions
 from oas._compiling.compiled.native import call_address
-from oas._compiling.compiled.state import State, array
+from oas._compiling.compiled.state import State, array, given
 from oas._compiling.compiled.turn import Search
 from oas._input.setting import OFFSPRING, Setting, Values
 from oas._search.algorithm_parts.algorithm import Algorithm
@@ -33,19 +33,39 @@ def _mutant(
     return count, 0
 
 
+class Asked(State):
+    """Some of the strings that a search has asked for, so that few need a call of Python."""
+
+    _is_empty_between_turns = True
+
+    room: int = given()
+    strings: Bits = given("room * n")
+    values: Doubles = array("room")
+
+
 class Searching(State):
     ask: Address
-    """A callback that returns the number of bit strings that the search asks for."""
-    prepare: Address
-    """A callback that fills `positions` with the flips to string `index`, and counts them."""
+    """A callback that counts the strings that the search asks for, and sets the first ones."""
+    go_on: Address
+    """A callback that takes the values of the strings before `index`, and sets the next ones."""
     tell: Address
     """Each of these callbacks returns NaN to fail."""
+    asked: Asked = given()
     is_entering: bool
     parents_fitness: float
     index: int
     positions: Positions = array("n", is_wiped=False)
     value: float
     """The fitness of the string that was evaluated last."""
+
+
+@inlined
+def _flips_to(search: Search, strings: Bits, row: int, flips: Positions) -> int:
+    count = 0
+    for position in range(search.n):
+        flips[count] = position
+        count += strings[row * search.n + position] != search.x[position]
+    return count
 
 
 @inlined
@@ -61,15 +81,17 @@ def _ask_and_tell(
     strings = call_address(state.ask, ())
     if not strings <= allowance:
         return strings if math.isnan(strings) else fitness, winner, 0, 0, 0
+    asked = state.asked
     best = fitness
     winner_count = 0
     for index in range(int(strings)):
         state.index = index
-        answer = call_address(state.prepare, ())
-        if math.isnan(answer):
-            return answer, winner, 0, index, 0
-        count = int(answer)
+        row = index % asked.room
+        if row == 0 and index > 0 and math.isnan(call_address(state.go_on, ())):
+            return math.nan, winner, 0, index, 0
+        count = _flips_to(search, asked.strings, row, state.positions)
         state.value = evaluate(search, fitness, state.positions, count)
+        asked.values[row] = state.value
         if math.isnan(state.value):
             return state.value, winner, 0, index + 1, 0
         if index == 0 or state.value > best:

@@ -4,8 +4,8 @@ import copy
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,16 +15,21 @@ from oas._input.numbers import is_masked, shortened
 from oas._plan.job import Job
 from oas._problems.spaces.space import BadPoint, Space, passes
 from oas._search.algorithm_parts.user_part import UserPart
-from oas._search.algorithms.python import Searching
+from oas._search.algorithms.python import Asked, Searching
 from oas._simulation.bits.users.member import MOST_INFEASIBLE, Member
 
+_BITS_AT_ONCE = 2**12
 
-class _Question(NamedTuple):
+
+@dataclass(slots=True)
+class _Question:
     given: object
     """As the search has put it."""
     is_single: bool
-    codes: np.ndarray
-    is_feasible: np.ndarray
+    strings: np.ndarray
+    """The codes of its feasible points."""
+    is_feasible: np.ndarray | None
+    """For each of its points, if there is a constraint."""
 
 
 class OutsideSearch(Member):
@@ -36,10 +41,16 @@ class OutsideSearch(Member):
         super().__init__(job, part, stage)
         self.name = f"the search {part.name}"
         self.callbacks = [
-            Callback(each, self.name) for each in (self._ask, self._prepare, self._tell)
+            Callback(each, self.name) for each in (self._ask, self._go_on, self._tell)
         ]
-        ask, prepare, tell = self.callbacks
-        self.state = Searching({"n": job.bits}, ask=ask, prepare=prepare, tell=tell)
+        ask, go_on, tell = self.callbacks
+        self._room = max(1, _BITS_AT_ONCE // job.bits)
+        self._all_rows = np.zeros((self._room, job.bits), bool)
+        sizes = {"n": job.bits}
+        asked = Asked(sizes, room=self._room, strings=self._all_rows.view(np.uint8))
+        self._rows = self._all_rows
+        self._values = asked.values
+        self.state = Searching(sizes, ask=ask, go_on=go_on, tell=tell, asked=asked)
         self._space = space
         self._x = x
         self.on_winner: Callable[[np.ndarray], float] | None = None
@@ -74,9 +85,18 @@ class OutsideSearch(Member):
         if self.replay_log.follows_a_guess:
             return math.nan
         self._asked = self.replay_log.answer(self._new_question)
-        self._strings = self._asked.codes[self._asked.is_feasible]
-        self._values: list[float] = []
-        return len(self._strings)
+        self._earlier_values: list[np.ndarray] = []
+        self._set(self._asked.strings)
+        return len(self._asked.strings)
+
+    def _set(self, strings: np.ndarray) -> None:
+        """As many as there is room for."""
+        if len(strings) > self._room:
+            strings = strings[: self._room]
+        if len(strings) != len(self._rows):  # Slicing would take a tenth of a simple search's time.
+            self._rows = self._all_rows[: len(strings)]
+            self._values = self.state.asked.values[: len(strings)]
+        self._rows[...] = strings
 
     def _new_question(self) -> _Question:
         """The first that has a feasible point."""
@@ -87,38 +107,43 @@ class OutsideSearch(Member):
         while infeasible < MOST_INFEASIBLE:
             given = self._methods["ask"]()
             codes = _codes_in(given, space)
-            rows = np.atleast_2d(codes)
-            is_feasible = np.ones(len(rows), bool)
-            if space.feasible:
-                is_feasible[:] = [passes(space, code) for code in rows]
-            question = _Question(given, codes.ndim == 1, rows, is_feasible)
+            is_single = codes.ndim == 1
+            rows = codes[None] if is_single else codes
+            if not space.feasible:
+                return _Question(given, is_single, rows, None)
+            is_feasible = np.array([passes(space, code) for code in rows], bool)
+            question = _Question(given, is_single, rows[is_feasible], is_feasible)
             if is_feasible.any():
                 return question
-            self._answer(question, [])
+            self._answer(question, np.zeros(0))
             infeasible += len(rows)
         raise BadAnswer(f"asked for no feasible point among {infeasible:,}")
 
-    def _prepare(self) -> float:
-        if self.state.index:
-            self._values.append(self.state.value)
-        [positions] = (self._strings[self.state.index] != self._x).nonzero()
-        self.state.positions[: len(positions)] = positions
-        return len(positions)
+    def _go_on(self) -> float:
+        assert self._asked
+        self._earlier_values.append(self._values.copy())
+        self._set(self._asked.strings[self.state.index :])
+        return 0.0
 
     def _tell(self) -> float:
         if self.replay_log.follows_a_guess:
             return math.nan
         assert self._asked
-        values = [*self._values, self.state.value]
+        values = self._values
+        if self._earlier_values:
+            values = np.concatenate([*self._earlier_values, values])
         self.replay_log.answer(partial(self._answer, self._asked, values))
         if self.on_winner:
-            return self.on_winner(self._strings[values.index(max(values))])
+            return self.on_winner(self._asked.strings[values.argmax()])
         return 0.0
 
-    def _answer(self, question: _Question, feasible_values: list[float]) -> None:
+    def _answer(self, question: _Question, feasible_values: np.ndarray) -> None:
         """A point that is not feasible is free, and has the worst value."""
-        values = np.full(len(question.codes), -math.inf)
-        values[question.is_feasible] = feasible_values
+        if question.is_feasible is None:
+            values = feasible_values.copy()
+        else:
+            values = np.full(len(question.is_feasible), -math.inf)
+            values[question.is_feasible] = feasible_values
         self._methods["tell"](question.given, values.item() if question.is_single else values)
 
 
@@ -138,7 +163,7 @@ def _codes_in(answer: object, space: Space) -> np.ndarray:
 
 def _strings_in(answer: object, n: int) -> np.ndarray:
     """One string, or a row for each of several."""
-    if is_masked(answer):
+    if type(answer) is not np.ndarray and is_masked(answer):
         raise BadAnswer("asked for a string with a masked entry")
     try:
         strings = np.asarray(answer)
@@ -150,9 +175,13 @@ def _strings_in(answer: object, n: int) -> np.ndarray:
         raise BadAnswer(f"asked for {shortened(answer)}, which is not zeros and ones")
     if strings.shape[-1] != n:
         raise BadAnswer(f"asked for a string of {strings.shape[-1]} bits, and n is {n}")
+    if strings.dtype.kind != "O":  # Comparing bytes is the quickest way to see that all is well.
+        ones = strings.astype(bool)
+        if ones.astype(strings.dtype).tobytes() == strings.tobytes():
+            return ones
     ones = strings == 1
-    is_bit = ones | (strings == 0)
-    if not is_bit.all():
-        wrong = strings[~is_bit].tolist()[0]
+    is_wrong = strings != ones
+    if is_wrong.any():
+        wrong = strings[is_wrong].tolist()[0]
         raise BadAnswer(f"asked for a string with {shortened(wrong)}, which is neither 0 nor 1")
     return ones
