@@ -15,9 +15,10 @@ def _against_ones(
 ) -> float:
     if count == 1:
         return fitness + (1.0 - 2.0 * x[flips[0]])
+    ones = 0  # A sum of whole numbers waits less for each term than one of doubles.
     for i in range(count):
-        fitness += 1.0 - 2.0 * x[flips[i]]
-    return fitness
+        ones += x[flips[i]]
+    return fitness + (count - 2 * ones)
 
 
 class _Hidden(State):

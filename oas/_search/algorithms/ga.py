@@ -120,7 +120,10 @@ def _generation(search: Search, fitness: float, allowance: int, settings: _Gener
         if practical and count == ell:
             continue
         count = mended(search, flips, count)
-        value = evaluate_moves(search, fitness, flips, count)
+        if count == 0 and search.skips_copies:
+            value = fitness
+        else:
+            value = evaluate_moves(search, fitness, flips, count)
         cost = cost + 1
         if math.isnan(value):
             return value, winner, 0, cost, 0

@@ -22,6 +22,8 @@ Offspring = tuple[float, Positions, int, int, int]
 """The best offspring's fitness (NaN to end the search), its flips and their count; the
 evaluations (0 if the allowance does not cover them); and how many copies of the parent follow."""
 
+_FEW = 16
+
 
 class OnBits(Constants):
     """What an iteration finds in its settings. Each algorithm adds its own fields."""
@@ -50,11 +52,32 @@ def flip(search: Search, flips: Positions, count: int) -> None:
 
 
 @inlined
+def _choose_few(rng: Stream, n: int, flips: Positions, count: int) -> None:
+    """Two words note the low and the high digits seen so far. They rule most repeats out."""
+    lows = 0
+    highs = 0
+    for i in range(count):
+        last = n - count + i
+        position = below(rng, last + 1)
+        if (lows >> (position & 63)) & (highs >> (position >> 4 & 63)) & 1:
+            for earlier in range(i):
+                if flips[earlier] == position:
+                    position = last
+                    break
+        lows |= 1 << (position & 63)
+        highs |= 1 << (position >> 4 & 63)
+        flips[i] = position
+
+
+@inlined
 def choose(search: Search, flips: Positions, count: int) -> None:
     """Fill `flips` with `count` different positions, uniformly, by Floyd's method."""
     x = search.x
     if count == 1:
         flips[0] = below(search.rng, search.n)
+        return
+    if count <= _FEW:
+        _choose_few(search.rng, search.n, flips, count)
         return
     for i in range(count):
         last = search.n - count + i
