@@ -15,6 +15,7 @@ __all__: list[str] = []
 
 
 def _main(arguments: list[str]) -> int:
+    from oas._experiments.store.aside import saving_aside
     from oas._experiments.study.schema import find_study, read_study, studies
     from oas._interfaces.cli.flags import parse_flags
 
@@ -27,13 +28,14 @@ def _main(arguments: list[str]) -> int:
     others = list(arguments)
     others.remove(name)
 
-    from oas._interfaces.cli.browsing import print_links
-    from oas._interfaces.cli.studies import check_study, report_on, run_study
+    with saving_aside() as save:
+        from oas._interfaces.cli.browsing import print_links
+        from oas._interfaces.cli.studies import check_study, report_on, run_study
 
-    checked = check_study(path, others)
-    results, failed = run_study(checked)
-    data = checked.data(results)
-    report, page, logged = report_on(checked, data)
+        checked = check_study(path, others)
+        results, failed = run_study(checked)
+        data = checked.data(results)
+        report, page, logged = report_on(checked, data, save)
     for verdict in report.verdicts:
         print(f"{verdict.outcome:14}{verdict.statement}\n{'':14}{verdict.evidence}")
     for caveat in report.caveats:

@@ -11,7 +11,7 @@ from functools import cache
 from typing import Protocol
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy  # It loads scipy.optimize when that is first used.
 
 _PROBE = 1e-4
 """The share of a piece by which a look from its end goes into it."""
@@ -133,5 +133,5 @@ class LevelSearch:
             return cost, value
         options = {"xatol": _PRECISION * (high - low)}
         with np.errstate(invalid="ignore"):
-            found = minimize_scalar(self._cost, bounds=(low, high), options=options)
+            found = scipy.optimize.minimize_scalar(self._cost, bounds=(low, high), options=options)
         return min((self._cost(inside), inside), (float(found.fun), float(found.x)))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import mannwhitneyu
+import scipy  # It loads scipy.stats when that is first used.
 
 from oas._experiments.report.rows import ResultRow
 from oas._experiments.report.table import Cell, Number, Table, number, with_interval
@@ -65,7 +65,7 @@ def contests(store: Store, pairs: Sequence[tuple[ResultRow, ResultRow]]) -> list
         second = outcomes[b.run.run_id]
         both = np.concatenate([first, second], dtype=[("f0", bool), ("f1", float)])
         ranks = np.unique(both, return_inverse=True)[1]
-        test = mannwhitneyu(ranks[: len(first)], ranks[len(first) :])
+        test = scipy.stats.mannwhitneyu(ranks[: len(first)], ranks[len(first) :])
         effects.append(1 - test.statistic / (len(first) * len(second)))
         probabilities.append(np.nan_to_num(test.pvalue, nan=1.0))
     order = np.argsort(probabilities)

@@ -37,6 +37,14 @@ from mlflow.entities import Metric, Param, RunTag
 logging.getLogger("urllib3").setLevel(logging.ERROR)
 
 
+def load_for_databases() -> None:
+    """Do now what the first client of a database would take a second for."""
+    import mlflow.store.tracking.sqlalchemy_store  # noqa: F401
+    from sqlalchemy.orm import configure_mappers
+
+    configure_mappers()
+
+
 def create_database(uri: str) -> None:
     MlflowClient(uri).search_experiments(max_results=1)
 

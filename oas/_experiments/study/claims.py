@@ -8,7 +8,7 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from scipy import stats
+import scipy  # It loads scipy.stats when that is first used.
 
 from oas._experiments.report.mathematics import authored
 from oas._experiments.report.notation import formula_text
@@ -190,7 +190,7 @@ def _faster(claim: Claim, curves: Sequence[Curve]) -> Judged:
 
 def _agreement(claim: Claim, curves: Sequence[Curve]) -> Judged:
     errors = np.abs(np.concatenate([curve.y for curve in curves]))
-    limit = stats.norm.isf(_FALSE_ALARM / 2 / len(errors))
+    limit = scipy.stats.norm.isf(_FALSE_ALARM / 2 / len(errors))
     return bool(errors.max() <= limit), (
         f"The largest of {len(errors)} differences is {errors.max():.2f} standard errors; "
         f"chance exceeds {limit:.2f} once in {1 / _FALSE_ALARM:.0f} studies."

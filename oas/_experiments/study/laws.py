@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import stats
+import scipy  # It loads scipy.stats when that is first used.
 
 from oas._analysis.law.dominance import LEAST_PROBABILITY, Dominance, Lag, dominance
 from oas._experiments.report.grouping import TASK
@@ -54,8 +54,8 @@ def _sampled_tail(data: Data, row: ResultRow) -> Curve:
         times = np.unique(np.rint(np.linspace(finished.min(), finished.max() - 1, _SAMPLED_POINTS)))
     longer = (runtimes > times[:, None]).sum(axis=1)
     shorter = len(runtimes) - longer
-    low = np.nan_to_num(stats.beta.ppf(0.025, longer, shorter + 1), nan=0.0)
-    high = np.nan_to_num(stats.beta.ppf(0.975, longer + 1, shorter), nan=1.0)
+    low = np.nan_to_num(scipy.stats.beta.ppf(0.025, longer, shorter + 1), nan=0.0)
+    high = np.nan_to_num(scipy.stats.beta.ppf(0.975, longer + 1, shorter), nan=1.0)
     shares = longer / len(runtimes)
     return curve_of(row, times, shares, np.array([shares - low, high - shares]))
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import mannwhitneyu
+import scipy  # It loads scipy.stats when that is first used.
 
 from oas._errors import OasError
 from oas._experiments.report.grouping import rule_texts
@@ -75,7 +75,7 @@ def _on_one_problem(
 
     def beats(label: str, rival: str) -> bool:
         """Ranks alone would miss a few runs that get stuck."""
-        if mannwhitneyu(hits[label], hits[rival], alternative="less").pvalue >= level:
+        if scipy.stats.mannwhitneyu(hits[label], hits[rival], alternative="less").pvalue >= level:
             return False
         return ratio_interval(samples[label], samples[rival]).high < 1
 

@@ -16,6 +16,7 @@ from oas._experiments.report.page import Report, report_record, write_report
 from oas._experiments.report.plots import Format
 from oas._experiments.report.provenance import Provenance, provenance_of
 from oas._experiments.report.rows import Labelled, ResultRow, rows_of
+from oas._experiments.store.aside import Save, save_here
 from oas._experiments.store.copying import difference
 from oas._experiments.store.record import Stored
 from oas._experiments.store.store import Store
@@ -227,10 +228,13 @@ def _compared(fresh: Results, before: Results) -> str:
     return "\n".join([f"{opening} (before and now):", *lines[:_MOST_DIFFERENCES]])
 
 
-def report_on(checked: CheckedStudy, data: Data) -> tuple[Report, Path, Stored]:
+def report_on(
+    checked: CheckedStudy, data: Data, save: Save = save_here
+) -> tuple[Report, Path, Stored]:
     """The report, its page, and the run that holds it."""
     name = checked.path.stem
     report = assemble(checked.study, data, checked.format)
     written = write_report(report, data.store.output / "reports" / name, checked.made_with)
     record = report_record(name, report, written, checked.sweep, checked.made_with.command)
-    return report, written.page, data.store.save(record)
+    logged = data.store.find(record.identity, record.files) or save(data.store, record)
+    return report, written.page, data.store.join(logged, record)
