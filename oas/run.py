@@ -1,8 +1,8 @@
 """Run switching rules and log them to MLflow.
 
-  python -m oas.run switch=kfail n=2^10,2^14 -m           -m sweeps over a,b,c
-  python -m oas.run switch=distance 'switch.distance=n/ln(n)^2' n=2^10..2^16
-  python -m oas.run switch=kfail,hh engine=exact n=2^20 -m
+  python -m oas.run switch=kfail "n=2^10,2^14" -m         -m sweeps over a,b,c
+  python -m oas.run switch=distance "switch.distance=n/ln(n)^2" "n=2^10..2^16"
+  python -m oas.run switch=kfail,hh engine=exact "n=2^20" -m
   python -m oas.run problem=leadingones n=100 algorithm=ea
   python -m oas.run experiment=theorem_5_1
 

@@ -6,9 +6,12 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from oas._input.terminal.logins import without_login
+
+_SIZE_WITHOUT_ITS_CARET = re.compile(r"(?<!\d)(2)(1\d|2[0-6])(?!\d)")
+_COUNT_WITHOUT_ITS_CARET = re.compile(r"(?<!\d)(10)([3-9])(?!\d)")
 
 
 def command_line(module: str, arguments: Iterable[str]) -> str:
@@ -37,3 +40,14 @@ def _for_windows(word: str) -> str:
     if re.fullmatch(r"[\w=:./\\+-]+", word):
         return word
     return subprocess.list2cmdline([f" {word}"]).replace(" ", "", 1)
+
+
+def lost_carets(arguments: Iterable[str]) -> Iterator[str]:
+    """cmd.exe drops a ^ outside quotes, so that n=2^10 arrives as n=210. A warning for each."""
+    for argument in arguments:
+        key, _, value = argument.partition("=")
+        if key in ("n", "budget", "runs") and re.fullmatch(r"[\d,.\[\]]+", value):
+            meant = _SIZE_WITHOUT_ITS_CARET.sub(r"\1^\2", value)
+            meant = _COUNT_WITHOUT_ITS_CARET.sub(r"\1^\2", meant)
+            if meant != value:
+                yield f'{argument}: cmd.exe drops each ^; if you meant powers, type "{key}={meant}"'

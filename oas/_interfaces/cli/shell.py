@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from oas._errors import OasError, OasWarning
+from oas._input.terminal.command_line import lost_carets
 from oas._input.terminal.logins import without_login, without_logins
 from oas._simulation.calling.processes import kill_descendants
 
@@ -23,7 +24,9 @@ def run_command(
 ) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            # Windows would write a file in its code page, which has no λ.
+            is_left_open = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if is_left_open else None, errors="replace")
     if {"-h", "--help"} & set(sys.argv):
         print((usage or "").strip())
         sys.exit(0)
@@ -37,6 +40,9 @@ def run_command(
     # Imports make a million lasting objects. Scanning them, now and at exit, takes a second.
     gc.set_threshold(200_000)
     arguments = sys.argv[1:]
+    if sys.platform == "win32":
+        for message in lost_carets(arguments):
+            complain(message, "warning")
     sys.argv[1:] = []  # Workers inherit it, and a user's module may parse it.
     try:
         status = main(arguments)

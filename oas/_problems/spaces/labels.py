@@ -20,7 +20,7 @@ from oas._problems.spaces.contents import content_digest
 _PLAIN = re.compile(r"[^\W\d]([\w ./+:()-]*[\w)])?")
 _RESERVED = {"none", "null", "nan", "na", "n/a", "inf", "infinity", "true", "false", "fitness"}
 _WITH_DIGEST = re.compile(r"""['"](.*) #([0-9a-f]{6})['"]""")
-_ADDRESS = re.compile(r" at 0x[0-9a-f]+")
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
 class Labelled:

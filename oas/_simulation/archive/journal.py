@@ -5,9 +5,10 @@ A seeded run is a function of the values that it has seen, so nothing else needs
 
 import os
 import shutil
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from oas._errors import OasError, warn
@@ -115,7 +116,7 @@ class JournalFile(Journal):
             text = text_of(rows, self._space, format, has_header=self._format == 0)
             self._write_whole(b"\n" + text if self._lacks_a_line_break else text)
             if must_sync:
-                os.fsync(self._file.fileno())
+                _force_onto_the_disk(self._file.fileno())
         except OSError as error:
             raise OasError(
                 f"{self.name}: cannot be written: {error.strerror}. Its whole rows are safe, so "
@@ -143,7 +144,7 @@ class JournalFile(Journal):
             with draft.open("wb") as file:
                 file.write(text_of(self.rows, self._space, format, has_header=True))
                 file.flush()
-                os.fsync(file.fileno())
+                _force_onto_the_disk(file.fileno())
             shutil.copymode(path, draft)
             self.close()  # Windows replaces no file that is open.
             draft.replace(path)
@@ -197,6 +198,15 @@ class JournalFile(Journal):
         rescue.append(rows, must_sync=True)
         rescue.close()
         return path
+
+
+def _force_onto_the_disk(descriptor: int) -> None:
+    os.fsync(descriptor)
+    if sys.platform == "darwin":  # There, fsync leaves the data in the drive's own cache.
+        import fcntl
+
+        with suppress(OSError):  # A network's file system may lack it.
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
 
 
 @contextmanager

@@ -1,10 +1,10 @@
 """Calls that are made at once, each as a future."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, as_completed
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from oas._errors import OasError, describe
-from oas._simulation.calling.outcomes import KILLED, Call, Outcome, Receiver
+from oas._simulation.calling.outcomes import KILLED, SECONDS_PER_WAIT, Call, Outcome, Receiver
 
 Submit = Callable[[Call], Future[Outcome]]
 
@@ -16,7 +16,7 @@ def call_at_once(submit: Submit, calls: Sequence[Call], receive: Receiver) -> No
     try:
         for call in calls:
             under_way[submit(call)] = call
-        for future in as_completed(list(under_way)):
+        for future in _as_they_end(list(under_way)):
             if _has_lost_its_dask_worker(future) and len(calls) > 1:
                 suspects.append(under_way[future])
             else:
@@ -32,6 +32,14 @@ def call_at_once(submit: Submit, calls: Sequence[Call], receive: Receiver) -> No
             future.cancel()
     for call in suspects:  # Dask blames all calls on a worker that dies. Alone, each shows its own.
         call_at_once(submit, [call], receive)
+
+
+def _as_they_end(futures: list[Future[Outcome]]) -> Iterator[Future[Outcome]]:
+    """Like `as_completed`, which would wait in one piece."""
+    while futures:
+        ended, _ = wait(futures, SECONDS_PER_WAIT, FIRST_COMPLETED)
+        yield from (future for future in futures if future in ended)
+        futures = [future for future in futures if future not in ended]
 
 
 def _has_lost_its_dask_worker(future: Future[Outcome]) -> bool:

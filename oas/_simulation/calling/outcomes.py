@@ -54,6 +54,8 @@ def _arrived(value: float, cause: str, pickled_error: bytes, seconds: float) -> 
     return Outcome(value, cause, error, seconds)
 
 
+SECONDS_PER_WAIT = 0.2
+"""Windows lets no Ctrl-C into a wait, so a long one is made of short ones."""
 KILLED = Outcome(cause="killed its worker: a crash, or out of memory", seconds=math.inf)
 
 
@@ -95,7 +97,7 @@ def attempt_within(timeout: float | None, function: Function, call: Call) -> Out
     thread = threading.Thread(target=in_the_thread, daemon=True)
     thread.start()
     while thread.is_alive() and countdown.left > 0:
-        thread.join(countdown.left)
+        thread.join(min(countdown.left, SECONDS_PER_WAIT))
     return future.result() if countdown.left > 0 else timed_out(timeout)
 
 
