@@ -9,8 +9,9 @@ to, so compiled code, which owns nothing, is safe for as long as Python holds th
 """
 
 import ctypes
+import sys
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, cast
 
 import numpy as np
 
@@ -56,6 +57,17 @@ def _reader(name: str) -> property:
     return property(lambda state: state._held[name])
 
 
+def _annotations_in(body: Mapping[str, object]) -> Mapping[str, object]:
+    """Of a class that is being made. From Python 3.14 on, its body has a function for them."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format, get_annotate_from_class_namespace
+
+        annotate = get_annotate_from_class_namespace(body)
+        if annotate:
+            return annotate(Format.VALUE)
+    return cast(Mapping[str, object], body.get("__annotations__", {}))
+
+
 class _Declaring(_StructureType):
     """A metaclass that turns the annotations of a class into the fields of a C structure."""
 
@@ -63,7 +75,7 @@ class _Declaring(_StructureType):
         is_constant = getattr(bases[0], "_is_constant", False)
         usual = Declaration(Origin.GIVEN if is_constant else Origin.OWN)
         own = []
-        for key, annotation in body.get("__annotations__", {}).items():
+        for key, annotation in _annotations_in(body).items():
             if key.startswith("_"):
                 continue
             if hasattr(bases[0], key):

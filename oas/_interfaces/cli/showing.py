@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from contextlib import AbstractContextManager
 from typing import Any
 
 import hydra
@@ -25,8 +26,16 @@ def show(composer: Composer, flags: argparse.Namespace) -> int:
         if composer.others:
             overrides.append(f"hydra.searchpath={composer.others}")
         sys.argv[1:] = [*overrides, *flags.show]
-        hydra.main(str(composer.root), composer.name, version_base="1.3")(_never_run)()
+        with _without_checking_help_texts():
+            hydra.main(str(composer.root), composer.name, version_base="1.3")(_never_run)()
     return 0
+
+
+def _without_checking_help_texts() -> AbstractContextManager[object]:
+    """One of Hydra's is no string, which argparse refuses from Python 3.14 on."""
+    from unittest.mock import patch
+
+    return patch.object(argparse.ArgumentParser, "_check_help", create=True)
 
 
 def _config_text(composer: Composer, flags: argparse.Namespace) -> str:
