@@ -1,35 +1,30 @@
-# Everything is installed into $(VENV). The system's packages are left alone.
-PYTHON ?= python3
-VENV ?= .venv
-ARGS ?= switch=kfail n=2^10,2^14 -m
+# do.py installs everything into $(VENV). The system's packages are left alone.
+export VENV ?= .venv
 BIN := $(VENV)/bin
+# An environment that has been set up keeps its Python, unless you name another.
+PYTHON ?= $(if $(shell test -x $(BIN)/python && ls $(VENV)/.has-* 2>/dev/null),$(BIN)/python,python3)
 
 .PHONY: run ui test test-slow lint bench
 
-run: $(VENV)/.has-oas
-	$(BIN)/python -m oas.run $(ARGS)
+run:
+	$(PYTHON) do.py run $(ARGS)
 
-ui: $(VENV)/.has-oas
-	$(BIN)/python -m oas.ui
+ui:
+	$(PYTHON) do.py ui
 
-test: $(VENV)/.has-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m 'not slow'
+test:
+	$(PYTHON) do.py test
 
-test-slow: $(VENV)/.has-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal -m slow
+test-slow:
+	$(PYTHON) do.py test -m slow
 
-lint: $(VENV)/.has-dev
+lint:
+	$(PYTHON) do.py setup dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.has-benchmarks
+bench:
+	$(PYTHON) do.py setup benchmarks
 	$(BIN)/python -m benchmarks $(CASES)
-
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
-
-$(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.$(if $(filter oas,$*),,[$*])'
-	touch $@
