@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from oas._problems.spaces.kinds.choice import Choice
     from oas._problems.spaces.kinds.integer import Integer
     from oas._problems.spaces.kinds.permutation import Permutation
+    from oas._problems.spaces.kinds.real import Real
     from oas._problems.spaces.kinds.subset import Subset
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "Optimized",
     "Optimizer",
     "Permutation",
+    "Real",
     "Stage",
     "Step",
     "Subset",
@@ -66,6 +68,7 @@ _MODULES = {
     "_problems.spaces.kinds.choice": ("Choice",),
     "_problems.spaces.kinds.integer": ("Integer",),
     "_problems.spaces.kinds.permutation": ("Permutation",),
+    "_problems.spaces.kinds.real": ("Real",),
     "_problems.spaces.kinds.subset": ("Subset",),
 }
 
@@ -75,8 +78,8 @@ def __getattr__(name: str) -> object:
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"oas.{module}"), name)
-    if name == "controllers":
-        return import_module("oas.controllers")
+    if name in ("controllers", "optuna"):
+        return import_module(f"oas.{name}")
     raise AttributeError(f"module 'oas' has no attribute {name!r}")
 
 

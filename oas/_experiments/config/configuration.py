@@ -70,7 +70,7 @@ def configurations(
 
 
 def _at_size(config: Tree, settings: Settings, problem: Problem, case: str | None) -> Configuration:
-    resolver = Resolver(settings, problem.n, problem.space.bits)
+    resolver = Resolver(settings, problem.n, problem.space)
     variables = resolver.variables
     plan = resolver.plan_with_user_selector()
     budget = None

@@ -15,6 +15,8 @@ from oas._plan.exploring import controller_plan, is_controller
 from oas._plan.oddities import is_on_every_stage, takes_shared_setting
 from oas._plan.plan import Plan
 from oas._plan.stage import OF_THE_SELECTOR, ROUTES, Keyword, Stage
+from oas._problems.spaces.space import Space
+from oas._problems.spaces.strings import Strings
 from oas._search.algorithm_parts.user_part import Args, user_part
 from oas._search.algorithms import algorithm as algorithm_named
 from oas._search.algorithms import names
@@ -40,12 +42,12 @@ class StageDraft(NamedTuple):
 
 
 class Resolver:
-    def __init__(self, rule: Rule, n: int, bits: int | None = None) -> None:
-        """`bits` is the length of a point's code, if that is not n."""
+    def __init__(self, rule: Rule, n: int, space: Space | None = None) -> None:
+        """Without a space, it is for strings of n bits."""
         self.variables = FormulaValues(rule, n)
         self._rule = rule
         self._n = n
-        self._bits = bits or n
+        self._space = space or Strings(n)
         self._is_portfolio = rule.algorithm.portfolio is not None
         self._key = "algorithm.portfolio" if self._is_portfolio else "algorithm.stages"
         self._entries = rule.algorithm.entries
@@ -98,7 +100,9 @@ class Resolver:
         entry = self._entries[index]
         if entry.max_n is not None and self._is_portfolio:
             raise OasError(f"{self._key}.{index}.max_n: is for the `stages` of a ladder")
-        return entry.serves(self._bits)
+        if algorithm_named(entry.algorithm).reads_archive:
+            return entry.serves(self._space.bits_that_count)
+        return entry.serves(self._space.bits)
 
     def _check_algorithms(self) -> None:
         group = self._rule.algorithm

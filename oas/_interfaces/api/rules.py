@@ -120,7 +120,7 @@ def _named_plan(
         if rule not in options("switch"):
             raise OasError(f"portfolio: goes with a switching rule, and {rule} has its own")
         settings["algorithm"] = {"name": rule, "portfolio": _entries(portfolio)}
-    return Resolver(validated(Rule, settings), space.n, space.bits).plan()
+    return Resolver(validated(Rule, settings), space.n, space).plan()
 
 
 def _as_text(value: object) -> object:

@@ -13,6 +13,7 @@ _LOST_DIGITS = 1e-11
 _CANCELLATION = 2e-15
 """The rounding error near 0, as a share of the largest number in a grid that passes through 0."""
 _SHARE_OF_A_STEP = 1e-3
+_ROUNDED_END = 1e-3
 
 
 class Grid:
@@ -36,6 +37,13 @@ class Grid:
             tolerance += _CANCELLATION * max(-lowest, highest)
         tolerance = min(tolerance, _SHARE_OF_A_STEP * self._step_at(nearest))
         return self._indices[nearest] if abs(nearest - number) <= tolerance else None
+
+    def is_beyond(self, number: float) -> bool:
+        """Whether it lies outside its ends, by more than a rounded end could."""
+        nearest = self.nearest(number)
+        if nearest is None or self._numbers[0] <= number <= self._numbers[-1]:
+            return False
+        return not math.isclose(number, nearest, rel_tol=_ROUNDED_END)
 
     def _step_at(self, own: float) -> float:
         place = bisect_left(self._numbers, own)

@@ -40,6 +40,8 @@ class Part(NamedTuple):
 
 def space_of(key: str, given: object, feasible: Callable[[Point], object] | None = None) -> Space:
     """`key` names it in messages."""
+    if isinstance(given, Space):
+        return given
     if feasible is not None and not callable(feasible):
         raise OasError(f"feasible: must be a function, not {shortened(feasible)}")
     if isinstance(given, str | Real):
@@ -76,7 +78,7 @@ class Product(Space):
         text = repr([(part.path, part.variables) for part in self.parts])
         self.identity = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
 
-        widths = [max(1, (group._count - 1).bit_length()) for group in groups]
+        widths = [group._bits_of_each for group in groups]
         self._widths = np.repeat(widths, [group._size for group in groups])
         self.starts = np.append(0, self._widths.cumsum())
         """The first bit of each variable, and the end of the last."""
@@ -151,6 +153,10 @@ class Product(Space):
         indices = self.indices(code)
         return [variables._cell(indices[place]) for _, variables, place in self.parts]
 
+    def cell_of(self, column: str, value: object) -> str:
+        variables = self.parts[list(self.columns).index(column)].variables
+        return variables._cell(variables._indices(value))
+
     def entries(self, code: np.ndarray) -> Sequence[object]:
         indices = self.indices(code)
         return [variables._entry(indices[place]) for _, variables, place in self.parts]
@@ -175,6 +181,10 @@ class Product(Space):
             with _naming(path):
                 labels.append(variables._as_label(cell))
         return self.parsed(labels)
+
+    @property
+    def bits_that_count(self) -> int:
+        return sum(part.variables._bits_that_count() for part in self.parts)
 
     def is_covered_by(self, points: int) -> bool:
         return points >= self._points
@@ -246,4 +256,4 @@ def _naming(path: Path) -> Iterator[None]:
     try:
         yield
     except BadPoint as error:
-        raise BadPoint(f"{error}, under {'.'.join(path)!r}" if path else str(error)) from None
+        raise type(error)(f"{error}, under {'.'.join(path)!r}" if path else str(error)) from None

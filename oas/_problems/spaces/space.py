@@ -22,6 +22,10 @@ class BadPoint(Exception):
     """No point of the space. The message follows the point's name: `has 4 bits, and n is 3`."""
 
 
+class Outside(BadPoint):
+    """It has a value that a wider space could hold."""
+
+
 class Space:
     given: object
     """What the user has written for it."""
@@ -54,6 +58,11 @@ class Space:
         """The text for each column."""
         raise NotImplementedError
 
+    def cell_of(self, column: str, value: object) -> str:
+        """The text for one column alone."""
+        [cell] = self.cells(self.code(value))
+        return cell
+
     def entries(self, code: np.ndarray) -> Sequence[object]:
         """The same for a table, which can hold more than text."""
         return self.cells(code)
@@ -69,6 +78,11 @@ class Space:
     def from_printed(self, cells: Sequence[object]) -> np.ndarray:
         """The same for a table that has been saved as text."""
         return self.parsed(cells)
+
+    @property
+    def bits_that_count(self) -> int:
+        """How large it is for a model."""
+        return self.bits
 
     def is_covered_by(self, points: int) -> bool:
         raise NotImplementedError

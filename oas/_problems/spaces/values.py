@@ -15,7 +15,7 @@ from oas._problems.spaces.grids import Grid
 from oas._problems.spaces.labels import Labelled, Labels
 from oas._problems.spaces.lending import Lender, can_change, parts_of
 from oas._problems.spaces.printed import Printed
-from oas._problems.spaces.space import BadPoint
+from oas._problems.spaces.space import BadPoint, Outside
 
 _MOST_LISTED = 10**6
 _LONGEST_SHOWN = 200
@@ -146,8 +146,21 @@ class Values:
     def index(self, value: object) -> int:
         index = self._found(value)
         if index is None:
-            raise BadPoint(f"has {shortened(value)}, which is not in {self._in_brief(value)}")
+            fault = Outside if self._could_have_been_dropped(value) else BadPoint
+            raise fault(f"has {shortened(value)}, which is not in {self._in_brief(value)}")
         return index
+
+    def _could_have_been_dropped(self, value: object) -> bool:
+        """A number beyond both ends, or another word among words. Anything else is a slip."""
+        if isinstance(self._values, range):
+            number = _whole_number(value)
+            ends = sorted([self._values[0], self._values[-1]])
+            return number is not None and not ends[0] <= number <= ends[1]
+        real = _finite_number(value)
+        if real is not None:
+            return self._grid.is_beyond(real)
+        words = [own.casefold() for own in self._values if isinstance(own, str)]
+        return isinstance(value, str) and bool(words) and value.strip().casefold() not in words
 
     def _in_brief(self, lacking: object) -> str:
         text = repr(self)

@@ -83,6 +83,15 @@ def two_variables(own: Group, draft: Draft) -> tuple[int, int]:
     return own.first + one, own.first + other
 
 
+@inlined
+def amount_to_shift(rng: Stream, available: int, room: int) -> int:
+    """A random power of two that is at most both, or 0 if there is none."""
+    powers = 0
+    while 1 << powers <= available and 1 << powers <= room:
+        powers += 1
+    return 1 << below(rng, powers) if powers else 0
+
+
 def _draw_each(own: Group, draft: Draft, lean: float) -> float:
     for variable in range(own.first, own.first + own.size):
         write(draft, variable, leaning_draw(draft.rng, own.count, lean))
@@ -155,6 +164,13 @@ class Variables:
     def _count(self) -> int:
         """The values of a variable."""
         return self._values.count
+
+    @property
+    def _bits_of_each(self) -> int:
+        return max(1, (self._count - 1).bit_length())
+
+    def _bits_that_count(self) -> int:
+        return self._bits_of_each * self._size
 
     def _points(self) -> int:
         """How many there are. Any number above 2^64 may stand for a larger one."""

@@ -50,6 +50,20 @@ def integers(low, high, size):
     return Sample(oas.Integer(low, high, size), points, neighbours)
 
 
+def reals(count, size):
+    """So few doubles lie between its ends that they can be listed."""
+    whole = integers(0, count - 1, size)
+
+    def as_reals(point):
+        return tuple(1 + 2.0**-52 * k for k in point)
+
+    def neighbours(point):
+        return [*map(as_reals, whole.neighbours(tuple(round((x - 1) * 2**52) for x in point)))]
+
+    space = oas.Real(1, 1 + 2.0**-52 * (count - 1), size=size)
+    return Sample(space, [*map(as_reals, whole.points)], neighbours)
+
+
 def subsets(n, least, most):
     points = [each for k in range(least, most + 1) for each in itertools.combinations(range(n), k)]
 
@@ -91,6 +105,7 @@ def named(**samples):
 SAMPLES = {
     "choice": choices(["a", None, 2.5], 3),
     "integer": integers(-2, 3, 2),
+    "real": reals(6, 2),
     "subset": subsets(6, 3, 3),
     "subset of any size": subsets(5, 1, 3),
     "permutation": permutations(4, ("swap", "insert", "reverse")),

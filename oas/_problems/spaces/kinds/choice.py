@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from oas._compiling.compiled.streams import below
 from oas._input.numbers import require_flag
 from oas._problems.spaces.draft import Draft, read, write
 from oas._problems.spaces.variables import (
@@ -14,6 +13,7 @@ from oas._problems.spaces.variables import (
     Group,
     Variables,
     View,
+    amount_to_shift,
     two_variables,
     with_totals,
 )
@@ -47,12 +47,9 @@ def _shift_an_amount(own: Group, draft: Draft) -> float:
     giver, taker = two_variables(own, draft)
     given_from = read(draft, giver)
     added_to = read(draft, taker)
-    powers = 0
-    while 1 << powers <= given_from and added_to + (1 << powers) < own.count:
-        powers += 1
-    if powers == 0:
+    amount = amount_to_shift(draft.rng, given_from, own.count - 1 - added_to)
+    if amount == 0:
         return IMPOSSIBLE
-    amount = 1 << below(draft.rng, powers)
     write(draft, giver, given_from - amount)
     write(draft, taker, added_to + amount)
     return DONE
