@@ -9,10 +9,11 @@
   python -m oas.export     write runs for IOHanalyzer
   python -m oas.merge      copy the results of other stores into one
   python -m oas.bundle     put a study and its results into a folder to publish
+  python -m oas.compile    compile everything now, as for a container
 
 Each explains itself with --help. To begin:
 
-  python -m oas.run switch=kfail n=2^10,2^14 -m
+  python -m oas.run switch=kfail "n=2^10,2^14" -m
 """
 
 from oas._errors import OasError

@@ -19,9 +19,9 @@ def start(*arguments, module="oas.run", **options):
     )
 
 
-def finish(process, status=0):
+def finish(process, status=0, seconds=240):
     try:
-        out, err = process.communicate(timeout=240)
+        out, err = process.communicate(timeout=seconds)
     finally:
         process.kill()
     assert process.returncode == status, err
