@@ -4,7 +4,7 @@ import math
 import os
 import threading
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, NoReturn, overload
 
@@ -62,9 +62,9 @@ class Optimizer:
         The same seed and arguments give the same result.
     initial : point or path, optional
         The start point. By default it is random, or the best of `known`.
-    known : pairs, DataFrame or path, optional
-        Earlier measurements: pairs of a point and its value, a `history`, or a CSV file. They do
-        not count as evaluations.
+    known : pairs, DataFrame, path or Optuna study, optional
+        Earlier measurements: pairs of a point and its value, a `history`, a CSV file, or a study
+        or its table. They do not count as evaluations.
     journal : path, optional
         A CSV file that gets each question and answer. With it, the `Optimizer` can be closed or
         killed at any time, and opened again with the same arguments.
@@ -73,6 +73,10 @@ class Optimizer:
         asked for.
     noisy : bool, default False
         Ask for the best points again, and report a mean of fresh measurements.
+    known_defaults : dict, optional
+        For a variable that those measurements lack: the value that they had.
+    known_column : str, optional
+        The column of their values, unless that is `fitness` or the only one left.
 
     Attributes
     ----------
@@ -114,6 +118,8 @@ class Optimizer:
         journal: str | os.PathLike[str] | None = None,
         feasible: Callable[[Point], object] | None = None,
         noisy: bool = False,
+        known_defaults: Mapping[str, object] | None = None,
+        known_column: str | None = None,
     ) -> None:
         self._space = space = space_of("n", n, feasible)
         maximize = require_flag("maximize", maximize)
@@ -121,7 +127,7 @@ class Optimizer:
         problem = Problem(
             "Optimizer", space.n, None, maximize=maximize, own_space=space, is_noisy=noisy
         )
-        earlier = known_rows(known, self._space, noisy)
+        earlier = known_rows(known, self._space, noisy, known_column, known_defaults, maximize)
         self._lock = threading.RLock()
         with ExitStack() as stack:
             self._journal = stack.enter_context(opened_journal(journal, space)) or Journal()

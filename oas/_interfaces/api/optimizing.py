@@ -1,7 +1,7 @@
 """One run on a user's function."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Literal
@@ -58,6 +58,8 @@ def optimize(
     feasible: Callable[[Point], object] | None = None,
     noisy: bool = False,
     retry_failed: bool = False,
+    known_defaults: Mapping[str, object] | None = None,
+    known_column: str | None = None,
 ) -> Optimized:
     """Search for the point on which your function is highest, in one run.
 
@@ -99,9 +101,9 @@ def optimize(
         A CSV file that gets each call. After a kill, the same run goes on from it.
     patience : int, optional
         The run ends after so many evaluations without a new best.
-    known : pairs, DataFrame or path, optional
-        Earlier measurements: pairs of a point and its value, a `history`, or a CSV file. They do
-        not count as evaluations.
+    known : pairs, DataFrame, path or Optuna study, optional
+        Earlier measurements: pairs of a point and its value, a `history`, a CSV file, or a study
+        or its table. They do not count as evaluations.
     parallel : int, optional
         The number of calls to make at once, in worker processes.
     executor : concurrent.futures.Executor or Dask client, optional
@@ -118,6 +120,10 @@ def optimize(
         Measure the best points again, and report a mean of fresh measurements.
     retry_failed : bool, default False
         First try the failed points of the journal or of `known` again.
+    known_defaults : dict, optional
+        For a variable that those measurements lack: the value that they had.
+    known_column : str, optional
+        The column of their values, unless that is `fitness` or the only one left.
 
     Returns
     -------
@@ -175,7 +181,7 @@ def optimize(
             plan, problem, "bits", budget=budget, seed=seed, initial=start, parallel=parallel
         )
         job = checked_job(draft)
-        earlier = known_rows(known, space, noisy)
+        earlier = known_rows(known, space, noisy, known_column, known_defaults, maximize)
         pool = None if executor is None else checked_executor(executor)
         retry_failed = require_flag("retry_failed", retry_failed)
         with opened_journal(journal, space) as file:
