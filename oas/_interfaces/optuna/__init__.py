@@ -1,0 +1,1 @@
+"""The adapter between an `Optimizer` and an Optuna study."""
