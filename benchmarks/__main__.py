@@ -15,11 +15,14 @@ from benchmarks.policies import policies
 from benchmarks.processes import cores, scale, startup
 from benchmarks.rounds import round_costs, rounds, skipping
 from benchmarks.rugged import annealing, graphs
+from benchmarks.samplers.contest import sampler_time, samplers
 from benchmarks.shuffling import shuffling
 from benchmarks.small_budgets import small_budgets
 from benchmarks.spaces.contest import moves, spaces
+from benchmarks.standard import standard
 from benchmarks.tuning import tuning
 from benchmarks.valleys import valleys
+from benchmarks.waiting import installing, own_search, waiting
 
 GROUPS = {
     group.__name__: group
@@ -46,8 +49,14 @@ GROUPS = {
         penalties,
         constraints,
         shuffling,
+        standard,
+        samplers,
+        sampler_time,
         tuning,
         policies,
+        waiting,
+        installing,
+        own_search,
         startup,
         cores,
         scale,

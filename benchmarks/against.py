@@ -3,11 +3,9 @@
 With a word, only the cases that hold it.
 """
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections.abc import Iterator
@@ -16,6 +14,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.measure import Ratio, on_cores, print_ratios
+from benchmarks.waiting import checkout_of
 
 _ROOT = Path(__file__).parents[1]
 _MOST = 1.05
@@ -78,12 +77,8 @@ def _shown(seconds: float) -> str:
 
 def against(commit: str, word: str = "") -> Iterator[Ratio]:
     with ExitStack() as stack:
-        old, cache = (stack.enter_context(tempfile.TemporaryDirectory()) for _ in range(2))
-        archive = subprocess.check_output(["git", "archive", commit], cwd=_ROOT)
-        stack.enter_context(tarfile.open(fileobj=io.BytesIO(archive))).extractall(
-            old, filter="data"
-        )
-        folders = Path(old), _ROOT
+        folders = stack.enter_context(checkout_of(commit)), _ROOT
+        cache = stack.enter_context(tempfile.TemporaryDirectory())
         if word in _FIRST_USE_CASE:
             times = [[_first_use(folder) for folder in folders] for _ in range(_FIRST_USES)]
             yield _ratio(_FIRST_USE_CASE, times)

@@ -7,25 +7,20 @@ import numpy as np
 import oas
 from benchmarks.measure import Ratio
 from benchmarks.overheads import in_parallel
+from benchmarks.standard import ACKLEYS_VALUES, ackley
 
 _VARIABLES = 20
-_VALUES = np.linspace(-32.768, 32.768, 11)
 _BUDGET = 500
 _SEEDS = 20
 
 
-def _ackley(z: np.ndarray) -> float:
-    waves = np.exp(np.cos(2 * np.pi * z).mean())
-    return 20 + np.e - 20 * np.exp(-0.2 * np.sqrt(np.mean(z**2))) - waves
-
-
 def _run(rule: str, is_shuffled: bool, seed: int) -> tuple[float, int, bool]:
-    values = np.tile(_VALUES, (_VARIABLES, 1))
+    values = np.tile(ACKLEYS_VALUES, (_VARIABLES, 1))
     if is_shuffled:
         values = np.random.default_rng(seed).permuted(values, axis=1)
     result = oas.optimize(
-        lambda x: _ackley(values[np.arange(_VARIABLES), x]),
-        oas.Choice(len(_VALUES), _VARIABLES),
+        lambda x: ackley(values[np.arange(_VARIABLES), x]),
+        oas.Choice(len(ACKLEYS_VALUES), _VARIABLES),
         rule=rule,
         budget=_BUDGET,
         optimum=1e-9,

@@ -1,0 +1,1 @@
+"""oas.optuna.Sampler beside the samplers of Optuna."""
