@@ -14,6 +14,7 @@ from oas._plan.exploring import controller_plan
 from oas._plan.plan import Plan, PlanStage
 from oas._plan.settings import values_of
 from oas._plan.stage import Stage
+from oas._search.algorithms.ga_one_fifth import growth_after_a_failure
 
 _STEPS_PER_SUCCESS = 4
 _DRIFT = 1e-9
@@ -76,8 +77,9 @@ def _simulated_values(cap: float, factor: float) -> list[float]:
     """The values of λ that the shortest histories give, by the arithmetic of the simulation."""
     values = [1.0]
     seen = set(values)
+    changes = 1 / factor, growth_after_a_failure(factor)
     for lam in values:  # The list grows as it is read.
-        for change in (1 / factor, factor**0.25):
+        for change in changes:
             following = max(min(lam * change, cap), 1.0)
             if following not in seen and len(values) < _VALUES_FOLLOWED:
                 seen.add(following)

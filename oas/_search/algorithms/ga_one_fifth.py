@@ -1,5 +1,7 @@
 """The GA with the one-fifth rule (Doerr and Doerr, 2018). `lambda` is the cap of its λ."""
 
+from decimal import Context, Decimal
+
 from oas._compiling.compiled.jit import inlined
 from oas._compiling.compiled.state import State
 from oas._compiling.compiled.turn import Search
@@ -13,11 +15,18 @@ from oas._search.moves.flips import Offspring, OnBits
 class _OneFifthFields(OnBits):
     cap: float
     factor: float
+    growth: float
     practical: bool
 
 
 class _Adapted(State):
     lam: float
+
+
+def growth_after_a_failure(factor: float) -> float:
+    """Its fourth root. The last digit of `**` differs between systems, and says how 1.5 rounds."""
+    precise = Context(prec=40)
+    return float(precise.sqrt(precise.sqrt(Decimal(factor))))
 
 
 @inlined
@@ -33,7 +42,7 @@ def _iteration(
     search.is_entering = False
     step = with_lambda(search, fitness, allowance, lam, settings.practical)
     # λ holds still when one iteration in five succeeds.
-    lam *= 1 / settings.factor if step[0] > fitness else settings.factor**0.25
+    lam *= 1 / settings.factor if step[0] > fitness else settings.growth
     state.lam = min(lam, settings.cap)
     return step
 
@@ -57,6 +66,7 @@ class OneFifth(Algorithm):
         return {
             "cap": values["lambda"],
             "factor": values["factor"],
+            "growth": growth_after_a_failure(float(values["factor"])),
             "practical": values["practical"],
         }
 
