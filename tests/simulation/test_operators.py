@@ -110,7 +110,7 @@ def test_what_numba_cannot_compile_is_named_with_its_line():
 def test_numbas_heading_is_dropped_but_not_a_file_that_resembles_it():
     error = numba.TypingError(
         "Failed in nopython mode pipeline (step: nopython frontend)\n"
-        'No such draw\n\nFile "pipelines/ops.py", line 4:\ndef mine(x, rng):'
+        '\x1b[1mNo such draw\x1b[0m\n\nFile "pipelines/ops.py", line 4:\ndef mine(x, rng):'
     )
     expected = 'cannot be compiled by numba (File "pipelines/ops.py", line 4): No such draw'
     assert not_compiled(error) == expected
