@@ -16,7 +16,7 @@ This page is made from the docstrings, which `help(oas.optimize)` shows too.
 The examples assume `import oas`. [The Python API](python.md) is the introduction."""
 NAMES = [
     *("optimize", "Optimized", "Improvement", "Switch", "Optimizer"),
-    *("Bits", "Choice", "Integer", "Subset", "Permutation", "Incremental", "quadratic"),
+    *("Bits", "Choice", "Integer", "Real", "Subset", "Permutation", "Incremental", "quadratic"),
     *("simulate", "exact", "Exact", "law", "Law", "best_policy"),
     *("plan", "Stage", "Step", "load", "OasError"),
 ]
