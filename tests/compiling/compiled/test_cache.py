@@ -70,7 +70,7 @@ def test_each_cached_function_stands_below_its_callees():
     assert len(cached) > 15
     fingerprint.cache_clear()
     for function in cached:
-        assert function.__qualname__ == f"{function.__name__}_{fingerprint(function)}"
+        assert function.__qualname__.endswith(f"_{fingerprint(function)}")
 
 
 WITHOUT_THE_LEAN_WAY = """

@@ -49,6 +49,14 @@ def test_compiling_does_not_count_against_seconds(monkeypatch, options):
     assert result.stopped_by == "optimum" and result.switches
 
 
+def test_a_terminal_is_told_of_compiling_once_and_not_the_next_time(tmp_path):
+    code = "import sys, oas; sys.stderr.isatty = lambda: True; oas.simulate('ea', 20, runs=1)"
+    empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for notices in (1, 0):
+        said = subprocess.run([sys.executable, "-c", code], env=empty_cache, capture_output=True)
+        assert (said.returncode, said.stderr.count(b"oas is compiling")) == (0, notices)
+
+
 def test_the_clock_of_a_search_goes_on_otherwise():
     began = search_time()
     time.sleep(0.05)

@@ -2,8 +2,6 @@ import json
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from functools import cache
 from pathlib import Path
 
@@ -91,15 +89,6 @@ def test_the_package_lists_its_commands():
 
 def test_the_ui_needs_a_store(tmp_path):
     assert "holds no mlflow.db" in finish(start(module="oas.ui", cwd=tmp_path), status=2)[1]
-
-
-def test_a_terminal_is_told_once_of_compiling():
-    code = """import sys, oas._experiments.sweep.progress
-from oas._compiling.compiled.jit import compiled
-sys.stderr.isatty = lambda: True
-compiled(lambda: 1)(), compiled(lambda: 2)()"""
-    said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert said.stderr.count("Compiling") == 1
 
 
 def test_views_leave_the_user_room_and_keep_their_links(cli, output, monkeypatch):
