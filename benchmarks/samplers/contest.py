@@ -24,7 +24,7 @@ _MOST_SECONDS_PER_TRIAL = 0.02
 
 def _sampler(name: str, seed: int) -> optuna.samplers.BaseSampler:
     samplers = optuna.samplers
-    if name == "TPE":  # Its strongest form on these problems has both.
+    if name == "TPE":  # With both, it models dependent and conditional parameters together.
         return samplers.TPESampler(seed=seed, multivariate=True, group=True)
     if name == "GP":
         return samplers.GPSampler(seed=seed, deterministic_objective=True)
