@@ -20,6 +20,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_runtest_setup(item):
+    needs_posix = item.get_closest_marker("posix") or "ctrl_c_after" in item.fixturenames
+    if needs_posix and os.name == "nt":
+        pytest.skip("needs what Windows lacks")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def shipped_groups_are_composed_once():
     """Hydra takes a fifth of a second each time. Composers share their results and copy them."""

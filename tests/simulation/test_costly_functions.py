@@ -104,6 +104,7 @@ def test_a_compiled_function_that_fails_leaves_a_true_result():
     assert result.best_fitness == result.best_x.sum() == result.x.sum() == 35
 
 
+@pytest.mark.posix
 def test_a_real_ctrl_c_and_a_failure_at_the_start():
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
 

@@ -84,7 +84,10 @@ oas.optimize(f, 50, budget=99, journal=sys.argv[1])
 
 
 def test_a_kill_loses_only_the_call_under_way_and_frees_the_file(path):
-    assert subprocess.run([sys.executable, "-c", KILLED, path]).returncode == -9
+    assert subprocess.run([sys.executable, "-c", KILLED, path]).returncode in (
+        -9,
+        9,
+    )  # On Windows, 9.
     assert len(pd.read_csv(path)) == 19
     assert oas.optimize(sum, 50, budget=99, journal=path).evaluations > 90
 
@@ -214,6 +217,7 @@ def by_an_older_text(path):
 
 @pytest.mark.parametrize("at", [20, 200])
 @pytest.mark.parametrize("meddle", [by_a_copy, by_an_older_text, Path.unlink])
+@pytest.mark.posix
 def test_a_file_that_is_replaced_during_the_run_ends_up_whole(path, meddle, at):
     f = Costly()
 
@@ -253,6 +257,7 @@ except oas.OasError as error:
 """
 
 
+@pytest.mark.posix
 def test_a_full_disk_gets_a_message_and_the_run_goes_on_later(path):
     printed = subprocess.check_output([sys.executable, "-c", FULL_DISK, path], text=True)
     assert "calls.csv: cannot be written" in printed
@@ -320,6 +325,7 @@ oas.optimize(f, 5, budget=9, journal=sys.argv[1])
 """
 
 
+@pytest.mark.posix
 def test_a_forked_child_does_not_keep_the_lock(path):
     child = subprocess.run([sys.executable, "-c", FORKING, path], stdout=subprocess.PIPE).stdout
     try:

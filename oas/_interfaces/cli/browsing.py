@@ -47,7 +47,7 @@ def running_address(store: Store) -> str | None:
     if store.location.is_server:
         return store.location.shown_uri.rstrip("/")
     with suppress(OSError, ValueError, TypeError, psutil.Error):
-        pid, began, address = json.loads(marker(store).read_text())
+        pid, began, address = json.loads(marker(store).read_text("utf-8"))
         if psutil.Process(pid).create_time() == began:
             return address
     return None

@@ -30,7 +30,7 @@ def test_an_experiment_can_be_named(cli):
     assert "2 runs" in cli("tracking.experiment=oas", command=export)
     with pytest.raises(OasError, match=r"tracking\.experiment: 'typo' is not in output"):
         oas.load(experiment="typo")
-    assert "'tracking.experiment=my other'" in printed
+    assert "'tracking.experiment=my other'" in printed.replace('"', "'")  # On Windows, double.
 
 
 @pytest.mark.slow

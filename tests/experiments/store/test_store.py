@@ -30,6 +30,7 @@ def test_a_moved_folder_loads_reports_and_grows(name, cli, output):
     assert [path.name for path in moved.parent.iterdir()] == [name]
 
 
+@pytest.mark.posix
 def test_mlflow_finds_the_artifacts_of_a_copied_folder(cli, output):
     cli("n=20")
     copy = Path(shutil.copytree(output, output.with_name("copy")))

@@ -1,5 +1,4 @@
 import os
-import resource
 import signal
 
 import psutil
@@ -34,10 +33,9 @@ def is_gone(process):
         return True
 
 
-@pytest.mark.parametrize(
-    ("ending", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
-)
+@pytest.mark.parametrize(("ending", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
 @pytest.mark.slow
+@pytest.mark.posix
 def test_a_sweep_resumes_after_a_signal(ending, status, cli, output):
     folder = output.parent
     (folder / "gated.py").write_text(GATED)
@@ -46,7 +44,7 @@ def test_a_sweep_resumes_after_a_signal(ending, status, cli, output):
     wait_until(lambda: any(output.glob("batches/*/*.npz")) and any(folder.glob("blocked-*")))
     workers = psutil.Process(process.pid).children(recursive=True)
     # A terminal sends Ctrl-C to the whole group.
-    (os.killpg if ending == signal.SIGINT else os.kill)(process.pid, ending)
+    (os.killpg if ending == "SIGINT" else os.kill)(process.pid, signal.Signals[ending])
     finish(process, status)
     assert workers
     wait_until(lambda: all(map(is_gone, workers)), 30)
@@ -58,6 +56,7 @@ def test_a_sweep_resumes_after_a_signal(ending, status, cli, output):
     assert run.data.metrics["evaluations_mean"] == uninterrupted.evaluations.mean()
 
 
+@pytest.mark.posix
 def test_ctrl_c_ends_a_run_that_would_never_leave_compiled_code(output):
     oas.simulate(
         "rls", 8, problem="jump", budget=9, runs=1
@@ -105,7 +104,10 @@ def test_one_failure_leaves_the_others_to_finish(fault, message, output):
 
 
 @pytest.mark.slow
+@pytest.mark.posix
 def test_what_a_full_disk_kept_from_being_logged_is_logged_later(cli, output):
+    import resource
+
     def limit_file_size():  # Room for a batch, but for no write into the database.
         resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))
 

@@ -138,7 +138,10 @@ os.kill(os.getpid(), 9)
 
 
 def test_a_kill_loses_nothing(path):
-    assert subprocess.run([sys.executable, "-c", KILLED, path]).returncode == -9
+    assert subprocess.run([sys.executable, "-c", KILLED, path]).returncode in (
+        -9,
+        9,
+    )  # On Windows, 9.
     with Optimizer(30, journal=path) as optimizer:
         assert (len(optimizer.pending), optimizer.best_fitness) == (2, 1.5)
 

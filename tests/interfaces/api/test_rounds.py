@@ -202,18 +202,19 @@ except KeyboardInterrupt as error:
 """
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+@pytest.mark.posix
 def test_after_ctrl_c_or_a_kill_each_finished_call_is_kept_and_no_worker_is_left(tmp_path, how):
     (tmp_path / "done").mkdir()
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     process = subprocess.Popen([sys.executable, "-c", STOPPED], cwd=tmp_path, **pipes)
     wait_until(lambda: list(tmp_path.glob("*.hangs")))
     time.sleep(0.5)
-    process.send_signal(how)
+    process.send_signal(signal.Signals[how])
     out, err = process.communicate(timeout=60)
     done = {file.name for file in (tmp_path / "done").iterdir()}
     assert set(pd.read_csv(tmp_path / "calls.csv", dtype=str).x) == done
-    assert (out, "Traceback" in err) == (f"{len(done)}\n" if how == signal.SIGINT else "", False)
+    assert (out, "Traceback" in err) == (f"{len(done)}\n" if how == "SIGINT" else "", False)
     for file in tmp_path.glob("*.worker"):
         status = Path(f"/proc/{file.stem}/status")
         assert not status.exists() or "zombie" in status.read_text()

@@ -44,7 +44,7 @@ def test_a_worker_keeps_what_its_function_has_loaded():
 
 def test_a_worker_that_dies_while_idle_fails_no_call():
     def kill_the_worker(best):
-        os.kill(int(best.fitness) % 10**7, signal.SIGKILL)
+        psutil.Process(int(best.fitness) % 10**7).kill()
         killed.append(best)
 
     killed = []
@@ -107,7 +107,7 @@ if __name__ == "__main__":
 def wait_for_simulators_to_end(process, how):
     wait_until(lambda: list(Path().glob("*.simulator")))
     if how:
-        process.send_signal(how)
+        process.send_signal(signal.Signals[how])
     process.wait(60)
     pids = [int(file.stem) for file in Path().glob("*.simulator")]
     try:
@@ -118,7 +118,8 @@ def wait_for_simulators_to_end(process, how):
                 os.kill(pid, signal.SIGKILL)
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM, None], ids=str)
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGTERM", None])
+@pytest.mark.posix
 def test_a_functions_subprocess_ends_with_the_run_or_with_a_crash(tmp_path, monkeypatch, how):
     monkeypatch.chdir(tmp_path)
     if how is None:
@@ -128,8 +129,9 @@ def test_a_functions_subprocess_ends_with_the_run_or_with_a_crash(tmp_path, monk
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGTERM"])
 @pytest.mark.parametrize("keys", ["jobs=1", "jobs=2 runs=4 budget=100000", "jobs=2 parallel=2"])
+@pytest.mark.posix
 def test_a_functions_subprocess_ends_with_the_command(output, keys, how):
     Path("mine.py").write_text(SIMULATOR)
     job = "problem=python problem.function=mine.py:f n=9 budget=9 runs=1"

@@ -81,12 +81,16 @@ def test_cfg_resolves_hydras_node(part, cli):
     assert cli("switch.k=${runs}", "--cfg", "job", "-p", "switch.k", "--resolve") == "100\n"
 
 
-def test_a_line_keeps_the_backslashes_of_a_path(tmp_path, monkeypatch):
+def test_a_line_keeps_the_backslashes_of_a_path():
     assert split_line(r"a=C:\my\ data\x.cnf 'b=\n' c=ln\(n\)") == [
         r"a=C:\my data\x.cnf",
         r"b=\n",
         "c=ln(n)",
     ]
+
+
+@pytest.mark.posix
+def test_an_experiment_keeps_the_backslashes_of_a_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / r"C:\data\x.cnf").write_text("p cnf 3 1\n1 0\n")
     (tmp_path / "experiment").mkdir()

@@ -1,5 +1,7 @@
 """A sweep holds the configs that Hydra's own sweeper would launch."""
 
+from pathlib import Path
+
 import hydra
 import pytest
 import yaml
@@ -120,7 +122,7 @@ def test_a_sweep_has_one_now(launcher, cli, output):
 def test_hydras_output_dir_is_known(cli, output):
     own = "output=${hydra:runtime.output_dir}"
     found = configurations("n=8,9", own, "hydra.sweep.dir=there")
-    assert [c.execution.output for c in found] == [f"{output.parent}/there/{i}" for i in "01"]
+    assert [Path(c.execution.output) for c in found] == [output.parent / "there" / i for i in "01"]
     cli("n=8", own, "hydra.run.dir=outputs")
     assert len(oas.load()) == 1
     with pytest.raises(OasError, match=r"hydra\.run\.dir: comes from hydra:runtime\.output_dir"):

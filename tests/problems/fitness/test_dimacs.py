@@ -80,6 +80,7 @@ def test_no_truncation_goes_unnoticed(tmp_path_factory, length):
 
 
 @pytest.mark.parametrize("path", ["set", "set/**/*.cnf", "s*/**"])
+@pytest.mark.posix
 def test_linked_folders_are_followed_once(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for size, folder in enumerate(["set", "elsewhere"], start=2):
