@@ -155,7 +155,7 @@ def test_a_users_rule_is_a_yaml_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("flags", "shown"), [(["--help"], "n=2^10,2^14 -m"), (["n=2^5", "--cfg", "job"], "2^5")]
+    ("flags", "shown"), [(["--help"], '"n=2^10,2^14" -m'), (["n=2^5", "--cfg", "job"], "2^5")]
 )
 def test_help_and_cfg_import_nothing_heavy(flags, shown, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "oas.run", *flags]

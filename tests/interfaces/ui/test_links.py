@@ -84,7 +84,7 @@ def test_any_text_can_be_spelled_as_an_override(text):
 def test_the_package_lists_its_commands():
     listed = re.findall(r"python -m oas\.(\w+)", finish(start(module="oas"))[0])
     modules = {path.stem for path in Path(oas.__file__).parent.glob("[a-z]*.py")}
-    assert set(listed) == modules - {"gym"}
+    assert set(listed) == modules - {"gym", "optuna"}
 
 
 def test_the_ui_needs_a_store(tmp_path):

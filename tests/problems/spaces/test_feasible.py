@@ -118,7 +118,7 @@ def test_rounds_and_failures_keep_to_it():
 
 def test_told_points_must_keep_to_it():
     options = {"feasible": lambda x: x.sum() < 2}
-    with pytest.warns(UserWarning, match="known: 1 of its 2 rows are not feasible.* pair 0"):
+    with pytest.warns(UserWarning, match="known: 1 of its 2 rows are .* not feasible.* pair 0"):
         assert oas.Optimizer(3, known=[("110", 2), ("100", 1)], **options).best_fitness == 1
     with oas.Optimizer(3, **options) as optimizer, pytest.raises(OasError, match="not feasible"):
         optimizer.tell("111", 1)
