@@ -119,8 +119,8 @@ def _format_of(sheet: Sheet, headers: dict[int, list[str]], space: Space) -> int
     lacking = [name for name in space.columns if column_names([name])[0] not in sheet.names]
     if lacking:
         raise BadCell(
-            f"has no column {lacking[0]!r}. To go on from its values, add that column with the "
-            "value that these rows had, give the file as `known`, and name a new journal"
+            f"has no column {lacking[0]!r}. To go on from its values, say in `known_defaults` "
+            "what these rows had, give the file as `known`, and name a new journal"
         )
     wanted = min(headers.values(), key=lambda header: len(set(header) ^ set(sheet.names)))
     raise BadCell(

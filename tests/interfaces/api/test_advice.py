@@ -56,10 +56,12 @@ def test_the_point_that_a_warning_gives_for_initial(tmp_path, space):
 
 def test_after_a_variable_was_added(path):
     wider = {**SPACE, "m": Integer(0, 3)}
-    with pytest.raises(OasError, match=f"has no column 'm'.* add that column .*{AS_KNOWN}"):
+    with pytest.raises(OasError, match=f"has no column 'm'.* `known_defaults` .*{AS_KNOWN}"):
         Optimizer(wider, journal=path)
-    with pytest.raises(OasError, match="has no column 'm'; .* known_defaults"):
+    with pytest.raises(OasError, match=r"has no column 'm'; .* known_defaults"):
         going_on(path, wider)
+    assert going_on(path, wider, known_defaults={"m": 1}).m.tolist() == [1] * 12
+    path.with_name("new.csv").unlink()
     pd.read_csv(path).assign(m=2).to_csv(path)
     assert going_on(path, wider).m.tolist() == [2] * 12
 
@@ -69,7 +71,7 @@ def test_after_feasible_was_tightened(path):
     keys = {"feasible": lambda point: total(point) <= limit}
     with pytest.raises(OasError, match=rf"line \d+ is not feasible.*{AS_KNOWN}"):
         Optimizer(SPACE, journal=path, **keys)
-    with pytest.warns(UserWarning, match="of its 12 rows are .* not feasible"):
+    with pytest.warns(UserWarning, match=r"of its 12 rows are .* not feasible"):
         assert going_on(path, **keys).fitness.max() <= limit + 0.5
 
 
