@@ -31,7 +31,7 @@ from oas._simulation.archive.amendments import never_measured
 from oas._simulation.archive.archive import Archive
 from oas._simulation.archive.estimates import FitnessEstimate
 from oas._simulation.archive.journal import Journal, opened_journal
-from oas._simulation.archive.known import known_rows
+from oas._simulation.archive.known.gathering import known_rows
 from oas._simulation.archive.rows import CHOICE, FAILED, KNOWN, NOT_ASKED, REPORT, TOLD, Row
 from oas._simulation.job_checks import checked_job
 

@@ -27,7 +27,7 @@ from oas._problems.spaces.space import Point
 from oas._problems.spaces.variables import Variables
 from oas._simulation.archive.amendments import never_measured
 from oas._simulation.archive.journal import Journal, opened_journal
-from oas._simulation.archive.known import known_rows
+from oas._simulation.archive.known.gathering import known_rows
 from oas._simulation.calling.executors import checked_executor
 from oas._simulation.job_checks import checked_job
 

@@ -1,0 +1,1 @@
+"""Earlier measurements, which a search begins with."""
