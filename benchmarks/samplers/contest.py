@@ -18,6 +18,8 @@ from benchmarks.samplers.objectives import OBJECTIVES
 _TRIALS = 100
 _SEEDS = {"oas": 15, "TPE": 15, "CMA-ES": 15, "GP": 4}
 _NEEDS = {"CMA-ES": "cmaes", "GP": "torch"}
+_CONDITIONAL = ("tree", "layers", "diabetes")
+"""CMA-ES takes no conditions, and on `tree` it stops with an error."""
 _LONG_STUDY = 1000
 _MOST_SECONDS_PER_TRIAL = 0.02
 
@@ -48,7 +50,9 @@ def _best(sampler: str, objective: str, seed: int) -> tuple[float, float]:
     return _study(sampler, objective, seed, _TRIALS).best_value, time.process_time() - began
 
 
-def _is_installed(sampler: str) -> bool:
+def _takes_part(sampler: str, objective: str) -> bool:
+    if sampler == "CMA-ES" and objective in _CONDITIONAL:
+        return False
     return sampler not in _NEEDS or importlib.util.find_spec(_NEEDS[sampler]) is not None
 
 
@@ -64,7 +68,7 @@ def samplers() -> Iterator[Ratio]:
         runs = {
             name: np.array(in_parallel(_best, [(name, objective, seed) for seed in range(seeds)]))
             for name, seeds in _SEEDS.items()
-            if _is_installed(name)
+            if _takes_part(name, objective)
         }
         ours = runs.pop("oas")
         for rival, theirs in runs.items():
