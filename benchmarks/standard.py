@@ -97,6 +97,7 @@ def _bests(name: str, rule: str, seed: int) -> list[float]:
         budget=max(_BUDGETS),
         maximize=maximize,
         seed=seed,
+        remember=True,
     )
     best_of = np.max if maximize else np.min
     return [best_of(result.history.fitness[:budget]) for budget in _BUDGETS]
