@@ -73,6 +73,9 @@ class ConditionalSpace(Product):
         is_idle = np.zeros(seen.shape, bool)
         for child, parent, idle_at in self._conditions:
             numbers = (doubles if parent in self._rounded else seen)[:, parent]
-            is_off = np.isin(numbers, [number for number in idle_at if number is not None])
+            # For so few numbers, np.isin takes several times as long.
+            is_off = np.zeros(len(numbers), bool)
+            for number in idle_at - {None}:
+                is_off |= numbers == number
             is_idle[:, child] = np.where(is_idle[:, parent], None in idle_at, is_off)
         return super().views(np.where(is_idle, self._usual, seen))
