@@ -78,10 +78,14 @@ class _WholeCode(JITCodeLibrary):
         return name in self._own_names
 
     def _hide_the_callees(self) -> None:
-        """So each is inlined if it has one caller, and no machine code is made of it."""
+        """So each is inlined if it has one caller, and no machine code is made of it.
+
+        LLVM may change how a hidden function is called. An "internal" one would keep its name in
+        the machine code, and the linker would then hand it to later code that expects the original.
+        """
         for function in self._final_module.functions:
             if not function.is_declaration and not self._is_called_from_outside(function.name):
-                function.linkage = "internal"
+                function.linkage = "private"
 
     def _optimize_final_module(self) -> None:
         self._hide_the_callees()
