@@ -1,6 +1,5 @@
 """`oas.optimize` with parallel calls, failures and patience."""
 
-import ctypes
 import math
 import os
 import signal
@@ -169,7 +168,7 @@ def test_a_worker_that_dies_or_hangs_in_c_is_one_failure():
         if x.tolist() == [1, 0, 0]:
             os._exit(1)
         if x.tolist() == [0, 1, 0]:
-            ctypes.PyDLL(None).sleep(600)  # It keeps the GIL.
+            sum(range(10**15))  # It keeps the GIL.
         return x.sum()
 
     keys = {"rule": "frugal", "parallel": 2, "failures": "skip", "timeout": 1.5, "initial": "000"}
