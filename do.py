@@ -110,6 +110,9 @@ def main(arguments: list[str]) -> int:
     command = [python_in(folder), *commands[task]]
     if task == "test":
         os.chdir(ROOT)
+    # Installing has left byte-compiling to the first import. With this variable, which many
+    # containers set, every later command would have to do it again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if os.name != "nt":
         os.execv(command[0], command)  # So that signals reach oas itself.
     return subprocess.run(command).returncode

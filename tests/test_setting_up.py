@@ -1,6 +1,8 @@
 """do.py, which sets up the environment."""
 
 import runpy
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -30,6 +32,20 @@ def test_another_folder_is_never_cleared(tmp_path):
     with pytest.raises(SystemExit, match="is no virtual environment"):
         DO["require_environment"](tmp_path)
     assert (tmp_path / "thesis.tex").exists()
+
+
+def test_a_command_keeps_the_bytecode_that_installing_has_left_out(tmp_path, monkeypatch):
+    (tmp_path / "oas").mkdir()
+    (tmp_path / "oas" / "__init__.py").touch()
+    (tmp_path / "oas" / "run.py").touch()
+    without_installing = (
+        "import do, sys; do.require_environment = do.install = lambda *_: None;"
+        "do.python_in = lambda _: sys.executable; do.main(['run'])"
+    )
+    shutil.copy(DO["ROOT"] / "do.py", tmp_path)
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    subprocess.run([sys.executable, "-c", without_installing], cwd=tmp_path, check=True)
+    assert list(tmp_path.glob("oas/__pycache__/run.*.pyc"))
 
 
 @pytest.mark.slow
