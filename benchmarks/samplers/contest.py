@@ -16,7 +16,8 @@ from benchmarks.overheads import in_parallel
 from benchmarks.samplers.objectives import OBJECTIVES
 
 _TRIALS = 100
-_SEEDS = {"oas": 15, "TPE": 15, "CMA-ES": 15, "GP": 4}
+_SEEDS = 15
+_SAMPLERS = ("oas", "TPE", "CMA-ES", "GP")
 _NEEDS = {"CMA-ES": "cmaes", "GP": "torch"}
 _CONDITIONAL = ("tree", "layers", "diabetes")
 """CMA-ES takes no conditions, and on `tree` it stops with an error."""
@@ -66,8 +67,8 @@ def samplers() -> Iterator[Ratio]:
     """A ratio is the probability that a run of oas's sampler beats one of the rival."""
     for objective in OBJECTIVES:
         runs = {
-            name: np.array(in_parallel(_best, [(name, objective, seed) for seed in range(seeds)]))
-            for name, seeds in _SEEDS.items()
+            name: np.array(in_parallel(_best, [(name, objective, seed) for seed in range(_SEEDS)]))
+            for name in _SAMPLERS
             if _takes_part(name, objective)
         }
         ours = runs.pop("oas")
