@@ -1,10 +1,10 @@
 """The short way through numba's compiler leaves other compiled code as it would be."""
 
 import os
-import subprocess
-import sys
 
 import pytest
+
+from tests.commands import finish, start
 
 ONE_HELPER_TWICE = """
 import numba
@@ -29,6 +29,6 @@ def test_later_code_is_not_linked_to_a_callee_that_was_optimised_for_its_caller(
     script = tmp_path / "twice.py"
     script.write_text(ONE_HELPER_TWICE.format(way=way))
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    printed = subprocess.check_output([sys.executable, script], env=environment, text=True)
+    printed, _ = finish(start(module=script.stem, cwd=tmp_path, env=environment))
     ours, theirs = map(float, printed.split())
     assert ours == theirs == pytest.approx(100_000, rel=0.01)
