@@ -111,8 +111,9 @@ def tabular(table: Table) -> str:
 
 def figure_float(name: str, caption: str, inches: float) -> str:
     environment = "figure" if inches <= _COLUMN_INCHES else "figure*"
-    picture = _within_the_line(rf"\includegraphics{{\oasfolder/{name}.pdf}}")
-    return _float(environment, [picture, _caption(caption, f"fig:{name}")])
+    picture = rf"\includegraphics{{\oasfolder/{name}.pdf}}"
+    fitted = _within_the_line(rf"\oasfitheight{{{picture}}}")
+    return _float(environment, [fitted, _caption(caption, f"fig:{name}")])
 
 
 def table_floats(table: Table) -> Iterator[str]:
@@ -159,8 +160,9 @@ def fragment(floats: Sequence[str]) -> str:
         "% Figures and tables from oas, for the packages booktabs and graphicx. To take them all:\n"
         "%   \\newcommand{\\oasfolder}{THIS/FOLDER}\\input{\\oasfolder/report.fragment.tex}\n"
         "\\providecommand{\\oasfolder}{.}\n"
-        "% It shrinks only what is wider than the line.\n"
-        "\\providecommand{\\oasfit}[1]{\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{#1}}"
+        "% These shrink only what is wider than the line, or leaves no room for its caption.\n"
+        "\\providecommand{\\oasfit}[1]{\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{#1}}\n"
+        "\\providecommand{\\oasfitheight}[1]{\\resizebox{!}{\\ifdim\\height>.85\\textheight.85\\textheight\\else\\height\\fi}{#1}}"
     )
     parts = [opening]
     for count, one in enumerate(floats):

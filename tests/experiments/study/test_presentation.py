@@ -204,20 +204,43 @@ def test_text_from_data_never_becomes_mathematics(text):
     assert mathematics_in(authored("$x$") + text) == ["x"]
 
 
-@pytest.mark.slow
-@pytest.mark.skipif(
+needs_latex = pytest.mark.skipif(
     not shutil.which("pdflatex") and not os.environ.get("OAS_SKIP_NOTHING"), reason="no pdflatex"
 )
-def test_the_paper_compiles_in_two_columns(cli, output):
-    cli("paper", "runs=10", command=pipeline)
+
+
+def log_of_an_article_with(study):
     Path("article.tex").write_text(
         r"\documentclass[twocolumn]{article}\usepackage{booktabs,graphicx}"
         r"\textwidth=7in \columnsep=0.33in \textheight=9.2in \begin{document}"
-        r"\newcommand{\oasfolder}{outputs/reports/paper}\input{\oasfolder/report.fragment.tex}"
+        rf"\newcommand{{\oasfolder}}{{outputs/reports/{study}}}"
+        r"\input{\oasfolder/report.fragment.tex}"
         r"\end{document}"
     )
     subprocess.run(["pdflatex", "-halt-on-error", "article"], check=True, capture_output=True)
-    log = Path("article.log").read_text("latin-1")
+    return Path("article.log").read_text("latin-1")
+
+
+@pytest.mark.slow
+@needs_latex
+@pytest.mark.parametrize(("width", "height"), [(3.33, 18), (7, 18), (12, 30), (12, 3)])
+def test_a_figure_larger_than_the_page_is_shrunk_to_it(cli, width, height):
+    Path("mine.yaml").write_text(
+        "title: Mine\n"
+        "experiments: {a: 'algorithm=ea n=16,32 engine=exact'}\n"
+        f"figures: {{f: {{of: a, width: {width}, height: {height}}}}}"
+    )
+    cli("mine.yaml", command=pipeline)
+    log = log_of_an_article_with("mine")
+    assert "mine/f.pdf" in log.replace("\n", "")
+    assert not re.search("Overfull|Float too large", log)
+
+
+@pytest.mark.slow
+@needs_latex
+def test_the_paper_compiles_in_two_columns(cli, output):
+    cli("paper", "runs=10", command=pipeline)
+    log = log_of_an_article_with("paper")
     assert not re.search("Overfull|Float too large|Missing character", log)
     included = set(re.findall(r"paper/(\w+)\.pdf", log.replace("\n", "")))
     assert included == {path.stem for path in output.glob("reports/paper/*.pdf")}
