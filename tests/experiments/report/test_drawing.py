@@ -52,6 +52,51 @@ def test_a_linear_axis_shows_a_leading_constant_and_not_zero():
     assert 2.69 < low < high < 2.73
 
 
+def marks_of(sizes, x_axis, count=4):
+    """Where equal series have their first point, in points from the place of its size."""
+    x = np.array(sizes, float)
+    table = tidy(
+        line("", f"{index}", engine, x, np.ones(len(x)))
+        for index in range(count)
+        for engine in ("levels", "exact")
+    )
+    figure = figure_of(Plot("", "", "points", table, x_axis, Axis("", "linear")))
+    [axes] = figure.axes
+    shifts = [
+        mark.get_transform().transform(mark.get_xydata()[0])
+        - axes.transData.transform(mark.get_xydata()[0])
+        for mark in axes.lines
+    ]
+    return np.array(shifts) * 72 / figure.dpi
+
+
+@pytest.mark.parametrize("size", [1000, 1024])
+def test_series_of_a_single_size_stand_side_by_side(size):
+    across, up = marks_of([size], Axis("", "size")).T
+    simulated, exact = across[::2], across[1::2]
+    assert simulated == pytest.approx(exact)
+    assert np.diff(simulated).min() > 4  # A marker's width.
+    assert across.mean() == pytest.approx(0, abs=1e-9)
+    assert up == pytest.approx(0, abs=1e-9)
+
+
+def test_many_series_of_a_single_size_stay_within_a_narrow_panel():
+    across, _ = marks_of([1024], Axis("", "size"), count=30).T
+    assert 0 < np.ptp(across) < 72
+
+
+@pytest.mark.parametrize(
+    ("sizes", "axis"),
+    [
+        ([16, 32], Axis("", "size")),
+        ([1000], Axis("", "linear")),
+        ([32], Axis("", "size", (16, 64))),
+    ],
+)
+def test_no_point_is_moved_where_the_axis_would_give_it_another_value(sizes, axis):
+    assert not marks_of(sizes, axis).any()
+
+
 TEXTS = st.text("abcW λ=,()$_^\\{}%1", min_size=1, max_size=90).filter(str.strip)
 
 

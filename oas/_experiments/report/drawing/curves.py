@@ -1,15 +1,17 @@
 """Panels of curves. A series has its colour and its marker, and an engine its kind of line."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.transforms import ScaledTranslation
 
 from oas._experiments.report.drawing.layout import Entry, panels_figure
 from oas._experiments.report.drawing.looks import Keywords, looks_of
@@ -37,6 +39,9 @@ _FORMULA_DASHES = ((6, 2), (6, 2, 1, 2), (1, 2), (6, 2, 1, 2, 1, 2), (12, 3), (3
 _BAND_OPACITY = 0.2
 _WINDOW_COLOUR = "#dddddd"
 _MOST_MARKERS = 12
+# In inches.
+_SIDE_STEP = 0.12
+_WIDEST_SPREAD = 0.9
 
 
 class _Line(NamedTuple):
@@ -60,11 +65,15 @@ def curves_figure(plot: Plot) -> Figure:
     }
 
     def draw_panel(axes: Axes, panel: pd.DataFrame) -> None:
+        drawn: dict[str, list[Artist]] = {}
         for line in _lines(plot, panel):
-            _draw_line(axes, plot, line, looks[line.series])
+            artists = _draw_line(axes, plot, line, looks[line.series])
+            drawn.setdefault(line.series, []).extend(artists)
         _draw_guides(axes, plot, panel, dashes)
         scale_x(axes, plot.x, panel)
         scale_y(axes, plot, panel)
+        if _is_a_single_place(axes, panel):
+            _set_side_by_side(axes, list(drawn.values()))
 
     return panels_figure(plot, draw_panel, _legend(plot, looks, dashes))
 
@@ -107,16 +116,31 @@ def _keywords(style: str, has_markers: bool, look: Keywords) -> Keywords:
     return look | of_the_style | ({} if has_markers else {"marker": ""})
 
 
-def _draw_line(axes: Axes, plot: Plot, line: _Line, look: Keywords) -> None:
+def _draw_line(axes: Axes, plot: Plot, line: _Line, look: Keywords) -> Sequence[Artist]:
     x = place_on(plot.x, line.points["x"])
     y, low, high = line.points[["y", "low", "high"]].to_numpy(float).T
     keywords = _keywords(line.style, line.has_markers, look)
     if line.style in ("points", "joined"):
-        axes.errorbar(x, y, np.array([y - low, high - y]), elinewidth=0.8, zorder=3, **keywords)
-        return
+        radii = np.array([y - low, high - y])
+        return axes.errorbar(x, y, radii, elinewidth=0.8, zorder=3, **keywords).get_children()
     if line.style == "band":
         axes.fill_between(x, low, high, color=look["color"], alpha=_BAND_OPACITY, linewidth=0)
-    axes.plot(x, y, markevery=0.15 if len(x) > _MOST_MARKERS else 1, **keywords)
+    return axes.plot(x, y, markevery=0.15 if len(x) > _MOST_MARKERS else 1, **keywords)
+
+
+def _is_a_single_place(axes: Axes, panel: pd.DataFrame) -> bool:
+    """With one x and one tick, a point beside the tick cannot be read as another x."""
+    return panel["x"].nunique() == 1 and len(axes.get_xticks()) == 1
+
+
+def _set_side_by_side(axes: Axes, series: Sequence[Sequence[Artist]]) -> None:
+    """Else their markers and intervals would hide each other."""
+    step = min(_SIDE_STEP, _WIDEST_SPREAD / len(series))
+    middle = (len(series) - 1) / 2
+    for index, artists in enumerate(series):
+        shift = ScaledTranslation((index - middle) * step, 0, axes.figure.dpi_scale_trans)
+        for artist in artists:
+            artist.set_transform(axes.transData + shift)
 
 
 def _draw_guides(
