@@ -59,6 +59,7 @@ _COLUMN_INCHES = 3.6
 """A wider figure spans both columns."""
 # In letters.
 _COLUMN = 58
+_CAPTION_LINE = 45
 _LONGEST_CELL = 60
 _BETWEEN_COLUMNS = 3
 _LINES_PER_PAGE = 54
@@ -120,7 +121,7 @@ def table_floats(table: Table) -> Iterator[str]:
     """A table that is longer than a page goes on in another."""
     width = sum(min(letters, _LONGEST_CELL) + _BETWEEN_COLUMNS for letters in _letters(table))
     environment = "table" if width <= _COLUMN else "table*"
-    for page, rows in enumerate(_pages(table.rows)):
+    for page, rows in enumerate(_pages(table)):
         caption = _caption(table.caption, f"tab:{table.name}")
         if page:
             caption = rf"\caption{{Table~\ref{{tab:{table.name}}}, continued.}}"
@@ -128,10 +129,11 @@ def table_floats(table: Table) -> Iterator[str]:
         yield _float(environment, [caption, r"\small", body])
 
 
-def _pages(rows: Sequence[Sequence[Cell]]) -> list[list[Sequence[Cell]]]:
+def _pages(table: Table) -> list[list[Sequence[Cell]]]:
+    """The first page has the caption too."""
     pages: list[list[Sequence[Cell]]] = [[]]
-    lines = 0
-    for row in rows:
+    lines = len(textwrap.wrap(table.caption, _CAPTION_LINE))
+    for row in table.rows:
         height = max(len(_cell_lines(cell)) for cell in row)
         if pages[-1] and lines + height > _LINES_PER_PAGE:
             pages.append([])

@@ -238,6 +238,22 @@ def test_a_figure_larger_than_the_page_is_shrunk_to_it(cli, width, height):
 
 @pytest.mark.slow
 @needs_latex
+@pytest.mark.parametrize("sentences", [1, 5, 15])
+def test_a_long_table_leaves_room_for_its_caption(cli, sentences):
+    caption = "This is one sentence of the caption. " * sentences
+    sizes = ",".join(map(str, range(10, 70)))
+    Path("mine.yaml").write_text(
+        "title: Mine\n"
+        f"experiments: {{a: 'algorithm=rls n={sizes} engine=exact'}}\n"
+        f"tables: {{t: {{of: a, caption: {caption}}}}}"
+    )
+    cli("mine.yaml", command=pipeline)
+    assert not re.search("Overfull|Float too large", log_of_an_article_with("mine"))
+    assert "continued" in Path("outputs/reports/mine/report.fragment.tex").read_text("utf-8")
+
+
+@pytest.mark.slow
+@needs_latex
 def test_the_paper_compiles_in_two_columns(cli, output):
     cli("paper", "runs=10", command=pipeline)
     log = log_of_an_article_with("paper")
