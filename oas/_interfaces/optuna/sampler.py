@@ -2,6 +2,7 @@
 
 import secrets
 import threading
+import time
 import zlib
 from typing import Any
 
@@ -14,7 +15,11 @@ from oas._errors import OasError
 from oas._input.numbers import require_whole
 from oas._interfaces.api.rules import ADVISED_RULE, RuleOrPlan, plan_for
 from oas._interfaces.optuna.parameters import Uses
-from oas._interfaces.optuna.search import StudySearch
+from oas._interfaces.optuna.search import CLAIM, StudySearch
+
+_BACKOFF_SECONDS = 0.02
+_MOST_CLAIMS = 20
+"""For one trial. After so many contested ones, it keeps the last."""
 
 
 class _SeveralObjectives(OasError, ValueError):
@@ -98,8 +103,26 @@ class Sampler(optuna.samplers.BaseSampler):
             if search is None or search.distributions != search_space:
                 maximize = study.direction == optuna.study.StudyDirection.MAXIMIZE
                 search = StudySearch(search_space, self._rule, maximize, self._rng_for(trial))
-            params = search.params_for(trial, trials)
+            params = self._claim_a_point(search, study, trial, trials)
             self._search = search
+        return params
+
+    def _claim_a_point(
+        self,
+        search: StudySearch,
+        study: optuna.Study,
+        trial: FrozenTrial,
+        trials: list[FrozenTrial],
+    ) -> dict[str, object]:
+        """It writes before it reads, so of two that want one point, at least one sees the other."""
+        for attempt in range(1, _MOST_CLAIMS + 1):
+            params = search.params_for(trial, trials)
+            study._storage.set_trial_system_attr(trial._trial_id, CLAIM, search.claim_of(trial))
+            if not search.is_contested(trial, self._trials_of(study)):
+                break
+            # Both may have yielded. Without a random wait they would meet again at the next point.
+            time.sleep(self._rng_for(trial, attempt).uniform(0, attempt * _BACKOFF_SECONDS))
+            trials = self._trials_of(study)
         return params
 
     def sample_independent(

@@ -17,9 +17,12 @@ from oas._interfaces.optuna.conditions import (
     point_of,
 )
 from oas._interfaces.optuna.parameters import parameter_of
+from oas._plan.job import digest
 from oas._problems.spaces.space import Point
 from oas._search.moves.walker import RandomPoints
 
+CLAIM = "oas:claim"
+"""A trial's system attribute: it tells other processes which configuration the trial will have."""
 _MOST_FREE_ANSWERS = 30
 _MOST_DRAWS = 100
 _MOST_LISTED = 10**5
@@ -70,6 +73,8 @@ class StudySearch:
         self._answers: list[tuple[Point, float | None]] = []
         self._proposed: dict[int, Point] = {}
         """By the numbers of the trials that are under way."""
+        self._claimed: set[str] = set()
+        """By other trials, as of the latest proposal."""
         self._conditions = conditions_in([], [])
         self._optimizer: Optimizer | None = None
         self._told: set[tuple[float, ...]] = set()
@@ -78,8 +83,12 @@ class StudySearch:
         self._listed = itertools.product(*lists) if is_finite else iter(())
 
     def params_for(self, trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> dict[str, object]:
+        """A second call for one trial replaces its point."""
         unseen = [each for each in trials if each.number not in self._seen]
         self._learn([each for each in unseen if each.state.is_finished()])
+        if trial.number in self._proposed:
+            self._give_up(self._proposed.pop(trial.number))
+        self._claimed = self._claims_beside(trial, trials)
         running = (self._numbers_in(each) for each in unseen if each.state == TrialState.RUNNING)
         under_way = [numbers for numbers in running if numbers]
         under_way += [self._as_asked(point) for point in self._proposed.values()]
@@ -87,6 +96,26 @@ class StudySearch:
         self._proposed[trial.number] = point
         pairs = zip(self._parameters, point.values(), strict=True)
         return dict(zip(self._places, (each.value(number) for each, number in pairs), strict=True))
+
+    # Sharing the study with other processes.
+
+    def claim_of(self, trial: FrozenTrial) -> str:
+        return self._claim_to(self._proposed[trial.number])
+
+    def is_contested(self, trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> bool:
+        """Whether another trial has claimed its configuration since that was proposed."""
+        return self.claim_of(trial) in self._claims_beside(trial, trials) - self._claimed
+
+    def _claims_beside(self, trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> set[str]:
+        unseen = (each for each in trials if each.number not in self._seen)
+        others = (each.system_attrs for each in unseen if each.number != trial.number)
+        return {attributes[CLAIM] for attributes in others if CLAIM in attributes}
+
+    def _claim_to(self, point: Point) -> str:
+        """By names, as another process may have the parameters in other places."""
+        names = list(self._places)
+        numbers = self._as_asked(point)
+        return digest(sorted((names[place], float(number)) for place, number in numbers.items()))
 
     # Learning.
 
@@ -183,6 +212,9 @@ class StudySearch:
     def _as_asked(self, point: Point) -> Numbers:
         return asked_for(self._numbers_at(point), self._conditions)
 
+    def _is_taken(self, point: Point, under_way: Sequence[Numbers]) -> bool:
+        return self._as_asked(point) in under_way or self._claim_to(point) in self._claimed
+
     def _new_point(self, under_way: Sequence[Numbers]) -> Point:
         """A repeat only if no other is found. The search gets the value of one for free."""
         assert self._optimizer
@@ -193,7 +225,7 @@ class StudySearch:
             values = list(self._finished.values_at(self._numbers_at(point)))
             if values:
                 self._tell(point, values[0])
-            elif self._as_asked(point) in under_way:
+            elif self._is_taken(point, under_way):
                 self._give_up(point)
             else:
                 return point
@@ -202,6 +234,6 @@ class StudySearch:
             drawn, map(point_of, itertools.islice(self._listed, _MOST_LISTED))
         ):
             is_a_repeat = list(self._finished.values_at(self._numbers_at(point)))
-            if not is_a_repeat and self._as_asked(point) not in under_way:
+            if not is_a_repeat and not self._is_taken(point, under_way):
                 return point
         return self._space.point(self._random.anywhere())

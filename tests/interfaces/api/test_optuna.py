@@ -141,6 +141,44 @@ def test_it_is_pickled_and_goes_on_from_a_stored_study(tmp_path):
     assert len(set(configurations(study))) == 11
 
 
+def bowl(trial):
+    return sum((trial.suggest_int(name, 0, 99) - 40) ** 2 for name in "abc")
+
+
+def two_on_one_storage(objective, trials, seed):
+    """As in two processes: their samplers share nothing but the study."""
+    storage = optuna.storages.InMemoryStorage()
+    one = study_of(objective, trials, seed, storage=storage, study_name="s")
+    return storage, one, optuna.load_study(study_name="s", storage=storage, sampler=Sampler(seed=9))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_samplers_in_lockstep_repeat_nothing(seed):
+    _, *studies = two_on_one_storage(bowl, 1, seed)
+    for _ in range(20):
+        trials = [study.ask() for study in studies]
+        for trial in trials:
+            trial.suggest_int("a", 0, 99)  # Each has its point now, and has stored only a part.
+        for study, trial in zip(studies, trials, strict=True):
+            study.tell(trial, bowl(trial))
+    assert len(set(configurations(studies[0]))) == 41
+
+
+@pytest.mark.parametrize(("objective", "rounds"), [(bowl, 20), (branching, 5)])
+def test_a_sampler_yields_to_one_that_took_its_point_meanwhile(objective, rounds, monkeypatch):
+    storage, slow, quick = two_on_one_storage(objective, 1, seed=1)
+
+    def overtaken(*attribute):
+        monkeypatch.undo()
+        quick.optimize(objective, 1)
+        storage.set_trial_system_attr(*attribute)
+
+    for _ in range(rounds):
+        monkeypatch.setattr(storage, "set_trial_system_attr", overtaken)
+        slow.optimize(objective, 1)
+    assert len(set(configurations(slow))) == 1 + 2 * rounds
+
+
 WORKER = """
 import sys, optuna, oas
 study = optuna.load_study(study_name="s", storage=sys.argv[1], sampler=oas.optuna.Sampler(seed=1))
@@ -150,12 +188,12 @@ study.optimize(lambda t: sum((t.suggest_int(x, 0, 99) - 40) ** 2 for x in "abc")
 
 @pytest.mark.slow
 def test_processes_with_one_seed_share_a_database(tmp_path):
-    """Two that ask at the very same moment may repeat each other."""
     storage = f"sqlite:///{tmp_path}/study.db"
     study = optuna.create_study(study_name="s", storage=storage)
     workers = [subprocess.Popen([sys.executable, "-c", WORKER, storage]) for _ in range(2)]
     assert [worker.wait() for worker in workers] == [0, 0]
-    assert len(set(configurations(study))) >= 54
+    # Until a trial has finished, each process draws at random. With this seed, those draws differ.
+    assert len(set(configurations(study))) == 60
     assert study.best_value < 20
 
 
