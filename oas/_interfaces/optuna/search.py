@@ -100,7 +100,7 @@ class StudySearch:
     # Sharing the study with other processes.
 
     def claim_of(self, trial: FrozenTrial) -> str:
-        return self._claim_to(self._proposed[trial.number])
+        return self._claim_to(self._as_asked(self._proposed[trial.number]))
 
     def is_contested(self, trial: FrozenTrial, trials: Sequence[FrozenTrial]) -> bool:
         """Whether another trial has claimed its configuration since that was proposed."""
@@ -111,10 +111,9 @@ class StudySearch:
         others = (each.system_attrs for each in unseen if each.number != trial.number)
         return {attributes[CLAIM] for attributes in others if CLAIM in attributes}
 
-    def _claim_to(self, point: Point) -> str:
+    def _claim_to(self, numbers: Numbers) -> str:
         """By names, as another process may have the parameters in other places."""
         names = list(self._places)
-        numbers = self._as_asked(point)
         return digest(sorted((names[place], float(number)) for place, number in numbers.items()))
 
     # Learning.
@@ -213,7 +212,8 @@ class StudySearch:
         return asked_for(self._numbers_at(point), self._conditions)
 
     def _is_taken(self, point: Point, under_way: Sequence[Numbers]) -> bool:
-        return self._as_asked(point) in under_way or self._claim_to(point) in self._claimed
+        numbers = self._as_asked(point)
+        return numbers in under_way or self._claim_to(numbers) in self._claimed
 
     def _new_point(self, under_way: Sequence[Numbers]) -> Point:
         """A repeat only if no other is found. The search gets the value of one for free."""
